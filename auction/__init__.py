@@ -15,7 +15,12 @@ from auction.reasons import Table
 from auction.rules import Rules
 
 if TYPE_CHECKING:
-    from auction.formats.frames import from_frames, outcome_from_frame, outcome_to_frame, to_frames
+    from auction.formats.sheets.frames import (
+        from_frames,
+        outcome_from_frame,
+        outcome_to_frame,
+        to_frames,
+    )
 
 __all__ = [
     "Additive",
@@ -52,6 +57,6 @@ def __getattr__(name: str) -> Any:
     """The functions for data frames, which bring in every reader of sheets, load on first use."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from auction.formats import frames
+    from auction.formats.sheets import frames
 
     return getattr(frames, name)

@@ -12,15 +12,15 @@ from contextlib import suppress
 
 from auction import limits
 from auction.errors import InputError
-from auction.formats.draft import Draft, Numbering
-from auction.formats.numbered import (
+from auction.formats.common.draft import Draft, Numbering
+from auction.formats.common.numbered_bids import (
     bidder_name,
     header_count,
     is_whole,
     plain_price,
     warn_of_counts,
 )
-from auction.formats.source import lines
+from auction.formats.common.source import lines
 from auction.text import counted, listed, quoted
 
 _KEYWORDS = ("goods", "bids", "dummy")

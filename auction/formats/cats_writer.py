@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 
-from auction.formats.numbered import bidder_name
+from auction.formats.common.numbered_bids import bidder_name
 from auction.market import Auction
 
 

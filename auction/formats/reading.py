@@ -4,13 +4,13 @@ import os
 from typing import Unpack
 
 from auction.errors import InputError
-from auction.formats.assemble import assemble
-from auction.formats.detect import text_format
-from auction.formats.draft import Draft, Terms
-from auction.formats.json_text import parse
-from auction.formats.options import ReadOptions, checked_options
+from auction.formats.common.assemble import assemble
+from auction.formats.common.detect import text_format
+from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.json_text import parse
+from auction.formats.common.options import ReadOptions, checked_options
+from auction.formats.common.source import as_utf8, attributed, extension_of, file_bytes, is_workbook
 from auction.formats.scenario import read_scenario
-from auction.formats.source import as_utf8, attributed, extension_of, file_bytes, is_workbook
 from auction.market import Auction
 from auction.outcome import Outcome
 from auction.text import quoted, suggestion
@@ -67,7 +67,7 @@ def extra_terms(options: ReadOptions) -> Terms:
     """What the `items` option states."""
     if options.get("items") is None:
         return Terms()
-    from auction.formats.terms import read_terms
+    from auction.formats.sheets.seller_terms import read_terms
 
     return read_terms(options["items"], options)
 
@@ -77,7 +77,7 @@ def _draft(
 ) -> Draft:
     layout = format if format in _LAYOUTS else None
     if format == "xlsx" or (is_workbook(data) and format in (None, layout)):
-        from auction.formats.workbook import read_workbook
+        from auction.formats.sheets.workbook import read_workbook
 
         return read_workbook(data, layout, extra, options)
     text, warnings = as_utf8(data, options.get("encoding"))
@@ -97,7 +97,7 @@ def _draft(
 
             draft = read_rel(text)
         case _:
-            from auction.formats.delimited import read_delimited
+            from auction.formats.sheets.delimited import read_delimited
 
             draft = read_delimited(text, layout, extra, options)
     draft.warnings[:0] = warnings

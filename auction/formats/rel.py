@@ -4,9 +4,9 @@ from array import array
 from itertools import chain
 
 from auction import limits
-from auction.formats.draft import Draft
-from auction.formats.numbered import bidder_name, is_whole, plain_price, warn_of_counts
-from auction.formats.source import line_count, lines
+from auction.formats.common.draft import Draft
+from auction.formats.common.numbered_bids import bidder_name, is_whole, plain_price, warn_of_counts
+from auction.formats.common.source import line_count, lines
 from auction.text import quoted
 
 

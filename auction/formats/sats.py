@@ -8,9 +8,9 @@ from typing_extensions import TypedDict
 
 from auction import limits
 from auction.errors import InputError
-from auction.formats.draft import Draft
-from auction.formats.json_text import Cursor
-from auction.formats.numbered import plain_price
+from auction.formats.common.draft import Draft
+from auction.formats.common.json_text import Cursor
+from auction.formats.common.numbered_bids import plain_price
 from auction.text import quoted
 from auction.validation import place_of, validated
 

@@ -7,8 +7,8 @@ from typing import Any
 from auction import limits
 from auction.bids import repeated_name
 from auction.errors import InputError
-from auction.formats.draft import Draft, Terms
-from auction.formats.json_text import Cursor
+from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.json_text import Cursor
 from auction.languages import language_from
 from auction.market import Auction
 from auction.schema import AuctionDocument, Bidders

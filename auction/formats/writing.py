@@ -10,8 +10,8 @@ import numpy as np
 
 from auction.errors import InputError
 from auction.files import atomic_write
+from auction.formats.common.source import extension_of
 from auction.formats.scenario import scenario_lines
-from auction.formats.source import extension_of
 from auction.market import Auction
 from auction.outcome import Outcome
 from auction.text import quoted, suggestion
@@ -98,13 +98,13 @@ def _write(subject: Auction | Outcome, file: BinaryIO, format: str) -> None:
 
         _write_text(file, cats_lines(subject))
     elif format == "xlsx":
-        from auction.formats.export import tables
-        from auction.formats.xlsx import write_xlsx
+        from auction.formats.sheets.export import tables
+        from auction.formats.sheets.xlsx.reading import write_xlsx
 
         write_xlsx(file, tables(subject))
     else:
-        from auction.formats.delimited import delimited_lines
-        from auction.formats.export import main_table
+        from auction.formats.sheets.delimited import delimited_lines
+        from auction.formats.sheets.export import main_table
 
         _write_text(file, delimited_lines(main_table(subject), "," if format == "csv" else "\t"))
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import auction
 from auction import Auction, InputError
-from auction.formats.source import file_bytes
+from auction.formats.common.source import file_bytes
 from auction.text import quoted
 
 Source = Callable[..., Auction]

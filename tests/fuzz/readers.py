@@ -105,11 +105,11 @@ def main():
 
     with atheris.instrument_imports(include=["auction"]):
         import auction.formats.cats
-        import auction.formats.delimited
-        import auction.formats.export
         import auction.formats.rel
         import auction.formats.sats
-        import auction.formats.workbook
+        import auction.formats.sheets.delimited
+        import auction.formats.sheets.export
+        import auction.formats.sheets.workbook
 
     vars(auction.limits).update(SMALL_LIMITS)
     corpus = Path(sys.argv[1])

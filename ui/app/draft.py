@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from auction import Auction, Bid, InputError, Rules
-from auction.formats.bundles import Bundles
-from auction.formats.names import Names
+from auction.formats.sheets.cells.bundles import Bundles
+from auction.formats.sheets.cells.names import Names
 from auction.text import bundle_text, quoted
 from auction.validation import Money, Name, Units, validated
 from ui.app.grid import Grid, Row

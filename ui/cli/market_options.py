@@ -12,8 +12,8 @@ import typer
 import auction
 import scenarios
 from auction.formats import READ_FORMATS
-from auction.formats.options import checked_options
-from auction.formats.source import similar_file
+from auction.formats.common.options import checked_options
+from auction.formats.common.source import similar_file
 from auction.text import quoted, suggestion
 from ui.cli.terminal import working
 

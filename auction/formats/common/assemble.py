@@ -7,9 +7,9 @@ import numpy as np
 
 from auction import limits
 from auction.errors import InputError
-from auction.formats.draft import Draft, Terms
-from auction.formats.options import ReadOptions
-from auction.formats.repeats import without_repeats
+from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.options import ReadOptions
+from auction.formats.common.repeats import without_repeats
 from auction.languages import Or
 from auction.market import Auction
 from auction.rules import Rules

@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from auction.formats.source import lines
+from auction.formats.common.source import lines
 
 _JSON = re.compile(rb'\s*(?:(\{)\s*(?:["\'}/]|\w+\s*:|$)|\[\s*(?:[\[\]{]|$))')
 _CATS_HEADER = re.compile(r"((goods|bids|dummy)[\s:]++\S++\s*+)+", re.IGNORECASE)

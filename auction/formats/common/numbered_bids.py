@@ -4,7 +4,7 @@ import re
 
 from auction import limits
 from auction.errors import InputError
-from auction.formats.draft import Draft
+from auction.formats.common.draft import Draft
 from auction.text import counted, listed, number, quoted
 
 _PRICE = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)

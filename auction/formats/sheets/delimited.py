@@ -8,12 +8,12 @@ from functools import partial
 
 from auction import limits
 from auction.errors import InputError
-from auction.formats.cells import Number, Row, Sheet, column_letters, guarded
-from auction.formats.draft import Draft, Terms
-from auction.formats.header import find_header, no_header, top_rows
-from auction.formats.options import ReadOptions
-from auction.formats.sheets import read_sheet
-from auction.formats.source import line_count, lines
+from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.options import ReadOptions
+from auction.formats.common.source import line_count, lines
+from auction.formats.sheets.cells.grid import Number, Row, Sheet, column_letters, guarded
+from auction.formats.sheets.layouts.choice import read_sheet
+from auction.formats.sheets.layouts.header import find_header, no_header, top_rows
 from auction.text import quoted
 
 _DELIMITERS = ",;\t|"

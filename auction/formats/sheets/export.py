@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from auction.formats.bundles import bundle_cell, item_cells
-from auction.formats.cells import Number, name_cell
-from auction.formats.names import name_cells
-from auction.formats.repeats import without_repeats
+from auction.formats.common.repeats import without_repeats
+from auction.formats.sheets.cells.bundles import bundle_cell, item_cells
+from auction.formats.sheets.cells.grid import Number, name_cell
+from auction.formats.sheets.cells.names import name_cells
 from auction.lottery import Entry
 from auction.market import Auction
 from auction.outcome import TOTALS, Outcome

@@ -7,15 +7,15 @@ from typing import Any
 from auction import limits
 from auction.bids import plain_quantities
 from auction.errors import InputError
-from auction.formats.amounts import Amounts
-from auction.formats.cells import Sheet, exact_name, tidy
-from auction.formats.draft import Problems, Terms
-from auction.formats.headings import NOTES, RESERVE, ROLES, SUPPLY, heading_key
-from auction.formats.json_text import Cursor
-from auction.formats.names import Names
-from auction.formats.options import ReadOptions
+from auction.formats.common.draft import Problems, Terms
+from auction.formats.common.json_text import Cursor
+from auction.formats.common.options import ReadOptions
+from auction.formats.common.source import as_utf8, attributed, file_bytes, is_workbook
 from auction.formats.scenario import terms_of
-from auction.formats.source import as_utf8, attributed, file_bytes, is_workbook
+from auction.formats.sheets.cells.amounts import Amounts
+from auction.formats.sheets.cells.grid import Sheet, exact_name, tidy
+from auction.formats.sheets.cells.names import Names
+from auction.formats.sheets.layouts.headings import NOTES, RESERVE, ROLES, SUPPLY, heading_key
 from auction.schema import TermsDocument
 from auction.text import listed, quoted, suggestion
 from auction.validation import validated
@@ -49,12 +49,12 @@ def is_items_title(title: str) -> bool:
 def _file_terms(data: bytes, options: ReadOptions) -> Terms:
     reader = TermsReader(options)
     if is_workbook(data):
-        from auction.formats.xlsx import xlsx_sheets
+        from auction.formats.sheets.xlsx.reading import xlsx_sheets
 
         sheets = xlsx_sheets(data)
         found = [reader.read(s, "items" if len(sheets) == 1 else n) for n, s in sheets.items()]
     else:
-        from auction.formats.delimited import delimited_sheets
+        from auction.formats.sheets.delimited import delimited_sheets
 
         text, reader.terms.warnings = as_utf8(data, options.get("encoding"))
         if text.lstrip().startswith((b"{", b"[")):

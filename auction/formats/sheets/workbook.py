@@ -1,14 +1,14 @@
 """A workbook: one worksheet of bids, and perhaps others with the items and the rules."""
 
 from auction.errors import InputError
-from auction.formats.cells import Sheet
-from auction.formats.draft import Draft, Terms
-from auction.formats.header import Header, find_header, no_header
-from auction.formats.headings import heading_key
-from auction.formats.options import ReadOptions
-from auction.formats.sheets import read_sheet
-from auction.formats.terms import TermsReader, is_items_title
-from auction.formats.xlsx import xlsx_sheets
+from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.options import ReadOptions
+from auction.formats.sheets.cells.grid import Sheet
+from auction.formats.sheets.layouts.choice import read_sheet
+from auction.formats.sheets.layouts.header import Header, find_header, no_header
+from auction.formats.sheets.layouts.headings import heading_key
+from auction.formats.sheets.seller_terms import TermsReader, is_items_title
+from auction.formats.sheets.xlsx.reading import xlsx_sheets
 from auction.text import listed, quoted, suggestion
 
 

@@ -5,8 +5,8 @@ import re
 
 import auction
 from auction import limits
-from auction.formats.json_text import parse
-from auction.formats.source import as_utf8, attributed, file_bytes, is_workbook
+from auction.formats.common.json_text import parse
+from auction.formats.common.source import as_utf8, attributed, file_bytes, is_workbook
 from auction.packing.problem.document import from_document
 from auction.packing.problem.instance import Instance
 

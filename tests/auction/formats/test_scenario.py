@@ -110,5 +110,5 @@ def test_running_out_of_memory_is_a_refusal(monkeypatch):
     def exhausted(*arguments):
         raise MemoryError
 
-    monkeypatch.setattr("auction.formats.json_text.Cursor.value", exhausted)
+    monkeypatch.setattr("auction.formats.common.json_text.Cursor.value", exhausted)
     assert "big.json: is too large" in refusal('{"items": ["a"]}', name="big.json")

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 
 from auction import limits
-from auction.formats.cells import Number, tidy
+from auction.formats.sheets.cells.grid import Number, tidy
 from auction.text import number, quoted
 
 _SIGN = (

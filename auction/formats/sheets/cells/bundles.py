@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from auction import limits
-from auction.formats.cells import Broken, Number, unguarded
-from auction.formats.names import Names, name_cells
-from auction.formats.numbered import is_whole
+from auction.formats.common.numbered_bids import is_whole
+from auction.formats.sheets.cells.grid import Broken, Number, unguarded
+from auction.formats.sheets.cells.names import Names, name_cells
 from auction.text import listed, quoted
 
 SEPARATORS = "+;|&,\n"

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from auction import limits
-from auction.formats.cells import exact_name, name_cell, tidy, unguarded
-from auction.formats.draft import Numbering
-from auction.formats.headings import is_total
+from auction.formats.common.draft import Numbering
+from auction.formats.sheets.cells.grid import exact_name, name_cell, tidy, unguarded
+from auction.formats.sheets.layouts.headings import is_total
 from auction.text import quoted, suggestion
 
 _SUGGESTIONS = 20

@@ -5,15 +5,15 @@ from itertools import islice
 
 from auction import limits
 from auction.errors import InputError
-from auction.formats.bundles import SEPARATORS
-from auction.formats.draft import Draft, Terms
-from auction.formats.header import Header, settle_roles, top_rows
-from auction.formats.headings import ONE_ITEM, RESERVE, SUPPLY, heading_key
-from auction.formats.listed import read_listed
-from auction.formats.long import read_long
-from auction.formats.options import ReadOptions
-from auction.formats.rows import RowReader
-from auction.formats.wide import read_wide
+from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.options import ReadOptions
+from auction.formats.sheets.cells.bundles import SEPARATORS
+from auction.formats.sheets.layouts.header import Header, settle_roles, top_rows
+from auction.formats.sheets.layouts.headings import ONE_ITEM, RESERVE, SUPPLY, heading_key
+from auction.formats.sheets.layouts.listed import read_listed
+from auction.formats.sheets.layouts.long import read_long
+from auction.formats.sheets.layouts.row_reader import RowReader
+from auction.formats.sheets.layouts.wide import read_wide
 from auction.text import listed, quoted
 
 _READERS = {"listed": read_listed, "wide": read_wide, "long": read_long}

@@ -6,10 +6,10 @@ from itertools import islice, pairwise
 from typing import Any
 
 from auction.errors import InputError
-from auction.formats.amounts import is_amount
-from auction.formats.cells import Merged, Row, Sheet
-from auction.formats.headings import NOTES, ONE_ITEM, PACKAGE, ROLES, heading_key
-from auction.formats.options import ReadOptions
+from auction.formats.common.options import ReadOptions
+from auction.formats.sheets.cells.amounts import is_amount
+from auction.formats.sheets.cells.grid import Merged, Row, Sheet
+from auction.formats.sheets.layouts.headings import NOTES, ONE_ITEM, PACKAGE, ROLES, heading_key
 from auction.text import listed, quoted, suggestion
 
 _ROWS_SEARCHED = 100

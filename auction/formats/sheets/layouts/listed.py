@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from auction.formats.bundles import Bundles
-from auction.formats.cells import Merged
-from auction.formats.header import is_short
-from auction.formats.rows import RowReader
+from auction.formats.sheets.cells.bundles import Bundles
+from auction.formats.sheets.cells.grid import Merged
+from auction.formats.sheets.layouts.header import is_short
+from auction.formats.sheets.layouts.row_reader import RowReader
 from auction.text import listed, quoted
 
 _STRAY = (

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from auction.formats.bundles import Bundles
-from auction.formats.cells import tidy
-from auction.formats.rows import RowReader
+from auction.formats.sheets.cells.bundles import Bundles
+from auction.formats.sheets.cells.grid import tidy
+from auction.formats.sheets.layouts.row_reader import RowReader
 from auction.text import number, quoted
 
 

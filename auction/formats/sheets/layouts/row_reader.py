@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 from auction.errors import InputError
-from auction.formats.amounts import Amounts, is_amount
-from auction.formats.cells import Merged, Row
-from auction.formats.draft import Draft, Terms
-from auction.formats.header import Header
-from auction.formats.headings import REMARKS, heading_key, is_total
-from auction.formats.names import Names
-from auction.formats.numbered import bidder_name
-from auction.formats.options import ReadOptions
+from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.numbered_bids import bidder_name
+from auction.formats.common.options import ReadOptions
+from auction.formats.sheets.cells.amounts import Amounts, is_amount
+from auction.formats.sheets.cells.grid import Merged, Row
+from auction.formats.sheets.cells.names import Names
+from auction.formats.sheets.layouts.header import Header
+from auction.formats.sheets.layouts.headings import REMARKS, heading_key, is_total
 from auction.text import listed, quoted
 
 T = TypeVar("T")

@@ -5,11 +5,11 @@ from functools import lru_cache
 from itertools import islice
 
 from auction.errors import InputError
-from auction.formats.amounts import Amounts, is_amount
-from auction.formats.cells import Broken
-from auction.formats.header import Header, is_short
-from auction.formats.headings import NOTES, ONE_ITEM, REMARKS, TOTALS, heading_key
-from auction.formats.rows import RowReader
+from auction.formats.sheets.cells.amounts import Amounts, is_amount
+from auction.formats.sheets.cells.grid import Broken
+from auction.formats.sheets.layouts.header import Header, is_short
+from auction.formats.sheets.layouts.headings import NOTES, ONE_ITEM, REMARKS, TOTALS, heading_key
+from auction.formats.sheets.layouts.row_reader import RowReader
 from auction.text import quoted
 
 _NOT_ITEMS = NOTES | TOTALS | {"round", "rank", "budget", "runde", "rang"}

@@ -15,7 +15,7 @@ from openpyxl.utils import column_index_from_string
 
 from auction import limits
 from auction.errors import InputError
-from auction.formats.cells import Broken, Merged, Number, Row, Sheet, column_letters
+from auction.formats.sheets.cells.grid import Broken, Merged, Number, Row, Sheet, column_letters
 from auction.text import quoted
 
 _MOST_ROWS = 2**20

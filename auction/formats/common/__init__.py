@@ -1,0 +1,1 @@
+"""What the readers share, on the way from bytes through a draft to an auction."""

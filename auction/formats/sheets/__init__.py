@@ -1,0 +1,1 @@
+"""Everything about spreadsheets: CSV, TSV, workbooks and data frames."""

@@ -1,0 +1,1 @@
+"""The xlsx file itself, as cells that mean nothing yet."""
