@@ -1,6 +1,7 @@
 """The one place that talks to HiGHS."""
 
 import math
+import os
 from contextlib import nullcontext
 from typing import Any, Literal, NamedTuple
 
@@ -28,6 +29,14 @@ _OPTIONS: dict[Method, dict[str, Any]] = {
     # The default gaps accept a wrong optimum, and VCG prices are differences of optima.
     "integer": {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7},
 }
+
+# HiGHS keeps a pool of threads for each thread that solves. A fork copies the pool but not its
+# threads, and the child's next MIP then waits for them past any time limit. `threads=1` is no cure,
+# since HiGHS refuses it once the caller has started a larger pool. So a pool is ended before each
+# fork, and one inherited before this import is dropped. The next solve starts another.
+if hasattr(os, "register_at_fork"):
+    highspy.Highs.resetGlobalScheduler(False)
+    os.register_at_fork(before=lambda: highspy.Highs.resetGlobalScheduler(True))
 
 
 class Optimum(NamedTuple):
