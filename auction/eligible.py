@@ -1,17 +1,15 @@
 """The bids that can win under the rules, at their values above reserve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from auction.arrays import Flags, Floats, Ints, row_sums, take_rows
+from auction.decimals import Amounts
 from auction.market import Auction
 from auction.packing.hypergraph import Hypergraph
 from auction.text import counted, listed, quoted
-
-_ROUNDING = 1e-14
-"""A bid of 0.3 meets reserves of 0.1 and 0.2, although their float sum is a little higher."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +26,12 @@ class Eligible:
     reserves: Floats
     item_graph: Hypergraph
     set_aside: dict[str, Ints]
+    _surpluses: Amounts | None = None
+
+    @cached_property
+    def exact(self) -> Amounts:
+        """Each bid's value less its reserve, of which `values` are the nearest floats."""
+        return Amounts.of(self.values) if self._surpluses is None else self._surpluses
 
     @cached_property
     def graph(self) -> Hypergraph:
@@ -64,14 +68,15 @@ class Eligible:
 def eligible_bids(market: Auction) -> Eligible:
     """Set aside the bids that can never win, and take the reserve off the others."""
     starts, items, units = market.bundle_starts, market.bundle_items, market.bundle_units
-    reserves = np.zeros(len(market.values))
-    if market.rules.reserve_prices:
-        prices = np.array([market.rules.reserve_prices.get(item, 0.0) for item in market.items])
-        reserves = row_sums(starts, prices[items] * units)
+    values, reserves, surpluses = market.values, np.zeros(len(market.values)), None
+    below = np.zeros(len(values), dtype=bool)
+    if any(market.rules.reserve_prices.values()):
+        surpluses, reserves = _less_reserves(market)
+        values, below = surpluses.floats(), surpluses.whole < 0
 
     keep = np.ones(len(market.values), dtype=bool)
     set_aside = {}
-    for cause, ruled_out in _faults(market, reserves).items():
+    for cause, ruled_out in _faults(market, below).items():
         if ruled_out.any() and len(newly := np.flatnonzero(ruled_out & keep)):
             set_aside[cause] = newly
             keep[newly] = False
@@ -79,10 +84,9 @@ def eligible_bids(market: Auction) -> Eligible:
     if set_aside:
         starts, positions = take_rows(starts, bids)
         items, units = items[positions], units[positions]
-    values = market.values[bids]
-    reserves = np.minimum(reserves[bids], values)
-    graph = Hypergraph(market.supplies, starts, items, units, values - reserves)
-    return Eligible(market, bids, market.owners[bids], reserves, graph, set_aside)
+    graph = Hypergraph(market.supplies, starts, items, units, values[bids])
+    kept = None if surpluses is None else surpluses.take(bids)
+    return Eligible(market, bids, market.owners[bids], reserves[bids], graph, set_aside, kept)
 
 
 def hypergraph(market: Auction) -> Hypergraph:
@@ -93,7 +97,16 @@ def hypergraph(market: Auction) -> Hypergraph:
     return eligible_bids(market).graph
 
 
-def _faults(market: Auction, reserves: Floats) -> dict[str, Flags]:
+def _less_reserves(market: Auction) -> tuple[Amounts, Floats]:
+    """Each bid's value less its reserve, and that reserve. A bid of 0.3 meets 0.1 + 0.2."""
+    prices = [market.rules.reserve_prices.get(item, 0.0) for item in market.items]
+    both = Amounts.of(np.concatenate([prices, market.values]))
+    costs = row_sums(market.bundle_starts, both.whole[market.bundle_items] * market.bundle_units)
+    surpluses = replace(both, whole=both.whole[len(prices) :] - costs)
+    return surpluses, replace(both, whole=costs).floats()
+
+
+def _faults(market: Auction, below: Flags) -> dict[str, Flags]:
     starts, units, rules = market.bundle_starts, market.bundle_units, market.rules
     faults = {"on an empty bundle": starts[1:] == starts[:-1]}
     if (several := units > 1).any():
@@ -104,6 +117,5 @@ def _faults(market: Auction, reserves: Floats) -> dict[str, Flags]:
             faults[cause] = row_sums(starts, several) > 0
     if (cap := rules.max_bundle_size) is not None:
         faults[f"above the bundle cap of {cap}"] = market.sizes > cap
-    if rules.reserve_prices:
-        faults["below the reserve price"] = market.values < reserves * (1 - _ROUNDING)
+    faults["below the reserve price"] = below
     return faults

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from auction import Auction, Guarantee, Lottery, Outcome, Table
 from auction.arrays import Floats, Ints, names_at
+from auction.decimals import Amounts
 from auction.eligible import Eligible
 from auction.fingerprint import fingerprint
 from auction.lottery import draw_tick
@@ -44,7 +45,7 @@ def settle(
         Lottery._of_bids(market, eligible.bids[edges], payments, timeline, draw),
         seed=seed,
         guarantee=guarantee,
-        reasons={**(reasons or {}), "set_aside": _set_aside(eligible)},
+        reasons={**(reasons or {}), "set_aside": _set_aside(eligible), "comparisons": "exact"},
         warnings=(*eligible.warnings, *warnings),
         options=options,
         rules=market.rules,
@@ -63,9 +64,15 @@ def unannounced_items(market: Auction) -> list[str]:
 
 def with_reserves(eligible: Eligible, edges: Ints, prices: Floats) -> Floats:
     """Prices plus reserves. Rounding never lifts a price that is within the bid above it."""
-    payments = prices + eligible.reserves[edges]
+    reserves, values = eligible.reserves[edges], eligible.values[edges]
+    if not reserves.any():
+        return prices + 0.0
+    both = Amounts.of(np.concatenate([reserves, np.abs(prices)]))
+    reserve, price = both.whole.reshape(2, -1)
+    payments = replace(both, whole=reserve + np.where(prices < 0, -price, price)).floats()
     bids = eligible.market.values[eligible.bids[edges]]
-    return np.where(prices <= eligible.values[edges], np.minimum(payments, bids), payments)
+    payments = np.where(prices <= values, np.minimum(payments, bids), payments)
+    return np.where(prices == values, bids, payments)
 
 
 def bid_names(eligible: Eligible, edges: Ints | slice = slice(None)) -> dict[str, NDArray[Any]]:

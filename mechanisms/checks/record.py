@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from auction import Auction, Bid, Entry, Outcome
-from auction.arrays import Floats, Ints, row_sums, sums_by
+from auction.arrays import Flags, Floats, Ints, row_sums, sums_by
+from auction.decimals import Amounts
 from auction.packing.highs import value_scale
 from auction.packing.hypergraph import Hypergraph
 from auction.text import bundle_text, quoted
@@ -20,21 +22,32 @@ class Record:
     """The bids that can win, as the edges of `graph`, beside the entries of an outcome.
 
     `graph` has the items as vertices, and values above reserve as weights. Entry r is edge
-    `edges[r]`, unless `strays` has a line for an entry that is no such bid.
+    `edges[r]`, unless `strays` has a line for an entry that is no such bid. `amounts` are the
+    weights without rounding. An outcome that is not `exact` was computed by comparing floats.
     """
 
     def __init__(self, market: Auction, outcome: Outcome) -> None:
         self.market, self.entries = market, outcome.lottery.entries
-        prices = np.array([market.rules.reserve_prices.get(item, 0.0) for item in market.items])
-        reserves = row_sums(market.bundle_starts, prices[market.bundle_items] * market.bundle_units)
+        self.exact = outcome.reasons.get("comparisons") == "exact"
+        values, reserves, below = market.values, np.zeros(len(market.values)), False
+        self._surpluses: Amounts | None = None
+        if any(market.rules.reserve_prices.values()):
+            prices = [market.rules.reserve_prices.get(item, 0.0) for item in market.items]
+            both = Amounts.of(np.append(market.values, prices))
+            bid, price = np.split(both.whole, [len(values)])
+            due = row_sums(market.bundle_starts, price[market.bundle_items] * market.bundle_units)
+            reserves = replace(both, whole=due).floats()
+            below = bid < due if self.exact else values < reserves * (1 - 1e-14)
+            self._surpluses = replace(both, whole=np.maximum(bid - due, 0))
+            values = self._surpluses.floats()
         everything = Hypergraph(
             market.supplies,
             market.bundle_starts,
             market.bundle_items,
             market.bundle_units,
-            np.maximum(market.values - reserves, 0),
+            values,
         )
-        self._barred = _barred(market, reserves)
+        self._barred = _barred(market, below)
         self.bids = np.flatnonzero(self._barred == "")
         self.graph = everything.subgraph(self.bids)
         self.owners = market.owners[self.bids]
@@ -51,12 +64,31 @@ class Record:
         if (position := self._bidders.get(entry.bidder)) is None:
             return f"{named(entry)} names no bidder of this auction"
         first, last = self.market.bid_starts[position : position + 2]
-        alike = np.abs(self.market.values[first:last] - entry.value) <= 1e-15 * entry.value
+        alike = self.market.values[first:last] == entry.value
         for bid in (first + np.flatnonzero(alike)).tolist():
             if self.market.bid(bid).bundle == entry.bundle:
                 cause = self._barred[bid]
                 return f"{named(entry)} cannot win, since {cause}" if cause else bid
         return f"{named(entry)}, valued at {amount(entry.value)}, is none of that bidder's bids"
+
+    @cached_property
+    def amounts(self) -> Amounts:
+        """Each edge's value above reserve."""
+        if self._surpluses is None:
+            return Amounts.of(self.values)
+        return self._surpluses.take(self.bids)
+
+    def rounding(self, size: float) -> float:
+        """How far floats may have moved a figure that was worked out from amounts of this size.
+
+        It stays far below the least bid, so that no forgery can hide behind a large one.
+        """
+        return 0.0 if self.exact else min(1e-14 * size, 1e-6 * self._least)
+
+    @cached_property
+    def _least(self) -> float:
+        bids = self.market.values[self.bids]
+        return float(bids[bids > 0].min(initial=math.inf))
 
     @cached_property
     def sizes(self) -> Ints:
@@ -97,11 +129,11 @@ class Record:
             yield f"{named(entry)} pays {amount(entry.payment)}, but its price is {amount(due)}"
 
 
-def _barred(market: Auction, reserves: Floats) -> np.ndarray:
+def _barred(market: Auction, below: Flags | bool) -> np.ndarray:
     """Why each bid can never win, or an empty string."""
     rules, starts, units = market.rules, market.bundle_starts, market.bundle_units
     causes = np.full(len(market.values), "", dtype=object)
-    causes[market.values < reserves * (1 - 1e-14)] = "it is below the reserve price"
+    causes[below] = "it is below the reserve price"
     causes[market.sizes > (rules.max_bundle_size or math.inf)] = "it is above the bundle cap"
     if rules.multi_unit_bids is False:
         causes[row_sums(starts, units > 1) > 0] = "the rules forbid several units of one item"

@@ -1,0 +1,129 @@
+"""Amounts of money without rounding. A float means its shortest decimal: 3.3 is 3 × 1.1."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from auction.arrays import Floats, Ints
+
+Wholes = NDArray[np.object_]
+"""Python integers, which never overflow."""
+
+_DIGITS = 15
+"""A decimal of up to this many digits is the shortest decimal of its float."""
+
+
+def exact(value: float) -> Fraction:
+    """The shortest decimal that reads as this float.
+
+    >>> exact(3.3) == 3 * exact(1.1)
+    True
+    """
+    return Fraction(repr(float(value)))
+
+
+@dataclass(frozen=True, eq=False)
+class Amounts:
+    """The amounts `whole` × `unit`.
+
+    >>> amounts = Amounts.of(np.array([1e23, 0.1, 0.2]))
+    >>> amounts.total([1, 2]), amounts.total([0, 1]) - amounts[0]
+    (Fraction(3, 10), Fraction(1, 10))
+
+    `blur` is 0 unless some amount came with 16 digits or more, as only a computed float does. It
+    is then a difference that such floats cannot be trusted to show, and far below every amount.
+    """
+
+    whole: Wholes
+    unit: Fraction
+    blur: float = 0.0
+
+    @classmethod
+    def of(cls, values: Floats) -> "Amounts":
+        """Floats of 0 or more, as their shortest decimals."""
+        largest = float(values.max(initial=0))
+        places = _DIGITS - 1 - math.floor(math.log10(largest or 1))
+        if 0 <= places <= 22:  # these powers of ten are floats
+            scaled = np.rint(values * 10.0**places)
+            if (scaled / 10.0**places == values).all():
+                whole = scaled.astype(np.int64)
+                step = int(np.gcd.reduce(whole)) or 1
+                return cls((whole // step).astype(object), Fraction(step, 10**places))
+        parts = [_digits(value) for value in values.tolist()]
+        least = min(power for digits, power in parts if digits)
+        whole = wholes(digits and digits * 10 ** (power - least) for digits, power in parts)
+        long = values[np.array([digits >= 10**_DIGITS for digits, _ in parts])]
+        blur = min(2e-12 * long.max(initial=0), 1e-6 * values[values > 0].min())
+        return cls(whole, Fraction(10) ** least, float(blur))
+
+    @classmethod
+    def of_fractions(cls, values: Iterable[Fraction], blur: float = 0.0) -> "Amounts":
+        """Fractions over their common denominator."""
+        values = list(values)
+        common = math.lcm(*{value.denominator for value in values})
+        whole = wholes(value.numerator * (common // value.denominator) for value in values)
+        return cls(whole, Fraction(1, common), blur)
+
+    def __len__(self) -> int:
+        return len(self.whole)
+
+    def __getitem__(self, position: Any) -> Fraction:
+        return self.whole[position] * self.unit
+
+    def take(self, positions: Any) -> "Amounts":
+        """The chosen amounts."""
+        return replace(self, whole=self.whole[positions])
+
+    def zeroed(self, positions: Any) -> "Amounts":
+        """The same amounts, with 0 at these positions."""
+        whole = self.whole.copy()
+        whole[positions] = 0
+        return replace(self, whole=whole)
+
+    def over(self, divisors: Ints | int) -> "Amounts":
+        """Each amount divided by a whole number."""
+        common = math.lcm(*np.unique(divisors).tolist())
+        factors = common // np.asarray(divisors).astype(object)
+        return Amounts(self.whole * factors, self.unit / common, self.blur / np.max(divisors))
+
+    def total(self, positions: Any = slice(None)) -> Fraction:
+        """The sum of the chosen amounts."""
+        return sum(self.whole[positions].tolist()) * self.unit
+
+    def floats(self) -> Floats:
+        """The nearest floats."""
+        return (self.whole * self.unit.numerator / self.unit.denominator).astype(float)
+
+    @cached_property
+    def step(self) -> int:
+        """The largest whole number that divides all of `whole`, and so every total."""
+        return math.gcd(*self.whole.tolist()) or 1
+
+    @property
+    def grain(self) -> float:
+        """The least by which two totals can differ."""
+        return float(self.step * self.unit)
+
+    @cached_property
+    def span(self) -> int:
+        """The largest amount, counted in grains."""
+        return max(map(abs, self.whole.tolist()), default=0) // self.step
+
+
+def wholes(numbers: Iterable[int]) -> Wholes:
+    """An array of Python integers."""
+    return np.fromiter(numbers, dtype=object)
+
+
+def _digits(value: float) -> tuple[int, int]:
+    """The shortest decimal, as its digits and a power of ten."""
+    number, _, power = repr(value).partition("e")
+    before, _, after = number.partition(".")
+    digits = (before + after).rstrip("0")
+    return int(digits or 0), int(power or 0) + len(before) - len(digits)
