@@ -68,12 +68,18 @@ def as_utf8(data: bytes | str, encoding: str | None = None) -> tuple[bytes, list
     try:
         text = _transcoded(data, encoding or "utf-8")
     except InputError:
-        # C3 and a continuation byte is an accented letter in UTF-8, and nonsense in Windows-1252.
-        if encoding or re.search(rb"\xc3[\x80-\xbf]", data):
+        from auction.formats.common.code_pages import WESTERN, guessed_encoding
+
+        if encoding or _is_mostly_utf8(data):
             raise
-        text = _transcoded(data, "windows-1252")
+        encoding = guessed_encoding(data)
+        # C3 and a continuation byte is an accented letter in UTF-8, and nonsense in Windows-1252.
+        if encoding == WESTERN and re.search(rb"\xc3[\x80-\xbf]", data):
+            raise
+        text = _transcoded(data, encoding)
+        name = encoding.capitalize() if encoding.startswith("windows") else encoding.upper()
         warnings.append(
-            "The file is not UTF-8, so it was read as Windows-1252. "
+            f"The file is not UTF-8, so it was read as {name}. "
             "If names look wrong, give --encoding."
         )
     while text.startswith(codecs.BOM_UTF8):
@@ -84,6 +90,13 @@ def as_utf8(data: bytes | str, encoding: str | None = None) -> tuple[bytes, list
     if not text or text.isspace():
         raise InputError("is empty")
     return text, warnings
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Whether this is UTF-8 with a flaw, which a code page would turn into nonsense."""
+    text = data[:_CHUNK].decode(errors="replace")
+    flaws = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - flaws > 4 * flaws + 2
 
 
 def _marked_encoding(data: bytes) -> str | None:
