@@ -14,8 +14,20 @@ MAX_FILE_BYTES = 900_000_000
 MAX_UNPACKED_BYTES = 500_000_000
 """The size of an xlsx workbook once it is unpacked."""
 
+WORKBOOK_ALLOWANCE = 4_000_000
+"""The unpacked bytes, the cells and the characters that even the smallest workbook may hold."""
+
+MAX_INFLATION = 100
+"""How many more of each it may hold for each byte of the file. Real ones unpack about tenfold."""
+
+MAX_WORKSHEETS = 10_000
+"""The worksheets in a workbook."""
+
+MAX_SHEET_ROWS, MAX_SHEET_COLUMNS = 2**20, 2**14
+"""The size of a worksheet, which is Excel's own."""
+
 MAX_NESTING = 64
-"""The depth of lists and objects in JSON."""
+"""The depth of lists and objects in JSON, and of elements in a workbook."""
 
 MAX_BIDS = 10_000_000
 """The bids, or the bidders, in a file, and the edges in a packing file."""

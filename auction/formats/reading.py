@@ -67,7 +67,7 @@ def extra_terms(options: ReadOptions) -> Terms:
     """What the `items` option states."""
     if options.get("items") is None:
         return Terms()
-    from auction.formats.sheets.seller_terms import read_terms
+    from auction.formats.items_file import read_terms
 
     return read_terms(options["items"], options)
 

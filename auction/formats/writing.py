@@ -99,7 +99,7 @@ def _write(subject: Auction | Outcome, file: BinaryIO, format: str) -> None:
         _write_text(file, cats_lines(subject))
     elif format == "xlsx":
         from auction.formats.sheets.export import tables
-        from auction.formats.sheets.xlsx.reading import write_xlsx
+        from auction.formats.sheets.xlsx.writing import write_xlsx
 
         write_xlsx(file, tables(subject))
     else:

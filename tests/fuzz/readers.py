@@ -105,6 +105,8 @@ def main():
 
     with atheris.instrument_imports(include=["auction"]):
         import auction.formats.cats
+        import auction.formats.common.code_pages
+        import auction.formats.items_file
         import auction.formats.rel
         import auction.formats.sats
         import auction.formats.sheets.delimited

@@ -11,7 +11,7 @@ from auction.errors import InputError
 from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.source import line_count, lines
-from auction.formats.sheets.cells.grid import Number, Row, Sheet, column_letters, guarded
+from auction.formats.sheets.cells.grid import Number, Row, Sheet, guarded
 from auction.formats.sheets.layouts.choice import read_sheet
 from auction.formats.sheets.layouts.header import find_header, no_header, top_rows
 from auction.text import quoted
@@ -73,7 +73,13 @@ def _rows(data: bytes, delimiter: str) -> Iterator[Row]:
 def _place(line: int, column: int, heading: str) -> str:
     if column < 0:
         return f"line {line}"
-    return f"line {line}, column {quoted(heading, 30) if heading else column_letters(column)}"
+    return f"line {line}, column {quoted(heading, 30) if heading else _letters(column)}"
+
+
+def _letters(position: int) -> str:
+    """Not openpyxl's: that is slow to import, and stops at a width that CSV may pass."""
+    higher, last = divmod(position, 26)
+    return (_letters(higher - 1) if higher else "") + chr(ord("A") + last)
 
 
 def delimited_lines(rows: Iterable[Sequence[str]], delimiter: str) -> Iterator[str]:

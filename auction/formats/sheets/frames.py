@@ -10,13 +10,14 @@ import numpy as np
 from auction.errors import InputError, Problem
 from auction.formats.common.assemble import assemble
 from auction.formats.common.options import ReadOptions, checked_options
+from auction.formats.items_file import read_terms
 from auction.formats.sheets.cells.bundles import Bundles
 from auction.formats.sheets.cells.grid import Number, Row, Sheet
 from auction.formats.sheets.cells.names import Names
 from auction.formats.sheets.export import bid_rows, entry_rows, item_rows
 from auction.formats.sheets.layouts.choice import read_sheet
 from auction.formats.sheets.layouts.header import find_header, no_header
-from auction.formats.sheets.seller_terms import TermsReader, read_terms
+from auction.formats.sheets.seller_terms import TermsReader
 from auction.market import Auction
 from auction.outcome import Outcome
 

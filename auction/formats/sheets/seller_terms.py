@@ -1,24 +1,15 @@
-"""The seller's side, from a second file or worksheet: items, supplies, reserve prices and rules."""
+"""The seller's side, from a sheet: items, supplies, reserve prices and rules."""
 
-import os
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 from auction import limits
-from auction.bids import plain_quantities
-from auction.errors import InputError
 from auction.formats.common.draft import Problems, Terms
-from auction.formats.common.json_text import Cursor
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.source import as_utf8, attributed, file_bytes, is_workbook
-from auction.formats.scenario import terms_of
 from auction.formats.sheets.cells.amounts import Amounts
-from auction.formats.sheets.cells.grid import Sheet, exact_name, tidy
+from auction.formats.sheets.cells.grid import Sheet, exact_name, filled_down, tidy
 from auction.formats.sheets.cells.names import Names
 from auction.formats.sheets.layouts.headings import NOTES, RESERVE, ROLES, SUPPLY, heading_key
-from auction.schema import TermsDocument
 from auction.text import listed, quoted, suggestion
-from auction.validation import validated
 
 _ITEM = ROLES["bundle"][0] | {"name"}
 _RULES = {
@@ -33,63 +24,9 @@ _ANSWERS = dict.fromkeys(["true", "yes", "1", "wahr", "ja"], True) | dict.fromke
 )
 
 
-def read_terms(given: Any, options: ReadOptions) -> Terms:
-    """The terms in a file (a path or bytes), in a list of items, or in a map to supplies."""
-    if not isinstance(given, str | bytes | os.PathLike):
-        return terms_of(validated(TermsDocument, {"items": plain_quantities(given)}))
-    with attributed("the items file" if isinstance(given, bytes) else os.fspath(given)):
-        return _file_terms(given if isinstance(given, bytes) else file_bytes(given), options)
-
-
 def is_items_title(title: str) -> bool:
     """Whether a worksheet's name says that it lists the items."""
     return heading_key(title) in _ITEM | SUPPLY
-
-
-def _file_terms(data: bytes, options: ReadOptions) -> Terms:
-    reader = TermsReader(options)
-    if is_workbook(data):
-        from auction.formats.sheets.xlsx.reading import xlsx_sheets
-
-        sheets = xlsx_sheets(data)
-        found = [reader.read(s, "items" if len(sheets) == 1 else n) for n, s in sheets.items()]
-    else:
-        from auction.formats.sheets.delimited import delimited_sheets
-
-        text, reader.terms.warnings = as_utf8(data, options.get("encoding"))
-        if text.lstrip().startswith((b"{", b"[")):
-            return _json_terms(Cursor(text))
-        found = [any(reader.read(sheet, "items") for sheet in delimited_sheets(text))]
-    reader.problems.refuse()
-    if not any(found):
-        raise InputError("found no header such as 'item,supply,reserve' or 'rule,value'")
-    return reader.terms
-
-
-def _json_terms(cursor: Cursor) -> Terms:
-    limits.check_limit(cursor.members_ahead(), limits.MAX_ITEMS, "items")
-    document = dict(_fields(cursor)) if cursor.peek() == "{" else cursor.value()
-    cursor.end()
-    nested = isinstance(document, dict) and any(
-        isinstance(document.get(key), dict | list) for key in ("items", "rules")
-    )
-    if nested:
-        document.pop("bidders", None)
-    return terms_of(validated(TermsDocument, document if nested else {"items": document}))
-
-
-def _fields(cursor: Cursor) -> Iterator[tuple[str, Any]]:
-    """The members of an object, less the bids where it is a whole auction."""
-    for position, key in enumerate(cursor.names(), 1):
-        limits.check_limit(position, limits.MAX_ITEMS, "items")
-        if key == "bidders" and cursor.peek() == "{":
-            for name in cursor.names([key]):
-                cursor.value([key, name])
-            yield key, {}
-            continue
-        if key == "items":
-            limits.check_limit(cursor.members_ahead(), limits.MAX_ITEMS, "items")
-        yield key, cursor.value([key])
 
 
 class TermsReader:
@@ -122,11 +59,31 @@ class TermsReader:
                 self.problems.add(sheet.place(row, -1, ""), "has more cells than the header")
                 continue
             named = {role: cells[at] if at < len(cells) else "" for role, at in columns.items()}
+            named = {role: filled_down(cell) for role, cell in named.items()}
             try:
                 (self._add_item if "item" in named else self._add_rule)(named, amounts)
             except ValueError as error:
                 self.problems.add(sheet.place(row, -1, ""), str(error))
+        if columns:
+            self.terms.warnings += sheet.warnings
         return bool(columns)
+
+    def read_all(self, sheets: Mapping[str, Sheet], titled: bool = True) -> list[str]:
+        """The names of the worksheets that were read. A hidden one only adds what is lacking."""
+        names = []
+        for name, sheet in sorted(sheets.items(), key=lambda pair: pair[1].hidden):
+            title = name if titled else "items"
+            if not (sheet.hidden and self._repeats(sheet, title)) and self.read(sheet, title):
+                names.append(name)
+        return names
+
+    def _repeats(self, sheet: Sheet, title: str) -> bool:
+        """Whether a sheet lists items or rules, when some have been read already."""
+        trial = TermsReader(self._options)
+        trial.read(sheet, title)
+        if trial.terms.supplies is not None:
+            return self.terms.supplies is not None
+        return not trial.terms.rules.keys().isdisjoint(self.terms.rules)
 
     def _header(self, cells: Sequence[str], alone: bool) -> dict[str, int]:
         keys = [heading_key(cell) for cell in cells[:100]]

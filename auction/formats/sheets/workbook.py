@@ -22,16 +22,15 @@ def read_workbook(
         if len(headers) > 1 and name != options.get("sheet"):
             del headers[name]
     chosen = _chosen(sheets, headers, options.get("sheet"))
-    reader, unread = TermsReader(options), []
-    for name, sheet in sheets.items():
-        of_bids = name in headers and "bidder" in headers[name].found
-        if name != chosen and (of_bids or not reader.read(sheet, title=name)):
-            unread.append(quoted(name))
+    of_bids = {chosen, *(name for name in headers if "bidder" in headers[name].found)}
+    reader = TermsReader(options)
+    read = {chosen, *reader.read_all({n: s for n, s in sheets.items() if n not in of_bids})}
+    unread = [quoted(n) + " (hidden)" * s.hidden for n, s in sheets.items() if n not in read]
     reader.problems.refuse()
     own = reader.terms
     draft = read_sheet(headers[chosen], layout, extra if own.supplies is None else own, options)
     draft.terms = own
-    draft.warnings += own.warnings
+    draft.warnings += [*sheets[chosen].warnings, *own.warnings]
     if unread:
         draft.warnings.append(f"These sheets were not read: {listed(unread)}.")
     return draft
@@ -49,6 +48,12 @@ def _chosen(sheets: dict[str, Sheet], headers: dict[str, Header], wanted: str | 
     if wanted is not None and wanted not in sheets:
         hint = suggestion(wanted, sheets) or f"; choose from {listed(map(quoted, sheets))}"
         raise InputError(f"no sheet with any content is called {quoted(wanted)}{hint}", "--sheet")
+    visible = {name: header for name, header in headers.items() if not sheets[name].hidden}
+    if wanted is None and any(not sheet.hidden for sheet in sheets.values()):
+        if headers and not visible:
+            shown = listed(map(quoted, headers))
+            raise InputError(f"only hidden sheets hold bids: {shown}; choose one with --sheet")
+        sheets, headers = {n: sheet for n, sheet in sheets.items() if not sheet.hidden}, visible
     titled = [name for name in sheets if heading_key(name) in ("bids", "gebote")]
     with_bidders = [name for name in headers if "bidder" in headers[name].found]
     names = [wanted] if wanted else titled or with_bidders or list(headers) or list(sheets)[:1]

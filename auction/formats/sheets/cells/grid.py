@@ -6,12 +6,12 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Self
 
 Row = tuple[int, Sequence[str]]
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_NOT_KEPT_BY_XLSX = re.compile("x005F_|_x[0-9A-Fa-f]{4}_")
 
 
 class Number(str):
@@ -32,9 +32,26 @@ class Broken(str):
 
 
 class Merged(str):
-    """An empty cell that is merged with the one above it."""
+    """An empty cell that is merged with the one above it. The range's `text` is in `column`."""
 
-    __slots__ = ()
+    text: str
+    column: int
+
+    @classmethod
+    def of(cls, text: str, column: int) -> Self:
+        """The cell that stands for a range's text."""
+        cell = cls()
+        cell.text, cell.column = text, column
+        return cell
+
+
+class Spanned(Merged):
+    """An empty cell of a merged range, to the right of its first column."""
+
+
+def filled_down(cell: str) -> str:
+    """A cell, or the text above that it is merged with."""
+    return cell.text if type(cell) is Merged else cell
 
 
 @dataclass(frozen=True)
@@ -43,7 +60,8 @@ class Sheet:
 
     `place` words a row's number, a column's position and its heading for a message. `plain` says
     that a lone point is a decimal point unless other cells show otherwise. In a `ragged` sheet,
-    a row that is longer than the header has lost a pair of quotes.
+    a row that is longer than the header has lost a pair of quotes. `warnings` are for whoever
+    uses the sheet to pass on.
     """
 
     kind: str
@@ -52,6 +70,8 @@ class Sheet:
     place: Callable[[int, int, str], str]
     plain: bool = False
     ragged: bool = False
+    hidden: bool = False
+    warnings: tuple[str, ...] = ()
 
 
 def tidy(cell: str) -> str:
@@ -73,10 +93,10 @@ def exact_name(text: str) -> str | None:
 
 def name_cell(name: str, quote: bool = False) -> str:
     """A name as text from which `exact_name` or `tidy` gets it back."""
-    safe = name.isprintable() and name == tidy(name) and not _NOT_KEPT_BY_XLSX.search(name)
+    safe = name.isprintable() and name == tidy(name)
     if safe and not quote and not name.startswith('"'):
         return name
-    return json.dumps(name, ensure_ascii=not safe).replace("_", "_" if safe else r"\u005f")
+    return json.dumps(name, ensure_ascii=not safe)
 
 
 def guarded(text: str) -> str:
@@ -91,9 +111,3 @@ def guarded(text: str) -> str:
 def unguarded(text: str) -> str:
     """The text that `guarded` was given."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
-
-
-def column_letters(position: int) -> str:
-    """A spreadsheet's name for a column: A for 0, AA for 26."""
-    higher, last = divmod(position, 26)
-    return (column_letters(higher - 1) if higher else "") + chr(ord("A") + last)

@@ -10,7 +10,7 @@ from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.numbered_bids import bidder_name
 from auction.formats.common.options import ReadOptions
 from auction.formats.sheets.cells.amounts import Amounts, is_amount
-from auction.formats.sheets.cells.grid import Merged, Row
+from auction.formats.sheets.cells.grid import Row, filled_down
 from auction.formats.sheets.cells.names import Names
 from auction.formats.sheets.layouts.header import Header
 from auction.formats.sheets.layouts.headings import REMARKS, heading_key, is_total
@@ -39,7 +39,6 @@ class RowReader:
         taken = {columns[0] for columns in header.found.values()}
         self._unassigned = set() if layout == "wide" else set(range(len(header.cells))) - taken
         self._first_column = min(taken)
-        self._owner_above: int | None = None
         after = header.cells[self.value_column + 1 : self.value_column + 2]
         self._remarks_follow = header.sheet.plain and any(heading_key(h) in REMARKS for h in after)
 
@@ -68,9 +67,12 @@ class RowReader:
                 yield row, cells
 
     def cell(self, read: Callable[[str], T], row: int, cells: Sequence[str], at: int) -> T | None:
-        """What `read` makes of a cell, or None once its fault is noted."""
+        """What `read` makes of a cell, or None once its fault is noted.
+
+        A cell merged down counts in each row, except a price, which may be meant for them all.
+        """
         try:
-            return read(cells[at])
+            return read(cells[at] if at == self.value_column else filled_down(cells[at]))
         except InputError:
             raise
         except ValueError as error:
@@ -85,9 +87,7 @@ class RowReader:
         """The position of a row's bidder. With no such column, each call makes a new one."""
         if self.bidder_column is None:
             return self.draft.bidders[bidder_name(len(self.draft.bidders))]
-        if type(cells[self.bidder_column]) is not Merged or self._owner_above is None:
-            self._owner_above = self.cell(self.bidders.position, row, cells, self.bidder_column)
-        return self._owner_above
+        return self.cell(self.bidders.position, row, cells, self.bidder_column)
 
     def value(self, row: int, cells: Sequence[str]) -> float | None:
         """A row's value."""
@@ -95,7 +95,7 @@ class RowReader:
 
     def quantity(self, row: int, cells: Sequence[str], at: int) -> int | None:
         """The units in a row's quantity column, where an empty cell is one."""
-        if not cells[at].strip():
+        if not filled_down(cells[at]).strip():
             return 1
         return self.cell(lambda cell: self.amounts.count(cell, "the quantity"), row, cells, at)
 

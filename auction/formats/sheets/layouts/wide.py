@@ -1,12 +1,13 @@
 """The wide layout: a row for each bid, and a column of quantities for each item."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import islice
 
 from auction.errors import InputError
 from auction.formats.sheets.cells.amounts import Amounts, is_amount
-from auction.formats.sheets.cells.grid import Broken
+from auction.formats.sheets.cells.grid import Broken, Merged
 from auction.formats.sheets.layouts.header import Header, is_short
 from auction.formats.sheets.layouts.headings import NOTES, ONE_ITEM, REMARKS, TOTALS, heading_key
 from auction.formats.sheets.layouts.row_reader import RowReader
@@ -31,9 +32,12 @@ def read_wide(reader: RowReader) -> None:
         tick = _TICKS.get(cell.strip().casefold())
         return amounts.count(cell, "the quantity", least=0) if tick is None else tick
 
-    short = []
+    short, merged = [], []
     for row, cells in reader.rows():
         owner, value = reader.owner(row, cells), reader.value(row, cells)
+        if header.sheet.kind == "xlsx" and (shared := _merged_quantities(cells, items)):
+            cells = [shared.get(column, cell) for column, cell in enumerate(cells)]
+            merged.append(row)
         bundle = {
             item: units
             for column, item in items.items()
@@ -44,9 +48,21 @@ def read_wide(reader: RowReader) -> None:
             short.append(row)
         if owner is not None and value is not None:
             draft.add(owner, bundle, value)
+    if merged:
+        where = header.sheet.place(merged[0], -1, "")
+        draft.warnings.append(f"A merged quantity, as in {where}, counts in each cell it covers.")
     if short:
         where = header.sheet.place(short[-1], -1, "")
         draft.warnings.append(f"Cells missing at the end of a row, as in {where}, were read as 0.")
+
+
+def _merged_quantities(cells: Sequence[str], items: dict[int, str]) -> dict[int, str]:
+    """The text for each item's cell that is merged with an item's cell above or beside it."""
+    return {
+        column: cell.text
+        for column in items
+        if isinstance(cell := cells[column], Merged) and cell.column in items
+    }
 
 
 def _items(reader: RowReader) -> dict[int, str]:

@@ -1,183 +1,175 @@
-"""The cells of an xlsx workbook, in and out through openpyxl."""
+"""The worksheets of an xlsx workbook as grids of text."""
 
-import datetime
-import io
-import re
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 from functools import partial
-from typing import Any, BinaryIO
+from typing import Any
 
-import openpyxl
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.utils import column_index_from_string
+from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries
+from openpyxl.utils.datetime import MAC_EPOCH
 
 from auction import limits
 from auction.errors import InputError
-from auction.formats.sheets.cells.grid import Broken, Merged, Number, Row, Sheet, column_letters
-from auction.text import quoted
-
-_MOST_ROWS = 2**20
-_LONGEST_TEXT = 32_767
-_CHUNK = 2**20
-_MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
-_UNCOMPUTED = Broken("the formula has no saved result; open the workbook and save it again")
+from auction.formats.sheets.cells.grid import Merged, Sheet, Spanned
+from auction.formats.sheets.xlsx.archive import Archive, is_set
+from auction.formats.sheets.xlsx.values import Values, respell_times
+from auction.text import listed, quoted
 
 
 def xlsx_sheets(data: bytes | str) -> dict[str, Sheet]:
-    """The worksheets by name. A formula counts as the result that was saved with it."""
+    """The worksheets by name."""
     if isinstance(data, str):
         raise InputError("is text, not an xlsx workbook")
     limits.check_limit(len(data), limits.MAX_FILE_BYTES, "bytes")
     try:
-        _check_archive(data)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not needed
-            tables = _tables(data)
+        worksheets = list(_worksheets(Archive(data)))
     except (InputError, MemoryError):
         raise
-    except Exception as error:  # openpyxl lets through whatever a damaged part makes it raise
+    except Exception as error:  # a damaged part can make zipfile or a parser raise anything
         raise InputError(
             "is not an xlsx workbook, or is damaged or cut short "
             f"({type(error).__name__}: {quoted(error, 100)})"
         ) from None
-    return {
-        name: Sheet("xlsx", rows.__iter__, len(rows), partial(_place, name))
-        for name, rows in tables.items()
-    }
+    respell_times([cells for worksheet in worksheets for cells in worksheet.rows.values()])
+    return {worksheet.name: worksheet.sheet() for worksheet in worksheets}
 
 
-def _check_archive(data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        # The stated sizes can be trusted, since zipfile never unpacks more than they say.
-        unpacked = sum(part.file_size for part in archive.infolist())
-        limits.check_limit(unpacked, limits.MAX_UNPACKED_BYTES, "unpacked bytes")
-        if "content.xml" in archive.namelist():
-            raise InputError("is an OpenDocument file; save it as .xlsx or .csv")
-        for part in archive.infolist():
-            if part.filename.endswith((".xml", ".rels")):
-                with archive.open(part) as file:
-                    if b"<!DOCTYPE" in file.read(2**16).replace(b"\0", b""):
-                        raise InputError("declares XML entities, which no workbook needs")
+def _worksheets(archive: Archive) -> Iterator["_Worksheet"]:
+    if "content.xml" in archive.names:
+        raise InputError("is an OpenDocument file; save it as .xlsx or .csv")
+    book = dict(archive.links("").values())["officeDocument"]
+    links, values = archive.links(book), Values()
+    parts = {kind: path for kind, path in links.values() if path in archive.names}
+    if "sharedStrings" in parts:
+        values.read_strings(archive.elements(parts["sharedStrings"]))
+    if "styles" in parts:
+        values.read_styles(archive.elements(parts["styles"]))
+    entries = []
+    for name, attributes, _, parent in archive.elements(book):
+        if name == "sheet" and parent == "sheets":
+            entries.append(attributes)
+            limits.check_limit(len(entries), limits.MAX_WORKSHEETS, "worksheets")
+        elif name == "workbookPr" and is_set(attributes, "date1904"):
+            values.epoch = MAC_EPOCH
+        elif name == "calcPr":
+            values.awaits_calculation = is_set(attributes, "fullCalcOnLoad")
+    for entry in entries:
+        link = next((value for key, value in entry.items() if key.endswith(":id")), "")
+        if link and links[link][0] == "worksheet":
+            worksheet = _Worksheet(archive, entry["name"], entry.get("state", "visible"))
+            worksheet.read(links[link][1], values)
+            yield worksheet
 
 
-def _tables(data: bytes) -> dict[str, list[Row]]:
-    def load(results: bool) -> Any:
-        file = io.BytesIO(data)
-        return openpyxl.load_workbook(file, read_only=True, data_only=results, keep_links=False)
+class _Worksheet:
+    """The rows that hold anything, all of one width."""
 
-    tables: dict[str, list[Row]] = {}
-    cells_met = 0
-    for worksheet in load(results=False).worksheets:
-        rows: dict[int, list[str]] = {}
-        for row, cells in _stored_rows(worksheet):
-            cells_met += len(cells)
-            limits.check_limit(cells_met, limits.MAX_CELLS, "cells")
-            if any(texts := list(map(_text, cells))):
-                rows[row] = texts
-        if any(text is _UNCOMPUTED for texts in rows.values() for text in texts):
-            _fill_results(rows, load(results=True)[worksheet.title])
-        width = max(map(len, rows.values()), default=0)
-        limits.check_limit(width * len(rows), limits.MAX_CELLS, "cells")
-        for texts in rows.values():
+    def __init__(self, archive: Archive, name: str, state: str) -> None:
+        self.name = name
+        self.rows: dict[int, list[str]] = {}
+        self._archive, self._hidden = archive, state != "visible"
+        self._width = 0
+        self._merged: list[str] = []
+        self._hidden_rows: list[int] = []
+        self._hidden_spans: list[tuple[int, int]] = []
+
+    def read(self, path: str, values: Values) -> None:
+        cells: dict[int, str] = {}
+        stored: list[str] = []
+        row, column, formula = 0, 0, False
+        for name, attributes, text, parent in self._archive.elements(path):
+            if (name == "v" and parent == "c") or (name == "t" and parent in ("is", "r")):
+                stored.append(text)
+            elif name == "c":
+                letters = attributes.get("r", "").rstrip("0123456789")
+                column = column_index_from_string(letters) if letters else column + 1
+                if stored or formula:
+                    kind, style = attributes.get("t", "n"), int(attributes.get("s") or 0)
+                    cell = values.text(kind, style, "".join(stored) if stored else None, formula)
+                    if cell:
+                        limits.check_limit(column, limits.MAX_SHEET_COLUMNS, "columns")
+                        cells[column - 1] = cell
+                    stored, formula = [], False
+            elif name == "f" and parent == "c":
+                formula = True
+            elif name == "row" and parent == "sheetData":
+                row = int(float(attributes.get("r", row + 1)))
+                limits.check_limit(row, limits.MAX_SHEET_ROWS, "rows in a worksheet")
+                if cells:
+                    self._add(row, cells, _is_hidden(attributes, "ht"))
+                cells, column = {}, 0
+            elif name == "mergeCell":
+                self._merged.append(attributes["ref"])
+            elif name == "col" and _is_hidden(attributes, "width"):
+                self._hidden_spans.append((int(attributes["min"]) - 1, int(attributes["max"])))
+        self.rows = dict(sorted(self.rows.items()))
+        for texts in self.rows.values():
+            self._widen(texts, self._width)
+        self._mark_merged()
+
+    def sheet(self) -> Sheet:
+        rows, place = list(self.rows.items()), partial(_place, self.name)
+        notes = tuple(self._warnings())
+        return Sheet(
+            "xlsx", rows.__iter__, len(rows), place, hidden=self._hidden, warnings=warnings
+        )
+
+    def _add(self, row: int, cells: dict[int, str], hidden: bool) -> None:
+        self._archive.spend(sum(map(len, cells.values())), "characters", limits.MAX_FILE_BYTES)
+        texts = self.rows.setdefault(row, [])
+        self._widen(texts, max(cells) + 1)
+        self._width = max(self._width, len(texts))
+        for column, cell in cells.items():
+            if texts[column]:
+                raise InputError("is stored twice", _place(self.name, row, column, ""))
+            texts[column] = cell
+        if hidden:
+            self._hidden_rows.append(row)
+
+    def _widen(self, texts: list[str], width: int) -> None:
+        if width > len(texts):
+            self._archive.spend(width - len(texts), "cells", limits.MAX_CELLS)
             texts += [""] * (width - len(texts))
-        _mark_merged(rows, worksheet)
-        tables[worksheet.title] = list(rows.items())
-    return tables
+
+    def _mark_merged(self) -> None:
+        numbers = list(self.rows)
+        for reference in dict.fromkeys(self._merged):
+            left, top, right, bottom = range_boundaries(reference)
+            if top not in self.rows or not left or left > self._width:
+                continue
+            if not (text := self.rows[top][left - 1]):
+                continue
+            rows = numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
+            columns = range(left - 1, min(right, self._width))
+            self._archive.spend(len(rows) * (len(columns) or 1), "merged cells", limits.MAX_CELLS)
+            self._archive.spend(len(rows) * len(text), "characters", limits.MAX_FILE_BYTES)
+            below, beside = Merged.of(text, left - 1), Spanned.of(text, left - 1)
+            for cells in map(self.rows.__getitem__, rows):
+                for column in columns:
+                    cells[column] = cells[column] or (beside if column >= left else below)
+
+    def _warnings(self) -> Iterator[str]:
+        title = quoted(self.name)
+        if self._hidden:
+            yield f"The sheet {title} is hidden, but was read."
+        places = [f"row {row}" for row in self._hidden_rows]
+        done = 0
+        for start, stop in sorted(self._hidden_spans):
+            for column in range(max(start, done), min(stop, self._width)):
+                if any(cells[column] for cells in self.rows.values()):
+                    places.append(f"column {get_column_letter(column + 1)}")
+            done = max(done, stop)
+        if places:
+            yield (
+                f"What is hidden in sheet {title} was read like the rest: {listed(places)}. "
+                "Delete whatever should not count."
+            )
 
 
-def _stored_rows(worksheet: Any) -> Iterator[tuple[int, Sequence[Any]]]:
-    worksheet.reset_dimensions()  # some programs state a size that leaves rows out
-    for row, cells in enumerate(worksheet.iter_rows(), 1):
-        limits.check_limit(row, _MOST_ROWS, "rows in a worksheet")
-        yield row, cells
-
-
-def _fill_results(rows: dict[int, list[str]], worksheet: Any) -> None:
-    for row, cells in _stored_rows(worksheet):
-        for column, text in enumerate(rows.get(row, ())):
-            saved = cells[column]
-            if text is _UNCOMPUTED and (saved.value is not None or saved.data_type == "str"):
-                rows[row][column] = _text(saved)
-
-
-def _mark_merged(rows: dict[int, list[str]], worksheet: Any) -> None:
-    cells_met = 0
-    for letters, top, bottom in _merged_ranges(worksheet):
-        column, below = column_index_from_string(letters) - 1, range(top + 1, bottom + 1)
-        cells_met += len(below)
-        limits.check_limit(cells_met, limits.MAX_CELLS, "merged cells")
-        if top in rows and column < len(rows[top]) and rows[top][column]:
-            for row in rows.keys() & below:
-                rows[row][column] = rows[row][column] or Merged()
-
-
-def _merged_ranges(worksheet: Any) -> Iterator[tuple[str, int, int]]:
-    """Each range's first column, top and bottom. openpyxl skips them when it reads row by row."""
-    with worksheet._get_source() as source:
-        rest = b""
-        while chunk := source.read(_CHUNK):
-            whole, _, rest = (rest[-100:] + chunk).rpartition(b">")
-            for letters, top, bottom in _MERGED_DOWN.findall(whole):
-                yield letters.decode(), int(top), int(bottom)
-
-
-def _text(cell: Any) -> str:
-    value = cell.value
-    if cell.data_type == "f":
-        return _UNCOMPUTED
-    if cell.data_type == "e":
-        return Broken(f"the cell holds the error {quoted(value)}")
-    if value is None or isinstance(value, str):
-        return (value or "").replace("_x000D_", "")
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int) and value >= 0 and not cell.number_format.strip("0"):
-        return Number(str(value).zfill(len(cell.number_format)))  # bidder 007
-    if isinstance(value, int | float):
-        return Number.of(value)
-    if isinstance(value, datetime.datetime | datetime.time):
-        return str(value).removesuffix(" 00:00:00")
-    return str(value)
+def _is_hidden(attributes: Any, size: str) -> bool:
+    return is_set(attributes, "hidden") or attributes.get(size) in ("0", "0.0")
 
 
 def _place(name: str, row: int, column: int, heading: str) -> str:
-    where = f"row {row}" if column < 0 else f"cell {column_letters(column)}{row}"
+    where = f"row {row}" if column < 0 else f"cell {get_column_letter(column + 1)}{row}"
     return f"sheet {quoted(name)}, {where}"
-
-
-def write_xlsx(file: BinaryIO, tables: Mapping[str, Iterable[Sequence[str]]]) -> None:
-    """A worksheet for each table. Only a `Number` is stored as one, and nothing as a formula."""
-    checked = {name: _fitting(rows) for name, rows in tables.items()}
-    workbook = openpyxl.Workbook(write_only=True)
-    for name, rows in checked.items():
-        worksheet = workbook.create_sheet(name)
-        worksheet.freeze_panes = "A2"
-        for column, top in enumerate(zip(*rows[:200], strict=True)):
-            width = min(60, max(map(len, top)) + 3)
-            worksheet.column_dimensions[column_letters(column)].width = width
-        for texts in rows:
-            worksheet.append([_cell(worksheet, text) for text in texts])
-    workbook.save(file)
-
-
-def _fitting(table: Iterable[Sequence[str]]) -> list[Sequence[str]]:
-    rows = []
-    for texts in table:
-        rows.append(texts)
-        if len(rows) > _MOST_ROWS or max(map(len, texts)) > _LONGEST_TEXT:
-            raise InputError(
-                f"xlsx cannot hold over {_MOST_ROWS:,} rows, or over {_LONGEST_TEXT:,} characters "
-                "in a cell; write JSON or CSV"
-            )
-    return rows
-
-
-def _cell(worksheet: Any, text: str) -> Any:
-    if not text:
-        return None
-    # A number goes in as its text, since openpyxl would round a float to 16 digits.
-    cell = WriteOnlyCell(worksheet, str(text))
-    cell.data_type = "n" if type(text) is Number else "s"
-    return cell
