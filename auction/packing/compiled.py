@@ -5,6 +5,7 @@ atomic step for each array in each call.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -13,17 +14,16 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 
 @cache
 def compiled(kernel: Callable[..., Any]) -> Callable[..., Any]:
-    """`kernel` as machine code that releases the GIL, cached on disk where that is writable.
-
-    The cache notices a change to the kernel's own file only. After editing a step in another
-    file, delete the `.nbi` files in `__pycache__`.
-    """
+    """`kernel` as machine code that releases the GIL, cached on disk where that is writable."""
     import numba
 
-    try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(kernel)
-    except RuntimeError:
-        return numba.njit(nogil=True, **_OPTIONS)(kernel)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(kernel)
+    # With no folder to write to, or a numba whose cache is built otherwise, each process compiles.
+    with suppress(Exception):
+        from auction.packing.kernel_cache import KernelCache
+
+        dispatcher._cache = KernelCache(kernel, settings=(dispatcher.targetoptions, kernel_step))
+    return dispatcher
 
 
 def kernel_step(function: Callable[..., Any]) -> Callable[..., Any]:
