@@ -1,6 +1,7 @@
 """A lottery as a line of integer ticks, on which each edge holds some intervals."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -68,14 +69,32 @@ class Timeline(Frozen):
     def totals(self, amounts: Floats) -> tuple[Ints, Floats]:
         """The sum of the chosen edges' amounts, as a step function of the tick.
 
-        Returns `cuts` and `sums`: the sum is `sums[s]` from `cuts[s]` up to `cuts[s + 1]`.
+        Returns `cuts` and `sums`: the sum is `sums[s]` from `cuts[s]` up to `cuts[s + 1]`. Each
+        is the exact sum rounded once, so a huge amount leaves no trace on the ticks after its own.
+
+        >>> timeline = Timeline.from_lists(2, [[(0, 1)], [(0, 2)]])
+        >>> timeline.totals(np.array([1e100, 0.01]))[1].tolist()
+        [1e+100, 0.01]
         """
         cuts, where = np.unique(np.append(self.intervals, [0, self.length]), return_inverse=True)
-        opens, closes = where[:-2:2], where[1:-2:2]
-        held = amounts[row_numbers(self.starts)]
-        changes = np.zeros(len(cuts), dtype=np.longdouble)
-        np.add.at(changes, opens, held)
-        np.subtract.at(changes, closes, held)
-        chosen = np.bincount(opens, minlength=len(cuts)) - np.bincount(closes, minlength=len(cuts))
-        sums = np.where(chosen.cumsum() > 0, changes.cumsum(), 0).astype(float)
-        return cuts, sums[:-1]
+        opens, closes, count = where[:-2:2], where[1:-2:2], len(cuts)
+        sums = [
+            (np.bincount(opens, layer, count) - np.bincount(closes, layer, count)).cumsum()[:-1]
+            for layer in _layers(amounts[row_numbers(self.starts)])
+        ]
+        if len(sums) <= 2:  # one addition rounds once
+            return cuts, np.sum(sums, axis=0, dtype=float)
+        return cuts, np.fromiter(map(math.fsum, zip(*np.array(sums).tolist(), strict=True)), float)
+
+
+def _layers(amounts: Floats) -> Iterator[Floats]:
+    """Arrays that add up to `amounts`, each with so few binary digits that its sums are exact."""
+    digits = 53 - len(amounts).bit_length()
+    while 0 < (largest := np.abs(amounts).max(initial=0)) < math.inf:
+        unit = max(math.ldexp(1, math.frexp(largest)[1] - digits), math.ulp(0))
+        layer = np.trunc(amounts / unit) * unit
+        amounts = amounts - layer
+        yield layer
+        if not amounts.any():
+            return
+    yield amounts
