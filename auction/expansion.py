@@ -8,12 +8,11 @@ import math
 from array import array
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from auction import limits
-from auction.arrays import offsets, take_rows
+from auction.arrays import offsets, row_numbers, take_rows
 from auction.bids import BidArrays
 from auction.combining import Count, Scope, TooManyBundles
 from auction.errors import InputError, Problem
@@ -21,20 +20,18 @@ from auction.languages import Language
 from auction.text import quoted
 from auction.validation import place_of
 
-if TYPE_CHECKING:
-    from auction.market import Auction
 
+def expanded(
+    bids: BidArrays, bidders: Mapping[str, int], languages: Mapping[str, Language], scope: Scope
+) -> BidArrays:
+    """The bids, with those of some bidders replaced by their languages' bundles.
 
-def expanded(market: "Auction", languages: Mapping[str, Language]) -> BidArrays:
-    """The market's bids, with those of the named bidders replaced by their languages' bundles."""
-    rules = market.rules
-    cap = rules.max_bundle_size or math.inf
-    supplies = market.supplies.tolist()
-    scope = Scope(market.items, market._item_index, supplies, cap, rules.multi_unit_bids)
+    `bidders` gives every bidder's position.
+    """
     _count_first(languages, scope)
     owners, values, sizes, pairs = array("q"), array("d"), array("q"), array("q")
     for name, language in languages.items():
-        owner = market._bidder_index[name]
+        owner = bidders[name]
         with _blaming(name, scope):
             for bundle, value in language._expand(scope):
                 owners.append(owner)
@@ -47,18 +44,19 @@ def expanded(market: "Auction", languages: Mapping[str, Language]) -> BidArrays:
                 if value > limits.MAX_VALUE:
                     raise InputError(f"the values add up to more than {limits.MAX_VALUE:g}")
 
-    all_owners = np.concatenate([market.owners, owners])
-    replaced = np.isin(market.owners, [market._bidder_index[name] for name in languages])
+    old_owners = row_numbers(bids.bid_starts)
+    all_owners = np.concatenate([old_owners, owners])
+    replaced = np.isin(old_owners, [bidders[name] for name in languages])
     kept = np.flatnonzero(np.concatenate([~replaced, np.ones(len(owners), dtype=bool)]))
     order = kept[all_owners[kept].argsort(kind="stable")]
-    all_starts = offsets(np.concatenate([np.diff(market.bundle_starts), sizes]))
+    all_starts = offsets(np.concatenate([np.diff(bids.bundle_starts), sizes]))
     starts, positions = take_rows(all_starts, order)
     return BidArrays(
-        offsets(np.bincount(all_owners[order], minlength=len(market.bidders))),
-        np.concatenate([market.values, values])[order] + 0.0,
+        offsets(np.bincount(all_owners[order], minlength=len(bidders))),
+        np.concatenate([bids.values, values])[order] + 0.0,
         starts,
-        np.concatenate([market.bundle_items, pairs[0::2]])[positions],
-        np.concatenate([market.bundle_units, pairs[1::2]])[positions],
+        np.concatenate([bids.bundle_items, pairs[0::2]])[positions],
+        np.concatenate([bids.bundle_units, pairs[1::2]])[positions],
     )
 
 

@@ -1,5 +1,6 @@
 """The auction: items, bidders, bids and rules."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from auction.arrays import Floats, Ints, row_numbers, row_sums
 from auction.bids import Bid, BidArrays, bid_arrays, plain_bids, plain_quantities, repeated_name
 from auction.columns import checked_columns
+from auction.combining import Scope
 from auction.errors import InputError
 from auction.expansion import expanded
 from auction.frozen import Frozen, FrozenDict
@@ -235,7 +237,10 @@ class Auction(Frozen):
         return market if same or not self._languages else market._with_languages(self._languages)
 
     def _with_languages(self, languages: Mapping[str, Language]) -> "Auction":
-        bids = expanded(self, languages)
+        cap, multi_unit = self.rules.max_bundle_size or math.inf, self.rules.multi_unit_bids
+        scope = Scope(self.items, self._item_index, self.supplies.tolist(), cap, multi_unit)
+        listed = BidArrays(*(getattr(self, name) for name in BidArrays._fields))
+        bids = expanded(listed, self._bidder_index, languages, scope)
         return self._replace(_languages={**self._languages, **languages}, **bids._asdict())
 
     def _replace(self, **changes: Any) -> "Auction":

@@ -1,10 +1,10 @@
-"""From the JSON data of a packing file to an instance."""
+"""From the JSON data of a packing file to the parts of an instance."""
 
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from auction.arrays import offsets
 from auction.errors import InputError, Problem
 from auction.limits import MAX_PROBLEMS
 from auction.packing.hypergraph import Hypergraph
-from auction.packing.problem.instance import Instance
 from auction.packing.problem.network import Network
 from auction.packing.problem.objective import Coverage
 from auction.packing.problem.outcomes import Outcomes
@@ -25,7 +24,15 @@ _HINTS = 10
 """The unknown names that get a suggestion, which is slow to find."""
 
 
-def from_document(data: Mapping[str, Any], warnings: Iterable[str] = ()) -> Instance:
+class Parts(NamedTuple):
+    """A hypergraph or network, the other arguments of its instance, and any random sizes."""
+
+    graph: Hypergraph | Network
+    details: dict[str, Any]
+    outcomes: Outcomes | None = None
+
+
+def parts_of(data: Mapping[str, Any], warnings: Iterable[str] = ()) -> Parts:
     """The hypergraph or network that the data describes."""
     check_version(data)
     routed = isinstance(data, Mapping) and ("links" in data or "requests" in data)
@@ -40,7 +47,7 @@ def from_document(data: Mapping[str, Any], warnings: Iterable[str] = ()) -> Inst
     return _network(document, details) if routed else _hypergraph(document, details)
 
 
-def _network(document: Any, details: dict[str, Any]) -> Instance:
+def _network(document: Any, details: dict[str, Any]) -> Parts:
     links = [
         (link["source"], link["target"], link.get("capacity", 1)) for link in document["links"]
     ]
@@ -51,7 +58,7 @@ def _network(document: Any, details: dict[str, Any]) -> Instance:
     nodes = dict.fromkeys(node for link in links for node in link[:2])
     details["warnings"] = (*details["warnings"], *_lookalikes(nodes))
     network = Network.from_lists(nodes, links, requests, document.get("directed", False))
-    return Instance._on_network(network, **details)
+    return Parts(network, details)
 
 
 def _lookalikes(nodes: Iterable[str]) -> list[str]:
@@ -69,7 +76,7 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().strip().rstrip(".")
 
 
-def _hypergraph(document: Any, details: dict[str, Any]) -> Instance:
+def _hypergraph(document: Any, details: dict[str, Any]) -> Parts:
     _refuse(_edge_problems(document))
     edges, names = document["edges"], list(document["capacities"])
     index = {name: position for position, name in enumerate(names)}
@@ -91,15 +98,8 @@ def _hypergraph(document: Any, details: dict[str, Any]) -> Instance:
         details["colors"] = [classes[edge["color"]] for edge in edges]
         details["color_limits"] = [*document["colors"].values()]
         names += classes
-    instance = Instance(
-        graph,
-        multiplicities=[edge.get("multiplicity", 1) for edge in edges],
-        random_sizes=outcomes is not None,
-        names=names,
-        **details,
-    )
-    instance._set(outcomes=outcomes)
-    return instance
+    details["multiplicities"] = [edge.get("multiplicity", 1) for edge in edges]
+    return Parts(graph, details | {"names": names}, outcomes)
 
 
 def _sizes(entry: Any) -> dict[str, float]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,14 +14,13 @@ from auction.frozen import Frozen
 from auction.market import Auction
 from auction.packing.hypergraph import Hypergraph
 from auction.packing.problem.arrays import checked_graph, from_matrix, whole_amounts
+from auction.packing.problem.document import parts_of
 from auction.packing.problem.extreme_point import extreme_point
+from auction.packing.problem.network import Network
+from auction.packing.problem.objective import ValueOracle
+from auction.packing.problem.outcomes import Outcomes
 from auction.packing.problem.slack import with_slack
 from auction.text import bundle_text, counted, listed
-
-if TYPE_CHECKING:
-    from auction.packing.problem.network import Network
-    from auction.packing.problem.objective import ValueOracle
-    from auction.packing.problem.outcomes import Outcomes
 
 
 class Instance(Frozen):
@@ -45,14 +44,14 @@ class Instance(Frozen):
     multiplicities: Ints
     colored: bool
     random_sizes: bool
-    objective: "ValueOracle | None"
+    objective: ValueOracle | None
     monotone: bool
     names: tuple[str, ...]
     title: str
     description: str
     warnings: tuple[str, ...]
-    outcomes: "Outcomes | None" = None
-    network: "Network | None" = None
+    outcomes: Outcomes | None = None
+    network: Network | None = None
 
     def __init__(
         self,
@@ -62,7 +61,7 @@ class Instance(Frozen):
         colors: ArrayLike | None = None,
         color_limits: Sequence[int] = (),
         random_sizes: bool = False,
-        objective: "ValueOracle | None" = None,
+        objective: ValueOracle | None = None,
         monotone: bool = False,
         names: Iterable[str] = (),
         title: str = "",
@@ -123,12 +122,10 @@ class Instance(Frozen):
 
         A link's capacity is its attribute named `capacity`, or 1 where it has none.
         """
-        from auction.packing.problem.network import Network
-
         return cls._on_network(Network.from_networkx(graph, requests, capacity), **details)
 
     @classmethod
-    def _on_network(cls, network: "Network", **details: Any) -> "Instance":
+    def _on_network(cls, network: Network, **details: Any) -> "Instance":
         if unknown := set(details) - {"objective", "monotone", "title", "description", "warnings"}:
             raise InputError("does not apply to a network", min(unknown))
         none, starts = np.zeros(0, np.int64), np.zeros(len(network.weights) + 1, np.int64)
@@ -139,9 +136,16 @@ class Instance(Frozen):
     @staticmethod
     def from_dict(data: Mapping[str, Any]) -> "Instance":
         """An instance from the JSON data of a packing file."""
-        from auction.packing.problem.document import from_document
+        return Instance._from_document(data)
 
-        return from_document(data)
+    @classmethod
+    def _from_document(cls, data: Mapping[str, Any], warnings: Iterable[str] = ()) -> "Instance":
+        graph, details, outcomes = parts_of(data, warnings)
+        if isinstance(graph, Network):
+            return cls._on_network(graph, **details)
+        instance = cls(graph, random_sizes=outcomes is not None, **details)
+        instance._set(outcomes=outcomes)
+        return instance
 
     @cached_property
     def usable(self) -> Ints:

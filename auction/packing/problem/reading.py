@@ -7,7 +7,6 @@ import auction
 from auction import limits
 from auction.formats.common.json_text import parse
 from auction.formats.common.source import as_utf8, attributed, file_bytes, is_workbook
-from auction.packing.problem.document import from_document
 from auction.packing.problem.instance import Instance
 
 _PACKING_FIELDS = {"capacities", "edges", "links", "requests"}
@@ -34,5 +33,5 @@ def loads(data: bytes | str, name: str = "") -> Instance:
             limits.check_limit(lists, limits.MAX_BIDS, "edges, outcomes, links and requests")
             document = parse(text)
             if "bidders" not in document:
-                return from_document(document, warnings)
+                return Instance._from_document(document, warnings)
     return Instance.from_auction(auction.loads(data, name))
