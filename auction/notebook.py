@@ -1,12 +1,16 @@
 """How an outcome shows in a notebook."""
 
-from html import escape
+from collections.abc import Iterable
 from itertools import islice
 from typing import Any
+
+from markupsafe import Markup
 
 from auction.text import bundle_text, number
 
 _ROWS = 50
+# The two classes stop MathJax from reading text between dollar signs as a formula.
+_PAGE = Markup('<div class="tex2jax_ignore mathjax_ignore"><b>{}</b><table>{}</table>{}</div>')
 
 
 def outcome_html(outcome: Any) -> str:
@@ -27,15 +31,11 @@ def outcome_html(outcome: Any) -> str:
     if outcome.lottery.length > 1:
         expected = map(number, (outcome.expected_welfare, outcome.expected_revenue))
         rows.append(["Expected", "", *expected, ""])
-    table = _row("th", ["Winner", "Bundle", "Bid", "Pays", "Odds"])
-    table += "".join(_row("td", row) for row in rows)
+    head = _each("th", ["Winner", "Bundle", "Bid", "Pays", "Odds"])
+    table = _each("tr", [head, *(_each("td", row) for row in rows)])
     notes = [str(outcome.guarantee), *(f"Warning: {text}" for text in outcome.warnings)]
-    # The two classes stop MathJax from reading text between dollar signs as a formula.
-    return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(outcome.mechanism)}</b>'
-        f"<table>{table}</table>{''.join(f'<p>{escape(note)}</p>' for note in notes)}</div>"
-    )
+    return str(_PAGE.format(outcome.mechanism, table, _each("p", notes)))
 
 
-def _row(tag: str, cells: list[str]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+def _each(tag: str, contents: Iterable[str]) -> Markup:
+    return Markup().join(Markup("<{0}>{1}</{0}>").format(tag, content) for content in contents)

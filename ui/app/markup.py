@@ -6,22 +6,22 @@ hold a name goes through `tag`, which escapes every string that it did not make 
 
 import re
 from collections.abc import Mapping
-from html import escape
+
+from markupsafe import Markup, escape
 
 from auction.text import printable
 
 _BADGES_SHOWN = 6
 
-
-class Html(str):
-    """Markup that is safe to show."""
+Html = Markup
+"""Markup that is safe to show."""
 
 
 def tag(name: str, css: str = "", *children: str, **attributes: str) -> Html:
     """An element of class `css`. In the name of an attribute, `_` stands for `-`.
 
-    >>> tag("p", "", "<b>", tag("i", "quiet", "x"))
-    '<p>&lt;b&gt;<i class="quiet">x</i></p>'
+    >>> print(tag("p", "", "<b>", tag("i", "quiet", "x")))
+    <p>&lt;b&gt;<i class="quiet">x</i></p>
     """
     named = ({"class": css} if css else {}) | attributes
     opening = "".join(f' {key.replace("_", "-")}="{_safe(text)}"' for key, text in named.items())
@@ -53,4 +53,4 @@ def label(text: str) -> str:
 
 
 def _safe(text: str) -> str:
-    return escape(printable(text))
+    return escape(printable(str(text)))  # `str`, since in an attribute even markup is text
