@@ -30,7 +30,6 @@ SETTINGS: dict[str, Any] = {
     "client.showErrorLinks": "false",
     "client.toolbarMode": "minimal",
     "global.developmentMode": False,
-    # The welcome message asks an outside service for this computer's public address.
     "logger.hideWelcomeMessage": True,
     "logger.level": "warning",
     "runner.magicEnabled": False,
@@ -81,6 +80,7 @@ def serve(
 
     from streamlit.web import bootstrap
 
+    _forbid_address_lookups()
     local = address if not address.is_unspecified else ipaddress.ip_address(LOOPBACK)
     url = f"http://{f'[{local}]' if local.version == 6 else local}:{port}"
     threading.Thread(target=_announce, args=(url, browser), daemon=True).start()
@@ -91,6 +91,17 @@ def serve(
 def longest_time_limit() -> float:
     """The seconds that a visitor may allow one task."""
     return float(os.environ.get(_TIME_LIMIT_VARIABLE, TIME_LIMIT))
+
+
+def _forbid_address_lookups() -> None:
+    """Streamlit asks an outside service for this computer's address, and has no setting against it.
+
+    It does so to judge a WebSocket from another origin, which is now refused without asking.
+    """
+    from streamlit import net_util
+
+    for lookup in ("get_external_ip", "get_internal_ip"):
+        setattr(net_util, lookup, lambda: None)
 
 
 def _free_address(
