@@ -1,11 +1,11 @@
 """The Python and the command that give an outcome again."""
 
-import shlex
 from collections.abc import Mapping
 from typing import Any
 
 import mechanisms
 from ui.app.session import Hand
+from ui.app.shells import command_lines
 
 AUCTION_FILE = "auction.json"
 
@@ -26,13 +26,13 @@ def python_code(hand: Hand, name: str, seed: int | None, options: Mapping[str, A
     )
 
 
-def command(hand: Hand, name: str, seed: int | None, options: Mapping[str, Any]) -> str:
-    """The same for a shell."""
+def commands(hand: Hand, name: str, seed: int | None, options: Mapping[str, Any]) -> dict[str, str]:
+    """The same as a command, by the name of the shell."""
     mechanism = ":".join(_own_function(name) or [name])
     words = ["auction", "run", hand.scenario or AUCTION_FILE, "--mechanism", mechanism]
     for option, value in {"seed": seed, **options}.items():
         words += [f"--{option}", str(value)]
-    return shlex.join(words)
+    return command_lines(words)
 
 
 def _own_function(name: str) -> tuple[str, str] | None:

@@ -104,7 +104,10 @@ def _payments(market: Auction, outcome: Outcome, shown: list[str]) -> str:
 
 def _reproduce(hand: session.Hand, name: str, options: dict[str, Any]) -> None:
     seed = session.current().seeds.get(name, hand.seed)
-    st.code(reproduce.command(hand, name, seed, options), None, wrap_lines=True)
+    commands = reproduce.commands(hand, name, seed, options)
+    places = st.tabs(list(commands)) if len(commands) > 1 else [st]
+    for place, command in zip(places, commands.values(), strict=True):
+        place.code(command, None, wrap_lines=True)
     st.code(reproduce.python_code(hand, name, seed, options), "python", wrap_lines=True)
     if hand.scenario is None:
         download(hand.market, "json", f"The bids, as {reproduce.AUCTION_FILE}")
