@@ -109,7 +109,7 @@ class _Worksheet:
 
     def sheet(self) -> Sheet:
         rows, place = list(self.rows.items()), partial(_place, self.name)
-        notes = tuple(self._warnings())
+        warnings = tuple(self._warnings())
         return Sheet(
             "xlsx", rows.__iter__, len(rows), place, hidden=self._hidden, warnings=warnings
         )
