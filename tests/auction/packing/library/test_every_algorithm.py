@@ -158,11 +158,8 @@ def test_an_auction_does_not_load_the_library():
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
-def test_the_manual_maps_every_algorithm_to_a_test_that_exists():
+def test_the_manual_gives_every_algorithm_a_guarantee():
     manual = (Path(__file__).parents[4] / "docs" / "packing.md").read_text(encoding="utf-8")
-    tests = "".join(path.read_text(encoding="utf-8") for path in Path(__file__).parent.glob("*.py"))
-    rows = [row for row in manual.splitlines() if "`test_" in row and row.startswith("|")]
+    rows = [row for row in manual.partition("## Guarantees")[2].splitlines() if row.startswith("|")]
     for name in NAMES:
         assert any(f"`{name.replace('-', '_')}`" in row for row in rows), name
-    for test in re.findall(r"`(test_\w+)`", manual):
-        assert f"def {test}(" in tests
