@@ -135,12 +135,12 @@ def _elsewhere(
 ) -> Iterator[tuple[int, Result]]:
     """Run the pending tasks on workers, and here if that fails. The caller strikes them off."""
     from auction.workers.dispatch import dispatched
-    from auction.workers.hiring import crew_for
     from auction.workers.job import Job, Unfit
+    from auction.workers.pool_choice import pool_for
 
     try:
-        with closing(crew_for(Job.of(function, shared), work, workers)) as crew:
-            yield from dispatched(crew, tasks, list(pending), work, report, lost)
+        with closing(pool_for(Job.of(function, shared), work, workers)) as pool:
+            yield from dispatched(pool, tasks, list(pending), work, report, lost)
         return
     except Unfit as error:
         cause = str(error)

@@ -1,4 +1,4 @@
-"""Deal tasks to a crew in batches, and gather the results."""
+"""Deal tasks to a pool in batches, and gather the results."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -7,8 +7,8 @@ from typing import Any
 
 from auction.errors import SolverError
 from auction.work import Work
-from auction.workers.crews import Crew
 from auction.workers.job import Reply, WorkerLost, pickled, unpickled
+from auction.workers.pool import Pool
 
 _BATCH_SECONDS = 0.2
 """Long enough to hide the cost of a message, and short enough to balance the load."""
@@ -18,7 +18,7 @@ _PATIENCE = 0.2
 
 
 def dispatched(
-    crew: Crew,
+    pool: Pool,
     tasks: Sequence[Any],
     positions: Sequence[int],
     work: Work,
@@ -35,11 +35,11 @@ def dispatched(
     size = 1
 
     def submit(batch: list[int], resend: bool = False) -> None:
-        running[crew.submit(pickled([tasks[position] for position in batch]), resend)] = batch
+        running[pool.submit(pickled([tasks[position] for position in batch]), resend)] = batch
 
     try:
         while queued or running:
-            while queued and len(running) < (slots := crew.slots):
+            while queued and len(running) < (slots := pool.slots):
                 count = max(1, min(size, len(queued) // (2 * slots)))
                 submit([queued.popleft() for _ in range(count)])
             wait(running, min(_PATIENCE, work.seconds_left()), FIRST_COMPLETED)
@@ -48,7 +48,7 @@ def dispatched(
             for future in finished:
                 batch = running.pop(future)
                 try:
-                    reply = crew.reply(future)
+                    reply = pool.reply(future)
                 except WorkerLost as death:
                     if batch[0] not in retried and not death.retried:
                         retried.add(batch[0])

@@ -34,7 +34,7 @@ def executor_at(scheduler: str | None) -> Iterator[Any]:
 
 def _connected(address: str) -> Any:
     try:
-        from auction.workers.connecting import connected
+        from auction.workers.dask_client import connected
     except ImportError:
         cause = "needs Dask; install it with: pip install 'truthful-auctions[dask]'"
         raise InputError(cause, "--scheduler") from None

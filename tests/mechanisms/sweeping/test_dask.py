@@ -145,7 +145,7 @@ def test_a_malformed_address_is_bad_input(cli, address):
 
 def test_without_dask_the_message_says_how_to_install_it(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    monkeypatch.delitem(sys.modules, "auction.workers.connecting", raising=False)
+    monkeypatch.delitem(sys.modules, "auction.workers.dask_client", raising=False)
     done = cli("run", "spectrum", "--scheduler", "unused")
     assert done.returncode == 2
     assert "truthful-auctions[dask]" in done.stderr

@@ -9,15 +9,15 @@ from typing import Any
 from distributed import KilledWorker
 
 from auction.errors import SolverError
-from auction.workers.crews import Crew
 from auction.workers.job import Job, Reply, Unfit, WorkerLost, described, hold, release, run_batch
+from auction.workers.pool import Pool
 
 _CENSUS_SECONDS = 2.0
 _BATCHES_PER_THREAD = 2
 """One runs while the next travels."""
 
 
-class ClusterCrew(Crew):
+class DaskPool(Pool):
     """The job is handed to each worker directly, and to a latecomer with its first batch.
 
     Scattered data would be lost with the workers that hold it, and would draw all tasks to them.

@@ -16,14 +16,14 @@ from contextlib import suppress
 from typing import IO, Any
 
 from auction.errors import SolverError
-from auction.workers.crews import Crew
 from auction.workers.job import Job, Reply, Unfit, WorkerLost, described, run_batch
+from auction.workers.pool import Pool
 
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 _THREAD_POOLS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 
 
-class LocalCrew(Crew):
+class ProcessPool(Pool):
     """Up to `workers` processes, each tended by a thread. One that dies is replaced."""
 
     def __init__(self, job: Job, workers: int) -> None:

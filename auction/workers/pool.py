@@ -8,7 +8,7 @@ from auction.errors import SolverError
 from auction.workers.job import Job, Reply, release, run_batch
 
 
-class Crew(ABC):
+class Pool(ABC):
     """Workers that have been given one job."""
 
     @property
@@ -29,7 +29,7 @@ class Crew(ABC):
         """Free what the job holds."""
 
 
-class ExecutorCrew(Crew):
+class ExecutorPool(Pool):
     """Any `concurrent.futures` executor.
 
     It cannot address a worker, so the job travels with the first batch for each worker, and with
