@@ -3,32 +3,33 @@
 import io
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from auction import InputError
 from auction.files import atomic_write
-from auction.text import quoted
-from mechanisms.sweeping.results import MEASURES, Sweep, market_labels
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FORMATS = ("svg", "png", "pdf", "html")
 _COLOURS = ("#0072b2", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#d55e00", "#999999", "#f0e442")
 """Okabe and Ito's, which colour-blind readers can tell apart."""
 
 
-def chart(sweep: Sweep, measure: str) -> Any:
-    """A bar for each market and mechanism, with its interval. It is pale where lying can pay."""
+def chart(summary: "pd.DataFrame", labels: list[str], measure: str, name: str) -> Any:
+    """A bar for each market and mechanism, with its interval. It is pale where lying can pay.
+
+    `labels` names the market of each row of the summary, and `name` is the measure's title.
+    """
     import altair as alt
 
-    if measure not in MEASURES:
-        raise InputError(f"cannot chart {quoted(measure)}; choose from {', '.join(MEASURES)}")
-    summary = sweep.summary()
     data = summary[["mechanism", "truthful", "cells", "failed"]].assign(
-        market=market_labels(summary, sweep.axes),
+        market=labels,
         mean=summary[measure],
         low=summary[f"{measure}_low"].clip(lower=0),
         high=summary[f"{measure}_high"].clip(upper=1 if measure == "welfare_share" else None),
     )
-    markets, mechanisms = (list(dict.fromkeys(data[name])) for name in ("market", "mechanism"))
+    markets, mechanisms = (list(dict.fromkeys(data[key])) for key in ("market", "mechanism"))
     number = ".0%" if measure == "welfare_share" else "~g"
     base = alt.Chart(data).encode(
         y=alt.Y("market:N", title=None, scale=alt.Scale(domain=markets)).axis(labelLimit=320),
@@ -36,14 +37,14 @@ def chart(sweep: Sweep, measure: str) -> Any:
     )
     palette: Any = {"range": _COLOURS} if len(mechanisms) <= 8 else {"scheme": "tableau20"}
     bars = base.mark_bar().encode(
-        x=alt.X("mean:Q", title=MEASURES[measure]).axis(format=number),
+        x=alt.X("mean:Q", title=name).axis(format=number),
         color=alt.Color("mechanism:N", title=None, scale=alt.Scale(domain=mechanisms, **palette)),
         opacity=alt.condition(alt.datum.truthful == "no", alt.value(0.4), alt.value(1)),
         tooltip=["market", "mechanism", "truthful", alt.Tooltip("mean:Q", format=".4~g"), "failed"],
     )
     intervals = base.mark_rule(color="#808896", strokeWidth=2).encode(x="low:Q", x2="high:Q")
     title = alt.Title(
-        f"{MEASURES[measure]} by market and mechanism",
+        f"{name} by market and mechanism",
         subtitle="Mean over seeds, with its 95% interval. A pale bar is not truthful there.",
     )
     return (bars + intervals).properties(title=title, width=480, height=alt.Step(12))

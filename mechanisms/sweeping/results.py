@@ -4,7 +4,9 @@ import os
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from auction.text import counted, printable
+from auction import InputError
+from auction.text import counted, printable, quoted
+from mechanisms.sweeping.chart import chart, save
 from mechanisms.sweeping.grid import Grid
 from mechanisms.sweeping.measure import Measures
 from mechanisms.sweeping.storage import TYPES
@@ -58,14 +60,13 @@ class Sweep:
 
     def chart(self, measure: str = "welfare_share") -> Any:
         """An Altair chart of the means and intervals of welfare_share, revenue or seconds."""
-        from mechanisms.sweeping.chart import chart
-
-        return chart(self, measure)
+        if measure not in MEASURES:
+            raise InputError(f"cannot chart {quoted(measure)}; choose from {', '.join(MEASURES)}")
+        summary = self.summary()
+        return chart(summary, market_labels(summary, self.axes), measure, MEASURES[measure])
 
     def save_chart(self, path: str | os.PathLike[str], measure: str = "welfare_share") -> None:
         """Save `chart` as .svg, .png, .pdf, or as .html that needs no network."""
-        from mechanisms.sweeping.chart import save
-
         save(self.chart(measure), path)
 
     def __repr__(self) -> str:
