@@ -1,11 +1,11 @@
 """How many workers this machine has room for."""
 
-import math
-import os
 from contextlib import suppress
 from pathlib import Path
 
-_CONTAINER = Path("/sys/fs/cgroup")
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+"""Read here, since psutil reports the host's memory even inside a container."""
+
 _WORKER_BYTES = 200 * 2**20
 _GROWTH = 20
 """A generous guess at a worker's memory for each byte of shared data, solvers included."""
@@ -13,17 +13,17 @@ _GROWTH = 20
 
 def cores() -> int:
     """The cores that this process may use, within a container's quota."""
-    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with suppress(OSError, ValueError):
-        quota, period = map(int, (_CONTAINER / "cpu.max").read_text().split())
-        return min(count or 1, math.ceil(quota / period))
-    return count or 1
+    from loky import cpu_count
+
+    return cpu_count()
 
 
 def workers_in_memory(payload_bytes: int) -> float:
     """How many workers, each with its copy of the shared data, fit in half of the memory."""
-    memory = math.inf
-    with suppress(AttributeError, OSError, ValueError):
-        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-        memory = min(memory, int((_CONTAINER / "memory.max").read_text()))
+    from psutil import virtual_memory
+
+    memory = virtual_memory().total
+    for limit in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            memory = min(memory, int(Path(limit).read_text()))
     return memory / 2 / (_WORKER_BYTES + _GROWTH * payload_bytes)
