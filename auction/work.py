@@ -14,6 +14,20 @@ Progress = Callable[[str, int, int], None]
 inside_worker = ContextVar("inside_worker", default=False)
 """Whether this code runs as one of many tasks, and so must start no workers of its own."""
 
+batch_deadline = ContextVar("batch_deadline", default=math.inf)
+"""When the caller of the tasks in hand runs out of time, on this process's monotonic clock."""
+
+
+class Deadline(float):
+    """A reading of the monotonic clock. It is pickled as the time left, since clocks disagree."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _deadline_after, (self - time.monotonic(),)
+
+
+def _deadline_after(seconds: float) -> Deadline:
+    return Deadline(time.monotonic() + seconds)
+
 
 class Work:
     """Settings that never change a result, only whether and how soon it arrives.
@@ -47,14 +61,14 @@ class Work:
             raise self.out_of_time()
         return left
 
-    def wall_deadline(self) -> float:
-        """When the time ends, on the wall clock, which other processes share."""
-        return time.time() + self.seconds_left()
+    def wall_deadline(self) -> Deadline:
+        """When the time ends, in a form for `until` that may be sent to any machine."""
+        return _deadline_after(self.seconds_left())
 
     @classmethod
-    def until(cls, wall_deadline: float) -> "Work":
+    def until(cls, deadline: float) -> "Work":
         """The work of one task that must end by its caller's `wall_deadline`."""
-        left = wall_deadline - time.time()
+        left = min(deadline, batch_deadline.get()) - time.monotonic()
         return cls(time_limit=max(left, 1e-9) if math.isfinite(left) else None)
 
     def out_of_time(self) -> TimeLimitError:

@@ -1,5 +1,6 @@
 """Deal tasks to a pool in batches, and gather the results."""
 
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -7,7 +8,7 @@ from typing import Any
 
 from auction.errors import SolverError
 from auction.work import Work
-from auction.workers.job import Reply, WorkerLost, pickled, unpickled
+from auction.workers.job import Batch, Reply, WorkerLost, pickled, unpickled
 from auction.workers.pool import Pool
 
 _BATCH_SECONDS = 0.2
@@ -35,13 +36,17 @@ def dispatched(
     size = 1
 
     def submit(batch: list[int], resend: bool = False) -> None:
-        running[pool.submit(pickled([tasks[position] for position in batch]), resend)] = batch
+        chosen = pickled([tasks[position] for position in batch])
+        running[pool.submit(Batch(chosen, work.seconds_left()), resend)] = batch
 
     try:
         while queued or running:
+            pool.tend()
             while queued and len(running) < (slots := pool.slots):
                 count = max(1, min(size, len(queued) // (2 * slots)))
                 submit([queued.popleft() for _ in range(count)])
+            if not running:  # no worker is ready yet
+                time.sleep(min(_PATIENCE, work.seconds_left()))
             wait(running, min(_PATIENCE, work.seconds_left()), FIRST_COMPLETED)
             if not (finished := [future for future in running if future.done()]):
                 waiting()
@@ -50,7 +55,7 @@ def dispatched(
                 try:
                     reply = pool.reply(future)
                 except WorkerLost as death:
-                    if batch[0] not in retried and not death.retried:
+                    if batch[0] not in retried and not death.final:
                         retried.add(batch[0])
                         submit(batch)
                     elif lost is None:

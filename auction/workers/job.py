@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from auction.errors import SolverError
-from auction.work import inside_worker
+from auction.work import batch_deadline, inside_worker
 
 _JOBS_HELD = 2
 """A worker is not always told that a job is over, so it keeps only the latest."""
@@ -26,11 +26,11 @@ class Unfit(Exception):
 
 
 class WorkerLost(Exception):
-    """A worker died with a batch in hand. `retried` says that others have died of it too."""
+    """A worker died with a batch in hand. `final` says that another try is of no use."""
 
-    def __init__(self, cause: str, retried: bool = False) -> None:
+    def __init__(self, cause: str, final: bool = False) -> None:
         super().__init__(cause)
-        self.retried = retried
+        self.final = final
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,13 @@ class Job:
     @classmethod
     def of(cls, function: Callable[..., Any], shared: Any) -> "Job":
         return cls(os.urandom(16).hex(), pickled((function, shared)))
+
+
+class Batch(NamedTuple):
+    """Some pickled tasks, and the seconds that their caller had left when it sent them."""
+
+    tasks: bytes
+    seconds_left: float
 
 
 class Reply(NamedTuple):
@@ -85,7 +92,7 @@ def release(key: str) -> None:
     _payloads.pop(key, None)
 
 
-def run_batch(key: str, tasks: bytes, payload: bytes | None = None) -> Reply | None:
+def run_batch(key: str, batch: Batch, payload: bytes | None = None) -> Reply | None:
     """Run some of a job's tasks, or return None if this worker has yet to be sent the job.
 
     Each thread unpickles its own copy, since tasks may keep a solver in the shared data.
@@ -93,6 +100,7 @@ def run_batch(key: str, tasks: bytes, payload: bytes | None = None) -> Reply | N
     if payload is not None:
         hold(key, payload)
     token = inside_worker.set(True)
+    limit = batch_deadline.set(time.monotonic() + batch.seconds_left)
     try:
         if getattr(_this_thread, "key", None) != key:
             if (payload := payload or _payloads.get(key)) is None:
@@ -100,11 +108,12 @@ def run_batch(key: str, tasks: bytes, payload: bytes | None = None) -> Reply | N
             _this_thread.job, _this_thread.key = unpickled(payload), key
         function, shared = _this_thread.job
         began = time.perf_counter()
-        results = [function(shared, task) for task in unpickled(tasks)]
+        results = [function(shared, task) for task in unpickled(batch.tasks)]
         return Reply(pickled(results), time.perf_counter() - began)
     except (SolverError, Unfit):
         raise
     except (Exception, SystemExit) as error:
         raise Unfit(described(error)) from None
     finally:
+        batch_deadline.reset(limit)
         inside_worker.reset(token)

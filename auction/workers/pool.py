@@ -1,11 +1,11 @@
-"""The workers of one job, on an executor that the caller owns."""
+"""What every pool of workers offers, and the pool on an executor that the caller owns."""
 
 from abc import ABC, abstractmethod
 from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
 from auction.errors import SolverError
-from auction.workers.job import Job, Reply, release, run_batch
+from auction.workers.job import Batch, Job, Reply, release, run_batch
 
 
 class Pool(ABC):
@@ -17,12 +17,15 @@ class Pool(ABC):
         """How many batches to keep under way."""
 
     @abstractmethod
-    def submit(self, tasks: bytes, resend: bool) -> "Future[Reply | None]":
+    def submit(self, batch: Batch, resend: bool) -> "Future[Reply | None]":
         """Start a batch. `resend` says that it came back from a worker that lacked the job."""
 
     def reply(self, future: "Future[Reply | None]") -> Reply | None:
         """A finished batch's reply. Raises `WorkerLost` if its worker died and others remain."""
         return future.result()
+
+    def tend(self) -> None:  # noqa: B027
+        """Do any upkeep, without blocking. It is called several times a second."""
 
     @abstractmethod
     def close(self) -> None:
@@ -44,11 +47,11 @@ class ExecutorPool(Pool):
     def slots(self) -> int:
         return self._workers
 
-    def submit(self, tasks: bytes, resend: bool) -> "Future[Reply | None]":
+    def submit(self, batch: Batch, resend: bool) -> "Future[Reply | None]":
         payload = self._job.payload if resend or self._unsent > 0 else None
         self._unsent -= 1
         try:
-            return self._executor.submit(run_batch, self._job.key, tasks, payload)
+            return self._executor.submit(run_batch, self._job.key, batch, payload)
         except RuntimeError as error:
             raise SolverError(f"the executor takes no more work: {error}") from None
 

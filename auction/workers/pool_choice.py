@@ -18,6 +18,6 @@ def pool_for(job: Job, work: Work, most: int) -> Pool:
     if dask and isinstance(work.executor, dask.Client):
         from auction.workers.dask_pool import DaskPool
 
-        return DaskPool(job, work.executor)
+        return DaskPool(job, work.executor, work)
     size = work.workers or getattr(work.executor, "_max_workers", None) or cores()
     return ExecutorPool(job, work.executor, size)

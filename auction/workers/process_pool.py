@@ -1,7 +1,8 @@
 """The workers of one job, as processes on this machine.
 
-These are plain subprocesses. `multiprocessing` would run an unguarded script again in each worker,
-and its pools cannot say which task killed a worker, nor outlive that.
+These are plain subprocesses. In loky's pool, one worker's death fails the tasks of all, workers
+outlive a parent that is killed, and none can start from a daemonic process such as a Dask worker.
+`multiprocessing` would also run an unguarded script again in each worker.
 """
 
 import os
@@ -13,10 +14,12 @@ import sys
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from typing import IO, Any
+from io import BufferedReader
+from typing import IO, Any, cast
 
 from auction.errors import SolverError
-from auction.workers.job import Job, Reply, Unfit, WorkerLost, described, run_batch
+from auction.workers import watchdog
+from auction.workers.job import Batch, Job, Reply, Unfit, WorkerLost, described, run_batch
 from auction.workers.pool import Pool
 
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
@@ -37,32 +40,45 @@ class ProcessPool(Pool):
     def slots(self) -> int:
         return self._workers
 
-    def submit(self, tasks: bytes, resend: bool) -> "Future[Reply | None]":
-        return self._threads.submit(self._run, tasks)
+    def submit(self, batch: Batch, resend: bool) -> "Future[Reply | None]":
+        return self._threads.submit(self._run, batch)
 
     def close(self) -> None:
         with self._lock:
             self._closed = True
-        for process in self._started:
+        for process in list(self._started):
             process.kill()
         self._threads.shutdown(cancel_futures=True)
-        for process in self._started:
-            with suppress(OSError), process:  # closes the pipes, which may hold unsent bytes
-                pass
-            process.wait()
+        for process in list(self._started):
+            self._end(process)
 
-    def _run(self, tasks: bytes) -> Reply | None:
+    def _end(self, process: "subprocess.Popen[bytes]") -> None:
+        process.kill()
+        with suppress(OSError), process:  # closes the pipes, which may hold unsent bytes
+            pass
+        process.wait()
+        self._started.remove(process)
+
+    def _run(self, batch: Batch) -> Reply | None:
         try:
             process, payload = self._idle.pop(), None
         except IndexError:
             process, payload = self._start(), self._job.payload
         assert process.stdin and process.stdout
         try:
-            _send(process.stdin, (self._job.key, tasks, payload))
-            answer = pickle.load(process.stdout)
+            _send(process.stdin, (self._job.key, batch, payload))
+            if cast(BufferedReader, process.stdout).peek(1).startswith(watchdog.LAST_WORDS):
+                self._end(process)
+                raise WorkerLost(watchdog.OVERRAN, final=True)
+            answer, wants_replacing = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
-            raise WorkerLost(f"its process {_fate(process.wait())}") from None
-        self._idle.append(process)
+            status = process.wait()
+            self._end(process)
+            raise WorkerLost(f"its process {_fate(status)}") from None
+        if wants_replacing:
+            self._end(process)
+        else:
+            self._idle.append(process)
         if isinstance(answer, Exception):
             raise answer
         return answer
@@ -94,13 +110,14 @@ def serve() -> None:
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # whatever a task prints must not pass for an answer
+    watchdog.answers = outgoing
     batches: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, batches), daemon=True).start()
     answer: Any = "ready"
     while True:
         sys.stdout.flush()
         try:
-            _send(outgoing, answer)
+            _send(outgoing, (answer, watchdog.wants_replacing))
         except BrokenPipeError:
             os._exit(0)
         try:

@@ -14,12 +14,15 @@ from auction.interrupts import heeding_ctrl_c
 from auction.packing.lp import solve_lp
 from auction.text import printable
 from auction.work import Work
+from mechanisms.interrupt import within_limit
 from mechanisms.registry import Mechanism, checked_market, run
-from mechanisms.sweeping.signals import interrupted_after
 from mechanisms.sweeping.sources import Source
 
 _COLD_SECONDS = 10.0
 """In a run shorter than this, first imports would distort the time."""
+
+_GRACE_SECONDS = 1.0
+"""A mechanism that watches the clock gets this long to stop in its own words."""
 
 _TEXT_LIMIT = 2000
 
@@ -99,11 +102,15 @@ class Bench:
 
     def _timed(self, market: Auction, mechanism: Mechanism, seed: int) -> tuple[Outcome, float]:
         """A built-in mechanism that had modules to load is timed on a second run."""
+
+        def timed_run() -> tuple[Outcome, float]:
+            began = time.perf_counter()
+            outcome = run(market, mechanism, seed, time_limit=self._time_limit, workers=1)
+            return outcome, time.perf_counter() - began
+
         for _ in range(2):
-            modules, began = len(sys.modules), time.perf_counter()
-            with interrupted_after(self._time_limit):
-                outcome = run(market, mechanism, seed, time_limit=self._time_limit, workers=1)
-            seconds = time.perf_counter() - began
+            modules, work = len(sys.modules), Work(time_limit=self._time_limit)
+            outcome, seconds = within_limit(timed_run, work, _GRACE_SECONDS)
             cold = len(sys.modules) > modules and seconds < _COLD_SECONDS
             if not (cold and isinstance(mechanism.function, str)):
                 break

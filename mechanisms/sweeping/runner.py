@@ -3,10 +3,12 @@
 import os
 from collections.abc import Iterable
 from contextlib import closing
+from functools import partial
 from typing import Any
 
 from auction.parallel import completed_tasks
 from auction.work import Progress, Work
+from auction.workers.watchdog import OVERRAN
 from mechanisms.sweeping.grid import Axes, Mechanisms, checked_grid
 from mechanisms.sweeping.journal import Journal
 from mechanisms.sweeping.measure import Bench, Measures
@@ -52,13 +54,14 @@ def sweep(
     0   vase      greedy  dominant-strategy            1.0      7.0
     1   vase  pay-as-bid                 no            1.0     10.0
     """
-    Work(time_limit=time_limit)  # refuses a bad limit now, and not in every cell
+    each_cell = Work(time_limit=time_limit)  # refuses a bad limit now, and not in every cell
     work = Work(progress, None, executor, workers)
     plan = checked_grid(markets, mechanisms, seeds, grid)
     with Journal(plan, output, retry_failed) as journal:
         missing = [cell for cell in plan.cells if cell.key not in journal.rows]
         bench = Bench(plan.sources, plan.mechanisms, time_limit)
-        finished = completed_tasks(Bench.measure, bench, missing, work, "Sweeping", lost=_lost)
+        lost = partial(_lost, each_cell)
+        finished = completed_tasks(Bench.measure, bench, missing, work, "Sweeping", lost=lost)
         with closing(finished):
             for position, measures in finished:
                 journal.add(missing[position], measures)
@@ -67,5 +70,7 @@ def sweep(
     return Sweep(table, plan.axes, resumed=len(plan.cells) - len(missing))
 
 
-def _lost(cell: object, cause: str) -> Measures:
+def _lost(each_cell: Work, cell: object, cause: str) -> Measures:
+    if cause == OVERRAN:
+        return Measures("timeout", error=str(each_cell.out_of_time()))
     return Measures("failed", error=f"the cell could not finish: {cause}")

@@ -1,6 +1,7 @@
 import math
 import multiprocessing
 import os
+import pickle
 import signal
 import subprocess
 import threading
@@ -13,6 +14,8 @@ import pytest
 from auction import InputError, SolverError, TimeLimitError, parallel
 from auction.parallel import completed_tasks, run_tasks
 from auction.work import Work
+from auction.workers.job import Batch, Job, run_batch
+from mechanisms.interrupt import within_limit
 from tests.processes import python, running, wait_until
 
 LONG = {"seconds": math.inf}
@@ -108,6 +111,24 @@ def test_the_time_limit_stops_workers_in_mid_task():
         run_tasks(lambda *_: threading.Event().wait(), None, range(4), work, "", **LONG)
 
 
+def test_a_worker_that_starts_late_gets_only_the_time_that_is_left():
+    work = Work(time_limit=60)
+    job = Job.of(lambda deadline, _: Work.until(deadline).seconds_left(), work.wall_deadline())
+    reply = run_batch(job.key, Batch(pickle.dumps([0]), seconds_left=20), job.payload)
+    assert 0 < pickle.loads(reply.results)[0] <= 20
+    assert Work.until(work.wall_deadline()).seconds_left() > 20
+    assert Work.until(pickle.loads(pickle.dumps(Work().wall_deadline()))).time_limit is None
+
+
+def test_a_task_under_a_limit_still_starts_no_workers_of_its_own():
+    def task(*_):
+        inner = (lambda *_: os.getpid(), None, range(2), Work(workers=2), "")
+        return within_limit(lambda: run_tasks(*inner, **LONG), Work(time_limit=60))
+
+    with ThreadPoolExecutor(1) as pool:
+        assert run_tasks(task, None, [0], Work(executor=pool), "") == [[os.getpid()] * 2]
+
+
 @pytest.mark.parametrize("kind", ["threads", "processes"])
 def test_an_executor_gets_the_shared_data_with_few_of_the_tasks(kind):
     spawn = multiprocessing.get_context("spawn")
@@ -115,7 +136,7 @@ def test_an_executor_gets_the_shared_data_with_few_of_the_tasks(kind):
     sizes, submit = [], pool.submit
 
     def counting(function, *arguments):
-        sizes.append(sum(len(a) for a in arguments if isinstance(a, bytes)))
+        sizes.append(len(pickle.dumps(arguments)))
         return submit(function, *arguments)
 
     pool.submit = counting

@@ -2,11 +2,14 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
 import threading
-from contextlib import ExitStack
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from types import SimpleNamespace
 
 import pytest
@@ -76,6 +79,79 @@ def test_the_time_limit_holds_on_a_cluster(cluster):
         run_tasks(lambda *_: threading.Event().wait(0.05), None, range(10**5), work, "")
 
 
+@contextmanager
+def frozen(process):
+    """Stop a process. The block gets a way to make a call, which must end before the thaw."""
+    if not hasattr(signal, "SIGSTOP"):
+        pytest.skip("uses POSIX signals")
+    with ThreadPoolExecutor(1) as caller:
+        process.send_signal(signal.SIGSTOP)
+        try:
+            yield lambda *call: caller.submit(*call).result(timeout=25)
+        finally:
+            process.send_signal(signal.SIGCONT)
+
+
+def test_a_frozen_worker_holds_up_neither_the_work_nor_its_time_limit(cluster):
+    sleeper, other = cluster.workers.values()
+    with frozen(sleeper) as call:
+        work = Work(executor=cluster.client)
+        assert (
+            call(run_tasks, lambda *_: os.getpid(), None, range(20), work, "") == [other.pid] * 20
+        )
+        work = Work(time_limit=1, executor=cluster.client)
+        with pytest.raises(TimeLimitError):
+            call(run_tasks, lambda *_: time.sleep(0.05), None, range(10**5), work, "")
+
+
+@pytest.mark.parametrize("victim", ["scheduler", "worker"])
+@pytest.mark.parametrize("midway", [False, True])
+def test_the_time_limit_holds_whatever_freezes_and_whenever(cluster, victim, midway):
+    process = cluster.scheduler if victim == "scheduler" else next(iter(cluster.workers.values()))
+
+    def freeze(stage, done, total):
+        if done:
+            process.send_signal(signal.SIGSTOP)
+
+    with frozen(process) as call:
+        if midway:
+            process.send_signal(signal.SIGCONT)
+        work = Work(freeze, time_limit=0.7, executor=cluster.client)
+        with pytest.raises(TimeLimitError):
+            call(run_tasks, lambda *_: time.sleep(0.02), None, range(10**5), work, "")
+
+
+@pytest.mark.parametrize("skew", [120, -120])
+def test_the_workers_clocks_do_not_change_the_time_left(cluster, skew):
+    def set_clocks(seconds):
+        clocks = {"time": lambda: time.time() + seconds}
+        clocks["monotonic"] = lambda: time.monotonic() + seconds
+        skewed = SimpleNamespace(**vars(time) | clocks)
+        for module in ("auction.work", "auction.workers.job"):
+            __import__(module, fromlist=["time"]).time = skewed
+
+    def task(deadline, _):
+        return Work.until(deadline).seconds_left()
+
+    cluster.client.run(set_clocks, skew)
+    try:
+        work = Work(time_limit=60, executor=cluster.client)
+        lefts = run_tasks(task, work.wall_deadline(), range(4), work, "")
+        assert all(work.seconds_left() <= left <= 60 for left in lefts)
+    finally:
+        cluster.client.run(set_clocks, 0)
+
+
+def test_a_sweep_stops_a_mechanism_that_ignores_the_time_limit(cluster):
+    def endless(market, seed):
+        while True:
+            time.sleep(0.01)
+
+    market = scenarios.generate("L3", items=5, bids=5)
+    result = mechanisms.sweep(market, endless, 2, time_limit=0.1, executor=cluster.client)
+    assert list(result.table["status"]) == ["timeout"] * 2
+
+
 def test_a_sweep_outlives_a_worker_and_takes_on_a_new_one(cluster, tmp_path):
     """One worker is killed inside a cell. The other then waits until a newcomer has run one."""
     veterans, here = set(cluster.workers), os.getpid()
@@ -107,6 +183,20 @@ def test_a_sweep_outlives_a_worker_and_takes_on_a_new_one(cluster, tmp_path):
     assert len(veterans - set(cluster.workers)) == 1
     assert (tmp_path / "newcomer").exists()
     assert_frame_equal(remote, table(workers=1), check_exact=True)
+
+
+def test_work_returns_to_a_thawed_worker_when_the_others_have_died(cluster):
+    sleeper, other = cluster.workers.values()
+
+    def swap(stage, done, total):
+        if done and cluster.workers.pop(other.pid, None):
+            other.kill()
+            sleeper.send_signal(signal.SIGCONT)
+
+    with frozen(sleeper) as call:
+        work = Work(swap, executor=cluster.client)
+        pids = call(run_tasks, lambda *_: time.sleep(0.05) or os.getpid(), None, range(9), work, "")
+    assert set(pids) == {other.pid, sleeper.pid}
 
 
 def test_a_lost_scheduler_is_an_error_and_not_a_hang(cluster):

@@ -1,3 +1,4 @@
+import ctypes
 import os
 import signal
 import threading
@@ -13,7 +14,7 @@ import auction
 import mechanisms
 import scenarios
 from auction import Auction, InputError
-from mechanisms.sweeping import signals
+from mechanisms.sweeping import measure
 
 MODELS = scenarios.models()
 SMALL = {"items": 8, "bids": 12}
@@ -101,12 +102,49 @@ def test_failures_are_recorded_and_the_rest_go_on(tmp_path):
     assert result.summary().loc[2, "revenue"] == 7
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs an alarm signal")
-def test_a_mechanism_that_ignores_the_time_limit_is_stopped(monkeypatch):
-    monkeypatch.setattr(signals, "_GRACE_SECONDS", 0)
-    stuck = {"stuck": lambda market, seed: threading.Event().wait()}
-    table = mechanisms.sweep(VASE, stuck, 1, time_limit=0.05, workers=1).table
-    assert list(table["status"]) == ["timeout"]
+@pytest.mark.parametrize("main_thread", [True, False])
+def test_a_mechanism_that_ignores_the_time_limit_is_stopped(monkeypatch, main_thread):
+    monkeypatch.setattr(measure, "_GRACE_SECONDS", 0)
+    monkeypatch.delattr(signal, "setitimer", raising=False)  # as on Windows
+    over, stopped = threading.Event(), threading.Event()
+
+    def busy(market, seed):
+        try:
+            while not over.is_set():
+                pass
+        finally:
+            stopped.set()
+
+    def statuses():
+        stuck = {"asleep": lambda market, seed: over.wait(60), "busy": busy}
+        return list(mechanisms.sweep(VASE, stuck, 1, time_limit=0.1, workers=1).table["status"])
+
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            found = statuses() if main_thread else pool.submit(statuses).result(60)
+            assert found == ["timeout", "timeout"]
+            assert stopped.wait(60)
+        finally:
+            over.set()
+
+
+def test_a_worker_is_replaced_when_its_mechanism_will_not_stop(tmp_path):
+    def holds_the_lock(market, seed):
+        ctypes.PyDLL(None).sleep(600) if os.name == "posix" else sum(range(10**15))
+
+    def asleep(market, seed):
+        (tmp_path / str(os.getpid())).touch()
+        threading.Event().wait()
+
+    def afterwards(market, seed):
+        assert not (tmp_path / str(os.getpid())).exists()
+        return outcome
+
+    outcome = mechanisms.run(VASE, "greedy", 0)
+    chosen = [holds_the_lock, asleep, afterwards]
+    table = mechanisms.sweep(VASE, chosen, 1, time_limit=0.5, workers=2).table
+    assert list(table["status"]) == ["timeout", "timeout", "ok"]
+    assert set(table["error"][:2]) == {"no proven answer within the time limit of 0.5 s"}
 
 
 def test_ctrl_c_stops_the_sweep_even_if_a_solver_makes_an_error_of_it():
