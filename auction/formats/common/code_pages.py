@@ -43,7 +43,7 @@ def guessed_encoding(data: bytes) -> str:
         return WESTERN
     # Letters in UTF-8 that have strayed into a Western file are no sign of another script.
     western = re.sub(rb"\xc3[\x80-\xbf]", b"\xe9", sample).decode(WESTERN, "replace")
-    high = sum(byte > 127 for byte in sample)
+    high = len(b"".join(re.findall(rb"[\x80-\xff].?", sample)))  # with each second byte
     bound = min(_cost(western, _western) - _LEAD_OVER_WESTERN, _WORST_PER_BYTE * high)
     costs = {}
     for encoding, letter_cost in _CODE_PAGES.items():
@@ -75,7 +75,7 @@ def _western(before: str, letter: str, after: str) -> float:
         return 4 + 8 * (before.isalpha() and after.isalpha())
     crowded = not before.isascii() and before not in "€£«„“\xa0"
     if letter in _SIGNS:
-        return 7 + 5 * crowded
+        return 7 + 5 * crowded + 5 * (letter in "¥§ª³½¼¾©±" and after.isalpha())
     if not letter.isalpha() or letter in "ƒˆ":
         return 16
     return 5 + (3 if letter in "äöüÄÖÜßåÅæøÆØ" else 5) * crowded
@@ -118,9 +118,16 @@ def _character_cost(standard: str, letter: str) -> float:
         return 7
     if standard == "jis" and "ｦ" <= letter <= "ﾟ":
         return 7.5
+    if standard == "ks" and "가" <= letter <= "힣" and _is_rare_syllable(letter):
+        return 15
     if first <= letter.encode(encoding, "ignore").hex() <= last:
         return 9 if letter in common else 11.5 if standard == "ks" else 12.5
-    return 11 if "\u3000" <= letter <= "】" or "！" <= letter <= "ｚ" or letter in "￥㈱" else 19
+    return 11 if "\u3000" <= letter <= "】" or "！" <= letter <= "ｚ" or letter in "￥㈱" else 17
+
+
+def _is_rare_syllable(letter: str) -> bool:
+    """Whether a Hangul syllable ends in a consonant that names hardly have."""
+    return (ord(letter) - ord("가")) % 28 not in (0, 1, 4, 8, 16, 17, 19, 21)
 
 
 _russian = partial(_alphabetic, "Russian", "жшщцюэфъёхіїєґўјљњћђџ")
