@@ -7,8 +7,9 @@ import numpy as np
 from auction import Auction, Guarantee, InputError, Outcome, Table
 from auction.arrays import names_at
 from auction.eligible import Eligible, eligible_bids
-from auction.packing.greedy_pass import RULES, greedy_pass, norms, rule_factors
+from auction.packing.greedy_pass import RULES, pass_in_order, rule_factors
 from auction.text import counted
+from mechanisms.ranking import ranking
 from mechanisms.settle import bid_names, settle, unannounced_items
 
 
@@ -16,7 +17,8 @@ def greedy(market: Auction, seed: int, *, rule: int | None = None) -> Outcome:
     """Truthful in dominant strategies when each bidder makes one bid, for any supplies.
 
     Bids are ranked by value over a norm of the bundle, and taken while they fit. A winner pays
-    the least that it could have bid and still won. Ties go to the earlier bidder.
+    the least that it could have bid and still won. Ties go to the earlier bid, and a bid of 0
+    never wins.
 
     >>> market = Auction(["a", "b"], {"ann": [("a", 10)], "bo": [(["a", "b"], 12)]})
     >>> greedy(market, 0, rule=3).winners["ann"].payment
@@ -28,9 +30,8 @@ def greedy(market: Auction, seed: int, *, rule: int | None = None) -> Outcome:
     warnings = unannounced_items(market) if rule is None and _items_matter(market) else []
     rule = chosen_rule(market, rule)
     eligible = eligible_bids(market)
-    norm = norms(eligible.item_graph, rule)
-    ranks = eligible.values / norm
-    accepted, rivals, short_of = greedy_pass(eligible.item_graph, ranks, eligible.owners)
+    order, norm, ranks = ranking(eligible, rule)
+    accepted, rivals, short_of = pass_in_order(eligible.item_graph, order, eligible.owners)
 
     winners = np.flatnonzero(accepted)
     rival, contested = rivals[winners], rivals[winners] >= 0

@@ -1,12 +1,14 @@
 """Bidders choose in a random order, at prices learnt from those before them."""
 
-from itertools import pairwise
+from dataclasses import replace
+from itertools import compress, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from auction import Auction, Guarantee, Outcome, Table
 from auction.arrays import Flags, Floats, Ints, row_sums
+from auction.decimals import exact
 from auction.eligible import Eligible, eligible_bids
 from auction.fingerprint import fingerprint
 from auction.work import Work
@@ -18,7 +20,7 @@ from mechanisms.settle import bid_names, settle, unannounced_items
 
 
 class Offers(NamedTuple):
-    """For each eligible bid: its price above reserve, whether it still fitted, and if it won."""
+    """For each eligible bid: its price with the reserve, whether it still fitted, and if it won."""
 
     prices: Floats
     available: Flags
@@ -73,7 +75,8 @@ def posted_price(
     winners = np.flatnonzero(offers.won)
     return settle(
         "posted-price",
-        eligible,
+        # The offers hold the reserves already, and a winner pays the very figure that it chose at.
+        replace(eligible, reserves=np.zeros(count)),
         seed,
         winners,
         offers.prices[winners],
@@ -88,19 +91,29 @@ def _serve(bidders: Queue, prices: Floats, left: Ints, eligible: Eligible, edges
     """Let each bidder of one round take its best bid, and take the units out of `left`."""
     graph = bidders.graph
     costs, values = graph.costs(prices), eligible.market.values[eligible.bids[edges]]
-    utilities = values - (costs + eligible.reserves[edges])
-    wanted, sizes = (utilities >= 0) & (values > 0), row_sums(graph.starts, graph.units)
+    offered = costs + eligible.reserves[edges]
+    wanted, sizes = (values >= offered) & (values > 0), row_sums(graph.starts, graph.units)
     available, won = np.zeros(len(edges), bool), np.zeros(len(edges), bool)
     for low, high in pairwise(np.unique(bidders.starts).tolist()):
         span = slice(graph.starts[low], graph.starts[high])
         enough = graph.units[span] <= left[graph.vertices[span]]
         available[low:high] = np.logical_and.reduceat(enough, graph.starts[low:high] - span.start)
         if len(choices := low + (available[low:high] & wanted[low:high]).nonzero()[0]):
-            best = choices[np.lexsort((sizes[choices], -utilities[choices]))[0]]
+            best = _best(choices.tolist(), values, offered, sizes)
             bundle = slice(graph.starts[best], graph.starts[best + 1])
             left[graph.vertices[bundle]] -= graph.units[bundle]
             won[best] = True
-    return Offers(np.where(available, costs, np.nan), available, won)
+    return Offers(np.where(available, offered, np.nan), available, won)
+
+
+def _best(choices: list[int], values: Floats, offered: Floats, sizes: Ints) -> int:
+    """The bid of most value less price. Floats rule out most, and decimals decide the rest."""
+    if len(choices) > 1:
+        utilities, doubt = values[choices] - offered[choices], 2 * np.spacing(values[choices])
+        choices = list(compress(choices, utilities + doubt >= (utilities - doubt).max()))
+    if len(choices) == 1:
+        return choices[0]
+    return min(choices, key=lambda bid: (exact(offered[bid]) - exact(values[bid]), sizes[bid]))
 
 
 def _reasons(
@@ -114,7 +127,7 @@ def _reasons(
         "pricing_version": VERSION,
         "bids": Table(
             **bid_names(eligible),
-            offered_price=offers.prices + eligible.reserves,
+            offered_price=offers.prices,
             available=offers.available,
             won=offers.won,
         ),

@@ -49,16 +49,21 @@ def rule_factors(capacities: Any, edge_size: int) -> dict[int, float]:
 
 
 def greedy_pass(graph: Hypergraph, ranks: Floats, groups: Ints | None = None) -> GreedyPass:
-    """Take edges by falling rank, earlier ones first on a tie, and at most one of each group.
+    """Take edges by falling rank, earlier ones first on a tie, and at most one of each group."""
+    return pass_in_order(graph, np.argsort(-ranks, kind="stable"), groups)
+
+
+def pass_in_order(graph: Hypergraph, order: Ints, groups: Ints | None = None) -> GreedyPass:
+    """Take each edge of `order` that fits, and at most one of each group. Others take no part.
 
     Up to its rival, a pass without an accepted edge makes the same choices as this one. So the
-    rival's rank is the least at which that edge is still accepted. The cost is one sort, plus a
+    rival's rank is the least at which that edge is still accepted. The cost is linear, plus a
     look at the unrivalled holders of one vertex for each rejection.
     """
     count, nonzeros = graph.edge_count, len(graph.vertices)
     groups = np.arange(count) if groups is None else groups
     arrays = [
-        np.argsort(-ranks, kind="stable"),
+        order,
         graph.starts,
         graph.vertices,
         graph.units,

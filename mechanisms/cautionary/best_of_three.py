@@ -1,6 +1,7 @@
 """The best of the three greedy results."""
 
 from auction import Auction, Outcome
+from auction.decimals import Amounts
 from auction.packing.greedy_pass import RULES
 from mechanisms.cautionary import caution
 from mechanisms.greedy import greedy
@@ -12,6 +13,7 @@ def best_of_three(market: Auction, seed: int) -> Outcome:
     It runs greedy under all three rules and keeps the result of highest welfare, with that
     rule's critical payments. A tie goes to the lower rule.
     """
-    best = max((greedy(market, seed, rule=rule) for rule in RULES), key=lambda run: run.welfare)
+    runs = (greedy(market, seed, rule=rule) for rule in RULES)
+    best = max(runs, key=lambda run: Amounts.of(run.lottery.values).total())
     guarantee = caution("the bids choose the ranking rule")
     return best._replace(mechanism="greedy-best-of-three", guarantee=guarantee, options={})

@@ -1,16 +1,15 @@
 """Greedy with Clarke payments."""
 
-import math
-
 import numpy as np
 
 from auction import Auction, Outcome, Table
-from auction.arrays import Ints
+from auction.arrays import Flags, Ints
 from auction.eligible import eligible_bids
-from auction.packing.greedy_pass import greedy_pass, norms
+from auction.packing.greedy_pass import pass_in_order
 from auction.work import Work
 from mechanisms.cautionary import caution
 from mechanisms.greedy import chosen_rule
+from mechanisms.ranking import ranking
 from mechanisms.settle import bid_names, settle
 
 
@@ -30,24 +29,25 @@ def greedy_clarke(
     work = work or Work()
     rule = chosen_rule(market, rule)
     eligible = eligible_bids(market)
-    values, owners = eligible.values, eligible.owners
-    ranks = values / norms(eligible.item_graph, rule)
+    owners = eligible.owners
+    order, _, ranks = ranking(eligible, rule)
 
-    def winners_among(edges: Ints) -> Ints:
-        graph = eligible.item_graph.subgraph(edges)
-        return edges[greedy_pass(graph, ranks[edges], owners[edges]).accepted]
+    def winners_among(edges: Ints) -> Flags:
+        return pass_in_order(eligible.item_graph, edges, owners).accepted
 
-    winners = winners_among(np.arange(len(values)))
+    won = winners_among(order)
+    winners = np.flatnonzero(won)
     prices = np.zeros(len(winners))
     for position, winner in enumerate(winners):
         work.step("Pricing", position, len(winners))
-        without = winners_among(np.flatnonzero(owners != owners[winner]))
-        prices[position] = math.fsum([*values[without], *-values[winners], values[winner]])
+        without = winners_among(order[owners[order] != owners[winner]])
+        gained = eligible.exact.total(without & ~won) - eligible.exact.total(won & ~without)
+        prices[position] = float(gained + eligible.exact[winner])
 
     names = bid_names(eligible)
     reasons = {
         "rule": rule,
-        "bids": Table(**names, rank=ranks, won=np.isin(np.arange(len(values)), winners)),
+        "bids": Table(**names, rank=ranks, won=won),
         "bidders": Table(bidder=names["bidder"][winners], others_lose=prices),
     }
     guarantee = caution("VCG's payments on an allocation that is not optimal")

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from auction import Auction, Entry, Outcome
+from auction.decimals import exact
 from auction.fingerprint import fingerprint
 from auction.lottery import draw_tick
 from auction.text import counted, listed, quoted
-from mechanisms.checks.record import amount, named
+from mechanisms.checks.record import Record, amount, named
 
 
 def wrong_fingerprint(market: Auction, outcome: Outcome) -> Iterator[str]:
@@ -26,11 +27,13 @@ def settled_rules(market: Auction, outcome: Outcome) -> tuple[Auction, list[str]
     if outcome.rules is None:
         return market, [], []
     announced, used = _in_force(market.rules.to_dict()), _in_force(outcome.rules.to_dict())
+    if not used.get("reserve_prices"):
+        used.pop("reserve_prices", None)
     conflicts = [
         f"the bids file announces {_shown(name, value)}, but the outcome "
         f"was run with {_shown(name, used[name]) if name in used else 'none'}"
         for name, value in announced.items()
-        if used.get(name) != value
+        if used.get(name, {}) != value
     ]
     adopted = {name: value for name, value in used.items() if name not in announced}
     if unknown := sorted(adopted.get("reserve_prices", {}).keys() - set(market.items)):
@@ -45,11 +48,15 @@ def settled_rules(market: Auction, outcome: Outcome) -> tuple[Auction, list[str]
 
 
 def _in_force(rules: dict[str, Any]) -> dict[str, Any]:
-    reserves = {item: price for item, price in rules.pop("reserve_prices", {}).items() if price}
-    return rules | ({"reserve_prices": reserves} if reserves else {})
+    """The rules with their positive reserves alone, since a reserve of 0 is the same as none."""
+    if (reserves := rules.get("reserve_prices")) is None:
+        return rules
+    return rules | {"reserve_prices": {item: price for item, price in reserves.items() if price}}
 
 
 def _shown(name: str, value: Any) -> str:
+    if value == {}:
+        return "that there is no reserve"
     if isinstance(value, dict):
         return f"{name} ({listed(f'{quoted(item)} {amount(n)}' for item, n in value.items())})"
     return f"{name} = {str(value).lower()}"
@@ -110,17 +117,31 @@ def wrong_totals(outcome: Outcome) -> Iterator[str]:
     drawn = [entry for entry in entries if _wins(entry, outcome.lottery.draw)]
     if "winners" in outcome._stated:
         yield from _wrong_winners(dict(outcome._stated["winners"]), drawn)
-    terms = {
-        "welfare": [entry.value for entry in drawn],
-        "revenue": [entry.payment for entry in drawn],
-        "expected_welfare": [entry.value * entry.odds for entry in entries],
-        "expected_revenue": [entry.payment * entry.odds for entry in entries],
-    }
-    for total, parts in terms.items():
-        stated, due = outcome._stated.get(total), sum(parts)
-        noise = 1e-14 * max(map(abs, parts), default=0)
-        if stated is not None and not math.isclose(stated, due, rel_tol=1e-10, abs_tol=noise):
-            yield f"{total} is stated as {amount(stated)}, but the lottery gives {amount(due)}"
+    for prefix, counted_in in (("", drawn), ("expected_", entries)):
+        length = outcome.lottery.length
+        ticks = [_ticks(entry) if prefix else length for entry in counted_in]
+        for total, field in ((f"{prefix}welfare", "value"), (f"{prefix}revenue", "payment")):
+            if (stated := outcome._stated.get(total)) is None:
+                continue
+            amounts = [getattr(entry, field) for entry in counted_in]
+            if stated not in _totals(amounts, ticks, length):
+                said, due = apart(stated, next(_totals(amounts, ticks, length)))
+                yield f"{total} is stated as {said}, but the lottery gives {due}"
+
+
+def _ticks(entry: Entry) -> int:
+    return sum(end - start for start, end in entry.intervals)
+
+
+def _totals(amounts: list[float], ticks: list[int], length: int) -> Iterator[float]:
+    """A mean over the ticks, as floats add up and as decimals do. No tolerance hides the rest."""
+    parts = [each * (held / length) for each, held in zip(amounts, ticks, strict=True)]
+    try:
+        yield math.fsum(parts)
+        yield sum(parts)
+        yield float(sum(exact(n) * held for n, held in zip(amounts, ticks, strict=True)) / length)
+    except OverflowError:
+        yield math.inf
 
 
 def _wrong_winners(stated: dict[str, Any], drawn: list[Entry]) -> Iterator[str]:
@@ -133,10 +154,35 @@ def _wrong_winners(stated: dict[str, Any], drawn: list[Entry]) -> Iterator[str]:
         if sorted(pairs) != sorted(entry.bundle.items()):
             yield f"{named(entry)} is drawn, but the stated winners give it another bundle"
         for field, due in (("value", entry.value), ("payment", entry.payment)):
-            if not math.isclose(winner[field], due, rel_tol=1e-12):
-                yield (
-                    f"{named(entry)} has the {field} {amount(due)}, "
-                    f"but the stated winners say {amount(winner[field])}"
-                )
+            if winner[field] != due:
+                held, said = apart(due, winner[field])
+                yield f"{named(entry)} has the {field} {held}, but the stated winners say {said}"
     for bidder in stated:
         yield f"{quoted(bidder)} is a stated winner, but holds no entry on the drawn tick"
+
+
+def payments_out_of_bounds(record: Record) -> Iterator[str]:
+    """No entry pays more than its bid, or less than its bundle's reserve."""
+    prices = record.market.rules.reserve_prices
+    for entry in record.entries:
+        if entry.payment > entry.value:
+            paid, bid = apart(entry.payment, entry.value)
+            yield f"{named(entry)} pays {paid}, which is above its bid of {bid}"
+        terms = [(prices[item], n) for item, n in entry.bundle.items() if prices.get(item)]
+        # A sum in floats may fall this far short, and an outcome not marked exact may pay one.
+        rounded = sum(price * units for price, units in terms)
+        error = (len(terms) + 2) * math.ulp(rounded) + 1e-300 if terms else 0.0
+        if entry.payment >= rounded + error:
+            continue
+        reserve = float(sum(exact(price) * units for price, units in terms))
+        least = reserve if record.exact else max(0.0, min(rounded - error, entry.value))
+        if entry.payment < least:
+            paid, due = apart(entry.payment, reserve)
+            floor = f"its reserve of {due}" if terms else "zero"
+            yield f"{named(entry)} pays {paid}, which is below {floor}"
+
+
+def apart(first: float, second: float) -> tuple[str, str]:
+    """Two different figures, with all their digits if it takes that to tell them apart."""
+    shown = amount(first), amount(second)
+    return shown if shown[0] != shown[1] else (repr(float(first)), repr(float(second)))

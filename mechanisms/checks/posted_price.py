@@ -3,30 +3,35 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from typing import NamedTuple
 
 from auction import Auction, Bid, Entry, InputError, Outcome
+from auction.decimals import exact
 from auction.eligible import Eligible, eligible_bids
 from auction.text import bundle_text, quoted
 from auction.work import Work
-from mechanisms.checks.posted_price_lists import check_price_lists, wrong_history
+from mechanisms.checks.posted_price_lists import Quote, check_price_lists, wrong_history
 from mechanisms.checks.posted_price_record import (
     BidRow,
     Record,
     amount,
+    both,
     close,
     read_record,
     rounds_by_turn,
 )
+from mechanisms.checks.rounded import rounded_bids, under_either
+from mechanisms.pricing.history import past_bidders
 
-_SUMS = 1e-9
-"""The relative error allowed in adding up a bundle's price."""
+_SUMS = 1e-12
+"""The relative error allowed in adding up a bundle's price from the stated list."""
 
 
 class _Offer(NamedTuple):
     """A bid that its bidder could take. The greatest is the one that it must take."""
 
-    utility: float
+    utility: Fraction | float
     fewer_units: int
     listed_earlier: int
     price: float
@@ -55,13 +60,28 @@ def check_posted_price(
         market.bidders,
         key=lambda name: hashlib.sha256(f"turn:{outcome.seed}:{name}".encode()).hexdigest(),
     )
-    eligible = eligible_bids(market)
     yield from _check_turns(order, record)
-    yield from _check_choices(eligible, outcome, order, record, work)
-    if fault_line := wrong_history(market, outcome, history):
-        yield fault_line
-    else:
-        yield from check_price_lists(eligible, outcome, order, record, history, work)
+    history_fault = wrong_history(market, outcome, history)
+
+    def faults(rounded: bool) -> Iterator[str]:
+        read = rounded_bids if rounded else eligible_bids
+        eligible = read(market)
+        if history_fault:
+            yield from _check_choices(eligible, outcome, order, record, {}, rounded, work)
+            return
+        try:
+            past = None if history is None else past_bidders(market, history, read)[0]
+        except InputError as fault:
+            yield str(fault)
+            return
+        lists, due = check_price_lists(eligible, outcome, order, record, past, work)
+        yield from _check_choices(eligible, outcome, order, record, due, rounded, work)
+        yield from lists
+
+    marked = outcome.reasons.get("comparisons") == "exact"
+    yield from under_either(faults(False), faults(True), marked)
+    if history_fault:
+        yield history_fault
 
 
 def _check_turns(order: list[str], record: Record) -> Iterator[str]:
@@ -76,16 +96,23 @@ def _check_turns(order: list[str], record: Record) -> Iterator[str]:
 
 
 def _check_choices(
-    eligible: Eligible, outcome: Outcome, order: list[str], record: Record, work: Work
+    eligible: Eligible,
+    outcome: Outcome,
+    order: list[str],
+    record: Record,
+    due: Mapping[int, Quote],
+    rounded: bool,
+    work: Work,
 ) -> Iterator[str]:
     """Walk through the turns, with the supply that the outcome's own winners leave."""
     market = eligible.market
     rows: dict[str, list[BidRow]] = defaultdict(list)
     for row in record["bids"]:
         rows[row["bidder"]].append(row)
-    places: dict[str, list[int]] = defaultdict(list)
-    for bid, owner in zip(eligible.bids.tolist(), eligible.owners.tolist(), strict=True):
-        places[market.bidders[owner]].append(bid - int(market.bid_starts[owner]))
+    places: dict[str, dict[int, Quote | None]] = defaultdict(dict)
+    numbers = (eligible.bids - market.bid_starts[eligible.owners]).tolist()
+    for edge, (place, owner) in enumerate(zip(numbers, eligible.owners.tolist(), strict=True)):
+        places[market.bidders[owner]][place] = due.get(edge)
     for name in sorted(rows.keys() - set(order)):
         yield f"the recorded offers name {quoted(name)}, who is not a bidder"
 
@@ -97,47 +124,57 @@ def _check_choices(
             listed = record["rounds"][number]["prices"]
             current, prices = number, dict(zip(record["items"], listed, strict=True))
         entry = outcome.winners.get(name)
-        if [row["bid"] for row in rows[name]] != places[name]:
+        if [row["bid"] for row in rows[name]] != list(places[name]):
             yield f"the recorded offers to {quoted(name)} are not one for each eligible bid"
         else:
             bids = market.bids(name)
             for row in rows[name]:
-                yield from _check_offer(row, bids[row["bid"]], prices, left)
-            yield from _check_choice(name, bids, rows[name], entry)
+                place = row["bid"]
+                yield from _check_offer(row, bids[place], prices, left, places[name][place])
+            yield from _check_choice(name, bids, rows[name], entry, rounded)
         for item, units in entry.bundle.items() if entry else ():
             left[item] = left.get(item, 0) - units
 
 
 def _check_offer(
-    row: BidRow, bid: Bid, prices: Mapping[str, float | None] | None, left: Mapping[str, int]
+    row: BidRow,
+    bid: Bid,
+    prices: Mapping[str, float | None] | None,
+    left: Mapping[str, int],
+    quote: Quote | None,
 ) -> Iterator[str]:
     fits = all(left[item] >= units for item, units in bid.bundle.items())
-    due = None
+    offered, due = row["offered_price"], None
     if fits and prices is not None:
         due = sum((prices[item] or 0.0) * units for item, units in bid.bundle.items())
     if row["available"] != fits:
         fault = "unavailable, but fits" if fits else "available, but does not fit"
         yield f"{_named(row)} is recorded as {fault}"
-    elif not close(row["offered_price"], due, _SUMS):
-        offered = amount(row["offered_price"])
-        yield f"{_named(row)} was offered at {offered}, but its round's list gives {amount(due)}"
+    elif not close(offered, due, _SUMS):
+        said, given = both(offered, due)
+        yield f"{_named(row)} was offered at {said}, but its round's list gives {given}"
+    elif offered is not None and quote is not None and not quote.stands_for(offered, bid.value):
+        said, given = both(offered, quote.price)
+        yield f"{_named(row)} was offered at {said}, but the earlier bids give {given}"
 
 
 def _check_choice(
-    name: str, bids: tuple[Bid, ...], rows: list[BidRow], entry: Entry | None
+    name: str, bids: tuple[Bid, ...], rows: list[BidRow], entry: Entry | None, rounded: bool
 ) -> Iterator[str]:
     offers = []
     for row in rows:
         (bundle, value), price = bids[row["bid"]], row["offered_price"]
         if price is not None and value > 0 and value >= price:
-            offers.append(_Offer(value - price, -sum(bundle.values()), -row["bid"], price))
+            utility = value - price if rounded else exact(value) - exact(price)
+            offers.append(_Offer(utility, -sum(bundle.values()), -row["bid"], price))
     best = max(offers, default=None)
     due = None if best is None else bids[-best.listed_earlier]
     taken = None if entry is None else Bid(entry.bundle, entry.value)
     if taken != due:
         yield f"{quoted(name)} wins {_described(taken)}, but its best choice is {_described(due)}"
-    elif entry and best and not close(entry.payment, best.price, _SUMS):
-        yield f"{quoted(name)} pays {amount(entry.payment)}, but was offered {amount(best.price)}"
+    elif entry and best and entry.payment != best.price:
+        paid, offered = both(entry.payment, best.price)
+        yield f"{quoted(name)} pays {paid}, but was offered {offered}"
     elif [row["bid"] for row in rows if row["won"]] != ([-best.listed_earlier] if best else []):
         yield f"the bids of {quoted(name)} that are recorded as won are not what it wins"
 

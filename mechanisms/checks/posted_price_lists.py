@@ -1,23 +1,46 @@
 """Check the price lists of a `posted-price` outcome, by learning them again."""
 
-from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from auction import Auction, Outcome
+from auction.arrays import Floats
 from auction.eligible import Eligible
 from auction.fingerprint import fingerprint
 from auction.text import counted, quoted
 from auction.work import Work
-from mechanisms.checks.posted_price_record import Record, amount, close
-from mechanisms.pricing.history import past_bidders, repeats_live_bids
+from mechanisms.checks.posted_price_record import Record, both
+from mechanisms.pricing.history import repeats_live_bids
 from mechanisms.pricing.learn import Learner
-from mechanisms.pricing.queue import queued
+from mechanisms.pricing.queue import Queue, queued
 from mechanisms.pricing.schedule import round_starts
 
-_LEARNT = 1e-6
-"""The relative error allowed in a learnt price, whose last digits vary between machines."""
+_LEARNT = 2e-13
+"""The relative error allowed in the learnt part of a price. Machines differ by about 2e-15."""
+
+
+class Quote(NamedTuple):
+    """A price as it is learnt again here, and how far another machine's may lie from it."""
+
+    price: float
+    error: float
+
+    def allows(self, stated: float) -> bool:
+        """Whether an honest outcome may state this price instead."""
+        return abs(stated - self.price) <= self.error
+
+    def stands_for(self, stated: float, value: float) -> bool:
+        """The same for an offer. However small, its error may not decide if a bid can buy."""
+        return self.allows(stated) and (stated <= value) == (self.price <= value)
+
+
+def quotes(learnt: Floats, reserves: Floats) -> list[Quote]:
+    """Prices from their two parts. Where nothing is learnt, the price is exactly the reserve."""
+    prices = learnt + reserves
+    errors = np.where(learnt > 0, _LEARNT * learnt + np.spacing(prices), 0.0)
+    return list(map(Quote, prices.tolist(), errors.tolist()))
 
 
 def wrong_history(market: Auction, outcome: Outcome, history: Auction | None) -> str | None:
@@ -39,24 +62,25 @@ def check_price_lists(
     outcome: Outcome,
     order: list[str],
     record: Record,
-    history: Auction | None,
+    past: Queue | None,
     work: Work,
-) -> Iterator[str]:
-    """Yield a line for each round whose list does not follow from the earlier bids."""
+) -> tuple[list[str], dict[int, Quote]]:
+    """A line for each list that does not follow from the earlier bids, and each edge's price."""
     market = eligible.market
     positions = {name: position for position, name in enumerate(market.bidders)}
-    live, _ = queued(eligible, np.array([positions[name] for name in order], dtype=np.int64))
-    past = live.between(0, 0) if history is None else past_bidders(market, history)[0]
+    live, edges = queued(eligible, np.array([positions[name] for name in order], dtype=np.int64))
+    past = live.between(0, 0) if past is None else past
     everyone = past.followed_by(live)
     starts = round_starts(len(order), market.supplies, len(past))
     if starts != [row["first_turn"] for row in record["rounds"]]:
-        yield f"the rounds do not start at the turns fixed for {counted(len(order), 'bidder')}"
-        return
+        bidders = counted(len(order), "bidder")
+        return [f"the rounds do not start at the turns fixed for {bidders}"], {}
 
     learner = Learner(market.supplies, len(order))
     left = dict(zip(market.items, market.supplies.tolist(), strict=True))
     reserves = np.array([market.rules.reserve_prices.get(item, 0.0) for item in market.items])
-    served = 0
+    served, faults = 0, []
+    offers: dict[int, Quote] = {}
     for number, (first, last) in enumerate(pairwise([*starts, len(order)])):
         work.step("Checking prices", first, len(order))
         for entry in filter(None, map(outcome.winners.get, order[served:first])):
@@ -66,10 +90,18 @@ def check_price_lists(
         seen, to_come = everyone.between(0, len(past) + first), len(order) - (first + last + 1) // 2
         learnt = learner.prices(seen, to_come, np.array([*left.values()], dtype=np.int64))
         listed = dict(zip(record["items"], record["rounds"][number]["prices"], strict=True))
-        for item, price in zip(market.items, (learnt + reserves).tolist(), strict=True):
-            if not close(listed[item], due := price if left[item] else None, _LEARNT):
-                yield (
+        for item, quote in zip(market.items, quotes(learnt, reserves), strict=True):
+            stated, due = listed[item], quote.price if left[item] else None
+            if (stated is None) != (due is None) or not (stated is None or quote.allows(stated)):
+                said, given = both(stated, due)
+                faults.append(
                     f"round {number}, from {quoted(order[first])} on, lists {quoted(item)} at "
-                    f"{amount(listed[item])}, but the earlier bids give {amount(due)}"
+                    f"{said}, but the earlier bids give {given}"
                 )
                 break
+        if faults:  # the offers that follow from a wrong list are not named as well
+            continue
+        chosen = edges[live.starts[first] : live.starts[last]]
+        costs = live.between(first, last).graph.costs(learnt)
+        offers.update(zip(chosen.tolist(), quotes(costs, eligible.reserves[chosen]), strict=True))
+    return faults, offers

@@ -9,6 +9,7 @@ from typing_extensions import TypedDict
 from auction import Auction, InputError, Outcome
 from auction.reasons import thawed
 from auction.validation import validated
+from mechanisms.checks.general import apart
 from mechanisms.pricing.learn import VERSION
 
 
@@ -76,9 +77,14 @@ def close(stated: float | None, due: float | None, tolerance: float) -> bool:
     """Whether two prices agree, to a relative tolerance, or are both absent."""
     if stated is None or due is None:
         return stated is due
-    return math.isclose(stated, due, rel_tol=tolerance)
+    return math.isclose(stated, due, rel_tol=tolerance, abs_tol=1e-305)
 
 
 def amount(price: float | None) -> str:
     """A price in words, with enough digits to show a fault."""
     return "no price" if price is None else f"{price:.10g}"
+
+
+def both(stated: float | None, due: float | None) -> tuple[str, str]:
+    """Two prices in words, with the digits that tell them apart."""
+    return (amount(stated), amount(due)) if stated is None or due is None else apart(stated, due)

@@ -20,6 +20,11 @@ def earned_guarantee(record: Record, outcome: Outcome) -> Guarantee | None:
     return promise(record, outcome) if callable(promise) else promise
 
 
+def keeps_within_bids(mechanism: str) -> bool:
+    """Whether a built-in mechanism promises each payment between the reserve and the bid."""
+    return mechanism in _PROMISES and mechanism != "greedy-clarke"
+
+
 def overclaims(claimed: Guarantee, earned: Guarantee) -> Iterator[str]:
     """Yield a line for each claim that is stronger than what was earned."""
     if _STRENGTH.index(claimed.truthful) > _STRENGTH.index(earned.truthful):

@@ -11,7 +11,7 @@ from auction.errors import LotteryError
 from auction.text import printable, quoted
 from auction.work import Progress, Work
 from mechanisms.checks import general
-from mechanisms.checks.promises import earned_guarantee, overclaims
+from mechanisms.checks.promises import earned_guarantee, keeps_within_bids, overclaims
 from mechanisms.checks.record import Record
 from mechanisms.registry import Mechanism, checked_market, get, loaded, names
 
@@ -132,11 +132,14 @@ def verify(
     elif record.strays:
         checks.append(_unchecked("that needs every entry to be a bid that can win"))
     else:
+        bounded = keeps_within_bids(outcome.mechanism)
+        beyond = list(general.payments_out_of_bounds(record)) if bounded else []
         faults: list[str] = []
         try:
             faults.extend(_own_faults(mechanism, market, outcome, work, history))
-            checks.append(_check(_PRICES, faults))
+            checks.append(_check(_PRICES, faults or beyond))
         except SolverError as error:
+            faults = faults or beyond
             if not faults and all(check.passed for check in checks):
                 raise
             checks.append(Check(_PRICES, False, (*faults, str(error)), skipped=not faults))

@@ -1,6 +1,7 @@
 """Past bids, read as bidders who were seen before the first turn."""
 
 from collections import Counter
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -8,13 +9,15 @@ import numpy as np
 
 from auction import Auction, InputError
 from auction.arrays import Ints, row_sums, take_rows
-from auction.eligible import eligible_bids
+from auction.eligible import Eligible, eligible_bids
 from auction.text import counted, listed, quoted
 from mechanisms.pricing.queue import Queue, queued
 from mechanisms.pricing.schedule import serving_order
 
 
-def past_bidders(market: Auction, history: Auction) -> tuple[Queue, list[str]]:
+def past_bidders(
+    market: Auction, history: Auction, read: Callable[[Auction], Eligible] = eligible_bids
+) -> tuple[Queue, list[str]]:
     """The bids of `history` that could win in `market`, and a warning about any others.
 
     Items are matched by name. The supplies and rules are the market's, not the history's.
@@ -38,7 +41,7 @@ def past_bidders(market: Auction, history: Auction) -> tuple[Queue, list[str]]:
         bundle_items=positions[history.bundle_items[cells]],
         bundle_units=history.bundle_units[cells],
     )
-    eligible = eligible_bids(restated)
+    eligible = read(restated)
     strangers = [quoted(history.items[item]) for item in np.flatnonzero(positions < 0)]
     why = f" Its items {listed(strangers, len(strangers))} are not on sale." if strangers else ""
     if len(eligible.bids) == 0:

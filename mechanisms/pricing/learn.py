@@ -45,6 +45,8 @@ class Learner:
         if not (to_come and left.any() and seen.graph.weights.any()):
             return np.zeros(len(left))
         sample = Sample(seen)
+        if sample.scale == 0:
+            return np.zeros(len(left))
         items = appraise(sample, self._worth)
         evidence = (self._winners_per_bidder * sample.bidders / _WINNERS_TO_TRUST) ** 2
         kept = np.minimum(evidence / (1 + evidence), _MOST_TRUST)

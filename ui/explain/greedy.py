@@ -60,6 +60,8 @@ def _ranked(case: Case) -> Iterator[str]:
 
 
 def _too_late(case: Case, row: Row) -> str:
+    if case.bids[row["bid"]].value == 0:
+        return f"Its {case.offer(row['bid'])} is worth nothing to it, and a bid of 0 never wins."
     if (item := row.get("short_of")) is None:
         return case.crowded_out(row["bid"])
     return (
