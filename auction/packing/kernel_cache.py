@@ -100,7 +100,7 @@ def _described(value: Any, names: tuple[str, ...], seen: list[Any]) -> Any:
         body = value.co_code, value.co_exceptiontable, value.co_consts
         return each(*body, value.co_names, value.co_varnames, value.co_freevars, value.co_argcount)
     if isinstance(value, numba.types.BaseTuple):
-        return each(getattr(value, "instance_class", None), value.types)
+        return each(getattr(value, "instance_class", None), value.types)  # type: ignore[attr-defined]
     if isinstance(value, EnumType):
         return each(dict(value.__members__))
     if isinstance(value, type) and hasattr(value, "_fields"):

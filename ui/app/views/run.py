@@ -105,7 +105,7 @@ def _payments(market: Auction, outcome: Outcome, shown: list[str]) -> str:
 def _reproduce(hand: session.Hand, name: str, options: dict[str, Any]) -> None:
     seed = session.current().seeds.get(name, hand.seed)
     commands = reproduce.commands(hand, name, seed, options)
-    places = st.tabs(list(commands)) if len(commands) > 1 else [st]
+    places = st.tabs(list(commands)) if len(commands) > 1 else [st.container()]
     for place, command in zip(places, commands.values(), strict=True):
         place.code(command, None, wrap_lines=True)
     st.code(reproduce.python_code(hand, name, seed, options), "python", wrap_lines=True)
