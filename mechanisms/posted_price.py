@@ -113,7 +113,8 @@ def _best(choices: list[int], values: Floats, offered: Floats, sizes: Ints) -> i
         choices = list(compress(choices, utilities + doubt >= (utilities - doubt).max()))
     if len(choices) == 1:
         return choices[0]
-    return min(choices, key=lambda bid: (exact(offered[bid]) - exact(values[bid]), sizes[bid]))
+    losses = (exact(offered.item(bid)) - exact(values.item(bid)) for bid in choices)
+    return min(zip(losses, sizes[choices].tolist(), choices, strict=True))[-1]
 
 
 def _reasons(

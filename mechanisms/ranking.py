@@ -44,7 +44,8 @@ def ranking(eligible: Eligible, rule: int) -> Ranking:
     near = falling[:-1] - falling[1:] <= error * falling[:-1] + _UNDERFLOW
     if near.any():
         bits = len(order).bit_length()
-        order = np.sort(_levels(eligible, rule, order, near) << bits | order) & (2**bits - 1)
+        keys = _levels(eligible, rule, order, near) << bits | order
+        order = np.sort(keys, kind="stable") & (2**bits - 1)  # this kind is quick on short runs
     if not eligible.market.values.all():
         order = order[eligible.market.values[eligible.bids[order]] > 0]
     return Ranking(order, norm, ranks)
@@ -90,7 +91,11 @@ def _surely_tied(eligible: Eligible, rule: int, first: Ints, second: Ints) -> Fl
     if not eligible.reserves.any() and len(long := np.flatnonzero(ours < 0)):
         alike = long[eligible.values[first[long]] == eligible.values[second[long]]]
         ours[alike] = theirs[alike] = 1
-    above, below = _squared_norms(eligible.item_graph, rule)
+    graph = eligible.item_graph
+    if rule == 1 and 4 * len(first) < graph.edge_count:
+        graph = graph.subgraph(np.append(first, second))
+        first, second = np.arange(graph.edge_count).reshape(2, -1)
+    above, below = _squared_norms(graph, rule)
     left, right = [ours, ours, above[second]], [theirs, theirs, above[first]]
     if below is not None:
         left, right = [*left, below[first]], [*right, below[second]]
@@ -101,7 +106,7 @@ def _surely_tied(eligible: Eligible, rule: int, first: Ints, second: Ints) -> Fl
 
 
 def _product(factors: list[Ints], kind: type) -> np.ndarray:
-    product = factors[0].astype(kind)
+    product: np.ndarray = factors[0].astype(kind)
     for factor in factors[1:]:
         product *= factor
     return product

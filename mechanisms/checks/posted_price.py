@@ -131,7 +131,7 @@ def _check_choices(
             for row in rows[name]:
                 place = row["bid"]
                 yield from _check_offer(row, bids[place], prices, left, places[name][place])
-            yield from _check_choice(name, bids, rows[name], entry, rounded)
+            yield from _check_choice(name, bids, rows[name], entry, places[name], rounded)
         for item, units in entry.bundle.items() if entry else ():
             left[item] = left.get(item, 0) - units
 
@@ -153,21 +153,37 @@ def _check_offer(
     elif not close(offered, due, _SUMS):
         said, given = both(offered, due)
         yield f"{_named(row)} was offered at {said}, but its round's list gives {given}"
-    elif offered is not None and quote is not None and not quote.stands_for(offered, bid.value):
+    elif offered is not None and quote is not None and not quote.allows(offered):
         said, given = both(offered, quote.price)
         yield f"{_named(row)} was offered at {said}, but the earlier bids give {given}"
 
 
-def _check_choice(
-    name: str, bids: tuple[Bid, ...], rows: list[BidRow], entry: Entry | None, rounded: bool
-) -> Iterator[str]:
+def _best(bids: tuple[Bid, ...], prices: Mapping[int, float], rounded: bool) -> _Offer | None:
     offers = []
-    for row in rows:
-        (bundle, value), price = bids[row["bid"]], row["offered_price"]
-        if price is not None and value > 0 and value >= price:
+    for place, price in prices.items():
+        bundle, value = bids[place]
+        if value > 0 and value >= price:
             utility = value - price if rounded else exact(value) - exact(price)
-            offers.append(_Offer(utility, -sum(bundle.values()), -row["bid"], price))
-    best = max(offers, default=None)
+            offers.append(_Offer(utility, -sum(bundle.values()), -place, price))
+    return max(offers, default=None)
+
+
+def _check_choice(
+    name: str,
+    bids: tuple[Bid, ...],
+    rows: list[BidRow],
+    entry: Entry | None,
+    quotes: Mapping[int, Quote | None],
+    rounded: bool,
+) -> Iterator[str]:
+    stated = {row["bid"]: price for row in rows if (price := row["offered_price"]) is not None}
+    learnt = {n: quote.price if (quote := quotes[n]) else price for n, price in stated.items()}
+    best = _best(bids, stated, rounded)
+    # However small the error in an offer is, it may not change what the bidder takes.
+    fair = best if learnt == stated else _best(bids, learnt, rounded)
+    if (best and best.listed_earlier) != (fair and fair.listed_earlier):
+        owed = _described(None if fair is None else bids[-fair.listed_earlier])
+        yield f"{quoted(name)} would take {owed} at the prices that the earlier bids give"
     due = None if best is None else bids[-best.listed_earlier]
     taken = None if entry is None else Bid(entry.bundle, entry.value)
     if taken != due:

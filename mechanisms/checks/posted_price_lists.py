@@ -17,8 +17,8 @@ from mechanisms.pricing.learn import Learner
 from mechanisms.pricing.queue import Queue, queued
 from mechanisms.pricing.schedule import round_starts
 
-_LEARNT = 2e-13
-"""The relative error allowed in the learnt part of a price. Machines differ by about 2e-15."""
+_LEARNT = 1e-11
+"""The relative error allowed in a price's learnt part, whose last digits vary between machines."""
 
 
 class Quote(NamedTuple):
@@ -30,10 +30,6 @@ class Quote(NamedTuple):
     def allows(self, stated: float) -> bool:
         """Whether an honest outcome may state this price instead."""
         return abs(stated - self.price) <= self.error
-
-    def stands_for(self, stated: float, value: float) -> bool:
-        """The same for an offer. However small, its error may not decide if a bid can buy."""
-        return self.allows(stated) and (stated <= value) == (self.price <= value)
 
 
 def quotes(learnt: Floats, reserves: Floats) -> list[Quote]:
