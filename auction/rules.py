@@ -9,29 +9,45 @@ from auction.schema import RulesDocument
 from auction.validation import validated
 
 
+class _Unannounced(FrozenDict[str, float]):
+    """No reserve prices, where the seller has not said that there are none."""
+
+
 @dataclass(frozen=True)
 class Rules:
     """What the seller announces before any bid is made. None means not announced.
 
     `max_bundle_size` caps the units in one bundle, `multi_unit_bids` says whether a bundle may
-    hold several units of one item, and `reserve_prices` are per unit.
+    hold several units of one item, and `reserve_prices` are per unit. In a scenario, any
+    `reserve_prices`, even `{}`, announce that the other items have none.
     """
 
     max_bundle_size: int | None = None
     multi_unit_bids: bool | None = None
-    reserve_prices: Mapping[str, float] = field(default_factory=FrozenDict)
+    reserve_prices: Mapping[str, float] = field(default_factory=_Unannounced)
 
     def __post_init__(self) -> None:
-        if given := {name: value for name, value in vars(self).items() if value not in (None, {})}:
+        given = self._announced()
+        if not self.reserve_prices and type(self.reserve_prices) is dict:
+            del given["reserve_prices"]
+        if given:
             self._adopt(validated(RulesDocument, given, ["rules"]))
         else:
             self._adopt({})
 
+    def _announced(self) -> dict[str, Any]:
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if value is not None and not isinstance(value, _Unannounced)
+        }
+
     def _adopt(self, checked: RulesDocument) -> None:
+        reserves = checked.get("reserve_prices")
         self.__dict__.update(
             max_bundle_size=checked.get("max_bundle_size"),
             multi_unit_bids=checked.get("multi_unit_bids"),
-            reserve_prices=FrozenDict(checked.get("reserve_prices", {})),
+            reserve_prices=_Unannounced() if reserves is None else FrozenDict(reserves),
         )
 
     @classmethod
@@ -47,5 +63,7 @@ class Rules:
 
     def to_dict(self) -> dict[str, Any]:
         """The rules that are announced, as JSON data."""
-        data = vars(self) | {"reserve_prices": dict(self.reserve_prices) or None}
-        return {name: value for name, value in data.items() if value is not None}
+        data = self._announced()
+        if "reserve_prices" in data:
+            data["reserve_prices"] = dict(self.reserve_prices)
+        return data

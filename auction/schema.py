@@ -79,7 +79,7 @@ class RulesDocument(TypedDict, total=False):
 
     max_bundle_size: Units | None
     multi_unit_bids: Annotated[bool, Strict()] | None
-    reserve_prices: dict[Name, Money]
+    reserve_prices: dict[Name, Money] | None
 
 
 @with_config(CLOSED)

@@ -49,7 +49,10 @@ def load_market(
     ] = None,
     reserve: Annotated[
         list[str] | None,
-        _option("[ITEM=]PRICE", "The reserve price per unit of every item, or of one. Repeatable."),
+        _option(
+            "[ITEM=]PRICE",
+            "The reserve per unit of every item, or of one. 0 announces none. Repeatable.",
+        ),
     ] = None,
     items: Annotated[
         Path | None, _option("FILE", "A sheet of item,supply,reserve, or JSON of items and rules.")

@@ -105,7 +105,8 @@ def _rules(own: Terms, extra: Terms, options: ReadOptions, items: Mapping[str, i
     if (price := options.get("reserve_price")) is not None:
         reserves = dict.fromkeys(items, price) if price else {}
     reserves |= _known(options.get("reserve_prices") or {}, items, "--reserve")
-    return Rules.from_dict(rules | {"reserve_prices": reserves})
+    announced = "reserve_prices" in rules or price is not None or "reserve_prices" in options
+    return Rules.from_dict(rules | {"reserve_prices": reserves if announced else None})
 
 
 def _as_or_bids(market: Auction) -> dict[str, Any]:

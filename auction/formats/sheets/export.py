@@ -52,10 +52,15 @@ def bid_rows(market: Auction, with_idle_items: bool = False) -> Rows:
             yield ["", items[item], "", *blank]
 
 
-def item_rows(market: Auction) -> Rows:
-    """Each item with its supply, and its reserve price if it has one."""
+def item_rows(market: Auction, without_rules: bool = False) -> Rows:
+    """Each item with its supply, and its reserve price if it has one.
+
+    Where no sheet of rules can announce that there is no reserve, a 0 for each item does.
+    """
     yield ["item", "supply", "reserve"]
     reserves = market.rules.reserve_prices
+    if without_rules and _announces_no_reserve(market):
+        reserves = dict.fromkeys(market.items, 0.0)
     columns = market.items, name_cells(market.items), market.supplies.tolist()
     for item, name, supply in zip(*columns, strict=True):
         yield [name, Number(supply), Number.of(reserves[item]) if item in reserves else ""]
@@ -72,11 +77,17 @@ def entry_rows(entries: Sequence[Entry], odds: bool) -> Rows:
         yield [name_cell(entry.bidder), bundle, *map(Number.of, numbers)]
 
 
+def _announces_no_reserve(market: Auction) -> bool:
+    return market.rules.to_dict().get("reserve_prices") == {}
+
+
 def _rules(market: Auction) -> Rows:
     cap, multi_unit = market.rules.max_bundle_size, market.rules.multi_unit_bids
     yield ["rule", "value"]
     yield ["max_bundle_size", "" if cap is None else Number(cap)]
     yield ["multi_unit_bids", "" if multi_unit is None else str(multi_unit).lower()]
+    if _announces_no_reserve(market):
+        yield ["reserve_prices", "none"]
     yield from _texts([("title", market.title), ("description", market.description)])
 
 

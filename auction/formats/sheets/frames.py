@@ -34,7 +34,7 @@ def to_frames(market: Auction) -> tuple["DataFrame", "DataFrame"]:
     >>> bids.to_dict("records")
     [{'bidder': 'ann', 'bundle': '2 x a + b', 'value': 9.0}]
     """
-    return _frame(item_rows(market)), _frame(bid_rows(market))
+    return _frame(item_rows(market, without_rules=True)), _frame(bid_rows(market))
 
 
 def from_frames(

@@ -16,9 +16,11 @@ _RULES = {
     "maxbundlesize": "max_bundle_size",
     "bundlecap": "max_bundle_size",
     "multiunitbids": "multi_unit_bids",
+    "reserveprices": "reserve_prices",
     "title": "title",
     "description": "description",
 }
+_RESERVE_AND_NONE = "an item has a reserve price, but the rule reserve_prices says none"
 _ANSWERS = dict.fromkeys(["true", "yes", "1", "wahr", "ja"], True) | dict.fromkeys(
     ["false", "no", "0", "falsch", "nein"], False
 )
@@ -117,7 +119,10 @@ class TermsReader:
             supplies[name] = amounts.count(cells["supply"], "the supply")
         if cells.get("reserve", "").strip():
             price = amounts.money(cells["reserve"], "the reserve price")
-            self.terms.rules.setdefault("reserve_prices", {})[name] = price
+            if self.terms.rules.get("reserve_prices") != {}:
+                self.terms.rules.setdefault("reserve_prices", {})[name] = price
+            elif price:
+                raise ValueError(_RESERVE_AND_NONE)
 
     def _add_rule(self, cells: Mapping[str, str], amounts: Amounts) -> None:
         rule, text = _RULES.get(heading_key(cells["rule"])), tidy(cells["value"])
@@ -126,6 +131,8 @@ class TermsReader:
             raise ValueError(f"unknown rule {quoted(cells['rule'])}{hint}")
         if rule in ("title", "description"):
             setattr(self.terms, rule, exact_name(cells["value"]) or text)
+        elif rule == "reserve_prices":
+            self._announce_no_reserve(text)
         elif rule in self.terms.rules:
             raise ValueError(f"the rule {rule} is given twice")
         elif text and rule == "max_bundle_size":
@@ -134,6 +141,13 @@ class TermsReader:
             raise ValueError(f"{rule} must be true or false, but is {quoted(text)}")
         elif text:
             self.terms.rules[rule] = _ANSWERS[text.casefold()]
+
+    def _announce_no_reserve(self, text: str) -> None:
+        if text.casefold() not in ("", "none", "0"):
+            cause = "reserve_prices can only be none here; prices go in the items' reserve column"
+            raise ValueError(cause)
+        if text and any(self.terms.rules.setdefault("reserve_prices", {}).values()):
+            raise ValueError(_RESERVE_AND_NONE)
 
 
 def _numbers(cells: Sequence[str], columns: Mapping[str, int]) -> list[str]:
