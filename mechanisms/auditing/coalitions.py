@@ -6,7 +6,7 @@ from itertools import chain, product
 from typing import NamedTuple
 
 from auction import Outcome
-from mechanisms.auditing.claims import Claim, Valuation, bids_of, merged, share_of, top_value
+from mechanisms.auditing.claims import Claim, Valuation, merged, top_value
 from mechanisms.auditing.edits import Editor, scaled
 from mechanisms.auditing.report import JointLie
 from mechanisms.auditing.setting import OutOfTime, Setting
@@ -33,7 +33,7 @@ def audit_party(setting: Setting, party: Party) -> JointFindings:
     names = party.bidder, party.partner or _unused_name(setting, party.bidder)
     truth = setting.truth(names[0]), setting.truth(names[1]) if party.partner else ()
     worth = _joint_utility(setting, names, truth, shill=party.partner is None)
-    honest, top = worth(setting.honest[0]), top_value(truth[0] + truth[1])
+    honest, noise = worth(setting.honest[0]), setting.tolerance(top_value(truth[0] + truth[1]))
     gains: dict[Pair, float] = {truth: 0.0}
 
     def gain(pair: Pair) -> float:
@@ -44,7 +44,6 @@ def audit_party(setting: Setting, party: Party) -> JointFindings:
                 raise
             except Exception:  # the search by one bidder reports a mechanism's refusals
                 found = 0.0
-            noise = setting.tolerance(top, top_value(pair[0] + pair[1]))
             # A lie in which the shill makes no bid is an ordinary one.
             gains[pair] = found if found > noise and (party.partner or pair[1]) else 0.0
         return gains[pair]
@@ -60,7 +59,7 @@ def audit_party(setting: Setting, party: Party) -> JointFindings:
                 best = pair
     except OutOfTime:
         complete = False
-    bids = {name: bids_of(market, claim) for name, claim in zip(names, best, strict=True)}
+    bids = {name: setting.bids(claim) for name, claim in zip(names, best, strict=True)}
     lie = JointLie(bids, gains[best], seed, market.rules) if gains[best] else None
     return JointFindings(lie, len(gains) - 1, complete)
 
@@ -72,7 +71,7 @@ def _joint_utility(
     groups = [set(names)] if shill else [{name} for name in names]
     valuations = [Valuation(claim) for claim in truth]
     return lambda outcome: sum(
-        valuation.utility(share_of(setting.market, outcome, group))
+        valuation.utility(setting.share(outcome, group))
         for valuation, group in zip(valuations, groups, strict=False)
     )
 

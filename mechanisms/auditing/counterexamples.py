@@ -19,6 +19,8 @@ def counterexample(trials: Trials) -> tuple[Claim, Claim, float] | None:
     tried = [trial for trial in trials.results.values() if trial][:_MOST_TRIALS]
     # Greedy promises nothing to a bidder with two bids, so such a bidder refutes nothing.
     types = [t for t in tried if t.claim and (t.share.promised or not trials.honest.share.promised)]
+    items = len(trials.setting.market.items)
+    types = [t for t in types if all(part[-1][0] < items for part, _ in t.claim if part)]
     if not types:
         return None
     won: dict[Bundle, int] = {}
@@ -36,20 +38,35 @@ def counterexample(trials: Trials) -> tuple[Claim, Claim, float] | None:
     own = np.array([places[trial.claim] for trial in types])
     tops = np.array([top_value(trial.claim) for trial in tried])
     gains = utilities - utilities[np.arange(len(own)), own, None]
-    noise = trials.setting.tolerance(tops[own, None], tops)
+    # A tiny supposed value does not make the rounding of ordinary prices count as a gain.
+    floor = min(trials.truth.top or np.inf, trials.setting.usual)
+    noise = trials.setting.tolerance(np.maximum(tops[own, None], floor))
     # Of the pairs that gain, prefer the supposed values that gain most for their size.
-    merits = np.where(
-        gains > noise, gains / (tops[own, None] + tops + trials.truth.top + 1e-300), 0
-    )
-    row, column = divmod(int(merits.argmax()), len(tried))
-    if merits[row, column] == 0:
-        return None
-    supposed, lie = types[row].claim, tried[column].claim
-    honest, lying = trials.plain_share(supposed), trials.plain_share(lie)
-    if honest is None or lying is None:
-        return None
-    gain = Valuation(supposed).utility(lying) - Valuation(supposed).utility(honest)
-    return (supposed, lie, gain) if gain > noise[row, column] else None
+    merits = np.where(gains > noise, gains / (tops[own, None] + tops + floor + 1e-100), 0)
+    for _ in range(2):
+        row, column = divmod(int(merits.argmax()), len(tried))
+        if merits[row, column] == 0:
+            return None
+        supposed, lie = types[row].claim, tried[column].claim
+        honest, lying = trials.plain_share(supposed), trials.plain_share(lie)
+        if honest is None or lying is None:
+            return None
+        gain = Valuation(supposed).utility(lying) - Valuation(supposed).utility(honest)
+        if gain <= noise[row, 0]:
+            return None
+        if not trials.blame.rules(supposed, lie, trials.seed, honest, lying):
+            return supposed, lie, gain
+        # That lie only moves an unannounced rule. Look again, among the pairs that move none.
+        groups = _groups(trials, [trial.claim for trial in tried])
+        merits[groups[own, None] != groups] = 0
+    return None
+
+
+def _groups(trials: Trials, claims: list[Claim]) -> np.ndarray:
+    """A number for each claim, the same for those that set the unannounced rules alike."""
+    numbers: dict[tuple[object, ...], int] = {}
+    readings = (tuple(trials.blame.reading(claim).values()) for claim in claims)
+    return np.array([numbers.setdefault(each, len(numbers)) for each in readings])
 
 
 def _values(claims: list[Claim], bundles: list[Bundle]) -> np.ndarray:

@@ -4,6 +4,7 @@ import random
 from collections.abc import Iterator
 
 from auction import Auction
+from auction.limits import MAX_UNITS
 from mechanisms.auditing.claims import Bundle, Claim, merged, top_value
 
 _NEIGHBOURS = 40
@@ -28,8 +29,14 @@ class Editor:
     def __init__(self, market: Auction, truth: Claim, rng: random.Random) -> None:
         self.truth, self.rng = truth, rng
         self.supplies: list[int] = market.supplies.tolist()
-        self.cap = market.rules.max_bundle_size or len(self.supplies)
-        self.multi_unit = bool(market.rules.multi_unit_bids)
+        self.multi_unit = market.rules.multi_unit_bids is not False
+        on_sale = min(sum(self.supplies) if self.multi_unit else len(self.supplies), MAX_UNITS)
+        announced = market.rules.max_bundle_size
+        self.largest = min(announced or on_sale, on_sale)
+        """The most units in a bundle that can win."""
+        self.cap = announced or max(min(int(market.sizes.max(initial=1)), on_sale), 1)
+        """The size that most lies keep to."""
+        self.market_total = float(market.values.sum())
         self.market_top = float(market.values.max(initial=0)) or 1.0
         self.top = top_value(truth) or self.market_top
         self.rivals = _some_bids(market, rng)
@@ -68,7 +75,8 @@ class Editor:
         if roll < 0.25 and self.rivals:
             return self.rng.choice(self.rivals)[0]
         start = self.rng.choice(self.truth)[0] if roll < 0.6 and self.truth else ()
-        return self.filled(start, self.rng.randint(1, self.cap))
+        most = max(self.largest, self.cap) if self.rng.random() < 0.1 else self.cap
+        return self.filled(start, self.rng.randint(1, most))
 
     def any_value(self) -> float:
         """Nothing, a rival's value, or anything from far below the truth to far above it."""

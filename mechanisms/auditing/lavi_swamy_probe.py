@@ -9,42 +9,59 @@ from functools import cache
 import numpy as np
 
 from auction import Auction
+from auction.arrays import row_sums
 from auction.eligible import eligible_bids
 from auction.packing.warm.newcomer import Newcomer
-from mechanisms.auditing.claims import Bundle, Claim, Share
+from mechanisms.auditing.claims import Bundle, Claim, Share, top_value
 from mechanisms.auditing.trials import Probe
-from mechanisms.scaling import scaling_for
 
 _LARGEST_TABLEAU = 10_000_000
 _SPARE_BIDS = 20
+_RANGE = 1e6
+"""The probe works in plain doubles, so it keeps to values within this factor of the rivals'."""
 
 
 def probe(market: Auction, bidder: str) -> Probe | None:
-    """The probe for a market whose rules are announced, or None where it would not pay."""
+    """The probe for one bidder, or None where it would not pay or could not be trusted."""
     eligible, own = eligible_bids(market), market._bidder_index[bidder]
-    others = eligible.graph.subgraph(np.flatnonzero(eligible.owners != own))
+    rivals = np.flatnonzero(eligible.owners != own)
+    others = eligible.graph.subgraph(rivals)
     height, room = others.vertex_count, len(market.bids(bidder)) + _SPARE_BIDS
     if not others.weights.any() or height * (height + others.edge_count + room) > _LARGEST_TABLEAU:
         return None
-    lp, scaling, supplies = Newcomer(others, room), scaling_for(eligible), market.supplies.tolist()
-    factor = scaling.factor
+    top, rules = float(others.weights.max()), market.rules
+    if 0 < max((bid.value for bid in market.bids(bidder)), default=0) < top / _RANGE:
+        return None
+    lp, supplies = Newcomer(others, room), market.supplies.tolist()
+    # A rule that is not announced follows the bids, the lie among them.
+    least_cap = rules.max_bundle_size or int(eligible.sizes[rivals].max())
+    several = row_sums(eligible.item_graph.starts, eligible.item_graph.units > 1)[rivals].any()
+    least_extra = bool(rules.multi_unit_bids or several)
+    cap = rules.max_bundle_size or np.inf
+    limit = 1 if rules.multi_unit_bids is False else cap
     reserves = [market.rules.reserve_prices.get(item, 0.0) for item in market.items]
 
     @cache
-    def terms(bundle: Bundle) -> tuple[float, list[float]]:
-        """The bundle's reserve, which is infinite if it can never win, and its edge."""
-        limit = scaling.cap if scaling.multi_unit else 1
-        allowed = all(units <= min(supplies[item], limit) for item, units in bundle)
-        if not (allowed and 0 < sum(units for _, units in bundle) <= scaling.cap):
-            return np.inf, []
+    def terms(bundle: Bundle) -> tuple[float, list[float], int]:
+        """The bundle's reserve, which is infinite if it can never win, its edge and its size."""
+        size = sum(units for _, units in bundle)
+        if not (0 < size <= cap and all(n <= min(supplies[item], limit) for item, n in bundle)):
+            return np.inf, [], size
         pairs = [number for pair in bundle for number in pair]
         edge: list[float] = [len(bundle) + 1, len(supplies) + own, 1, *pairs]
-        return sum(reserves[item] * units for item, units in bundle), edge
+        return sum(reserves[item] * units for item, units in bundle), edge, size
 
     def share(claim: Claim) -> Share | None:
-        bids, edges = [], []
+        bids, edges, largest, extra = [], [], least_cap, least_extra
+        highest = top_value(claim)
+        if highest > top * _RANGE or 0 < highest < top / _RANGE**2:
+            return None
         for bid in claim:
-            reserve, edge = terms(bid[0])
+            if bid[0] and bid[0][-1][0] >= len(supplies):
+                return None
+            reserve, edge, size = terms(bid[0])
+            if bid[1] >= reserve:
+                largest, extra = max(largest, size), extra or size > len(bid[0])
             if bid[1] > reserve:
                 bids.append(bid)
                 edges.append(bid[1] - reserve)
@@ -52,7 +69,7 @@ def probe(market: Auction, bidder: str) -> Probe | None:
         if len(bids) > room or (solved := lp.solve(edges, len(bids))) is None:
             return None
         won: dict[Bundle, float] = {}
-        paid = -solved[1]
+        paid, factor = -solved[1], largest + extra
         for (bundle, value), x in zip(bids, solved[0], strict=True):
             if x > 1e-11:
                 won[bundle] = won.get(bundle, 0.0) + x / factor

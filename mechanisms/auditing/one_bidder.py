@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from auction import Table
-from mechanisms.auditing.claims import Claim, bids_of, top_value
+from mechanisms.auditing.claims import Claim
 from mechanisms.auditing.counterexamples import counterexample
 from mechanisms.auditing.edits import Editor
 from mechanisms.auditing.lies import extremes
 from mechanisms.auditing.lines import Line
-from mechanisms.auditing.report import BidderAudit, Lie, Overcharge
+from mechanisms.auditing.report import BidderAudit, Lie, Overcharge, RuleLie
 from mechanisms.auditing.search import search
 from mechanisms.auditing.seeds import SeedGains
 from mechanisms.auditing.setting import OutOfTime, Setting
@@ -32,6 +32,7 @@ class Findings(NamedTuple):
     failures: Counter[str]
     overcharge: Overcharge | None
     counterexample: Lie | None
+    rule_lies: tuple[RuleLie, ...]
     complete: bool
 
 
@@ -69,6 +70,9 @@ class _Job:
                     self.lie = self._lie(run, run.best)
 
     def conclude(self) -> None:
+        for run, rule in self._moving():
+            run.probe, budget = None, min(_SHRINKING, self.setting.budget) // 3
+            run.best_moving[rule] = shrunk(run, run.best_moving[rule], budget, rule)
         others, seeded = SeedGains(self.runs), len(self.runs) > 1
         winning = [(run, run.best) for run in self.runs if run.best]
         if winning:
@@ -96,7 +100,7 @@ class _Job:
         claims = [claim, *(run.best.claim for run in self.runs if run.best), *self._extremes()]
         claim = others.best_on_average(list(dict.fromkeys(claims)))
         mean = others.mean(claim)
-        if mean.low > self.setting.tolerance(truth.top, top_value(claim)):
+        if mean.low > self.runs[0].noise:
             self.lie = replace(self._new(truth.claim, claim, mean.mean, None), over_seeds=mean)
 
     def _extremes(self) -> list[Claim]:
@@ -120,9 +124,24 @@ class _Job:
         return self._new(run.truth.claim, trial.claim, trial.gain, run.seed)
 
     def _new(self, truth: Claim, claim: Claim, gain: float, seed: int | None) -> Lie:
-        market = self.setting.market
-        bids = bids_of(market, claim), bids_of(market, truth)
-        return Lie(self.bidder, *bids, gain=gain, seed=seed, rules=market.rules)
+        bids = self.setting.bids(claim), self.setting.bids(truth)
+        return Lie(self.bidder, *bids, gain=gain, seed=seed, rules=self.setting.market.rules)
+
+    def _moving(self) -> list[tuple[Trials, str]]:
+        """Each rule that a lie gained by moving, with the run in which it gained most."""
+        found = [(t.gain, rule, run) for run in self.runs for rule, t in run.best_moving.items()]
+        best = {rule: run for _, rule, run in sorted(found, key=lambda each: each[0])}
+        return [(run, rule) for rule, run in best.items()]
+
+    def _rule_lie(self, run: Trials, rule: str) -> RuleLie:
+        trial = run.best_moving[rule]
+        return RuleLie(
+            **vars(self._lie(run, trial)),
+            rule=rule,
+            before=self.setting.unannounced[rule],
+            after=run.blame.reading(trial.claim)[rule],
+            honest_utility=run.honest_utility,
+        )
 
     def findings(self) -> Findings:
         run, points = self.runs[0], sorted(self.lines[0].points.items())
@@ -138,6 +157,7 @@ class _Job:
             sum((each.failures for each in self.runs), Counter()),
             next((each.overcharge for each in self.runs if each.overcharge), None),
             self.counterexample,
+            tuple(self._rule_lie(*each) for each in self._moving()),
             self.complete,
         )
 

@@ -10,6 +10,7 @@ from auction.arrays import row_numbers
 from mechanisms.auditing.coalitions import Party
 from mechanisms.auditing.seeds import same_lottery
 from mechanisms.auditing.setting import Setting
+from mechanisms.auditing.unannounced import sole_setters
 
 _BUDGET, _LEAST_BUDGET = 400, 60
 _EFFORT = 6_000_000
@@ -64,8 +65,8 @@ def planned(
             ahead = [name for name in winners if name in market._bidder_index]
             ahead = ahead[: -(-2 * (runs // budget) // 3)]
             rest = sorted(names, key=winners.__contains__)
-            names = list(dict.fromkeys(ahead + rest))[: runs // budget]
-    return replace(setting, budget=int(budget)), names
+            names = list(dict.fromkeys(sole_setters(market) + ahead + rest))[: runs // budget]
+    return replace(setting, budget=int(budget), audited=len(names)), names
 
 
 def colluding_pairs(market: Auction, names: list[str]) -> list[Party]:

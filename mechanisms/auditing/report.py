@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from auction import Auction, Bid, Entry, Rules, Table
 from auction.text import counted, number, quoted
 from mechanisms.auditing.differences import differences
+from mechanisms.auditing.unannounced import CAP, ITEMS, NAMES, told
 
 
 class MeanGain(NamedTuple):
@@ -35,8 +36,8 @@ class Lie:
     over_seeds: MeanGain | None = None
 
     def apply(self, market: Auction) -> Auction:
-        """The market in which this lie is told, under the rules that the audit held fixed."""
-        return market.with_rules(**self.rules.to_dict()).with_bids(self.bidder, self.bids)
+        """The market in which this lie is told."""
+        return told(market.with_rules(**self.rules.to_dict()), {self.bidder: self.bids})
 
     @property
     def description(self) -> str:
@@ -55,6 +56,46 @@ class Lie:
         }
 
 
+@dataclass(frozen=True, kw_only=True)
+class RuleLie(Lie):
+    """A lie that gains only because it moves an unannounced rule from `before` to `after`.
+
+    `rule` is "max_bundle_size", "multi_unit_bids" or "items".
+    """
+
+    rule: str
+    before: int | bool | tuple[str, ...]
+    after: int | bool | tuple[str, ...]
+    honest_utility: float
+
+    @property
+    def summary(self) -> str:
+        """The finding in words, with what stops it."""
+        return (
+            f"The {NAMES[self.rule]} is not announced. If {quoted(self.bidder)} "
+            f"{self.description}, that moves it from {self._shown(self.before)} to "
+            f"{self._shown(self.after)}, and the bidder's utility from "
+            f"{number(self.honest_utility)} to {number(self.honest_utility + self.gain)}: a gain "
+            f"of {number(self.gain)}. Announce it before bidding "
+            f"({'--items' if self.rule == ITEMS else self.rule})."
+        )
+
+    def _shown(self, value: Any) -> str:
+        if self.rule == ITEMS:
+            return counted(len(value), "item")
+        return f"{value:,}" if self.rule == CAP else "allowed" if value else "not allowed"
+
+    def to_dict(self) -> dict[str, Any]:
+        ends = {"before": self.before, "after": self.after}
+        return {
+            "rule": self.rule,
+            **{end: list(v) if isinstance(v, tuple) else v for end, v in ends.items()},
+            **super().to_dict(),
+            "honest_utility": self.honest_utility,
+            "summary": self.summary,
+        }
+
+
 @dataclass(frozen=True)
 class JointLie:
     """The bids of two names, a shill's or a partner's, and what they gain together."""
@@ -66,10 +107,7 @@ class JointLie:
 
     def apply(self, market: Auction) -> Auction:
         """The market in which this lie is told."""
-        market = market.with_rules(**self.rules.to_dict())
-        for name, bids in self.bids.items():
-            market = market.with_bids(name, bids)
-        return market
+        return told(market.with_rules(**self.rules.to_dict()), self.bids)
 
     def to_dict(self) -> dict[str, Any]:
         bids = {name: [bid.to_dict() for bid in made] for name, made in self.bids.items()}
@@ -121,8 +159,9 @@ class AuditReport:
     """The lies found, and those tried. Finding none is evidence, and no proof.
 
     `tried` counts the lies of each kind. `shills` and `collusions` are None unless they were
-    searched. Each of `counterexamples` pays at other true values than the market's. None of these
-    three makes the report `manipulable`. It is `complete` unless its time ran out.
+    searched. Each of `counterexamples` pays at other true values than the market's. `rule_lies`
+    has the best lie that moves each unannounced rule. None of these four makes the report
+    `manipulable`. It is `complete` unless its time ran out.
     """
 
     mechanism: str
@@ -136,6 +175,7 @@ class AuditReport:
     collusions: tuple[JointLie, ...] | None
     notes: tuple[str, ...]
     complete: bool
+    rule_lies: tuple[RuleLie, ...] = ()
 
     @property
     def lies(self) -> tuple[Lie, ...]:
@@ -150,7 +190,7 @@ class AuditReport:
 
     @property
     def manipulable(self) -> bool:
-        """Whether one bidder, acting alone, gains by a lie that was found."""
+        """Whether one bidder, acting alone, gains by a lie that announced rules would not stop."""
         return self.best is not None
 
     @property
@@ -160,16 +200,26 @@ class AuditReport:
 
     @property
     def summary(self) -> str:
-        """The result in a sentence."""
+        """The result in a sentence or two."""
+        moving = " and ".join(
+            f"{quoted(lie.bidder)} gains {number(lie.gain)} by moving the unannounced "
+            f"{NAMES[lie.rule]}"
+            for lie in self.rule_lies
+        )
         if lie := self.best:
             return (
                 f"{self.mechanism} can be manipulated: {quoted(lie.bidder)} gains "
                 f"{number(lie.gain)} if it {lie.description}."
-            )
+            ) + (f" Also, {moving}." if moving else "")
+        among = (
+            f"among {counted(sum(self.tried.values()), 'lie')} of "
+            f"{counted(len(self.tried), 'kind')} by {counted(len(self.bidders), 'bidder')}"
+        )
+        if moving:
+            return f"Under {self.mechanism}, {moving}. No other profitable lie was found, {among}."
         return (
-            f"No profitable lie was found under {self.mechanism}, among "
-            f"{counted(sum(self.tried.values()), 'lie')} of {counted(len(self.tried), 'kind')} by "
-            f"{counted(len(self.bidders), 'bidder')}. That is evidence on these bids, no more."
+            f"No profitable lie was found under {self.mechanism}, {among}. "
+            "That is evidence on these bids, no more."
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -186,6 +236,7 @@ class AuditReport:
             "tried": dict(self.tried),
             "best": self.best and self.best.to_dict(),
             "bidders": {name: each.to_dict() for name, each in self.bidders.items()},
+            "rule_lies": [lie.to_dict() for lie in self.rule_lies],
             "overcharges": [o._asdict() | {"bundle": dict(o.bundle)} for o in self.overcharges],
             "counterexamples": [lie.to_dict() for lie in self.counterexamples],
             **{k: None if v is None else [lie.to_dict() for lie in v] for k, v in joint.items()},

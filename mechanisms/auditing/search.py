@@ -2,9 +2,9 @@
 
 import heapq
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 
-from mechanisms.auditing import lies
+from mechanisms.auditing import far_lies, lies
 from mechanisms.auditing.edits import Editor
 from mechanisms.auditing.lies import Lies, by_value, in_turn
 from mechanisms.auditing.lines import SCATTERED, Line
@@ -12,7 +12,10 @@ from mechanisms.auditing.trials import Trial, Trials
 
 _EXPLORING = 0.7
 _PARENTS = 8
+_MOVING_PARENTS = 2
 _BIDS_WITH_LINES = 12
+_FAR_RUNS = 42
+"""Beside a probe, the whole runs on far values that the audited bidders share."""
 
 
 def search(trials: Trials, editor: Editor, budget: int, main: Line) -> None:
@@ -25,6 +28,8 @@ def search(trials: Trials, editor: Editor, budget: int, main: Line) -> None:
     special = in_turn([lies.padded(editor), lies.matched(editor)])
     streams = [
         chain(main.explore(), main.visit(SCATTERED)),
+        _attempts(trials, _far_values(trials, editor)),
+        _attempts(trials, _far_bundles(trials, editor)),
         _attempts(trials, special),
         *(_attempts(trials, family(editor)) for family in families),
         in_turn(line.explore() for line in among),
@@ -32,6 +37,21 @@ def search(trials: Trials, editor: Editor, budget: int, main: Line) -> None:
     ]
     _spend(trials, in_turn(streams), int(budget * _EXPLORING))
     _spend(trials, in_turn([_polish(trials), _climb(trials, editor), streams[0]]), budget)
+
+
+def _far_values(trials: Trials, editor: Editor) -> Lies:
+    """A probe declines these. Beside one, and under several seeds, the values are dealt out."""
+    setting = trials.setting
+    if trials.probe is None:
+        return far_lies.far_values(editor, 5 * setting.seeds.index(trials.seed))
+    share = max(_FAR_RUNS // setting.audited, 1)
+    start = share * setting.market._bidder_index[trials.bidder]
+    return islice(far_lies.far_values(editor, start), share)
+
+
+def _far_bundles(trials: Trials, editor: Editor) -> Lies:
+    spare = len(trials.setting.names.items) - len(editor.supplies)
+    return in_turn([far_lies.new_items(editor, spare), far_lies.large_bundles(editor)])
 
 
 def _spend(trials: Trials, steps: Iterator[None], budget: int) -> None:
@@ -61,17 +81,21 @@ def _climb(trials: Trials, editor: Editor) -> Iterator[None]:
 
 def _leaders(trials: Trials, editor: Editor) -> list[Trial]:
     """The best claim of each of the best shapes, with ties in random order."""
-    noise = trials.setting.tolerance(trials.truth.top, 0) or 1.0
+    noise = trials.noise or 1.0
     shapes: dict[tuple[object, ...], Trial] = {}
     for trial in filter(None, trials.results.values()):
-        shape = tuple([bundle for bundle, _ in trial.claim])
+        if trial.kind == far_lies.FAR_VALUE and trial.gain <= noise:
+            continue
+        shape = (trial.moves, *[bundle for bundle, _ in trial.claim])
         if shape not in shapes or trial.gain > shapes[shape].gain:
             shapes[shape] = trial
 
     def merit(trial: Trial) -> tuple[float, bool, float]:
-        return round(trial.gain / noise), bool(trial.share.won), editor.rng.random()
+        return round(trial.gain / noise, 0), bool(trial.share.won), editor.rng.random()
 
-    return heapq.nlargest(_PARENTS, shapes.values(), key=merit)
+    # Lies that move a rule get a few places only, so that they hide no smaller gain.
+    moving = heapq.nlargest(_MOVING_PARENTS, [t for t in shapes.values() if t.moves], key=merit)
+    return heapq.nlargest(_PARENTS, [t for t in shapes.values() if not t.moves], key=merit) + moving
 
 
 def _polish(trials: Trials) -> Iterator[None]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from auction import Outcome
-from mechanisms.auditing.claims import Claim, top_value
+from mechanisms.auditing.claims import Claim, Share, top_value
 from mechanisms.auditing.report import MeanGain
 from mechanisms.auditing.trials import Trials
 
@@ -33,11 +33,11 @@ class SeedGains:
 
     def __init__(self, runs: Sequence[Trials]) -> None:
         self.trials, self._runs = runs[0], runs
-        self._utilities: dict[tuple[Claim, int], float | None] = {}
+        self._shares: dict[tuple[Claim, int], Share | None] = {}
 
     def varies(self, claim: Claim, gain: float) -> bool:
         """Whether a gain found under one seed is different under others."""
-        noise = self._noise(claim)
+        noise = self.trials.noise
         return any(abs(other - gain) > noise for other in self._gains(claim, _SCREENING[:8]))
 
     def any_gain(self, claims: Iterable[Claim]) -> tuple[Claim, float, int] | None:
@@ -47,7 +47,7 @@ class SeedGains:
             for claim in claims
             for seed in _SCREENING
             for gain in self._gains(claim, [seed])
-            if gain > self._noise(claim)
+            if gain > self.trials.noise
         ]
         if not found:
             return None
@@ -66,7 +66,7 @@ class SeedGains:
         """The mean gain on fresh seeds, and on more of them if the first leave it in doubt."""
         for seeds in _FRESH:
             found = _mean(self._gains(claim, seeds))
-            if found.mean <= self._noise(claim):
+            if found.mean <= self.trials.noise:
                 break
         return found._replace(low=found.low - self._unseen(claim))
 
@@ -81,19 +81,26 @@ class SeedGains:
         tried = (trial for run in self._runs for trial in run.results.values() if trial)
         return any(t.share.paid > 1.1 * top * sum(o for _, o in t.share.won) > 0 for t in tried)
 
-    def _noise(self, claim: Claim) -> float:
-        return self.trials.setting.tolerance(self.trials.truth.top, top_value(claim))
-
     def _gains(self, claim: Claim, seeds: Iterable[int]) -> list[float]:
-        truth, first = self.trials.truth.claim, self.trials.setting.seeds[0]
-        pairs = [(self._utility(claim, first + n), self._utility(truth, first + n)) for n in seeds]
-        return [lying - honest for lying, honest in pairs if not (lying is None or honest is None)]
+        gains = (self._gain(claim, self.trials.setting.seeds[0] + seed) for seed in seeds)
+        return [gain for gain in gains if gain is not None]
 
-    def _utility(self, claim: Claim, seed: int) -> float | None:
-        if (claim, seed) not in self._utilities:
-            share = self.trials.plain_share(claim, seed)
-            self._utilities[claim, seed] = share and self.trials.truth.utility(share)
-        return self._utilities[claim, seed]
+    def _gain(self, claim: Claim, seed: int) -> float | None:
+        """The gain under one seed, without any part that comes from moving a rule."""
+        trials, truth = self.trials, self.trials.truth
+        lying, honest = self._share(claim, seed), self._share(truth.claim, seed)
+        if lying is None or honest is None:
+            return None
+        gain = truth.utility(lying) - truth.utility(honest)
+        if trials.setting.ex_post and gain <= trials.noise:
+            return gain
+        held = trials.blame.held_gain(truth.claim, claim, seed, honest, lying)
+        return gain if held is None else min(gain, held) if trials.setting.ex_post else held
+
+    def _share(self, claim: Claim, seed: int) -> Share | None:
+        if (claim, seed) not in self._shares:
+            self._shares[claim, seed] = self.trials.plain_share(claim, seed)
+        return self._shares[claim, seed]
 
 
 def _mean(gains: list[float]) -> MeanGain:

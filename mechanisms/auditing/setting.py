@@ -1,14 +1,17 @@
 """What stays fixed during an audit, and the one way in which it runs the mechanism."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from auction import Auction, Outcome, TimeLimitError
+import numpy as np
+
+from auction import Auction, Bid, Outcome, TimeLimitError
 from auction.work import Work
-from mechanisms.auditing.claims import Claim, bids_of, claim_of
+from mechanisms.auditing.claims import Claim, Share, bids_of, claim_of, share_of
+from mechanisms.auditing.unannounced import Reading, held, reading, told, with_spare_items
 from mechanisms.registry import Mechanism
 
 
@@ -18,7 +21,7 @@ class OutOfTime(Exception):
 
 @dataclass(frozen=True)
 class Setting:
-    """The honest market under announced rules, the mechanism, and the bounds on the search.
+    """The honest market as it was given, the mechanism, and the bounds on the search.
 
     `seeds` holds one seed, or several where the honest lottery was seen to depend on the seed.
     """
@@ -32,12 +35,12 @@ class Setting:
     budget: int = 0
     honest: tuple[Outcome, ...] = ()
     """The honest outcome for each of `seeds`."""
+    audited: int = 1
+    """The number of bidders that are audited."""
 
-    def run(self, claims: Mapping[str, Claim], seed: int) -> Outcome:
-        """The outcome when these bidders make these claims, and the rest are honest."""
-        market = self.market
-        for bidder, claim in claims.items():
-            market = market.with_bids(bidder, bids_of(market, claim))
+    def run(self, claims: Mapping[str, Claim], seed: int, rules: Reading | None = None) -> Outcome:
+        """The outcome when these bidders make these claims, with any `rules` announced."""
+        market = held(self.told(claims), rules or {})
         limit = min(self.seconds_left(), self.mechanism.time_limit or float("inf"))
         work = Work(time_limit=None if limit == float("inf") else limit, workers=1)
         try:
@@ -45,6 +48,15 @@ class Setting:
         except TimeLimitError:
             self.seconds_left()
             raise
+
+    def told(self, claims: Mapping[str, Claim]) -> Auction:
+        return told(self.market, {name: self.bids(claim) for name, claim in claims.items()})
+
+    def bids(self, claim: Claim) -> tuple[Bid, ...]:
+        return bids_of(self.names, claim)
+
+    def share(self, outcome: Outcome, bidders: Collection[str]) -> Share:
+        return share_of(self.names, outcome, bidders)
 
     def seconds_left(self) -> float:
         if (left := self.deadline - time.time()) <= 0:
@@ -54,13 +66,31 @@ class Setting:
     def truth(self, bidder: str) -> Claim:
         return claim_of(self.market, self.market.bids(bidder))
 
-    def tolerance(self, true_top: Any, claimed_top: Any) -> Any:
-        """The least gain that counts, given the highest true and claimed values, or arrays.
+    def tolerance(self, true_top: Any) -> Any:
+        """The least gain that counts, given the bidder's highest true value, or an array of them.
 
-        A solver's rounding grows with the largest number that it is handed. The other bidders'
-        values count for little, so that a small bidder's lie shows beside a huge bid.
+        The lie has no say: the bidder chooses it, and what it gains by a rounded price is real.
+        The other bids have little, so that a small bidder's lie shows beside a huge bid.
         """
-        return 1e-7 * true_top + 1e-9 * claimed_top + 1e-12 * self.top
+        scale = true_top + (true_top == 0) * self.usual
+        rivals = 1e-12 * self.top
+        least = np.minimum if isinstance(scale, np.ndarray) else min
+        return 1e-7 * true_top + least(rivals, 1e-4 * scale)
+
+    @cached_property
+    def names(self) -> Auction:
+        """The market whose item positions claims use, with any that a bidder could make up."""
+        return with_spare_items(self.market)
+
+    @cached_property
+    def unannounced(self) -> Reading:
+        return reading(self.market)
+
+    @cached_property
+    def usual(self) -> float:
+        """A bid of middling size, which no one huge bid moves."""
+        values = np.sort(self.market.values[self.market.values > 0])
+        return float(values[(len(values) - 1) // 2]) if len(values) else 0.0
 
     @cached_property
     def top(self) -> float:

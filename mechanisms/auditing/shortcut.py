@@ -1,6 +1,7 @@
 """A mechanism's own faster way to one bidder's share, and the checks that keep it honest."""
 
 from mechanisms.auditing.claims import Valuation, top_value
+from mechanisms.auditing.far_lies import FAR_VALUE
 from mechanisms.auditing.setting import Setting
 from mechanisms.auditing.trials import Probe, Trial, Trials
 from mechanisms.registry import loaded
@@ -37,7 +38,7 @@ def holds_up(trials: Trials) -> bool:
     honest = trials.probe(trials.honest.claim)
     if honest and not _agree(trials, trials.honest._replace(share=honest), trials.honest):
         return False
-    winning = [trial for trial in trials.results.values() if trial and trial.share.won]
+    winning = [t for t in trials.results.values() if t and t.share.won and t.kind != FAR_VALUE]
     # The offset differs by bidder, so that the bidders' samples cover all kinds of lies.
     offset = trials.setting.market._bidder_index[trials.bidder]
     step = max(len(winning) // _SAMPLES, 1)
@@ -53,5 +54,4 @@ def _agree(trials: Trials, probed: Trial, real: Trial) -> bool:
     claimed, top = Valuation(probed.claim), top_value(probed.claim)
     gap = abs(claimed.utility(probed.share) - claimed.utility(real.share))
     real_gain = trials.truth.utility(real.share) - trials.honest_utility
-    noise = trials.setting.tolerance(trials.truth.top, top)
-    return gap <= noise and real_gain <= noise
+    return gap <= trials.noise + 1e-9 * top and (real_gain <= trials.noise or bool(probed.moves))

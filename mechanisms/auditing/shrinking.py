@@ -10,9 +10,13 @@ from mechanisms.auditing.trials import Trial, Trials
 _GAIN_KEPT = 0.999
 
 
-def shrunk(trials: Trials, lie: Trial, budget: int) -> Trial:
-    """The simplest claim found, in up to `budget` more trials, that keeps nearly all the gain."""
-    truth, needed, limit = trials.truth.claim, _GAIN_KEPT * lie.gain, trials.spent + budget
+def shrunk(trials: Trials, lie: Trial, budget: int, rule: str | None = None) -> Trial:
+    """The simplest claim found, in up to `budget` more trials, that keeps nearly all the gain.
+
+    It owes that gain to moving `rule`, or else to moving none.
+    """
+    truth, limit = trials.truth.claim, trials.spent + budget
+    needed = max(_GAIN_KEPT * lie.gain, trials.noise)
     improved = True
     while improved:
         improved = False
@@ -21,7 +25,7 @@ def shrunk(trials: Trials, lie: Trial, budget: int) -> Trial:
                 return lie
             if _complexity(claim, truth) < _complexity(lie.claim, truth):
                 trial = trials.attempt(claim, "simplify")
-                if trial and trial.gain >= needed and trials.pays(trial):
+                if trial and trial.gain > needed and rule in (trial.moves or (None,)):
                     lie, improved = trial, True
                     break
     return lie
@@ -60,6 +64,12 @@ def _simpler(claim: Claim, truth: Claim) -> Iterator[Claim]:
         yield replaced(claim, position)
         if bundle not in true_values:
             yield from (replaced(claim, position, (true, value)) for true in list(true_values)[:6])
+            if len(bundle) > 6:
+                wanted = {item for true in true_values for item, _ in true}
+                spare = [pair for pair in bundle if pair[0] not in wanted]
+                for part in (2, 4):
+                    cut = tuple((item, -units) for item, units in spare[-len(spare) // part :])
+                    yield replaced(claim, position, (merged(bundle, cut), value))
             yield from (
                 replaced(claim, position, (merged(bundle, ((i, -1),)), value))
                 for i, _ in bundle[:6]
@@ -78,7 +88,7 @@ def _simpler(claim: Claim, truth: Claim) -> Iterator[Claim]:
 def _rounder(value: float) -> Iterator[float]:
     """The numbers on either side of `value` with one significant digit, then two, and so on."""
     yield 0.0
-    for digits in range(7 if value else 0):
+    for digits in range(7 if value > 1e-300 else 0):
         exponent = math.floor(math.log10(value)) - digits
         below = math.floor(value / 10.0**exponent)
         yield from (float(f"{whole}e{exponent}") for whole in (below + 1, below, below - 1))

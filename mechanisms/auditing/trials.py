@@ -5,14 +5,15 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from auction import Outcome
-from mechanisms.auditing.claims import Claim, Share, Valuation, entries_of, share_of, top_value
+from auction.limits import MAX_VALUE
+from mechanisms.auditing.blame import Blame
+from mechanisms.auditing.claims import Claim, Share, Valuation, entries_of, top_value
 from mechanisms.auditing.report import Overcharge
 from mechanisms.auditing.setting import OutOfTime, Setting
+from mechanisms.auditing.unannounced import ITEMS
 
 Probe = Callable[[Claim], Share | None]
 """A faster way to a claim's share, which may decline by returning None."""
-
-_LARGEST_VALUE = 1e100
 
 
 class Trial(NamedTuple):
@@ -22,10 +23,16 @@ class Trial(NamedTuple):
     share: Share
     gain: float
     kind: str
+    moves: tuple[str, ...] = ()
+    """The unannounced rules to which it owes its gain, if any."""
 
 
 class Trials:
-    """The claims tried so far. `best` is the one that gains most beyond the tolerance, if any."""
+    """The claims tried so far.
+
+    Of those that gain beyond the tolerance, `best_moving` has the best that owes its gain to each
+    unannounced rule, and `best` is the best of the rest.
+    """
 
     def __init__(
         self, setting: Setting, bidder: str, position: int, probe: Probe | None = None
@@ -33,13 +40,16 @@ class Trials:
         self.setting, self.bidder, self.probe = setting, bidder, probe
         self.seed = setting.seeds[position]
         self.truth = Valuation(setting.truth(bidder))
-        share = share_of(setting.market, setting.honest[position], {bidder})
+        share = setting.share(setting.honest[position], {bidder})
         self.honest = Trial(self.truth.claim, share, 0.0, "honest")
         self.honest_utility = self.truth.utility(share)
         self.results: dict[Claim, Trial | None] = {self.honest.claim: self.honest}
         self.counts: Counter[str] = Counter()
         self.failures: Counter[str] = Counter()
         self.best: Trial | None = None
+        self.best_moving: dict[str, Trial] = {}
+        self.blame = Blame(setting, bidder)
+        self.noise: float = setting.tolerance(self.truth.top)
         self.overcharge: Overcharge | None = None
 
     @property
@@ -50,22 +60,43 @@ class Trials:
         """The claim's trial, or None where the mechanism fails on it."""
         if claim in self.results:
             return self.results[claim]
-        if top_value(claim) > _LARGEST_VALUE:
+        if top_value(claim) > MAX_VALUE:
             return None
         self.setting.seconds_left()
-        share = (self.probe and self.probe(claim)) or self.plain_share(claim)
-        if share is None:
-            self.results[claim] = None
-            return None
-        trial = Trial(claim, share, self.truth.utility(share) - self.honest_utility, kind)
+        trial = self._probed(claim, kind) or self._run(claim, kind)
         self.results[claim] = trial
+        if trial is None:
+            return None
         self.counts[kind] += 1
-        if trial.gain > (self.best.gain if self.best else 0) and self.pays(trial):
+        for rule in trial.moves:
+            if self._is_record(trial, rule):
+                self.best_moving[rule] = trial
+        if not trial.moves and trial.gain > (self.best.gain if self.best else self.noise):
             self.best = trial
         return trial
 
-    def pays(self, trial: Trial) -> bool:
-        return trial.gain > self.setting.tolerance(self.truth.top, top_value(trial.claim))
+    def _probed(self, claim: Claim, kind: str) -> Trial | None:
+        """The probe's trial. One that could be reported for moving a rule needs a whole run."""
+        if not (share := self.probe and self.probe(claim)):
+            return None
+        trial = Trial(claim, share, self.truth.utility(share) - self.honest_utility, kind)
+        if trial.gain > self.noise and (moves := self.blame.moved(self.truth.claim, claim)):
+            if any(self._is_record(trial, rule) for rule in moves if rule != ITEMS):
+                return None
+            return trial._replace(moves=tuple(rule for rule in moves if rule != ITEMS))
+        return trial
+
+    def _run(self, claim: Claim, kind: str) -> Trial | None:
+        if (share := self.plain_share(claim)) is None:
+            return None
+        trial = Trial(claim, share, self.truth.utility(share) - self.honest_utility, kind)
+        if trial.gain <= self.noise:
+            return trial
+        moves = self.blame.rules(self.truth.claim, claim, self.seed, self.honest.share, share)
+        return trial._replace(moves=moves)
+
+    def _is_record(self, trial: Trial, rule: str) -> bool:
+        return rule not in self.best_moving or trial.gain > self.best_moving[rule].gain + self.noise
 
     def plain_share(self, claim: Claim, seed: int | None = None) -> Share | None:
         """The share from a whole run of the mechanism itself."""
@@ -78,10 +109,12 @@ class Trials:
             self.failures[f"{type(error).__name__}: {error}"] += 1
             return None
         if self.overcharge is None:
-            self._note_overcharge(outcome, claim, seed)
-        return share_of(self.setting.market, outcome, {self.bidder})
+            self._note_overcharge(outcome, seed)
+        return self.setting.share(outcome, {self.bidder})
 
-    def _note_overcharge(self, outcome: Outcome, claim: Claim, seed: int) -> None:
+    def _note_overcharge(self, outcome: Outcome, seed: int) -> None:
         for entry in entries_of(outcome, {self.bidder}):
-            if entry.payment - entry.value > self.setting.tolerance(entry.value, top_value(claim)):
+            if entry.payment - entry.value > self.setting.tolerance(
+                max(entry.value, self.setting.usual)
+            ):
                 self.overcharge = Overcharge.of(entry, seed, honest=False)

@@ -4,23 +4,43 @@ from collections.abc import Iterable
 from typing import Any
 
 from auction import Auction, InputError, Outcome, Table
-from auction.eligible import eligible_bids
+from auction.limits import MAX_UNITS
 from auction.work import Progress, Work
 from mechanisms.auditing.claims import Valuation, claim_of, share_of
-from mechanisms.registry import Function, Mechanism, checked_market, checked_seed, get
-from mechanisms.scaling import scaling_for
+from mechanisms.auditing.seeds import same_lottery
+from mechanisms.auditing.unannounced import CAP, ITEMS, held, reading
+from mechanisms.registry import Function, Mechanism, checked_market, checked_seed, get, run
 
 
-def announced(market: Auction) -> Auction:
+def announced(
+    market: Auction, mechanism: str | Function | Mechanism | None = None, **options: Any
+) -> Auction:
     """The market with its bundle cap and multi-unit rule fixed, from its bids where not given.
 
-    Try lies on this one. Otherwise a lie also changes the rules that are read off the bids.
+    A lie told on this one cannot move them. But announcing a rule can change a mechanism, as a
+    cap changes greedy's ranking. Name the `mechanism` to fix only what it reads off the bids.
 
-    >>> announced(Auction(["a", "b"], {"ann": [(["a", "b"], 10)]})).rules.max_bundle_size
-    2
+    >>> market = Auction(["a", "b"], {"ann": [(["a", "b"], 10)]})
+    >>> [announced(market, name).rules.max_bundle_size for name in (None, "lavi-swamy", "greedy")]
+    [2, 2, None]
     """
-    scaling = scaling_for(eligible_bids(checked_market(market)))
-    return market.with_rules(max_bundle_size=scaling.cap, multi_unit_bids=scaling.multi_unit)
+    rules = reading(checked_market(market))
+    rules.pop(ITEMS, None)
+    if mechanism is not None and rules:
+        honest = run(market, mechanism, 0, **options)
+
+        def keeps(rule: str, value: Any) -> bool:
+            return same_lottery(honest, run(held(market, {rule: value}), mechanism, 0, **options))
+
+        rules = {
+            rule: value
+            for rule, value in rules.items()
+            if keeps(rule, value)
+            and not keeps(rule, min(value + 1, MAX_UNITS) if rule == CAP else not value)
+        }
+    fixed = market.with_rules(**rules)
+    # Bid languages are kept, unless they would expand to other bids under these rules.
+    return fixed if fixed == (same_bids := held(market, rules)) else same_bids
 
 
 def utility(market: Auction, outcome: Outcome, bidder: str) -> float:
@@ -49,15 +69,15 @@ def utility_curve(
 ) -> Table:
     """True utility as a bidder scales all its bids, or the one at position `bid`, by each factor.
 
-    The columns are `factor`, `bid` (the highest of the scaled bids) and `utility`. The rules are
-    those of `announced(market)`.
+    The columns are `factor`, `bid` (the highest of the scaled bids) and `utility`. Each row is
+    what `run` gives on those bids, under the market's own rules.
 
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
     >>> [row["utility"] for row in utility_curve(market, "pay-as-bid", "ann", [0.5, 0.8, 1])]
     [0.0, 2.0, 0.0]
     """
-    market, chosen, factors = announced(market), get(mechanism), list(map(float, factors))
-    bids = market.bids(bidder)
+    chosen, factors = get(mechanism), list(map(float, factors))
+    bids = checked_market(market).bids(bidder)
     if bid is not None and bid not in range(len(bids)):
         raise InputError(f"must be a position below {len(bids)}, but is {bid!r}", "bid")
     scaled = [bid in (None, position) for position in range(len(bids))]

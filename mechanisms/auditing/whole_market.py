@@ -16,11 +16,11 @@ from auction.work import Progress, Work
 from mechanisms.auditing.coalitions import JointFindings, Party, audit_party
 from mechanisms.auditing.one_bidder import Findings, audit_bidder
 from mechanisms.auditing.plan import colluding_pairs, named_bidders, planned, with_honest_runs
-from mechanisms.auditing.report import AuditReport, JointLie, Overcharge
+from mechanisms.auditing.report import AuditReport, JointLie, Overcharge, RuleLie
 from mechanisms.auditing.setting import OutOfTime, Setting
 from mechanisms.auditing.shortcut import speed_up
-from mechanisms.auditing.utilities import announced
-from mechanisms.registry import Function, Mechanism, checked_seed, get
+from mechanisms.auditing.unannounced import NAMES
+from mechanisms.registry import Function, Mechanism, checked_market, checked_seed, get
 
 
 def audit(
@@ -43,7 +43,8 @@ def audit(
     `mechanism` is a name or any callable `(market, seed) -> Outcome`. `budget` is the lies to try
     for each of `bidders`; by default it is 400, and a large market gets fewer, for fewer bidders.
     `shills` and `collusion` add searches under two names. Past `time_limit` seconds the report
-    holds what was found so far. The other parameters are those of `run`.
+    holds what was found so far. The other parameters are those of `run`, and each lie is run
+    as `run` would run it. One that gains only by moving an unannounced rule goes in `rule_lies`.
 
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
     >>> audit(market, "pay-as-bid", budget=100).best.description
@@ -54,9 +55,9 @@ def audit(
     clock = Work(progress, time_limit, executor, workers)
     if budget is not None and not (isinstance(budget, numbers.Integral) and budget >= 1):
         raise InputError(f"must be a whole number, 1 or more, but is {budget!r}", "budget")
-    fixed, chosen = announced(market), named_bidders(market, bidders)
+    chosen = named_bidders(checked_market(market), bidders)
     deadline = time.time() + (time_limit or math.inf)
-    setting = Setting(fixed, get(mechanism), options, deadline, (checked_seed(seed),))
+    setting = Setting(market, get(mechanism), options, deadline, (checked_seed(seed),))
     clock.step("Running the honest bids")
     try:
         setting, seconds = with_honest_runs(setting)
@@ -72,7 +73,7 @@ def audit(
         audit_bidder, setting, names, work, "Trying lies", seconds=seconds / speed_up(setting)
     )
     alone = [Party(name, None) for name in names] if shills else []
-    pairs = colluding_pairs(fixed, names) if collusion else []
+    pairs = colluding_pairs(market, names) if collusion else []
     joint = replace(setting, budget=max(setting.budget // 4, 1))
     jointly = []
     if parties := alone + pairs:
@@ -81,7 +82,7 @@ def audit(
     overcharges = {each.bidder: each for each in _overcharges(setting, found)}
     return AuditReport(
         mechanism=setting.mechanism.name,
-        rules=fixed.rules,
+        rules=market.rules,
         seeds=setting.seeds,
         bidders=FrozenDict({name: each.report for name, each in zip(names, found, strict=True)}),
         tried=FrozenDict(sum((each.tried for each in found), Counter()).most_common()),
@@ -89,13 +90,20 @@ def audit(
         counterexamples=tuple(each.counterexample for each in found if each.counterexample),
         shills=_joint_lies(jointly[: len(alone)]) if shills else None,
         collusions=_joint_lies(jointly[len(alone) :]) if collusion else None,
-        notes=tuple(_notes(market, setting, found, jointly, chosen is None)),
+        notes=tuple(_notes(setting, found, jointly, chosen is None)),
         complete=_complete(found, jointly),
+        rule_lies=_rule_lies(found),
     )
 
 
 def _complete(found: list[Findings], jointly: list[JointFindings]) -> bool:
     return all(each.complete for each in found) and all(each.complete for each in jointly)
+
+
+def _rule_lies(found: list[Findings]) -> tuple[RuleLie, ...]:
+    lies = [lie for each in found for lie in each.rule_lies]
+    by_rule = ([lie for lie in lies if lie.rule == rule] for rule in NAMES)
+    return tuple(max(moving, key=lambda lie: lie.gain) for moving in by_rule if moving)
 
 
 def _joint_lies(found: list[JointFindings]) -> tuple[JointLie, ...]:
@@ -107,28 +115,17 @@ def _overcharges(setting: Setting, found: list[Findings]) -> Iterator[Overcharge
     yield from (each.overcharge for each in found if each.overcharge)
     for seed, outcome in zip(setting.seeds, setting.honest, strict=True):
         for entry in outcome.lottery.entries:
-            if entry.payment - entry.value > setting.tolerance(entry.value, 0):
+            if entry.payment - entry.value > setting.tolerance(entry.value):
                 yield Overcharge.of(entry, seed, honest=True)
 
 
 def _notes(
-    market: Auction,
     setting: Setting,
     found: list[Findings],
     jointly: list[JointFindings],
     sampled: bool,
 ) -> Iterator[str]:
-    rules = setting.market.rules
-    if market.rules.max_bundle_size is None:
-        yield (
-            "No bundle cap was announced, so the audit took the largest honest bundle, "
-            f"{rules.max_bundle_size}, as announced."
-        )
-    if market.rules.multi_unit_bids is None and (market.supplies > 1).any():
-        yield (
-            "The rules do not say whether a bid may hold several units of one item, so the audit "
-            f"followed the honest bids: it {'may' if rules.multi_unit_bids else 'may not'}."
-        )
+    market = setting.market
     if sampled and len(found) < len(market.bidders):
         yield (
             f"This market is large, so only {len(found):,} of its {len(market.bidders):,} bidders "

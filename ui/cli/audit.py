@@ -49,8 +49,9 @@ def audit(
     """Search for a bidder who gains by lying.
 
     The bids in FILE count as the true values. Each bidder in turn tries other bids, while the
-    rules and the other bidders stay as they are. Exit status 1 means that a lie pays or a winner
-    pays above its bid, and 3 that time ran out before either was found.
+    other bidders stay as they are. Exit status 1 means that a lie pays or a winner pays above its
+    bid, and 3 that time ran out before either was found. A lie that pays only by moving a rule
+    that FILE does not announce is reported apart, and does not set the exit status.
 
     \b
     Examples:
@@ -79,8 +80,9 @@ def audit(
     else:
         _show(report)
     warn(market.warnings)
-    if save_lie is not None and report.best:
-        auction.write(report.best.apply(market), save_lie)
+    best = report.best or max(report.rule_lies, key=lambda lie: lie.gain, default=None)
+    if save_lie is not None and best:
+        auction.write(best.apply(market), save_lie)
     if report.manipulable or any(found.honest for found in report.overcharges):
         raise typer.Exit(1)
     if not report.complete:
@@ -101,6 +103,11 @@ def _show(report: "mechanisms.AuditReport") -> None:
         say(json.dumps([bid.to_dict() for bid in best.bids], ensure_ascii=False), wrap=False)
     else:
         show_table(["Kind of lie", "Tried"], ([k, f"{n:,}"] for k, n in report.tried.items()), 1)
+    if report.rule_lies:
+        say()
+        say("Lies that move an unannounced rule:", "bold")
+        for lie in report.rule_lies:
+            say(lie.summary + (f" The seed is {lie.seed}." if len(report.seeds) > 1 else ""))
     for paragraph in (*_seeds(report), *_overcharges(report), *_other_values(report)):
         say()
         say(paragraph)

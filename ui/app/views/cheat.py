@@ -7,6 +7,7 @@ import streamlit as st
 import mechanisms
 from auction import Auction, Bid, Outcome
 from auction.text import number
+from mechanisms.auditing.unannounced import told
 from ui.app import choices, lying, results, session, story
 from ui.app.charts.utility import utility as utility_chart
 from ui.app.charts.utility import utility_axis
@@ -34,7 +35,7 @@ class _Side(NamedTuple):
 
 def show() -> None:
     hand = session.current().hand
-    market = _announced(hand.market)
+    market = hand.market
     if len(market.values) == 0:
         write(notice("info", "There is no bid to lie about yet."))
         link("build", "Add bids →")
@@ -63,15 +64,6 @@ def show() -> None:
         return
     drawn = quick or st.toggle("Draw the curves, which takes several runs of each mechanism")
     _results(market, names, bidder, lie, (_FINE if quick else _COARSE) if drawn else ())
-    given = hand.market.rules
-    if given.max_bundle_size is None or (given != market.rules and (market.supplies > 1).any()):
-        cap = market.rules.max_bundle_size
-        write(
-            note(
-                "Rules that were not announced are fixed here from the honest bids, so that a lie "
-                f"cannot move them. The bundle cap is {cap}."
-            )
-        )
 
 
 def _cheatable(hand: session.Hand) -> str:
@@ -103,6 +95,7 @@ def _results(
                     f"Lying, it {_gets(side.lie, bidder)}.",
                 ),
                 utility_chart(*chart) if factors else "",
+                notice("warn", *_conditions(side.truth)),
             )
 
 
@@ -110,8 +103,9 @@ def _try(
     market: Auction, name: str, bidder: str, lie: lying.Lie, factors: tuple[float, ...]
 ) -> _Side:
     mechanism, seed = mechanisms.get(name), session.current().hand.seed
-    told = market.with_bids(bidder, lie.bids)
-    truth, lied = results.run(market, mechanism, seed), results.run(told, mechanism, seed)
+    truth, lied = (
+        results.run(each, mechanism, seed) for each in (market, told(market, {bidder: lie.bids}))
+    )
     honest, dishonest = (mechanisms.utility(market, each, bidder) for each in (truth, lied))
     curve = _curve(market, mechanism, bidder, factors, lie.bid, seed) if factors else {}
     return _Side(truth, lied, honest, dishonest, curve)
@@ -119,9 +113,9 @@ def _try(
 
 def _verdict(side: _Side, truth: tuple[Bid, ...], lie: tuple[Bid, ...]) -> Html:
     gain = side.lying - side.honest
-    true_top, told_top = (max((bid.value for bid in bids), default=0) for bids in (truth, lie))
-    # The solver's rounding is no gain. It grows with the values in play, a rival's least of all.
-    if abs(gain) <= 1e-7 * true_top + 1e-9 * told_top + 1e-12 * side.truth.expected_welfare:
+    true_top = max((bid.value for bid in truth), default=0)
+    # Rounding is no gain. As in the audit, the size of the lie has no say in what is rounding.
+    if abs(gain) <= 1e-7 * true_top + min(1e-12 * side.truth.expected_welfare, 1e-4 * true_top):
         gain = 0.0
     if lie == truth:
         verdict = notice("info", "These are the true bids. Change them, and watch the utility.")
@@ -132,6 +126,11 @@ def _verdict(side: _Side, truth: tuple[Bid, ...], lie: tuple[Bid, ...]) -> Html:
         verdict = notice("good", f"The lie fails: {result}.")
     shown = {"Honest utility": side.honest, "Utility of the lie": side.lying, "Gain": gain}
     return joined(figures({name: number(value) for name, value in shown.items()}), verdict)
+
+
+def _conditions(outcome: Outcome) -> list[str]:
+    """The outcome's warnings about rules that its guarantee needs, and that a lie can move."""
+    return [warning for warning in outcome.warnings if "announced before bidding" in warning]
 
 
 def _gets(outcome: Outcome, bidder: str) -> str:
@@ -156,29 +155,27 @@ def _audit(market: Auction, names: list[str], bidder: str | None, pressed: bool)
         for name in dict.fromkeys(names)
     ]
     lies = [report.best for report in reports if report.best]
+    lies = lies or [lie for report in reports for lie in report.rule_lies]
+    # The editor holds this auction's items only, so a lie that names new ones is just described.
+    lies = [lie for lie in lies if {i for bid in lie.bids for i in bid.bundle} <= {*market.items}]
     if pressed:
         st.session_state["audited"] = asked
         if lies:
             best = max(lies, key=lambda lie: lie.gain)
             lying.load(best.bidder, best.bids)
             st.rerun()
-    write(
-        *(
-            notice(
-                "bad" if report.manipulable else "good" if report.complete else "warn",
-                report.summary
-                + ("" if report.complete else " The time limit cut the search short."),
-            )
-            for report in reports
-        )
-    )
+    write(*map(_findings, reports))
     if not all(report.complete for report in reports):
         results.offer_more_time("audit-short")
 
 
-@remembered
-def _announced(market: Auction) -> Auction:
-    return mechanisms.announced(market)
+def _findings(report: "mechanisms.AuditReport") -> Html:
+    clean = report.complete and not report.rule_lies
+    summary = report.summary + ("" if report.complete else " The time limit cut the search short.")
+    return joined(
+        notice("bad" if report.manipulable else "good" if clean else "warn", summary),
+        notice("warn", *(lie.summary for lie in report.rule_lies)),
+    )
 
 
 @remembered

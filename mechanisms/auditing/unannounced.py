@@ -1,0 +1,103 @@
+"""The rules that bids stand in for where the seller announced none, and how a lie moves them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import count, islice
+from typing import Any
+
+import numpy as np
+
+from auction import Auction, Bid
+from auction.eligible import eligible_bids
+from mechanisms.scaling import scaling_for
+
+CAP, MULTI_UNIT, ITEMS = "max_bundle_size", "multi_unit_bids", "items"
+NAMES = {CAP: "bundle cap", MULTI_UNIT: "rule on multi-unit bids", ITEMS: "list of items"}
+
+Reading = dict[str, Any]
+"""A value for some of the three rules."""
+
+_SPARE_ITEMS = 256
+
+
+def reading(market: Auction) -> Reading:
+    """Each rule that is not announced, as the bids set it."""
+    found: Reading = {}
+    if missing := [rule for rule in (CAP, MULTI_UNIT) if getattr(market.rules, rule) is None]:
+        scaling = scaling_for(eligible_bids(market))
+        found = {rule: scaling.cap if rule == CAP else scaling.multi_unit for rule in missing}
+    return found | ({ITEMS: market.items} if market._items_from_bids else {})
+
+
+def admitting(rule: str, first: Any, second: Any) -> Any:
+    """The strictest value of a rule that admits the bids behind both of these values."""
+    return tuple(dict.fromkeys(first + second)) if rule == ITEMS else max(first, second)
+
+
+def held(market: Auction, rules: Reading) -> Auction:
+    """The same bids, with these rules announced. No bid language is expanded anew."""
+    if ITEMS in rules:
+        market = _relisted(market, rules[ITEMS])._replace(_items_from_bids=False)
+    if others := {rule: value for rule, value in rules.items() if rule != ITEMS}:
+        market = market._replace(rules=replace(market.rules, **others), _languages={})
+    return market
+
+
+def told(market: Auction, bids: Mapping[str, Sequence[Bid]]) -> Auction:
+    """The market as it would be read if these bidders made these bids.
+
+    Where no items were listed, one that a bid is the first to name joins the list, and one that
+    no bid names any more leaves it.
+    """
+    after = market
+    if market._items_from_bids:
+        named = (item for made in bids.values() for bid in made for item in bid.bundle)
+        if new := dict.fromkeys(item for item in named if item not in market._item_index):
+            after = _relisted(market, (*market.items, *new))
+    for bidder, made in bids.items():
+        after = after.with_bids(bidder, made)
+    if market._items_from_bids:
+        unnamed = np.zeros(len(after.items), dtype=bool)
+        unnamed[market.bundle_items] = True
+        unnamed[after.bundle_items] = False
+        gone = {after.items[n] for n in np.flatnonzero(unnamed)} - {*market.rules.reserve_prices}
+        if gone:
+            after = _relisted(after, tuple(item for item in after.items if item not in gone))
+    return after
+
+
+def with_spare_items(market: Auction) -> Auction:
+    """The market with names, after its own items, for those that a bidder could make up."""
+    if not market._items_from_bids:
+        return market
+    names = (name for n in count(1) if (name := f"new item {n}") not in market._item_index)
+    return _relisted(market, (*market.items, *islice(names, _SPARE_ITEMS)))
+
+
+def sole_setters(market: Auction) -> list[str]:
+    """The bidders whose bids alone keep an unannounced cap or multi-unit rule where it is."""
+    eligible, rules = eligible_bids(market), market.rules
+    sizes, names = eligible.sizes, []
+    for rule, setting in (
+        (rules.max_bundle_size, sizes == sizes.max(initial=0)),
+        (rules.multi_unit_bids, sizes > np.diff(eligible.item_graph.starts)),
+    ):
+        if rule is None and len(owners := np.unique(eligible.owners[setting])) == 1:
+            names.append(market.bidders[owners[0]])
+    return names
+
+
+def _relisted(market: Auction, items: tuple[str, ...]) -> Auction:
+    """The same bids over other items. A sheet with no list gives every item the same supply."""
+    if items == market.items:
+        return market
+    places = {item: place for place, item in enumerate(items)}
+    supplies = dict(zip(market.items, market.supplies.tolist(), strict=True))
+    usual = min(supplies.values(), default=1)
+    moved = np.array([places.get(item, -1) for item in market.items], market.bundle_items.dtype)
+    return market._replace(
+        items=items,
+        supplies=np.array([supplies.get(item, usual) for item in items], dtype=np.int64),
+        bundle_items=moved[market.bundle_items],
+        _languages={},
+    )
