@@ -35,6 +35,8 @@ def far_values(editor: Editor, start: int = 0) -> Lies:
         bid = truth[first][0], value
         shapes = (replaced(truth, first, bid), (bid,), _topped(truth, value))
         yield shapes[turn % len(shapes)], FAR_VALUE
+        if value in (MAX_VALUE, 1e-12):
+            yield (*truth, (editor.any_bundle(), value)), FAR_VALUE
 
 
 def _topped(claim: Claim, top: float) -> Claim:

@@ -38,6 +38,10 @@ def audit(
         typer.Option(metavar="PATH", help="Save the auction with the best lie in it, to run."),
     ] = None,
     rule: Rule = None,
+    solver: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Run lavi-swamy through cvxpy with this solver."),
+    ] = None,
     history: History = None,
     time_limit: Annotated[
         float | None,
@@ -59,7 +63,8 @@ def audit(
       auction audit one-painting --mechanism pay-as-bid --save-lie lie.json
       auction audit bids.csv --mechanism my_module:my_function --shills --collusion
     """
-    chosen, options = mechanism_named(mechanism), given_options(rule=rule, history=history)
+    chosen = mechanism_named(mechanism)
+    options = given_options(rule=rule, solver=solver, history=history)
     with working() as progress, executor_at(scheduler) as executor:
         report = mechanisms.audit(
             market,

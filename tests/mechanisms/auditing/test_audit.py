@@ -72,13 +72,6 @@ def test_the_report_counts_its_lies_draws_curves_and_is_json():
     assert json.loads(json.dumps(report.to_dict()))["manipulable"] is False
 
 
-def test_the_cap_stays_fixed_while_a_bidder_lies():
-    market = scenarios.load("moving-cap").with_rules(max_bundle_size=None)
-    report = audit(market, "lavi-swamy", bidders="Estate", budget=60)
-    assert not report.manipulable
-    assert "largest honest bundle, 3, as announced" in report.notes[0]
-
-
 def test_an_overcharge_is_reported():
     report = audit(scenarios.load("clarke-overcharge"), "greedy-clarke", budget=1)
     assert [(o.bidder, o.value, o.payment) for o in report.overcharges if o.honest] == [

@@ -183,6 +183,13 @@ def test_the_audit_loads_the_best_lie_whoever_was_chosen():
     assert "manipulated" not in visitor.set("selectbox", "And under", "vcg").text
 
 
+def test_the_audit_loads_a_lie_that_moves_an_unannounced_cap():
+    market = Auction(["a", "b", "c"], {"ann": [("a", 10), (["a", "b", "c"], 11)]})
+    text = Visitor("cheat", market).press("Find the best lie").text
+    assert "by moving the unannounced bundle cap" in text
+    assert "Honest utility 3.66667 Utility of the lie 10" in text
+
+
 def test_verify_passes_an_outcome_and_fails_each_tampering():
     data = mechanisms.run(VASE, "vcg").to_dict()
     visitor = Visitor("verify", VASE)

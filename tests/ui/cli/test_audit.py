@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -16,6 +17,14 @@ def test_the_printed_lie_gains_when_it_is_run(cli, tmp_path):
     (bid,) = json.loads(next(line for line in done.stdout.splitlines() if line.startswith("[")))
     won = json.loads(cli("run", tmp_path / "lie.json", *given, "--json").stdout)["winners"]
     assert won["Museum"]["payment"] == bid["value"] == pytest.approx(70, abs=0.1)
+
+
+def test_a_lie_that_moves_a_rule_is_shown_and_saved_but_does_not_fail_the_audit(cli, tmp_path):
+    case = Path(__file__).parents[2] / "cases" / "prices" / "no-cap.json"
+    done = cli("audit", case, "--budget", 40, "--save-lie", tmp_path / "lie.json")
+    assert done.returncode == 0
+    assert "utility from 3.66667 to 10" in " ".join(done.stdout.split())
+    assert json.loads(cli("run", tmp_path / "lie.json", "--json").stdout)["expected_welfare"] == 10
 
 
 def test_joint_lies_do_not_fail_the_audit(cli):
