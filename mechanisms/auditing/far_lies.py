@@ -46,7 +46,7 @@ def _topped(claim: Claim, top: float) -> Claim:
 
 def large_bundles(editor: Editor) -> Lies:
     """True bundles padded to every size that the rules allow, at values that can win them."""
-    truth, sure = editor.truth, min(2 * editor.market_total + editor.top, MAX_VALUE)
+    truth, sure = editor.truth, 2 * editor.market_total + editor.top
     singles = min(len(editor.supplies), _MOST_ITEMS, editor.largest)
     steps = (editor.cap + 1, 2 * editor.cap + 1, 5, 8, 10, 16, 32, 64, 100, 256, 1000)
     sizes = [singles, *steps[:3], editor.largest, *steps[3:], *range(editor.cap + 2, 33)]
@@ -55,7 +55,7 @@ def large_bundles(editor: Editor) -> Lies:
         bundle, value = truth[position]
         for size in sizes:
             if (wide := _widened(editor, bundle, size)) != bundle:
-                yield ((wide, sure),), "bid on a large bundle"
+                yield ((wide, min(sure * size, MAX_VALUE)),), "bid on a large bundle"
                 yield replaced(truth, position, (wide, value)), "bid on a large bundle"
 
 
