@@ -10,7 +10,7 @@ from mechanisms.auditing.lies import Lies, by_value, in_turn
 from mechanisms.auditing.lines import SCATTERED, Line
 from mechanisms.auditing.trials import Trial, Trials
 
-_EXPLORING = 0.7
+_EXPLORING = 0.75
 _PARENTS = 8
 _MOVING_PARENTS = 2
 _BIDS_WITH_LINES = 12
@@ -35,7 +35,8 @@ def search(trials: Trials, editor: Editor, budget: int, main: Line) -> None:
         in_turn(line.explore() for line in among),
         in_turn(line.explore() for line in alone),
     ]
-    _spend(trials, in_turn(streams), int(budget * _EXPLORING))
+    # Closing in on a threshold takes many steps, so the main line gets two turns in each round.
+    _spend(trials, in_turn([*streams, streams[0]]), int(budget * _EXPLORING))
     _spend(trials, in_turn([_polish(trials), _climb(trials, editor), streams[0]]), budget)
 
 

@@ -185,7 +185,12 @@ def test_the_audit_loads_the_best_lie_whoever_was_chosen():
 
 def test_the_audit_loads_a_lie_that_moves_an_unannounced_cap():
     market = Auction(["a", "b", "c"], {"ann": [("a", 10), (["a", "b", "c"], 11)]})
-    text = Visitor("cheat", market).press("Find the best lie").text
+    text = (
+        Visitor("cheat", market)
+        .set("selectbox", "And under", "vcg")
+        .press("Find the best lie")
+        .text
+    )
     assert "by moving the unannounced bundle cap" in text
     assert "Honest utility 3.66667 Utility of the lie 10" in text
 
