@@ -37,7 +37,7 @@ def probe(market: Auction, bidder: str) -> Probe | None:
     least_cap = rules.max_bundle_size or int(eligible.sizes[rivals].max())
     several = row_sums(eligible.item_graph.starts, eligible.item_graph.units > 1)[rivals].any()
     least_extra = bool(rules.multi_unit_bids or several)
-    cap = rules.max_bundle_size or np.inf
+    cap, least_supply = rules.max_bundle_size or np.inf, min(supplies)
     limit = 1 if rules.multi_unit_bids is False else cap
     reserves = [market.rules.reserve_prices.get(item, 0.0) for item in market.items]
 
@@ -45,8 +45,12 @@ def probe(market: Auction, bidder: str) -> Probe | None:
     def terms(bundle: Bundle) -> tuple[float, list[float], int]:
         """The bundle's reserve, which is infinite if it can never win, its edge and its size."""
         size = sum(units for _, units in bundle)
-        if not (0 < size <= cap and all(n <= min(supplies[item], limit) for item, n in bundle)):
+        stocks = (supplies[item] if item < len(supplies) else least_supply for item, _ in bundle)
+        fits = all(n <= min(stock, limit) for (_, n), stock in zip(bundle, stocks, strict=True))
+        if not (fits and 0 < size <= cap):
             return np.inf, [], size
+        # No rival wants an item that the bidder made up, so it adds to the size alone.
+        bundle = tuple(pair for pair in bundle if pair[0] < len(supplies))
         pairs = [number for pair in bundle for number in pair]
         edge: list[float] = [len(bundle) + 1, len(supplies) + own, 1, *pairs]
         return sum(reserves[item] * units for item, units in bundle), edge, size
@@ -57,8 +61,6 @@ def probe(market: Auction, bidder: str) -> Probe | None:
         if highest > top * _RANGE or 0 < highest < top / _RANGE**2:
             return None
         for bid in claim:
-            if bid[0] and bid[0][-1][0] >= len(supplies):
-                return None
             reserve, edge, size = terms(bid[0])
             if bid[1] >= reserve:
                 largest, extra = max(largest, size), extra or size > len(bid[0])

@@ -2,6 +2,7 @@ import random
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from mechanisms import audit, fractional_vcg, run
 from mechanisms.auditing.claims import Valuation, bids_of, claim_of, top_value
@@ -11,8 +12,10 @@ from tests.markets import expected_utility, markets, random_market
 
 
 @settings(max_examples=15)
-@given(markets(bidders=12, items=5))
-def test_the_probe_agrees_with_whole_runs(market):
+@given(markets(bidders=12, items=5), st.booleans())
+def test_the_probe_agrees_with_whole_runs(market, announced):
+    if not announced:
+        market = market.with_rules(max_bundle_size=None, multi_unit_bids=None)
     claim, quick = claim_of(market, market.bids("b3")), probe(market, "b3")
     editor = Editor(market, claim, random.Random(1))
     for _ in range(12 if quick else 0):
