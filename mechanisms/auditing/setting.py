@@ -30,7 +30,7 @@ class Setting:
     mechanism: Mechanism
     options: dict[str, Any]
     deadline: float
-    """On the wall clock, which workers share."""
+    """On the monotonic clock."""
     seeds: tuple[int, ...]
     budget: int = 0
     honest: tuple[Outcome, ...] = ()
@@ -59,7 +59,7 @@ class Setting:
         return share_of(self.names, outcome, bidders)
 
     def seconds_left(self) -> float:
-        if (left := self.deadline - time.time()) <= 0:
+        if (left := self.deadline - time.monotonic()) <= 0:
             raise OutOfTime
         return left
 

@@ -14,6 +14,7 @@ from auction.parallel import run_tasks
 from auction.text import counted, printable
 from auction.work import Progress, Work
 from mechanisms.auditing.coalitions import JointFindings, Party, audit_party
+from mechanisms.auditing.deadline import SharedDeadline
 from mechanisms.auditing.one_bidder import Findings, audit_bidder
 from mechanisms.auditing.plan import colluding_pairs, named_bidders, planned, with_honest_runs
 from mechanisms.auditing.report import AuditReport, JointLie, Overcharge, RuleLie
@@ -56,7 +57,7 @@ def audit(
     if budget is not None and not (isinstance(budget, numbers.Integral) and budget >= 1):
         raise InputError(f"must be a whole number, 1 or more, but is {budget!r}", "budget")
     chosen = named_bidders(checked_market(market), bidders)
-    deadline = time.time() + (time_limit or math.inf)
+    deadline = SharedDeadline(time.monotonic() + (time_limit or math.inf))
     setting = Setting(market, get(mechanism), options, deadline, (checked_seed(seed),))
     clock.step("Running the honest bids")
     try:

@@ -1,4 +1,5 @@
 import json
+import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,6 +9,7 @@ from hypothesis import given, settings
 import scenarios
 from auction import Auction, Guarantee, InputError, Outcome
 from mechanisms import audit, run, utility
+from mechanisms.auditing.deadline import SharedDeadline
 from tests.markets import expected_utility, markets, random_market
 
 TWO = Auction(["vase"], {"high": [("vase", 10)], "low": [("vase", 7)]})
@@ -141,10 +143,18 @@ def test_time_that_runs_out_leaves_a_partial_report(monkeypatch):
         now[0] += 1
         return run(market, "greedy", seed)
 
-    monkeypatch.setattr("time.time", lambda: now[0])
+    monkeypatch.setattr("time.monotonic", lambda: now[0])
     report = audit(TWO, slow, time_limit=30)
     assert not report.complete
     assert 0 < sum(report.tried.values()) < 30
+
+
+@pytest.mark.parametrize(("later", "left"), [(2, 58), (120, 60), (-120, 60)])
+def test_a_deadline_counts_a_workers_start_but_not_its_other_clock(monkeypatch, later, left):
+    monkeypatch.setattr("time.monotonic", lambda: 1000)
+    sent = pickle.dumps(SharedDeadline(1060))
+    monkeypatch.setattr("time.monotonic", lambda: 1000 + later)
+    assert pickle.loads(sent) - (1000 + later) == left
 
 
 def test_an_executor_changes_nothing():
