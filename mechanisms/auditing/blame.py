@@ -9,7 +9,7 @@ from typing import Any
 
 from mechanisms.auditing.claims import Claim, Share, Valuation
 from mechanisms.auditing.setting import OutOfTime, Setting
-from mechanisms.auditing.unannounced import ITEMS, Reading, admitting, reading
+from mechanisms.auditing.unannounced import CAP, ITEMS, MULTI_UNIT, Reading, admitting, reading
 
 
 class Blame:
@@ -25,8 +25,22 @@ class Blame:
         if not self.setting.unannounced:
             return {}
         if claim not in self._readings:
+            if claim and self._adds_nothing(claim):
+                return self.reading(())
             self._readings[claim] = reading(self.setting.told({self.bidder: claim}))
         return self._readings[claim]
+
+    def _adds_nothing(self, claim: Claim) -> bool:
+        """Whether the other bidders' bids already set each rule as widely as this claim needs."""
+        rest, items = self.reading(()), len(self.setting.market.items)
+        if ITEMS in rest and len(rest[ITEMS]) < items:
+            return False
+        for bundle, _ in claim:
+            size = sum([units for _, units in bundle])
+            several = size > len(bundle) and not rest.get(MULTI_UNIT, True)
+            if several or size > rest.get(CAP, size) or (bundle and bundle[-1][0] >= items):
+                return False
+        return True
 
     def moved(self, truth: Claim, lie: Claim) -> tuple[str, ...]:
         """The rules that the lie moves, whether or not the mechanism heeds them."""

@@ -14,7 +14,7 @@ _EXPLORING = 0.75
 _PARENTS = 8
 _MOVING_PARENTS = 2
 _BIDS_WITH_LINES = 12
-_FAR_RUNS = 42
+_FAR_RUNS = 23
 """Beside a probe, the whole runs on far values that the audited bidders share."""
 
 
@@ -41,11 +41,11 @@ def search(trials: Trials, editor: Editor, budget: int, main: Line) -> None:
 
 
 def _far_values(trials: Trials, editor: Editor) -> Lies:
-    """A probe declines these. Beside one, and under several seeds, the values are dealt out."""
+    """These get whole runs. Beside a probe, and under several seeds, the values are dealt out."""
     setting = trials.setting
     if trials.probe is None:
         return far_lies.far_values(editor, 5 * setting.seeds.index(trials.seed))
-    share = max(_FAR_RUNS // setting.audited, 1)
+    share = -(-_FAR_RUNS // setting.audited)
     start = share * setting.market._bidder_index[trials.bidder]
     return islice(far_lies.far_values(editor, start), share)
 
@@ -64,7 +64,7 @@ def _spend(trials: Trials, steps: Iterator[None], budget: int) -> None:
 
 def _attempts(trials: Trials, family: Lies) -> Iterator[None]:
     for claim, kind in family:
-        trials.attempt(claim, kind)
+        trials.attempt(claim, kind, whole=kind == far_lies.FAR_VALUE)
         yield
 
 

@@ -56,14 +56,14 @@ class Trials:
     def spent(self) -> int:
         return len(self.results) - 1
 
-    def attempt(self, claim: Claim, kind: str) -> Trial | None:
-        """The claim's trial, or None where the mechanism fails on it."""
+    def attempt(self, claim: Claim, kind: str, whole: bool = False) -> Trial | None:
+        """The claim's trial, or None where the mechanism fails on it. `whole` shuns the probe."""
         if claim in self.results:
             return self.results[claim]
         if top_value(claim) > MAX_VALUE:
             return None
         self.setting.seconds_left()
-        trial = self._probed(claim, kind) or self._run(claim, kind)
+        trial = (None if whole else self._probed(claim, kind)) or self._run(claim, kind)
         self.results[claim] = trial
         if trial is None:
             return None
