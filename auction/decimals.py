@@ -92,6 +92,17 @@ class Amounts:
         factors = common // np.asarray(divisors).astype(object)
         return Amounts(self.whole * factors, self.unit / common, self.blur / np.max(divisors))
 
+    def less(self, other: "Amounts") -> "Amounts":
+        """Each amount less the other's.
+
+        The other's may be fractions of these, which leave totals closer together than any grain
+        of the data. A hundredth of that grain then counts as blur.
+        """
+        units = Amounts.of_fractions([self.unit, other.unit])
+        largest = float(self.span * self.step * self.unit)
+        blur = max(self.blur, min(2e-12 * largest, self.grain / 100))
+        return Amounts(self.whole * units.whole[0] - other.whole * units.whole[1], units.unit, blur)
+
     def total(self, positions: Any = slice(None)) -> Fraction:
         """The sum of the chosen amounts."""
         return sum(self.whole[positions].tolist()) * self.unit

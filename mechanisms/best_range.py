@@ -1,16 +1,23 @@
 """VCG over a union of ranges."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
 from auction import Auction, Guarantee, Outcome, Table
 from auction.arrays import Floats, Ints
 from auction.eligible import Eligible, eligible_bids
+from auction.packing.highs import TINY
 from auction.work import Work
 from mechanisms.fractional_vcg import Bill, support_values
 from mechanisms.ranges import Range, all_ranges, tighten
 from mechanisms.settle import bid_names, settle
+
+_CLOSE = 1e-11
+"""Figures this close, relatively, may be the wrong way round in floats."""
+_CANCELLING = 100
+"""A loss this many times smaller than a gain from which it comes has lost too many digits."""
 
 
 def best_range(market: Auction, seed: int, work: Work | None = None) -> Outcome:
@@ -31,13 +38,12 @@ def best_range(market: Auction, seed: int, work: Work | None = None) -> Outcome:
     eligible = eligible_bids(market)
     ranges = list(all_ranges(eligible))
 
-    # 1. The best range. Once the highest bound is exact, no other range can beat it.
-    while not (best := max(ranges, key=lambda candidate: candidate.bound)).solved:
-        _solve(best, ranges, work)
+    # 1. The range of highest expected welfare.
+    best = _best(ranges, work)
 
     # 2. What the others lose through each bidder, against the best of all ranges without it.
     bidders, values = support_values(eligible, best.odds)
-    losses, fallbacks = _losses(best, ranges, bidders, work)
+    losses, fallbacks = _losses(best, ranges, bidders, values, work)
     bill = Bill(bidders, values, np.clip(losses, 0, values))
 
     # 3. The lottery.
@@ -68,6 +74,16 @@ def best_range(market: Auction, seed: int, work: Work | None = None) -> Outcome:
     )
 
 
+def _best(ranges: list[Range], work: Work) -> Range:
+    """Once the highest bounds are all solved, no other range can beat them."""
+    while True:
+        top = max(each.bound for each in ranges)
+        close = [each for each in ranges if each.bound >= top * (1 - _CLOSE) - TINY]
+        if not (unsolved := [each for each in close if not each.solved]):
+            return close[0] if len(close) == 1 else max(close, key=lambda each: each.welfare)
+        _solve(max(unsolved, key=lambda each: each.bound), ranges, work)
+
+
 def _solve(chosen: Range, ranges: list[Range], work: Work) -> None:
     work.step(f"Solving the {chosen.name} range")
     chosen.solve(work)
@@ -75,25 +91,28 @@ def _solve(chosen: Range, ranges: list[Range], work: Work) -> None:
 
 
 def _losses(
-    best: Range, ranges: list[Range], bidders: Ints, work: Work
+    best: Range, ranges: list[Range], bidders: Ints, values: Floats, work: Work
 ) -> tuple[Floats, list[str]]:
     """W₋ᵢ less the others' welfare in the best range, and the range that gives W₋ᵢ."""
-    others = best.others(bidders)
     losses = best.gains(bidders, work)
     sources = np.full(len(bidders), best.name, dtype=object)
     waiting = [each for each in ranges if each is not best]
     while waiting:
         rival = max(waiting, key=lambda candidate: candidate.bound)
-        open_ = np.flatnonzero(others + losses < rival.bound)
-        if len(open_) == 0:
+        least = best.bound * (1 - _CLOSE) - TINY - values + losses
+        if len(open_ := np.flatnonzero(least < rival.bound)) == 0:
             break
         if not rival.solved:
             _solve(rival, ranges, work)
             continue
         waiting = [each for each in waiting if each is not rival]
-        found = rival.others(bidders[open_]) - others[open_] + rival.gains(bidders[open_], work)
-        sources[open_[found > losses[open_]]] = rival.name
-        losses[open_] = np.maximum(losses[open_], found)
+        for row, gain in zip(open_, rival.gains(bidders[open_], work).tolist(), strict=True):
+            head_start = rival.others(bidders[row]) - best.others(bidders[row])
+            found = float(head_start + Fraction(gain))
+            if found + _CLOSE * abs(gain) > losses[row] and abs(gain) > _CANCELLING * found:
+                found = float(head_start + rival.exact_gain(bidders[row], work))
+            if found > losses[row]:
+                losses[row], sources[row] = found, rival.name
     return losses, sources.tolist()
 
 

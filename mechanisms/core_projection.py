@@ -1,87 +1,116 @@
-"""The two programs of core pricing, over raises r with `members` @ r >= `shortfalls`."""
+"""The two programs of core pricing, solved in fractions."""
 
-import math
-from typing import Any
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import lstsq
-from scipy.optimize import nnls
-from scipy.sparse import csc_array
-from scipy.sparse.csgraph import connected_components
 
-from auction import SolverError
-from auction.arrays import Floats, Ints
-from auction.packing.highs import Solver
+from auction.arrays import offsets
+from auction.decimals import Amounts, wholes
 from auction.packing.hypergraph import Hypergraph
+from auction.packing.rational.equations import solve
+from auction.packing.rational.simplex import exact_optimum
+from auction.work import Work
 
-_LP_UNITS = 2.0**16
-"""The size of the largest shortfall in the LP, which puts HiGHS's tolerance near rounding."""
+Shortfalls = Mapping[tuple[int, ...], Fraction]
+"""For each group of winners, the least that their raises above VCG must total."""
+_Floor = tuple[frozenset[int], int, int]
+"""Winners, a sign, and the least that the sign × the total of their raises may be."""
 
 
-def least_raises(members: Floats, shortfalls: Floats, room: Floats) -> Floats:
+def least_raises(shortfalls: Shortfalls, room: Sequence[Fraction], work: Work) -> list[Fraction]:
     """Of the raises from 0 to `room` with the least total, those of least Euclidean length.
 
-    >>> least_raises(np.array([[1.0, 1, 0]]), np.array([6.0]), np.array([9.0, 2, 5])).tolist()
-    [4.0, 2.0, 0.0]
+    >>> [int(r) for r in least_raises({(0, 1): Fraction(6)}, [9, 2, 5], Work())]
+    [4, 2, 0]
 
-    Winners that no constraint links are priced apart, each group in units of its own size.
+    Winners that no constraint links are priced apart.
     """
-    raises = np.zeros(len(room))
-    for group in linked_groups(csc_array(members)):
-        if len(rows := np.flatnonzero(members[:, group].any(axis=1) & (shortfalls > 0))):
-            part = members[np.ix_(rows, group)]
-            unit = math.ldexp(1.0, math.frexp(shortfalls[rows].max())[1])
-            # No raise need be above the largest shortfall. Only rounding puts one out of reach.
-            upper = np.minimum(room[group], 2 * unit) / unit
-            floors = np.minimum(shortfalls[rows] / unit, part @ upper)
-            total = _least_total(part, floors, upper)
-            raises[group] = unit * _shortest(part, floors, upper, total)
+    raises = [Fraction(0)] * len(room)
+    for winners, groups in _linked([group for group, due in shortfalls.items() if due > 0]):
+        places = {winner: place for place, winner in enumerate(winners)}
+        part = tuple((tuple(map(places.__getitem__, g)), shortfalls[g]) for g in groups)
+        found = _linked_raises(part, tuple(room[winner] for winner in winners), work)
+        for winner, amount in zip(winners, found, strict=True):
+            raises[winner] = amount
     return raises
 
 
-def linked_groups(matrix: Any) -> list[Ints]:
-    """The columns of a sparse matrix, in groups that share no row with each other."""
-    count, labels = connected_components(matrix.T @ matrix, directed=False)
-    return [np.flatnonzero(labels == label) for label in range(count)]
+def raises_program(shortfalls: Shortfalls, room: Sequence[Fraction]) -> tuple[Hypergraph, Amounts]:
+    """The constraints as rows -Σr <= -shortfall, in whole multiples of the unit of `room`."""
+    both = Amounts.of_fractions([*room, *shortfalls.values()])
+    rows: list[list[int]] = [[] for _ in room]
+    for row, group in enumerate(shortfalls):
+        for winner in group:
+            rows[winner].append(row)
+    vertices = np.array([row for each in rows for row in each], dtype=np.int64)
+    limits, starts = -both.whole[len(room) :], offsets([len(each) for each in rows])
+    graph = Hypergraph(limits, starts, vertices, -np.ones_like(vertices), -np.ones(len(room)))
+    return graph, both.take(slice(len(room)))
 
 
-def _least_total(members: Floats, floors: Floats, upper: Floats) -> float:
-    matrix, costs = csc_array(members), np.ones(len(upper))
-    limits = np.full(len(floors), math.inf)
-    program = Hypergraph(limits, matrix.indptr, matrix.indices, matrix.data, -costs)
-    solver = Solver(program, upper=upper * _LP_UNITS, floors=floors * _LP_UNITS)
-    return math.fsum(solver.solve().x) / _LP_UNITS
+def _linked(groups: list[tuple[int, ...]]) -> list[tuple[list[int], list[tuple[int, ...]]]]:
+    """The groups in parts that share no winner, each with its winners."""
+    parts: list[tuple[set[int], list[tuple[int, ...]]]] = []
+    for group in groups:
+        met = [part for part in parts if not part[0].isdisjoint(group)]
+        parts = [part for part in parts if part[0].isdisjoint(group)]
+        winners = set(group).union(*(part[0] for part in met))
+        parts.append((winners, [*(each for part in met for each in part[1]), group]))
+    return [(sorted(winners), members) for winners, members in parts]
 
 
-def _shortest(members: Floats, floors: Floats, upper: Floats, total: float) -> Floats:
-    """The shortest feasible raises of that total, as a non-negative least-squares problem.
+@lru_cache(maxsize=256)
+def _linked_raises(
+    part: tuple[tuple[tuple[int, ...], Fraction], ...], room: tuple[Fraction, ...], work: Work
+) -> list[Fraction]:
+    """Cached, since a round of blocking coalitions leaves most parts as they were."""
+    graph, upper = raises_program(dict(part), room)
+    costs = Amounts(wholes(-1 for _ in room), Fraction(1))
+    least = -exact_optimum(graph, costs, work, upper=upper.whole).value
+    scale, everyone = least.denominator, range(len(room))
+    floors = [(frozenset(everyone), -1, -least.numerator)]
+    floors += [
+        (frozenset(group), 1, -limit * scale)
+        for (group, _), limit in zip(part, graph.capacities, strict=True)
+    ]
+    floors += [(frozenset([winner]), 1, 0) for winner in everyone]
+    floors += [(frozenset([winner]), -1, -upper.whole[winner] * scale) for winner in everyone]
+    return [amount * upper.unit / scale for amount in _shortest(floors, len(room), work)]
 
-    That active-set method ends on exact constraints, and copes with dependent ones. The set has
-    no interior, so rounding can leave it empty: each attempt gives it a little more slack.
+
+def _shortest(floors: list[_Floor], count: int, work: Work) -> list[Fraction]:
+    """The shortest point that meets the floors, by Goldfarb and Idnani's dual method.
+
+    The point is always the shortest on some independent, active floors, and a mix of their
+    normals with `pulls` of 0 or more. A floor that it misses joins them, once any whose pull
+    would turn negative has left.
     """
-    count = len(upper)
-    rows = np.vstack([members, np.eye(count), -np.eye(count), -np.ones(count)])
-    limits = np.concatenate([floors, np.zeros(count), -upper, [-total]])
-    target = np.append(np.zeros(count), 1.0)
-    for slack in (1e-15, 1e-14, 1e-13, 1e-12, 1e-11, 1e-10):
-        system = np.vstack([rows.T, limits - slack])
-        weights = nnls(system, target, maxiter=50 * len(rows))[0]
-        residual = system @ weights - target
-        if residual[-1] > -0.1 / (1 + total**2):
-            continue
-        rough = -residual[:-1] / residual[-1]
-        for point in (_polished(rows[weights > 0], limits[weights > 0]), rough):
-            if (rows @ point - limits).min() >= -10 * slack and np.abs(point - rough).max() < 1e-9:
-                return np.clip(np.where(point < 1e-15, 0, point), 0, upper)
-    raise SolverError("the core prices nearest to VCG could not be proven optimal")
-
-
-def _polished(rows: Floats, limits: Floats) -> Floats:
-    """The shortest point on these constraints, refined so that round prices come out round."""
-    point = np.zeros(rows.shape[1])
-    for _ in range(2):
-        misses = [
-            math.fsum([limit, *-row * point]) for row, limit in zip(rows, limits, strict=True)
-        ]
-        point += lstsq(rows, misses, cond=1e-11)[0]
-    return point
+    normals = np.zeros((len(floors), count), dtype=np.int64)
+    for row, (winners, sign, _) in enumerate(floors):
+        normals[row, list(winners)] = sign
+    overlaps, limits = normals @ normals.T, wholes(limit for _, _, limit in floors)
+    pulls: dict[int, Fraction] = {}
+    while True:
+        work.seconds_left()
+        mix = Amounts.of_fractions(pulls.values())
+        point = mix.whole @ normals[list(pulls)] if pulls else np.zeros(count, dtype=object)
+        reached = wholes(sign * sum(point[list(winners)]) for winners, sign, _ in floors)
+        misses = limits * mix.unit.denominator - reached
+        if (miss := misses[new := int(misses.argmax())] * mix.unit) <= 0:
+            return [amount * mix.unit for amount in point]
+        pull = Fraction(0)
+        while miss:
+            active = list(pulls)
+            gram = overlaps[np.ix_(active, active)].tolist()
+            along = overlaps[new, active].tolist()
+            parts, common = solve([{k: n for k, n in enumerate(r) if n} for r in gram], along[:])
+            inside = sum(part * overlap for part, overlap in zip(parts, along, strict=True))
+            rate = int(overlaps[new, new]) - Fraction(inside, common)
+            rates = {row: Fraction(part, common) for row, part in zip(active, parts, strict=True)}
+            steps = [(pulls[row] / rates[row], row) for row in active if rates[row] > 0]
+            step, leaving = min(steps + ([(miss / rate, -1)] if rate else []))
+            pulls = {row: pulls[row] - step * rates[row] for row in active if row != leaving}
+            pull, miss = pull + step, miss - step * rate
+        pulls[new] = pull

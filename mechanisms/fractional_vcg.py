@@ -23,15 +23,22 @@ class Bill(NamedTuple):
 
     def prices(self, eligible: Eligible, edges: Ints) -> Floats:
         """What each bid pays on winning: the same fraction of its value for all of a bidder's."""
-        fractions = np.zeros(len(eligible.market.bidders))
-        fractions[self.bidders] = self.others_lose / np.where(self.values > 0, self.values, 1)
-        return eligible.values[edges] * fractions[eligible.owners[edges]]
+        rows, bids = self.bidders.searchsorted(eligible.owners[edges]), eligible.values[edges]
+        values, losses = self.values[rows], self.others_lose[rows]
+        # In this order nothing underflows, and a sure win pays the others' loss to the last digit.
+        prices = losses * (bids / np.where(values > 0, values, 1))
+        return np.where((losses == values) & (values > 0), bids, np.minimum(prices, bids))
 
     def table(self, eligible: Eligible, value_column: str, **more: Any) -> Table:
         """The bill as reasons."""
         names = names_at(eligible.market.bidders, self.bidders)
         columns = {value_column: self.values, "others_lose": self.others_lose}
         return Table(bidder=names, **columns, **more)
+
+
+def without_zero_bids(eligible: Eligible, shares: Floats) -> Floats:
+    """An LP may give what no one wants to a bid of 0, which is no offer to buy."""
+    return np.where(eligible.market.values[eligible.bids] > 0, shares, 0.0)
 
 
 def support_values(eligible: Eligible, amounts: Floats) -> tuple[Ints, Floats]:

@@ -7,7 +7,7 @@ from auction.eligible import eligible_bids
 from auction.packing.lp import solve_lp
 from auction.packing.resolve import gains_without
 from auction.work import Work
-from mechanisms.fractional_vcg import Bill, scaled_lottery, support_values
+from mechanisms.fractional_vcg import Bill, scaled_lottery, support_values, without_zero_bids
 from mechanisms.scaling import scaling_for
 from mechanisms.settle import bid_names, settle
 
@@ -36,8 +36,8 @@ def lavi_swamy(
     # 1. The fractional optimum, and what the others lose through each bidder in it.
     work.step("Solving the LP")
     if solver is None:
-        lp = solve_lp(graph, work)
-        shares, item_prices = lp.x, lp.prices
+        lp = solve_lp(graph, work, eligible.exact)
+        shares, item_prices = without_zero_bids(eligible, lp.x), lp.prices
         bidders, values = support_values(eligible, shares)
         losses = gains_without(lp, eligible.owners, bidders, work)
     else:

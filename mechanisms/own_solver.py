@@ -4,27 +4,28 @@ import numpy as np
 
 from auction.arrays import Floats, Ints
 from auction.eligible import Eligible
-from auction.packing.lp import solve_lp
+from auction.packing.rational.simplex import exact_optimum
+from auction.packing.rational.vertex import Vertex
 from auction.work import Work
+from mechanisms.fractional_vcg import without_zero_bids
 from mechanisms.reference import fractional_optimum, installed
 
 
 def solve_through(solver: str, eligible: Eligible, work: Work) -> tuple[Floats, Floats, Floats]:
     """The shares, the vertices' dual prices, and what others lose through each support bidder."""
     installed(solver)
-    shares, prices = _extreme_point(solver, eligible, None, work)
+    best = _extreme_point(solver, eligible, None, work)
+    shares = without_zero_bids(eligible, best.shares.floats())
     bidders: Ints = np.unique(eligible.owners[shares > 0])
     losses = np.zeros(len(bidders))
     for position, bidder in enumerate(bidders):
         work.step("Pricing", position, len(bidders))
-        change = _extreme_point(solver, eligible, bidder, work)[0] - shares
-        losses[position] = (eligible.values * change)[eligible.owners != bidder].sum()
-    return shares, prices, losses
+        others = best.worths.total(eligible.owners != bidder)
+        losses[position] = _extreme_point(solver, eligible, bidder, work).value - others
+    return shares, best.prices, losses
 
 
-def _extreme_point(
-    solver: str, eligible: Eligible, without: int | None, work: Work
-) -> tuple[Floats, Floats]:
+def _extreme_point(solver: str, eligible: Eligible, without: int | None, work: Work) -> Vertex:
     """The solver's answer, crossed over to an exact extreme point.
 
     Interior-point and first-order solvers stop near the middle of the optimal face, which is too
@@ -33,13 +34,6 @@ def _extreme_point(
     """
     graph, allowed = eligible.graph, eligible.owners != without
     chosen = (fractional_optimum(eligible, without, solver).shares > 1e-6) & allowed
-    while True:
-        edges = np.flatnonzero(chosen)
-        lp = solve_lp(graph.subgraph(edges), work)
-        costs = graph.costs(lp.prices)
-        missed = allowed & ~chosen & (graph.weights > costs * (1 + 1e-12))
-        if not missed.any():
-            shares = np.zeros(graph.edge_count)
-            shares[edges] = lp.x
-            return shares, lp.prices
-        chosen |= missed
+    rough = exact_optimum(graph, eligible.exact, work, upper=chosen)
+    basis = rough.basis._replace(at_upper=rough.basis.at_upper & (rough.amounts.whole != 0))
+    return exact_optimum(graph, eligible.exact, work, basis, allowed)

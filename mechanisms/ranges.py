@@ -3,25 +3,29 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
-from auction.arrays import Floats, Ints, row_numbers, row_sums, sums_by
+from auction.arrays import Floats, Ints, row_numbers, row_sums
+from auction.decimals import Amounts
 from auction.eligible import Eligible
 from auction.packing.first_fit import first_fit
 from auction.packing.lp import Relaxation, solve_lp
 from auction.packing.resolve import gains_without
 from auction.packing.ticks import ticks_per_unit, to_ticks
 from auction.packing.timeline import Timeline
+from auction.packing.warm.by_highs import exact_gain
 from auction.work import Work
-from mechanisms.fractional_vcg import scaled_lottery
+from mechanisms.fractional_vcg import scaled_lottery, without_zero_bids
 
 _SIZED_LENGTH = 2**52
 
 
 @dataclass
 class Range:
-    """`bound` is an upper bound on the range's best expected welfare, and exact once solved."""
+    """`bound` is, but for rounding, at least the range's best expected welfare, or that itself."""
 
     eligible: Eligible
     name: str
@@ -35,15 +39,22 @@ class Range:
         self.shares, self.odds = self._optimum(work)
         self.bound, self.solved = math.fsum((self.eligible.values * self.odds)[self.odds > 0]), True
 
-    def others(self, bidders: Ints) -> Floats:
-        """The expected welfare of all but each bidder, summed without subtracting a large one."""
-        count = len(self.eligible.market.bidders)
-        each = sums_by(self.eligible.owners, self.eligible.values * self.odds, count)
-        before, after = np.append(0, each.cumsum()), np.append(each[::-1].cumsum()[::-1], 0)
-        return before[bidders] + after[bidders + 1]
+    @cached_property
+    def welfare(self) -> Fraction:
+        """The best expected welfare, without rounding."""
+        return self._worths[1].total()
+
+    def others(self, bidder: int) -> Fraction:
+        """The expected welfare of all but one bidder."""
+        owners, worths = self._worths
+        return self.welfare - worths.total(slice(*owners.searchsorted([bidder, bidder + 1])))
 
     def gains(self, bidders: Ints, work: Work) -> Floats:
         """How much the others' expected welfare rises in this range without each bidder."""
+        raise NotImplementedError
+
+    def exact_gain(self, bidder: int, work: Work) -> Fraction:
+        """One of those gains, without rounding."""
         raise NotImplementedError
 
     def lottery(self) -> tuple[Timeline, Ints]:
@@ -53,19 +64,33 @@ class Range:
     def _optimum(self, work: Work) -> tuple[Floats, Floats]:
         raise NotImplementedError
 
+    @cached_property
+    def _worths(self) -> tuple[Ints, Amounts]:
+        """The owners of the bids that can be drawn, and those bids' expected values."""
+        raise NotImplementedError
+
 
 class Single(Range):
     """The one highest bid wins for sure."""
 
     def _optimum(self, work: Work) -> tuple[Floats, Floats]:
-        values = self.eligible.values
+        values = self.eligible.exact.whole
         odds = (np.arange(len(values)) == (values.argmax() if len(values) else -1)).astype(float)
+        odds = without_zero_bids(self.eligible, odds)
         return odds, odds
 
+    @cached_property
+    def _worths(self) -> tuple[Ints, Amounts]:
+        return self.eligible.owners[self.odds > 0], self.eligible.exact.take(self.odds > 0)
+
     def gains(self, bidders: Ints, work: Work) -> Floats:
-        owners = self.eligible.owners
-        runner_up = self.eligible.values[~np.isin(owners, owners[self.odds > 0])].max(initial=0)
-        return np.where(np.isin(bidders, owners[self.odds > 0]), runner_up, 0.0)
+        return np.array([self.exact_gain(bidder, work) for bidder in bidders], dtype=float)
+
+    def exact_gain(self, bidder: int, work: Work) -> Fraction:
+        if bidder not in self._worths[0]:
+            return Fraction(0)
+        values = self.eligible.exact
+        return values.whole[self.eligible.owners != bidder].max(initial=0) * values.unit
 
     def lottery(self) -> tuple[Timeline, Ints]:
         winners = np.flatnonzero(self.odds)
@@ -81,18 +106,28 @@ class Scaled(Range):
     lp: Relaxation = field(init=False)
 
     def _optimum(self, work: Work) -> tuple[Floats, Floats]:
-        divisors = self.cap or self.eligible.sizes + 1
-        weighed = self.eligible.graph.with_weights(self.eligible.values / divisors)
-        self.lp = solve_lp(weighed.subgraph(self.edges), work)
+        eligible, divisors = self.eligible, self.cap or self.eligible.sizes + 1
+        weighed = eligible.graph.with_weights(eligible.values / divisors)
+        exact = eligible.exact.over(divisors).take(self.edges)
+        self.lp = solve_lp(weighed.subgraph(self.edges), work, exact)
         shares = np.zeros(weighed.edge_count)
         shares[self.edges] = self.lp.x
+        shares = without_zero_bids(eligible, shares)
         return shares, shares / divisors
+
+    @cached_property
+    def _worths(self) -> tuple[Ints, Amounts]:
+        return self.eligible.owners[self.edges], self.lp.vertex.worths
 
     def gains(self, bidders: Ints, work: Work) -> Floats:
         owners = self.eligible.owners
         gains, inside = np.zeros(len(bidders)), np.isin(bidders, owners[self.odds > 0])
         gains[inside] = gains_without(self.lp, owners[self.edges], bidders[inside], work)
         return gains
+
+    def exact_gain(self, bidder: int, work: Work) -> Fraction:
+        span = slice(*self._worths[0].searchsorted([bidder, bidder + 1]))
+        return exact_gain(self.lp.core, self.lp.vertex, span, work)
 
     def lottery(self) -> tuple[Timeline, Ints]:
         graph = self.eligible.graph

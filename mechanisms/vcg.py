@@ -1,17 +1,19 @@
 """Exact VCG."""
 
-import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from auction import Auction, Guarantee, Outcome, Table, TimeLimitError
-from auction.arrays import Floats, Ints
+from auction.arrays import Ints
+from auction.decimals import Amounts
 from auction.eligible import Eligible, eligible_bids
 from auction.packing.exact import best_packing
+from auction.packing.greedy_pass import greedy_pass
 from auction.packing.hypergraph import Hypergraph
 from auction.parallel import run_tasks
 from auction.work import Work
@@ -34,41 +36,50 @@ def vcg(market: Auction, seed: int, work: Work | None = None) -> Outcome:
     work = work or Work()
     eligible = eligible_bids(market)
     with pointing_to_fast_mechanisms("vcg"):
-        winners, prices, instead = vcg_prices(eligible, work)
+        winners, due, instead = vcg_prices(eligible, work)
+    prices = np.array(due, dtype=float)
     reasons = exact_reasons(eligible, winners, others_lose=prices, replaced_by=instead)
     guarantee = Guarantee("dominant-strategy", 1)
     return settle("vcg", eligible, seed, winners, prices, guarantee, reasons=reasons)
 
 
 def best_allocation(eligible: Eligible, work: Work) -> Ints:
-    """The winning bids of a welfare-maximising allocation."""
+    """The winning bids of a welfare-maximising allocation.
+
+    A bid that just meets its reserve adds nothing above it, and wins where there is room.
+    """
     work.step("Finding the best allocation")
-    return best_packing(eligible.graph, work)
+    graph = eligible.graph
+    winners = best_packing(graph, work, exact=eligible.exact)
+    if len(level := np.flatnonzero((eligible.values == 0) & (eligible.reserves > 0))):
+        order = np.concatenate([winners, level])
+        winners = np.sort(order[greedy_pass(graph.subgraph(order), np.zeros(len(order))).accepted])
+    return winners
 
 
-def vcg_prices(eligible: Eligible, work: Work) -> tuple[Ints, Floats, list[list[str]]]:
+def vcg_prices(eligible: Eligible, work: Work) -> tuple[Ints, list[Fraction], list[list[str]]]:
     """The winning bids, their prices, and for each the bidders whose bids would win instead."""
     began = time.perf_counter()
     winners = best_allocation(eligible, work)
     seconds = (time.perf_counter() - began) * len(winners)
-    shared = (eligible.graph, eligible.owners, winners, work.wall_deadline())
+    shared = (eligible.graph, eligible.exact, eligible.owners, winners, work.wall_deadline())
     try:
         results = run_tasks(_without, shared, winners.tolist(), work, "Pricing", seconds=seconds)
     except TimeLimitError:
         raise work.out_of_time() from None
     names = eligible.market.bidders
     instead = [[names[owner] for owner in eligible.owners[edges]] for _, edges in results]
-    prices = np.array([price for price, _ in results])
-    return winners, np.clip(prices, 0, eligible.values[winners]), instead
+    return winners, [price for price, _ in results], instead
 
 
-def _without(shared: tuple[Hypergraph, Ints, Ints, float], winner: int) -> tuple[float, Ints]:
-    graph, owners, winners, deadline = shared
-    work = Work.until(deadline)
-    others = winners[winners != winner]
-    weights = np.where(owners == owners[winner], 0, graph.weights)
-    best = best_packing(graph.with_weights(weights), work, others)
-    return math.fsum([*weights[best], *-weights[others]]), np.setdiff1d(best, others)
+def _without(
+    shared: tuple[Hypergraph, Amounts, Ints, Ints, Any], winner: int
+) -> tuple[Fraction, Ints]:
+    graph, exact, owners, winners, deadline = shared
+    others, own = winners[winners != winner], owners == owners[winner]
+    rest = graph.with_weights(np.where(own, 0, graph.weights))
+    best = best_packing(rest, Work.until(deadline), others, exact.zeroed(own))
+    return min(exact.total(best) - exact.total(others), exact[winner]), np.setdiff1d(best, others)
 
 
 def exact_reasons(eligible: Eligible, winners: Ints, **columns: Any) -> dict[str, Any]:
@@ -76,7 +87,7 @@ def exact_reasons(eligible: Eligible, winners: Ints, **columns: Any) -> dict[str
     won = np.zeros(len(eligible.values), dtype=bool)
     won[winners] = True
     return {
-        "optimum": math.fsum(eligible.values[winners]),
+        "optimum": float(eligible.exact.total(winners)),
         "bids": Table(**bid_names(eligible), won=won),
         "bidders": Table(bidder=bid_names(eligible, winners)["bidder"], **columns),
     }

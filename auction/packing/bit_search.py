@@ -8,9 +8,9 @@ _Option = tuple[float, int, int]
 
 
 def bit_search(
-    graph: Hypergraph, prices: Floats, to_beat: float, effort: int
+    graph: Hypergraph, prices: Floats, to_beat: float, margin: float, effort: int
 ) -> tuple[list[int] | None, bool]:
-    """The best packing found above `to_beat`, and whether the search ended within `effort`.
+    """The best packing found `margin` above `to_beat`, and whether `effort` was enough.
 
     At dual `prices`, a packing falls short of the bound by what its edges cost above their weights
     and by the prices of the vertices that it leaves empty. The search fills the dearest open vertex
@@ -18,14 +18,14 @@ def bit_search(
     microsecond where an LP costs hundreds, which wins when edges are large and packings few.
     """
     options, free, bound = _options(graph, prices)
-    everything, limit, best = (1 << len(options)) - 1, bound - to_beat, None
+    everything, limit, best = (1 << len(options)) - 1, bound - to_beat - margin, None
     stack: list[tuple[float, int, tuple[int, ...]]] = [(0.0, 0, ())]
     while stack and effort > 0:
         loss, used, edges = stack.pop()
         if loss >= limit:
             continue
         if used == everything:
-            limit, best = loss - 1e-14 * bound, edges
+            limit, best = loss - margin, edges
             continue
         choices, room = options[(~used & (used + 1)).bit_length() - 1], limit - loss
         effort -= 8 + len(choices)

@@ -1,24 +1,31 @@
-"""The exact optimum of a packing problem."""
+"""The exact optimum of a packing problem, whatever the sizes of its weights and units."""
 
-import math
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from auction.arrays import Flags, Floats, Ints, row_sums
-from auction.errors import SolverError
-from auction.packing.bit_search import bit_search
-from auction.packing.highs import Solver
+from auction.arrays import Flags, Ints, row_sums
+from auction.decimals import Amounts
+from auction.packing.float_search import search_in_floats
+from auction.packing.highs import FEW_UNITS
 from auction.packing.hypergraph import Hypergraph
-from auction.packing.lp import binding_part, cleaned
+from auction.packing.integer import SMALL, floats_suffice, highs_packing, least_step
+from auction.packing.lp import binding_part, solve_lp
 from auction.work import Work
 
-_SEARCH_EFFORT = 1_500_000
-"""Nodes × nonzeros that the plain search may spend before HiGHS's MIP solver takes over."""
-_MOST_BITS, _BIT_EFFORT = 150, 1_000_000
-_ROUNDING = 1e-14
+_OWN_NODES = 150
+"""Nodes after which a problem that is hard only for its large units goes to HiGHS."""
+_OUTLIERS = 8
+"""Up to this many weights of another size are decided one by one, to leave the rest to floats."""
+
+_Node = tuple[Flags, Flags]
+"""The edges taken, and the edges still free."""
 
 
-def best_packing(graph: Hypergraph, work: Work, start: Ints | None = None) -> Ints:
+def best_packing(
+    graph: Hypergraph, work: Work, start: Ints | None = None, exact: Amounts | None = None
+) -> Ints:
     """The edges of a proven maximum-weight packing. `start` is a feasible packing to beat.
 
     >>> triangle = Hypergraph(np.ones(3, int), np.array([0, 2, 4, 6]),
@@ -26,102 +33,91 @@ def best_packing(graph: Hypergraph, work: Work, start: Ints | None = None) -> In
     >>> best_packing(triangle, Work()).tolist()
     [1]
 
-    The problem is NP-hard, so only the time limit bounds the cost. HiGHS's cuts and heuristics
-    take longer to set up than a small problem takes to solve, so a search on bit masks and a plain
-    branch and bound on warm LPs go first. What they cannot close goes to HiGHS, less the edges
-    that they have ruled out.
+    `exact` gives weights that are not just the graph's shortest decimals. The problem is NP-hard,
+    so only the time limit bounds the cost. This search bounds by exact LPs, and hands over any
+    part for which floats suffice. In an ordinary market that is the whole.
     """
-    useful = np.flatnonzero(graph.weights > 0)
-    core = binding_part(graph.subgraph(useful))[0]
-    search = _Search(core, np.isin(useful, () if start is None else start), work)
-    if not search.run():
-        search.finish_with_highs()
-    return useful[search.best]
+    weights = Amounts.of(graph.weights) if exact is None else exact
+    search = _Search(graph, weights, work)
+    search.offer(np.isin(np.arange(graph.edge_count), () if start is None else start))
+    stack = [(np.zeros(graph.edge_count, bool), weights.whole > 0)]
+    while stack:
+        stack += search.children(*stack.pop())
+    return np.flatnonzero(search.best)
 
 
 class _Search:
-    """Depth-first branch and bound. A node is the edges taken and the edges still free."""
+    def __init__(self, graph: Hypergraph, weights: Amounts, work: Work) -> None:
+        self.graph, self.weights, self.work, self.nodes = graph, weights, work, 0
+        self.blur = weights.blur if graph.edge_count > SMALL else 0.0
+        self.best, self.value = np.zeros(graph.edge_count, bool), weights.total([])
 
-    def __init__(self, graph: Hypergraph, best: Flags, work: Work) -> None:
-        self.graph, self.work, self.best = graph, work, best
-        self.value = math.fsum(graph.weights[best])
-        self.solver = Solver(graph)
-        self.columns, self.rows = np.arange(graph.edge_count), np.arange(graph.vertex_count)
-        self.ceilings = np.full(graph.edge_count, np.inf)
-        """For each edge, a bound on every packing that holds it."""
-
-    def run(self) -> bool:
-        """Search, and say whether `best` is proven."""
-        graph = self.graph
-        stack = [(np.zeros(graph.edge_count, bool), np.ones(graph.edge_count, bool), math.inf)]
-        for node in range(max(1, min(3000, _SEARCH_EFFORT // (len(graph.vertices) + 1)))):
-            while stack and not self._beats(stack[-1][2]):
-                stack.pop()
-            if not stack:
-                break
-            self.work.seconds_left()
-            taken, free, _ = stack.pop()
-            room = graph.capacities - graph.loads(taken)
-            free = free & (row_sums(graph.starts, graph.units > room[graph.vertices]) == 0)
-            x, prices, bound, margins = self._relax(taken, free, room)
-            if node == 0:
-                self.ceilings = bound + np.minimum(margins, 0)
-            fractional = (x > 0) & (x < 1)
-            self._offer(taken | (x == 1))
-            if node == 0 and fractional.any():
-                self._offer(self._rounded(x, margins))
-                if self._beats(bound) and self._closed_on_bits(prices):
-                    return True
-            if fractional.any() and self._beats(bound):
-                edge = np.where(fractional, graph.weights * x * (1.1 - x), -1).argmax()
-                free &= self._beats(bound + np.minimum(margins, 0))
-                free[edge] = False
-                stack += [(taken, free, bound), (taken | (self.columns == edge), free, bound)]
-        return not stack
-
-    def _relax(
-        self, taken: Flags, free: Flags, room: Floats
-    ) -> tuple[Floats, Floats, float, Floats]:
-        """The node's LP solution, its prices and bound, and each edge's weight above its cost."""
-        self.solver.set_upper(self.columns, free)
-        self.solver.set_capacities(self.rows, room)
-        x, duals = self.solver.solve(self.work)
-        prices = np.maximum(duals, 0)
-        margins = self.graph.weights - self.graph.costs(prices)
-        bound = self.graph.weights[taken].sum() + prices @ room + np.maximum(margins[free], 0).sum()
-        return cleaned(x, free), prices, bound, margins
-
-    def _closed_on_bits(self, prices: Floats) -> bool:
-        graph = self.graph
-        if graph.vertex_count > _MOST_BITS or graph.capacities.max() > 1 or graph.units.max() > 1:
-            return False
-        found, closed = bit_search(graph, prices, self.value * (1 + _ROUNDING), _BIT_EFFORT)
-        if found is not None:
-            self._offer(np.isin(self.columns, found))
-        return closed
-
-    def _rounded(self, x: Floats, margins: Floats) -> Flags:
-        room, chosen = self.graph.capacities.tolist(), np.zeros(len(x), bool)
-        vertices, units = self.graph.edge_lists(), self.graph.unit_lists()
-        for edge in np.lexsort((-margins, -x)).tolist():
-            takes = list(zip(vertices[edge], units[edge], strict=True))
-            if all(room[vertex] >= amount for vertex, amount in takes):
-                chosen[edge] = True
-                for vertex, amount in takes:
-                    room[vertex] -= amount
-        return chosen
-
-    def finish_with_highs(self) -> None:
-        edges = np.flatnonzero(self._beats(self.ceilings) | self.best)
-        solver = Solver(self.graph.subgraph(edges), "integer")
-        solver.start_from(self.best[edges].astype(float))
-        self._offer(np.isin(self.columns, edges[solver.solve(self.work).x > 0.5]))
-
-    def _beats(self, bound: float | Floats) -> bool | Flags:
-        return bound > self.value * (1 + _ROUNDING)
-
-    def _offer(self, chosen: Flags) -> None:
-        if (value := math.fsum(self.graph.weights[chosen])) > self.value:
-            if (self.graph.loads(chosen) > self.graph.capacities).any():
-                raise SolverError("HiGHS returned a packing that exceeds a capacity")
+    def offer(self, chosen: Flags) -> None:
+        chosen = chosen & (self.weights.whole > 0)
+        if (value := self.weights.total(chosen)) > self.value:
             self.best, self.value = chosen, value
+
+    def children(self, taken: Flags, free: Flags) -> Iterator[_Node]:
+        """Settle a node, or yield those that it comes down to."""
+        self.work.seconds_left()
+        self.nodes += 1
+        graph = self.graph
+        room = graph.capacities - graph.loads(taken).astype(np.int64)
+        if (room < 0).any():
+            return
+        free = free & (row_sums(graph.starts, graph.units > room[graph.vertices]) == 0)
+        edges = np.flatnonzero(free)
+        core = binding_part(replace(graph.subgraph(edges), capacities=room))[0]
+        weights = self.weights.take(edges)
+
+        def joined(chosen: Flags) -> Flags:
+            flags = taken.copy()
+            flags[edges[chosen]] = True
+            return flags
+
+        def split(take: Flags, drop: Flags) -> _Node:
+            return joined(take), free & ~joined(take | drop)
+
+        if (found := self._by_floats(core, weights, edges)) is not None:
+            self.offer(joined(found))
+            return
+        vertex = solve_lp(core, self.work, weights).vertex
+        shares, margins = vertex.shares, vertex.margins.take(slice(len(edges)))
+        whole = shares.whole == shares.unit.denominator
+        self.offer(joined(whole))
+        spare = self.weights.total(taken) + vertex.value - self.value
+        if (spare := spare - self.weights.step * self.weights.unit) < 0:
+            return
+        # Going against a margin loses that much of the bound, so a large one decides its edge.
+        decided = (abs(margins.whole) > spare // margins.unit) | (core.edge_sizes == 0)
+        open_ = np.flatnonzero(~decided)
+        if decided.any() and (not len(open_) or floats_suffice(weights.take(open_), self.blur)):
+            yield split(decided & whole, decided & ~whole)
+            return
+        fractional = (shares.whole > 0) & ~whole
+        edge = np.arange(len(edges)) == self._branch(core, weights, open_, fractional)
+        yield split(decided & whole, decided & ~whole | edge)
+        yield split(decided & whole | edge, decided & ~whole)
+
+    def _by_floats(self, core: Hypergraph, weights: Amounts, edges: Ints) -> Flags | None:
+        """The best packing of what is left at a node, if floats can be trusted with it."""
+        if core.vertex_count == 0:
+            return np.ones(len(edges), bool)
+        if not floats_suffice(weights, self.blur):
+            return None
+        start, step = self.best[edges], least_step(weights, self.blur)
+        if (core.loads(start) > core.capacities).any():
+            start = np.zeros_like(start)
+        if core.units.max() <= FEW_UNITS:
+            return search_in_floats(core, start, step, self.work)
+        return highs_packing(core, step, self.work) if self.nodes > _OWN_NODES else None
+
+    def _branch(self, core: Hypergraph, weights: Amounts, open_: Ints, fractional: Flags) -> int:
+        """An outlier, if a few keep many edges from floats, or else the heaviest fractional one."""
+        ranked = open_[np.argsort(core.weights[open_], kind="stable")]
+        if len(ranked) > SMALL and not floats_suffice(weights.take(ranked), self.blur):
+            if floats_suffice(weights.take(ranked[:-_OUTLIERS]), self.blur):
+                return int(ranked[-1])
+            if floats_suffice(weights.take(ranked[_OUTLIERS:-_OUTLIERS]), self.blur):
+                return int(ranked[0])
+        return int(ranked[fractional[ranked]][-1])

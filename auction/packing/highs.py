@@ -17,6 +17,11 @@ from auction.work import Work
 
 Method = Literal["simplex", "interior", "integer"]
 
+FEW_UNITS = 1000
+"""The largest coefficient at which HiGHS's tolerances stay far below one unit."""
+TINY = 1e-280
+"""Near this, weights can no longer be scaled up and floats start to lose digits."""
+
 _TOLERANCE = 1e-9
 _STALLED = (highspy.HighsModelStatus.kUnknown, highspy.HighsModelStatus.kSolveError)
 _PRIMAL_SIMPLEX = 4
@@ -74,8 +79,9 @@ class Solver:
         upper: ArrayLike = 1.0,
         floors: ArrayLike = -math.inf,
         options: dict[str, Any] | None = None,
+        scale: float | None = None,
     ) -> None:
-        self.scale = value_scale(graph.weights)
+        self.scale = scale or value_scale(graph.weights)
         self._method = method
         highs: Any = highspy.Highs()
         self._highs = highs
@@ -185,6 +191,8 @@ class Solver:
 
     def basic_variables(self) -> Ints:
         """The basic variables of the last solve. The rows' slacks come after the columns."""
+        if self._highs.getNumNz() == 0:
+            return self._highs.getNumCol() + np.arange(self._highs.getNumRow())
         status, basic = self._highs.getBasicVariables()
         self._accept(status)
         return np.where(basic < 0, self._highs.getNumCol() - 1 - basic, basic).astype(np.int64)

@@ -69,6 +69,18 @@ class Hypergraph:
         vertices = (used.cumsum() - 1)[self.vertices]
         return replace(self, capacities=self.capacities[used], vertices=vertices)
 
+    def linked_edges(self) -> list[Ints]:
+        """The edges, in groups that share no vertex with each other."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import connected_components
+
+        count, size = self.edge_count, self.edge_count + self.vertex_count
+        starts = np.append(self.starts, np.full(self.vertex_count, self.starts[-1]))
+        links = np.ones(len(self.vertices), bool), self.vertices + count, starts
+        labels = connected_components(csr_array(links, shape=(size, size)), directed=False)[1]
+        order = labels[:count].argsort(kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if count else []
+
     def with_weights(self, weights: Floats) -> "Hypergraph":
         """The same edges under other weights."""
         return replace(self, weights=weights)

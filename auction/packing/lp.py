@@ -1,19 +1,26 @@
 """The LP relaxation of a packing problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from auction.arrays import Floats, Ints, offsets, row_sums
-from auction.packing.highs import Solver
+from auction.arrays import Flags, Floats, Ints, offsets, row_sums
+from auction.decimals import Amounts
+from auction.errors import SolverError, TimeLimitError
+from auction.packing.highs import FEW_UNITS, TINY, Solver
 from auction.packing.hypergraph import Hypergraph
+from auction.packing.rational.simplex import exact_optimum
+from auction.packing.rational.vertex import Basis, Vertex
 from auction.work import Work
 
 NOISE = 1e-11
 """A share this close to a whole number is that number."""
 ROUNDING = 1e-14
 """A sum this small beside its terms is zero."""
+_COARSE = 10**11
+"""Weights of up to this many grains are tied exactly wherever floats show a tie."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,28 +34,89 @@ class Relaxation:
     """The vertices that can bind, which are those of `core` and the rows of `solver`."""
     core: Hypergraph
     solver: Solver
+    exact: Amounts | None = None
+    """The weights without rounding, where they are not just the graph's shortest decimals."""
+    refined: Vertex | None = None
+    """The exact optimum, where floats could not show that the solver's was right."""
+    work: Work = field(default_factory=Work)
 
     @property
     def value(self) -> float:
         return float((self.graph.weights * self.x).sum())
 
+    @cached_property
+    def weights(self) -> Amounts:
+        return Amounts.of(self.graph.weights) if self.exact is None else self.exact
 
-def solve_lp(graph: Hypergraph, work: Work | None = None, upper: ArrayLike = 1.0) -> Relaxation:
-    """Solve max w·x subject to Ax <= b and 0 <= x <= `upper`, to an extreme point.
+    @cached_property
+    def basic(self) -> Ints:
+        """The basic variables. The slacks of `core`'s rows come after the edges."""
+        if self.refined:
+            return np.flatnonzero(self.refined.basis.basic)
+        return self.solver.basic_variables()
+
+    @cached_property
+    def vertex(self) -> Vertex:
+        """The optimum of `core` without rounding."""
+        return self.refined or exact_optimum(
+            self.core, self.weights, self.work, Basis.of(self.basic, self.x > 0.5)
+        )
+
+
+def solve_lp(
+    graph: Hypergraph, work: Work | None = None, exact: Amounts | None = None
+) -> Relaxation:
+    """Solve max w·x subject to Ax <= b and 0 <= x <= 1, for integer A and b, to an extreme point.
 
     >>> triangle = Hypergraph(np.ones(3, int), np.array([0, 2, 4, 6]),
     ...                       np.array([0, 1, 1, 2, 0, 2]), np.ones(6, int), np.ones(3))
     >>> solve_lp(triangle).x.tolist()
     [0.5, 0.5, 0.5]
+
+    It is optimal however much the weights differ in size, and however close they lie.
     """
-    core, rows = binding_part(graph, upper)
-    solver = Solver(core, upper=upper)
+    work = work or Work()
+    core, rows = binding_part(graph)
+    solver, prices, basis = Solver(core), np.zeros(graph.vertex_count), None
+    weights = Amounts.of(graph.weights) if exact is None else exact
+    try:
+        x, duals = first_solve(solver, core, work)
+        prices[rows] = np.maximum(duals, 0)
+        lp = Relaxation(graph, cleaned(x), prices, rows, core, solver, weights, None, work)
+        if is_settled(core, weights, basis := Basis.of(lp.basic, x > 0.5), duals):
+            return lp
+    except TimeLimitError:
+        raise
+    except SolverError:
+        if is_coarse(core, weights):
+            raise
+    best = exact_optimum(core, weights, work, basis)
+    prices[rows] = best.prices
+    return Relaxation(graph, best.shares.floats(), prices, rows, core, solver, weights, best, work)
+
+
+def first_solve(solver: Solver, core: Hypergraph, work: Work | None) -> tuple[Floats, Floats]:
+    """An extreme point and its duals, by the method that suits the LP."""
     if _suits_interior_method(core):
         solver.cross_over(work)
-    x, duals = solver.solve(work)
-    prices = np.zeros(graph.vertex_count)
-    prices[rows] = np.maximum(duals, 0)
-    return Relaxation(graph, cleaned(x, upper), prices, rows, core, solver)
+    return solver.solve(work)
+
+
+def is_coarse(core: Hypergraph, weights: Amounts) -> bool:
+    """Whether a difference that floats cannot show must be a true tie."""
+    return weights.span <= _COARSE and core.units.max(initial=0) <= FEW_UNITS
+
+
+def is_settled(
+    core: Hypergraph, weights: Amounts, basis: Basis, duals: Floats, free: Flags | bool = True
+) -> bool:
+    """Whether floats show that a basis which HiGHS calls optimal is so, among the `free` edges."""
+    if core.units.max(initial=0) > FEW_UNITS or 0 < core.weights.max(initial=0) < TINY:
+        return False
+    losses = np.append(np.where(free, core.costs(duals) - core.weights, np.nan), duals)
+    losses = np.where(basis.at_upper, -losses, losses)[~basis.basic]
+    doubt = -ROUNDING * 10 if is_coarse(core, weights) else NOISE
+    return not (losses < doubt * core.weights.max(initial=0)).any()
 
 
 def _suits_interior_method(core: Hypergraph) -> bool:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from auction.arrays import Floats, Ints
+from auction.packing.highs import TINY
 from auction.packing.lp import Relaxation
 from auction.packing.warm.by_highs import highs_gains
 from auction.work import Work
@@ -21,10 +22,15 @@ def gains_without(lp: Relaxation, groups: Ints, removed: Ints, work: Work) -> Fl
         return np.zeros(len(removed))
     spans = groups.searchsorted(np.column_stack([removed, removed + 1]))
     gains = np.full(len(removed), np.nan)
-    if len(removed) * len(lp.core.vertices) >= _WORTH_COMPILING:
+    if len(removed) * len(lp.core.vertices) >= _WORTH_COMPILING and _suits_kernel(lp):
         from auction.packing.warm.by_kernel import kernel_gains
 
         gains = kernel_gains(lp, spans, work)
     if (unproven := np.isnan(gains)).any():
         gains[unproven] = highs_gains(lp, spans[unproven], work)
     return gains
+
+
+def _suits_kernel(lp: Relaxation) -> bool:
+    """With more units, a share below the kernel's tolerance can be a real one."""
+    return bool(lp.core.units.max() <= 10**4 and lp.core.weights.max() > TINY)

@@ -1,12 +1,12 @@
 """Check the mechanisms that take the best allocation: vcg, core and pay-as-bid."""
 
-import math
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 
 import numpy as np
 
 from auction import Auction, Outcome
-from auction.arrays import Floats
+from auction.decimals import Amounts, exact
 from auction.work import Work
 from mechanisms.checks.core_prices import wrong_core_prices
 from mechanisms.checks.integer import Allocations
@@ -21,7 +21,7 @@ def check_vcg(market: Auction, outcome: Outcome, work: Work | None = None) -> It
 
     def prices(record: Record, allocations: Allocations) -> Iterator[str]:
         for row, price in enumerate(_vcg_prices(record, allocations)):
-            yield from record.wrong_payment(row, price, allocations.noise)
+            yield from record.wrong_payment(row, price, _noise(record, allocations))
 
     return _check(market, outcome, work, prices)
 
@@ -30,7 +30,9 @@ def check_core(market: Auction, outcome: Outcome, work: Work | None = None) -> I
     """The same for prices in the core, of least revenue, and nearest to VCG."""
 
     def prices(record: Record, allocations: Allocations) -> Iterator[str]:
-        return wrong_core_prices(record, allocations, _vcg_prices(record, allocations))
+        return wrong_core_prices(
+            record, allocations, _vcg_prices(record, allocations), _noise(record, allocations)
+        )
 
     return _check(market, outcome, work, prices)
 
@@ -59,17 +61,18 @@ def _check(
 
 def _wrong_allocation(record: Record, allocations: Allocations) -> Iterator[str]:
     allocations.work.step("Checking the allocation")
-    values, stated = record.values, record.edges
+    values, stated = record.amounts, record.edges
     fits = allocations.fits(stated)
-    claim = math.fsum(values[stated]) if fits else 0.0
-    best = allocations.best(values, claim, allocations.relaxation.optimum)
-    gain = math.fsum([*values[best], *-values[stated]])
-    if fits and gain <= allocations.noise:
+    best = allocations.best(values, values.total(stated if fits else []))
+    gain = values.total(best) - values.total(stated)
+    if fits and gain <= allocations.tied(values):
         return
-    yield f"another allocation is worth {amount(gain)} more" if fits else "the winners do not fit"
+    more = amount(float(gain))
+    yield f"another allocation is worth {more} more" if fits else "the winners do not fit"
     # A bonus for the stated winners keeps mere ties out of the lines below.
-    bonus = max(abs(gain) / (10 * len(stated) + 10), allocations.noise)
-    nearest = allocations.best(values + bonus * (record.odds > 0), math.fsum(values[best]))
+    bonus = (abs(gain) or values.unit) / (10 * len(stated) + 10)
+    favoured = values.less(Amounts((record.odds > 0).astype(int).astype(object) * -1, bonus))
+    nearest = allocations.best(favoured, values.total(best))
     for edge in np.flatnonzero(record.odds > 1).tolist():
         yield f"{record.name(edge)} is listed more than once"
     for edge in np.setdiff1d(stated, nearest).tolist():
@@ -78,16 +81,19 @@ def _wrong_allocation(record: Record, allocations: Allocations) -> Iterator[str]
         yield f"{record.name(edge)} has no entry, but is in the best allocation"
 
 
-def _vcg_prices(record: Record, allocations: Allocations) -> Floats:
+def _vcg_prices(record: Record, allocations: Allocations) -> list[Fraction]:
     """For each entry, what the others would gain without its bidder."""
-    prices = np.zeros(len(record.edges))
-    for row, (edge, entry) in enumerate(zip(record.edges, record.entries, strict=True)):
-        allocations.work.step("Checking prices", row, len(prices))
-        owner = record.owners[edge]
-        weights = np.where(record.owners == owner, 0, record.values)
-        kept = weights[record.edges]
-        paid = np.clip(entry.payment - record.reserves[edge], 0, record.values[edge])
-        relaxed = allocations.relaxation.without(owner)
-        best = allocations.best(weights, math.fsum(kept) + paid, relaxed)
-        prices[row] = math.fsum([*weights[best], *-kept])
-    return np.clip(prices, 0, record.values[record.edges])
+    prices: list[Fraction] = []
+    for edge, entry in zip(record.edges, record.entries, strict=True):
+        allocations.work.step("Checking prices", len(prices), len(record.edges))
+        weights = record.amounts.zeroed(record.owners == record.owners[edge])
+        kept, bid = weights.total(record.edges), record.amounts[edge]
+        paid = min(max(exact(entry.payment) - exact(record.reserves[edge]), 0), bid)
+        gain = weights.total(allocations.best(weights, kept + paid)) - kept
+        prices.append(min(max(gain, Fraction(0)), bid))
+    return prices
+
+
+def _noise(record: Record, allocations: Allocations) -> float:
+    """How far an honest VCG price may lie from ours."""
+    return 2 * allocations.tied(record.amounts) + record.rounding(record.values[record.edges].sum())

@@ -1,15 +1,19 @@
-"""The verifier's integer programs, which go to HiGHS and not to the mechanisms' own search."""
+"""The verifier's integer programs, which do not go to the mechanisms' own search."""
 
-import math
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
-from auction import SolverError
-from auction.arrays import Floats, Ints
-from auction.packing.highs import Solver
+from auction.arrays import Flags, Ints, row_sums
+from auction.decimals import Amounts
+from auction.packing.highs import FEW_UNITS
+from auction.packing.hypergraph import Hypergraph
+from auction.packing.integer import SMALL, floats_suffice, highs_packing, least_step
+from auction.packing.rational.vertex import Vertex
 from auction.work import Work
-from mechanisms.checks.programs import Certified, Program
-from mechanisms.checks.record import Record, resolution
+from mechanisms.checks.certified import certified_optimum
+from mechanisms.checks.record import Record
 
 _HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 _PROVING = {f"mip_heuristic_run_{name}": False for name in _HEURISTICS} | {
@@ -20,46 +24,93 @@ _PROVING = {f"mip_heuristic_run_{name}": False for name in _HEURISTICS} | {
     "mip_pscost_minreliable": 0,
 }
 """On the few edges that are left to search, heuristics and cuts cost more than they save."""
+_OWN_NODES = 300
+"""Nodes after which HiGHS is also given parts with many units of an item."""
 
 
 class Allocations:
-    """The allocations of a market. Totals within `noise` of each other are tied."""
+    """The allocations of a market."""
 
     def __init__(self, record: Record, work: Work) -> None:
         self.record, self.work = record, work
-        self.relaxation = Program(record.graph, record.owners, work)
-        self.graph = self.relaxation.graph
-        self.noise = resolution(record.values, 1e-6)
+        self.graph = record.graph.with_groups(
+            record.owners, np.ones(len(record.market.bidders), dtype=np.int64)
+        )
+
+    def blur(self, weights: Amounts) -> float:
+        """The gain that a search may overlook under these weights."""
+        return weights.blur if len(weights) > SMALL else 0.0
+
+    def tied(self, weights: Amounts) -> float:
+        """How far an honest outcome's total may fall short of the best."""
+        return self.blur(weights) if self.record.exact else weights.blur
 
     def fits(self, edges: Ints) -> bool:
         """Whether these bids can all win together."""
         counts = np.bincount(edges, minlength=self.graph.edge_count)
         return bool((self.graph.loads(counts) <= self.graph.capacities).all())
 
-    def best(self, weights: Floats, claim: float, relaxed: Certified | None = None) -> Ints:
+    def best(self, weights: Amounts, claim: Fraction) -> Ints:
         """The edges of a best allocation under `weights`, whose total is said to be `claim`.
 
         The LP's prices rule out each edge that is in no allocation as good as the claim, which
         leaves little to search. A false claim costs a second search, and never a wrong answer.
         """
-        if relaxed is None:
-            positive = self.record.graph.with_weights(np.maximum(weights, 0))
-            relaxed = Program(positive, self.record.owners, self.work).optimum
-        x, prices = relaxed
-        whole = np.flatnonzero((x > 0.5) & (weights > 0))
-        if np.abs(x - np.rint(x)).max(initial=0) < 1e-12 and self.fits(whole):
-            return whole
-        bound = float(prices @ self.graph.capacities)
-        ceilings = bound * (1 + 1e-9) + weights - self.graph.costs(prices)
-        found = self._search(weights, np.flatnonzero((ceilings >= claim) & (weights > 0)))
-        if (total := math.fsum(weights[found])) < claim - self.noise:
-            return self._search(weights, np.flatnonzero((ceilings >= total) & (weights > 0)))
-        return found
+        margin = Fraction(4 * self.tied(weights)) + abs(claim) / 10**11
+        found = self._search(weights, claim - margin)
+        return found if weights.total(found) >= claim - margin else self._search(weights, 0)
 
-    def _search(self, weights: Floats, edges: Ints) -> Ints:
-        graph = self.graph.with_weights(weights).subgraph(edges)
-        solver = Solver(graph, "integer", options=_PROVING)
-        found = edges[solver.solve(self.work).x > 0.5]
-        if not self.fits(found):
-            raise SolverError("the verifier's own integer program gave an infeasible allocation")
-        return found
+    def _search(self, weights: Amounts, floor: Fraction | int) -> Ints:
+        """Branch and bound on exact LPs, for the best allocation if it is worth `floor` or more."""
+        graph, grain = self.graph.with_weights(weights.floats()), weights.step * weights.unit
+        best, nodes = np.zeros(0, dtype=np.int64), 0
+        stack = [(best, np.flatnonzero(weights.whole > 0))]
+        while stack:
+            self.work.seconds_left()
+            (taken, free), nodes = stack.pop(), nodes + 1
+            held = np.bincount(taken, minlength=graph.edge_count)
+            room = graph.capacities - graph.loads(held).astype(np.int64)
+            if (room < 0).any():
+                continue
+            free = free[row_sums(graph.starts, graph.units > room[graph.vertices])[free] == 0]
+            part = replace(graph.subgraph(free), capacities=room).compact()
+            left, lp = weights.take(free), None
+            if nodes == 1 or (chosen := self._by_highs(part, left, weights, nodes)) is None:
+                lp = certified_optimum(part, left, self.work)
+                chosen = lp.shares.whole == lp.shares.unit.denominator
+            if (total := weights.total(taken) + left.total(chosen)) > weights.total(best):
+                best, floor = np.append(taken, free[chosen]), max(floor, total + grain)
+            if lp and lp.value > left.total(chosen):
+                spare = weights.total(taken) + lp.value - floor
+                for take, keep in _branches(lp, chosen, spare, first=nodes == 1):
+                    stack.append((np.append(taken, free[take]), free[keep]))
+        return np.sort(best)
+
+    def _by_highs(
+        self, part: Hypergraph, left: Amounts, every: Amounts, nodes: int
+    ) -> Flags | None:
+        blur = self.blur(every)
+        few = part.units.max(initial=0) <= FEW_UNITS
+        if len(left) == 0 or not (floats_suffice(left, blur) and (few or nodes > _OWN_NODES)):
+            return None
+        return highs_packing(part, least_step(left, blur), self.work, options=_PROVING)
+
+
+def _branches(lp: Vertex, whole: Flags, spare: Fraction, first: bool) -> list[tuple[Flags, Flags]]:
+    """The edges to take and those to keep free, in each part that may still hold the best."""
+    if spare < 0:
+        return []
+    weights, margins = lp.weights.whole, lp.margins.whole[: len(whole)]
+    open_ = abs(margins) <= spare // lp.margins.unit
+    take = whole & ~open_
+    if first:
+        return [(take, open_)]
+    # An edge that dwarfs most others goes first, since it keeps them all from HiGHS.
+    ranked = sorted(np.flatnonzero(open_).tolist(), key=weights.__getitem__)
+    middle = weights[ranked[len(ranked) // 2]]
+    huge = [edge for edge in ranked if weights[edge] > 1000 * middle]
+    tiny = [edge for edge in ranked if weights[edge] * 10**6 < middle]
+    outliers = (tiny + huge) if len(ranked) > SMALL >= 4 * len(tiny + huge) else []
+    fractional = [edge for edge in ranked if lp.amounts.whole[edge] and not whole[edge]]
+    edge = np.arange(len(whole)) == (outliers or fractional)[-1]
+    return [(take, open_ & ~edge), (take | edge, open_ & ~edge)]

@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from auction import Auction, Outcome
-from auction.arrays import Flags, Floats, Ints, row_sums
+from auction.arrays import Flags, Floats, row_sums
 from auction.packing.hypergraph import Hypergraph
 from auction.work import Work
 from mechanisms.checks.programs import Program
 from mechanisms.checks.record import Record, amount
-from mechanisms.checks.removal import gains_without
+from mechanisms.checks.removal import exact_gain, gains_without
 
-_TIED = 1e-12
-"""Ranges whose welfare is this close, relatively, are equally good."""
+_LARGE = 2000
+"""Nonzeros above which a mechanism may price by floats, to `_FLOAT_ERROR` of the bids in play."""
+_FLOAT_ERROR = 3e-10
 
 
 def check_lavi_swamy(market: Auction, outcome: Outcome, work: Work | None = None) -> Iterator[str]:
@@ -75,28 +77,34 @@ class _Range:
         admitted: Flags | bool = True,
         *,
         items: Hypergraph | None = None,
-        ceiling: float = math.inf,
+        ceiling: Fraction | float = math.inf,
     ) -> None:
         self.record, self.work, self.ceiling = record, work, ceiling
         self._items = items or record.graph
         self.edges = np.flatnonzero(np.broadcast_to(admitted, len(record.bids)))
         self.divisors = np.broadcast_to(divisors, len(record.bids))[self.edges]
         # The solver's tolerance, or the size of a tick where a huge divisor makes that coarser.
-        self.grain = max(2e-9, float(self.divisors.max(initial=1)) / 2**50)
+        self.grain = max(
+            1e-11 if record.exact else 2e-9, float(self.divisors.max(initial=1)) / 2**50
+        )
 
     @cached_property
     def program(self) -> Program:
         items = self._items.subgraph(self.edges)
         weighed = items.with_weights(items.weights / self.divisors)
-        return Program(weighed, self.record.owners[self.edges], self.work)
+        record = self.record
+        weights = record.amounts.take(self.edges)
+        weights = weights.over(self.divisors) if len(weights) else weights
+        tied = 0.0 if record.exact else weights.blur
+        return Program(weighed, weights, record.owners[self.edges], self.work, tied)
 
     @cached_property
     def optimum(self) -> Floats:
         return self.odds(self.program.optimum.x)
 
-    @cached_property
-    def welfare(self) -> float:
-        return math.fsum(self.record.values * self.optimum)
+    @property
+    def welfare(self) -> Fraction:
+        return self.program.value
 
     def odds(self, shares: Floats) -> Floats:
         odds = np.zeros(len(self.record.bids))
@@ -122,13 +130,13 @@ def _check(record: Record, ranges: list[_Range], work: Work) -> Iterator[str]:
     if faults := record.malformed(certain=False):
         yield from faults
         return
-    most = 0.0
+    most, tied = Fraction(0), Fraction(0 if record.exact else record.amounts.blur)
     for each in ranges:
         work.step("Solving the LP")
-        if each.ceiling >= most * (1 - _TIED):
+        if each.ceiling >= most - tied:
             each.ceiling = each.welfare
             most = max(most, each.welfare)
-    options = [(r, r.nearest(record.odds)) for r in ranges if r.ceiling >= most * (1 - _TIED)]
+    options = [(r, r.nearest(record.odds)) for r in ranges if r.ceiling >= most - tied]
     best, odds = min(options, key=lambda option: np.abs(option[1] - record.odds).sum())
 
     for edge in np.flatnonzero(best.change(odds, record.odds)).tolist():
@@ -141,38 +149,43 @@ def _check_prices(
     record: Record, ranges: list[_Range], best: _Range, odds: Floats
 ) -> Iterator[str]:
     """Each entry pays the share of its value that the others lose through its bidder."""
-    values, least = record.values, best.divisors.min(initial=2**62)
-    losses, noise = _losses(record, ranges, best, np.unique(record.owners[odds > 0]))
+    values, optimum = record.values, best.optimum
+    losses, noise = _losses(ranges, best, np.unique(record.owners[odds > 0]).tolist())
     # The losses start from our own optimum, which is free of rounding to ticks. The outcome's
-    # can differ from it only by moving value between bidders.
-    moved = best.change(best.optimum, odds)
-    losses += record.by_bidder(values * moved)
-    noise += record.by_bidder(values * (moved != 0)) * best.grain / least
-    expected, chance = record.by_bidder(values * odds), record.by_bidder(odds)
+    # can differ from it only by moving value between bidders, as a tie allows.
+    if not (moved := best.change(optimum, odds)).any():
+        odds = optimum
+    unsure = np.zeros(len(odds))
+    unsure[best.edges] = best.grain / best.divisors * bool(moved.any())
+    unsure = record.by_bidder(values * unsure * ((odds > 0) | (optimum > 0)) * (moved != 0))
+    shifts, expected = record.by_bidder(values * moved), record.by_bidder(values * odds)
+    error = _FLOAT_ERROR if len(record.graph.vertices) + len(odds) > _LARGE else 0.0
     for row, edge in enumerate(record.edges.tolist()):
-        if odds[edge] > 0:
-            owner = record.owners[edge]
+        if (owner := int(record.owners[edge])) in losses:
             weight = values[edge] and values[edge] / expected[owner]
-            price = min(max(losses[owner], 0), expected[owner]) * weight
-            rounding = price * best.grain / (chance[owner] * least)
-            yield from record.wrong_payment(row, price, noise[owner] * weight + rounding)
+            loss = min(max(float(losses[owner]) + shifts[owner], 0), expected[owner])
+            old = record.rounding(1000 * best.program.graph.weights.max(initial=0))
+            slack = noise[owner] + 2 * unsure[owner] + old + best.program.tied + error * loss
+            yield from record.wrong_payment(row, loss * weight, slack * weight)
 
 
 def _losses(
-    record: Record, ranges: list[_Range], best: _Range, bidders: Ints
-) -> tuple[Floats, Floats]:
+    ranges: list[_Range], best: _Range, bidders: list[int]
+) -> tuple[dict[int, Fraction], dict[int, float]]:
     """By bidder: what the others gain in the best of all ranges without it, and the noise."""
-    others = best.welfare - record.by_bidder(record.values * best.optimum)
-    losses, noise = np.full(len(others), -math.inf), np.zeros(len(others))
-    for each in sorted(ranges, key=lambda other: (other is not best, -other.ceiling)):
-        open_ = bidders[each.ceiling >= (others + losses)[bidders] * (1 - _TIED)]
-        if len(open_) == 0:
-            continue
-        switch = record.values * (each.optimum - best.optimum)
-        head_start = math.fsum(switch) - record.by_bidder(switch)
-        floor = each.program.noise + 1e-13 * np.abs(switch).sum()
-        open_ = open_[each.welfare >= (others + losses)[open_] * (1 - _TIED)]
-        for owner, gain in gains_without(each.program, open_.tolist()).items():
-            losses[owner] = max(losses[owner], head_start[owner] + gain.amount)
-            noise[owner] = max(noise[owner], floor + gain.noise)
+    others = {bidder: best.program.others(bidder) for bidder in bidders}
+    gains = gains_without(best.program, bidders)
+    losses = {bidder: gain.amount for bidder, gain in gains.items()}
+    noise = {bidder: gain.noise for bidder, gain in gains.items()}
+    for each in sorted(ranges, key=lambda other: -other.ceiling):
+        open_ = [b for b in bidders if each is not best and each.ceiling > others[b] + losses[b]]
+        open_ = [bidder for bidder in open_ if each.welfare > others[bidder] + losses[bidder]]
+        for owner, gain in gains_without(each.program, open_).items() if open_ else ():
+            head_start = each.program.others(owner) - others[owner]
+            if head_start + gain.amount + Fraction(gain.noise) <= losses[owner]:
+                continue
+            if gain.noise > 1e-9 * (head_start + gain.amount):
+                gain = exact_gain(each.program, owner)
+            losses[owner] = max(losses[owner], head_start + gain.amount)
+            noise[owner] = max(noise[owner], gain.noise)
     return losses, noise

@@ -1,17 +1,21 @@
 """The verifier's linear programs. No answer of the solver is used without its dual certificate."""
 
 import math
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from auction import SolverError
+from auction import SolverError, TimeLimitError
 from auction.arrays import Flags, Floats, Ints
+from auction.decimals import Amounts
 from auction.packing.highs import Optimum, Solver
 from auction.packing.hypergraph import Hypergraph
+from auction.packing.lp import first_solve
+from auction.packing.rational.vertex import Basis, Vertex
 from auction.work import Work
-from mechanisms.checks.record import resolution
+from mechanisms.checks.certified import certified_optimum
 
 
 class Certified(NamedTuple):
@@ -26,68 +30,85 @@ class Warm:
 
     def __init__(self, graph: Hypergraph, work: Work) -> None:
         self._solver, self._work = Solver(graph), work
-        self.first = self._solver.solve(work)
+        self.first = first_solve(self._solver, graph, work)
         self._basis = self._solver.basis()
 
     def without(self, columns: Ints) -> Optimum:
         """The solver's answer without these columns, not yet certified."""
         self._solver.set_upper(columns, 0)
         self._solver.restart(self._basis)
-        found = self._solver.solve(self._work)
-        self._solver.set_upper(columns, 1)
-        return found
+        try:
+            return self._solver.solve(self._work)
+        finally:
+            self._solver.set_upper(columns, 1)
+
+    def basis(self) -> Basis:
+        """The basis of the first solve, if there has been no other."""
+        return Basis.of(self._solver.basic_variables(), self.first.x > 0.5)
 
 
 class Program:
-    """max w·x over the edges of `items`, within the supplies and one bid for each owner."""
+    """max w·x over the edges of `items`, within the supplies and one bid for each owner.
 
-    def __init__(self, items: Hypergraph, owners: Ints, work: Work) -> None:
-        self.items, self.owners, self.work = items, owners, work
+    Solutions count as optimal that lose at most `tied` on each bid that they change.
+    """
+
+    def __init__(
+        self, items: Hypergraph, weights: Amounts, owners: Ints, work: Work, tied: float
+    ) -> None:
+        self.items, self.weights, self.owners = items, weights, owners
+        self.work, self.tied = work, tied
         self.graph = items.with_groups(owners, np.ones(owners.max(initial=-1) + 1, dtype=np.int64))
-        self.noise = resolution(items.weights, 1e-8)
-
-    @cached_property
-    def _lp(self) -> Warm:
-        return Warm(self.graph, self.work)
+        self.warm: Warm | None = None
+        basis = None
+        try:
+            self.warm = Warm(self.graph, work)
+            basis = self.warm.basis()
+        except TimeLimitError:
+            raise
+        except SolverError:
+            self.warm = None
+        self.vertex: Vertex = certified_optimum(self.graph, weights, work, basis)
 
     @cached_property
     def optimum(self) -> Certified:
-        """An optimal solution."""
-        return self._certified(self._lp.first, self.items.weights)
+        """The nearest floats to the exact optimum."""
+        prices, margins = self.vertex.prices, self.vertex.margins.floats()[: len(self.owners)]
+        # An edge that rests at its bound of 1 fills its owner's row, which takes over its margin.
+        np.add.at(prices, self.items.vertex_count + self.owners, np.maximum(margins, 0))
+        return Certified(self.vertex.shares.floats(), prices)
 
     @cached_property
     def slack(self) -> Floats:
         """What that solution leaves of each row."""
-        return np.maximum(self.graph.capacities - self.graph.loads(self.optimum.x), 0)
+        return self.vertex.amounts.floats()[len(self.owners) :]
 
-    def without(self, owner: int) -> Certified:
-        """An optimal solution without one owner's edges."""
-        own = self.owners == owner
-        if not self.optimum.x[own].any():
-            return self.optimum
-        found = self._lp.without(np.flatnonzero(own))
-        return self._certified(found, np.where(own, 0, self.items.weights))
-
-    def _certified(self, answer: Optimum, weights: Floats) -> Certified:
-        x, duals = answer
-        x, prices = np.where(x < 1e-12, 0, np.minimum(x, 1)), np.maximum(duals, 0)
-        # With each owner's row priced at its best margin, any item prices are dual feasible.
-        count = self.items.vertex_count
-        prices[count:] = 0
-        np.maximum.at(prices, count + self.owners, weights - self.items.costs(prices[:count]))
-        value, bound = weights @ x, prices @ self.graph.capacities
-        fits = (self.graph.loads(x) <= self.graph.capacities * (1 + 1e-8)).all()
-        if not (fits and bound - value <= 1e-9 * value + self.noise):
-            raise SolverError("the verifier could not certify the solution of its own LP")
-        return Certified(x, prices)
+    def others(self, owner: int) -> Fraction:
+        """The optimum's value to all but one owner."""
+        own = slice(*self.owners.searchsorted([owner, owner + 1]))
+        return self.value - self._worths.total(own)
 
     @cached_property
-    def _face(self) -> tuple[Flags, Flags]:
-        """The edges that optimal solutions may use, and the rows that they must fill."""
-        x, prices = self.optimum
-        costs = self.graph.costs(prices)
-        usable = (x > 0) | (costs - self.graph.weights <= 1e-11 * costs + self.noise)
-        return usable, (self.slack <= 1e-9 * self.graph.capacities) & (prices > self.noise)
+    def value(self) -> Fraction:
+        return self._worths.total()
+
+    @cached_property
+    def _worths(self) -> Amounts:
+        return self.vertex.worths
+
+    def value_without(self, owner: int) -> Fraction:
+        """The optimum without one owner's edges."""
+        upper = (self.owners != owner).astype(int).astype(object)
+        basis = self.vertex.basis
+        return certified_optimum(self.graph, self.weights, self.work, basis, upper).value
+
+    @cached_property
+    def _face(self) -> tuple[Flags, Flags, Flags]:
+        """The edges that optimal solutions may use, those that they must, and the rows to fill."""
+        margins, count = self.vertex.margins, len(self.owners)
+        sizes = Fraction(self.tied) // margins.unit
+        below, above = margins.whole < -sizes, margins.whole > sizes
+        return ~below[:count], above[:count], below[count:]
 
     def is_optimal(self, x: Floats, grain: float) -> bool:
         """Whether shares that are each within `grain` of x are feasible and optimal.
@@ -95,15 +116,19 @@ class Program:
         Complementary slackness tests each row and edge by itself, so a small entry counts as
         much as a large one, and every optimal solution passes.
         """
-        usable, priced = self._face
+        usable, needed, priced = self._face
         slack = self.graph.capacities - self.graph.loads(x)
-        allowed = grain * (1 + self.graph.loads((x > 0) | (self.optimum.x > 0)))
+        allowed = grain * (1 + self.graph.loads((x > 0) | (self.optimum.x > 0) | usable))
         wasteful = (x[~usable] > grain).any() or (slack > allowed)[priced].any()
-        return not wasteful and bool((slack >= -allowed).all())
+        return not (wasteful or (x[needed] < 1 - grain).any()) and bool((slack >= -allowed).all())
 
     def nearest_optimum(self, x: Floats) -> Floats:
         """The optimal solution that differs least from x in total, to show where x is wrong."""
-        usable, priced = self._face
+        usable, needed, priced = self._face
+        priced = priced.copy()
+        priced[self.items.vertex_count + self.owners[needed]] = True
+        x = np.where(needed, 1.0, x)
+        usable = usable & (needed | ~np.isin(self.owners, self.owners[needed]))
         edges = np.flatnonzero(usable)
         # Each edge has a column for the part of x that stays, and one for what is added. Between
         # tied repairs, the weights favour edges that x or our own solution already uses.
@@ -113,7 +138,12 @@ class Program:
         )
         upper = np.append(np.minimum(x[edges], 1), np.ones(len(edges)))
         floors = np.where(priced, self.graph.loads(self.optimum.x), -math.inf)
-        parts = Solver(twice, upper=upper, floors=floors).solve(self.work).x
+        try:
+            parts = Solver(twice, upper=upper, floors=floors).solve(self.work).x
+        except TimeLimitError:
+            raise
+        except SolverError:
+            return self.optimum.x
         nearest = np.zeros(len(x))
         nearest[edges] = np.maximum(parts, 0).reshape(2, -1).sum(axis=0)
-        return nearest
+        return nearest if self.is_optimal(nearest, 1e-9) else self.optimum.x

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -10,11 +11,10 @@ import numpy as np
 from auction import Auction, Bid, Entry, Outcome
 from auction.arrays import Flags, Floats, Ints, row_sums, sums_by
 from auction.decimals import Amounts
-from auction.packing.highs import value_scale
 from auction.packing.hypergraph import Hypergraph
 from auction.text import bundle_text, quoted
 
-_PRICE = 1e-8
+_PRICE = 1e-12
 """The relative error allowed in a price."""
 
 
@@ -116,17 +116,19 @@ class Record:
     def malformed(self, *, certain: bool) -> list[str]:
         """A line for each entry that is no eligible bid, never wins, or should win for sure."""
         return self.strays or [
-            f"{named(entry)} has odds {amount(entry.odds)}, which this mechanism never gives"
+            f"{named(entry)} has odds {amount(entry.odds)}, which this mechanism never gives it"
             for entry in self.entries
-            if entry.odds == 0 or (certain and entry.odds != 1)
+            if entry.odds == 0 or (certain and entry.odds != 1) or (self.exact and not entry.value)
         ]
 
-    def wrong_payment(self, row: int, price: float, noise: float = 0.0) -> Iterator[str]:
+    def wrong_payment(self, row: int, price: float | Fraction, noise: float = 0.0) -> Iterator[str]:
         """A line unless entry `row` pays its reserve plus `price`, to within `noise`."""
         entry, reserve = self.entries[row], self.reserves[self.edges[row]]
-        due = reserve + price
-        if not abs(entry.payment - due) <= _PRICE * abs(price) + 1e-14 * reserve + noise:
-            yield f"{named(entry)} pays {amount(entry.payment)}, but its price is {amount(due)}"
+        due = float(reserve + price)
+        noise += _PRICE * abs(price) + 8 * math.ulp(due) + self.rounding(entry.value)
+        if not abs(entry.payment - due) <= noise:
+            paid, price_due = apart(entry.payment, due)
+            yield f"{named(entry)} pays {paid}, but its price is {price_due}"
 
 
 def _barred(market: Auction, below: Flags | bool) -> np.ndarray:
@@ -142,12 +144,6 @@ def _barred(market: Auction, below: Flags | bool) -> np.ndarray:
     return causes
 
 
-def resolution(weights: Floats, tolerance: float) -> float:
-    """The least amount that a solver with this tolerance, and floats, can tell from nothing."""
-    largest = float(np.abs(weights).max(initial=0))
-    return tolerance / value_scale(weights) + 1e-14 * largest if largest else 0.0
-
-
 def named(entry: Entry) -> str:
     """An entry as a message calls it."""
     return _named("entry", entry.bidder, entry)
@@ -160,3 +156,9 @@ def _named(kind: str, bidder: str, bid: Bid | Entry) -> str:
 def amount(value: float) -> str:
     """A figure with enough digits to tell a wrong one from the right one."""
     return f"{value + 0.0:.10g}"
+
+
+def apart(stated: float, due: float) -> tuple[str, str]:
+    """Two figures, with all their digits if the usual ones look the same."""
+    shown = amount(stated), amount(due)
+    return (repr(stated), repr(due)) if shown[0] == shown[1] else shown

@@ -3,32 +3,40 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from auction import SolverError, TimeLimitError
 from auction.arrays import Floats, Ints, take_rows
+from auction.packing.highs import FEW_UNITS, Optimum
 from auction.packing.hypergraph import Hypergraph
 from mechanisms.checks.programs import Program, Warm
 
 _FIRST_REGION = 1000
 """The edges in the first neighbourhood that is tried. Each later one has four times as many."""
+_SMALL = 2000
+"""Nonzeros up to which every gain is worked out exactly."""
+_ERROR = 1e-9
+"""The error allowed in a gain, beside the gain or else the least bid that could have set it."""
 
 
 class Gain(NamedTuple):
     """The rise in the others' LP value, and how far rounding may have moved that figure."""
 
-    amount: float
+    amount: Fraction
     noise: float
 
 
 def gains_without(program: Program, owners: list[int]) -> dict[int, Gain]:
-    """Each owner's `Gain`, from its neighbourhood where that can be certified, else from all."""
-    x, work = program.optimum.x, program.work
-    gains = dict.fromkeys(owners, Gain(0.0, 0.0))
+    """Each owner's `Gain`: from its neighbourhood, or else from all, or else without floats."""
+    x, work, graph = program.optimum.x, program.work, program.graph
+    gains = dict.fromkeys(owners, Gain(Fraction(0), 0.0))
     waiting = gains.keys() & set(program.owners[x > 0].tolist())
+    in_floats = len(graph.vertices) > _SMALL and graph.units.max() <= FEW_UNITS
     size = _FIRST_REGION
-    while waiting and 8 * size <= len(x):
+    while in_floats and waiting and 8 * size <= len(x):
         for owner, gain in _nearby(program, waiting, size):
             work.step("Checking prices", len(owners) - len(waiting), len(owners))
             gains[owner] = gain
@@ -36,17 +44,61 @@ def gains_without(program: Program, owners: list[int]) -> dict[int, Gain]:
         size *= 4
     for done, owner in enumerate(sorted(waiting), len(owners) - len(waiting)):
         work.step("Checking prices", done, len(owners))
-        change = np.where(program.owners == owner, 0, program.without(owner).x - x)
-        gains[owner] = _gain(program.graph.weights, change)
+        gains[owner] = (in_floats and _from_all(program, owner)) or exact_gain(program, owner)
     return gains
 
 
-def _gain(weights: Floats, change: Floats) -> Gain:
-    moved = np.abs(change) > 1e-12
-    weights, change = weights[moved], change[moved]
-    # A whole share is exact, and a fractional one carries the error of a linear solve.
-    errors = np.where(change == np.rint(change), 1e-14, 1e-11)
-    return Gain(math.fsum(weights * change), float(weights @ errors))
+def exact_gain(program: Program, owner: int) -> Gain:
+    """One owner's gain, without rounding."""
+    return Gain(program.value_without(owner) - program.others(owner), 0.0)
+
+
+def _from_all(program: Program, owner: int) -> Gain | None:
+    graph, own = program.graph, np.flatnonzero(program.owners == owner)
+    if program.warm is None or (found := _tried(program.warm, own)) is None:
+        return None
+    prices = np.maximum(found.duals, 0)
+    return _certified(program, graph, own, program.optimum.x, found.x, prices, graph.capacities)
+
+
+def _tried(warm: Warm, columns: Ints) -> Optimum | None:
+    try:
+        return warm.without(columns)
+    except TimeLimitError:
+        raise
+    except SolverError:
+        return None
+
+
+def _certified(
+    program: Program,
+    graph: Hypergraph,
+    own: Ints,
+    before: Floats,
+    after: Floats,
+    prices: Floats,
+    room: Floats,
+) -> Gain | None:
+    """The gain from a change of shares, if the duality gap at these prices leaves it in no doubt.
+
+    The gap is summed term by term, so a large bid adds to it only where it is in play.
+    """
+    after = np.where(np.abs(after - before) > 1e-12, np.clip(after, 0, 1), before)
+    after[own] = 0
+    slack, costs = room - graph.loads(after), graph.costs(prices)
+    if (slack < -1e-9).any():
+        return None
+    margins, change = graph.weights - costs, after - before
+    margins[own] = change[own] = 0
+    weights = graph.weights[change != 0]
+    gain = math.fsum(weights * change[change != 0])
+    close = (np.abs(margins) <= 1e-14 * costs) & (graph.weights > 0)
+    close[own] = False
+    noise = prices @ np.abs(slack) + (np.maximum(margins, 0) - margins * after).sum()
+    noise += 1e-14 * (weights.sum() + costs[close].max(initial=0))
+    least = graph.weights[graph.weights > 0].min(initial=math.inf)
+    least = max(least, 1e6 * program.weights.grain if program.weights.span <= 10**11 else 0)
+    return Gain(Fraction(gain), noise) if noise <= _ERROR * max(abs(gain), least) else None
 
 
 def _nearby(program: Program, owners: set[int], size: int) -> Iterator[tuple[int, Gain]]:
@@ -61,7 +113,13 @@ def _nearby(program: Program, owners: set[int], size: int) -> Iterator[tuple[int
         edges = _edges_at(by_row, rows)
         if len(edges) > 4 * size or credit < 0:
             return
-        region = _Region(program, rows, edges)
+        try:
+            region = _Region(program, rows, edges)
+        except TimeLimitError:
+            raise
+        except SolverError:
+            untried.remove(centre)
+            continue
         for owner in sorted(untried.intersection((inner - first).tolist())):
             untried.remove(owner)
             gain = region.gain(owner)
@@ -109,16 +167,9 @@ class _Region:
 
     def gain(self, owner: int) -> Gain | None:
         """The others' gain without an owner, or None where the region is too small to show it."""
-        graph, own = self.graph, np.flatnonzero(self.owners == owner)
-        x = np.maximum(self.primal.without(own).x, 0)
-        prices = np.where(self.inside, np.maximum(self.dual.without(own).duals, 0), self.prices)
-        costs = graph.costs(prices)
-        unpaid = np.delete(np.maximum(graph.weights - costs, 0), own).sum()
-        bound = math.fsum((prices - self.prices) * graph.capacities) + unpaid
-        change = x - self.x
-        gap = bound - math.fsum(graph.weights * change)
-        fits = (graph.loads(x) <= self.room + 1e-9 * graph.capacities).all()
-        if not fits or x[own].any() or gap > self.program.noise:
+        own = np.flatnonzero(self.owners == owner)
+        primal, dual = _tried(self.primal, own), _tried(self.dual, own)
+        if primal is None or dual is None:
             return None
-        change[own] = 0
-        return _gain(graph.weights, change)
+        prices = np.where(self.inside, np.maximum(dual.duals, 0), self.prices)
+        return _certified(self.program, self.graph, own, self.x, primal.x, prices, self.room)

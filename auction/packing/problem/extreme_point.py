@@ -8,18 +8,13 @@ from numpy.typing import ArrayLike
 from auction.arrays import Floats
 from auction.packing.highs import Solver
 from auction.packing.hypergraph import Hypergraph
-from auction.packing.lp import binding_part, cleaned
-
-_INTERIOR_FROM = 500
-"""Edges from which an interior method with crossover tends to beat simplex, often by far."""
+from auction.packing.lp import binding_part, cleaned, first_solve
 
 
 def extreme_point(graph: Hypergraph, upper: ArrayLike = 1.0) -> Floats:
     """An optimal extreme point of max w·x subject to Ax <= b and 0 <= x <= `upper`."""
     core, _ = binding_part(_relative(graph), upper)
-    interior = core.edge_count >= _INTERIOR_FROM and core.vertex_count > 0
-    options = {"solver": "ipm", "run_crossover": "on"} if interior else None
-    return cleaned(Solver(core, upper=upper, options=options).solve().x, upper)
+    return cleaned(first_solve(Solver(core, upper=upper), core, None)[0], upper)
 
 
 def _relative(graph: Hypergraph) -> Hypergraph:

@@ -1,32 +1,42 @@
 """Re-solves by HiGHS: for small LPs, and for any that our own simplex could not prove."""
 
 import math
-from typing import NamedTuple
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from auction.arrays import Floats, Ints
+from auction.decimals import Amounts
 from auction.errors import TimeLimitError
-from auction.packing.highs import Solver
+from auction.packing.highs import FEW_UNITS, Solver
 from auction.packing.hypergraph import Hypergraph
-from auction.packing.lp import NOISE, ROUNDING, Relaxation
+from auction.packing.lp import NOISE, ROUNDING, Relaxation, is_coarse, is_settled
+from auction.packing.rational.simplex import exact_optimum
+from auction.packing.rational.vertex import Basis, Vertex
 from auction.parallel import run_tasks
 from auction.work import Work
 
 _BATCH = 32
 """Fixed, since the last digits of an answer can depend on what its solver did before."""
+_CANCELLING = 300
+"""A gain this many times smaller than its terms has lost too many digits."""
+_WIDE = 1e9
+"""From this ratio between weights, HiGHS's own re-solve is not worth trying."""
 
 
 class _Shared(NamedTuple):
     core: Hypergraph
+    weights: Amounts
     x: Floats
     basic: Ints
-    deadline: float
+    refined: Vertex | None
+    deadline: Any
 
 
 def highs_gains(lp: Relaxation, spans: Ints, work: Work) -> Floats:
-    """The others' gain without each span of edges."""
-    shared = _Shared(lp.core, lp.x, lp.solver.basic_variables(), work.wall_deadline())
+    """The others' gain without each span of edges, worked out exactly where floats leave doubt."""
+    shared = _Shared(lp.core, lp.weights, lp.x, lp.basic, lp.refined, work.wall_deadline())
     batches = [spans[at : at + _BATCH] for at in range(0, len(spans), _BATCH)]
     try:
         return np.concatenate(run_tasks(_batch, shared, batches, work, "Pricing"))
@@ -34,19 +44,54 @@ def highs_gains(lp: Relaxation, spans: Ints, work: Work) -> Floats:
         raise work.out_of_time() from None
 
 
+def exact_gain(
+    core: Hypergraph, before: Vertex, span: slice, work: Work, basis: Basis | None = None
+) -> Fraction:
+    """The others' gain without one span of edges. `basis` is a guess at the optimum without it."""
+    free = np.ones(core.edge_count, dtype=bool)
+    free[span] = False
+    after = exact_optimum(core, before.weights, work, basis or before.basis, free)
+    return after.value - before.worths.total(free)
+
+
 def _batch(shared: _Shared, spans: Ints) -> Floats:
-    work = Work.until(shared.deadline)
-    solver, weights = Solver(shared.core), shared.core.weights
-    basis = solver.basis_of(shared.basic, shared.x)
+    work, core, vertex = Work.until(shared.deadline), shared.core, shared.refined
+    positive = core.weights[core.weights > 0]
+    ordinary = core.units.max() <= FEW_UNITS and positive.max(initial=0) <= _WIDE * positive.min(
+        initial=math.inf
+    )
+    solver = Solver(core)
+    start = solver.basis_of(shared.basic, shared.x)
     gains = np.zeros(len(spans))
     for position, (first, last) in enumerate(spans.tolist()):
-        edges = np.arange(first, last)
-        solver.set_upper(edges, 0)
-        solver.restart(basis)
-        change = solver.solve(work).x - shared.x
-        solver.set_upper(edges, 1)
-        change[first:last] = 0
-        terms = (weights * change)[np.abs(change) >= NOISE]
-        if abs(gain := math.fsum(terms)) > ROUNDING * np.abs(terms).sum():
-            gains[position] = gain
+        span = slice(first, last)
+        gain, basis = _in_floats(shared, solver, start, span, work) if ordinary else (None, None)
+        if gain is None:
+            vertex = vertex or exact_optimum(
+                core, shared.weights, work, Basis.of(shared.basic, shared.x > 0.5)
+            )
+            gain = float(exact_gain(core, vertex, span, work, basis))
+        gains[position] = gain
     return gains
+
+
+def _in_floats(
+    shared: _Shared, solver: Solver, start: Any, span: slice, work: Work
+) -> tuple[float | None, Basis]:
+    """The gain if floats settle it, and the basis at which HiGHS stopped."""
+    core, edges = shared.core, np.arange(span.start, span.stop)
+    free = np.ones(core.edge_count, dtype=bool)
+    free[span] = False
+    solver.set_upper(edges, 0)
+    solver.restart(start)
+    x, duals = solver.solve(work)
+    basis = Basis.of(solver.basic_variables(), x > 0.5)
+    solver.set_upper(edges, 1)
+    if not is_settled(core, shared.weights, basis, duals, free):
+        return None, basis
+    moved = free & (np.abs(x - shared.x) >= NOISE)
+    gain = math.fsum((core.weights * (x - shared.x))[moved])
+    size = float(core.weights[moved].sum())
+    if abs(gain) <= ROUNDING * size and is_coarse(core, shared.weights):
+        return 0.0, basis
+    return gain if abs(gain) * _CANCELLING >= size else None, basis

@@ -9,7 +9,9 @@ from auction.packing.warm.start import Start
 from auction.packing.warm.vectors import Vector, add, add_line, clear
 
 _OVERLOAD = 1e-9
-_GAP = 1e-10
+_ERROR = 1e-10
+"""The error allowed in a gain, beside the gain or else the least bid that could have set it."""
+_EPSILON = 4e-16
 
 
 @kernel_step
@@ -27,17 +29,18 @@ def certified_gain(
 
     It reads the edges' shares from `x` and the rows' prices from `margins`, at the `changed`
     variables alone, each listed once. The duality gap is a sum over rows and edges, and only the
-    terms that the changes reach can have grown. `loads` and `costs` are scratch space.
+    terms that the changes reach can have grown. The gap and the rounding must be small beside
+    the others' bids, whatever the size of those that are gone. `loads` and `costs` are scratch.
     """
     edges = len(start.weights)
-    gain = size = 0.0
+    gain = size = swing = 0.0
     for edge in range(first, last):
         add_line(loads, start.columns, edge, -start.x[edge])
-        size += start.weights[edge] * start.x[edge]
     for variable in changed:
         if variable >= edges:
             rise = max(-margins[variable], 0.0) + start.margins[variable]
             if rise != 0:
+                swing = max(swing, abs(rise))
                 add_line(costs, start.rows, variable - edges, rise)
                 add(loads, variable - edges, 0.0)
             continue
@@ -46,22 +49,28 @@ def certified_gain(
             add_line(loads, start.columns, variable, change)
             add(costs, variable, 0.0)
             gain += start.weights[variable] * change
-            size += start.weights[variable] * abs(change)
+            size += start.weights[variable]
 
-    gap = 0.0
+    gap, least = _EPSILON * size, np.inf
     for row in loads.places[: loads.size[0]]:
         room = start.x[edges + row] - loads.values[row]
         price = costs.values[edges + row] - start.margins[edges + row]
         gap += abs(price * room) if room >= -_OVERLOAD else np.inf
     for edge in costs.places[: costs.size[0]]:
         if edge < first or last <= edge < edges:
+            if start.weights[edge] > 0:
+                least = min(least, start.weights[edge])
             margin = start.margins[edge] - costs.values[edge]
             gap += max(margin, 0.0) - margin * (start.x[edge] + _change(start, x, edge))
     clear(loads)
     clear(costs)
-    if not gap <= _GAP * size:
+    allowed = start.negligible
+    if least < np.inf:  # some other edge was reached
+        gap += _EPSILON * swing
+        allowed = max(allowed, _ERROR * abs(gain), _ERROR * least)
+    if not gap <= allowed:
         return np.nan
-    return gain if abs(gain) > ROUNDING * size else 0.0
+    return gain if abs(gain) > min(ROUNDING * size, allowed) else 0.0
 
 
 @kernel_step

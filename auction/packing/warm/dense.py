@@ -11,7 +11,7 @@ import numpy as np
 from auction.arrays import Flags, Floats, Ints
 from auction.packing.compiled import compiled, kernel_step
 from auction.packing.warm.certificate import certified_gain
-from auction.packing.warm.pivots import SLACK, entering, excess, resting_move
+from auction.packing.warm.pivots import entering, excess, resting_move, slack_for
 from auction.packing.warm.start import Start
 from auction.packing.warm.vectors import Vector, vector
 
@@ -80,7 +80,7 @@ def dense_gains(start: Start, tableau: Tableau, spans: Ints, stop: Flags) -> Flo
     """The others' gain without each span of edges, or NaN where it is not proven."""
     gains, state = np.full(len(spans), np.nan), state_for(tableau)
     checking = np.arange(len(start.x)), vector(len(start.basic)), vector(len(start.x))
-    _each(start, tableau, state, checking, spans, SLACK * start.weights.max(), stop, gains)
+    _each(start, tableau, state, checking, spans, slack_for(start.weights), stop, gains)
     return gains
 
 

@@ -2,6 +2,9 @@
 
 from typing import Any
 
+import numpy as np
+
+from auction.arrays import Floats
 from auction.packing.compiled import kernel_step
 
 FEASIBLE = 1e-10
@@ -9,6 +12,11 @@ FEASIBLE = 1e-10
 SMALLEST_PIVOT = 1e-7
 SLACK = 1e-13
 """How far a reduced cost may cross zero for the sake of a larger pivot, per unit of weight."""
+
+
+def slack_for(weights: Floats) -> float:
+    """That slack for one LP, which a few huge weights must not widen."""
+    return SLACK * float(min(weights.max(), 1000 * np.median(weights)))
 
 
 @kernel_step

@@ -25,5 +25,6 @@ def renumbered(start: Start, matrix: csc_array, spans: Ints) -> tuple[Start, csc
     matrix = csc_array(matrix[:, variables].tocsr()[rows])
     x, margins, moves = (each[variables] for each in (start.x, start.margins, start.moves))
     weights, basic = start.weights[variables[:edges]], np.sort(places[start.basic])
-    start = Start(Sparse.of(matrix), Sparse.of(matrix.tocsr()), weights, x, margins, moves, basic)
+    sides = Sparse.of(matrix), Sparse.of(matrix.tocsr())
+    start = Start(*sides, weights, x, margins, moves, basic, start.negligible)
     return start, matrix, places[spans[:, :1]] + np.column_stack([0 * sizes, sizes])

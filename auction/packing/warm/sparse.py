@@ -12,7 +12,7 @@ from auction.arrays import Flags, Floats, Ints
 from auction.packing.compiled import compiled, kernel_step
 from auction.packing.warm.certificate import certified_gain
 from auction.packing.warm.factor import Solve, factored, solve
-from auction.packing.warm.pivots import SLACK, entering, excess, resting_move
+from auction.packing.warm.pivots import entering, excess, resting_move, slack_for
 from auction.packing.warm.start import Sparse, Start
 from auction.packing.warm.vectors import Vector, add, add_line, clear, vector
 
@@ -59,7 +59,7 @@ def factor_of(lu: Any, start: Start) -> Factor:
 def sparse_gains(start: Start, factor: Factor, spans: Ints, stop: Flags) -> Floats:
     """The others' gain without each span of edges, or NaN where it is not proven."""
     gains = np.full(len(spans), np.nan)
-    _each(start, factor, _fresh_state(start), spans, SLACK * start.weights.max(), stop, gains)
+    _each(start, factor, _fresh_state(start), spans, slack_for(start.weights), stop, gains)
     return gains
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from auction.arrays import Floats, Ints
-from auction.packing.lp import Relaxation
+from auction.packing.lp import Relaxation, is_coarse
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -43,21 +43,26 @@ class Start(NamedTuple):
     margins: Floats
     moves: Floats
     basic: Ints
+    negligible: float = 0.0
+    """An error in a price that is far below the last digit of every weight."""
 
 
 def start_of(lp: Relaxation) -> tuple[Start, "csc_array"]:
     """The start, and the matrix [A I]."""
     from scipy import sparse
 
-    core, prices, basic = lp.core, lp.prices[lp.rows], lp.solver.basic_variables()
+    core, prices, basic = lp.core, lp.prices[lp.rows], lp.basic
     matrix = sparse.hstack([core.matrix(), sparse.eye_array(core.vertex_count)], format="csc")
     x = np.concatenate([lp.x, core.capacities - core.loads(lp.x)])
     moves = np.ones(len(x))
     moves[: core.edge_count][lp.x > 0.5] = -1
     moves[basic] = 0
     margins = np.concatenate([core.weights - core.costs(prices), -prices])
+    if lp.refined:
+        x, margins = lp.refined.amounts.floats(), lp.refined.margins.floats()
+    negligible = 1e-4 * lp.weights.grain if is_coarse(core, lp.weights) else 0.0
     sides = Sparse.of(matrix), Sparse.of(matrix.tocsr())
-    return Start(*sides, core.weights.astype(float), x, margins, moves, basic), matrix
+    return Start(*sides, core.weights.astype(float), x, margins, moves, basic, negligible), matrix
 
 
 def basis_factor(start: Start, matrix: "csc_array") -> Any:

@@ -4,7 +4,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import auction
 import scenarios
-from auction.packing import exact
+from auction.packing import exact, float_search
 from auction.work import Work
 
 STAGES = {
@@ -27,7 +27,7 @@ def test_every_stage_reaches_the_optimum(model, tied):
         for efforts in STAGES.values():
             with pytest.MonkeyPatch.context() as patch:
                 for name, effort in efforts.items():
-                    patch.setattr(exact, name, effort)
+                    patch.setattr(float_search, name, effort)
                 edges = exact.best_packing(graph, Work())
             assert (graph.matrix()[:, edges].sum(axis=1) <= graph.capacities).all()
             assert graph.weights[edges].sum() == pytest.approx(-best.fun, rel=1e-9)

@@ -1,0 +1,127 @@
+"""The best packing where floats suffice: totals differ by clear steps, and units are few."""
+
+import math
+
+import numpy as np
+
+from auction.arrays import Flags, Floats, row_sums
+from auction.packing.bit_search import bit_search
+from auction.packing.highs import Solver
+from auction.packing.hypergraph import Hypergraph
+from auction.packing.integer import highs_packing, step_scale
+from auction.packing.lp import cleaned
+from auction.work import Work
+
+_SEARCH_EFFORT = 1_500_000
+"""Nodes × nonzeros that the plain search may spend before HiGHS's MIP solver takes over."""
+_MOST_BITS, _BIT_EFFORT = 150, 1_000_000
+
+
+def search_in_floats(graph: Hypergraph, start: Flags, step: float, work: Work) -> Flags | None:
+    """A packing that none beats by `step` or more, or None if rounding left that in doubt.
+
+    HiGHS's cuts and heuristics take longer to set up than a small problem takes to solve, so a
+    search on bit masks and a plain branch and bound on warm LPs go first. What they cannot close
+    goes to HiGHS, less the edges that they have ruled out.
+    """
+    search = _Search(graph, start, step, work)
+    try:
+        return search.best if search.run() else search.finish_with_highs()
+    except _Doubt:
+        return None
+
+
+class _Doubt(Exception):
+    """The solver's tolerance is too coarse for this problem."""
+
+
+class _Search:
+    """Depth-first branch and bound. A node is the edges taken and the edges still free."""
+
+    def __init__(self, graph: Hypergraph, best: Flags, step: float, work: Work) -> None:
+        self.graph, self.work, self.best, self.step = graph, work, best, step
+        self.value = math.fsum(graph.weights[best])
+        self.solver = Solver(graph, scale=step_scale(graph.weights, step, 1e-7))
+        self.columns, self.rows = np.arange(graph.edge_count), np.arange(graph.vertex_count)
+        self.ceilings = np.full(graph.edge_count, np.inf)
+        """For each edge, a bound on every packing that holds it."""
+
+    def run(self) -> bool:
+        """Search, and say whether `best` is proven."""
+        graph = self.graph
+        stack = [(np.zeros(graph.edge_count, bool), np.ones(graph.edge_count, bool), math.inf)]
+        for node in range(max(1, min(3000, _SEARCH_EFFORT // (len(graph.vertices) + 1)))):
+            while stack and not self._beats(stack[-1][2]):
+                stack.pop()
+            if not stack:
+                break
+            self.work.seconds_left()
+            taken, free, _ = stack.pop()
+            room = graph.capacities - graph.loads(taken)
+            free = free & (row_sums(graph.starts, graph.units > room[graph.vertices]) == 0)
+            x, prices, bound, margins = self._relax(taken, free, room)
+            if node == 0:
+                self.ceilings = bound + np.minimum(margins, 0)
+            fractional = (x > 0) & (x < 1)
+            self._offer(taken | (x == 1))
+            if node == 0 and fractional.any():
+                self._offer(self._rounded(x, margins))
+                if self._beats(bound) and self._closed_on_bits(prices):
+                    return True
+            if self._beats(bound):
+                if not fractional.any():
+                    raise _Doubt
+                edge = np.where(fractional, graph.weights * x * (1.1 - x), -1).argmax()
+                free &= self._beats(bound + np.minimum(margins, 0))
+                free[edge] = False
+                stack += [(taken, free, bound), (taken | (self.columns == edge), free, bound)]
+        return not stack
+
+    def _relax(
+        self, taken: Flags, free: Flags, room: Floats
+    ) -> tuple[Floats, Floats, float, Floats]:
+        """The node's LP solution, its prices and bound, and each edge's weight above its cost."""
+        self.solver.set_upper(self.columns, free)
+        self.solver.set_capacities(self.rows, room)
+        x, duals = self.solver.solve(self.work)
+        prices = np.maximum(duals, 0)
+        margins = self.graph.weights - self.graph.costs(prices)
+        bound = self.graph.weights[taken].sum() + prices @ room + np.maximum(margins[free], 0).sum()
+        return cleaned(x, free), prices, bound, margins
+
+    def _closed_on_bits(self, prices: Floats) -> bool:
+        graph = self.graph
+        if graph.vertex_count > _MOST_BITS or graph.capacities.max() > 1 or graph.units.max() > 1:
+            return False
+        found, closed = bit_search(graph, prices, self.value, self.step / 2, _BIT_EFFORT)
+        if found is not None:
+            self._offer(np.isin(self.columns, found))
+        return closed
+
+    def _rounded(self, x: Floats, margins: Floats) -> Flags:
+        room, chosen = self.graph.capacities.tolist(), np.zeros(len(x), bool)
+        vertices, units = self.graph.edge_lists(), self.graph.unit_lists()
+        for edge in np.lexsort((-margins, -x)).tolist():
+            takes = list(zip(vertices[edge], units[edge], strict=True))
+            if all(room[vertex] >= amount for vertex, amount in takes):
+                chosen[edge] = True
+                for vertex, amount in takes:
+                    room[vertex] -= amount
+        return chosen
+
+    def finish_with_highs(self) -> Flags:
+        edges = np.flatnonzero(self._beats(self.ceilings) | self.best)
+        found = highs_packing(self.graph.subgraph(edges), self.step, self.work, self.best[edges])
+        if found is None:
+            raise _Doubt
+        self._offer(np.isin(self.columns, edges[found]))
+        return self.best
+
+    def _beats(self, bound: float | Floats) -> bool | Flags:
+        return bound > self.value + self.step / 2
+
+    def _offer(self, chosen: Flags) -> None:
+        if (value := math.fsum(self.graph.weights[chosen])) > self.value:
+            if (self.graph.loads(chosen) > self.graph.capacities).any():
+                raise _Doubt
+            self.best, self.value = chosen, value

@@ -1,0 +1,1 @@
+"""Linear programs without rounding, for whatever floats cannot settle."""
