@@ -149,24 +149,41 @@ def _check_prices(
     record: Record, ranges: list[_Range], best: _Range, odds: Floats
 ) -> Iterator[str]:
     """Each entry pays the share of its value that the others lose through its bidder."""
-    values, optimum = record.values, best.optimum
+    values, program = record.values, best.program
     losses, noise = _losses(ranges, best, np.unique(record.owners[odds > 0]).tolist())
-    # The losses start from our own optimum, which is free of rounding to ticks. The outcome's
-    # can differ from it only by moving value between bidders, as a tie allows.
-    if not (moved := best.change(optimum, odds)).any():
-        odds = optimum
-    unsure = np.zeros(len(odds))
-    unsure[best.edges] = best.grain / best.divisors * bool(moved.any())
-    unsure = record.by_bidder(values * unsure * ((odds > 0) | (optimum > 0)) * (moved != 0))
-    shifts, expected = record.by_bidder(values * moved), record.by_bidder(values * odds)
-    error = _FLOAT_ERROR if len(record.graph.vertices) + len(odds) > _LARGE else 0.0
+    large = len(record.graph.vertices) + len(odds) > _LARGE
+    old = record.rounding(1000 * program.graph.weights.max(initial=0)) + program.tied
+    ticks = np.zeros(len(odds))
+    ticks[best.edges] = best.grain / best.divisors
+    stated = record.by_bidder(values * odds)
+    unsure = record.by_bidder(values * ticks * ((odds > 0) | (best.optimum > 0)))
+    moved = record.by_bidder(best.change(best.optimum, odds) != 0)
+
+    def faults(row: int, owner: int, low: Fraction, high: Fraction) -> list[str]:
+        """Judge an entry, given that its bidder's expected value lies in this range."""
+        bid = record.amounts[record.edges[row]]
+        utility = max(program.value - program.others(owner) - max(losses[owner], 0), 0)
+        least, most = (bid * (1 - utility / v) if v > utility else 0 for v in (low, high))
+        slack = (noise[owner] + old) * float(
+            bid / high if high else 0
+        ) + large * _FLOAT_ERROR * most
+        price, slack = Fraction(least + most) / 2, slack + (most - least) / 2
+        return list(record.wrong_payment(row, price, slack))
+
     for row, edge in enumerate(record.edges.tolist()):
-        if (owner := int(record.owners[edge])) in losses:
-            weight = values[edge] and values[edge] / expected[owner]
-            loss = min(max(float(losses[owner]) + shifts[owner], 0), expected[owner])
-            old = record.rounding(1000 * best.program.graph.weights.max(initial=0))
-            slack = noise[owner] + 2 * unsure[owner] + old + best.program.tied + error * loss
-            yield from record.wrong_payment(row, loss * weight, slack * weight)
+        if (owner := int(record.owners[edge])) not in losses:
+            continue
+        ours = program.value - program.others(owner)
+        if not moved[owner] and not faults(row, owner, ours, ours):
+            continue
+        # A tie lets an optimum move value between bidders, and the odds show that only to a tick.
+        low, high = (Fraction(stated[owner] + side * unsure[owner]) for side in (-1, 1))
+        found = faults(row, owner, low, high)
+        rough = moved[owner] and (large or program.tied) and unsure[owner] < 1e-6 * record.least
+        if not (found or rough):
+            least, most = program.value_range(owner)
+            found = faults(row, owner, *(min(max(end, least), most) for end in (low, high)))
+        yield from found
 
 
 def _losses(

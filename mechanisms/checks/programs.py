@@ -1,6 +1,7 @@
 """The verifier's linear programs. No answer of the solver is used without its dual certificate."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -101,6 +102,21 @@ class Program:
         upper = (self.owners != owner).astype(int).astype(object)
         basis = self.vertex.basis
         return certified_optimum(self.graph, self.weights, self.work, basis, upper).value
+
+    def value_range(self, owner: int) -> tuple[Fraction, Fraction]:
+        """The least and the most that one owner's edges are worth in any optimal solution."""
+        whole, ends = self.weights.whole, []
+        own = np.where(self.owners == owner, whole, 0)
+        for side in (-1, 1):
+            priority = 10**30 * (sum(own) + 1)
+            while True:
+                tilted = replace(self.weights, whole=whole * priority + side * own)
+                x = certified_optimum(self.graph, tilted, self.work, self.vertex.basis).shares
+                if sum(x.whole * whole) * x.unit * self.weights.unit == self.value:
+                    break
+                priority **= 2
+            ends.append(sum(x.whole * own) * x.unit * self.weights.unit)
+        return ends[0], ends[1]
 
     @cached_property
     def _face(self) -> tuple[Flags, Flags, Flags]:

@@ -83,10 +83,11 @@ class Record:
 
         It stays far below the least bid, so that no forgery can hide behind a large one.
         """
-        return 0.0 if self.exact else min(1e-14 * size, 1e-6 * self._least)
+        return 0.0 if self.exact else min(1e-14 * size, 1e-6 * self.least)
 
     @cached_property
-    def _least(self) -> float:
+    def least(self) -> float:
+        """The least positive bid."""
         bids = self.market.values[self.bids]
         return float(bids[bids > 0].min(initial=math.inf))
 
