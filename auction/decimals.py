@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from auction.arrays import Floats, Ints
 
-Wholes = NDArray[np.object_]
+Wholes = NDArray[Any]
 """Python integers, which never overflow."""
 
 _DIGITS = 15
@@ -47,20 +47,16 @@ class Amounts:
     @classmethod
     def of(cls, values: Floats) -> "Amounts":
         """Floats of 0 or more, as their shortest decimals."""
-        largest = float(values.max(initial=0))
-        places = _DIGITS - 1 - math.floor(math.log10(largest or 1))
-        if 0 <= places <= 22:  # these powers of ten are floats
-            scaled = np.rint(values * 10.0**places)
-            if (scaled / 10.0**places == values).all():
-                whole = scaled.astype(np.int64)
-                step = int(np.gcd.reduce(whole)) or 1
-                return cls((whole // step).astype(object), Fraction(step, 10**places))
+        if short := short_decimals(values):
+            whole, scale = short
+            step = int(np.gcd.reduce(whole)) or 1
+            return cls((whole // step).astype(object), Fraction(step, scale))
         parts = [_digits(value) for value in values.tolist()]
         least = min(power for digits, power in parts if digits)
-        whole = wholes(digits and digits * 10 ** (power - least) for digits, power in parts)
+        scaled = wholes(digits and digits * 10 ** (power - least) for digits, power in parts)
         long = values[np.array([digits >= 10**_DIGITS for digits, _ in parts])]
         blur = min(2e-12 * long.max(initial=0), 1e-6 * values[values > 0].min())
-        return cls(whole, Fraction(10) ** least, float(blur))
+        return cls(scaled, Fraction(10) ** least, float(blur))
 
     @classmethod
     def of_fractions(cls, values: Iterable[Fraction], blur: float = 0.0) -> "Amounts":
@@ -121,10 +117,26 @@ class Amounts:
         """The least by which two totals can differ."""
         return float(self.step * self.unit)
 
+    @property
+    def negligible(self) -> float:
+        """An error that is far below the last digit that counts, in every amount."""
+        return max(self.blur, self.grain / 10**4)
+
     @cached_property
     def span(self) -> int:
         """The largest amount, counted in grains."""
         return max(map(abs, self.whole.tolist()), default=0) // self.step
+
+
+def short_decimals(values: Floats) -> tuple[Ints, int] | None:
+    """The values × a power of ten, and that power, if they are then integers of 15 digits."""
+    places = _DIGITS - 1 - math.floor(math.log10(float(values.max(initial=0)) or 1))
+    if not 0 <= places <= 22:  # only these powers of ten are floats
+        return None
+    scaled = np.rint(values * 10.0**places)
+    return (
+        (scaled.astype(np.int64), 10**places) if (scaled / 10.0**places == values).all() else None
+    )
 
 
 def wholes(numbers: Iterable[int]) -> Wholes:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from auction.arrays import Flags, Floats, Ints, row_sums, take_rows
-from auction.decimals import Amounts
+from auction.decimals import Amounts, short_decimals
 from auction.market import Auction
 from auction.packing.hypergraph import Hypergraph
 from auction.text import counted, listed, quoted
@@ -69,14 +69,12 @@ def eligible_bids(market: Auction) -> Eligible:
     """Set aside the bids that can never win, and take the reserve off the others."""
     starts, items, units = market.bundle_starts, market.bundle_items, market.bundle_units
     values, reserves, surpluses = market.values, np.zeros(len(market.values)), None
-    below = np.zeros(len(values), dtype=bool)
     if any(market.rules.reserve_prices.values()):
-        surpluses, reserves = _less_reserves(market)
-        values, below = surpluses.floats(), surpluses.whole < 0
+        values, reserves, surpluses = _less_reserves(market)
 
     keep = np.ones(len(market.values), dtype=bool)
     set_aside = {}
-    for cause, ruled_out in _faults(market, below).items():
+    for cause, ruled_out in _faults(market, values < 0).items():
         if ruled_out.any() and len(newly := np.flatnonzero(ruled_out & keep)):
             set_aside[cause] = newly
             keep[newly] = False
@@ -97,13 +95,22 @@ def hypergraph(market: Auction) -> Hypergraph:
     return eligible_bids(market).graph
 
 
-def _less_reserves(market: Auction) -> tuple[Amounts, Floats]:
-    """Each bid's value less its reserve, and that reserve. A bid of 0.3 meets 0.1 + 0.2."""
+def _less_reserves(market: Auction) -> tuple[Floats, Floats, Amounts | None]:
+    """Each bid's value less its reserve, and that reserve. A bid of 0.3 meets 0.1 + 0.2.
+
+    The differences also come without rounding, where they have too many digits for a float.
+    """
+    starts, items, units = market.bundle_starts, market.bundle_items, market.bundle_units
     prices = [market.rules.reserve_prices.get(item, 0.0) for item in market.items]
-    both = Amounts.of(np.concatenate([prices, market.values]))
-    costs = row_sums(market.bundle_starts, both.whole[market.bundle_items] * market.bundle_units)
+    amounts = np.concatenate([prices, market.values])
+    if short := short_decimals(amounts):
+        whole, scale = short[0].astype(float), float(short[1])
+        costs = row_sums(starts, whole[items] * units)  # rounded only where it is above every bid
+        return (whole[len(prices) :] - costs) / scale, costs / scale, None
+    both = Amounts.of(amounts)
+    costs = row_sums(starts, both.whole[items] * units)
     surpluses = replace(both, whole=both.whole[len(prices) :] - costs)
-    return surpluses, replace(both, whole=costs).floats()
+    return surpluses.floats(), replace(both, whole=costs).floats(), surpluses
 
 
 def _faults(market: Auction, below: Flags) -> dict[str, Flags]:

@@ -18,8 +18,11 @@ class Rules:
     """What the seller announces before any bid is made. None means not announced.
 
     `max_bundle_size` caps the units in one bundle, `multi_unit_bids` says whether a bundle may
-    hold several units of one item, and `reserve_prices` are per unit. In a scenario, any
-    `reserve_prices`, even `{}`, announce that the other items have none.
+    hold several units of one item, and `reserve_prices` are per unit. Giving any
+    `reserve_prices`, even `{}`, announces that the other items have none.
+
+    >>> Rules().to_dict(), Rules(reserve_prices={}).to_dict()
+    ({}, {'reserve_prices': {}})
     """
 
     max_bundle_size: int | None = None
@@ -27,10 +30,7 @@ class Rules:
     reserve_prices: Mapping[str, float] = field(default_factory=_Unannounced)
 
     def __post_init__(self) -> None:
-        given = self._announced()
-        if not self.reserve_prices and type(self.reserve_prices) is dict:
-            del given["reserve_prices"]
-        if given:
+        if given := self._announced():
             self._adopt(validated(RulesDocument, given, ["rules"]))
         else:
             self._adopt({})

@@ -4,8 +4,9 @@ import math
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass
-from html import escape
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from markupsafe import escape
 
 from auction import Auction, AuctionError, Guarantee, Outcome, SolverError, TimeLimitError
 from auction.eligible import Eligible, eligible_bids

@@ -78,7 +78,8 @@ def core_prices(
         for found in _blocking(eligible, winners, prices, work):
             group = found.left_out
             short = found.demand - sum(floor[row] for row in group)
-            if (short := min(short, sum(room[row] for row in group))) > shortfalls.get(group, 0):
+            short = min(short, Fraction(sum(room[row] for row in group)))
+            if short > shortfalls.get(group, 0):
                 strongest[group], shortfalls[group], settled = found, short, False
         if settled:
             return prices, list(strongest.values())

@@ -40,6 +40,7 @@ def lavi_swamy(
         shares, item_prices = without_zero_bids(eligible, lp.x), lp.prices
         bidders, values = support_values(eligible, shares)
         losses = gains_without(lp, eligible.owners, bidders, work)
+        shares = np.where(shares > 0, lp.lottery_shares, 0)
     else:
         from mechanisms.own_solver import solve_through
 

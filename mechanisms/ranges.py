@@ -130,11 +130,12 @@ class Scaled(Range):
         return exact_gain(self.lp.core, self.lp.vertex, span, work)
 
     def lottery(self) -> tuple[Timeline, Ints]:
-        graph = self.eligible.graph
+        graph, shares = self.eligible.graph, self.shares.copy()
+        shares[self.edges] = np.where(shares[self.edges] > 0, self.lp.lottery_shares, 0)
         if self.cap:
-            return scaled_lottery(graph, self.shares, self.cap)
+            return scaled_lottery(graph, shares, self.cap)
         unit = ticks_per_unit(1)
-        ticks = to_ticks(graph, self.shares, unit) * (_SIZED_LENGTH // unit)
+        ticks = to_ticks(graph, shares, unit) * (_SIZED_LENGTH // unit)
         return first_fit(graph, ticks // (self.eligible.sizes + 1), _SIZED_LENGTH)
 
 

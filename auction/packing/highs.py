@@ -197,6 +197,22 @@ class Solver:
         self._accept(status)
         return np.where(basic < 0, self._highs.getNumCol() - 1 - basic, basic).astype(np.int64)
 
+    def polished(self, graph: Hypergraph, x: Floats) -> Floats:
+        """The last solution of `graph`, less the error that its basis gathered while pivoting."""
+        basic = self.basic_variables()
+        edges = basic < len(x)
+        if not edges.any():
+            return x
+        misses = graph.capacities - graph.loads(x)
+        misses[basic[~edges] - len(x)] = 0
+        if not (size := np.abs(misses).max()):
+            return x
+        status, steps = self._highs.getBasisSolve(misses / size)  # it drops tiny entries
+        self._accept(status)
+        x = x.copy()
+        x[basic[edges]] += size * np.asarray(steps)[edges]
+        return x
+
     def basis_of(self, basic: Ints, x: Floats) -> Any:
         """The basis with these variables at the extreme point `x`, for `restart`."""
         kind = highspy.HighsBasisStatus

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from auction.arrays import Flags, Floats, Ints, offsets, row_sums
 from auction.decimals import Amounts
 from auction.errors import SolverError, TimeLimitError
-from auction.packing.highs import FEW_UNITS, TINY, Solver
+from auction.packing.highs import FEW_UNITS, TINY, Optimum, Solver
 from auction.packing.hypergraph import Hypergraph
 from auction.packing.rational.simplex import exact_optimum
 from auction.packing.rational.vertex import Basis, Vertex
@@ -39,6 +39,12 @@ class Relaxation:
     refined: Vertex | None = None
     """The exact optimum, where floats could not show that the solver's was right."""
     work: Work = field(default_factory=Work)
+    unpolished: Floats | None = None
+
+    @property
+    def lottery_shares(self) -> Floats:
+        """`x` as HiGHS gave it. One tick more or less would change what a known seed draws."""
+        return self.x if self.unpolished is None else self.unpolished
 
     @property
     def value(self) -> float:
@@ -82,7 +88,8 @@ def solve_lp(
     try:
         x, duals = first_solve(solver, core, work)
         prices[rows] = np.maximum(duals, 0)
-        lp = Relaxation(graph, cleaned(x), prices, rows, core, solver, weights, None, work)
+        fine = cleaned(solver.polished(core, x))
+        lp = Relaxation(graph, fine, prices, rows, core, solver, weights, None, work, cleaned(x))
         if is_settled(core, weights, basis := Basis.of(lp.basic, x > 0.5), duals):
             return lp
     except TimeLimitError:
@@ -95,7 +102,7 @@ def solve_lp(
     return Relaxation(graph, best.shares.floats(), prices, rows, core, solver, weights, best, work)
 
 
-def first_solve(solver: Solver, core: Hypergraph, work: Work | None) -> tuple[Floats, Floats]:
+def first_solve(solver: Solver, core: Hypergraph, work: Work | None) -> Optimum:
     """An extreme point and its duals, by the method that suits the LP."""
     if _suits_interior_method(core):
         solver.cross_over(work)

@@ -65,7 +65,7 @@ class _Core:
                 np.isin(record.edges, changed[part]),
             )
             group = tuple(np.flatnonzero(going & ~np.isin(winners, record.owners[coming])).tolist())
-            loss = max(values.total(record.edges[going]) - values.total(coming), 0)
+            loss = max(values.total(record.edges[going]) - values.total(coming), Fraction(0))
             short = sum(self.room[row] for row in group) - loss
             if short > max(sum(raises[row] for row in group), self.shortfalls.get(group, 0)):
                 self.shortfalls[group], blocked = Fraction(short), True

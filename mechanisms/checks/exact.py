@@ -88,7 +88,7 @@ def _vcg_prices(record: Record, allocations: Allocations) -> list[Fraction]:
         allocations.work.step("Checking prices", len(prices), len(record.edges))
         weights = record.amounts.zeroed(record.owners == record.owners[edge])
         kept, bid = weights.total(record.edges), record.amounts[edge]
-        paid = min(max(exact(entry.payment) - exact(record.reserves[edge]), 0), bid)
+        paid = min(max(exact(entry.payment) - exact(record.reserves[edge]), Fraction(0)), bid)
         gain = weights.total(allocations.best(weights, kept + paid)) - kept
         prices.append(min(max(gain, Fraction(0)), bid))
     return prices

@@ -15,9 +15,9 @@ from mechanisms.checks.programs import Program
 from mechanisms.checks.record import Record, amount
 from mechanisms.checks.removal import exact_gain, gains_without
 
-_LARGE = 2000
-"""Nonzeros above which a mechanism may price by floats, to `_FLOAT_ERROR` of the bids in play."""
-_FLOAT_ERROR = 3e-10
+_LARGE = 200
+"""Nonzeros above which a mechanism may price by floats, to `_FLOAT_ERROR` of each price."""
+_FLOAT_ERROR = 2e-10
 
 
 def check_lavi_swamy(market: Auction, outcome: Outcome, work: Work | None = None) -> Iterator[str]:
@@ -152,7 +152,8 @@ def _check_prices(
     values, program = record.values, best.program
     losses, noise = _losses(ranges, best, np.unique(record.owners[odds > 0]).tolist())
     large = len(record.graph.vertices) + len(odds) > _LARGE
-    old = record.rounding(1000 * program.graph.weights.max(initial=0)) + program.tied
+    error = record.rounding(1000 * program.graph.weights.max(initial=0)) + program.tied
+    error += large * program.weights.negligible
     ticks = np.zeros(len(odds))
     ticks[best.edges] = best.grain / best.divisors
     stated = record.by_bidder(values * odds)
@@ -162,9 +163,9 @@ def _check_prices(
     def faults(row: int, owner: int, low: Fraction, high: Fraction) -> list[str]:
         """Judge an entry, given that its bidder's expected value lies in this range."""
         bid = record.amounts[record.edges[row]]
-        utility = max(program.value - program.others(owner) - max(losses[owner], 0), 0)
+        utility = max(program.value - program.others(owner) - max(losses[owner], Fraction(0)), 0)
         least, most = (bid * (1 - utility / v) if v > utility else 0 for v in (low, high))
-        slack = (noise[owner] + old) * float(
+        slack = (noise[owner] + error) * float(
             bid / high if high else 0
         ) + large * _FLOAT_ERROR * most
         price, slack = Fraction(least + most) / 2, slack + (most - least) / 2

@@ -29,7 +29,8 @@ class Record:
     def __init__(self, market: Auction, outcome: Outcome) -> None:
         self.market, self.entries = market, outcome.lottery.entries
         self.exact = outcome.reasons.get("comparisons") == "exact"
-        values, reserves, below = market.values, np.zeros(len(market.values)), False
+        values, reserves = market.values, np.zeros(len(market.values))
+        below = np.zeros(len(values), dtype=bool)
         self._surpluses: Amounts | None = None
         if any(market.rules.reserve_prices.values()):
             prices = [market.rules.reserve_prices.get(item, 0.0) for item in market.items]
@@ -126,13 +127,13 @@ class Record:
         """A line unless entry `row` pays its reserve plus `price`, to within `noise`."""
         entry, reserve = self.entries[row], self.reserves[self.edges[row]]
         due = float(reserve + price)
-        noise += _PRICE * abs(price) + 8 * math.ulp(due) + self.rounding(entry.value)
+        noise += _PRICE * abs(float(price)) + 8 * math.ulp(due) + self.rounding(entry.value)
         if not abs(entry.payment - due) <= noise:
             paid, price_due = apart(entry.payment, due)
             yield f"{named(entry)} pays {paid}, but its price is {price_due}"
 
 
-def _barred(market: Auction, below: Flags | bool) -> np.ndarray:
+def _barred(market: Auction, below: Flags) -> np.ndarray:
     """Why each bid can never win, or an empty string."""
     rules, starts, units = market.rules, market.bundle_starts, market.bundle_units
     causes = np.full(len(market.values), "", dtype=object)

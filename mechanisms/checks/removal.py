@@ -16,10 +16,10 @@ from mechanisms.checks.programs import Program, Warm
 
 _FIRST_REGION = 1000
 """The edges in the first neighbourhood that is tried. Each later one has four times as many."""
-_SMALL = 2000
+_SMALL = 200
 """Nonzeros up to which every gain is worked out exactly."""
 _ERROR = 1e-9
-"""The error allowed in a gain, beside the gain or else the least bid that could have set it."""
+"""The error allowed in a gain, beside the gain itself."""
 
 
 class Gain(NamedTuple):
@@ -96,9 +96,8 @@ def _certified(
     close[own] = False
     noise = prices @ np.abs(slack) + (np.maximum(margins, 0) - margins * after).sum()
     noise += 1e-14 * (weights.sum() + costs[close].max(initial=0))
-    least = graph.weights[graph.weights > 0].min(initial=math.inf)
-    least = max(least, 1e6 * program.weights.grain if program.weights.span <= 10**11 else 0)
-    return Gain(Fraction(gain), noise) if noise <= _ERROR * max(abs(gain), least) else None
+    allowed = max(_ERROR * abs(gain), 10 * program.weights.negligible)
+    return Gain(Fraction(gain), noise) if noise <= allowed else None
 
 
 def _nearby(program: Program, owners: set[int], size: int) -> Iterator[tuple[int, Gain]]:

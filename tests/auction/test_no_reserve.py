@@ -36,7 +36,7 @@ def test_announced_reserves_bind_every_item(announced):
 
 @pytest.mark.parametrize("data", [{}, NONE])
 def test_silence_and_the_announcement_each_survive(data):
-    rules = Rules.from_dict(data)
+    rules = Rules(**data)
     market = Auction.from_dict(SILENT.to_dict() | {"rules": data})
     copies = [
         rules,

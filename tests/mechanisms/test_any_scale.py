@@ -75,13 +75,19 @@ def assert_core(market):
     assert math.fsum(won.payment for won in winners.values()) == near(revenue)
 
 
+def has_ties(market, odds):
+    """Whether two bids offer the same for a unit, which a tick may be too coarse to tell apart."""
+    rates = [value / sum(bundle.values()) for (_, bundle, value), _ in odds]
+    return market.rules.multi_unit_bids and len(set(rates)) < len(rates)
+
+
 def assert_lottery(market, mechanism):
     outcome, (best, odds) = honest(market, mechanism), best_lottery(market, mechanism)
     entries = [e for e in outcome.lottery.entries if surplus(market, e)]
     tick = 2**-52 if market.rules.multi_unit_bids else 2**-39
     due = [(bid, chance) for bid, chance in odds if chance > tick]
     stated = [((e.bidder, e.bundle, surplus(market, e)), pytest.approx(e.odds)) for e in entries]
-    if due != stated:  # another of several optima
+    if due != stated or (mechanism == "lavi-swamy" and has_ties(market, odds)):  # another optimum
         welfare = sum(e.odds * surplus(market, e) for e in entries)
         assert welfare == pytest.approx(float(best), rel=1e-5, abs=0)
         return

@@ -43,7 +43,8 @@ class Draft:
             "max_bundle_size": rules.max_bundle_size,
             "multi_unit_bids": rules.multi_unit_bids,
         }
-        return cls(Grid(items), Grid(bids), announced)
+        none = {"reserve_prices": {}} if rules.to_dict().get("reserve_prices") == {} else {}
+        return cls(Grid(items), Grid(bids), announced | none)
 
     def read(self) -> Auction | None:
         """The auction, or None if there are mistakes, which are then all noted."""
@@ -61,7 +62,8 @@ class Draft:
                 self.bid_mistakes[position] = "the bidder is missing"
         if self.item_mistakes or self.bid_mistakes:
             return None
-        return Auction(supplies, bidders, Rules(**self.rules, reserve_prices=reserves))
+        rules = self.rules | ({"reserve_prices": reserves} if reserves else {})
+        return Auction(supplies, bidders, Rules(**rules))
 
 
 def bid_row(bid: Bid) -> Row:

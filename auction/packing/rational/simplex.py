@@ -25,7 +25,7 @@ def exact_optimum(
     weights: Amounts,
     work: Work,
     basis: Basis | None = None,
-    upper: Wholes | Flags | None = None,
+    upper: Wholes | None = None,
 ) -> Vertex:
     """An optimal vertex of max `weights`·x, with Ax <= b and 0 <= x <= `upper` (by default 1).
 
@@ -58,7 +58,7 @@ def exact_optimum(
 
 
 class _Program:
-    def __init__(self, graph: Hypergraph, weights: Amounts, upper: Wholes | Flags) -> None:
+    def __init__(self, graph: Hypergraph, weights: Amounts, upper: Wholes) -> None:
         self.graph, self.weights, self.equations = graph, weights, Equations(graph)
         upper = upper.astype(np.int64).astype(object) if upper.dtype != object else upper
         # With a bound on each slack that it can never reach, any basis can be made dual feasible.

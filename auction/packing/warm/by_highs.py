@@ -19,8 +19,9 @@ from auction.work import Work
 
 _BATCH = 32
 """Fixed, since the last digits of an answer can depend on what its solver did before."""
-_CANCELLING = 300
-"""A gain this many times smaller than its terms has lost too many digits."""
+_CANCELLING, _TINY_LP = 300, 200
+"""A gain this many times smaller than its terms has lost too many digits. Above this many
+nonzeros an exact solve costs more, and a gain may lose two more."""
 _WIDE = 1e9
 """From this ratio between weights, HiGHS's own re-solve is not worth trying."""
 
@@ -85,6 +86,7 @@ def _in_floats(
     solver.set_upper(edges, 0)
     solver.restart(start)
     x, duals = solver.solve(work)
+    x = solver.polished(core, x)
     basis = Basis.of(solver.basic_variables(), x > 0.5)
     solver.set_upper(edges, 1)
     if not is_settled(core, shared.weights, basis, duals, free):
@@ -92,6 +94,9 @@ def _in_floats(
     moved = free & (np.abs(x - shared.x) >= NOISE)
     gain = math.fsum((core.weights * (x - shared.x))[moved])
     size = float(core.weights[moved].sum())
-    if abs(gain) <= ROUNDING * size and is_coarse(core, shared.weights):
+    if abs(gain) <= ROUNDING * size <= shared.weights.negligible and is_coarse(
+        core, shared.weights
+    ):
         return 0.0, basis
-    return gain if abs(gain) * _CANCELLING >= size else None, basis
+    limit = _CANCELLING * (100 if len(core.vertices) > _TINY_LP else 1)
+    return gain if abs(gain) * limit >= size else None, basis

@@ -10,7 +10,7 @@ from auction.packing.warm.vectors import Vector, add, add_line, clear
 
 _OVERLOAD = 1e-9
 _ERROR = 1e-10
-"""The error allowed in a gain, beside the gain or else the least bid that could have set it."""
+"""The error allowed in a gain, beside the gain itself."""
 _EPSILON = 4e-16
 
 
@@ -30,7 +30,7 @@ def certified_gain(
     It reads the edges' shares from `x` and the rows' prices from `margins`, at the `changed`
     variables alone, each listed once. The duality gap is a sum over rows and edges, and only the
     terms that the changes reach can have grown. The gap and the rounding must be small beside
-    the others' bids, whatever the size of those that are gone. `loads` and `costs` are scratch.
+    the gain, whatever the size of the bids that are gone. `loads` and `costs` are scratch.
     """
     edges = len(start.weights)
     gain = size = swing = 0.0
@@ -51,26 +51,22 @@ def certified_gain(
             gain += start.weights[variable] * change
             size += start.weights[variable]
 
-    gap, least = _EPSILON * size, np.inf
+    gap, rounding = _EPSILON * size, 0.0
     for row in loads.places[: loads.size[0]]:
         room = start.x[edges + row] - loads.values[row]
         price = costs.values[edges + row] - start.margins[edges + row]
         gap += abs(price * room) if room >= -_OVERLOAD else np.inf
     for edge in costs.places[: costs.size[0]]:
         if edge < first or last <= edge < edges:
-            if start.weights[edge] > 0:
-                least = min(least, start.weights[edge])
+            rounding = _EPSILON * swing
             margin = start.margins[edge] - costs.values[edge]
             gap += max(margin, 0.0) - margin * (start.x[edge] + _change(start, x, edge))
     clear(loads)
     clear(costs)
-    allowed = start.negligible
-    if least < np.inf:  # some other edge was reached
-        gap += _EPSILON * swing
-        allowed = max(allowed, _ERROR * abs(gain), _ERROR * least)
-    if not gap <= allowed:
-        return np.nan
-    return gain if abs(gain) > min(ROUNDING * size, allowed) else 0.0
+    gap += rounding
+    if abs(gain) <= ROUNDING * size:
+        return 0.0 if gap + abs(gain) <= start.negligible else np.nan
+    return gain if gap <= _ERROR * abs(gain) else np.nan
 
 
 @kernel_step

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from auction.arrays import Floats, Ints
-from auction.packing.lp import Relaxation, is_coarse
+from auction.packing.lp import Relaxation
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -60,7 +60,7 @@ def start_of(lp: Relaxation) -> tuple[Start, "csc_array"]:
     margins = np.concatenate([core.weights - core.costs(prices), -prices])
     if lp.refined:
         x, margins = lp.refined.amounts.floats(), lp.refined.margins.floats()
-    negligible = 1e-4 * lp.weights.grain if is_coarse(core, lp.weights) else 0.0
+    negligible = lp.weights.negligible
     sides = Sparse.of(matrix), Sparse.of(matrix.tocsr())
     return Start(*sides, core.weights.astype(float), x, margins, moves, basic, negligible), matrix
 
