@@ -18,6 +18,8 @@ _OWN_NODES = 150
 """Nodes after which a problem that is hard only for its large units goes to HiGHS."""
 _OUTLIERS = 8
 """Up to this many weights of another size are decided one by one, to leave the rest to floats."""
+_ENUMERATED = 16
+"""Up to this many edges, trying the packings costs less than one exact LP."""
 
 _Node = tuple[Flags, Flags]
 """The edges taken, and the edges still free."""
@@ -81,6 +83,9 @@ class _Search:
         if (found := self._by_floats(core, weights, edges)) is not None:
             self.offer(joined(found))
             return
+        if len(edges) <= _ENUMERATED:
+            self.offer(joined(_enumerated(core, weights)))
+            return
         vertex = solve_lp(core, self.work, weights).vertex
         shares, margins = vertex.shares, vertex.margins.take(slice(len(edges)))
         whole = shares.whole == shares.unit.denominator
@@ -121,3 +126,18 @@ class _Search:
             if floats_suffice(weights.take(ranked[_OUTLIERS:-_OUTLIERS]), self.blur):
                 return int(ranked[0])
         return int(ranked[fractional[ranked]][-1])
+
+
+def _enumerated(graph: Hypergraph, weights: Amounts) -> Flags:
+    """The best of all the packings of a few edges."""
+    chosen = np.zeros((1, graph.edge_count), dtype=bool)
+    room, totals = graph.capacities[None, :], np.zeros(1, dtype=object)
+    for edge, (vertices, units) in enumerate(
+        zip(graph.edge_lists(), graph.unit_lists(), strict=True)
+    ):
+        fits, count = np.flatnonzero((room[:, vertices] >= units).all(axis=1)), len(totals)
+        chosen, room = np.concatenate([chosen, chosen[fits]]), np.concatenate([room, room[fits]])
+        totals = np.concatenate([totals, totals[fits] + weights.whole[edge]])
+        chosen[count:, edge] = True
+        room[count:, vertices] -= np.array(units, dtype=np.int64)
+    return chosen[totals.argmax()]

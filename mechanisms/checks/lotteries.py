@@ -66,6 +66,10 @@ def scaling_factor(record: Record) -> int:
     return (rules.max_bundle_size or int(record.sizes.max(initial=1))) + several
 
 
+def _is_large(record: Record) -> bool:
+    return len(record.graph.vertices) + len(record.bids) > _LARGE
+
+
 class _Range:
     """The lotteries whose odds are an LP solution over `divisors`, among the `admitted` bids."""
 
@@ -84,9 +88,8 @@ class _Range:
         self.edges = np.flatnonzero(np.broadcast_to(admitted, len(record.bids)))
         self.divisors = np.broadcast_to(divisors, len(record.bids))[self.edges]
         # The solver's tolerance, or the size of a tick where a huge divisor makes that coarser.
-        self.grain = max(
-            1e-11 if record.exact else 2e-9, float(self.divisors.max(initial=1)) / 2**50
-        )
+        fine = record.exact and not _is_large(record)
+        self.grain = max(1e-11 if fine else 2e-9, float(self.divisors.max(initial=1)) / 2**50)
 
     @cached_property
     def program(self) -> Program:
@@ -151,7 +154,7 @@ def _check_prices(
     """Each entry pays the share of its value that the others lose through its bidder."""
     values, program = record.values, best.program
     losses, noise = _losses(ranges, best, np.unique(record.owners[odds > 0]).tolist())
-    large = len(record.graph.vertices) + len(odds) > _LARGE
+    large = _is_large(record)
     error = record.rounding(1000 * program.graph.weights.max(initial=0)) + program.tied
     error += large * program.weights.negligible
     ticks = np.zeros(len(odds))
@@ -163,13 +166,11 @@ def _check_prices(
     def faults(row: int, owner: int, low: Fraction, high: Fraction) -> list[str]:
         """Judge an entry, given that its bidder's expected value lies in this range."""
         bid = record.amounts[record.edges[row]]
-        utility = max(program.value - program.others(owner) - max(losses[owner], Fraction(0)), 0)
-        least, most = (bid * (1 - utility / v) if v > utility else 0 for v in (low, high))
-        slack = (noise[owner] + error) * float(
-            bid / high if high else 0
-        ) + large * _FLOAT_ERROR * most
-        price, slack = Fraction(least + most) / 2, slack + (most - least) / 2
-        return list(record.wrong_payment(row, price, slack))
+        utility = program.value - program.others(owner) - max(losses[owner], Fraction(0))
+        least, most = (bid * (1 - utility / v) if v > utility and v > 0 else 0 for v in (low, high))
+        slack = (noise[owner] + error) * float(bid / high) if high else 0.0
+        slack += large * _FLOAT_ERROR * most + (most - least) / 2
+        return list(record.wrong_payment(row, Fraction(least + most) / 2, slack))
 
     for row, edge in enumerate(record.edges.tolist()):
         if (owner := int(record.owners[edge])) not in losses:

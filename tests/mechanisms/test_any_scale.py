@@ -102,7 +102,9 @@ def assert_lottery(market, mechanism):
 @settings(max_examples=8)
 @given(seed=seeds)
 def test_vcg(kind, seed):
-    assert_vcg(edge_market(kind, seed))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(exact, "_ENUMERATED", seed % 2 * 16)
+        assert_vcg(edge_market(kind, seed))
 
 
 @kinds
@@ -123,6 +125,7 @@ def test_lotteries(mechanism, kind, seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_large_supplies_that_go_to_highs_in_digits(seed, monkeypatch):
     monkeypatch.setattr(exact, "_OWN_NODES", 0)
+    monkeypatch.setattr(exact, "_ENUMERATED", 0)
     monkeypatch.setattr(integer, "_OWN_NODES", 0)
     assert_vcg(edge_market("tight supplies", seed, bidders=8))
 

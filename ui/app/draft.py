@@ -39,12 +39,13 @@ class Draft:
             for row in [*map(bid_row, market.bids(bidder))] or [{}]
         ]
         rules = market.rules
-        announced = {
+        announced: dict[str, Any] = {
             "max_bundle_size": rules.max_bundle_size,
             "multi_unit_bids": rules.multi_unit_bids,
         }
-        none = {"reserve_prices": {}} if rules.to_dict().get("reserve_prices") == {} else {}
-        return cls(Grid(items), Grid(bids), announced | none)
+        if rules.to_dict().get("reserve_prices") == {}:
+            announced["reserve_prices"] = {}
+        return cls(Grid(items), Grid(bids), announced)
 
     def read(self) -> Auction | None:
         """The auction, or None if there are mistakes, which are then all noted."""
@@ -63,7 +64,7 @@ class Draft:
         if self.item_mistakes or self.bid_mistakes:
             return None
         rules = self.rules | ({"reserve_prices": reserves} if reserves else {})
-        return Auction(supplies, bidders, Rules(**rules))
+        return Auction(supplies, bidders, Rules.from_dict(rules))
 
 
 def bid_row(bid: Bid) -> Row:

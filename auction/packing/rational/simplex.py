@@ -134,7 +134,7 @@ class _Program:
         margins, left = vertex.margins.whole, abs(excess[out]) * vertex.amounts.unit
         options = np.flatnonzero((helps > 0) & (self.upper > 0)).tolist()
         # A variable that would cross its whole range before `out` is feasible only changes bounds.
-        for into in sorted(options, key=lambda each: Fraction(abs(margins[each]), helps[each])):
+        for into in sorted(options, key=lambda each: _ratio(margins, helps, each)):
             left -= helps[into] * row.unit * self.upper[into]
             if left <= 0 or careful:
                 basic[into], at_upper[into] = True, False
@@ -142,3 +142,8 @@ class _Program:
                 return self.vertex(Basis(basic, at_upper))
             at_upper[into] ^= True
         raise SolverError("the linear program has no feasible solution")
+
+
+def _ratio(margins: Wholes, rates: Wholes, variable: int) -> Fraction:
+    """How far the duals may move before this variable's margin changes sign."""
+    return Fraction(abs(margins[variable]), rates[variable])
