@@ -2,17 +2,17 @@
 
 from typing import TYPE_CHECKING, Any
 
-from auction.bids import Bid
-from auction.eligible import hypergraph
-from auction.errors import AuctionError, InputError, SolverError, TimeLimitError
+from auction.model.bids import Bid
+from auction.model.eligible import hypergraph
+from auction.base.errors import AuctionError, InputError, SolverError, TimeLimitError
 from auction.formats import dumps, loads, loads_outcome, read, read_outcome, write
-from auction.guarantee import Guarantee
-from auction.languages import Additive, Or, OrOfXor, ValueFunction
-from auction.lottery import Entry, Lottery
-from auction.market import Auction
-from auction.outcome import Outcome
-from auction.reasons import Table
-from auction.rules import Rules
+from auction.model.guarantee import Guarantee
+from auction.model.languages.forms import Additive, Or, OrOfXor, ValueFunction
+from auction.model.lottery import Entry, Lottery
+from auction.model.market import Auction
+from auction.model.outcome import Outcome
+from auction.model.reasons import Table
+from auction.model.rules import Rules
 
 if TYPE_CHECKING:
     from auction.formats.sheets.frames import (

@@ -62,8 +62,8 @@ def warm_loop(market: Auction, sample: int | None = None) -> float:
 
 def cvxpy_loop(market: Auction, sample: int) -> float:
     """The seconds of the reference model solved afresh for each winner, from a sample of them."""
-    from auction.eligible import eligible_bids
-    from mechanisms.reference import fractional_optimum
+    from auction.model.eligible import eligible_bids
+    from mechanisms.lavi_swamy.reference import fractional_optimum
 
     eligible, began = eligible_bids(market), time.perf_counter()
     winners = np.unique(eligible.owners[fractional_optimum(eligible).shares > 1e-9])

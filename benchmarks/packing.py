@@ -21,10 +21,10 @@ import networkx as nx
 import numpy as np
 
 from auction import packing
-from auction.arrays import offsets
+from auction.base.arrays import offsets
 from auction.packing.brubach.column_sparse import strengthened_point
 from auction.packing.brubach.tree import Tree
-from auction.packing.hypergraph import Hypergraph
+from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.instance import Instance
 
 TARGET = 15

@@ -19,8 +19,8 @@ import auction
 import mechanisms
 import scenarios
 from auction import Auction
-from auction.eligible import hypergraph
-from auction.packing.lp import solve_lp
+from auction.model.eligible import hypergraph
+from auction.solving.lp import solve_lp
 
 MODELS = ("arbitrary", "regions", "paths", "matching", "scheduling", "L3", "L4", "L6")
 MANY_UNITS = ("local", "L3", "L4")

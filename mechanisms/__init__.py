@@ -8,11 +8,11 @@ if TYPE_CHECKING:
     from mechanisms.auditing.report import AuditReport
     from mechanisms.auditing.utilities import announced, utility, utility_curve
     from mechanisms.auditing.whole_market import audit
-    from mechanisms.checks.verification import Verification, verify
-    from mechanisms.comparison import Comparison, compare
-    from mechanisms.lottery_steps import packing_steps, spread
-    from mechanisms.sweeping.results import Sweep
-    from mechanisms.sweeping.runner import sweep
+    from mechanisms.verifying.verification import Verification, verify
+    from mechanisms.studies.comparison import Comparison, compare
+    from mechanisms.studies.lottery_steps import packing_steps, spread
+    from mechanisms.studies.sweeping.results import Sweep
+    from mechanisms.studies.sweeping.runner import sweep
 
 __all__ = [
     "AuditReport",

@@ -10,8 +10,8 @@ from pkgutil import resolve_name
 from typing import Any
 
 from auction import Auction, InputError, Outcome
-from auction.text import quoted, suggestion
-from auction.work import Progress, Work
+from auction.base.text import quoted, suggestion
+from auction.workers.work import Progress, Work
 from mechanisms.built_in import BUILT_IN
 
 Function = Callable[..., Outcome]

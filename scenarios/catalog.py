@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import auction
-from auction.text import quoted, suggestion
+from auction.base.text import quoted, suggestion
 
 _FOLDER = Path(__file__).parent / "data"
 _FIRST = "spectrum"

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from auction.arrays import Floats, Ints
+from auction.base.arrays import Floats, Ints
 
 Wholes = NDArray[Any]
 """Python integers, which never overflow."""

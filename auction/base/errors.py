@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from auction.text import printable
+from auction.base.text import printable
 
 _PROBLEMS_SHOWN = 10
 

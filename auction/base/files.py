@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from auction.errors import InputError
+from auction.base.errors import InputError
 
 
 @contextmanager

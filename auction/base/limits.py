@@ -1,6 +1,6 @@
 """Limits on input, set well above real use."""
 
-from auction.errors import InputError
+from auction.base.errors import InputError
 
 MAX_UNITS = 10**9
 """The largest supply, quantity or bundle cap."""

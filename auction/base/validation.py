@@ -7,9 +7,9 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError
 
-from auction.errors import InputError, Problem
-from auction.limits import MAX_UNITS, MAX_VALUE
-from auction.text import number, quoted, suggestion
+from auction.base.errors import InputError, Problem
+from auction.base.limits import MAX_UNITS, MAX_VALUE
+from auction.base.text import number, quoted, suggestion
 
 FORMAT_VERSION = 1
 CLOSED = ConfigDict(extra="forbid")

@@ -10,8 +10,8 @@ from array import array
 from collections.abc import Iterator
 from contextlib import suppress
 
-from auction import limits
-from auction.errors import InputError
+from auction.base import limits
+from auction.base.errors import InputError
 from auction.formats.common.draft import Draft, Numbering
 from auction.formats.common.numbered_bids import (
     bidder_name,
@@ -21,7 +21,7 @@ from auction.formats.common.numbered_bids import (
     warn_of_counts,
 )
 from auction.formats.common.source import lines
-from auction.text import counted, listed, quoted
+from auction.base.text import counted, listed, quoted
 
 _KEYWORDS = ("goods", "bids", "dummy")
 _NAME = re.compile(r' (good|bidder of bid) (\d+) is (".+")\s*')

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 
 from auction.formats.common.numbered_bids import bidder_name
-from auction.market import Auction
+from auction.model.market import Auction
 
 
 def cats_lines(market: Auction) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import os
 from typing import Unpack
 
-from auction.errors import InputError
+from auction.base.errors import InputError
 from auction.formats.common.assemble import assemble
 from auction.formats.common.detect import text_format
 from auction.formats.common.draft import Draft, Terms
@@ -11,9 +11,9 @@ from auction.formats.common.json_text import parse
 from auction.formats.common.options import ReadOptions, checked_options
 from auction.formats.common.source import as_utf8, attributed, extension_of, file_bytes, is_workbook
 from auction.formats.scenario import read_scenario
-from auction.market import Auction
-from auction.outcome import Outcome
-from auction.text import quoted, suggestion
+from auction.model.market import Auction
+from auction.model.outcome import Outcome
+from auction.base.text import quoted, suggestion
 
 _LAYOUTS = ("listed", "wide", "long")
 READ_FORMATS = ("json", "sats", "cats", "rel", "csv", "tsv", "xlsx", *_LAYOUTS)

@@ -6,13 +6,13 @@ from typing import Annotated, Any, NotRequired
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from auction import limits
-from auction.errors import InputError
+from auction.base import limits
+from auction.base.errors import InputError
 from auction.formats.common.draft import Draft
 from auction.formats.common.json_text import Cursor
 from auction.formats.common.numbered_bids import plain_price
-from auction.text import quoted
-from auction.validation import place_of, validated
+from auction.base.text import quoted
+from auction.base.validation import place_of, validated
 
 _Quantity = TypedDict(
     "_Quantity",

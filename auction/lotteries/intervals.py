@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from auction.errors import SolverError
+from auction.base.errors import SolverError
 
 Intervals = list[tuple[int, int]]
 

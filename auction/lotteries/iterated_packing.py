@@ -5,11 +5,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from auction.arrays import Ints
-from auction.collector import collector_paused
-from auction.packing.hypergraph import Hypergraph
-from auction.packing.intervals import Intervals, Placer, first_ticks, intersection, union
-from auction.packing.timeline import Timeline
+from auction.base.arrays import Ints
+from auction.base.gc_pause import collector_paused
+from auction.model.hypergraph import Hypergraph
+from auction.lotteries.intervals import Intervals, Placer, first_ticks, intersection, union
+from auction.model.timeline import Timeline
 
 
 @collector_paused()

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from auction.arrays import Floats, Ints, row_numbers
-from auction.packing.hypergraph import Hypergraph
+from auction.base.arrays import Floats, Ints, row_numbers
+from auction.model.hypergraph import Hypergraph
 
 
 def ticks_per_unit(factor: float) -> int:

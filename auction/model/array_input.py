@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from auction.arrays import Flags, Ints, offsets, row_numbers, take_rows
-from auction.bids import BidArrays
-from auction.errors import InputError
-from auction.limits import MAX_UNITS, MAX_VALUE
-from auction.text import quoted
-from auction.validation import Name, validated
+from auction.base.arrays import Flags, Ints, offsets, row_numbers, take_rows
+from auction.model.bids import BidArrays
+from auction.base.errors import InputError
+from auction.base.limits import MAX_UNITS, MAX_VALUE
+from auction.base.text import quoted
+from auction.base.validation import Name, validated
 
 
 def checked_columns(

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from auction.arrays import Floats, Ints, offsets
-from auction.errors import InputError, Problem
-from auction.schema import BidDocument
-from auction.text import quoted, suggestion
-from auction.validation import place_of
+from auction.base.arrays import Floats, Ints, offsets
+from auction.base.errors import InputError, Problem
+from auction.model.schema import BidDocument
+from auction.base.text import quoted, suggestion
+from auction.base.validation import place_of
 
 
 class Bid(NamedTuple):

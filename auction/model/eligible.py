@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from auction.arrays import Flags, Floats, Ints, row_sums, take_rows
-from auction.decimals import Amounts, short_decimals
-from auction.market import Auction
-from auction.packing.hypergraph import Hypergraph
-from auction.text import counted, listed, quoted
+from auction.base.arrays import Flags, Floats, Ints, row_sums, take_rows
+from auction.base.decimals import Amounts, short_decimals
+from auction.model.market import Auction
+from auction.model.hypergraph import Hypergraph
+from auction.base.text import counted, listed, quoted
 
 
 @dataclass(frozen=True)

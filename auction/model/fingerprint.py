@@ -4,8 +4,8 @@ import hashlib
 
 import numpy as np
 
-from auction.arrays import row_sums
-from auction.market import Auction
+from auction.base.arrays import row_sums
+from auction.model.market import Auction
 
 
 def fingerprint(market: Auction) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from auction.text import number
+from auction.base.text import number
 
 Truthful = Literal["dominant-strategy", "in-expectation", "no"]
 

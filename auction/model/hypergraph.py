@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from auction.arrays import Floats, Ints, row_sums, sums_by, take_rows
+from auction.base.arrays import Floats, Ints, row_sums, sums_by, take_rows
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array

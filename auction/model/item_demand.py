@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from auction.arrays import Ints, row_numbers
-from auction.market import Auction
+from auction.base.arrays import Ints, row_numbers
+from auction.model.market import Auction
 
 
 class Demand(NamedTuple):

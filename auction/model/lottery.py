@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from auction.arrays import Floats, Ints, offsets, take_rows
-from auction.frozen import Frozen, FrozenDict
-from auction.market import Auction
-from auction.packing.timeline import Timeline
+from auction.base.arrays import Floats, Ints, offsets, take_rows
+from auction.base.frozen import Frozen, FrozenDict
+from auction.model.market import Auction
+from auction.model.timeline import Timeline
 
 
 def draw_tick(seed: int, length: int) -> int:

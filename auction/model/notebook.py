@@ -6,7 +6,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from auction.text import bundle_text, number
+from auction.base.text import bundle_text, number
 
 _ROWS = 50
 # The two classes stop MathJax from reading text between dollar signs as a formula.

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-from auction.bids import Bid, plain_quantities
-from auction.frozen import Frozen, FrozenDict
-from auction.guarantee import Guarantee
-from auction.lottery import Entry, Lottery, draw_tick
-from auction.outcome_schema import OutcomeDocument, lottery_from
-from auction.reasons import frozen, thawed
-from auction.rules import Rules
-from auction.text import counted, number
-from auction.validation import FORMAT_VERSION, check_version, json_schema, validated
+from auction.model.bids import Bid, plain_quantities
+from auction.base.frozen import Frozen, FrozenDict
+from auction.model.guarantee import Guarantee
+from auction.model.lottery import Entry, Lottery, draw_tick
+from auction.model.outcome_schema import OutcomeDocument, lottery_from
+from auction.model.reasons import frozen, thawed
+from auction.model.rules import Rules
+from auction.base.text import counted, number
+from auction.base.validation import FORMAT_VERSION, check_version, json_schema, validated
 
 TOTALS = ("welfare", "revenue", "expected_welfare", "expected_revenue")
 
@@ -176,6 +176,6 @@ class Outcome(Frozen):
         return f"<Outcome of {self.mechanism}: {winners}, {totals}>"
 
     def _repr_html_(self) -> str:
-        from auction.notebook import outcome_html
+        from auction.model.notebook import outcome_html
 
         return outcome_html(self)

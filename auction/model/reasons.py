@@ -7,7 +7,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from auction.frozen import Frozen, FrozenDict
+from auction.base.frozen import Frozen, FrozenDict
 
 
 class Table(Frozen, Sequence[dict[str, Any]]):

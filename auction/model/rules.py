@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from auction.frozen import FrozenDict
-from auction.schema import RulesDocument
-from auction.validation import validated
+from auction.base.frozen import FrozenDict
+from auction.model.schema import RulesDocument
+from auction.base.validation import validated
 
 
 class _Unannounced(FrozenDict[str, float]):

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, NotRequired
 from pydantic import Discriminator, Strict, Tag, with_config
 from typing_extensions import TypedDict
 
-from auction.validation import CLOSED, Money, Name, Units
+from auction.base.validation import CLOSED, Money, Name, Units
 
 
 def _form(value: Any) -> str | None:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from auction.arrays import Floats, Ints, offsets, row_numbers, row_sums, take_rows
-from auction.frozen import Frozen
+from auction.base.arrays import Floats, Ints, offsets, row_numbers, row_sums, take_rows
+from auction.base.frozen import Frozen
 
 
 class Timeline(Frozen):

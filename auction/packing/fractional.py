@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from auction.arrays import Floats, Ints
-from auction.errors import InputError
-from auction.packing.hypergraph import Hypergraph
+from auction.base.arrays import Floats, Ints
+from auction.base.errors import InputError
+from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.arrays import amounts
 from auction.packing.problem.instance import Instance
 from auction.packing.result import Packing
-from auction.text import quoted
+from auction.base.text import quoted
 
 _TOLERANCE = 1e-7
 

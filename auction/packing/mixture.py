@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from auction.arrays import Floats, Ints, row_sums
-from auction.packing.timeline import Timeline
+from auction.base.arrays import Floats, Ints, row_sums
+from auction.model.timeline import Timeline
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from auction.arrays import Flags, Floats, row_sums
-from auction.packing.greedy_pass import greedy_pass
-from auction.packing.hypergraph import Hypergraph
+from auction.base.arrays import Flags, Floats, row_sums
+from auction.solving.greedy_pass import greedy_pass
+from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.slack import with_slack
 
 _SMALLEST_BLOCK = 2000

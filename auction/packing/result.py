@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from auction.arrays import Floats, Ints
+from auction.base.arrays import Floats, Ints
 from auction.packing.mixture import Mixture
 from auction.packing.problem.instance import Instance
-from auction.text import number
+from auction.base.text import number
 
 
 class Certificate(NamedTuple):

@@ -20,7 +20,7 @@ def compiled(kernel: Callable[..., Any]) -> Callable[..., Any]:
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(kernel)
     # With no folder to write to, or a numba whose cache is built otherwise, each process compiles.
     with suppress(Exception):
-        from auction.packing.kernel_cache import KernelCache
+        from auction.solving.kernel_cache import KernelCache
 
         dispatcher._cache = KernelCache(kernel, settings=(dispatcher.targetoptions, kernel_step))
     return dispatcher

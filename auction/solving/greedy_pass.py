@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from auction.arrays import Flags, Floats, Ints, row_sums
-from auction.packing.compiled import compiled
-from auction.packing.hypergraph import Hypergraph
+from auction.base.arrays import Flags, Floats, Ints, row_sums
+from auction.solving.compiled import compiled
+from auction.model.hypergraph import Hypergraph
 
 RULES = (1, 2, 3)
 _WORTH_COMPILING = 400_000

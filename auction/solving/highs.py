@@ -9,11 +9,11 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from auction.arrays import Floats, Ints
-from auction.errors import SolverError
-from auction.interrupts import heeding_ctrl_c
-from auction.packing.hypergraph import Hypergraph
-from auction.work import Work
+from auction.base.arrays import Floats, Ints
+from auction.base.errors import SolverError
+from auction.workers.ctrl_c import heeding_ctrl_c
+from auction.model.hypergraph import Hypergraph
+from auction.workers.work import Work
 
 Method = Literal["simplex", "interior", "integer"]
 

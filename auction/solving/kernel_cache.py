@@ -21,7 +21,7 @@ import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
-from auction.files import atomic_write
+from auction.base.files import atomic_write
 
 _VERSIONS = {"python": sys.version, "numba": numba.__version__, "numpy": np.__version__}
 _SEAL_BYTES = hashlib.sha256().digest_size

@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from auction.arrays import Flags, Floats, Ints, offsets, row_sums
-from auction.decimals import Amounts
-from auction.errors import SolverError, TimeLimitError
-from auction.packing.highs import FEW_UNITS, TINY, Optimum, Solver
-from auction.packing.hypergraph import Hypergraph
-from auction.packing.rational.simplex import exact_optimum
-from auction.packing.rational.vertex import Basis, Vertex
-from auction.work import Work
+from auction.base.arrays import Flags, Floats, Ints, offsets, row_sums
+from auction.base.decimals import Amounts
+from auction.base.errors import SolverError, TimeLimitError
+from auction.solving.highs import FEW_UNITS, TINY, Optimum, Solver
+from auction.model.hypergraph import Hypergraph
+from auction.solving.rational.simplex import exact_optimum
+from auction.solving.rational.vertex import Basis, Vertex
+from auction.workers.work import Work
 
 NOISE = 1e-11
 """A share this close to a whole number is that number."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from auction.arrays import Floats, Ints
-from auction.packing.highs import TINY
-from auction.packing.lp import Relaxation
-from auction.packing.warm.by_highs import highs_gains
-from auction.work import Work
+from auction.base.arrays import Floats, Ints
+from auction.solving.highs import TINY
+from auction.solving.lp import Relaxation
+from auction.solving.warm.by_highs import highs_gains
+from auction.workers.work import Work
 
 _WORTH_COMPILING = 400_000
 """Groups × nonzeros from which our own simplex repays the loading of numba."""
@@ -23,7 +23,7 @@ def gains_without(lp: Relaxation, groups: Ints, removed: Ints, work: Work) -> Fl
     spans = groups.searchsorted(np.column_stack([removed, removed + 1]))
     gains = np.full(len(removed), np.nan)
     if len(removed) * len(lp.core.vertices) >= _WORTH_COMPILING and _suits_kernel(lp):
-        from auction.packing.warm.by_kernel import kernel_gains
+        from auction.solving.warm.by_kernel import kernel_gains
 
         gains = kernel_gains(lp, spans, work)
     if (unproven := np.isnan(gains)).any():

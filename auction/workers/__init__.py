@@ -1,1 +1,1 @@
-"""Where `auction.parallel` sends its tasks: local processes, an executor, or a Dask cluster."""
+"""Where `auction.workers.parallel` sends its tasks: local processes, an executor, or a Dask cluster."""

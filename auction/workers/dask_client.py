@@ -6,8 +6,8 @@ from typing import Any
 from distributed import Client, Security
 from distributed.comm import connect, get_address_host_port
 
-from auction.errors import InputError
-from auction.text import quoted
+from auction.base.errors import InputError
+from auction.base.text import quoted
 
 
 def connected(address: str, seconds: float, place: str) -> Any:

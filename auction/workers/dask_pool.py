@@ -10,8 +10,8 @@ from typing import Any
 
 from distributed import KilledWorker
 
-from auction.errors import SolverError
-from auction.work import Work
+from auction.base.errors import SolverError
+from auction.workers.work import Work
 from auction.workers.job import (
     Batch,
     Job,

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
-from auction.errors import SolverError
-from auction.work import Work
+from auction.base.errors import SolverError
+from auction.workers.work import Work
 from auction.workers.job import Batch, Reply, WorkerLost, pickled, unpickled
 from auction.workers.pool import Pool
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from auction.errors import SolverError
-from auction.work import batch_deadline, inside_worker
+from auction.base.errors import SolverError
+from auction.workers.work import batch_deadline, inside_worker
 
 _JOBS_HELD = 2
 """A worker is not always told that a job is over, so it keeps only the latest."""

@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from typing import Any, TypeVar
 
-from auction.work import Work, inside_worker
+from auction.workers.work import Work, inside_worker
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
-from auction.errors import SolverError
+from auction.base.errors import SolverError
 from auction.workers.job import Batch, Job, Reply, release, run_batch
 
 

@@ -2,7 +2,7 @@
 
 import sys
 
-from auction.work import Work
+from auction.workers.work import Work
 from auction.workers.job import Job
 from auction.workers.machine import cores, workers_in_memory
 from auction.workers.pool import ExecutorPool, Pool

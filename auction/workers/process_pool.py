@@ -17,7 +17,7 @@ from contextlib import suppress
 from io import BufferedReader
 from typing import IO, Any, cast
 
-from auction.errors import SolverError
+from auction.base.errors import SolverError
 from auction.workers import watchdog
 from auction.workers.job import Batch, Job, Reply, Unfit, WorkerLost, described, run_batch
 from auction.workers.pool import Pool

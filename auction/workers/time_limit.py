@@ -17,7 +17,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
-from auction.work import Work
+from auction.workers.work import Work
 from auction.workers import watchdog
 
 Result = TypeVar("Result")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
 
-from auction.interrupts import in_main_thread
+from auction.workers.ctrl_c import in_main_thread
 
 OVERRAN = "its process was ended for passing the time limit"
 LAST_WORDS = b"Timeout"

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any
 
-from auction.errors import InputError, TimeLimitError
+from auction.base.errors import InputError, TimeLimitError
 
 Progress = Callable[[str, int, int], None]
 """Called with the name of a stage, the steps done, and the steps in all (0 if unknown)."""

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from auction import Auction, Bid, Entry, Outcome
-from auction.frozen import FrozenDict
+from auction.base.frozen import FrozenDict
 
 Bundle = tuple[tuple[int, int], ...]
 """Pairs of an item's position and its units, in item order."""

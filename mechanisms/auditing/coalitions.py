@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from auction import Outcome
 from mechanisms.auditing.claims import Claim, Valuation, merged, top_value
-from mechanisms.auditing.edits import Editor, scaled
+from mechanisms.auditing.lies.edits import Editor, scaled
 from mechanisms.auditing.report import JointLie
 from mechanisms.auditing.setting import OutOfTime, Setting
 

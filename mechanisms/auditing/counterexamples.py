@@ -7,7 +7,7 @@ no further cost.
 
 import numpy as np
 
-from auction.arrays import offsets
+from auction.base.arrays import offsets
 from mechanisms.auditing.claims import Bundle, Claim, Valuation, contains, top_value
 from mechanisms.auditing.trials import Trials
 

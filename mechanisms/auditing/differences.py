@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from auction import Bid
-from auction.text import bundle_text, listed, number
+from auction.base.text import bundle_text, listed, number
 
 
 def differences(truth: Sequence[Bid], lie: Sequence[Bid]) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from auction import Auction, InputError
-from auction.arrays import row_numbers
+from auction.base.arrays import row_numbers
 from mechanisms.auditing.coalitions import Party
 from mechanisms.auditing.seeds import same_lottery
 from mechanisms.auditing.setting import Setting

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from auction import Auction, Bid, Entry, Rules, Table
-from auction.text import counted, number, quoted
+from auction.base.text import counted, number, quoted
 from mechanisms.auditing.differences import differences
 from mechanisms.auditing.unannounced import CAP, ITEMS, NAMES, told
 

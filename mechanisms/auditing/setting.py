@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from auction import Auction, Bid, Outcome, TimeLimitError
-from auction.work import Work
+from auction.workers.work import Work
 from mechanisms.auditing.claims import Claim, Share, bids_of, claim_of, share_of
 from mechanisms.auditing.unannounced import Reading, held, reading, told, with_spare_items
 from mechanisms.registry import Mechanism

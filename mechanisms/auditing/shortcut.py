@@ -1,7 +1,7 @@
 """A mechanism's own faster way to one bidder's share, and the checks that keep it honest."""
 
 from mechanisms.auditing.claims import Valuation, top_value
-from mechanisms.auditing.far_lies import FAR_VALUE
+from mechanisms.auditing.lies.far import FAR_VALUE
 from mechanisms.auditing.setting import Setting
 from mechanisms.auditing.trials import Probe, Trial, Trials
 from mechanisms.registry import loaded

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from auction import Outcome
-from auction.limits import MAX_VALUE
+from auction.base.limits import MAX_VALUE
 from mechanisms.auditing.blame import Blame
 from mechanisms.auditing.claims import Claim, Share, Valuation, entries_of, top_value
 from mechanisms.auditing.report import Overcharge

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from auction import Auction, Bid
-from auction.eligible import eligible_bids
-from mechanisms.scaling import scaling_for
+from auction.model.eligible import eligible_bids
+from mechanisms.lavi_swamy.scaling import scaling_for
 
 CAP, MULTI_UNIT, ITEMS = "max_bundle_size", "multi_unit_bids", "items"
 NAMES = {CAP: "bundle cap", MULTI_UNIT: "rule on multi-unit bids", ITEMS: "list of items"}

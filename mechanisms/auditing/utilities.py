@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from auction import Auction, InputError, Outcome, Table
-from auction.limits import MAX_UNITS
-from auction.work import Progress, Work
+from auction.base.limits import MAX_UNITS
+from auction.workers.work import Progress, Work
 from mechanisms.auditing.claims import Valuation, claim_of, share_of
 from mechanisms.auditing.seeds import same_lottery
 from mechanisms.auditing.unannounced import CAP, ITEMS, held, reading

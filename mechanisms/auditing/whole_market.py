@@ -9,10 +9,10 @@ from dataclasses import replace
 from typing import Any
 
 from auction import Auction, InputError
-from auction.frozen import FrozenDict
-from auction.parallel import run_tasks
-from auction.text import counted, printable
-from auction.work import Progress, Work
+from auction.base.frozen import FrozenDict
+from auction.workers.parallel import run_tasks
+from auction.base.text import counted, printable
+from auction.workers.work import Progress, Work
 from mechanisms.auditing.coalitions import JointFindings, Party, audit_party
 from mechanisms.auditing.deadline import SharedDeadline
 from mechanisms.auditing.one_bidder import Findings, audit_bidder

@@ -8,17 +8,17 @@ from functools import cached_property
 
 import numpy as np
 
-from auction.arrays import Floats, Ints, row_numbers, row_sums
-from auction.decimals import Amounts
-from auction.eligible import Eligible
-from auction.packing.first_fit import first_fit
-from auction.packing.lp import Relaxation, solve_lp
-from auction.packing.resolve import gains_without
-from auction.packing.ticks import ticks_per_unit, to_ticks
-from auction.packing.timeline import Timeline
-from auction.packing.warm.by_highs import exact_gain
-from auction.work import Work
-from mechanisms.fractional_vcg import scaled_lottery, without_zero_bids
+from auction.base.arrays import Floats, Ints, row_numbers, row_sums
+from auction.base.decimals import Amounts
+from auction.model.eligible import Eligible
+from auction.lotteries.first_fit import first_fit
+from auction.solving.lp import Relaxation, solve_lp
+from auction.solving.resolve import gains_without
+from auction.lotteries.ticks import ticks_per_unit, to_ticks
+from auction.model.timeline import Timeline
+from auction.solving.warm.by_highs import exact_gain
+from auction.workers.work import Work
+from mechanisms.common.fractional_vcg import scaled_lottery, without_zero_bids
 
 _SIZED_LENGTH = 2**52
 

@@ -6,13 +6,13 @@ from fractions import Fraction
 import numpy as np
 
 from auction import Auction, Guarantee, Outcome, Table
-from auction.arrays import Floats, Ints
-from auction.eligible import Eligible, eligible_bids
-from auction.packing.highs import TINY
-from auction.work import Work
-from mechanisms.fractional_vcg import Bill, support_values
-from mechanisms.ranges import Range, all_ranges, tighten
-from mechanisms.settle import bid_names, settle
+from auction.base.arrays import Floats, Ints
+from auction.model.eligible import Eligible, eligible_bids
+from auction.solving.highs import TINY
+from auction.workers.work import Work
+from mechanisms.common.fractional_vcg import Bill, support_values
+from mechanisms.best_range.ranges import Range, all_ranges, tighten
+from mechanisms.common.settle import bid_names, settle
 
 _CLOSE = 1e-11
 """Figures this close, relatively, may be the wrong way round in floats."""

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from auction import Table
-from auction.arrays import Floats, Ints, names_at, sums_by
-from auction.eligible import Eligible
-from auction.packing.decompose import decompose
-from auction.packing.first_fit import first_fit
-from auction.packing.hypergraph import Hypergraph
-from auction.packing.ticks import ticks_per_unit, to_ticks
-from auction.packing.timeline import Timeline
+from auction.base.arrays import Floats, Ints, names_at, sums_by
+from auction.model.eligible import Eligible
+from auction.lotteries.iterated_packing import decompose
+from auction.lotteries.first_fit import first_fit
+from auction.model.hypergraph import Hypergraph
+from auction.lotteries.ticks import ticks_per_unit, to_ticks
+from auction.model.timeline import Timeline
 
 
 class Bill(NamedTuple):

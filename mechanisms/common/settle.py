@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from auction import Auction, Guarantee, Lottery, Outcome, Table
-from auction.arrays import Floats, Ints, names_at
-from auction.decimals import Amounts
-from auction.eligible import Eligible
-from auction.fingerprint import fingerprint
-from auction.lottery import draw_tick
-from auction.packing.timeline import Timeline
+from auction.base.arrays import Floats, Ints, names_at
+from auction.base.decimals import Amounts
+from auction.model.eligible import Eligible
+from auction.model.fingerprint import fingerprint
+from auction.model.lottery import draw_tick
+from auction.model.timeline import Timeline
 
 
 def settle(

@@ -6,14 +6,14 @@ from fractions import Fraction
 import numpy as np
 
 from auction import SolverError
-from auction.arrays import Ints
-from auction.decimals import Amounts, exact
-from auction.packing.integer import SPAN
-from auction.text import listed, quoted
-from mechanisms.checks.certified import certified_optimum
-from mechanisms.checks.integer import Allocations
-from mechanisms.checks.record import Record, amount
-from mechanisms.core_projection import least_raises, raises_program
+from auction.base.arrays import Ints
+from auction.base.decimals import Amounts, exact
+from auction.solving.exact.by_highs import SPAN
+from auction.base.text import listed, quoted
+from mechanisms.verifying.certified_lp import certified_optimum
+from mechanisms.verifying.allocation_search import Allocations
+from mechanisms.verifying.record import Record, amount
+from mechanisms.core.projection import least_raises, raises_program
 
 
 def wrong_core_prices(

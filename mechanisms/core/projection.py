@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from auction.arrays import offsets
-from auction.decimals import Amounts, wholes
-from auction.packing.hypergraph import Hypergraph
-from auction.packing.rational.equations import solve
-from auction.packing.rational.simplex import exact_optimum
-from auction.work import Work
+from auction.base.arrays import offsets
+from auction.base.decimals import Amounts, wholes
+from auction.model.hypergraph import Hypergraph
+from auction.solving.rational.equations import solve
+from auction.solving.rational.simplex import exact_optimum
+from auction.workers.work import Work
 
 Shortfalls = Mapping[tuple[int, ...], Fraction]
 """For each group of winners, the least that their raises above VCG must total."""

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from auction import Auction, Guarantee, Outcome, Table
-from auction.arrays import Ints
-from auction.decimals import Amounts
-from auction.eligible import Eligible, eligible_bids
-from auction.packing.exact import best_packing
-from auction.work import Work
-from mechanisms.core_projection import least_raises
-from mechanisms.settle import settle
-from mechanisms.vcg import exact_reasons, pointing_to_fast_mechanisms, vcg_prices
+from auction.base.arrays import Ints
+from auction.base.decimals import Amounts
+from auction.model.eligible import Eligible, eligible_bids
+from auction.solving.exact.search import best_packing
+from auction.workers.work import Work
+from mechanisms.core.projection import least_raises
+from mechanisms.common.settle import settle
+from mechanisms.vcg.rule import exact_reasons, pointing_to_fast_mechanisms, vcg_prices
 
 
 class Coalition(NamedTuple):

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from auction.text import listed, number
-from ui.explain.case import Case, first_few
+from auction.base.text import listed, number
+from mechanisms.explaining.bidder_facts import Case, first_few
 
 
 def vcg(case: Case) -> Iterator[str]:

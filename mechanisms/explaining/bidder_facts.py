@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from auction import Auction, Outcome, Table
-from auction.text import bundle_text, counted, listed, number
+from auction.base.text import bundle_text, counted, listed, number
 
 Row = dict[str, Any]
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from auction import Entry
-from auction.text import listed, number
-from ui.explain.case import Case, Row, first_few, percent
+from auction.base.text import listed, number
+from mechanisms.explaining.bidder_facts import Case, Row, first_few, percent
 
 _LP = "The linear program (LP), which may split items,"
 

@@ -3,9 +3,12 @@
 from collections.abc import Callable, Iterable
 
 from auction import Auction, Outcome
-from auction.text import number
-from ui.explain import exact, greedy, lotteries, posted_price
-from ui.explain.case import Case, bundle_words, unexplained
+from auction.base.text import number
+from mechanisms.explaining import best_allocation as exact
+from mechanisms.greedy import words as greedy
+from mechanisms.explaining import lotteries
+from mechanisms.posted_price import words as posted_price
+from mechanisms.explaining.bidder_facts import Case, bundle_words, unexplained
 
 __all__ = ["why"]
 

@@ -10,14 +10,14 @@ from itertools import pairwise
 import numpy as np
 
 from auction import Auction, Outcome
-from auction.arrays import Ints
-from auction.decimals import exact
-from auction.packing.greedy_pass import RULES, norms, rule_factors
-from auction.packing.hypergraph import Hypergraph
-from auction.text import quoted
-from auction.work import Work
-from mechanisms.checks.record import Record
-from mechanisms.checks.rounded import rounded_bids, under_either
+from auction.base.arrays import Ints
+from auction.base.decimals import exact
+from auction.solving.greedy_pass import RULES, norms, rule_factors
+from auction.model.hypergraph import Hypergraph
+from auction.base.text import quoted
+from auction.workers.work import Work
+from mechanisms.verifying.record import Record
+from mechanisms.verifying.float_reading import rounded_bids, under_either
 
 _NEAR, _TINY = 1e-9, 1e-305
 """Floats cannot order two ranks that are within this share, or this amount, of each other."""

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from auction.arrays import Flags, Floats, Ints, row_sums
-from auction.decimals import exact
-from auction.eligible import Eligible
-from auction.packing.greedy_pass import norms
-from auction.packing.hypergraph import Hypergraph
+from auction.base.arrays import Flags, Floats, Ints, row_sums
+from auction.base.decimals import exact
+from auction.model.eligible import Eligible
+from auction.solving.greedy_pass import norms
+from auction.model.hypergraph import Hypergraph
 
 _WORTH_ARRAYS = 200
 """Near ties from which it pays to try machine integers first."""

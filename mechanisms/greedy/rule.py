@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from auction import Auction, Guarantee, InputError, Outcome, Table
-from auction.arrays import names_at
-from auction.eligible import Eligible, eligible_bids
-from auction.packing.greedy_pass import RULES, pass_in_order, rule_factors
-from auction.text import counted
-from mechanisms.ranking import ranking
-from mechanisms.settle import bid_names, settle, unannounced_items
+from auction.base.arrays import names_at
+from auction.model.eligible import Eligible, eligible_bids
+from auction.solving.greedy_pass import RULES, pass_in_order, rule_factors
+from auction.base.text import counted
+from mechanisms.greedy.ranking import ranking
+from mechanisms.common.settle import bid_names, settle, unannounced_items
 
 
 def greedy(market: Auction, seed: int, *, rule: int | None = None) -> Outcome:

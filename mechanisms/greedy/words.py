@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from auction.text import listed, number
-from ui.explain.case import Case, Row, bundle_words, first_few
+from auction.base.text import listed, number
+from mechanisms.explaining.bidder_facts import Case, Row, bundle_words, first_few
 
 RANKINGS = {
     1: "value ÷ √(share of the supply asked for)",

@@ -9,9 +9,9 @@ from functools import cache
 import numpy as np
 
 from auction import Auction
-from auction.arrays import row_sums
-from auction.eligible import eligible_bids
-from auction.packing.warm.newcomer import Newcomer
+from auction.base.arrays import row_sums
+from auction.model.eligible import eligible_bids
+from mechanisms.lavi_swamy.one_more_bidder import Newcomer
 from mechanisms.auditing.claims import Bundle, Claim, Share, top_value
 from mechanisms.auditing.trials import Probe
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from auction.arrays import Floats
-from auction.packing.compiled import compiled
-from auction.packing.highs import Solver
-from auction.packing.hypergraph import Hypergraph
-from auction.packing.lp import Relaxation, cleaned
-from auction.packing.warm import dense
-from auction.packing.warm.pivots import SLACK
-from auction.packing.warm.start import Start, basis_factor, start_of
+from auction.base.arrays import Floats
+from auction.solving.compiled import compiled
+from auction.solving.highs import Solver
+from auction.model.hypergraph import Hypergraph
+from auction.solving.lp import Relaxation, cleaned
+from auction.solving.warm import dense
+from auction.solving.warm.pivots import SLACK
+from auction.solving.warm.start import Start, basis_factor, start_of
 
 
 class Newcomer:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from auction.arrays import Floats, Ints
-from auction.eligible import Eligible
-from auction.packing.rational.simplex import exact_optimum
-from auction.packing.rational.vertex import Vertex
-from auction.work import Work
-from mechanisms.fractional_vcg import without_zero_bids
-from mechanisms.reference import fractional_optimum, installed
+from auction.base.arrays import Floats, Ints
+from auction.model.eligible import Eligible
+from auction.solving.rational.simplex import exact_optimum
+from auction.solving.rational.vertex import Vertex
+from auction.workers.work import Work
+from mechanisms.common.fractional_vcg import without_zero_bids
+from mechanisms.lavi_swamy.reference import fractional_optimum, installed
 
 
 def solve_through(solver: str, eligible: Eligible, work: Work) -> tuple[Floats, Floats, Floats]:

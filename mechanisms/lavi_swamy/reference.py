@@ -6,9 +6,9 @@ import cvxpy as cp
 import numpy as np
 
 from auction import InputError, SolverError
-from auction.arrays import Floats
-from auction.eligible import Eligible
-from auction.text import quoted
+from auction.base.arrays import Floats
+from auction.model.eligible import Eligible
+from auction.base.text import quoted
 
 
 class Fractional(NamedTuple):

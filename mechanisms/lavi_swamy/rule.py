@@ -3,13 +3,13 @@
 import numpy as np
 
 from auction import Auction, Guarantee, Outcome, Table
-from auction.eligible import eligible_bids
-from auction.packing.lp import solve_lp
-from auction.packing.resolve import gains_without
-from auction.work import Work
-from mechanisms.fractional_vcg import Bill, scaled_lottery, support_values, without_zero_bids
-from mechanisms.scaling import scaling_for
-from mechanisms.settle import bid_names, settle
+from auction.model.eligible import eligible_bids
+from auction.solving.lp import solve_lp
+from auction.solving.resolve import gains_without
+from auction.workers.work import Work
+from mechanisms.common.fractional_vcg import Bill, scaled_lottery, support_values, without_zero_bids
+from mechanisms.lavi_swamy.scaling import scaling_for
+from mechanisms.common.settle import bid_names, settle
 
 
 def lavi_swamy(
@@ -42,7 +42,7 @@ def lavi_swamy(
         losses = gains_without(lp, eligible.owners, bidders, work)
         shares = np.where(shares > 0, lp.lottery_shares, 0)
     else:
-        from mechanisms.own_solver import solve_through
+        from mechanisms.lavi_swamy.own_solver import solve_through
 
         shares, item_prices, losses = solve_through(solver, eligible, work)
         bidders, values = support_values(eligible, shares)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from auction.eligible import Eligible
+from auction.model.eligible import Eligible
 
 
 class Scaling(NamedTuple):

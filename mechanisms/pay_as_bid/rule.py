@@ -1,10 +1,10 @@
 """The first-price combinatorial auction."""
 
 from auction import Auction, Guarantee, Outcome
-from auction.eligible import eligible_bids
-from auction.work import Work
-from mechanisms.settle import settle
-from mechanisms.vcg import best_allocation, exact_reasons, pointing_to_fast_mechanisms
+from auction.model.eligible import eligible_bids
+from auction.workers.work import Work
+from mechanisms.common.settle import settle
+from mechanisms.vcg.rule import best_allocation, exact_reasons, pointing_to_fast_mechanisms
 
 
 def pay_as_bid(market: Auction, seed: int, work: Work | None = None) -> Outcome:

@@ -7,12 +7,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from auction import Auction, Bid, Entry, InputError, Outcome
-from auction.decimals import exact
-from auction.eligible import Eligible, eligible_bids
-from auction.text import bundle_text, quoted
-from auction.work import Work
-from mechanisms.checks.posted_price_lists import Quote, check_price_lists, wrong_history
-from mechanisms.checks.posted_price_record import (
+from auction.base.decimals import exact
+from auction.model.eligible import Eligible, eligible_bids
+from auction.base.text import bundle_text, quoted
+from auction.workers.work import Work
+from mechanisms.posted_price.check_lists import Quote, check_price_lists, wrong_history
+from mechanisms.posted_price.check_record import (
     BidRow,
     Record,
     amount,
@@ -21,8 +21,8 @@ from mechanisms.checks.posted_price_record import (
     read_record,
     rounds_by_turn,
 )
-from mechanisms.checks.rounded import rounded_bids, under_either
-from mechanisms.pricing.history import past_bidders
+from mechanisms.verifying.float_reading import rounded_bids, under_either
+from mechanisms.posted_price.pricing.history import past_bidders
 
 _SUMS = 1e-12
 """The relative error allowed in adding up a bundle's price from the stated list."""
@@ -45,7 +45,7 @@ def check_posted_price(
     The order and the choices are worked out afresh here, bid by bid. Each price list is learnt
     again from the earlier bidders alone, and from `history` where the auction used one.
 
-    >>> from mechanisms.posted_price import posted_price
+    >>> from mechanisms.posted_price.rule import posted_price
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
     >>> list(check_posted_price(market, posted_price(market, 7)))
     []

@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from auction import Auction, Outcome
-from auction.arrays import Floats
-from auction.eligible import Eligible
-from auction.fingerprint import fingerprint
-from auction.text import counted, quoted
-from auction.work import Work
-from mechanisms.checks.posted_price_record import Record, both
-from mechanisms.pricing.history import repeats_live_bids
-from mechanisms.pricing.learn import Learner
-from mechanisms.pricing.queue import Queue, queued
-from mechanisms.pricing.schedule import round_starts
+from auction.base.arrays import Floats
+from auction.model.eligible import Eligible
+from auction.model.fingerprint import fingerprint
+from auction.base.text import counted, quoted
+from auction.workers.work import Work
+from mechanisms.posted_price.check_record import Record, both
+from mechanisms.posted_price.pricing.history import repeats_live_bids
+from mechanisms.posted_price.pricing.learn import Learner
+from mechanisms.posted_price.pricing.queue import Queue, queued
+from mechanisms.posted_price.pricing.schedule import round_starts
 
 _LEARNT = 1e-11
 """The relative error allowed in a price's learnt part, whose last digits vary between machines."""

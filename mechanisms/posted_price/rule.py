@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from auction import Auction, Guarantee, Outcome, Table
-from auction.arrays import Flags, Floats, Ints, row_sums
-from auction.decimals import exact
-from auction.eligible import Eligible, eligible_bids
-from auction.fingerprint import fingerprint
-from auction.work import Work
-from mechanisms.pricing.history import past_bidders, repeats_live_bids
-from mechanisms.pricing.learn import VERSION, Learner
-from mechanisms.pricing.queue import Queue, queued
-from mechanisms.pricing.schedule import round_starts, serving_order
-from mechanisms.settle import bid_names, settle, unannounced_items
+from auction.base.arrays import Flags, Floats, Ints, row_sums
+from auction.base.decimals import exact
+from auction.model.eligible import Eligible, eligible_bids
+from auction.model.fingerprint import fingerprint
+from auction.workers.work import Work
+from mechanisms.posted_price.pricing.history import past_bidders, repeats_live_bids
+from mechanisms.posted_price.pricing.learn import VERSION, Learner
+from mechanisms.posted_price.pricing.queue import Queue, queued
+from mechanisms.posted_price.pricing.schedule import round_starts, serving_order
+from mechanisms.common.settle import bid_names, settle, unannounced_items
 
 
 class Offers(NamedTuple):

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from auction.text import bundle_text, listed, number
-from ui.explain.case import Case, Row, first_few
+from auction.base.text import bundle_text, listed, number
+from mechanisms.explaining.bidder_facts import Case, Row, first_few
 
 
 def posted_price(case: Case) -> Iterator[str]:

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from markupsafe import escape
 
 from auction import Auction, AuctionError, Guarantee, Outcome, SolverError, TimeLimitError
-from auction.eligible import Eligible, eligible_bids
-from auction.packing.exact import best_packing
-from auction.packing.lp import solve_lp
-from auction.text import number
-from auction.work import Progress, Work
-from mechanisms.interrupt import within_limit
+from auction.model.eligible import Eligible, eligible_bids
+from auction.solving.exact.search import best_packing
+from auction.solving.lp import solve_lp
+from auction.base.text import number
+from auction.workers.work import Progress, Work
+from auction.workers.time_limit import within_limit
 from mechanisms.registry import Function, Mechanism, checked_market, checked_seed, get, names
 
 if TYPE_CHECKING:

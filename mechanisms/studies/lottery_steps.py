@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from auction import Auction, Entry, Outcome
-from auction.arrays import Floats
-from auction.packing.intervals import union
+from auction.base.arrays import Floats
+from auction.lotteries.intervals import union
 
 
 class Spread(NamedTuple):

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from auction import Auction, Guarantee, Outcome, Table, TimeLimitError
-from auction.arrays import Ints
-from auction.decimals import Amounts
-from auction.eligible import Eligible, eligible_bids
-from auction.packing.exact import best_packing
-from auction.packing.greedy_pass import greedy_pass
-from auction.packing.hypergraph import Hypergraph
-from auction.parallel import run_tasks
-from auction.work import Work
-from mechanisms.settle import bid_names, settle
+from auction.base.arrays import Ints
+from auction.base.decimals import Amounts
+from auction.model.eligible import Eligible, eligible_bids
+from auction.solving.exact.search import best_packing
+from auction.solving.greedy_pass import greedy_pass
+from auction.model.hypergraph import Hypergraph
+from auction.workers.parallel import run_tasks
+from auction.workers.work import Work
+from mechanisms.common.settle import bid_names, settle
 
 
 def vcg(market: Auction, seed: int, work: Work | None = None) -> Outcome:

@@ -5,15 +5,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from auction.arrays import Flags, Ints, row_sums
-from auction.decimals import Amounts
-from auction.packing.highs import FEW_UNITS
-from auction.packing.hypergraph import Hypergraph
-from auction.packing.integer import SMALL, floats_suffice, highs_packing, least_step
-from auction.packing.rational.vertex import Vertex
-from auction.work import Work
-from mechanisms.checks.certified import certified_optimum
-from mechanisms.checks.record import Record
+from auction.base.arrays import Flags, Ints, row_sums
+from auction.base.decimals import Amounts
+from auction.solving.highs import FEW_UNITS
+from auction.model.hypergraph import Hypergraph
+from auction.solving.exact.by_highs import SMALL, floats_suffice, highs_packing, least_step
+from auction.solving.rational.vertex import Vertex
+from auction.workers.work import Work
+from mechanisms.verifying.certified_lp import certified_optimum
+from mechanisms.verifying.record import Record
 
 _HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 _PROVING = {f"mip_heuristic_run_{name}": False for name in _HEURISTICS} | {

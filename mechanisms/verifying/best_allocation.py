@@ -6,11 +6,11 @@ from fractions import Fraction
 import numpy as np
 
 from auction import Auction, Outcome
-from auction.decimals import Amounts, exact
-from auction.work import Work
-from mechanisms.checks.core_prices import wrong_core_prices
-from mechanisms.checks.integer import Allocations
-from mechanisms.checks.record import Record, amount
+from auction.base.decimals import Amounts, exact
+from auction.workers.work import Work
+from mechanisms.core.check import wrong_core_prices
+from mechanisms.verifying.allocation_search import Allocations
+from mechanisms.verifying.record import Record, amount
 
 
 def check_vcg(market: Auction, outcome: Outcome, work: Work | None = None) -> Iterator[str]:

@@ -5,12 +5,12 @@ from fractions import Fraction
 import numpy as np
 
 from auction import SolverError
-from auction.arrays import row_numbers
-from auction.decimals import Amounts, Wholes
-from auction.packing.hypergraph import Hypergraph
-from auction.packing.rational.simplex import exact_optimum
-from auction.packing.rational.vertex import Basis, Vertex
-from auction.work import Work
+from auction.base.arrays import row_numbers
+from auction.base.decimals import Amounts, Wholes
+from auction.model.hypergraph import Hypergraph
+from auction.solving.rational.simplex import exact_optimum
+from auction.solving.rational.vertex import Basis, Vertex
+from auction.workers.work import Work
 
 
 def certified_optimum(

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from auction import Auction
-from auction.arrays import row_sums
-from auction.eligible import Eligible, eligible_bids
+from auction.base.arrays import row_sums
+from auction.model.eligible import Eligible, eligible_bids
 
 _SLACK = 1e-14
 """The share of its reserve by which a bid could fall short, and still meet it."""

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from auction import Auction, Entry, Outcome
-from auction.decimals import exact
-from auction.fingerprint import fingerprint
-from auction.lottery import draw_tick
-from auction.text import counted, listed, quoted
-from mechanisms.checks.record import Record, amount, named
+from auction.base.decimals import exact
+from auction.model.fingerprint import fingerprint
+from auction.model.lottery import draw_tick
+from auction.base.text import counted, listed, quoted
+from mechanisms.verifying.record import Record, amount, named
 
 
 def wrong_fingerprint(market: Auction, outcome: Outcome) -> Iterator[str]:

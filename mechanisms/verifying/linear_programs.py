@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from auction import SolverError, TimeLimitError
-from auction.arrays import Flags, Floats, Ints
-from auction.decimals import Amounts
-from auction.packing.highs import Optimum, Solver
-from auction.packing.hypergraph import Hypergraph
-from auction.packing.lp import first_solve
-from auction.packing.rational.vertex import Basis, Vertex
-from auction.work import Work
-from mechanisms.checks.certified import certified_optimum
+from auction.base.arrays import Flags, Floats, Ints
+from auction.base.decimals import Amounts
+from auction.solving.highs import Optimum, Solver
+from auction.model.hypergraph import Hypergraph
+from auction.solving.lp import first_solve
+from auction.solving.rational.vertex import Basis, Vertex
+from auction.workers.work import Work
+from mechanisms.verifying.certified_lp import certified_optimum
 
 
 class Certified(NamedTuple):

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from auction import Auction, Outcome
-from auction.arrays import Flags, Floats, row_sums
-from auction.packing.hypergraph import Hypergraph
-from auction.work import Work
-from mechanisms.checks.programs import Program
-from mechanisms.checks.record import Record, amount
-from mechanisms.checks.removal import exact_gain, gains_without
+from auction.base.arrays import Flags, Floats, row_sums
+from auction.model.hypergraph import Hypergraph
+from auction.workers.work import Work
+from mechanisms.verifying.linear_programs import Program
+from mechanisms.verifying.record import Record, amount
+from mechanisms.verifying.lp_without_bidder import exact_gain, gains_without
 
 _LARGE = 200
 """Nonzeros above which a mechanism may price by floats, to `_FLOAT_ERROR` of each price."""

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from auction import SolverError, TimeLimitError
-from auction.arrays import Floats, Ints, take_rows
-from auction.packing.highs import FEW_UNITS, Optimum
-from auction.packing.hypergraph import Hypergraph
-from mechanisms.checks.programs import Program, Warm
+from auction.base.arrays import Floats, Ints, take_rows
+from auction.solving.highs import FEW_UNITS, Optimum
+from auction.model.hypergraph import Hypergraph
+from mechanisms.verifying.linear_programs import Program, Warm
 
 _FIRST_REGION = 1000
 """The edges in the first neighbourhood that is tried. Each later one has four times as many."""

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from auction import Guarantee, Outcome
-from auction.packing.greedy_pass import RULES
-from mechanisms.checks.greedy import proven_factors, stated_rule
-from mechanisms.checks.lotteries import scaling_factor
-from mechanisms.checks.record import Record, amount
+from auction.solving.greedy_pass import RULES
+from mechanisms.greedy.check import proven_factors, stated_rule
+from mechanisms.verifying.lottery_prices import scaling_factor
+from mechanisms.verifying.record import Record, amount
 
 _STRENGTH = ("no", "in-expectation", "dominant-strategy")
 

@@ -9,10 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from auction import Auction, Bid, Entry, Outcome
-from auction.arrays import Flags, Floats, Ints, row_sums, sums_by
-from auction.decimals import Amounts
-from auction.packing.hypergraph import Hypergraph
-from auction.text import bundle_text, quoted
+from auction.base.arrays import Flags, Floats, Ints, row_sums, sums_by
+from auction.base.decimals import Amounts
+from auction.model.hypergraph import Hypergraph
+from auction.base.text import bundle_text, quoted
 
 _PRICE = 1e-12
 """The relative error allowed in a price."""

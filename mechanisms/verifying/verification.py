@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from auction import Auction, InputError, Outcome, SolverError, read_outcome
-from auction.errors import LotteryError
-from auction.text import printable, quoted
-from auction.work import Progress, Work
-from mechanisms.checks import general
-from mechanisms.checks.promises import earned_guarantee, keeps_within_bids, overclaims
-from mechanisms.checks.record import Record
+from auction.base.errors import LotteryError
+from auction.base.text import printable, quoted
+from auction.workers.work import Progress, Work
+from mechanisms.verifying import general
+from mechanisms.verifying.promises import earned_guarantee, keeps_within_bids, overclaims
+from mechanisms.verifying.record import Record
 from mechanisms.registry import Mechanism, checked_market, get, loaded, names
 
 _LINES_SHOWN = 20

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from auction.arrays import Floats
+from auction.base.arrays import Floats
 from scenarios.generators.growth import Grow, GrowthModel
 from scenarios.generators.parameters import whole
 

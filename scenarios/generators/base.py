@@ -10,8 +10,8 @@ import numpy as np
 from numpy.random import Generator
 
 from auction import InputError
-from auction.arrays import Floats, Ints, offsets
-from auction.limits import MAX_BIDS, MAX_ITEMS
+from auction.base.arrays import Floats, Ints, offsets
+from auction.base.limits import MAX_BIDS, MAX_ITEMS
 from scenarios.generators.parameters import whole
 
 MAX_ENTRIES = 50_000_000

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from numpy.random import Generator
 
-from auction.arrays import Floats
+from auction.base.arrays import Floats
 from scenarios.generators.base import Bids, Draft, SizedModel, numbered
 from scenarios.generators.parameters import choice, real, whole
 from scenarios.generators.sampling import bundle_sizes, decaying_log_odds

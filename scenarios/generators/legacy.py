@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from auction import InputError
-from auction.arrays import Floats, Ints
+from auction.base.arrays import Floats, Ints
 from scenarios.generators.base import Draft, SizedModel, check_size, numbered
 from scenarios.generators.parameters import real, whole
 from scenarios.generators.sampling import bundle_sizes, decaying_log_odds, uniform_subsets

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from auction.limits import MAX_ITEMS
+from auction.base.limits import MAX_ITEMS
 from scenarios.generators.base import Draft, SizedModel, check_size, numbered
 from scenarios.generators.parameters import real, whole
 from scenarios.generators.sampling import uniform_subsets

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from numpy.random import Generator
 
-from auction.limits import MAX_BIDS
+from auction.base.limits import MAX_BIDS
 from scenarios.generators.base import Draft, numbered
 from scenarios.generators.parameters import whole
 from scenarios.generators.spectrum import Bundle, SpectrumModel, Valuation

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from numpy.random import Generator
 
 from auction import InputError
-from auction.limits import MAX_ITEMS
+from auction.base.limits import MAX_ITEMS
 from scenarios.generators.base import Bids, Draft, SizedModel
 from scenarios.generators.parameters import real, whole
 

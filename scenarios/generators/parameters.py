@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from auction import InputError
-from auction.text import number, quoted
+from auction.base.text import number, quoted
 
 
 @dataclass(frozen=True)

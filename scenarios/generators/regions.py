@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from auction import InputError
-from auction.arrays import Floats
+from auction.base.arrays import Floats
 from scenarios.generators.growth import Grow, GrowthModel
 from scenarios.generators.parameters import real, whole
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from auction import Auction, InputError, Rules
-from auction.errors import Problem
-from auction.limits import MAX_UNITS
-from auction.text import quoted, suggestion
+from auction.base.errors import Problem
+from auction.base.limits import MAX_UNITS
+from auction.base.text import quoted, suggestion
 from scenarios.generators.arbitrary import Arbitrary
 from scenarios.generators.base import ValueModel
 from scenarios.generators.gsvm import GSVM

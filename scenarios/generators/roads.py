@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.random import Generator
 
-from auction.arrays import Floats
+from auction.base.arrays import Floats
 
 Road = tuple[int, int]
 """Two cities, the lower number first."""

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from auction.arrays import Floats, Ints, offsets, row_numbers, take_rows
+from auction.base.arrays import Floats, Ints, offsets, row_numbers, take_rows
 
 _CHUNK = 2_000_000
 

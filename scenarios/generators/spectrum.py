@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from auction.limits import MAX_BIDS
+from auction.base.limits import MAX_BIDS
 from scenarios.generators.base import Bids, Draft, ValueModel, check_size, drafted
 from scenarios.generators.parameters import choice, switch, whole
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from auction import InputError
 from auction.packing.problem.instance import Instance
 from auction.packing.problem.reading import read
-from auction.text import quoted, suggestion
+from auction.base.text import quoted, suggestion
 from scenarios.packing.planes import projective_plane, truncated_plane
 
 _FOLDER = Path(__file__).parent / "data"

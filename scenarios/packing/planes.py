@@ -6,10 +6,10 @@ import math
 import numpy as np
 
 from auction import InputError
-from auction.arrays import Flags
+from auction.base.arrays import Flags
 from auction.packing.problem.arrays import whole_option
 from auction.packing.problem.instance import Instance
-from auction.text import number
+from auction.base.text import number
 
 _LARGEST_ORDER = 61
 

@@ -57,7 +57,7 @@ SMALL_LIMITS = {"MAX_ITEMS": 2000, "MAX_EXPANSION": 500}
 def check(data):
     """Read one input, and return the auction if it is one."""
     import auction  # not before `main` has instrumented it
-    from auction.fingerprint import fingerprint
+    from auction.model.fingerprint import fingerprint
 
     mode, writer, text = *data[:2].ljust(2, b"\0"), data[2:]
     mode %= MODES

@@ -2,7 +2,7 @@
 
 import random
 
-from auction import limits
+from auction.base import limits
 from tests.fuzz.readers import AS_WORKSHEET, MODES, SAMPLES, SMALL_LIMITS, check
 
 SCRAPS = [*(bytes([c]) for c in b"\"',;\t\n#%+-. 019xe[]{}:\\\0\xff"), b"1e999", b"null", b"9" * 30]

@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 import auction
 import scenarios
 from auction import Auction
-from auction.packing import exact, resolve
+from auction.solving.exact import search as exact
+from auction.solving import resolve
 from mechanisms import run, verify
-from mechanisms.checks import integer
+from mechanisms.verifying import allocation_search as integer
 from tests.in_fractions import (
     KINDS,
     best_lottery,

@@ -14,8 +14,9 @@ from hypothesis import strategies as st
 
 import auction
 from auction import Auction, Bid
-from auction.eligible import eligible_bids
-from mechanisms import ranking, run, verify
+from auction.model.eligible import eligible_bids
+from mechanisms import run, verify
+from mechanisms.greedy import ranking
 from tests.mechanisms.edge_markets import (
     decimal,
     edge_markets,
@@ -208,8 +209,8 @@ def test_a_learnt_price_may_be_rounded_otherwise_but_may_not_take_money_or_a_sal
 
 
 def test_the_learner_copes_with_a_sample_that_holds_only_bids_of_zero(monkeypatch):
-    monkeypatch.setattr("mechanisms.pricing.sample._MOST_CELLS", 2)
-    monkeypatch.setattr("mechanisms.pricing.sample._LEAST_BIDDERS", 2)
+    monkeypatch.setattr("mechanisms.posted_price.pricing.sample._MOST_CELLS", 2)
+    monkeypatch.setattr("mechanisms.posted_price.pricing.sample._LEAST_BIDDERS", 2)
     market = Auction({"a": 3}, {f"b{n}": [("a", 5 * (n < 2))] for n in range(30)})
     assert verify(market, run(market, "posted-price", 1)).ok
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from auction.text import counted, printable
+from auction.base.text import counted, printable
 from ui.app import session
 from ui.app.markup import tag
 from ui.app.pages import PAGES, streamlit_page

@@ -6,15 +6,15 @@ from typing import NamedTuple
 import streamlit as st
 
 from auction import Auction, Bid
-from auction.text import number, printable
+from auction.base.text import number, printable
 from ui.app import choices, session
-from ui.app.draft import bid_row, read_bids
-from ui.app.editor import BID_COLUMNS
-from ui.app.grid import Grid
+from ui.app.editing.draft import bid_row, read_bids
+from ui.app.editing.editor import BID_COLUMNS
+from ui.app.editing.grid import Grid
 from ui.app.markup import badges, joined
 from ui.app.palette import chip, colours
 from ui.app.parts import note, table, write
-from ui.explain.case import bundle_words
+from mechanisms.explaining.bidder_facts import bundle_words
 
 _SCALE, _EDIT = "Scale its bids", "Edit its bundles"
 _BIDS_SHOWN = 5

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 from markupsafe import Markup, escape
 
-from auction.text import printable
+from auction.base.text import printable
 
 _BADGES_SHOWN = 6
 

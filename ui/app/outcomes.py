@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import streamlit as st
 
 from auction import Auction, Outcome
-from auction.text import number
+from auction.base.text import number
 from mechanisms.registry import checked_seed
 from ui.app import session
 from ui.app.markup import Html, badges, joined, tag

@@ -7,7 +7,7 @@ from typing import Literal
 import streamlit as st
 
 from auction import Auction, Guarantee
-from auction.text import counted
+from auction.base.text import counted
 from ui.app.markup import Html, joined, tag
 from ui.app.terms import term
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from auction import InputError
-from auction.text import quoted
+from auction.base.text import quoted
 
 LOOPBACK = "127.0.0.1"
 TIME_LIMIT = 120.0

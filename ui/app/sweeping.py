@@ -6,11 +6,12 @@ import streamlit as st
 
 import mechanisms
 import scenarios
-from auction.text import counted
-from auction.work import Work
-from mechanisms.sweeping.results import MEASURES
-from mechanisms.sweeping.runner import FAST_MECHANISMS
-from ui.app import choices, generating
+from auction.base.text import counted
+from auction.workers.work import Work
+from mechanisms.studies.sweeping.results import MEASURES
+from mechanisms.studies.sweeping.runner import FAST_MECHANISMS
+from ui.app import choices
+from ui.app.editing import generating
 from ui.app.palette import INK
 from ui.app.parts import note, notice, write
 from ui.app.results import remembered, working

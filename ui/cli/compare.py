@@ -6,11 +6,11 @@ import typer
 
 import auction
 import mechanisms
-from auction.text import counted
-from ui.cli.market_options import takes_market
-from ui.cli.mechanism_options import mechanism_named
+from auction.base.text import counted
+from ui.cli.options.market import takes_market
+from ui.cli.options.mechanism import mechanism_named
 from ui.cli.terminal import say, show_json, show_table, warn, working
-from ui.cli.work_options import AsJson, Scheduler, Workers, executor_at
+from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
 
 
 @takes_market

@@ -7,8 +7,8 @@ import typer
 
 import auction
 from auction.formats.writing import format_for, losses
-from auction.text import counted
-from ui.cli.market_options import takes_market
+from auction.base.text import counted
+from ui.cli.options.market import takes_market
 from ui.cli.terminal import say, warn, working
 
 

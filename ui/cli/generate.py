@@ -10,10 +10,10 @@ import auction
 import scenarios
 from auction import InputError
 from auction.formats.writing import format_for, losses
-from auction.text import counted, number, printable
+from auction.base.text import counted, number, printable
 from scenarios.generators.parameters import Parameter
 from scenarios.generators.registry import Model, model_named
-from ui.cli.model_options import flag, naming_options, takes_parameters
+from ui.cli.options.model import flag, naming_options, takes_parameters
 from ui.cli.terminal import say, show_table, warn, working
 
 

@@ -7,10 +7,10 @@ import typer
 
 import scenarios
 from auction import InputError, packing
-from auction.errors import Problem
-from auction.text import counted, number, suggestion
+from auction.base.errors import Problem
+from auction.base.text import counted, number, suggestion
 from ui.cli.terminal import say, show_json, show_table, warn, working
-from ui.cli.work_options import AsJson
+from ui.cli.options.work import AsJson
 
 if TYPE_CHECKING:
     from auction.packing.problem.instance import Instance

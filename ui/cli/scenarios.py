@@ -2,7 +2,7 @@
 
 import scenarios as bundled
 from ui.cli.terminal import say, show_json, show_table
-from ui.cli.work_options import AsJson
+from ui.cli.options.work import AsJson
 
 
 def scenarios(as_json: AsJson = False) -> None:

@@ -8,9 +8,9 @@ from typing import Any
 
 import scenarios
 from auction import InputError
-from auction.text import quoted, suggestion
+from auction.base.text import quoted, suggestion
 from scenarios.generators.registry import CAP, SUPPLY, Model
-from ui.cli.model_options import flag, naming_options
+from ui.cli.options.model import flag, naming_options
 
 
 def split(texts: Iterable[str]) -> list[str]:

@@ -6,9 +6,9 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from auction.text import counted
-from mechanisms.sweeping.results import MEASURES, Sweep, market_labels
-from mechanisms.sweeping.storage import records
+from auction.base.text import counted
+from mechanisms.studies.sweeping.results import MEASURES, Sweep, market_labels
+from mechanisms.studies.sweeping.storage import records
 from ui.cli.terminal import say, show_table
 
 _FAILURES_SHOWN = 5

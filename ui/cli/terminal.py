@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from auction.text import printable
-from auction.work import Progress
+from auction.base.text import printable
+from auction.workers.work import Progress
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -7,7 +7,7 @@ import typer
 import mechanisms
 from ui.app import serve
 from ui.app.server import LOOPBACK, TIME_LIMIT, UPLOAD_MEGABYTES
-from ui.cli.mechanism_options import mechanism_named
+from ui.cli.options.mechanism import mechanism_named
 
 
 def ui(

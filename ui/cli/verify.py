@@ -7,9 +7,9 @@ import typer
 
 import auction
 import mechanisms
-from ui.cli.market_options import takes_market
+from ui.cli.options.market import takes_market
 from ui.cli.terminal import say, show_json, working
-from ui.cli.work_options import AsJson
+from ui.cli.options.work import AsJson
 
 
 @takes_market

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from auction import limits
-from auction.errors import InputError
+from auction.base import limits
+from auction.base.errors import InputError
 from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.repeats import without_repeats
-from auction.languages import Or
-from auction.market import Auction
-from auction.rules import Rules
-from auction.text import listed, quoted, suggestion
+from auction.model.languages.forms import Or
+from auction.model.market import Auction
+from auction.model.rules import Rules
+from auction.base.text import listed, quoted, suggestion
 
 _SUGGESTIONS = 10
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from auction import limits
-from auction.arrays import Ints
-from auction.errors import InputError, Problem
-from auction.languages import Language
+from auction.base import limits
+from auction.base.arrays import Ints
+from auction.base.errors import InputError, Problem
+from auction.model.languages.forms import Language
 
 
 class Numbering(dict[Any, int]):

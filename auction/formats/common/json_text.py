@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from auction import limits
-from auction.errors import InputError
-from auction.text import quoted
-from auction.validation import place_of
+from auction.base import limits
+from auction.base.errors import InputError
+from auction.base.text import quoted
+from auction.base.validation import place_of
 
 Path = Sequence[str | int]
 

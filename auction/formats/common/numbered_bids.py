@@ -2,10 +2,10 @@
 
 import re
 
-from auction import limits
-from auction.errors import InputError
+from auction.base import limits
+from auction.base.errors import InputError
 from auction.formats.common.draft import Draft
-from auction.text import counted, listed, number, quoted
+from auction.base.text import counted, listed, number, quoted
 
 _PRICE = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from auction.arrays import Ints, offsets, row_sums, take_rows
-from auction.market import Auction
-from auction.text import counted, listed, quoted
+from auction.base.arrays import Ints, offsets, row_sums, take_rows
+from auction.model.market import Auction
+from auction.base.text import counted, listed, quoted
 
 
 def without_repeats(market: Auction) -> Auction:

@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from auction import limits
-from auction.errors import InputError
-from auction.text import quoted, suggestion
+from auction.base import limits
+from auction.base.errors import InputError
+from auction.base.text import quoted, suggestion
 
 _CHUNK = 2**20
 _MARKS = (

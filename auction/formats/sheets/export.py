@@ -8,9 +8,9 @@ from auction.formats.common.repeats import without_repeats
 from auction.formats.sheets.cells.bundles import bundle_cell, item_cells
 from auction.formats.sheets.cells.grid import Number, name_cell
 from auction.formats.sheets.cells.names import name_cells
-from auction.lottery import Entry
-from auction.market import Auction
-from auction.outcome import TOTALS, Outcome
+from auction.model.lottery import Entry
+from auction.model.market import Auction
+from auction.model.outcome import TOTALS, Outcome
 
 Rows = Iterator[Sequence[str]]
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from auction.errors import InputError, Problem
+from auction.base.errors import InputError, Problem
 from auction.formats.common.assemble import assemble
 from auction.formats.common.options import ReadOptions, checked_options
 from auction.formats.items_file import read_terms
@@ -18,8 +18,8 @@ from auction.formats.sheets.export import bid_rows, entry_rows, item_rows
 from auction.formats.sheets.layouts.choice import read_sheet
 from auction.formats.sheets.layouts.header import find_header, no_header
 from auction.formats.sheets.seller_terms import TermsReader
-from auction.market import Auction
-from auction.outcome import Outcome
+from auction.model.market import Auction
+from auction.model.outcome import Outcome
 
 if TYPE_CHECKING:
     from pandas import DataFrame

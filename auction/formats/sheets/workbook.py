@@ -1,6 +1,6 @@
 """A workbook: one worksheet of bids, and perhaps others with the items and the rules."""
 
-from auction.errors import InputError
+from auction.base.errors import InputError
 from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.options import ReadOptions
 from auction.formats.sheets.cells.grid import Sheet
@@ -9,7 +9,7 @@ from auction.formats.sheets.layouts.header import Header, find_header, no_header
 from auction.formats.sheets.layouts.headings import heading_key
 from auction.formats.sheets.seller_terms import TermsReader, is_items_title
 from auction.formats.sheets.xlsx.reading import xlsx_sheets
-from auction.text import listed, quoted, suggestion
+from auction.base.text import listed, quoted, suggestion
 
 
 def read_workbook(

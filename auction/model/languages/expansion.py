@@ -11,14 +11,14 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from auction import limits
-from auction.arrays import offsets, row_numbers, take_rows
-from auction.bids import BidArrays
-from auction.combining import Count, Scope, TooManyBundles
-from auction.errors import InputError, Problem
-from auction.languages import Language
-from auction.text import quoted
-from auction.validation import place_of
+from auction.base import limits
+from auction.base.arrays import offsets, row_numbers, take_rows
+from auction.model.bids import BidArrays
+from auction.model.languages.or_combinations import Count, Scope, TooManyBundles
+from auction.base.errors import InputError, Problem
+from auction.model.languages.forms import Language
+from auction.base.text import quoted
+from auction.base.validation import place_of
 
 
 def expanded(

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from auction import limits
-from auction.errors import InputError
-from auction.text import quoted, suggestion
+from auction.base import limits
+from auction.base.errors import InputError
+from auction.base.text import quoted, suggestion
 
 Bundle = tuple[tuple[int, int], ...]
 """Pairs of an item's position and its units, in item order."""

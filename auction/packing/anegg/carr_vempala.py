@@ -9,18 +9,18 @@ from numpy.typing import ArrayLike
 from scipy.sparse import bmat
 from scipy.sparse.csgraph import connected_components
 
-from auction.arrays import Floats, Ints, offsets
+from auction.base.arrays import Floats, Ints, offsets
 from auction.packing.anegg.dominating_lottery import dominating_lottery
 from auction.packing.anegg.edgewise import edge_factors
 from auction.packing.catalog import admitted
 from auction.packing.fractional import fractional
-from auction.packing.hypergraph import Hypergraph
-from auction.packing.intervals import Intervals, union
+from auction.model.hypergraph import Hypergraph
+from auction.lotteries.intervals import Intervals, union
 from auction.packing.mixture import Mixture
 from auction.packing.ranked import take_by_rank
 from auction.packing.result import Packing
 from auction.packing.sampling import Draws
-from auction.packing.timeline import Timeline
+from auction.model.timeline import Timeline
 
 _Members = list[tuple[float, tuple[int, ...]]]
 

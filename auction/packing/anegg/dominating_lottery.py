@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from auction.arrays import Floats, Ints, offsets
-from auction.errors import InputError, SolverError
-from auction.packing.highs import Solver
-from auction.packing.hypergraph import Hypergraph
+from auction.base.arrays import Floats, Ints, offsets
+from auction.base.errors import InputError, SolverError
+from auction.solving.highs import Solver
+from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.arrays import amounts, whole_amounts
 
 Oracle = Callable[[Floats], Iterable[int]]

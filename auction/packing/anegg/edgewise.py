@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from auction.arrays import Floats, Ints
+from auction.base.arrays import Floats, Ints
 
 
 def edge_factors(sizes: Ints, x: Floats) -> Floats:

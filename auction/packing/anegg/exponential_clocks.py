@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from auction.arrays import Flags, Floats, row_numbers
+from auction.base.arrays import Flags, Floats, row_numbers
 from auction.packing.anegg.edgewise import edge_factors
 from auction.packing.catalog import admitted
 from auction.packing.fractional import Point, fractional

@@ -6,7 +6,7 @@ from typing import Any
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from auction.arrays import Flags, row_sums
+from auction.base.arrays import Flags, row_sums
 from auction.packing.brubach.column_sparse import Sampler, classes, strengthened_point
 from auction.packing.catalog import admitted
 from auction.packing.fractional import around

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from auction.arrays import Floats
-from auction.errors import InputError
+from auction.base.arrays import Floats
+from auction.base.errors import InputError
 from auction.packing.fractional import Point
-from auction.packing.hypergraph import Hypergraph
+from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.extreme_point import extreme_point
 from auction.packing.problem.instance import Instance
 from auction.packing.problem.objective import gains

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from auction.arrays import Ints
+from auction.base.arrays import Ints
 
 
 def color_digraph(

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from auction.arrays import Flags, Floats, row_numbers, row_sums
+from auction.base.arrays import Flags, Floats, row_numbers, row_sums
 from auction.packing.catalog import admitted
 from auction.packing.fractional import Point, around, fractional
-from auction.packing.hypergraph import Hypergraph
+from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.arrays import amounts, positive_option
 from auction.packing.result import Packing
 from auction.packing.sampling import Draws, coins, narrowed, stacked, take_in_order

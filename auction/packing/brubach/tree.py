@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
-from auction.arrays import offsets
-from auction.packing.hypergraph import Hypergraph
+from auction.base.arrays import offsets
+from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.instance import Instance
 from auction.packing.result import Packing
 

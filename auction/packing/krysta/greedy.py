@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from auction.arrays import Flags, Floats, row_numbers, sums_by
+from auction.base.arrays import Flags, Floats, row_numbers, sums_by
 from auction.packing.catalog import admitted
 from auction.packing.fractional import lp_value
-from auction.packing.greedy_pass import norms, rule_factors
-from auction.packing.hypergraph import Hypergraph
+from auction.solving.greedy_pass import norms, rule_factors
+from auction.model.hypergraph import Hypergraph
 from auction.packing.krysta.bounds import quantity_factor
 from auction.packing.problem.instance import Instance
 from auction.packing.ranked import take_by_rank

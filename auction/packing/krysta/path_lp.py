@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from auction.arrays import offsets
-from auction.packing.highs import Solver, value_scale
-from auction.packing.hypergraph import Hypergraph
+from auction.base.arrays import offsets
+from auction.solving.highs import Solver, value_scale
+from auction.model.hypergraph import Hypergraph
 from auction.packing.krysta.router import Router
 
 _TOLERANCE = 1e-9

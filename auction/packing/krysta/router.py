@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from auction.arrays import Floats
+from auction.base.arrays import Floats
 from auction.packing.problem.network import Network
 from auction.packing.problem.slack import SLACK
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from auction.arrays import Flags, row_sums
-from auction.errors import SolverError
-from auction.packing.highs import Solver
-from auction.packing.hypergraph import Hypergraph
+from auction.base.arrays import Flags, row_sums
+from auction.base.errors import SolverError
+from auction.solving.highs import Solver
+from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.arrays import from_matrix
 
 _SEARCHED_NONZEROS = 5_000

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from auction.arrays import Ints
+from auction.base.arrays import Ints
 from auction.packing.catalog import admitted
 from auction.packing.fractional import lp_value
-from auction.packing.hypergraph import Hypergraph
+from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.slack import with_slack
 from auction.packing.result import Packing
 

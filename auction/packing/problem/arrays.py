@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from auction.arrays import row_numbers
-from auction.errors import InputError
-from auction.limits import MAX_UNITS, MAX_VALUE
-from auction.packing.hypergraph import Hypergraph
-from auction.text import counted, number
+from auction.base.arrays import row_numbers
+from auction.base.errors import InputError
+from auction.base.limits import MAX_UNITS, MAX_VALUE
+from auction.model.hypergraph import Hypergraph
+from auction.base.text import counted, number
 
 
 def from_matrix(matrix: Any, capacities: ArrayLike = 1, weights: ArrayLike = 1) -> Hypergraph:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from auction.arrays import Flags, row_numbers
+from auction.base.arrays import Flags, row_numbers
 from auction.packing.problem.instance import Instance
-from auction.text import number, quoted
+from auction.base.text import number, quoted
 
 Condition = Callable[[Instance], str]
 

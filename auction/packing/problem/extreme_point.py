@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from auction.arrays import Floats
-from auction.packing.highs import Solver
-from auction.packing.hypergraph import Hypergraph
-from auction.packing.lp import binding_part, cleaned, first_solve
+from auction.base.arrays import Floats
+from auction.solving.highs import Solver
+from auction.model.hypergraph import Hypergraph
+from auction.solving.lp import binding_part, cleaned, first_solve
 
 
 def extreme_point(graph: Hypergraph, upper: ArrayLike = 1.0) -> Floats:

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from auction.arrays import Floats, Ints
-from auction.errors import InputError
-from auction.limits import MAX_VALUE
+from auction.base.arrays import Floats, Ints
+from auction.base.errors import InputError
+from auction.base.limits import MAX_VALUE
 from auction.packing.problem.arrays import amounts
-from auction.text import quoted, suggestion
+from auction.base.text import quoted, suggestion
 
 
 @dataclass(frozen=True, eq=False)

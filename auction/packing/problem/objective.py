@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from auction.arrays import Flags, Floats, offsets
-from auction.errors import InputError
-from auction.limits import MAX_VALUE
-from auction.packing.hypergraph import Hypergraph
+from auction.base.arrays import Flags, Floats, offsets
+from auction.base.errors import InputError
+from auction.base.limits import MAX_VALUE
+from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.arrays import amounts
 
 ValueOracle = Callable[[frozenset[int]], float]

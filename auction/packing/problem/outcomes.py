@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from auction.arrays import Floats, Ints, offsets, row_numbers, take_rows
+from auction.base.arrays import Floats, Ints, offsets, row_numbers, take_rows
 
 
 @dataclass(frozen=True, eq=False)

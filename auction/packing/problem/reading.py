@@ -4,7 +4,7 @@ import os
 import re
 
 import auction
-from auction import limits
+from auction.base import limits
 from auction.formats.common.json_text import parse
 from auction.formats.common.source import as_utf8, attributed, file_bytes, is_workbook
 from auction.packing.problem.instance import Instance

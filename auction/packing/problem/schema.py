@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, NotRequired
 from pydantic import BeforeValidator, Discriminator, Field, Tag, with_config
 from typing_extensions import TypedDict
 
-from auction.limits import MAX_UNITS
-from auction.validation import AS_WHOLE, CLOSED, Money, Name
+from auction.base.limits import MAX_UNITS
+from auction.base.validation import AS_WHOLE, CLOSED, Money, Name
 
 # The keys of a JSON object are text, so the vertex 1 in a list is the vertex "1".
 Label = Annotated[Name, BeforeValidator(lambda v: str(v) if type(v) is int else v)]

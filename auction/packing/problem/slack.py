@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from auction.packing.hypergraph import Hypergraph
+from auction.model.hypergraph import Hypergraph
 
 SLACK = 1 + 1e-12
 """Three sizes of 0.1 fit a capacity of 0.3, although their float sum is a little higher."""

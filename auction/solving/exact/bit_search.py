@@ -1,7 +1,7 @@
 """A search on bit masks for the best packing, where every capacity is 1 and the problem small."""
 
-from auction.arrays import Floats
-from auction.packing.hypergraph import Hypergraph
+from auction.base.arrays import Floats
+from auction.model.hypergraph import Hypergraph
 
 _Option = tuple[float, int, int]
 """What a choice loses against the dual bound, the vertices that it takes, and its edge or -1."""

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from auction.arrays import Flags, Floats
-from auction.decimals import Amounts
-from auction.packing.highs import FEW_UNITS, TINY, Solver, value_scale
-from auction.packing.hypergraph import Hypergraph
-from auction.work import Work
+from auction.base.arrays import Flags, Floats
+from auction.base.decimals import Amounts
+from auction.solving.highs import FEW_UNITS, TINY, Solver, value_scale
+from auction.model.hypergraph import Hypergraph
+from auction.workers.work import Work
 
 SPAN = 10**13
 """The most steps in the largest weight at which floats still tell two totals apart."""

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from auction.arrays import Flags, Floats, row_sums
-from auction.packing.bit_search import bit_search
-from auction.packing.highs import Solver
-from auction.packing.hypergraph import Hypergraph
-from auction.packing.integer import highs_packing, step_scale
-from auction.packing.lp import cleaned
-from auction.work import Work
+from auction.base.arrays import Flags, Floats, row_sums
+from auction.solving.exact.bit_search import bit_search
+from auction.solving.highs import Solver
+from auction.model.hypergraph import Hypergraph
+from auction.solving.exact.by_highs import highs_packing, step_scale
+from auction.solving.lp import cleaned
+from auction.workers.work import Work
 
 _SEARCH_EFFORT = 1_500_000
 """Nodes × nonzeros that the plain search may spend before HiGHS's MIP solver takes over."""

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from auction.arrays import Flags, Ints, row_sums
-from auction.decimals import Amounts
-from auction.packing.float_search import search_in_floats
-from auction.packing.highs import FEW_UNITS
-from auction.packing.hypergraph import Hypergraph
-from auction.packing.integer import SMALL, floats_suffice, highs_packing, least_step
-from auction.packing.lp import binding_part, solve_lp
-from auction.work import Work
+from auction.base.arrays import Flags, Ints, row_sums
+from auction.base.decimals import Amounts
+from auction.solving.exact.float_search import search_in_floats
+from auction.solving.highs import FEW_UNITS
+from auction.model.hypergraph import Hypergraph
+from auction.solving.exact.by_highs import SMALL, floats_suffice, highs_packing, least_step
+from auction.solving.lp import binding_part, solve_lp
+from auction.workers.work import Work
 
 _OWN_NODES = 150
 """Nodes after which a problem that is hard only for its large units goes to HiGHS."""

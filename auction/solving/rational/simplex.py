@@ -5,13 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from auction.arrays import Flags
-from auction.decimals import Amounts, Wholes
-from auction.errors import SolverError, TimeLimitError
-from auction.packing.highs import Solver
-from auction.packing.hypergraph import Hypergraph
-from auction.packing.rational.vertex import Basis, Equations, Vertex
-from auction.work import Work
+from auction.base.arrays import Flags
+from auction.base.decimals import Amounts, Wholes
+from auction.base.errors import SolverError, TimeLimitError
+from auction.solving.highs import Solver
+from auction.model.hypergraph import Hypergraph
+from auction.solving.rational.vertex import Basis, Equations, Vertex
+from auction.workers.work import Work
 
 _WORTH_REFINING = 40
 """Nonzeros from which a round of HiGHS costs less than the exact pivots that it saves."""

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from auction.arrays import Flags, Floats, Ints, row_sums, take_rows
-from auction.decimals import Amounts, Wholes, wholes
-from auction.packing.hypergraph import Hypergraph
-from auction.packing.rational.equations import Row, solve
+from auction.base.arrays import Flags, Floats, Ints, row_sums, take_rows
+from auction.base.decimals import Amounts, Wholes, wholes
+from auction.model.hypergraph import Hypergraph
+from auction.solving.rational.equations import Row, solve
 
 
 class Basis(NamedTuple):

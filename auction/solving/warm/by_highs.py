@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from auction.arrays import Floats, Ints
-from auction.decimals import Amounts
-from auction.errors import TimeLimitError
-from auction.packing.highs import FEW_UNITS, Solver
-from auction.packing.hypergraph import Hypergraph
-from auction.packing.lp import NOISE, ROUNDING, Relaxation, is_coarse, is_settled
-from auction.packing.rational.simplex import exact_optimum
-from auction.packing.rational.vertex import Basis, Vertex
-from auction.parallel import run_tasks
-from auction.work import Work
+from auction.base.arrays import Floats, Ints
+from auction.base.decimals import Amounts
+from auction.base.errors import TimeLimitError
+from auction.solving.highs import FEW_UNITS, Solver
+from auction.model.hypergraph import Hypergraph
+from auction.solving.lp import NOISE, ROUNDING, Relaxation, is_coarse, is_settled
+from auction.solving.rational.simplex import exact_optimum
+from auction.solving.rational.vertex import Basis, Vertex
+from auction.workers.parallel import run_tasks
+from auction.workers.work import Work
 
 _BATCH = 32
 """Fixed, since the last digits of an answer can depend on what its solver did before."""

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from auction.arrays import Flags, Floats, Ints
-from auction.packing.lp import Relaxation
-from auction.packing.warm import dense, sparse
-from auction.packing.warm.renumber import renumbered
-from auction.packing.warm.start import Start, basis_factor, start_of
-from auction.parallel import run_tasks
-from auction.work import Work, inside_worker
+from auction.base.arrays import Flags, Floats, Ints
+from auction.solving.lp import Relaxation
+from auction.solving.warm import dense
+from auction.solving.warm import sparse
+from auction.solving.warm.renumber import renumbered
+from auction.solving.warm.start import Start, basis_factor, start_of
+from auction.workers.parallel import run_tasks
+from auction.workers.work import Work, inside_worker
 from auction.workers.machine import cores
 
 Shared = tuple[Callable[..., Floats], Start, Any]

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from auction.arrays import Floats, Ints
-from auction.packing.compiled import kernel_step
-from auction.packing.lp import NOISE, ROUNDING
-from auction.packing.warm.start import Start
-from auction.packing.warm.vectors import Vector, add, add_line, clear
+from auction.base.arrays import Floats, Ints
+from auction.solving.compiled import kernel_step
+from auction.solving.lp import NOISE, ROUNDING
+from auction.solving.warm.start import Start
+from auction.solving.warm.vectors import Vector, add, add_line, clear
 
 _OVERLOAD = 1e-9
 _ERROR = 1e-10

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from auction.arrays import Flags, Floats, Ints
-from auction.packing.compiled import compiled, kernel_step
-from auction.packing.warm.certificate import certified_gain
-from auction.packing.warm.pivots import entering, excess, resting_move, slack_for
-from auction.packing.warm.start import Start
-from auction.packing.warm.vectors import Vector, vector
+from auction.base.arrays import Flags, Floats, Ints
+from auction.solving.compiled import compiled, kernel_step
+from auction.solving.warm.certificate import certified_gain
+from auction.solving.warm.pivots import entering, excess, resting_move, slack_for
+from auction.solving.warm.start import Start
+from auction.solving.warm.vectors import Vector, vector
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array

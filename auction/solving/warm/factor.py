@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from auction.arrays import Floats, Ints
-from auction.packing.compiled import kernel_step
-from auction.packing.warm.start import Sparse
-from auction.packing.warm.vectors import Vector, add, add_line, clear
+from auction.base.arrays import Floats, Ints
+from auction.solving.compiled import kernel_step
+from auction.solving.warm.start import Sparse
+from auction.solving.warm.vectors import Vector, add, add_line, clear
 
 _TINY = 1e-14
 """Entries this small are dropped, which ends a change that only fades along a chain of bids."""

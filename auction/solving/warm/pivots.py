@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from auction.arrays import Floats
-from auction.packing.compiled import kernel_step
+from auction.base.arrays import Floats
+from auction.solving.compiled import kernel_step
 
 FEASIBLE = 1e-10
 """How far outside its bounds a basic variable may end."""

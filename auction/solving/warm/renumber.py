@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import csc_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from auction.arrays import Ints, offsets
-from auction.packing.warm.start import Sparse, Start
+from auction.base.arrays import Ints, offsets
+from auction.solving.warm.start import Sparse, Start
 
 
 def renumbered(start: Start, matrix: csc_array, spans: Ints) -> tuple[Start, csc_array, Ints]:

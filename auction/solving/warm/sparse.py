@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from auction.arrays import Flags, Floats, Ints
-from auction.packing.compiled import compiled, kernel_step
-from auction.packing.warm.certificate import certified_gain
-from auction.packing.warm.factor import Solve, factored, solve
-from auction.packing.warm.pivots import entering, excess, resting_move, slack_for
-from auction.packing.warm.start import Sparse, Start
-from auction.packing.warm.vectors import Vector, add, add_line, clear, vector
+from auction.base.arrays import Flags, Floats, Ints
+from auction.solving.compiled import compiled, kernel_step
+from auction.solving.warm.certificate import certified_gain
+from auction.solving.warm.factor import Solve, factored, solve
+from auction.solving.warm.pivots import entering, excess, resting_move, slack_for
+from auction.solving.warm.start import Sparse, Start
+from auction.solving.warm.vectors import Vector, add, add_line, clear, vector
 
 _MOST_PIVOTS = 2000
 _MOST_UPDATE_ENTRIES = 1 << 23

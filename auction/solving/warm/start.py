@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from auction.arrays import Floats, Ints
-from auction.packing.lp import Relaxation
+from auction.base.arrays import Floats, Ints
+from auction.solving.lp import Relaxation
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from auction.arrays import Flags, Floats, Ints
-from auction.packing.compiled import kernel_step
-from auction.packing.warm.start import Places
+from auction.base.arrays import Flags, Floats, Ints
+from auction.solving.compiled import kernel_step
+from auction.solving.warm.start import Places
 
 
 class Vector(NamedTuple):

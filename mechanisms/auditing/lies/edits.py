@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterator
 
 from auction import Auction
-from auction.limits import MAX_UNITS
+from auction.base.limits import MAX_UNITS
 from mechanisms.auditing.claims import Bundle, Claim, merged, top_value
 
 _NEIGHBOURS = 40

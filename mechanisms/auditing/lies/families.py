@@ -5,7 +5,7 @@ from itertools import chain, count, islice
 from typing import TypeVar
 
 from mechanisms.auditing.claims import Bundle, Claim, merged
-from mechanisms.auditing.edits import Editor, replaced, scaled, shifted
+from mechanisms.auditing.lies.edits import Editor, replaced, scaled, shifted
 
 T = TypeVar("T")
 Lies = Iterator[tuple[Claim, str]]

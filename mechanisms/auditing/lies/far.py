@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import count
 
-from auction.limits import MAX_VALUE
+from auction.base.limits import MAX_VALUE
 from mechanisms.auditing.claims import Bundle, Claim, merged, top_value
-from mechanisms.auditing.edits import Editor, replaced
-from mechanisms.auditing.lies import Lies, by_value
+from mechanisms.auditing.lies.edits import Editor, replaced
+from mechanisms.auditing.lies.families import Lies, by_value
 
 FAR_VALUE = "bid a huge or tiny value"
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from mechanisms.auditing.claims import Claim, Valuation
-from mechanisms.auditing.edits import replaced, scaled
+from mechanisms.auditing.lies.edits import replaced, scaled
 from mechanisms.auditing.trials import Trial, Trials
 
 COARSE = (0.98, 0.5, 1000, 0.0, 2, 0.85)

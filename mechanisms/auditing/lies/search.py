@@ -4,10 +4,11 @@ import heapq
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from mechanisms.auditing import far_lies, lies
-from mechanisms.auditing.edits import Editor
-from mechanisms.auditing.lies import Lies, by_value, in_turn
-from mechanisms.auditing.lines import SCATTERED, Line
+from mechanisms.auditing.lies import far as far_lies
+from mechanisms.auditing.lies import families as lies
+from mechanisms.auditing.lies.edits import Editor
+from mechanisms.auditing.lies.families import Lies, by_value, in_turn
+from mechanisms.auditing.lies.lines import SCATTERED, Line
 from mechanisms.auditing.trials import Trial, Trials
 
 _EXPLORING = 0.75

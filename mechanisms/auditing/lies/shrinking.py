@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from mechanisms.auditing.claims import Claim, merged
-from mechanisms.auditing.edits import replaced
+from mechanisms.auditing.lies.edits import replaced
 from mechanisms.auditing.trials import Trial, Trials
 
 _GAIN_KEPT = 0.999

@@ -1,10 +1,10 @@
 """The best of the three greedy results."""
 
 from auction import Auction, Outcome
-from auction.decimals import Amounts
-from auction.packing.greedy_pass import RULES
+from auction.base.decimals import Amounts
+from auction.solving.greedy_pass import RULES
 from mechanisms.cautionary import caution
-from mechanisms.greedy import greedy
+from mechanisms.greedy.rule import greedy
 
 
 def best_of_three(market: Auction, seed: int) -> Outcome:

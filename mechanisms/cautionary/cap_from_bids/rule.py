@@ -1,9 +1,9 @@
 """Lavi-Swamy with its cap read off the bids."""
 
 from auction import Auction, Outcome
-from auction.work import Work
+from auction.workers.work import Work
 from mechanisms.cautionary import caution
-from mechanisms.lavi_swamy import lavi_swamy
+from mechanisms.lavi_swamy.rule import lavi_swamy
 
 
 def cap_from_bids(market: Auction, seed: int, work: Work | None = None) -> Outcome:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from auction import Auction, Outcome, Table
-from auction.arrays import Flags, Ints
-from auction.eligible import eligible_bids
-from auction.packing.greedy_pass import pass_in_order
-from auction.work import Work
+from auction.base.arrays import Flags, Ints
+from auction.model.eligible import eligible_bids
+from auction.solving.greedy_pass import pass_in_order
+from auction.workers.work import Work
 from mechanisms.cautionary import caution
-from mechanisms.greedy import chosen_rule
-from mechanisms.ranking import ranking
-from mechanisms.settle import bid_names, settle
+from mechanisms.greedy.rule import chosen_rule
+from mechanisms.greedy.ranking import ranking
+from mechanisms.common.settle import bid_names, settle
 
 
 def greedy_clarke(

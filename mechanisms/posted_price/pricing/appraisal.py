@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from auction.arrays import Floats, sums_by
-from mechanisms.pricing.sample import Sample
+from auction.base.arrays import Floats, sums_by
+from mechanisms.posted_price.pricing.sample import Sample
 
 _PRIOR_SIGNAL, _SIGNAL_RANGE = 0.1, (0.005, 0.8)
 """The share of the spread in values put down to the items: before any evidence, and its limits."""

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from auction.arrays import Floats, Ints, sums_by
-from mechanisms.pricing.appraisal import Appraisal
-from mechanisms.pricing.sample import Sample
+from auction.base.arrays import Floats, Ints, sums_by
+from mechanisms.posted_price.pricing.appraisal import Appraisal
+from mechanisms.posted_price.pricing.sample import Sample
 
 _BLUR = 0.14
 """The relative blur on the value of one unit, with one bidder seen. It falls as either grows."""

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from auction import Auction, InputError
-from auction.arrays import Ints, row_sums, take_rows
-from auction.eligible import Eligible, eligible_bids
-from auction.text import counted, listed, quoted
-from mechanisms.pricing.queue import Queue, queued
-from mechanisms.pricing.schedule import serving_order
+from auction.base.arrays import Ints, row_sums, take_rows
+from auction.model.eligible import Eligible, eligible_bids
+from auction.base.text import counted, listed, quoted
+from mechanisms.posted_price.pricing.queue import Queue, queued
+from mechanisms.posted_price.pricing.schedule import serving_order
 
 
 def past_bidders(

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from auction.arrays import Floats, Ints
-from mechanisms.pricing.appraisal import appraise
-from mechanisms.pricing.demand import Demand, demand
-from mechanisms.pricing.queue import Queue
-from mechanisms.pricing.sample import Sample
+from auction.base.arrays import Floats, Ints
+from mechanisms.posted_price.pricing.appraisal import appraise
+from mechanisms.posted_price.pricing.demand import Demand, demand
+from mechanisms.posted_price.pricing.queue import Queue
+from mechanisms.posted_price.pricing.sample import Sample
 
 VERSION = 2
 """Recorded in each outcome. It must rise with any change to the prices that are learnt."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from auction.arrays import Ints, offsets, take_rows
-from auction.eligible import Eligible
-from auction.packing.hypergraph import Hypergraph
+from auction.base.arrays import Ints, offsets, take_rows
+from auction.model.eligible import Eligible
+from auction.model.hypergraph import Hypergraph
 
 
 @dataclass(frozen=True)

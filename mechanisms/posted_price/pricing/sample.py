@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from auction.arrays import Floats, row_numbers, row_sums, sums_by
-from mechanisms.pricing.queue import Queue
+from auction.base.arrays import Floats, row_numbers, row_sums, sums_by
+from mechanisms.posted_price.pricing.queue import Queue
 
 _MOST_CELLS, _LEAST_BIDDERS = 200_000, 100
 """A sample drops its oldest bidders past this many items in all bundles, but keeps this many."""

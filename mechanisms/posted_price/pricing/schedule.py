@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from auction.arrays import Ints
+from auction.base.arrays import Ints
 
 _COARSE, _FINE, _MANY_UNITS = 40, 100, 5
 """A round holds at most one bidder in 40, or one in 100 where the mean supply is 5 or more."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from auction import InputError
-from auction.files import atomic_write
+from auction.base.files import atomic_write
 
 if TYPE_CHECKING:
     import pandas as pd

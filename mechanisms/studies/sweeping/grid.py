@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from auction import InputError
-from auction.limits import check_limit
-from auction.text import quoted
+from auction.base.limits import check_limit
+from auction.base.text import quoted
 from mechanisms.registry import Function, Mechanism, checked_seed, get
-from mechanisms.sweeping.measure import Cell, Measures
-from mechanisms.sweeping.sources import Markets, Source, by_name, checked_sources, takes
+from mechanisms.studies.sweeping.measure import Cell, Measures
+from mechanisms.studies.sweeping.sources import Markets, Source, by_name, checked_sources, takes
 
 MAX_CELLS = 1_000_000
 _OWN_COLUMNS = ("seed", "mechanism", *Measures._fields, "cell")

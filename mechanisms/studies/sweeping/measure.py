@@ -8,15 +8,15 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from auction import Auction, AuctionError, Outcome, SolverError, TimeLimitError
-from auction.eligible import eligible_bids
-from auction.fingerprint import fingerprint
-from auction.interrupts import heeding_ctrl_c
-from auction.packing.lp import solve_lp
-from auction.text import printable
-from auction.work import Work
-from mechanisms.interrupt import within_limit
+from auction.model.eligible import eligible_bids
+from auction.model.fingerprint import fingerprint
+from auction.workers.ctrl_c import heeding_ctrl_c
+from auction.solving.lp import solve_lp
+from auction.base.text import printable
+from auction.workers.work import Work
+from auction.workers.time_limit import within_limit
 from mechanisms.registry import Mechanism, checked_market, run
-from mechanisms.sweeping.sources import Source
+from mechanisms.studies.sweeping.sources import Source
 
 _COLD_SECONDS = 10.0
 """In a run shorter than this, first imports would distort the time."""

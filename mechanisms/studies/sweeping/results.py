@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from auction import InputError
-from auction.text import counted, printable, quoted
-from mechanisms.sweeping.chart import chart, save
-from mechanisms.sweeping.grid import Grid
-from mechanisms.sweeping.measure import Measures
-from mechanisms.sweeping.storage import TYPES
+from auction.base.text import counted, printable, quoted
+from mechanisms.studies.sweeping.chart import chart, save
+from mechanisms.studies.sweeping.grid import Grid
+from mechanisms.studies.sweeping.measure import Measures
+from mechanisms.studies.sweeping.storage import TYPES
 
 if TYPE_CHECKING:
     import pandas as pd

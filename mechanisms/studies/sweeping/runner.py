@@ -6,14 +6,14 @@ from contextlib import closing
 from functools import partial
 from typing import Any
 
-from auction.parallel import completed_tasks
-from auction.work import Progress, Work
+from auction.workers.parallel import completed_tasks
+from auction.workers.work import Progress, Work
 from auction.workers.watchdog import OVERRAN
-from mechanisms.sweeping.grid import Axes, Mechanisms, checked_grid
-from mechanisms.sweeping.journal import Journal
-from mechanisms.sweeping.measure import Bench, Measures
-from mechanisms.sweeping.results import Sweep, tidy_table
-from mechanisms.sweeping.sources import Markets
+from mechanisms.studies.sweeping.grid import Axes, Mechanisms, checked_grid
+from mechanisms.studies.sweeping.journal import Journal
+from mechanisms.studies.sweeping.measure import Bench, Measures
+from mechanisms.studies.sweeping.results import Sweep, tidy_table
+from mechanisms.studies.sweeping.sources import Markets
 
 FAST_MECHANISMS = ("lavi-swamy", "best-range", "posted-price", "greedy")
 

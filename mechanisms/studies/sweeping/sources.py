@@ -9,7 +9,7 @@ from typing import Any
 import auction
 from auction import Auction, InputError
 from auction.formats.common.source import file_bytes
-from auction.text import quoted
+from auction.base.text import quoted
 
 Source = Callable[..., Auction]
 Market = Auction | str | os.PathLike[str] | Source

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 from auction import InputError
-from auction.files import atomic_write
-from auction.text import printable
-from mechanisms.sweeping.measure import Measures
+from auction.base.files import atomic_write
+from auction.base.text import printable
+from mechanisms.studies.sweeping.measure import Measures
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,6 +1,6 @@
 import pytest
 
-from auction.files import atomic_write
+from auction.base.files import atomic_write
 
 
 def test_a_failure_leaves_the_old_file_and_nothing_else(tmp_path):

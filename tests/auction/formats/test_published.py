@@ -4,7 +4,7 @@ import pytest
 
 import auction
 import mechanisms
-from auction.fingerprint import fingerprint
+from auction.model.fingerprint import fingerprint
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import jsonschema
 import pytest
 
 import auction
-from auction import limits
+from auction.base import limits
 from tests.auction.formats.reading import bids, refusal
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import auction
 from auction import Auction, Bid, Outcome
-from auction.fingerprint import fingerprint
+from auction.model.fingerprint import fingerprint
 from tests.auction.formats.reading import bids
 
 PIECES = [*"aAbx2 \"'\\+;,&|=-#%.{}[(*×\n\r\t\x00é", " x ", "e\u0301", "_x0041_", "Total", "#REF!"]

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 import auction
 import mechanisms
-from auction import Additive, Auction, InputError, Or, OrOfXor, Rules, ValueFunction, limits
+from auction import Additive, Auction, InputError, Or, OrOfXor, Rules, ValueFunction
+from auction.base import limits
 
 SUPPLIES = {"a": 1, "b": 2, "c": 1, "d": 3}
 BUNDLES = st.dictionaries(

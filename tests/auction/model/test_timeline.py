@@ -5,7 +5,7 @@ import numpy as np
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from auction.packing.timeline import Timeline
+from auction.model.timeline import Timeline
 
 LENGTH = 12
 AMOUNTS = st.sampled_from([0, 0.01, 0.07, 19.99, 1e9, 2.0**53, 1e23, 1e100, 5e-324]) | st.floats(

@@ -130,6 +130,6 @@ def test_bad_arrays_are_refused(problem, message):
 
 
 def test_too_many_edges_are_refused_before_they_are_parsed(monkeypatch):
-    monkeypatch.setattr("auction.limits.MAX_BIDS", 2)
+    monkeypatch.setattr("auction.base.limits.MAX_BIDS", 2)
     with pytest.raises(InputError, match="more than the limit of 2"):
         packing.loads(json.dumps({"edges": [EDGE] * 3}) + "not JSON")

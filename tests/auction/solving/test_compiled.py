@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import toy_rates
 from toy_rates import FEE
-from auction.packing.compiled import kernel_step
+from auction.solving.compiled import kernel_step
 
 TABLE = np.array([100, 200])
 
@@ -31,7 +31,7 @@ def outer(amount):
     return inner(amount)
 """,
     "toy_kernel": """
-from auction.packing.compiled import compiled
+from auction.solving.compiled import compiled
 from toy_steps import Pair, outer
 
 @compiled

@@ -4,8 +4,9 @@ from scipy.optimize import LinearConstraint, milp
 
 import auction
 import scenarios
-from auction.packing import exact, float_search
-from auction.work import Work
+from auction.solving.exact import search as exact
+from auction.solving.exact import float_search
+from auction.workers.work import Work
 
 STAGES = {
     "bit masks": {"_SEARCH_EFFORT": 0},

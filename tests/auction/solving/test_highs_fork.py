@@ -23,8 +23,8 @@ def callers_own_solve():
 
 def edges_packed():
     import numpy as np
-    from auction.packing.highs import Solver
-    from auction.packing.hypergraph import Hypergraph
+    from auction.solving.highs import Solver
+    from auction.model.hypergraph import Hypergraph
 
     vertices = (np.arange(21)[:, None] + [0, 1]).ravel() % 21
     starts = np.arange(0, 43, 2)

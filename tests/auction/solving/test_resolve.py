@@ -9,14 +9,15 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import scenarios
-from auction.eligible import eligible_bids
-from auction.packing import resolve
-from auction.packing.lp import solve_lp
-from auction.packing.warm import by_kernel, dense
-from auction.packing.warm.certificate import certified_gain
-from auction.packing.warm.start import start_of
-from auction.packing.warm.vectors import vector
-from auction.work import Work
+from auction.model.eligible import eligible_bids
+from auction.solving import resolve
+from auction.solving.lp import solve_lp
+from auction.solving.warm import by_kernel
+from auction.solving.warm import dense
+from auction.solving.warm.certificate import certified_gain
+from auction.solving.warm.start import start_of
+from auction.solving.warm.vectors import vector
+from auction.workers.work import Work
 from tests.markets import markets, random_market
 
 forms = pytest.mark.parametrize("tableau", [True, False], ids=["dense", "sparse"])

@@ -11,11 +11,12 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import psutil
 import pytest
 
-from auction import InputError, SolverError, TimeLimitError, parallel
-from auction.parallel import completed_tasks, run_tasks
-from auction.work import Work
+from auction import InputError, SolverError, TimeLimitError
+from auction.workers import parallel
+from auction.workers.parallel import completed_tasks, run_tasks
+from auction.workers.work import Work
 from auction.workers.job import Batch, Job, run_batch
-from mechanisms.interrupt import within_limit
+from auction.workers.time_limit import within_limit
 from tests.processes import python, running, wait_until
 
 LONG = {"seconds": math.inf}
@@ -170,8 +171,8 @@ def test_an_unusable_executor_is_refused_clearly():
 
 UNGUARDED = """
 import os, pathlib, threading
-from auction.parallel import run_tasks
-from auction.work import Work
+from auction.workers.parallel import run_tasks
+from auction.workers.work import Work
 
 print("started", flush=True)
 

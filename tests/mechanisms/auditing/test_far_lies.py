@@ -6,8 +6,9 @@ import pytest
 
 import auction
 from auction import Auction
-from mechanisms import audit, fractional_vcg, run
-from mechanisms.auditing.lavi_swamy_probe import probe
+from mechanisms import audit, run
+from mechanisms.common import fractional_vcg
+from mechanisms.lavi_swamy.audit_shortcut import probe
 from tests.markets import expected_utility, random_market
 from tests.mechanisms.auditing.faults import edited, paying, size
 

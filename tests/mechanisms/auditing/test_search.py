@@ -5,7 +5,7 @@ import pytest
 
 import mechanisms
 from auction import Auction
-from mechanisms.auditing.search import _polish
+from mechanisms.auditing.lies.search import _polish
 from mechanisms.auditing.setting import Setting
 from mechanisms.auditing.trials import Trials
 

@@ -5,7 +5,7 @@ import pytest
 import mechanisms
 import scenarios
 from auction import Auction, Bid, Outcome
-from auction.text import number
+from auction.base.text import number
 from ui.explain import why
 
 MARKET = Auction(

@@ -6,9 +6,9 @@ from scipy.optimize import linear_sum_assignment
 import auction
 import scenarios
 from auction import Auction, InputError
-from auction.eligible import eligible_bids
+from auction.model.eligible import eligible_bids
 from mechanisms import run
-from mechanisms.reference import fractional_optimum, fractional_prices
+from mechanisms.lavi_swamy.reference import fractional_optimum, fractional_prices
 from tests.markets import (
     assert_feasible,
     expected_utility,

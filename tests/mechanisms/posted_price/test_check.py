@@ -2,7 +2,7 @@ import pytest
 
 import mechanisms
 from auction import Auction, Outcome
-from mechanisms.checks.posted_price import check_posted_price
+from mechanisms.posted_price.check import check_posted_price
 from tests.markets import random_market
 
 MARKET = random_market(2, items=6, bidders=16, supply=2, reserves=True)
@@ -57,7 +57,7 @@ def test_a_bid_wrongly_marked_as_sold_out_is_found():
 
 def test_a_consistent_run_at_other_prices_is_found(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("mechanisms.pricing.learn._FIRST_GUESS", 0.3)
+        patch.setattr("mechanisms.posted_price.pricing.learn._FIRST_GUESS", 0.3)
         data = saved()
     lines = faults(data).splitlines()
     assert lines

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 import mechanisms
 import scenarios
 from auction import Auction, InputError
-from auction.eligible import hypergraph
-from auction.packing.lp import solve_lp
-from mechanisms.checks.posted_price import check_posted_price
+from auction.model.eligible import hypergraph
+from auction.solving.lp import solve_lp
+from mechanisms.posted_price.check import check_posted_price
 from tests.markets import (
     assert_feasible,
     expected_utility,
@@ -93,8 +93,8 @@ def test_nor_with_a_history():
 
 
 def test_nor_when_the_sample_is_cut_short(monkeypatch):
-    monkeypatch.setattr("mechanisms.pricing.sample._MOST_CELLS", 20)
-    monkeypatch.setattr("mechanisms.pricing.sample._LEAST_BIDDERS", 3)
+    monkeypatch.setattr("mechanisms.posted_price.pricing.sample._MOST_CELLS", 20)
+    monkeypatch.setattr("mechanisms.posted_price.pricing.sample._LEAST_BIDDERS", 3)
     assert_no_report_reaches_back(random_market(4, bidders=30, supply=6), 1, 20)
 
 

@@ -5,7 +5,8 @@ import pytest
 
 import mechanisms
 from auction import Auction, InputError, TimeLimitError
-from mechanisms import compare, comparison
+from mechanisms import compare
+from mechanisms.studies import comparison
 from tests.markets import best_surplus, random_market
 from tests.mechanisms.published import single_minded
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 import mechanisms
 from auction import Auction, InputError, Outcome
 from mechanisms import registry, run, verify
-from mechanisms.checks import removal
+from mechanisms.verifying import lp_without_bidder as removal
 from tests.markets import markets, random_market
 from tests.mechanisms.published import THREE_LOCALS, single_minded
 

@@ -2,8 +2,8 @@ import pytest
 
 import scenarios
 from auction import Auction
-from ui.app.draft import Draft
-from ui.app.grid import Grid
+from ui.app.editing.draft import Draft
+from ui.app.editing.grid import Grid
 
 MARKET = Auction(
     {"north": 1, "R+D": 2}, {"ann": [(["north", "R+D"], 14)], "bo": [("R+D", 6)], "cy": []}

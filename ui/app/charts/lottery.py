@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from auction import Auction, Entry, Outcome
-from auction.arrays import Floats
-from auction.text import bundle_text, number
-from mechanisms.lottery_steps import PackingStep, Spread
+from auction.base.arrays import Floats
+from auction.base.text import bundle_text, number
+from mechanisms.studies.lottery_steps import PackingStep, Spread
 from ui.app.charts import plot
 from ui.app.charts.plot import Axis
 from ui.app.markup import Html
 from ui.app.palette import INK, NEUTRAL, colours
-from ui.explain.case import percent
+from mechanisms.explaining.bidder_facts import percent
 
 BIDS_SHOWN = 16
 _BINS = 24

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from auction.packing.result import Packing
-from auction.text import number
+from auction.base.text import number
 from ui.app.charts import plot
 from ui.app.charts.plot import Axis
 from ui.app.markup import Html, joined

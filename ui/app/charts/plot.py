@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from auction.text import number
+from auction.base.text import number
 from ui.app.markup import Html, joined, tag
 
 Point = tuple[float, float]

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 
-from auction.text import number
+from auction.base.text import number
 from ui.app.charts import plot
 from ui.app.charts.plot import Axis
 from ui.app.markup import Html
-from ui.explain.case import percent
+from mechanisms.explaining.bidder_facts import percent
 
 _FACTOR = Axis("Bid, as a share of its true value", 0, 2, percent, 4)
 

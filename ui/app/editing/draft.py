@@ -7,9 +7,9 @@ from typing import Any
 from auction import Auction, Bid, InputError, Rules
 from auction.formats.sheets.cells.bundles import Bundles
 from auction.formats.sheets.cells.names import Names
-from auction.text import bundle_text, quoted
-from auction.validation import Money, Name, Units, validated
-from ui.app.grid import Grid, Row
+from auction.base.text import bundle_text, quoted
+from auction.base.validation import Money, Name, Units, validated
+from ui.app.editing.grid import Grid, Row
 
 Mistakes = dict[int, str]
 """By position of the row."""

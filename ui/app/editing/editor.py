@@ -5,11 +5,11 @@ from typing import Any
 import streamlit as st
 from streamlit.column_config import NumberColumn, TextColumn
 
-from auction.limits import MAX_UNITS
-from auction.text import counted
+from auction.base.limits import MAX_UNITS
+from auction.base.text import counted
 from ui.app import session
 from ui.app.charts.wants import wants
-from ui.app.draft import Draft
+from ui.app.editing.draft import Draft
 from ui.app.parts import heading, notice, write
 from ui.app.terms import HELP
 

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 import scenarios
-from auction.text import counted
+from auction.base.text import counted
 from scenarios.generators.parameters import Parameter
 from scenarios.generators.registry import CAP, SEED, SUPPLY, Model
 from ui.app import session

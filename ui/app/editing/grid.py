@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from auction.text import counted, printable
+from auction.base.text import counted, printable
 from ui.app.markup import tag
 from ui.app.parts import notice, paged, write
 

@@ -4,8 +4,11 @@ import streamlit as st
 
 from auction import Auction
 from auction.formats.writing import WRITE_FORMATS, losses
-from auction.text import number
-from ui.app import choices, editor, generating, outcomes, session, upload
+from auction.base.text import number
+from ui.app import choices, outcomes, session
+from ui.app.editing import editor
+from ui.app.editing import generating
+from ui.app.editing import upload
 from ui.app.charts.wants import wants
 from ui.app.downloads import download
 from ui.app.markup import badges, label

@@ -6,7 +6,7 @@ import streamlit as st
 
 import mechanisms
 from auction import Auction, InputError, Outcome
-from auction.text import counted, quoted
+from auction.base.text import counted, quoted
 from ui.app import choices, outcomes, reproduce, session
 from ui.app.charts.payments import payments
 from ui.app.downloads import download
@@ -14,7 +14,7 @@ from ui.app.markup import Html, joined
 from ui.app.parts import heading, note, notice, paged, truthfulness, write
 from ui.app.results import outcome_of
 from ui.app.terms import HELP
-from ui.explain.greedy import RANKINGS
+from mechanisms.greedy.words import RANKINGS
 
 _CARDS_SHOWN = 12
 

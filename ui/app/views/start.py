@@ -4,8 +4,9 @@ import streamlit as st
 
 import mechanisms
 from auction import Auction, Outcome
-from auction.text import counted
-from ui.app import outcomes, session, story, upload
+from auction.base.text import counted
+from ui.app import outcomes, session, story
+from ui.app.editing import upload
 from ui.app.charts import lottery
 from ui.app.markup import joined, tag
 from ui.app.pages import link

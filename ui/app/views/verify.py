@@ -5,9 +5,10 @@ import streamlit as st
 import auction
 import mechanisms
 from auction import Auction, Outcome
-from auction.errors import LotteryError
-from mechanisms.checks.verification import Check
-from ui.app import choices, session, upload
+from auction.base.errors import LotteryError
+from mechanisms.verifying.verification import Check
+from ui.app import choices, session
+from ui.app.editing import upload
 from ui.app.markup import Html, joined, tag
 from ui.app.parts import Tone, heading, note, notice, size, table, write
 from ui.app.results import outcome_of, remembered, working

@@ -14,7 +14,7 @@ import scenarios
 from auction.formats import READ_FORMATS
 from auction.formats.common.options import checked_options
 from auction.formats.common.source import similar_file
-from auction.text import quoted, suggestion
+from auction.base.text import quoted, suggestion
 from ui.cli.terminal import working
 
 _FLAGS = {

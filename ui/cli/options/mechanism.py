@@ -12,7 +12,7 @@ import typer
 import auction
 import mechanisms
 from auction import AuctionError, InputError
-from auction.text import quoted
+from auction.base.text import quoted
 from ui.cli.terminal import working
 
 MechanismName = Annotated[

@@ -9,7 +9,7 @@ import typer
 
 import scenarios
 from auction import InputError
-from auction.errors import Problem
+from auction.base.errors import Problem
 
 _SHOWN = {
     "items": "Items on sale. [default: 256, or 18 for gsvm]",

@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 
-from auction import limits
+from auction.base import limits
 from auction.formats.sheets.cells.grid import Number, tidy
-from auction.text import number, quoted
+from auction.base.text import number, quoted
 
 _SIGN = (
     r"(?:[A-Z]{0,3}[$¢-¥\u20a0-\u20c0฿円元]|(?i:usd|eur|euros?|gbp|chf|jpy|cny|inr|cad|aud|nzd|sek"

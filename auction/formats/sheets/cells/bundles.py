@@ -4,11 +4,11 @@ import json
 import re
 from collections.abc import Callable, Iterable, Sequence
 
-from auction import limits
+from auction.base import limits
 from auction.formats.common.numbered_bids import is_whole
 from auction.formats.sheets.cells.grid import Broken, Number, unguarded
 from auction.formats.sheets.cells.names import Names, name_cells
-from auction.text import listed, quoted
+from auction.base.text import listed, quoted
 
 SEPARATORS = "+;|&,\n"
 

@@ -3,8 +3,8 @@
 import re
 from itertools import islice
 
-from auction import limits
-from auction.errors import InputError
+from auction.base import limits
+from auction.base.errors import InputError
 from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.options import ReadOptions
 from auction.formats.sheets.cells.bundles import SEPARATORS
@@ -14,7 +14,7 @@ from auction.formats.sheets.layouts.listed import read_listed
 from auction.formats.sheets.layouts.long import read_long
 from auction.formats.sheets.layouts.row_reader import RowReader
 from auction.formats.sheets.layouts.wide import read_wide
-from auction.text import listed, quoted
+from auction.base.text import listed, quoted
 
 _READERS = {"listed": read_listed, "wide": read_wide, "long": read_long}
 _NEEDS = {"listed": ["bundle"], "wide": ["bidder"], "long": ["bundle", "id"]}

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 from typing import Any
 
-from auction.errors import InputError
+from auction.base.errors import InputError
 from auction.formats.common.options import ReadOptions
 from auction.formats.sheets.cells.amounts import is_amount
 from auction.formats.sheets.cells.grid import Merged, Row, Sheet
 from auction.formats.sheets.layouts.headings import NOTES, ONE_ITEM, PACKAGE, ROLES, heading_key
-from auction.text import listed, quoted, suggestion
+from auction.base.text import listed, quoted, suggestion
 
 _ROWS_SEARCHED = 100
 _COLUMNS_SEARCHED = 16_384

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from auction.formats.sheets.cells.bundles import Bundles
 from auction.formats.sheets.cells.grid import tidy
 from auction.formats.sheets.layouts.row_reader import RowReader
-from auction.text import number, quoted
+from auction.base.text import number, quoted
 
 
 @dataclass(slots=True)

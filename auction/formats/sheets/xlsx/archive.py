@@ -15,8 +15,8 @@ from xml.sax.handler import ContentHandler
 from defusedxml import DefusedXmlException
 from defusedxml.expatreader import create_parser
 
-from auction import limits
-from auction.errors import InputError
+from auction.base import limits
+from auction.base.errors import InputError
 
 Element = tuple[str, Any, str, str]
 """A name, the attributes, the text, and the parent's name. Names have no prefix."""

@@ -8,12 +8,12 @@ from typing import Any
 from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH
 
-from auction import limits
-from auction.errors import InputError
+from auction.base import limits
+from auction.base.errors import InputError
 from auction.formats.sheets.cells.grid import Merged, Sheet, Spanned
 from auction.formats.sheets.xlsx.archive import Archive, is_set
 from auction.formats.sheets.xlsx.values import Values, respell_times
-from auction.text import listed, quoted
+from auction.base.text import listed, quoted
 
 
 def xlsx_sheets(data: bytes | str) -> dict[str, Sheet]:

@@ -11,7 +11,7 @@ from openpyxl.utils.escape import unescape
 
 from auction.formats.sheets.cells.grid import Broken, Number
 from auction.formats.sheets.xlsx.archive import Element
-from auction.text import quoted
+from auction.base.text import quoted
 
 _UNCOMPUTED = Broken(
     "the formula has no saved result; open the workbook, recalculate it and save it again"

@@ -8,8 +8,8 @@ import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.utils import get_column_letter
 
-from auction import limits
-from auction.errors import InputError
+from auction.base import limits
+from auction.base.errors import InputError
 from auction.formats.sheets.cells.grid import Number
 
 _LONGEST_TEXT = 32_767

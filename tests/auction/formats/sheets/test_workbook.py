@@ -4,7 +4,7 @@ import zipfile
 import pytest
 
 import auction
-from auction import limits
+from auction.base import limits
 from tests.auction.formats.reading import bids, refusal, supplies, workbook
 from tests.fuzz.readers import workbook_around
 

@@ -18,10 +18,10 @@ from pandas.testing import assert_frame_equal
 import mechanisms
 import scenarios
 from auction import SolverError, TimeLimitError
-from auction.parallel import run_tasks
-from auction.work import Work
+from auction.workers.parallel import run_tasks
+from auction.workers.work import Work
 from tests.processes import python, wait_until
-from ui.cli import work_options
+from ui.cli.options import work as work_options
 
 distributed = pytest.importorskip("distributed")
 
@@ -127,7 +127,7 @@ def test_the_workers_clocks_do_not_change_the_time_left(cluster, skew):
         clocks = {"time": lambda: time.time() + seconds}
         clocks["monotonic"] = lambda: time.monotonic() + seconds
         skewed = SimpleNamespace(**vars(time) | clocks)
-        for module in ("auction.work", "auction.workers.job"):
+        for module in ("auction.workers.work", "auction.workers.job"):
             __import__(module, fromlist=["time"]).time = skewed
 
     def task(deadline, _):

@@ -14,7 +14,7 @@ import auction
 import mechanisms
 import scenarios
 from auction import Auction, InputError
-from mechanisms.sweeping import measure
+from mechanisms.studies.sweeping import measure
 
 MODELS = scenarios.models()
 SMALL = {"items": 8, "bids": 12}
