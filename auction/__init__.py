@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
-from auction.model.bids import Bid
-from auction.model.eligible import hypergraph
 from auction.base.errors import AuctionError, InputError, SolverError, TimeLimitError
 from auction.formats import dumps, loads, loads_outcome, read, read_outcome, write
+from auction.model.bids import Bid
+from auction.model.eligible import hypergraph
 from auction.model.guarantee import Guarantee
 from auction.model.languages.forms import Additive, Or, OrOfXor, ValueFunction
 from auction.model.lottery import Entry, Lottery

@@ -22,9 +22,9 @@ import numpy as np
 
 from auction import packing
 from auction.base.arrays import offsets
+from auction.model.hypergraph import Hypergraph
 from auction.packing.brubach.column_sparse import strengthened_point
 from auction.packing.brubach.tree import Tree
-from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.instance import Instance
 
 TARGET = 15

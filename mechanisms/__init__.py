@@ -2,17 +2,18 @@
 
 from typing import TYPE_CHECKING, Any
 
-from mechanisms.registry import Mechanism, get, loaded, names, register, run
+from mechanisms.common.mechanism import Mechanism, loaded
+from mechanisms.registry import get, names, register, run
 
 if TYPE_CHECKING:
     from mechanisms.auditing.report import AuditReport
     from mechanisms.auditing.utilities import announced, utility, utility_curve
     from mechanisms.auditing.whole_market import audit
-    from mechanisms.verifying.verification import Verification, verify
     from mechanisms.studies.comparison import Comparison, compare
     from mechanisms.studies.lottery_steps import packing_steps, spread
     from mechanisms.studies.sweeping.results import Sweep
     from mechanisms.studies.sweeping.runner import sweep
+    from mechanisms.verifying.verification import Verification, verify
 
 __all__ = [
     "AuditReport",
@@ -43,14 +44,14 @@ _LAZY: dict[str, str] = {
     "audit": "auditing.whole_market",
     "utility": "auditing.utilities",
     "utility_curve": "auditing.utilities",
-    "Sweep": "sweeping.results",
-    "sweep": "sweeping.runner",
-    "Verification": "checks.verification",
-    "verify": "checks.verification",
-    "packing_steps": "lottery_steps",
-    "spread": "lottery_steps",
-    "Comparison": "comparison",
-    "compare": "comparison",
+    "Sweep": "studies.sweeping.results",
+    "sweep": "studies.sweeping.runner",
+    "Verification": "verifying.verification",
+    "verify": "verifying.verification",
+    "packing_steps": "studies.lottery_steps",
+    "spread": "studies.lottery_steps",
+    "Comparison": "studies.comparison",
+    "compare": "studies.comparison",
 }
 
 

@@ -1,75 +1,31 @@
 """The mechanisms by name, and the one way to run them."""
 
-import inspect
 import numbers
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
-from pkgutil import resolve_name
 from typing import Any
 
 from auction import Auction, InputError, Outcome
 from auction.base.text import quoted, suggestion
 from auction.workers.work import Progress, Work
-from mechanisms.built_in import BUILT_IN
+from mechanisms.common.mechanism import Function, Mechanism, loaded
 
-Function = Callable[..., Outcome]
+_FOLDERS = (
+    "lavi_swamy",
+    "greedy",
+    "best_range",
+    "posted_price",
+    "vcg",
+    "core",
+    "pay_as_bid",
+    "cautionary.greedy_clarke",
+    "cautionary.best_of_three",
+    "cautionary.cap_from_bids",
+)
+"""The built-in mechanisms. Each folder describes its own, and loads the rest on first use."""
 
-
-@dataclass(frozen=True)
-class Mechanism:
-    """A named mechanism. Each callable may be given as `module:function`, to load on first use.
-
-    `function(market, seed, **options)` gives the outcome; its keyword-only parameters are the
-    options. `check(market, outcome)` yields a line for each wrong odds or price, for the
-    verifier. A `cautionary` mechanism shows a mistake, and is left out of default lists.
-    `time_limit` is the seconds that a run may take unless the caller says otherwise.
-    """
-
-    name: str
-    function: Function | str
-    summary: str = ""
-    check: Callable[..., Any] | str | None = None
-    cautionary: bool = False
-    time_limit: float | None = None
-    _shortcut: str | None = None
-    """A faster way to one bidder's own result, which the audit checks against `function`."""
-
-    @cached_property
-    def _loaded(self) -> Function:
-        return loaded(self.function)
-
-    @cached_property
-    def _parameters(self) -> dict[str, inspect.Parameter]:
-        try:
-            return dict(inspect.signature(self._loaded).parameters)
-        except ValueError:
-            return {}
-
-    @property
-    def options(self) -> dict[str, Any]:
-        """The options that it takes, with their defaults."""
-        given = self._parameters.items()
-        return {name: p.default for name, p in given if p.kind is p.KEYWORD_ONLY and name != "work"}
-
-    def _run(self, market: Auction, seed: int, work: Work, options: dict[str, Any]) -> Outcome:
-        for option in options.keys() - self.options.keys() if options else ():
-            known = ", ".join(self.options) or "none"
-            raise InputError(f"{self.name} has no option {quoted(option)}; it takes {known}")
-        extra = {"work": work} if "work" in self._parameters else {}
-        outcome = self._loaded(market, seed, **extra, **options)
-        if not isinstance(outcome, Outcome):
-            raise InputError(f"returned a {type(outcome).__name__}, not an Outcome", self.name)
-        return outcome
-
-
-def loaded(target: Any) -> Any:
-    """The callable itself, or the one that `module:function` names."""
-    return resolve_name(target) if isinstance(target, str) else target
-
-
-_REGISTRY = {entry["name"]: Mechanism(**entry) for entry in BUILT_IN}
+_BUILT_IN = (loaded(f"mechanisms.{folder}:MECHANISM") for folder in _FOLDERS)
+_REGISTRY: dict[str, Mechanism] = {each.name: each for each in _BUILT_IN}
 
 
 def register(
@@ -92,6 +48,11 @@ def register(
 def names(*, cautionary: bool = False) -> list[str]:
     """The registered names, with the cautionary ones only on request."""
     return [name for name, entry in _REGISTRY.items() if cautionary or not entry.cautionary]
+
+
+def known(name: str) -> Mechanism | None:
+    """The mechanism of that name, if there is one."""
+    return _REGISTRY.get(name)
 
 
 def get(mechanism: "str | Function | Mechanism") -> Mechanism:

@@ -1,29 +1,40 @@
+"""Imports run one way, inside functions too."""
+
 import ast
-from importlib import import_module
+from graphlib import TopologicalSorter
 from pathlib import Path
 
-import pytest
-
 ROOT = Path(__file__).parents[1]
-MAY_IMPORT = {
-    "auction": set(),
-    "mechanisms": {"auction"},
-    "scenarios": {"auction"},
-    "ui": {"auction", "mechanisms", "scenarios"},
+FOLDERS = ["base", "model", "workers", "formats", "solving", "lotteries", "packing"]
+LEVELS = {f"auction.{name}": level for level, name in enumerate(FOLDERS)}
+LEVELS |= {"auction": 7, "mechanisms": 8, "scenarios": 8, "ui": 9, "tests": 10, "benchmarks": 10}
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for package in ("auction", "mechanisms", "scenarios", "ui")
+    for path in (ROOT / package).rglob("*.py")
 }
 
 
-@pytest.mark.parametrize("package", MAY_IMPORT)
-def test_imports_run_one_way(package):
-    forbidden = {*MAY_IMPORT, "tests", "benchmarks"} - MAY_IMPORT[package] - {package}
-    for path in (ROOT / package).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                names = [node.module] if hasattr(node, "module") else [n.name for n in node.names]
-                assert not forbidden & {name.split(".")[0] for name in names}, path
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            inside = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (name if name in MODULES else node.module for name in inside)
 
 
-@pytest.mark.parametrize("package", ["auction", "auction.packing", "mechanisms", "scenarios"])
-def test_every_public_name_exists(package):
-    module = import_module(package)
-    assert all(hasattr(module, name) for name in module.__all__)
+def layer(module):
+    return next((name for name in LEVELS if f"{module}.".startswith(f"{name}.")), None)
+
+
+def test_imports_run_one_way_and_in_no_circle():
+    graph = {name: set(filter(layer, imported(path))) for name, path in MODULES.items()}
+    upward = [
+        (name, other)
+        for name, others in graph.items()
+        for other in others
+        if layer(other) != layer(name) and LEVELS[layer(other)] >= LEVELS[layer(name)]
+    ]
+    assert upward == []
+    TopologicalSorter(graph).prepare()

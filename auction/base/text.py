@@ -68,3 +68,17 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     folded = {name.casefold(): name for name in islice(known, 5000)}
     close = get_close_matches(word[:100].casefold(), folded, n=1)
     return f"; did you mean {quoted(folded[close[0]])}?" if close else ""
+
+
+def bundle_words(bundle: Mapping[str, int]) -> str:
+    """A bundle short enough for a sentence."""
+    return bundle_text(bundle, 5)
+
+
+def percent(share: float) -> str:
+    """A share to three digits, which reads 100% only where it is.
+
+    >>> percent(1 / 6), percent(0.9999), percent(1 - 1e-12)
+    ('16.7%', '99.99%', '100%')
+    """
+    return f"{100 * share:.{6 if share > 0.999 else 3}g}%"

@@ -12,6 +12,7 @@ from contextlib import suppress
 
 from auction.base import limits
 from auction.base.errors import InputError
+from auction.base.text import counted, listed, quoted
 from auction.formats.common.draft import Draft, Numbering
 from auction.formats.common.numbered_bids import (
     bidder_name,
@@ -21,7 +22,6 @@ from auction.formats.common.numbered_bids import (
     warn_of_counts,
 )
 from auction.formats.common.source import lines
-from auction.base.text import counted, listed, quoted
 
 _KEYWORDS = ("goods", "bids", "dummy")
 _NAME = re.compile(r' (good|bidder of bid) (\d+) is (".+")\s*')

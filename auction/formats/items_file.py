@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from auction.base import limits
-from auction.model.bids import plain_quantities
 from auction.base.errors import InputError
+from auction.base.validation import validated
 from auction.formats.common.draft import Terms
 from auction.formats.common.json_text import Cursor
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.source import as_utf8, attributed, file_bytes, is_workbook
 from auction.formats.scenario import terms_of
 from auction.formats.sheets.seller_terms import TermsReader
+from auction.model.bids import plain_quantities
 from auction.model.schema import TermsDocument
-from auction.base.validation import validated
 
 
 def read_terms(given: Any, options: ReadOptions) -> Terms:

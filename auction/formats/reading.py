@@ -4,6 +4,7 @@ import os
 from typing import Unpack
 
 from auction.base.errors import InputError
+from auction.base.text import quoted, suggestion
 from auction.formats.common.assemble import assemble
 from auction.formats.common.detect import text_format
 from auction.formats.common.draft import Draft, Terms
@@ -13,7 +14,6 @@ from auction.formats.common.source import as_utf8, attributed, extension_of, fil
 from auction.formats.scenario import read_scenario
 from auction.model.market import Auction
 from auction.model.outcome import Outcome
-from auction.base.text import quoted, suggestion
 
 _LAYOUTS = ("listed", "wide", "long")
 READ_FORMATS = ("json", "sats", "cats", "rel", "csv", "tsv", "xlsx", *_LAYOUTS)

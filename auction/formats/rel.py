@@ -4,10 +4,10 @@ from array import array
 from itertools import chain
 
 from auction.base import limits
+from auction.base.text import quoted
 from auction.formats.common.draft import Draft
 from auction.formats.common.numbered_bids import bidder_name, is_whole, plain_price, warn_of_counts
 from auction.formats.common.source import line_count, lines
-from auction.base.text import quoted
 
 
 def read_rel(data: bytes) -> Draft:

@@ -8,11 +8,11 @@ from typing_extensions import TypedDict
 
 from auction.base import limits
 from auction.base.errors import InputError
+from auction.base.text import quoted
+from auction.base.validation import place_of, validated
 from auction.formats.common.draft import Draft
 from auction.formats.common.json_text import Cursor
 from auction.formats.common.numbered_bids import plain_price
-from auction.base.text import quoted
-from auction.base.validation import place_of, validated
 
 _Quantity = TypedDict(
     "_Quantity",

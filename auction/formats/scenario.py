@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from auction.base import limits
-from auction.model.bids import repeated_name
 from auction.base.errors import InputError
+from auction.base.validation import check_version, place_of, validated
 from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.json_text import Cursor
+from auction.model.bids import repeated_name
 from auction.model.languages.forms import language_from
 from auction.model.market import Auction
 from auction.model.schema import AuctionDocument, Bidders
-from auction.base.validation import check_version, place_of, validated
 
 _BATCH = 200
 

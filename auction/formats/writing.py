@@ -10,11 +10,11 @@ import numpy as np
 
 from auction.base.errors import InputError
 from auction.base.files import atomic_write
+from auction.base.text import quoted, suggestion
 from auction.formats.common.source import extension_of
 from auction.formats.scenario import scenario_lines
 from auction.model.market import Auction
 from auction.model.outcome import Outcome
-from auction.base.text import quoted, suggestion
 
 WRITE_FORMATS = ("json", "csv", "tsv", "xlsx", "cats")
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from auction.base.arrays import Ints
 from auction.base.gc_pause import collector_paused
-from auction.model.hypergraph import Hypergraph
 from auction.lotteries.intervals import Intervals, Placer, first_ticks, intersection, union
+from auction.model.hypergraph import Hypergraph
 from auction.model.timeline import Timeline
 
 

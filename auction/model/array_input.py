@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from auction.base.arrays import Flags, Ints, offsets, row_numbers, take_rows
-from auction.model.bids import BidArrays
 from auction.base.errors import InputError
 from auction.base.limits import MAX_UNITS, MAX_VALUE
 from auction.base.text import quoted
 from auction.base.validation import Name, validated
+from auction.model.bids import BidArrays
 
 
 def checked_columns(

@@ -8,9 +8,9 @@ import numpy as np
 
 from auction.base.arrays import Floats, Ints, offsets
 from auction.base.errors import InputError, Problem
-from auction.model.schema import BidDocument
 from auction.base.text import quoted, suggestion
 from auction.base.validation import place_of
+from auction.model.schema import BidDocument
 
 
 class Bid(NamedTuple):

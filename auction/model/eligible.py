@@ -7,9 +7,9 @@ import numpy as np
 
 from auction.base.arrays import Flags, Floats, Ints, row_sums, take_rows
 from auction.base.decimals import Amounts, short_decimals
-from auction.model.market import Auction
-from auction.model.hypergraph import Hypergraph
 from auction.base.text import counted, listed, quoted
+from auction.model.hypergraph import Hypergraph
+from auction.model.market import Auction
 
 
 @dataclass(frozen=True)

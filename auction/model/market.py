@@ -9,17 +9,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from auction.base.arrays import Floats, Ints, row_numbers, row_sums
-from auction.model.bids import Bid, BidArrays, bid_arrays, plain_bids, plain_quantities, repeated_name
-from auction.model.array_input import checked_columns
-from auction.model.languages.or_combinations import Scope
 from auction.base.errors import InputError
-from auction.model.languages.expansion import expanded
 from auction.base.frozen import Frozen, FrozenDict
-from auction.model.languages.forms import Language, as_language, language_from
-from auction.model.rules import Rules
-from auction.model.schema import AuctionDocument, BidDocument
 from auction.base.text import counted, quoted, suggestion
 from auction.base.validation import FORMAT_VERSION, Name, check_version, json_schema, validated
+from auction.model.array_input import checked_columns
+from auction.model.bids import (
+    Bid,
+    BidArrays,
+    bid_arrays,
+    plain_bids,
+    plain_quantities,
+    repeated_name,
+)
+from auction.model.languages.expansion import expanded
+from auction.model.languages.forms import Language, as_language, language_from
+from auction.model.languages.or_combinations import Scope
+from auction.model.rules import Rules
+from auction.model.schema import AuctionDocument, BidDocument
 
 _ARRAYS = ("supplies", *BidArrays._fields)
 

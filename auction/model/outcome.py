@@ -5,15 +5,15 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-from auction.model.bids import Bid, plain_quantities
 from auction.base.frozen import Frozen, FrozenDict
+from auction.base.text import counted, number
+from auction.base.validation import FORMAT_VERSION, check_version, json_schema, validated
+from auction.model.bids import Bid, plain_quantities
 from auction.model.guarantee import Guarantee
 from auction.model.lottery import Entry, Lottery, draw_tick
 from auction.model.outcome_schema import OutcomeDocument, lottery_from
 from auction.model.reasons import frozen, thawed
 from auction.model.rules import Rules
-from auction.base.text import counted, number
-from auction.base.validation import FORMAT_VERSION, check_version, json_schema, validated
 
 TOTALS = ("welfare", "revenue", "expected_welfare", "expected_revenue")
 

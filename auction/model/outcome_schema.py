@@ -5,14 +5,14 @@ from typing import Annotated, Any, Literal, NotRequired, Required
 from pydantic import Field, JsonValue, with_config
 from typing_extensions import TypedDict
 
-from auction.model.bids import repeated_name
 from auction.base.errors import InputError, LotteryError, Problem
-from auction.model.guarantee import Truthful
-from auction.model.lottery import Lottery, draw_tick
-from auction.model.timeline import Timeline
-from auction.model.schema import Quantities, RulesDocument
 from auction.base.text import quoted
 from auction.base.validation import AS_WHOLE, CLOSED, Name
+from auction.model.bids import repeated_name
+from auction.model.guarantee import Truthful
+from auction.model.lottery import Lottery, draw_tick
+from auction.model.schema import Quantities, RulesDocument
+from auction.model.timeline import Timeline
 
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Tick = Annotated[int, Field(strict=True), AS_WHOLE]

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from auction.base.frozen import FrozenDict
-from auction.model.schema import RulesDocument
 from auction.base.validation import validated
+from auction.model.schema import RulesDocument
 
 
 class _Unannounced(FrozenDict[str, float]):

@@ -7,12 +7,13 @@ Each takes an `Instance`, a `Hypergraph`, an `Auction`, a sparse or dense matrix
 from importlib import import_module
 from typing import Any
 
-# Every auction imports this package, so its names load on first use.
+from auction.model.hypergraph import Hypergraph
+
+# These load on first use, so that one algorithm does not pay for the others.
 _MODULES = {
     "Algorithm": "catalog",
     "Certificate": "result",
     "Coverage": "problem.objective",
-    "Hypergraph": "hypergraph",
     "Instance": "problem.instance",
     "Mixture": "mixture",
     "Packing": "result",
@@ -46,7 +47,8 @@ _MODULES = {
     "vertex_disjoint_paths": "krysta.routing",
 }
 
-__all__ = list(_MODULES)
+__all__ = ["Hypergraph"]
+__all__ += _MODULES
 
 
 def __getattr__(name: str) -> Any:

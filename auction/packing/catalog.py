@@ -7,9 +7,9 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from auction.base.errors import InputError
+from auction.base.text import quoted, suggestion
 from auction.packing.problem import conditions as needs
 from auction.packing.problem.instance import Instance, as_instance
-from auction.base.text import quoted, suggestion
 
 if TYPE_CHECKING:
     from auction.packing.result import Packing

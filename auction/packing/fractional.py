@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from auction.base.arrays import Floats, Ints
 from auction.base.errors import InputError
+from auction.base.text import quoted
 from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.arrays import amounts
 from auction.packing.problem.instance import Instance
 from auction.packing.result import Packing
-from auction.base.text import quoted
 
 _TOLERANCE = 1e-7
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from auction.base.arrays import Flags, Floats, row_sums
-from auction.solving.greedy_pass import greedy_pass
 from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.slack import with_slack
+from auction.solving.greedy_pass import greedy_pass
 
 _SMALLEST_BLOCK = 2000
 _MOST_BLOCKS = 32

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from auction.base.arrays import Floats, Ints
+from auction.base.text import number
 from auction.packing.mixture import Mixture
 from auction.packing.problem.instance import Instance
-from auction.base.text import number
 
 
 class Certificate(NamedTuple):

@@ -14,12 +14,12 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from auction.base.arrays import Flags, Floats, Ints, row_numbers
-from auction.packing.fractional import Point
+from auction.base.text import counted
 from auction.model.hypergraph import Hypergraph
+from auction.packing.fractional import Point
 from auction.packing.mixture import Mixture
 from auction.packing.problem.arrays import whole_option
 from auction.packing.result import Packing
-from auction.base.text import counted
 
 Rounding = Callable[[Generator, int], Flags]
 """Makes so many draws: a row for each, and a column for each edge of the support."""

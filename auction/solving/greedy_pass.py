@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from auction.base.arrays import Flags, Floats, Ints, row_sums
-from auction.solving.compiled import compiled
 from auction.model.hypergraph import Hypergraph
+from auction.solving.compiled import compiled
 
 RULES = (1, 2, 3)
 _WORTH_COMPILING = 400_000

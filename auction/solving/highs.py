@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from auction.base.arrays import Floats, Ints
 from auction.base.errors import SolverError
-from auction.workers.ctrl_c import heeding_ctrl_c
 from auction.model.hypergraph import Hypergraph
+from auction.workers.ctrl_c import heeding_ctrl_c
 from auction.workers.work import Work
 
 Method = Literal["simplex", "interior", "integer"]

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from auction.base.arrays import Flags, Floats, Ints, offsets, row_sums
 from auction.base.decimals import Amounts
 from auction.base.errors import SolverError, TimeLimitError
-from auction.solving.highs import FEW_UNITS, TINY, Optimum, Solver
 from auction.model.hypergraph import Hypergraph
+from auction.solving.highs import FEW_UNITS, TINY, Optimum, Solver
 from auction.solving.rational.simplex import exact_optimum
 from auction.solving.rational.vertex import Basis, Vertex
 from auction.workers.work import Work

@@ -1,1 +1,1 @@
-"""Where `auction.workers.parallel` sends its tasks: local processes, an executor, or a Dask cluster."""
+"""Time limits and progress, and where tasks run: local processes, an executor or Dask."""

@@ -11,7 +11,6 @@ from typing import Any
 from distributed import KilledWorker
 
 from auction.base.errors import SolverError
-from auction.workers.work import Work
 from auction.workers.job import (
     Batch,
     Job,
@@ -24,6 +23,7 @@ from auction.workers.job import (
     run_batch,
 )
 from auction.workers.pool import Pool
+from auction.workers.work import Work
 
 _CENSUS_SECONDS = 2.0
 _ANSWER_SECONDS = 0.5

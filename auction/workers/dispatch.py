@@ -7,9 +7,9 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
 from auction.base.errors import SolverError
-from auction.workers.work import Work
 from auction.workers.job import Batch, Reply, WorkerLost, pickled, unpickled
 from auction.workers.pool import Pool
+from auction.workers.work import Work
 
 _BATCH_SECONDS = 0.2
 """Long enough to hide the cost of a message, and short enough to balance the load."""

@@ -2,11 +2,11 @@
 
 import sys
 
-from auction.workers.work import Work
 from auction.workers.job import Job
 from auction.workers.machine import cores, workers_in_memory
 from auction.workers.pool import ExecutorPool, Pool
 from auction.workers.process_pool import ProcessPool
+from auction.workers.work import Work
 
 
 def pool_for(job: Job, work: Work, most: int) -> Pool:

@@ -17,8 +17,8 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
-from auction.workers.work import Work
 from auction.workers import watchdog
+from auction.workers.work import Work
 
 Result = TypeVar("Result")
 

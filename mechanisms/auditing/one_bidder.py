@@ -12,12 +12,12 @@ from mechanisms.auditing.counterexamples import counterexample
 from mechanisms.auditing.lies.edits import Editor
 from mechanisms.auditing.lies.families import extremes
 from mechanisms.auditing.lies.lines import Line
-from mechanisms.auditing.report import BidderAudit, Lie, Overcharge, RuleLie
 from mechanisms.auditing.lies.search import search
+from mechanisms.auditing.lies.shrinking import shrunk
+from mechanisms.auditing.report import BidderAudit, Lie, Overcharge, RuleLie
 from mechanisms.auditing.seeds import SeedGains
 from mechanisms.auditing.setting import OutOfTime, Setting
 from mechanisms.auditing.shortcut import holds_up, probe_for
-from mechanisms.auditing.lies.shrinking import shrunk
 from mechanisms.auditing.trials import Probe, Trial, Trials
 
 _SHRINKING = 120

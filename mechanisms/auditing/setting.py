@@ -12,7 +12,7 @@ from auction import Auction, Bid, Outcome, TimeLimitError
 from auction.workers.work import Work
 from mechanisms.auditing.claims import Claim, Share, bids_of, claim_of, share_of
 from mechanisms.auditing.unannounced import Reading, held, reading, told, with_spare_items
-from mechanisms.registry import Mechanism
+from mechanisms.common.mechanism import Mechanism
 
 
 class OutOfTime(Exception):

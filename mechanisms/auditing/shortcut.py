@@ -4,7 +4,7 @@ from mechanisms.auditing.claims import Valuation, top_value
 from mechanisms.auditing.lies.far import FAR_VALUE
 from mechanisms.auditing.setting import Setting
 from mechanisms.auditing.trials import Probe, Trial, Trials
-from mechanisms.registry import loaded
+from mechanisms.common.mechanism import loaded
 
 _FEWEST_BIDDERS = 12
 """On a smaller market, whole runs are quick enough, and test all of the mechanism."""

@@ -9,7 +9,8 @@ from auction.workers.work import Progress, Work
 from mechanisms.auditing.claims import Valuation, claim_of, share_of
 from mechanisms.auditing.seeds import same_lottery
 from mechanisms.auditing.unannounced import CAP, ITEMS, held, reading
-from mechanisms.registry import Function, Mechanism, checked_market, checked_seed, get, run
+from mechanisms.common.mechanism import Function, Mechanism
+from mechanisms.registry import checked_market, checked_seed, get, run
 
 
 def announced(

@@ -10,8 +10,8 @@ from typing import Any
 
 from auction import Auction, InputError
 from auction.base.frozen import FrozenDict
-from auction.workers.parallel import run_tasks
 from auction.base.text import counted, printable
+from auction.workers.parallel import run_tasks
 from auction.workers.work import Progress, Work
 from mechanisms.auditing.coalitions import JointFindings, Party, audit_party
 from mechanisms.auditing.deadline import SharedDeadline
@@ -21,7 +21,8 @@ from mechanisms.auditing.report import AuditReport, JointLie, Overcharge, RuleLi
 from mechanisms.auditing.setting import OutOfTime, Setting
 from mechanisms.auditing.shortcut import speed_up
 from mechanisms.auditing.unannounced import NAMES
-from mechanisms.registry import Function, Mechanism, checked_market, checked_seed, get
+from mechanisms.common.mechanism import Function, Mechanism
+from mechanisms.registry import checked_market, checked_seed, get
 
 
 def audit(

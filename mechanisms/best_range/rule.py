@@ -10,8 +10,8 @@ from auction.base.arrays import Floats, Ints
 from auction.model.eligible import Eligible, eligible_bids
 from auction.solving.highs import TINY
 from auction.workers.work import Work
-from mechanisms.common.fractional_vcg import Bill, support_values
 from mechanisms.best_range.ranges import Range, all_ranges, tighten
+from mechanisms.common.fractional_vcg import Bill, support_values
 from mechanisms.common.settle import bid_names, settle
 
 _CLOSE = 1e-11

@@ -6,11 +6,11 @@ import numpy as np
 
 from auction import Table
 from auction.base.arrays import Floats, Ints, names_at, sums_by
-from auction.model.eligible import Eligible
-from auction.lotteries.iterated_packing import decompose
 from auction.lotteries.first_fit import first_fit
-from auction.model.hypergraph import Hypergraph
+from auction.lotteries.iterated_packing import decompose
 from auction.lotteries.ticks import ticks_per_unit, to_ticks
+from auction.model.eligible import Eligible
+from auction.model.hypergraph import Hypergraph
 from auction.model.timeline import Timeline
 
 

@@ -5,18 +5,31 @@ from fractions import Fraction
 
 import numpy as np
 
-from auction import SolverError
+from auction import Auction, Outcome, SolverError
 from auction.base.arrays import Ints
 from auction.base.decimals import Amounts, exact
-from auction.solving.exact.by_highs import SPAN
 from auction.base.text import listed, quoted
-from mechanisms.verifying.certified_lp import certified_optimum
-from mechanisms.verifying.allocation_search import Allocations
-from mechanisms.verifying.record import Record, amount
+from auction.solving.exact.by_highs import SPAN
+from auction.workers.work import Work
 from mechanisms.core.projection import least_raises, raises_program
+from mechanisms.verifying.allocation_search import Allocations
+from mechanisms.verifying.best_allocation import check_allocation, vcg_noise, vcg_prices
+from mechanisms.verifying.certified_lp import certified_optimum
+from mechanisms.verifying.record import Record, amount
 
 
-def wrong_core_prices(
+def check_core(market: Auction, outcome: Outcome, work: Work | None = None) -> Iterator[str]:
+    """Yield a line if the allocation is not optimal, or else for each wrong core price."""
+
+    def prices(record: Record, allocations: Allocations) -> Iterator[str]:
+        return _wrong_prices(
+            record, allocations, vcg_prices(record, allocations), vcg_noise(record, allocations)
+        )
+
+    return check_allocation(market, outcome, work, prices)
+
+
+def _wrong_prices(
     record: Record, allocations: Allocations, vcg: list[Fraction], noise: float
 ) -> Iterator[str]:
     """Yield nothing if the entries, an optimal allocation, pay the right core prices.

@@ -12,9 +12,13 @@ from auction.base.decimals import Amounts
 from auction.model.eligible import Eligible, eligible_bids
 from auction.solving.exact.search import best_packing
 from auction.workers.work import Work
-from mechanisms.core.projection import least_raises
+from mechanisms.common.exact_allocation import (
+    exact_reasons,
+    pointing_to_fast_mechanisms,
+    vcg_prices,
+)
 from mechanisms.common.settle import settle
-from mechanisms.vcg.rule import exact_reasons, pointing_to_fast_mechanisms, vcg_prices
+from mechanisms.core.projection import least_raises
 
 
 class Coalition(NamedTuple):

@@ -4,15 +4,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from auction import Auction, Outcome, Table
-from auction.base.text import bundle_text, counted, listed, number
+from auction.base.text import bundle_words, counted, listed, number, percent
 
 Row = dict[str, Any]
 
 _BIDS_TOLD = 3
-_ITEMS_TOLD = 5
 
 
-class Case:
+class BidderFacts:
     """A bidder's bids, its entries in the lottery, and its rows of the reasons."""
 
     def __init__(self, market: Auction, outcome: Outcome, bidder: str) -> None:
@@ -84,7 +83,7 @@ class Case:
         )
 
 
-def unexplained(case: Case) -> Iterator[str]:
+def unexplained(case: BidderFacts) -> Iterator[str]:
     """The facts of any outcome, and whatever the mechanism recorded about the bidder."""
     if case.won and case.won.odds < 1:
         yield f"This bid had odds of {percent(case.won.odds)}, and was drawn."
@@ -108,17 +107,3 @@ def first_few(bids: Sequence[Any], sentence: Callable[[Any], str]) -> Iterator[s
     yield from map(sentence, bids[:_BIDS_TOLD])
     if (more := len(bids) - _BIDS_TOLD) > 0:
         yield f"It has {counted(more, 'more such bid')}."
-
-
-def bundle_words(bundle: Mapping[str, int]) -> str:
-    """A bundle short enough for a sentence."""
-    return bundle_text(bundle, _ITEMS_TOLD)
-
-
-def percent(share: float) -> str:
-    """A share to three digits, which reads 100% only where it is.
-
-    >>> percent(1 / 6), percent(0.9999), percent(1 - 1e-12)
-    ('16.7%', '99.99%', '100%')
-    """
-    return f"{100 * share:.{6 if share > 0.999 else 3}g}%"

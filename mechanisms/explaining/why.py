@@ -1,29 +1,10 @@
 """An outcome's reasons in plain words: why this price, and why not."""
 
-from collections.abc import Callable, Iterable
-
 from auction import Auction, Outcome
-from auction.base.text import number
-from mechanisms.explaining import best_allocation as exact
-from mechanisms.greedy import words as greedy
-from mechanisms.explaining import lotteries
-from mechanisms.posted_price import words as posted_price
-from mechanisms.explaining.bidder_facts import Case, bundle_words, unexplained
-
-__all__ = ["why"]
-
-_WORDING: dict[str, Callable[[Case], Iterable[str]]] = {
-    "lavi-swamy": lotteries.lavi_swamy,
-    "lavi-swamy-cap-from-bids": lotteries.lavi_swamy,
-    "best-range": lotteries.best_range,
-    "greedy": greedy.critical,
-    "greedy-best-of-three": greedy.critical,
-    "greedy-clarke": greedy.clarke,
-    "posted-price": posted_price.posted_price,
-    "vcg": exact.vcg,
-    "core": exact.core,
-    "pay-as-bid": exact.pay_as_bid,
-}
+from auction.base.text import bundle_words, number
+from mechanisms.common.mechanism import loaded
+from mechanisms.explaining.bidder_facts import BidderFacts, unexplained
+from mechanisms.registry import known
 
 
 def why(market: Auction, outcome: Outcome, bidder: str) -> list[str]:
@@ -36,7 +17,7 @@ def why(market: Auction, outcome: Outcome, bidder: str) -> list[str]:
     >>> why(market, mechanisms.run(market, "vcg"), "ann")[0]
     'ann wins vase with a bid of 10, and pays 7.'
     """
-    case = Case(market, outcome, bidder)
+    case = BidderFacts(market, outcome, bidder)
     if not case.bids:
         return [f"{bidder} wins nothing.", "It made no bid."]
     result = f"{bidder} wins nothing{' in this draw' if case.entries else ''}."
@@ -45,6 +26,7 @@ def why(market: Auction, outcome: Outcome, bidder: str) -> list[str]:
             f"{bidder} wins {bundle_words(won.bundle)} with a bid of {number(won.value)}, "
             f"and pays {number(won.payment)}."
         )
-    wording = _WORDING.get(outcome.mechanism) if "bids" in outcome.reasons else None
+    mechanism = known(outcome.mechanism) if "bids" in outcome.reasons else None
+    wording = mechanism and loaded(mechanism._words)
     reasons = (wording or unexplained)(case) if won or case.open_bids else ()
     return [result, *reasons, *case.set_aside()]

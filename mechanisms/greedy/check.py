@@ -9,15 +9,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from auction import Auction, Outcome
+from auction import Auction, Guarantee, Outcome
 from auction.base.arrays import Ints
 from auction.base.decimals import exact
-from auction.solving.greedy_pass import RULES, norms, rule_factors
-from auction.model.hypergraph import Hypergraph
 from auction.base.text import quoted
+from auction.model.hypergraph import Hypergraph
+from auction.solving.greedy_pass import RULES, norms, rule_factors
 from auction.workers.work import Work
-from mechanisms.verifying.record import Record
 from mechanisms.verifying.float_reading import rounded_bids, under_either
+from mechanisms.verifying.record import Record
 
 _NEAR, _TINY = 1e-9, 1e-305
 """Floats cannot order two ranks that are within this share, or this amount, of each other."""
@@ -29,28 +29,19 @@ Prices = dict[int, float]
 def check_greedy(market: Auction, outcome: Outcome, work: Work | None = None) -> Iterator[str]:
     """Yield a line for each winner or critical price that a replay does not give."""
     record, rule = Record(market, outcome), stated_rule(market, outcome)
-    yield from _unknown(rule) or _faults(record, lambda kind: kind(record, rule, work).prices())
+    yield from unknown_rule(rule) or replay_faults(
+        record, lambda kind: kind(record, rule, work).prices()
+    )
 
 
-def check_best_of_three(
-    market: Auction, outcome: Outcome, work: Work | None = None
-) -> Iterator[str]:
-    """The same, under the first rule that gives the most welfare."""
-    record = Record(market, outcome)
-
-    def best(kind: "_Kind") -> Prices:
-        runs = (kind(record, rule, work).prices() for rule in RULES)
-        return max(runs, key=lambda run: kind.total(market.values[list(run)].tolist()))
-
-    yield from _faults(record, best)
-
-
-def check_greedy_clarke(
-    market: Auction, outcome: Outcome, work: Work | None = None
-) -> Iterator[str]:
-    """The same, with each winner paying what the others gain in a pass without it."""
-    record, rule = Record(market, outcome), outcome.options.get("rule", 3)
-    yield from _unknown(rule) or _faults(record, lambda kind: kind(record, rule, work).clarke())
+def promise(record: Record, outcome: Outcome) -> Guarantee:
+    """What it guarantees on these bids."""
+    market = record.market
+    rule = stated_rule(market, outcome)
+    if rule not in RULES or np.bincount(market.owners).max(initial=0) > 1:
+        return Guarantee()
+    quantity = record.graph.units.max(initial=1)
+    return Guarantee("dominant-strategy", 1 + quantity * proven_factors(market)[rule])
 
 
 def proven_factors(market: Auction) -> dict[int, float]:
@@ -65,7 +56,7 @@ def stated_rule(market: Auction, outcome: Outcome) -> int:
     return outcome.options.get("rule", min(RULES, key=factors.__getitem__))
 
 
-def _unknown(rule: object) -> list[str]:
+def unknown_rule(rule: object) -> list[str]:
     return [] if rule in RULES else [f"options.rule is {quoted(rule)}, but must be 1, 2 or 3"]
 
 
@@ -193,11 +184,11 @@ class _Exact(_Replay):
         return float(self.amounts.total([*added]) - self.amounts.total([*dropped]))
 
 
-_Kind = type[_Exact] | type[_Rounded]
+ReplayKind = type[_Exact] | type[_Rounded]
 
 
-def _faults(record: Record, replay: Callable[[_Kind], Prices]) -> list[str]:
-    def under(kind: _Kind) -> Iterator[str]:
+def replay_faults(record: Record, replay: Callable[[ReplayKind], Prices]) -> list[str]:
+    def under(kind: ReplayKind) -> Iterator[str]:
         yield from _compare(record, replay(kind))
 
     malformed = record.malformed(certain=True)

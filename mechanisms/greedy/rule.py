@@ -6,11 +6,11 @@ import numpy as np
 
 from auction import Auction, Guarantee, InputError, Outcome, Table
 from auction.base.arrays import names_at
+from auction.base.text import counted
 from auction.model.eligible import Eligible, eligible_bids
 from auction.solving.greedy_pass import RULES, pass_in_order, rule_factors
-from auction.base.text import counted
-from mechanisms.greedy.ranking import ranking
 from mechanisms.common.settle import bid_names, settle, unannounced_items
+from mechanisms.greedy.ranking import ranking
 
 
 def greedy(market: Auction, seed: int, *, rule: int | None = None) -> Outcome:

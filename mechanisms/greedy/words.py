@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from auction.base.text import listed, number
-from mechanisms.explaining.bidder_facts import Case, Row, bundle_words, first_few
+from auction.base.text import bundle_words, listed, number
+from mechanisms.explaining.bidder_facts import BidderFacts, Row, first_few
 
 RANKINGS = {
     1: "value ÷ √(share of the supply asked for)",
@@ -12,9 +12,9 @@ RANKINGS = {
 }
 
 
-def critical(case: Case) -> Iterator[str]:
+def critical(case: BidderFacts) -> Iterator[str]:
     """The bid's rank, and the rival whose rank it had to match."""
-    yield from _ranked(case)
+    yield from ranked(case)
     if case.won is None:
         return
     (bill,) = case.rows("bidders")
@@ -34,20 +34,7 @@ def critical(case: Case) -> Iterator[str]:
     yield from case.reserve_added()
 
 
-def clarke(case: Case) -> Iterator[str]:
-    """The bid's rank, and how greedy's result for the others changes without it."""
-    yield from _ranked(case)
-    if case.won is None:
-        return
-    loss = case.rows("bidders")[0]["others_lose"]
-    change = f"{number(abs(loss))} {'less' if loss < 0 else 'more'}" if loss else "the same"
-    yield f"Run again without it, greedy gives the others {change}, so it owes {number(loss)}."
-    yield from case.reserve_added()
-    if case.won.payment > case.won.value:
-        yield "That is above its bid: VCG's formula is safe only on the best allocation."
-
-
-def _ranked(case: Case) -> Iterator[str]:
+def ranked(case: BidderFacts) -> Iterator[str]:
     rows = sorted(case.rows("bids"), key=lambda row: -row["rank"])
     above = ", counting value above the reserve" if case.market.rules.reserve_prices else ""
     rule = f"Bids take turns by {RANKINGS[case.reasons['rule']]}{above}."
@@ -59,7 +46,7 @@ def _ranked(case: Case) -> Iterator[str]:
         yield from first_few(rows, lambda row: _too_late(case, row))
 
 
-def _too_late(case: Case, row: Row) -> str:
+def _too_late(case: BidderFacts, row: Row) -> str:
     if case.bids[row["bid"]].value == 0:
         return f"Its {case.offer(row['bid'])} is worth nothing to it, and a bid of 0 never wins."
     if (item := row.get("short_of")) is None:

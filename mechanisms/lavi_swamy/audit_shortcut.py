@@ -11,9 +11,9 @@ import numpy as np
 from auction import Auction
 from auction.base.arrays import row_sums
 from auction.model.eligible import eligible_bids
-from mechanisms.lavi_swamy.one_more_bidder import Newcomer
 from mechanisms.auditing.claims import Bundle, Claim, Share, top_value
 from mechanisms.auditing.trials import Probe
+from mechanisms.lavi_swamy.one_more_bidder import Newcomer
 
 _LARGEST_TABLEAU = 10_000_000
 _SPARE_BIDS = 20

@@ -3,9 +3,9 @@
 import numpy as np
 
 from auction.base.arrays import Floats
+from auction.model.hypergraph import Hypergraph
 from auction.solving.compiled import compiled
 from auction.solving.highs import Solver
-from auction.model.hypergraph import Hypergraph
 from auction.solving.lp import Relaxation, cleaned
 from auction.solving.warm import dense
 from auction.solving.warm.pivots import SLACK

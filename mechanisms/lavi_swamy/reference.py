@@ -7,8 +7,8 @@ import numpy as np
 
 from auction import InputError, SolverError
 from auction.base.arrays import Floats
-from auction.model.eligible import Eligible
 from auction.base.text import quoted
+from auction.model.eligible import Eligible
 
 
 class Fractional(NamedTuple):

@@ -8,8 +8,8 @@ from auction.solving.lp import solve_lp
 from auction.solving.resolve import gains_without
 from auction.workers.work import Work
 from mechanisms.common.fractional_vcg import Bill, scaled_lottery, support_values, without_zero_bids
-from mechanisms.lavi_swamy.scaling import scaling_for
 from mechanisms.common.settle import bid_names, settle
+from mechanisms.lavi_swamy.scaling import scaling_for
 
 
 def lavi_swamy(

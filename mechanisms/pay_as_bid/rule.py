@@ -3,8 +3,12 @@
 from auction import Auction, Guarantee, Outcome
 from auction.model.eligible import eligible_bids
 from auction.workers.work import Work
+from mechanisms.common.exact_allocation import (
+    best_allocation,
+    exact_reasons,
+    pointing_to_fast_mechanisms,
+)
 from mechanisms.common.settle import settle
-from mechanisms.vcg.rule import best_allocation, exact_reasons, pointing_to_fast_mechanisms
 
 
 def pay_as_bid(market: Auction, seed: int, work: Work | None = None) -> Outcome:

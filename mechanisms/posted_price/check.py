@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from auction import Auction, Bid, Entry, InputError, Outcome
 from auction.base.decimals import exact
-from auction.model.eligible import Eligible, eligible_bids
 from auction.base.text import bundle_text, quoted
+from auction.model.eligible import Eligible, eligible_bids
 from auction.workers.work import Work
 from mechanisms.posted_price.check_lists import Quote, check_price_lists, wrong_history
 from mechanisms.posted_price.check_record import (
@@ -21,8 +21,8 @@ from mechanisms.posted_price.check_record import (
     read_record,
     rounds_by_turn,
 )
-from mechanisms.verifying.float_reading import rounded_bids, under_either
 from mechanisms.posted_price.pricing.history import past_bidders
+from mechanisms.verifying.float_reading import rounded_bids, under_either
 
 _SUMS = 1e-12
 """The relative error allowed in adding up a bundle's price from the stated list."""

@@ -7,9 +7,9 @@ import numpy as np
 
 from auction import Auction, Outcome
 from auction.base.arrays import Floats
+from auction.base.text import counted, quoted
 from auction.model.eligible import Eligible
 from auction.model.fingerprint import fingerprint
-from auction.base.text import counted, quoted
 from auction.workers.work import Work
 from mechanisms.posted_price.check_record import Record, both
 from mechanisms.posted_price.pricing.history import repeats_live_bids

@@ -7,10 +7,10 @@ from pydantic import ConfigDict, with_config
 from typing_extensions import TypedDict
 
 from auction import Auction, InputError, Outcome
-from auction.model.reasons import thawed
 from auction.base.validation import validated
-from mechanisms.verifying.general import apart
+from auction.model.reasons import thawed
 from mechanisms.posted_price.pricing.learn import VERSION
+from mechanisms.verifying.general import apart
 
 
 class BidRow(TypedDict):

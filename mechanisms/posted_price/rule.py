@@ -12,11 +12,11 @@ from auction.base.decimals import exact
 from auction.model.eligible import Eligible, eligible_bids
 from auction.model.fingerprint import fingerprint
 from auction.workers.work import Work
+from mechanisms.common.settle import bid_names, settle, unannounced_items
 from mechanisms.posted_price.pricing.history import past_bidders, repeats_live_bids
 from mechanisms.posted_price.pricing.learn import VERSION, Learner
 from mechanisms.posted_price.pricing.queue import Queue, queued
 from mechanisms.posted_price.pricing.schedule import round_starts, serving_order
-from mechanisms.common.settle import bid_names, settle, unannounced_items
 
 
 class Offers(NamedTuple):

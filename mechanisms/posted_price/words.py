@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from auction.base.text import bundle_text, listed, number
-from mechanisms.explaining.bidder_facts import Case, Row, first_few
+from mechanisms.explaining.bidder_facts import BidderFacts, Row, first_few
 
 
-def posted_price(case: Case) -> Iterator[str]:
+def posted_price(case: BidderFacts) -> Iterator[str]:
     """The bidder's turn, and the prices that it met."""
     (visit,), rows = case.rows("bidders"), case.rows("bids")
     turn = f"The seed made it number {visit['turn'] + 1:,} of {len(case.market.bidders):,} in line"
@@ -30,7 +30,7 @@ def posted_price(case: Case) -> Iterator[str]:
         yield "None of its other bids that were still in stock would have left it more."
 
 
-def _declined(case: Case, row: Row) -> str:
+def _declined(case: BidderFacts, row: Row) -> str:
     offer = case.offer(row["bid"])
     if not row["available"]:
         return f"Its {offer} came too late: part of the bundle was sold out."

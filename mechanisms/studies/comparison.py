@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from markupsafe import escape
 
 from auction import Auction, AuctionError, Guarantee, Outcome, SolverError, TimeLimitError
+from auction.base.text import number
 from auction.model.eligible import Eligible, eligible_bids
 from auction.solving.exact.search import best_packing
 from auction.solving.lp import solve_lp
-from auction.base.text import number
-from auction.workers.work import Progress, Work
 from auction.workers.time_limit import within_limit
-from mechanisms.registry import Function, Mechanism, checked_market, checked_seed, get, names
+from auction.workers.work import Progress, Work
+from mechanisms.common.mechanism import Function, Mechanism
+from mechanisms.registry import checked_market, checked_seed, get, names
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_EXACT = ("vcg", "core", "pay-as-bid")
 _EXACT_SECONDS = 8.0
 _OTHER_SECONDS = 60.0
 _TRUTHFUL = {"dominant-strategy": "yes", "in-expectation": "in expectation", "no": "no"}
@@ -195,13 +195,11 @@ def compare(
     hopeless = timed_out and not eligible.reserves.any()
     rows = []
     for each in chosen:
-        if hopeless and each.name in _EXACT and each is get(each.name):
+        if hopeless and each._exact:
             error = "not run, since it needs the optimum"
             rows.append(Row(each.name, 0.0, error=error, timed_out=True))
         else:
-            rows.append(
-                _row(market, each, seed, benchmark, work_for(each.name, each.name in _EXACT))
-            )
+            rows.append(_row(market, each, seed, benchmark, work_for(each.name, each._exact)))
     warnings = [text for row in rows if row.outcome for text in row.outcome.warnings]
     unique = tuple(dict.fromkeys([*eligible.warnings, *warnings]))
     return Comparison(benchmark, tuple(rows), seed, _notes(eligible, benchmark, rows), unique)

@@ -7,9 +7,9 @@ import numpy as np
 
 from auction.base.arrays import Flags, Ints, row_sums
 from auction.base.decimals import Amounts
-from auction.solving.highs import FEW_UNITS
 from auction.model.hypergraph import Hypergraph
 from auction.solving.exact.by_highs import SMALL, floats_suffice, highs_packing, least_step
+from auction.solving.highs import FEW_UNITS
 from auction.solving.rational.vertex import Vertex
 from auction.workers.work import Work
 from mechanisms.verifying.certified_lp import certified_optimum

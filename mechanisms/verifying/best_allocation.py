@@ -8,51 +8,17 @@ import numpy as np
 from auction import Auction, Outcome
 from auction.base.decimals import Amounts, exact
 from auction.workers.work import Work
-from mechanisms.core.check import wrong_core_prices
 from mechanisms.verifying.allocation_search import Allocations
 from mechanisms.verifying.record import Record, amount
 
 
-def check_vcg(market: Auction, outcome: Outcome, work: Work | None = None) -> Iterator[str]:
-    """Yield a line if the allocation is not optimal, or else for each price that is not VCG's.
-
-    The cost is an integer program for the allocation, and one for each winner.
-    """
-
-    def prices(record: Record, allocations: Allocations) -> Iterator[str]:
-        for row, price in enumerate(_vcg_prices(record, allocations)):
-            yield from record.wrong_payment(row, price, _noise(record, allocations))
-
-    return _check(market, outcome, work, prices)
-
-
-def check_core(market: Auction, outcome: Outcome, work: Work | None = None) -> Iterator[str]:
-    """The same for prices in the core, of least revenue, and nearest to VCG."""
-
-    def prices(record: Record, allocations: Allocations) -> Iterator[str]:
-        return wrong_core_prices(
-            record, allocations, _vcg_prices(record, allocations), _noise(record, allocations)
-        )
-
-    return _check(market, outcome, work, prices)
-
-
-def check_pay_as_bid(market: Auction, outcome: Outcome, work: Work | None = None) -> Iterator[str]:
-    """The same for winners who pay their bids."""
-
-    def prices(record: Record, allocations: Allocations) -> Iterator[str]:
-        for row, edge in enumerate(record.edges):
-            yield from record.wrong_payment(row, record.values[edge])
-
-    return _check(market, outcome, work, prices)
-
-
-def _check(
+def check_allocation(
     market: Auction,
     outcome: Outcome,
     work: Work | None,
     prices: Callable[[Record, Allocations], Iterator[str]],
 ) -> Iterator[str]:
+    """Yield a line if the allocation is not optimal, and else the lines of `prices`."""
     record = Record(market, outcome)
     allocations = Allocations(record, work or Work())
     faults = record.malformed(certain=True) or list(_wrong_allocation(record, allocations))
@@ -81,7 +47,7 @@ def _wrong_allocation(record: Record, allocations: Allocations) -> Iterator[str]
         yield f"{record.name(edge)} has no entry, but is in the best allocation"
 
 
-def _vcg_prices(record: Record, allocations: Allocations) -> list[Fraction]:
+def vcg_prices(record: Record, allocations: Allocations) -> list[Fraction]:
     """For each entry, what the others would gain without its bidder."""
     prices: list[Fraction] = []
     for edge, entry in zip(record.edges, record.entries, strict=True):
@@ -94,6 +60,6 @@ def _vcg_prices(record: Record, allocations: Allocations) -> list[Fraction]:
     return prices
 
 
-def _noise(record: Record, allocations: Allocations) -> float:
+def vcg_noise(record: Record, allocations: Allocations) -> float:
     """How far an honest VCG price may lie from ours."""
     return 2 * allocations.tied(record.amounts) + record.rounding(record.values[record.edges].sum())

@@ -7,9 +7,9 @@ from typing import Any
 
 from auction import Auction, Entry, Outcome
 from auction.base.decimals import exact
+from auction.base.text import counted, listed, quoted
 from auction.model.fingerprint import fingerprint
 from auction.model.lottery import draw_tick
-from auction.base.text import counted, listed, quoted
 from mechanisms.verifying.record import Record, amount, named
 
 

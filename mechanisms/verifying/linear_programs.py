@@ -11,12 +11,14 @@ import numpy as np
 from auction import SolverError, TimeLimitError
 from auction.base.arrays import Flags, Floats, Ints
 from auction.base.decimals import Amounts
-from auction.solving.highs import Optimum, Solver
 from auction.model.hypergraph import Hypergraph
+from auction.solving.highs import Optimum, Solver
 from auction.solving.lp import first_solve
 from auction.solving.rational.vertex import Basis, Vertex
 from auction.workers.work import Work
 from mechanisms.verifying.certified_lp import certified_optimum
+
+_WIDEST = 1e6
 
 
 class Certified(NamedTuple):
@@ -30,7 +32,11 @@ class Warm:
     """A solved LP, to solve again from the same basis with some columns held at zero."""
 
     def __init__(self, graph: Hypergraph, work: Work) -> None:
-        self._solver, self._work = Solver(graph), work
+        # Its answers are only hints, and a few huge weights would hide all the others from it.
+        positive = graph.weights[graph.weights > 0]
+        ceiling = _WIDEST * np.median(positive) if len(positive) else 0
+        self._solver = Solver(graph.with_weights(np.minimum(graph.weights, ceiling)))
+        self._work = work
         self.first = first_solve(self._solver, graph, work)
         self._basis = self._solver.basis()
 

@@ -7,70 +7,23 @@ from functools import cached_property
 
 import numpy as np
 
-from auction import Auction, Outcome
-from auction.base.arrays import Flags, Floats, row_sums
+from auction.base.arrays import Flags, Floats
 from auction.model.hypergraph import Hypergraph
 from auction.workers.work import Work
 from mechanisms.verifying.linear_programs import Program
-from mechanisms.verifying.record import Record, amount
 from mechanisms.verifying.lp_without_bidder import exact_gain, gains_without
+from mechanisms.verifying.record import Record, amount
 
 _LARGE = 200
 """Nonzeros above which a mechanism may price by floats, to `_FLOAT_ERROR` of each price."""
 _FLOAT_ERROR = 2e-10
 
 
-def check_lavi_swamy(market: Auction, outcome: Outcome, work: Work | None = None) -> Iterator[str]:
-    """Yield a line for each entry whose odds or price are not Lavi-Swamy's.
-
-    >>> from mechanisms import run
-    >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
-    >>> data = run(market, "lavi-swamy").to_dict()
-    >>> data["lottery"]["entries"][0]["payment"] = 7.07
-    >>> list(check_lavi_swamy(market, Outcome.from_dict(data)))
-    ["the entry of 'ann' for 'vase' pays 7.07, but its price is 7"]
-
-    The cost is one LP, and a re-solve for each bidder in the lottery.
-    """
-    work, record = work or Work(), Record(market, outcome)
-    yield from _check(record, [_Range(record, work, scaling_factor(record))], work)
-
-
-def check_cap_from_bids(
-    market: Auction, outcome: Outcome, work: Work | None = None
-) -> Iterator[str]:
-    """The same, with the announced cap ignored."""
-    return check_lavi_swamy(market.with_rules(max_bundle_size=None), outcome, work)
-
-
-def check_best_range(market: Auction, outcome: Outcome, work: Work | None = None) -> Iterator[str]:
-    """Yield a line for each entry whose odds or price are not those of a best range."""
-    work, record = work or Work(), Record(market, outcome)
-    count, sizes = len(record.bids), record.sizes
-    plain = row_sums(record.graph.starts, record.graph.units > 1) == 0
-    # The single range is a market of one ticket, which every bid wants.
-    ones = np.ones(count + 1, dtype=np.int64)
-    ticket = Hypergraph(ones[:1], np.arange(count + 1), ones[1:] - 1, ones[1:], record.values)
-    ranges = [_Range(record, work, 1, items=ticket), _Range(record, work, sizes + 1)]
-    work.step("Solving the LP")
-    uncapped = _Range(record, work, 1, plain).welfare
-    for cap in np.unique(sizes[plain]).tolist():
-        ranges.append(_Range(record, work, cap, plain & (sizes <= cap), ceiling=uncapped / cap))
-    yield from _check(record, ranges, work)
-
-
-def scaling_factor(record: Record) -> int:
-    """Lavi-Swamy's ρ under the rules, with the bids standing in for those not announced."""
-    rules = record.market.rules
-    several = rules.multi_unit_bids or bool((record.graph.units > 1).any())
-    return (rules.max_bundle_size or int(record.sizes.max(initial=1))) + several
-
-
 def _is_large(record: Record) -> bool:
     return len(record.graph.vertices) + len(record.bids) > _LARGE
 
 
-class _Range:
+class Range:
     """The lotteries whose odds are an LP solution over `divisors`, among the `admitted` bids."""
 
     def __init__(
@@ -129,7 +82,7 @@ class _Range:
         return change
 
 
-def _check(record: Record, ranges: list[_Range], work: Work) -> Iterator[str]:
+def check_lottery(record: Record, ranges: list[Range], work: Work) -> Iterator[str]:
     if faults := record.malformed(certain=False):
         yield from faults
         return
@@ -148,9 +101,7 @@ def _check(record: Record, ranges: list[_Range], work: Work) -> Iterator[str]:
     yield from _check_prices(record, ranges, best, odds)
 
 
-def _check_prices(
-    record: Record, ranges: list[_Range], best: _Range, odds: Floats
-) -> Iterator[str]:
+def _check_prices(record: Record, ranges: list[Range], best: Range, odds: Floats) -> Iterator[str]:
     """Each entry pays the share of its value that the others lose through its bidder."""
     values, program = record.values, best.program
     losses, noise = _losses(ranges, best, np.unique(record.owners[odds > 0]).tolist())
@@ -189,7 +140,7 @@ def _check_prices(
 
 
 def _losses(
-    ranges: list[_Range], best: _Range, bidders: list[int]
+    ranges: list[Range], best: Range, bidders: list[int]
 ) -> tuple[dict[int, Fraction], dict[int, float]]:
     """By bidder: what the others gain in the best of all ranges without it, and the noise."""
     others = {bidder: best.program.others(bidder) for bidder in bidders}

@@ -10,8 +10,8 @@ import numpy as np
 
 from auction import SolverError, TimeLimitError
 from auction.base.arrays import Floats, Ints, take_rows
-from auction.solving.highs import FEW_UNITS, Optimum
 from auction.model.hypergraph import Hypergraph
+from auction.solving.highs import FEW_UNITS, Optimum
 from mechanisms.verifying.linear_programs import Program, Warm
 
 _FIRST_REGION = 1000

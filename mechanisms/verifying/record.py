@@ -11,8 +11,8 @@ import numpy as np
 from auction import Auction, Bid, Entry, Outcome
 from auction.base.arrays import Flags, Floats, Ints, row_sums, sums_by
 from auction.base.decimals import Amounts
-from auction.model.hypergraph import Hypergraph
 from auction.base.text import bundle_text, quoted
+from auction.model.hypergraph import Hypergraph
 
 _PRICE = 1e-12
 """The relative error allowed in a price."""

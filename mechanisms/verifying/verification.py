@@ -10,10 +10,11 @@ from auction import Auction, InputError, Outcome, SolverError, read_outcome
 from auction.base.errors import LotteryError
 from auction.base.text import printable, quoted
 from auction.workers.work import Progress, Work
+from mechanisms.common.mechanism import Mechanism, loaded
+from mechanisms.registry import checked_market, known
 from mechanisms.verifying import general
-from mechanisms.verifying.promises import earned_guarantee, keeps_within_bids, overclaims
+from mechanisms.verifying.promises import overclaims
 from mechanisms.verifying.record import Record
-from mechanisms.registry import Mechanism, checked_market, get, loaded, names
 
 _LINES_SHOWN = 20
 _PRICES = "odds and prices"
@@ -109,14 +110,14 @@ def verify(
         outcome = _as_outcome(outcome)
     except LotteryError as error:
         return Verification((_check("timeline", map(": ".join, error.problems)),))
-    mechanism = get(outcome.mechanism) if outcome.mechanism in names(cautionary=True) else None
+    mechanism = known(outcome.mechanism)
     if time_limit is None and mechanism and mechanism.time_limit:
         time_limit = 10 * mechanism.time_limit
     work = Work(progress, time_limit)
     work.step("Checking the lottery")
 
     market, conflicts, trusted = general.settled_rules(market, outcome)
-    ignores_cap = outcome.mechanism == "lavi-swamy-cap-from-bids"
+    ignores_cap = mechanism is not None and mechanism._ignores_cap
     record = Record(market.with_rules(max_bundle_size=None) if ignores_cap else market, outcome)
     checks = [
         _fingerprint(market, outcome),
@@ -125,14 +126,14 @@ def verify(
         _check("every tick is feasible", general.oversold_ticks(market, outcome)),
         _check("draw", general.wrong_draw(outcome)),
         _check("winners and totals", general.wrong_totals(outcome)),
-        _guarantee(record, outcome),
+        _guarantee(mechanism, record, outcome),
     ]
     if mechanism is None or mechanism.check is None:
         checks.append(_unchecked(f"no check is registered for {quoted(outcome.mechanism)}"))
     elif record.strays:
         checks.append(_unchecked("that needs every entry to be a bid that can win"))
     else:
-        bounded = keeps_within_bids(outcome.mechanism)
+        bounded = mechanism._promise is not None and mechanism._within_bids
         beyond = list(general.payments_out_of_bounds(record)) if bounded else []
         faults: list[str] = []
         try:
@@ -172,10 +173,11 @@ def _fingerprint(market: Auction, outcome: Outcome) -> Check:
     return _check("fingerprint", general.wrong_fingerprint(market, outcome))
 
 
-def _guarantee(record: Record, outcome: Outcome) -> Check:
-    if (earned := earned_guarantee(record, outcome)) is None:
+def _guarantee(mechanism: Mechanism | None, record: Record, outcome: Outcome) -> Check:
+    if mechanism is None or (promise := loaded(mechanism._promise)) is None:
         remark = "it is the mechanism's own claim, which only an audit can test"
         return Check("guarantee", True, (remark,), skipped=True)
+    earned = promise(record, outcome) if callable(promise) else promise
     return _check("guarantee", overclaims(outcome.guarantee, earned), earned.notes)
 
 

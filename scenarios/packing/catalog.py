@@ -4,9 +4,9 @@ from functools import partial
 from pathlib import Path
 
 from auction import InputError
+from auction.base.text import quoted, suggestion
 from auction.packing.problem.instance import Instance
 from auction.packing.problem.reading import read
-from auction.base.text import quoted, suggestion
 from scenarios.packing.planes import projective_plane, truncated_plane
 
 _FOLDER = Path(__file__).parent / "data"

@@ -7,9 +7,9 @@ import numpy as np
 
 from auction import InputError
 from auction.base.arrays import Flags
+from auction.base.text import number
 from auction.packing.problem.arrays import whole_option
 from auction.packing.problem.instance import Instance
-from auction.base.text import number
 
 _LARGEST_ORDER = 61
 

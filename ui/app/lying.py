@@ -6,7 +6,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from auction import Auction, Bid
-from auction.base.text import number, printable
+from auction.base.text import bundle_words, number, printable
 from ui.app import choices, session
 from ui.app.editing.draft import bid_row, read_bids
 from ui.app.editing.editor import BID_COLUMNS
@@ -14,7 +14,6 @@ from ui.app.editing.grid import Grid
 from ui.app.markup import badges, joined
 from ui.app.palette import chip, colours
 from ui.app.parts import note, table, write
-from mechanisms.explaining.bidder_facts import bundle_words
 
 _SCALE, _EDIT = "Scale its bids", "Edit its bundles"
 _BIDS_SHOWN = 5

@@ -11,8 +11,8 @@ import streamlit as st
 
 import mechanisms
 from auction import Auction, AuctionError, Outcome, TimeLimitError
-from auction.workers.work import Work
 from auction.workers.time_limit import within_limit
+from auction.workers.work import Work
 from ui.app import session
 from ui.app.markup import tag
 from ui.app.parts import failure, write

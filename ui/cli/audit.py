@@ -11,8 +11,8 @@ import mechanisms
 from auction.base.text import bundle_text, counted, number, quoted
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import History, MechanismName, Rule, given_options, mechanism_named
-from ui.cli.terminal import say, show_json, show_table, warn, working
 from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
+from ui.cli.terminal import say, show_json, show_table, warn, working
 
 _SHOWN = 10
 

@@ -9,8 +9,8 @@ import mechanisms
 from auction.base.text import counted
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import mechanism_named
-from ui.cli.terminal import say, show_json, show_table, warn, working
 from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
+from ui.cli.terminal import say, show_json, show_table, warn, working
 
 
 @takes_market

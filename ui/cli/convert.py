@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 import auction
-from auction.formats.writing import format_for, losses
 from auction.base.text import counted
+from auction.formats.writing import format_for, losses
 from ui.cli.options.market import takes_market
 from ui.cli.terminal import say, warn, working
 

@@ -9,8 +9,8 @@ import typer
 import auction
 import scenarios
 from auction import InputError
-from auction.formats.writing import format_for, losses
 from auction.base.text import counted, number, printable
+from auction.formats.writing import format_for, losses
 from scenarios.generators.parameters import Parameter
 from scenarios.generators.registry import Model, model_named
 from ui.cli.options.model import flag, naming_options, takes_parameters

@@ -9,8 +9,8 @@ import scenarios
 from auction import InputError, packing
 from auction.base.errors import Problem
 from auction.base.text import counted, number, suggestion
-from ui.cli.terminal import say, show_json, show_table, warn, working
 from ui.cli.options.work import AsJson
+from ui.cli.terminal import say, show_json, show_table, warn, working
 
 if TYPE_CHECKING:
     from auction.packing.problem.instance import Instance

@@ -1,8 +1,8 @@
 """`auction scenarios`."""
 
 import scenarios as bundled
-from ui.cli.terminal import say, show_json, show_table
 from ui.cli.options.work import AsJson
+from ui.cli.terminal import say, show_json, show_table
 
 
 def scenarios(as_json: AsJson = False) -> None:

@@ -14,10 +14,10 @@ from mechanisms.studies.sweeping.runner import FAST_MECHANISMS
 from mechanisms.studies.sweeping.storage import is_parquet, write_table
 from ui.cli.options.mechanism import mechanism_named
 from ui.cli.options.model import takes_parameters
+from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
 from ui.cli.sweep_grid import axes_of, markets_named, seeds_of, split
 from ui.cli.sweep_report import as_data, show_sweep, warnings_of
 from ui.cli.terminal import show_json, warn, working
-from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
 
 
 @takes_parameters

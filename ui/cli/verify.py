@@ -8,8 +8,8 @@ import typer
 import auction
 import mechanisms
 from ui.cli.options.market import takes_market
-from ui.cli.terminal import say, show_json, working
 from ui.cli.options.work import AsJson
+from ui.cli.terminal import say, show_json, working
 
 
 @takes_market

@@ -7,13 +7,13 @@ import numpy as np
 
 from auction.base import limits
 from auction.base.errors import InputError
+from auction.base.text import listed, quoted, suggestion
 from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.repeats import without_repeats
 from auction.model.languages.forms import Or
 from auction.model.market import Auction
 from auction.model.rules import Rules
-from auction.base.text import listed, quoted, suggestion
 
 _SUGGESTIONS = 10
 

@@ -4,8 +4,8 @@ import re
 
 from auction.base import limits
 from auction.base.errors import InputError
-from auction.formats.common.draft import Draft
 from auction.base.text import counted, listed, number, quoted
+from auction.formats.common.draft import Draft
 
 _PRICE = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 

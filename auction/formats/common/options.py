@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Strict, with_config
 from typing_extensions import TypedDict
 
-from auction.model.rules import Rules
 from auction.base.validation import CLOSED, Money, Name, Units, validated
+from auction.model.rules import Rules
 
 Role = Literal["bidder", "bundle", "value", "id", "quantity"]
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from auction.base.arrays import Ints, offsets, row_sums, take_rows
-from auction.model.market import Auction
 from auction.base.text import counted, listed, quoted
+from auction.model.market import Auction
 
 
 def without_repeats(market: Auction) -> Auction:

@@ -8,13 +8,13 @@ from functools import partial
 
 from auction.base import limits
 from auction.base.errors import InputError
+from auction.base.text import quoted
 from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.source import line_count, lines
 from auction.formats.sheets.cells.grid import Number, Row, Sheet, guarded
 from auction.formats.sheets.layouts.choice import read_sheet
 from auction.formats.sheets.layouts.header import find_header, no_header, top_rows
-from auction.base.text import quoted
 
 _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(rb'"?sep=([!-~\t])"?[,;\t]*[\r\n]', re.IGNORECASE)

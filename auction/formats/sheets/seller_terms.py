@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from auction.base import limits
+from auction.base.text import listed, quoted, suggestion
 from auction.formats.common.draft import Problems, Terms
 from auction.formats.common.options import ReadOptions
 from auction.formats.sheets.cells.amounts import Amounts
 from auction.formats.sheets.cells.grid import Sheet, exact_name, filled_down, tidy
 from auction.formats.sheets.cells.names import Names
 from auction.formats.sheets.layouts.headings import NOTES, RESERVE, ROLES, SUPPLY, heading_key
-from auction.base.text import listed, quoted, suggestion
 
 _ITEM = ROLES["bundle"][0] | {"name"}
 _RULES = {

@@ -1,6 +1,7 @@
 """A workbook: one worksheet of bids, and perhaps others with the items and the rules."""
 
 from auction.base.errors import InputError
+from auction.base.text import listed, quoted, suggestion
 from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.options import ReadOptions
 from auction.formats.sheets.cells.grid import Sheet
@@ -9,7 +10,6 @@ from auction.formats.sheets.layouts.header import Header, find_header, no_header
 from auction.formats.sheets.layouts.headings import heading_key
 from auction.formats.sheets.seller_terms import TermsReader, is_items_title
 from auction.formats.sheets.xlsx.reading import xlsx_sheets
-from auction.base.text import listed, quoted, suggestion
 
 
 def read_workbook(

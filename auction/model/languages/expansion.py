@@ -13,12 +13,12 @@ import numpy as np
 
 from auction.base import limits
 from auction.base.arrays import offsets, row_numbers, take_rows
-from auction.model.bids import BidArrays
-from auction.model.languages.or_combinations import Count, Scope, TooManyBundles
 from auction.base.errors import InputError, Problem
-from auction.model.languages.forms import Language
 from auction.base.text import quoted
 from auction.base.validation import place_of
+from auction.model.bids import BidArrays
+from auction.model.languages.forms import Language
+from auction.model.languages.or_combinations import Count, Scope, TooManyBundles
 
 
 def expanded(

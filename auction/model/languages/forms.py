@@ -7,14 +7,21 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import combinations
 from typing import Any
 
-from auction.model.bids import Bid, plain_bids, plain_quantities, repeated_name
-from auction.model.languages.or_combinations import Bundle, Count, Scope, combined, count_choices, disjoint_groups
 from auction.base.errors import InputError
 from auction.base.frozen import Frozen, FrozenDict
 from auction.base.limits import MAX_VALUE
-from auction.model.schema import AdditiveDocument, OrDocument, OrOfXorDocument
 from auction.base.text import bundle_text, quoted
 from auction.base.validation import Name, Units, place_of, validated
+from auction.model.bids import Bid, plain_bids, plain_quantities, repeated_name
+from auction.model.languages.or_combinations import (
+    Bundle,
+    Count,
+    Scope,
+    combined,
+    count_choices,
+    disjoint_groups,
+)
+from auction.model.schema import AdditiveDocument, OrDocument, OrOfXorDocument
 
 
 class Language(Frozen, ABC):

@@ -10,17 +10,17 @@ from scipy.sparse import bmat
 from scipy.sparse.csgraph import connected_components
 
 from auction.base.arrays import Floats, Ints, offsets
+from auction.lotteries.intervals import Intervals, union
+from auction.model.hypergraph import Hypergraph
+from auction.model.timeline import Timeline
 from auction.packing.anegg.dominating_lottery import dominating_lottery
 from auction.packing.anegg.edgewise import edge_factors
 from auction.packing.catalog import admitted
 from auction.packing.fractional import fractional
-from auction.model.hypergraph import Hypergraph
-from auction.lotteries.intervals import Intervals, union
 from auction.packing.mixture import Mixture
 from auction.packing.ranked import take_by_rank
 from auction.packing.result import Packing
 from auction.packing.sampling import Draws
-from auction.model.timeline import Timeline
 
 _Members = list[tuple[float, tuple[int, ...]]]
 

@@ -9,11 +9,11 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from auction.base.arrays import Flags, Floats, Ints, row_sums
+from auction.model.hypergraph import Hypergraph
 from auction.packing.brubach.column_sparse import Sampler, classes, strengthened_point
 from auction.packing.brubach.digraph_coloring import color_digraph
 from auction.packing.catalog import admitted
 from auction.packing.fractional import Point
-from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.arrays import positive_option
 from auction.packing.result import Packing
 from auction.packing.sampling import Draws, narrowed, stacked

@@ -8,8 +8,8 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from auction.base.arrays import Flags, Floats, offsets, row_numbers, row_sums
-from auction.packing.fractional import Point, around, fractional
 from auction.model.hypergraph import Hypergraph
+from auction.packing.fractional import Point, around, fractional
 from auction.packing.problem.instance import Instance
 from auction.packing.problem.slack import SLACK
 from auction.packing.sampling import coins, narrowed, stacked

@@ -7,8 +7,8 @@ from numpy.random import Generator
 
 from auction.base.arrays import Floats
 from auction.base.errors import InputError
-from auction.packing.fractional import Point
 from auction.model.hypergraph import Hypergraph
+from auction.packing.fractional import Point
 from auction.packing.problem.extreme_point import extreme_point
 from auction.packing.problem.instance import Instance
 from auction.packing.problem.objective import gains

@@ -10,9 +10,9 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from auction.base.arrays import Flags, Floats, row_numbers, row_sums
+from auction.model.hypergraph import Hypergraph
 from auction.packing.catalog import admitted
 from auction.packing.fractional import Point, around, fractional
-from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.arrays import amounts, positive_option
 from auction.packing.result import Packing
 from auction.packing.sampling import Draws, coins, narrowed, stacked, take_in_order

@@ -13,9 +13,9 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from auction.base.arrays import Flags, Floats, Ints, row_numbers
+from auction.model.hypergraph import Hypergraph
 from auction.packing.catalog import admitted
 from auction.packing.fractional import Point, fractional
-from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.arrays import positive_option, whole_option
 from auction.packing.problem.instance import Instance
 from auction.packing.result import Packing

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from auction.base.arrays import Floats
+from auction.model.hypergraph import Hypergraph
 from auction.packing.brubach.coloring import Scheme
 from auction.packing.brubach.column_sparse import strengthened
 from auction.packing.brubach.continuous_greedy import continuous_greedy
@@ -12,7 +13,6 @@ from auction.packing.brubach.tree import Tree
 from auction.packing.brubach.tree_flow import from_the_root
 from auction.packing.catalog import admitted
 from auction.packing.fractional import Point, known
-from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.arrays import whole_option
 from auction.packing.problem.instance import Instance
 from auction.packing.result import Packing

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from auction.packing.catalog import admitted
 from auction.lotteries.iterated_packing import decompose
+from auction.lotteries.ticks import ticks_per_unit, to_ticks
+from auction.packing.catalog import admitted
 from auction.packing.fractional import fractional
 from auction.packing.mixture import Mixture
 from auction.packing.parekh_pritchard.bipartite import is_bipartite
 from auction.packing.problem.instance import Instance
 from auction.packing.result import Packing
 from auction.packing.sampling import Draws
-from auction.lotteries.ticks import ticks_per_unit, to_ticks
 
 _SMALL_DENOMINATORS = math.lcm(*range(1, 17))
 """Shares such as 1/3 are then whole ticks, and leave no sliver of a member behind."""

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from auction.base.arrays import Ints
+from auction.model.hypergraph import Hypergraph
 from auction.packing.catalog import admitted
 from auction.packing.fractional import lp_value
-from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.slack import with_slack
 from auction.packing.result import Packing
 

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from auction.base.arrays import row_numbers
 from auction.base.errors import InputError
 from auction.base.limits import MAX_UNITS, MAX_VALUE
-from auction.model.hypergraph import Hypergraph
 from auction.base.text import counted, number
+from auction.model.hypergraph import Hypergraph
 
 
 def from_matrix(matrix: Any, capacities: ArrayLike = 1, weights: ArrayLike = 1) -> Hypergraph:

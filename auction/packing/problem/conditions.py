@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from auction.base.arrays import Flags, row_numbers
-from auction.packing.problem.instance import Instance
 from auction.base.text import number, quoted
+from auction.packing.problem.instance import Instance
 
 Condition = Callable[[Instance], str]
 

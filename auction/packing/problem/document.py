@@ -11,13 +11,13 @@ import numpy as np
 from auction.base.arrays import offsets
 from auction.base.errors import InputError, Problem
 from auction.base.limits import MAX_PROBLEMS
+from auction.base.text import listed, quoted, suggestion
+from auction.base.validation import check_version, validated
 from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.network import Network
 from auction.packing.problem.objective import Coverage
 from auction.packing.problem.outcomes import Outcomes
 from auction.packing.problem.schema import HypergraphDocument, NetworkDocument
-from auction.base.text import listed, quoted, suggestion
-from auction.base.validation import check_version, validated
 
 _ROUNDING = 1e-9
 _HINTS = 10

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from auction.base.arrays import Floats
-from auction.solving.highs import Solver
 from auction.model.hypergraph import Hypergraph
+from auction.solving.highs import Solver
 from auction.solving.lp import binding_part, cleaned, first_solve
 
 

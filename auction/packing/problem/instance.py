@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from auction.base.arrays import Floats, Ints, row_numbers
-from auction.model.eligible import eligible_bids
 from auction.base.errors import InputError
 from auction.base.frozen import Frozen
-from auction.model.market import Auction
+from auction.base.text import bundle_text, counted, listed
+from auction.model.eligible import eligible_bids
 from auction.model.hypergraph import Hypergraph
+from auction.model.market import Auction
 from auction.packing.problem.arrays import checked_graph, from_matrix, whole_amounts
 from auction.packing.problem.document import parts_of
 from auction.packing.problem.extreme_point import extreme_point
@@ -20,7 +21,6 @@ from auction.packing.problem.network import Network
 from auction.packing.problem.objective import ValueOracle
 from auction.packing.problem.outcomes import Outcomes
 from auction.packing.problem.slack import with_slack
-from auction.base.text import bundle_text, counted, listed
 
 
 class Instance(Frozen):

@@ -10,8 +10,8 @@ import numpy as np
 from auction.base.arrays import Floats, Ints
 from auction.base.errors import InputError
 from auction.base.limits import MAX_VALUE
-from auction.packing.problem.arrays import amounts
 from auction.base.text import quoted, suggestion
+from auction.packing.problem.arrays import amounts
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ import numpy as np
 
 from auction.base.arrays import Flags, Floats
 from auction.base.decimals import Amounts
-from auction.solving.highs import FEW_UNITS, TINY, Solver, value_scale
 from auction.model.hypergraph import Hypergraph
+from auction.solving.highs import FEW_UNITS, TINY, Solver, value_scale
 from auction.workers.work import Work
 
 SPAN = 10**13

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from auction.base.arrays import Flags, Floats, row_sums
-from auction.solving.exact.bit_search import bit_search
-from auction.solving.highs import Solver
 from auction.model.hypergraph import Hypergraph
+from auction.solving.exact.bit_search import bit_search
 from auction.solving.exact.by_highs import highs_packing, step_scale
+from auction.solving.highs import Solver
 from auction.solving.lp import cleaned
 from auction.workers.work import Work
 

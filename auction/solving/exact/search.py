@@ -7,10 +7,10 @@ import numpy as np
 
 from auction.base.arrays import Flags, Ints, row_sums
 from auction.base.decimals import Amounts
-from auction.solving.exact.float_search import search_in_floats
-from auction.solving.highs import FEW_UNITS
 from auction.model.hypergraph import Hypergraph
 from auction.solving.exact.by_highs import SMALL, floats_suffice, highs_packing, least_step
+from auction.solving.exact.float_search import search_in_floats
+from auction.solving.highs import FEW_UNITS
 from auction.solving.lp import binding_part, solve_lp
 from auction.workers.work import Work
 

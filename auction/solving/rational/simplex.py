@@ -8,8 +8,8 @@ import numpy as np
 from auction.base.arrays import Flags
 from auction.base.decimals import Amounts, Wholes
 from auction.base.errors import SolverError, TimeLimitError
-from auction.solving.highs import Solver
 from auction.model.hypergraph import Hypergraph
+from auction.solving.highs import Solver
 from auction.solving.rational.vertex import Basis, Equations, Vertex
 from auction.workers.work import Work
 

@@ -9,8 +9,8 @@ import numpy as np
 from auction.base.arrays import Floats, Ints
 from auction.base.decimals import Amounts
 from auction.base.errors import TimeLimitError
-from auction.solving.highs import FEW_UNITS, Solver
 from auction.model.hypergraph import Hypergraph
+from auction.solving.highs import FEW_UNITS, Solver
 from auction.solving.lp import NOISE, ROUNDING, Relaxation, is_coarse, is_settled
 from auction.solving.rational.simplex import exact_optimum
 from auction.solving.rational.vertex import Basis, Vertex

@@ -8,13 +8,12 @@ import numpy as np
 
 from auction.base.arrays import Flags, Floats, Ints
 from auction.solving.lp import Relaxation
-from auction.solving.warm import dense
-from auction.solving.warm import sparse
+from auction.solving.warm import dense, sparse
 from auction.solving.warm.renumber import renumbered
 from auction.solving.warm.start import Start, basis_factor, start_of
+from auction.workers.machine import cores
 from auction.workers.parallel import run_tasks
 from auction.workers.work import Work, inside_worker
-from auction.workers.machine import cores
 
 Shared = tuple[Callable[..., Floats], Start, Any]
 """A form of the simplex, the start, and the basis as that form needs it."""

@@ -4,8 +4,7 @@ import heapq
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from mechanisms.auditing.lies import far as far_lies
-from mechanisms.auditing.lies import families as lies
+from mechanisms.auditing.lies import families, far
 from mechanisms.auditing.lies.edits import Editor
 from mechanisms.auditing.lies.families import Lies, by_value, in_turn
 from mechanisms.auditing.lies.lines import SCATTERED, Line
@@ -25,14 +24,20 @@ def search(trials: Trials, editor: Editor, budget: int, main: Line) -> None:
     positions = by_value(truth)[:_BIDS_WITH_LINES] if len(truth) > 1 else []
     among = (Line(trials, truth, position, "scale one bid") for position in positions)
     alone = (Line(trials, (truth[position],), 0, "scale one bid") for position in positions)
-    families = (lies.dropped, lies.reshaped, lies.added, lies.rearranged, lies.mixed)
-    special = in_turn([lies.padded(editor), lies.matched(editor)])
+    kinds = (
+        families.dropped,
+        families.reshaped,
+        families.added,
+        families.rearranged,
+        families.mixed,
+    )
+    special = in_turn([families.padded(editor), families.matched(editor)])
     streams = [
         chain(main.explore(), main.visit(SCATTERED)),
         _attempts(trials, _far_values(trials, editor)),
         _attempts(trials, _far_bundles(trials, editor)),
         _attempts(trials, special),
-        *(_attempts(trials, family(editor)) for family in families),
+        *(_attempts(trials, family(editor)) for family in kinds),
         in_turn(line.explore() for line in among),
         in_turn(line.explore() for line in alone),
     ]
@@ -45,15 +50,15 @@ def _far_values(trials: Trials, editor: Editor) -> Lies:
     """These get whole runs. Beside a probe, and under several seeds, the values are dealt out."""
     setting = trials.setting
     if trials.probe is None:
-        return far_lies.far_values(editor, 5 * setting.seeds.index(trials.seed))
+        return far.far_values(editor, 5 * setting.seeds.index(trials.seed))
     share = -(-_FAR_RUNS // setting.audited)
     start = share * setting.market._bidder_index[trials.bidder]
-    return islice(far_lies.far_values(editor, start), share)
+    return islice(far.far_values(editor, start), share)
 
 
 def _far_bundles(trials: Trials, editor: Editor) -> Lies:
     spare = len(trials.setting.names.items) - len(editor.supplies)
-    return in_turn([far_lies.new_items(editor, spare), far_lies.large_bundles(editor)])
+    return in_turn([far.new_items(editor, spare), far.large_bundles(editor)])
 
 
 def _spend(trials: Trials, steps: Iterator[None], budget: int) -> None:
@@ -65,7 +70,7 @@ def _spend(trials: Trials, steps: Iterator[None], budget: int) -> None:
 
 def _attempts(trials: Trials, family: Lies) -> Iterator[None]:
     for claim, kind in family:
-        trials.attempt(claim, kind, whole=kind == far_lies.FAR_VALUE)
+        trials.attempt(claim, kind, whole=kind == far.FAR_VALUE)
         yield
 
 
@@ -86,7 +91,7 @@ def _leaders(trials: Trials, editor: Editor) -> list[Trial]:
     noise = trials.noise or 1.0
     shapes: dict[tuple[object, ...], Trial] = {}
     for trial in filter(None, trials.results.values()):
-        if trial.kind == far_lies.FAR_VALUE and trial.gain <= noise:
+        if trial.kind == far.FAR_VALUE and trial.gain <= noise:
             continue
         shape = (trial.moves, *[bundle for bundle, _ in trial.claim])
         if shape not in shapes or trial.gain > shapes[shape].gain:

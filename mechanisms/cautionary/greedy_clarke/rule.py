@@ -8,9 +8,9 @@ from auction.model.eligible import eligible_bids
 from auction.solving.greedy_pass import pass_in_order
 from auction.workers.work import Work
 from mechanisms.cautionary import caution
-from mechanisms.greedy.rule import chosen_rule
-from mechanisms.greedy.ranking import ranking
 from mechanisms.common.settle import bid_names, settle
+from mechanisms.greedy.ranking import ranking
+from mechanisms.greedy.rule import chosen_rule
 
 
 def greedy_clarke(

@@ -9,8 +9,8 @@ import numpy as np
 
 from auction import Auction, InputError
 from auction.base.arrays import Ints, row_sums, take_rows
-from auction.model.eligible import Eligible, eligible_bids
 from auction.base.text import counted, listed, quoted
+from auction.model.eligible import Eligible, eligible_bids
 from mechanisms.posted_price.pricing.queue import Queue, queued
 from mechanisms.posted_price.pricing.schedule import serving_order
 

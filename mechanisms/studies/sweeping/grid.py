@@ -14,7 +14,8 @@ import numpy as np
 from auction import InputError
 from auction.base.limits import check_limit
 from auction.base.text import quoted
-from mechanisms.registry import Function, Mechanism, checked_seed, get
+from mechanisms.common.mechanism import Function, Mechanism
+from mechanisms.registry import checked_seed, get
 from mechanisms.studies.sweeping.measure import Cell, Measures
 from mechanisms.studies.sweeping.sources import Markets, Source, by_name, checked_sources, takes
 

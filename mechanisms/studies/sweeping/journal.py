@@ -11,7 +11,13 @@ from auction.base.files import atomic_write
 from auction.base.text import quoted
 from mechanisms.studies.sweeping.grid import Grid
 from mechanisms.studies.sweeping.measure import Cell, Measures, digest
-from mechanisms.studies.sweeping.storage import csv_line, is_parquet, measures_of, read_rows, write_table
+from mechanisms.studies.sweeping.storage import (
+    csv_line,
+    is_parquet,
+    measures_of,
+    read_rows,
+    write_table,
+)
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,14 +8,15 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from auction import Auction, AuctionError, Outcome, SolverError, TimeLimitError
+from auction.base.text import printable
 from auction.model.eligible import eligible_bids
 from auction.model.fingerprint import fingerprint
-from auction.workers.ctrl_c import heeding_ctrl_c
 from auction.solving.lp import solve_lp
-from auction.base.text import printable
-from auction.workers.work import Work
+from auction.workers.ctrl_c import heeding_ctrl_c
 from auction.workers.time_limit import within_limit
-from mechanisms.registry import Mechanism, checked_market, run
+from auction.workers.work import Work
+from mechanisms.common.mechanism import Mechanism
+from mechanisms.registry import checked_market, run
 from mechanisms.studies.sweeping.sources import Source
 
 _COLD_SECONDS = 10.0

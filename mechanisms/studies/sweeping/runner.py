@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 from auction.workers.parallel import completed_tasks
-from auction.workers.work import Progress, Work
 from auction.workers.watchdog import OVERRAN
+from auction.workers.work import Progress, Work
 from mechanisms.studies.sweeping.grid import Axes, Mechanisms, checked_grid
 from mechanisms.studies.sweeping.journal import Journal
 from mechanisms.studies.sweeping.measure import Bench, Measures

@@ -8,8 +8,8 @@ from typing import Any
 
 import auction
 from auction import Auction, InputError
-from auction.formats.common.source import file_bytes
 from auction.base.text import quoted
+from auction.formats.common.source import file_bytes
 
 Source = Callable[..., Auction]
 Market = Auction | str | os.PathLike[str] | Source

@@ -1,7 +1,7 @@
 import numpy as np
 
-from auction.model.hypergraph import Hypergraph
 from auction.lotteries.ticks import ticks_per_unit, to_ticks
+from auction.model.hypergraph import Hypergraph
 
 
 def test_a_solvers_overshoot_comes_off_the_fractional_edges():

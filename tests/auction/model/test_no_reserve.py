@@ -11,7 +11,7 @@ import auction
 from auction import Auction, InputError, Rules
 from mechanisms import run, verify
 
-CASES = Path(__file__).parents[1] / "cases" / "prices"
+CASES = Path(__file__).parents[2] / "cases" / "prices"
 SILENT = Auction(["vase", "urn"], {"ann": [("vase", 100)], "bo": [("vase", 70)]})
 NONE = {"reserve_prices": {}}
 

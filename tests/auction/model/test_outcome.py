@@ -8,7 +8,7 @@ import auction
 import mechanisms
 from auction import Auction, InputError, Outcome
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "stored"
 
 
 def entry(bidder, value, payment, *intervals):

@@ -6,7 +6,7 @@ from hypothesis import given
 
 from auction import InputError, packing
 from scenarios.packing import projective_plane
-from tests.auction.packing.library.support import (
+from tests.auction.packing.support import (
     SAMPLES,
     assert_frequencies,
     at_least,

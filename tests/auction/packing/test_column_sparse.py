@@ -11,7 +11,7 @@ from auction.packing import Instance
 from auction.packing.brubach.coloring import Scheme
 from auction.packing.brubach.column_sparse import strengthened_point
 from auction.packing.brubach.digraph_coloring import color_digraph
-from tests.auction.packing.library.support import (
+from tests.auction.packing.support import (
     SAMPLES,
     assert_frequencies,
     fits,

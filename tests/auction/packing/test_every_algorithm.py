@@ -16,7 +16,7 @@ import auction
 from auction import InputError, packing
 from auction.packing import Instance
 from scenarios import packing as examples
-from tests.auction.packing.library.support import TRIANGLE, at_least, fits, margin, program, seeds
+from tests.auction.packing.support import TRIANGLE, at_least, fits, margin, program, seeds
 
 NAMES = [algorithm.name for algorithm in packing.algorithms()]
 ON_HYPERGRAPHS = [algorithm.name for algorithm in packing.algorithms(TRIANGLE)]
@@ -159,7 +159,7 @@ def test_an_auction_does_not_load_the_library():
 
 
 def test_the_manual_gives_every_algorithm_a_guarantee():
-    manual = (Path(__file__).parents[4] / "docs" / "packing.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "packing.md").read_text(encoding="utf-8")
     rows = [row for row in manual.partition("## Guarantees")[2].splitlines() if row.startswith("|")]
     for name in NAMES:
         assert any(f"`{name.replace('-', '_')}`" in row for row in rows), name

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 import auction
 import mechanisms
 from auction import packing
-from tests.auction.packing.library.support import (
+from tests.auction.packing.support import (
     at_least,
     fits,
     hypergraph,

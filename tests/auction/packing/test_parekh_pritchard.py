@@ -7,7 +7,7 @@ from hypothesis import given
 from auction import packing
 from auction.packing import Instance
 from scenarios.packing import projective_plane, truncated_plane
-from tests.auction.packing.library.support import (
+from tests.auction.packing.support import (
     SAMPLES,
     assert_frequencies,
     at_least,

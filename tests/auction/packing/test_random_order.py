@@ -11,7 +11,7 @@ from hypothesis import given
 from auction import packing
 from auction.packing import Instance
 from auction.packing.sampling import take_in_order
-from tests.auction.packing.library.support import (
+from tests.auction.packing.support import (
     SAMPLES,
     assert_frequencies,
     hypergraph,

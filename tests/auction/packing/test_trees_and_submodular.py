@@ -11,7 +11,7 @@ from scipy.stats import poisson
 from auction import InputError, packing
 from auction.packing import Coverage, Instance
 from auction.packing.brubach import submodular, tree_flow
-from tests.auction.packing.library.support import (
+from tests.auction.packing.support import (
     SAMPLES,
     assert_frequencies,
     at_least,

@@ -4,8 +4,8 @@ from scipy.optimize import LinearConstraint, milp
 
 import auction
 import scenarios
-from auction.solving.exact import search as exact
 from auction.solving.exact import float_search
+from auction.solving.exact import search as exact
 from auction.workers.work import Work
 
 STAGES = {

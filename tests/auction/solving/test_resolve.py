@@ -12,8 +12,7 @@ import scenarios
 from auction.model.eligible import eligible_bids
 from auction.solving import resolve
 from auction.solving.lp import solve_lp
-from auction.solving.warm import by_kernel
-from auction.solving.warm import dense
+from auction.solving.warm import by_kernel, dense
 from auction.solving.warm.certificate import certified_gain
 from auction.solving.warm.start import start_of
 from auction.solving.warm.vectors import vector

@@ -13,10 +13,10 @@ import pytest
 
 from auction import InputError, SolverError, TimeLimitError
 from auction.workers import parallel
-from auction.workers.parallel import completed_tasks, run_tasks
-from auction.workers.work import Work
 from auction.workers.job import Batch, Job, run_batch
+from auction.workers.parallel import completed_tasks, run_tasks
 from auction.workers.time_limit import within_limit
+from auction.workers.work import Work
 from tests.processes import python, running, wait_until
 
 LONG = {"seconds": math.inf}

@@ -6,8 +6,8 @@ from concurrent.futures import ProcessPoolExecutor
 import pytest
 
 from auction import TimeLimitError
-from auction.workers.work import Work
 from auction.workers.time_limit import within_limit
+from auction.workers.work import Work
 from tests.processes import wait_until
 
 

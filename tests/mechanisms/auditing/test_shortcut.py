@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mechanisms import audit, run
-from mechanisms.common import fractional_vcg
 from mechanisms.auditing.claims import Valuation, bids_of, claim_of, top_value
 from mechanisms.auditing.lies.edits import Editor
+from mechanisms.common import fractional_vcg
 from mechanisms.lavi_swamy.audit_shortcut import probe
 from tests.markets import expected_utility, markets, random_market
 

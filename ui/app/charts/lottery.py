@@ -6,13 +6,12 @@ import numpy as np
 
 from auction import Auction, Entry, Outcome
 from auction.base.arrays import Floats
-from auction.base.text import bundle_text, number
+from auction.base.text import bundle_text, number, percent
 from mechanisms.studies.lottery_steps import PackingStep, Spread
 from ui.app.charts import plot
 from ui.app.charts.plot import Axis
 from ui.app.markup import Html
 from ui.app.palette import INK, NEUTRAL, colours
-from mechanisms.explaining.bidder_facts import percent
 
 BIDS_SHOWN = 16
 _BINS = 24

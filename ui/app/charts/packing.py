@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from auction.packing.result import Packing
 from auction.base.text import number
+from auction.packing.result import Packing
 from ui.app.charts import plot
 from ui.app.charts.plot import Axis
 from ui.app.markup import Html, joined

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 
-from auction.base.text import number
+from auction.base.text import number, percent
 from ui.app.charts import plot
 from ui.app.charts.plot import Axis
 from ui.app.markup import Html
-from mechanisms.explaining.bidder_facts import percent
 
 _FACTOR = Axis("Bid, as a share of its true value", 0, 2, percent, 4)
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from auction import Auction
-from auction.model.item_demand import Demand, demand
 from auction.base.text import counted, number
+from auction.model.item_demand import Demand, demand
 from ui.app.charts import plot
 from ui.app.charts.plot import Axis
 from ui.app.markup import Html, joined, tag

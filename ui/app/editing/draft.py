@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from auction import Auction, Bid, InputError, Rules
-from auction.formats.sheets.cells.bundles import Bundles
-from auction.formats.sheets.cells.names import Names
 from auction.base.text import bundle_text, quoted
 from auction.base.validation import Money, Name, Units, validated
+from auction.formats.sheets.cells.bundles import Bundles
+from auction.formats.sheets.cells.names import Names
 from ui.app.editing.grid import Grid, Row
 
 Mistakes = dict[int, str]

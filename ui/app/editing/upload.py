@@ -8,8 +8,8 @@ import streamlit as st
 
 import auction
 from auction.formats.reading import READ_FORMATS
-from auction.workers.work import Work
 from auction.workers.time_limit import within_limit
+from auction.workers.work import Work
 from ui.app import session
 from ui.app.parts import failure, note, write
 from ui.app.server import longest_time_limit

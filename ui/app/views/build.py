@@ -3,14 +3,12 @@
 import streamlit as st
 
 from auction import Auction
-from auction.formats.writing import WRITE_FORMATS, losses
 from auction.base.text import number
+from auction.formats.writing import WRITE_FORMATS, losses
 from ui.app import choices, outcomes, session
-from ui.app.editing import editor
-from ui.app.editing import generating
-from ui.app.editing import upload
 from ui.app.charts.wants import wants
 from ui.app.downloads import download
+from ui.app.editing import editor, generating, upload
 from ui.app.markup import badges, label
 from ui.app.pages import link, streamlit_page
 from ui.app.palette import chip, colours

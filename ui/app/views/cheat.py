@@ -6,7 +6,7 @@ import streamlit as st
 
 import mechanisms
 from auction import Auction, Bid, Outcome
-from auction.base.text import number
+from auction.base.text import bundle_words, number, percent
 from mechanisms.auditing.unannounced import told
 from ui.app import choices, lying, results, session, story
 from ui.app.charts.utility import utility as utility_chart
@@ -16,7 +16,6 @@ from ui.app.pages import link
 from ui.app.palette import colours
 from ui.app.parts import figures, heading, note, notice, truthfulness, write
 from ui.app.results import remembered, reporting, working
-from mechanisms.explaining.bidder_facts import bundle_words, percent
 
 _FINE = tuple(step / 100 for step in sorted({*range(0, 201, 10), 75, 85, 95, 98, 105}))
 _COARSE = (0.0, 0.5, 0.7, 0.9, 1.0, 1.1, 1.5, 2.0)

@@ -6,7 +6,7 @@ import streamlit as st
 
 import mechanisms
 from auction import Auction, Outcome
-from auction.base.text import number
+from auction.base.text import number, percent
 from ui.app import choices, outcomes, session, sweeping
 from ui.app.charts import welfare
 from ui.app.markup import Html, joined, tag
@@ -15,7 +15,6 @@ from ui.app.palette import NEUTRAL, chip, colours, key
 from ui.app.parts import heading, note, notice, paged, table, truthfulness, write
 from ui.app.results import offer_more_time, remembered, working
 from ui.app.terms import term
-from mechanisms.explaining.bidder_facts import percent
 
 _HERE = "This auction"
 _CAUTIONARY = "Add the cautionary mechanisms, each of which shows a mistake"

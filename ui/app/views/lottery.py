@@ -4,7 +4,7 @@ import streamlit as st
 
 import mechanisms
 from auction import Auction, Outcome, Table
-from auction.base.text import bundle_text, counted, number
+from auction.base.text import bundle_text, counted, number, percent
 from ui.app import choices, outcomes, session
 from ui.app.charts import lottery as chart
 from ui.app.markup import badges, joined, tag
@@ -13,7 +13,6 @@ from ui.app.palette import chip, colours
 from ui.app.parts import heading, notice, paged, pair, table, write
 from ui.app.results import outcome_of
 from ui.app.terms import term
-from mechanisms.explaining.bidder_facts import percent
 
 _ROWS_SHOWN = 12
 

@@ -5,16 +5,15 @@ from functools import cache, partial
 import streamlit as st
 
 from auction import Auction, InputError, packing
+from auction.base.text import counted, listed, number, percent
 from auction.packing.problem.instance import Instance
 from auction.packing.result import Packing
-from auction.base.text import counted, listed, number
 from scenarios import packing as examples
 from ui.app import choices, session
 from ui.app.charts import packing as chart
 from ui.app.markup import Html, tag
 from ui.app.parts import heading, note, notice, paged, table, write
 from ui.app.results import cut_short, remembered, reporting
-from mechanisms.explaining.bidder_facts import percent
 
 _IN_HAND, _UPLOAD = "The auction in hand", "A file of your own"
 _SAMPLES = (1_000, 10_000, 100_000)

@@ -7,6 +7,7 @@ import streamlit as st
 import mechanisms
 from auction import Auction, InputError, Outcome
 from auction.base.text import counted, quoted
+from mechanisms.greedy.words import RANKINGS
 from ui.app import choices, outcomes, reproduce, session
 from ui.app.charts.payments import payments
 from ui.app.downloads import download
@@ -14,7 +15,6 @@ from ui.app.markup import Html, joined
 from ui.app.parts import heading, note, notice, paged, truthfulness, write
 from ui.app.results import outcome_of
 from ui.app.terms import HELP
-from mechanisms.greedy.words import RANKINGS
 
 _CARDS_SHOWN = 12
 

@@ -6,8 +6,8 @@ import mechanisms
 from auction import Auction, Outcome
 from auction.base.text import counted
 from ui.app import outcomes, session, story
-from ui.app.editing import upload
 from ui.app.charts import lottery
+from ui.app.editing import upload
 from ui.app.markup import joined, tag
 from ui.app.pages import link
 from ui.app.parts import heading, note, truthfulness, write

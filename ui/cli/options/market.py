@@ -11,10 +11,10 @@ import typer
 
 import auction
 import scenarios
+from auction.base.text import quoted, suggestion
 from auction.formats import READ_FORMATS
 from auction.formats.common.options import checked_options
 from auction.formats.common.source import similar_file
-from auction.base.text import quoted, suggestion
 from ui.cli.terminal import working
 
 _FLAGS = {

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Callable, Iterable
 
 from auction.base import limits
-from auction.formats.sheets.cells.grid import Number, tidy
 from auction.base.text import number, quoted
+from auction.formats.sheets.cells.grid import Number, tidy
 
 _SIGN = (
     r"(?:[A-Z]{0,3}[$¢-¥\u20a0-\u20c0฿円元]|(?i:usd|eur|euros?|gbp|chf|jpy|cny|inr|cad|aud|nzd|sek"

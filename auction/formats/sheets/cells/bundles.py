@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from auction.base import limits
+from auction.base.text import listed, quoted
 from auction.formats.common.numbered_bids import is_whole
 from auction.formats.sheets.cells.grid import Broken, Number, unguarded
 from auction.formats.sheets.cells.names import Names, name_cells
-from auction.base.text import listed, quoted
 
 SEPARATORS = "+;|&,\n"
 

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from auction.base import limits
+from auction.base.text import quoted, suggestion
 from auction.formats.common.draft import Numbering
 from auction.formats.sheets.cells.grid import exact_name, name_cell, tidy, unguarded
 from auction.formats.sheets.layouts.headings import is_total
-from auction.base.text import quoted, suggestion
 
 _SUGGESTIONS = 20
 _SPREADSHEET_ERRORS = {"#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#BEZUG!", "#WERT!"}

@@ -5,6 +5,7 @@ from itertools import islice
 
 from auction.base import limits
 from auction.base.errors import InputError
+from auction.base.text import listed, quoted
 from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.options import ReadOptions
 from auction.formats.sheets.cells.bundles import SEPARATORS
@@ -14,7 +15,6 @@ from auction.formats.sheets.layouts.listed import read_listed
 from auction.formats.sheets.layouts.long import read_long
 from auction.formats.sheets.layouts.row_reader import RowReader
 from auction.formats.sheets.layouts.wide import read_wide
-from auction.base.text import listed, quoted
 
 _READERS = {"listed": read_listed, "wide": read_wide, "long": read_long}
 _NEEDS = {"listed": ["bundle"], "wide": ["bidder"], "long": ["bundle", "id"]}

@@ -6,11 +6,11 @@ from itertools import islice, pairwise
 from typing import Any
 
 from auction.base.errors import InputError
+from auction.base.text import listed, quoted, suggestion
 from auction.formats.common.options import ReadOptions
 from auction.formats.sheets.cells.amounts import is_amount
 from auction.formats.sheets.cells.grid import Merged, Row, Sheet
 from auction.formats.sheets.layouts.headings import NOTES, ONE_ITEM, PACKAGE, ROLES, heading_key
-from auction.base.text import listed, quoted, suggestion
 
 _ROWS_SEARCHED = 100
 _COLUMNS_SEARCHED = 16_384

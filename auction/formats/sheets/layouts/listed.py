@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
+from auction.base.text import listed, quoted
 from auction.formats.sheets.cells.bundles import Bundles
 from auction.formats.sheets.cells.grid import Merged
 from auction.formats.sheets.layouts.header import is_short
 from auction.formats.sheets.layouts.row_reader import RowReader
-from auction.base.text import listed, quoted
 
 _STRAY = (
     "these items have no bidder or value; if they belong to the bid above, join them to it "

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from auction.base.text import number, quoted
 from auction.formats.sheets.cells.bundles import Bundles
 from auction.formats.sheets.cells.grid import tidy
 from auction.formats.sheets.layouts.row_reader import RowReader
-from auction.base.text import number, quoted
 
 
 @dataclass(slots=True)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 from auction.base.errors import InputError
+from auction.base.text import listed, quoted
 from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.numbered_bids import bidder_name
 from auction.formats.common.options import ReadOptions
@@ -14,7 +15,6 @@ from auction.formats.sheets.cells.grid import Row, filled_down
 from auction.formats.sheets.cells.names import Names
 from auction.formats.sheets.layouts.header import Header
 from auction.formats.sheets.layouts.headings import REMARKS, heading_key, is_total
-from auction.base.text import listed, quoted
 
 T = TypeVar("T")
 

@@ -6,12 +6,12 @@ from functools import lru_cache
 from itertools import islice
 
 from auction.base.errors import InputError
+from auction.base.text import quoted
 from auction.formats.sheets.cells.amounts import Amounts, is_amount
 from auction.formats.sheets.cells.grid import Broken, Merged
 from auction.formats.sheets.layouts.header import Header, is_short
 from auction.formats.sheets.layouts.headings import NOTES, ONE_ITEM, REMARKS, TOTALS, heading_key
 from auction.formats.sheets.layouts.row_reader import RowReader
-from auction.base.text import quoted
 
 _NOT_ITEMS = NOTES | TOTALS | {"round", "rank", "budget", "runde", "rang"}
 _YES = ("x", "yes", "y", "true", "ja", "wahr", "oui", "vrai", "✓", "✔")

@@ -10,10 +10,10 @@ from openpyxl.utils.datetime import MAC_EPOCH
 
 from auction.base import limits
 from auction.base.errors import InputError
+from auction.base.text import listed, quoted
 from auction.formats.sheets.cells.grid import Merged, Sheet, Spanned
 from auction.formats.sheets.xlsx.archive import Archive, is_set
 from auction.formats.sheets.xlsx.values import Values, respell_times
-from auction.base.text import listed, quoted
 
 
 def xlsx_sheets(data: bytes | str) -> dict[str, Sheet]:

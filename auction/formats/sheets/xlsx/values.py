@@ -9,9 +9,9 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelt
 from openpyxl.utils.datetime import WINDOWS_EPOCH, from_excel, from_ISO8601
 from openpyxl.utils.escape import unescape
 
+from auction.base.text import quoted
 from auction.formats.sheets.cells.grid import Broken, Number
 from auction.formats.sheets.xlsx.archive import Element
-from auction.base.text import quoted
 
 _UNCOMPUTED = Broken(
     "the formula has no saved result; open the workbook, recalculate it and save it again"

@@ -1,0 +1,1 @@
+"""Errors, limits, text, arrays, decimals and files: what everything else stands on."""

@@ -1,0 +1,1 @@
+"""Turn a fractional packing into a lottery over whole ones."""

@@ -1,0 +1,1 @@
+"""What an auction and an outcome are."""

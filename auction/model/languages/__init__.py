@@ -1,0 +1,1 @@
+"""Bid languages other than XOR."""

@@ -1,0 +1,1 @@
+"""Linear and integer programs over a hypergraph. Nothing here knows of payments."""

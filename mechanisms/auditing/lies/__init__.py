@@ -1,0 +1,1 @@
+"""The lies that an audit tries, and its search among them."""

@@ -1,0 +1,77 @@
+"""What a mechanism is to the rest of the package."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pkgutil import resolve_name
+from typing import Any
+
+from auction import Auction, Guarantee, InputError, Outcome
+from auction.base.text import quoted
+from auction.workers.work import Work
+
+Function = Callable[..., Outcome]
+EXACT_SECONDS = 60.0
+"""The default time limit of a mechanism that is NP-hard."""
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """A named mechanism. Each callable may be given as `module:function`, to load on first use.
+
+    `function(market, seed, **options)` gives the outcome; its keyword-only parameters are the
+    options. `check(market, outcome)` yields a line for each wrong odds or price, for the
+    verifier. A `cautionary` mechanism shows a mistake, and is left out of default lists.
+    `time_limit` is the seconds that a run may take unless the caller says otherwise.
+    """
+
+    name: str
+    function: Function | str
+    summary: str = ""
+    check: Callable[..., Any] | str | None = None
+    cautionary: bool = False
+    time_limit: float | None = None
+    _shortcut: str | None = None
+    """A faster way to one bidder's own result, which the audit checks against `function`."""
+    _words: str | None = None
+    """Yields the sentences that explain one bidder's result."""
+    _promise: Guarantee | str | None = None
+    """The most that an outcome may claim, or a function `(record, outcome)` that gives it."""
+    _exact: bool = False
+    """Whether it needs the best allocation, and so cannot finish where that is out of reach."""
+    _within_bids: bool = True
+    """Whether that promise includes each payment lying between the reserve and the bid."""
+    _ignores_cap: bool = False
+
+    @cached_property
+    def _loaded(self) -> Function:
+        return loaded(self.function)
+
+    @cached_property
+    def _parameters(self) -> dict[str, inspect.Parameter]:
+        try:
+            return dict(inspect.signature(self._loaded).parameters)
+        except ValueError:
+            return {}
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The options that it takes, with their defaults."""
+        given = self._parameters.items()
+        return {name: p.default for name, p in given if p.kind is p.KEYWORD_ONLY and name != "work"}
+
+    def _run(self, market: Auction, seed: int, work: Work, options: dict[str, Any]) -> Outcome:
+        for option in options.keys() - self.options.keys() if options else ():
+            known = ", ".join(self.options) or "none"
+            raise InputError(f"{self.name} has no option {quoted(option)}; it takes {known}")
+        extra = {"work": work} if "work" in self._parameters else {}
+        outcome = self._loaded(market, seed, **extra, **options)
+        if not isinstance(outcome, Outcome):
+            raise InputError(f"returned a {type(outcome).__name__}, not an Outcome", self.name)
+        return outcome
+
+
+def loaded(target: Any) -> Any:
+    """The callable itself, or the one that `module:function` names."""
+    return resolve_name(target) if isinstance(target, str) else target

@@ -1,0 +1,1 @@
+"""An outcome's reasons in plain words."""

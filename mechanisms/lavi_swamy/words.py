@@ -1,0 +1,49 @@
+"""Lavi-Swamy's reasons in words."""
+
+from collections.abc import Iterator
+
+from auction.base.text import number, percent
+from mechanisms.explaining.bidder_facts import BidderFacts, Row, first_few
+from mechanisms.explaining.lotteries import other_draws, price_words
+
+_LP = "The linear program (LP), which may split items,"
+
+
+def lavi_swamy(case: BidderFacts) -> Iterator[str]:
+    """From LP share to odds, and from what the others lose to the price."""
+    if not case.entries:
+        yield f"{_LP} gives it no share, so it is not in the lottery."
+        rows = sorted(case.rows("bids"), key=lambda row: _shortfall(case, row))
+        yield from first_few(rows, lambda row: _priced_out(case, row))
+        return
+    if case.won:
+        (bill,), factor = case.rows("bidders"), case.reasons["factor"]
+        if case.won.odds < 1:
+            yield (
+                f"{_LP} gives this bid a share of {number(case.won.odds * factor)}. Divided by "
+                f"{factor}, that makes odds of {percent(case.won.odds)}, and it was drawn."
+            )
+        else:
+            yield f"{_LP} accepts all of this bid, so it wins in every draw."
+        loss = (
+            f"Without it the others would get {number(bill['lp_without'])} in the LP, and with it "
+            f"they get {number(bill['lp_without'] - bill['others_lose'])}: "
+            f"they lose {number(bill['others_lose'])}."
+        )
+        yield from price_words(case, case.won, bill["lp_value"], loss, "in the LP")
+    yield from other_draws(case)
+
+
+def _shortfall(case: BidderFacts, row: Row) -> float:
+    bundle, value = case.bids[row["bid"]]
+    return row["bundle_price"] + case.reserve(bundle) - value
+
+
+def _priced_out(case: BidderFacts, row: Row) -> str:
+    value, short = case.bids[row["bid"]].value, _shortfall(case, row)
+    if short <= 1e-9 * value:
+        return f"Its {case.offer(row['bid'])} only ties with the bundle's price in the LP."
+    return (
+        f"Its {case.offer(row['bid'])} is below the {number(value + short)} that the bundle "
+        "costs at the LP's item prices."
+    )

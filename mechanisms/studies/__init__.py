@@ -1,0 +1,1 @@
+"""Tools that set mechanisms and their results side by side."""

@@ -1,0 +1,1 @@
+"""Get bids into the app: typed, uploaded or generated."""
