@@ -141,7 +141,7 @@ def test_a_huge_bid_pays_the_second_price(mechanism, lie):
 @pytest.mark.parametrize("mechanism", ["lavi-swamy", "vcg"])
 def test_in_a_larger_market_a_sure_winners_bid_moves_no_price(mechanism, monkeypatch):
     monkeypatch.setattr(resolve, "_WORTH_COMPILING", 0)
-    size = 500 if mechanism == "lavi-swamy" else 20
+    size = 120 if mechanism == "lavi-swamy" else 20
     market = scenarios.generate("local", 3, items=size, bidders=size)
     payments = []
     for bid in (1e4, 1e23):

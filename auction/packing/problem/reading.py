@@ -3,8 +3,8 @@
 import os
 import re
 
-import auction
 from auction.base import limits
+from auction.formats import loads as loads_auction
 from auction.formats.common.json_text import parse
 from auction.formats.common.source import as_utf8, attributed, file_bytes, is_workbook
 from auction.packing.problem.instance import Instance
@@ -34,4 +34,4 @@ def loads(data: bytes | str, name: str = "") -> Instance:
             document = parse(text)
             if "bidders" not in document:
                 return Instance._from_document(document, warnings)
-    return Instance.from_auction(auction.loads(data, name))
+    return Instance.from_auction(loads_auction(data, name))
