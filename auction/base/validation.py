@@ -11,7 +11,8 @@ from auction.base.errors import InputError, Problem
 from auction.base.limits import MAX_UNITS, MAX_VALUE
 from auction.base.text import number, quoted, suggestion
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The latest format. A file that needs nothing new in it is written as version 1."""
 CLOSED = ConfigDict(extra="forbid")
 
 

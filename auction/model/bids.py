@@ -109,3 +109,27 @@ def _bundle_fault(names: Iterable[str], index: Mapping[str, int]) -> str:
         if name not in index:
             return f"unknown item {quoted(name)}{suggestion(name, index)}"
     return repeated_name(names)
+
+
+def spliced(bids: BidArrays, position: int, new: BidArrays) -> BidArrays:
+    """The bids, with those of one bidder replaced. The position after the last adds a bidder."""
+    after = min(position + 1, len(bids.bid_starts) - 1)
+    first, last = bids.bid_starts[position], bids.bid_starts[after]
+    start, end = bids.bundle_starts[first], bids.bundle_starts[last]
+    return BidArrays(
+        _splice_offsets(bids.bid_starts, position, after, new.bid_starts),
+        _splice(bids.values, first, last, new.values),
+        _splice_offsets(bids.bundle_starts, first, last, new.bundle_starts),
+        _splice(bids.bundle_items, start, end, new.bundle_items),
+        _splice(bids.bundle_units, start, end, new.bundle_units),
+    )
+
+
+def _splice(flat: Any, start: Any, end: Any, middle: Any) -> Any:
+    return np.concatenate([flat[:start], middle, flat[end:]])
+
+
+def _splice_offsets(starts: Ints, first: Any, last: Any, middle: Ints) -> Ints:
+    """Offsets after rows `first` up to `last` give way to the rows of `middle`."""
+    shift = starts[first] + middle[-1] - starts[last]
+    return np.concatenate([starts[:first], middle[:-1] + starts[first], starts[last:] + shift])

@@ -9,6 +9,18 @@ from auction.model.market import Auction
 
 
 def fingerprint(market: Auction) -> str:
+    """A digest of the supplies and the XOR bids, or of the bids as written if those are many."""
+    if market._expands_cheaply:
+        return expanded_fingerprint(market)
+    parts = market._parts
+    written = market._replace(_listed=None, _languages={}, **parts.bids._asdict())
+    digest = hashlib.sha256(expanded_fingerprint(written).encode())
+    for column in (parts.groups, parts.divisible, parts.limits):
+        digest.update(column.astype("<i8").tobytes())
+    return digest.hexdigest()[:32]
+
+
+def expanded_fingerprint(market: Auction) -> str:
     """A digest of the supplies and bids, the same whichever file format held them.
 
     The order of bidders counts, since it breaks ties; the order of items does not. It catches a

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from auction.base.arrays import Floats, Ints, row_numbers, row_sums
 from auction.base.errors import InputError
 from auction.base.frozen import Frozen, FrozenDict
 from auction.base.text import counted, quoted, suggestion
-from auction.base.validation import FORMAT_VERSION, Name, check_version, json_schema, validated
+from auction.base.validation import Name, check_version, json_schema, validated
 from auction.model.array_input import checked_columns
 from auction.model.bids import (
     Bid,
@@ -21,14 +22,19 @@ from auction.model.bids import (
     plain_bids,
     plain_quantities,
     repeated_name,
+    spliced,
 )
-from auction.model.languages.expansion import expanded
-from auction.model.languages.forms import Language, as_language, language_from
+from auction.model.languages.expansion import blaming, expanded
+from auction.model.languages.forms import Compact, Language, as_language, language_from
 from auction.model.languages.or_combinations import Scope
+from auction.model.parts import Parts, parts_of
 from auction.model.rules import Rules
 from auction.model.schema import AuctionDocument, BidDocument
 
-_ARRAYS = ("supplies", *BidArrays._fields)
+_BIDS = {"_languages", *BidArrays._fields}
+_DERIVED = {"_scope", "_compact", "_parts", "_expands_cheaply"}
+_FEW_BUNDLES = 5000
+"""Up to this many bundles, an expansion costs next to nothing. Fingerprints depend on it."""
 
 
 class Auction(Frozen):
@@ -47,8 +53,9 @@ class Auction(Frozen):
     Inside, bids are read-only arrays, numbered in bidder order. Bidder i made the bids from
     `bid_starts[i]` up to `bid_starts[i + 1]`. Bid e offers `values[e]` for the positions from
     `bundle_starts[e]` up to `bundle_starts[e + 1]` of `bundle_items` and `bundle_units`.
-    A bidder that bids in another language, such as `Or`, is held as the XOR bids that it expands
-    to. `file_format` and `warnings` say how a file was read, and take no part in comparisons.
+    A bidder that bids in another language, such as `Or`, stands there as the XOR bids that it
+    expands to, which are made only when one of those arrays is first read. `file_format` and
+    `warnings` say how a file was read, and take no part in comparisons.
     """
 
     items: tuple[str, ...]
@@ -65,6 +72,8 @@ class Auction(Frozen):
     bundle_items: Ints
     bundle_units: Ints
     _languages: Mapping[str, Language] = FrozenDict()
+    _listed: BidArrays | None = None
+    """Where some bidders' languages can run unexpanded, the XOR bids of the other bidders."""
     _items_from_bids: bool = False
     """Whether the file listed no items, so that a bidder could add one by naming it."""
 
@@ -123,7 +132,9 @@ class Auction(Frozen):
             **bid_arrays(listed.items(), self._item_index)._asdict(),
         )
         if languages:
-            self._set(**vars(self._with_languages(languages)))
+            state = vars(self._with_languages(languages))
+            self.__dict__.clear()
+            self._set(**state)
 
     @classmethod
     def from_arrays(
@@ -163,7 +174,7 @@ class Auction(Frozen):
     def _terms(self) -> dict[str, Any]:
         about = {"title": self.title, "description": self.description}
         return {
-            "version": FORMAT_VERSION,
+            "version": 2 if self._has_partial_fills else self.rules._version,
             **{name: text for name, text in about.items() if text},
             "items": dict(zip(self.items, self.supplies.tolist(), strict=True)),
             "rules": self.rules.to_dict(),
@@ -200,8 +211,19 @@ class Auction(Frozen):
         """One bidder's bids, in the order given."""
         if bidder not in self._bidder_index:
             raise InputError(f"unknown bidder {quoted(bidder)}{suggestion(bidder, self.bidders)}")
+        if "values" not in vars(self):
+            return self._alone(bidder).bids(bidder)
         position = self._bidder_index[bidder]
         return tuple(map(self.bid, range(*self.bid_starts[position : position + 2])))
+
+    def _alone(self, bidder: str) -> "Auction":
+        """A market that has this bidder's XOR bids, without the cost of expanding the others'."""
+        bids = self._listed or self._arrays
+        if bidder in self._compact:
+            none = bid_arrays([(bidder, [])], {})
+            bids = expanded(none, {bidder: 0}, {bidder: self._compact[bidder]}, self._scope)
+            return self._replace(bidders=(bidder,), _listed=None, _languages={}, **bids._asdict())
+        return self._replace(_listed=None, _languages={}, **bids._asdict())
 
     def value(self, bidder: str, bundle: Iterable[str] | Mapping[str, int]) -> float:
         """What a bundle is worth to a bidder: its highest bid on any part of it."""
@@ -221,18 +243,17 @@ class Auction(Frozen):
         new = bid_arrays(checked.items(), self._item_index)
         position = self._bidder_index.get(bidder, len(self.bidders))
         joins = position == len(self.bidders)
-        after = position + (not joins)
-        first, last = self.bid_starts[position], self.bid_starts[after]
-        start, end = self.bundle_starts[first], self.bundle_starts[last]
-        return self._replace(
-            _languages={name: form for name, form in self._languages.items() if name != bidder},
+        languages = {name: form for name, form in self._languages.items() if name != bidder}
+        arrays = spliced(self._arrays, position, new)._asdict() if "values" in vars(self) else {}
+        market = self._replace(
             bidders=(*self.bidders, bidder) if joins else self.bidders,
-            bid_starts=_splice_offsets(self.bid_starts, position, after, new.bid_starts),
-            values=_splice(self.values, first, last, new.values),
-            bundle_starts=_splice_offsets(self.bundle_starts, first, last, new.bundle_starts),
-            bundle_items=_splice(self.bundle_items, start, end, new.bundle_items),
-            bundle_units=_splice(self.bundle_units, start, end, new.bundle_units),
+            _languages=languages,
+            _listed=self._listed and spliced(self._listed, position, new),
+            **arrays,
         )
+        if market._listed and not market._compact:
+            return market._replace(_listed=None, **market._listed._asdict())
+        return market
 
     def with_rules(self, **changes: Any) -> "Auction":
         """A copy with some rules changed, such as `max_bundle_size=3`. Languages expand anew."""
@@ -244,16 +265,74 @@ class Auction(Frozen):
         return market if same or not self._languages else market._with_languages(self._languages)
 
     def _with_languages(self, languages: Mapping[str, Language]) -> "Auction":
+        """A copy in which these bidders bid so. Only a value function is expanded at once."""
+        scope, listed = self._scope, self._listed or self._arrays
+        for name, form in languages.items():
+            if isinstance(form, Compact):
+                with blaming(name, scope):
+                    form._placed(scope)
+        now = {name: None if isinstance(f, Compact) else f for name, f in languages.items()}
+        listed = expanded(listed, self._bidder_index, now, scope)
+        market = self._replace(
+            _languages={**self._languages, **languages}, _listed=listed, **listed._asdict()
+        )
+        for name in BidArrays._fields if market._compact else ["_listed"]:
+            del market.__dict__[name]
+        return market
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in BidArrays._fields or self._listed is None:
+            raise AttributeError(f"'Auction' object has no attribute {name!r}")
+        self._set(
+            **expanded(self._listed, self._bidder_index, self._compact, self._scope)._asdict()
+        )
+        return vars(self)[name]
+
+    @property
+    def _arrays(self) -> BidArrays:
+        return BidArrays(*(getattr(self, name) for name in BidArrays._fields))
+
+    @cached_property
+    def _scope(self) -> Scope:
         cap, multi_unit = self.rules.max_bundle_size or math.inf, self.rules.multi_unit_bids
-        scope = Scope(self.items, self._item_index, self.supplies.tolist(), cap, multi_unit)
-        listed = BidArrays(*(getattr(self, name) for name in BidArrays._fields))
-        bids = expanded(listed, self._bidder_index, languages, scope)
-        return self._replace(_languages={**self._languages, **languages}, **bids._asdict())
+        return Scope(self.items, self._item_index, self.supplies.tolist(), cap, multi_unit)
+
+    @cached_property
+    def _compact(self) -> dict[str, Compact]:
+        """The bidders whose languages can run unexpanded."""
+        return {name: form for name, form in self._languages.items() if isinstance(form, Compact)}
+
+    @cached_property
+    def _parts(self) -> Parts:
+        """The bids as written."""
+        placed = {self._bidder_index[name]: form for name, form in self._compact.items()}
+        return parts_of(self._listed or self._arrays, placed, self._scope)
+
+    @cached_property
+    def _expands_cheaply(self) -> bool:
+        """Whether all the languages together come to few bundles."""
+        totals = accumulate(form._most_bundles(self._scope) for form in self._compact.values())
+        return all(total <= _FEW_BUNDLES for total in totals)
+
+    @property
+    def _has_partial_fills(self) -> bool:
+        return any(form._divisible for form in self._compact.values())
+
+    @property
+    def _bid_count(self) -> int:
+        """The XOR bids, or the bids as written where those would be very many."""
+        return len(self.values if self._expands_cheaply else self._parts.bids.values)
 
     def _replace(self, **changes: Any) -> "Auction":
-        """A copy with trusted changes. Cached lookups are kept unless their names change."""
+        """A copy with trusted changes. Cached lookups are kept unless their names change.
+
+        A change to the arrays or the languages that does not say what is `_listed` acts on the XOR
+        bids, and leaves a market of those alone.
+        """
+        if self._listed and "_listed" not in changes and changes.keys() & _BIDS:
+            changes = self._arrays._asdict() | changes | {"_listed": None, "_languages": {}}
         market = object.__new__(type(self))
-        state = self.__dict__ | changes
+        state = {k: v for k, v in self.__dict__.items() if k not in _DERIVED} | changes
         if state["bidders"] is not self.bidders:
             state.pop("_bidder_index", None)
         if state["items"] is not self.items:
@@ -277,8 +356,16 @@ class Auction(Frozen):
         return {name: position for position, name in enumerate(self.bidders)}
 
     def _identity(self) -> tuple[Any, ...]:
-        arrays = (getattr(self, name).tobytes() for name in _ARRAYS)
-        return (self.items, self.bidders, self.rules, self.title, self.description, *arrays)
+        terms = self.items, self.bidders, self.rules, self.title, self.description
+        return (*terms, self.supplies.tobytes())
+
+    def _same_bids(self, other: "Auction") -> bool:
+        if (self._listed or other._listed) and _equal(self._parts, other._parts):
+            return True
+        try:
+            return _equal(self._arrays, other._arrays)
+        except InputError:
+            return False
 
     def __getstate__(self) -> dict[str, Any]:
         # A value function may not pickle, so it reaches a worker as the bids that it expanded to.
@@ -286,21 +373,18 @@ class Auction(Frozen):
         return vars(self) | {"_languages": kept}
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Auction) and self._identity() == other._identity()
+        alike = isinstance(other, Auction) and self._identity() == other._identity()
+        return alike and self._same_bids(other)  # type: ignore[arg-type]
 
     def __hash__(self) -> int:
         return hash(self._identity())
 
     def __repr__(self) -> str:
-        counts = {"item": len(self.items), "bidder": len(self.bidders), "bid": len(self.values)}
+        counts = {"item": len(self.items), "bidder": len(self.bidders), "bid": self._bid_count}
         return f"<Auction: {', '.join(counted(n, noun) for noun, n in counts.items())}>"
 
 
-def _splice(flat: Any, start: Any, end: Any, middle: Any) -> Any:
-    return np.concatenate([flat[:start], middle, flat[end:]])
-
-
-def _splice_offsets(starts: Ints, first: Any, last: Any, middle: Ints) -> Ints:
-    """Offsets after rows `first` up to `last` give way to the rows of `middle`."""
-    shift = starts[first] + middle[-1] - starts[last]
-    return np.concatenate([starts[:first], middle[:-1] + starts[first], starts[last:] + shift])
+def _equal(first: Any, second: Any) -> bool:
+    if isinstance(first, tuple):
+        return all(map(_equal, first, second))
+    return np.array_equal(first, second)

@@ -7,7 +7,7 @@ from typing import Any
 
 from auction.base.frozen import Frozen, FrozenDict
 from auction.base.text import counted, number
-from auction.base.validation import FORMAT_VERSION, check_version, json_schema, validated
+from auction.base.validation import check_version, json_schema, validated
 from auction.model.bids import Bid, plain_quantities
 from auction.model.guarantee import Guarantee
 from auction.model.lottery import Entry, Lottery, draw_tick
@@ -105,7 +105,7 @@ class Outcome(Frozen):
     def to_dict(self) -> dict[str, Any]:
         """The outcome as JSON data, in the current format."""
         return {
-            "version": FORMAT_VERSION,
+            "version": self.rules._version if self.rules else 1,
             "mechanism": self.mechanism,
             "seed": self.seed,
             "options": thawed(self.options),

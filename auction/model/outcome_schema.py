@@ -1,4 +1,4 @@
-"""The JSON shape of an outcome, format version 1."""
+"""The JSON shape of an outcome."""
 
 from typing import Annotated, Any, Literal, NotRequired, Required
 
@@ -57,7 +57,7 @@ class GuaranteeDocument(TypedDict):
 class OutcomeDocument(TypedDict, total=False):
     """The result of any mechanism. Winners and totals derive from the lottery."""
 
-    version: Literal[1]
+    version: Literal[1, 2]
     mechanism: Required[Name]
     seed: Annotated[int, Field(strict=True, ge=0), AS_WHOLE] | None
     options: dict[str, JsonValue]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from auction.base.frozen import FrozenDict
 from auction.base.validation import validated
@@ -19,7 +19,11 @@ class Rules:
 
     `max_bundle_size` caps the units in one bundle, `multi_unit_bids` says whether a bundle may
     hold several units of one item, and `reserve_prices` are per unit. Giving any
-    `reserve_prices`, even `{}`, announces that the other items have none.
+    `reserve_prices`, even `{}`, announces that the other items have none. `max_winners` limits
+    the bidders who win anything.
+
+    On the `side` "buy", the supplies are the units needed, a bid's value is a supplier's cost, and
+    a reserve price is what a unit costs elsewhere.
 
     >>> Rules().to_dict(), Rules(reserve_prices={}).to_dict()
     ({}, {'reserve_prices': {}})
@@ -28,6 +32,8 @@ class Rules:
     max_bundle_size: int | None = None
     multi_unit_bids: bool | None = None
     reserve_prices: Mapping[str, float] = field(default_factory=_Unannounced)
+    side: Literal["sell", "buy"] = "sell"
+    max_winners: int | None = None
 
     def __post_init__(self) -> None:
         if given := self._announced():
@@ -39,7 +45,9 @@ class Rules:
         return {
             name: value
             for name, value in vars(self).items()
-            if value is not None and not isinstance(value, _Unannounced)
+            if value is not None
+            and not isinstance(value, _Unannounced)
+            and (name, value) != ("side", "sell")
         }
 
     def _adopt(self, checked: RulesDocument) -> None:
@@ -48,7 +56,14 @@ class Rules:
             max_bundle_size=checked.get("max_bundle_size"),
             multi_unit_bids=checked.get("multi_unit_bids"),
             reserve_prices=_Unannounced() if reserves is None else FrozenDict(reserves),
+            side=checked.get("side") or "sell",
+            max_winners=checked.get("max_winners"),
         )
+
+    @property
+    def _version(self) -> int:
+        """The first format version that can hold these rules."""
+        return 2 if self.side == "buy" or self.max_winners else 1
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Rules":

@@ -1,4 +1,4 @@
-"""The JSON shape of an auction, format version 1."""
+"""The JSON shape of an auction."""
 
 from typing import Annotated, Any, Literal, NotRequired
 
@@ -52,22 +52,33 @@ class AdditiveDocument(TypedDict):
     limit: NotRequired[Units | None]
 
 
+@with_config(CLOSED)
+class DivisibleDocument(TypedDict):
+    """Bids that may be filled in part. The bidder may win any number, or one if `exclusive`."""
+
+    divisible: list[BidDocument]
+    exclusive: NotRequired[Annotated[bool, Strict()]]
+
+
 def _language(value: Any) -> str | None:
     if isinstance(value, dict):
         return next((f"<{key}>" for key in LANGUAGES if key in value), None)
     return "<list>" if isinstance(value, list | tuple) else None
 
 
-LANGUAGES = ("or", "or_of_xor", "additive")
+LANGUAGES = ("or", "or_of_xor", "additive", "divisible")
 Bids = Annotated[
     Annotated[list[BidDocument], Tag("<list>")]
     | Annotated[OrDocument, Tag("<or>")]
     | Annotated[OrOfXorDocument, Tag("<or_of_xor>")]
-    | Annotated[AdditiveDocument, Tag("<additive>")],
+    | Annotated[AdditiveDocument, Tag("<additive>")]
+    | Annotated[DivisibleDocument, Tag("<divisible>")],
     Discriminator(
         _language,
         custom_error_type="bids",
-        custom_error_message="must be a list of bids, or have the key or, or_of_xor or additive",
+        custom_error_message=(
+            "must be a list of bids, or have the key or, or_of_xor, additive or divisible"
+        ),
     ),
 ]
 Bidders = dict[Name, Bids]
@@ -80,13 +91,15 @@ class RulesDocument(TypedDict, total=False):
     max_bundle_size: Units | None
     multi_unit_bids: Annotated[bool, Strict()] | None
     reserve_prices: dict[Name, Money] | None
+    side: Literal["sell", "buy"] | None
+    max_winners: Units | None
 
 
 @with_config(CLOSED)
 class TermsDocument(TypedDict, total=False):
     """A scenario without its bidders, as a second file gives it."""
 
-    version: Literal[1]
+    version: Literal[1, 2]
     title: str
     description: str
     items: Quantities
@@ -97,7 +110,7 @@ class TermsDocument(TypedDict, total=False):
 class AuctionDocument(TypedDict):
     """Items with supplies, and bidders who each win at most one of their bids."""
 
-    version: NotRequired[Literal[1]]
+    version: NotRequired[Literal[1, 2]]
     title: NotRequired[str]
     description: NotRequired[str]
     items: Quantities

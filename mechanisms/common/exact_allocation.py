@@ -1,6 +1,5 @@
 """What the exact mechanisms share: the best allocation, and what it is without each winner."""
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -10,24 +9,23 @@ import numpy as np
 
 from auction import Table, TimeLimitError
 from auction.base.arrays import Ints
-from auction.base.decimals import Amounts
 from auction.model.eligible import Eligible
-from auction.model.hypergraph import Hypergraph
+from auction.solving.exact.marginals import best_without_each
 from auction.solving.exact.search import best_packing
 from auction.solving.greedy_pass import greedy_pass
-from auction.workers.parallel import run_tasks
 from auction.workers.work import Work
 from mechanisms.common.settle import bid_names
 
 
 def best_allocation(eligible: Eligible, work: Work) -> Ints:
-    """The winning bids of a welfare-maximising allocation.
-
-    A bid that just meets its reserve adds nothing above it, and wins where there is room.
-    """
+    """The winning bids of a welfare-maximising allocation."""
     work.step("Finding the best allocation")
+    return _with_level_bids(eligible, best_packing(eligible.graph, work, exact=eligible.exact))
+
+
+def _with_level_bids(eligible: Eligible, winners: Ints) -> Ints:
+    """A bid that just meets its reserve adds nothing above it, and wins where there is room."""
     graph = eligible.graph
-    winners = best_packing(graph, work, exact=eligible.exact)
     if len(level := np.flatnonzero((eligible.values == 0) & (eligible.reserves > 0))):
         order = np.concatenate([winners, level])
         winners = np.sort(order[greedy_pass(graph.subgraph(order), np.zeros(len(order))).accepted])
@@ -36,27 +34,15 @@ def best_allocation(eligible: Eligible, work: Work) -> Ints:
 
 def vcg_prices(eligible: Eligible, work: Work) -> tuple[Ints, list[Fraction], list[list[str]]]:
     """The winning bids, their prices, and for each the bidders whose bids would win instead."""
-    began = time.perf_counter()
-    winners = best_allocation(eligible, work)
-    seconds = (time.perf_counter() - began) * len(winners)
-    shared = (eligible.graph, eligible.exact, eligible.owners, winners, work.wall_deadline())
-    try:
-        results = run_tasks(_without, shared, winners.tolist(), work, "Pricing", seconds=seconds)
-    except TimeLimitError:
-        raise work.out_of_time() from None
-    names = eligible.market.bidders
-    instead = [[names[owner] for owner in eligible.owners[edges]] for _, edges in results]
-    return winners, [price for price, _ in results], instead
-
-
-def _without(
-    shared: tuple[Hypergraph, Amounts, Ints, Ints, Any], winner: int
-) -> tuple[Fraction, Ints]:
-    graph, exact, owners, winners, deadline = shared
-    others, own = winners[winners != winner], owners == owners[winner]
-    rest = graph.with_weights(np.where(own, 0, graph.weights))
-    best = best_packing(rest, Work.until(deadline), others, exact.zeroed(own))
-    return min(exact.total(best) - exact.total(others), exact[winner]), np.setdiff1d(best, others)
+    exact, owners, names = eligible.exact, eligible.owners, eligible.market.bidders
+    best, without = best_without_each(eligible.graph, exact, owners, work)
+    winners, prices, instead = _with_level_bids(eligible, best), [], []
+    for winner in winners.tolist():
+        others = best[best != winner]
+        found = without.get(int(owners[winner]), others)
+        prices.append(min(exact.total(found) - exact.total(others), exact[winner]))
+        instead.append([names[owner] for owner in owners[np.setdiff1d(found, others)]])
+    return winners, prices, instead
 
 
 def exact_reasons(eligible: Eligible, winners: Ints, **columns: Any) -> dict[str, Any]:

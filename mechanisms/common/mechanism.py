@@ -43,6 +43,8 @@ class Mechanism:
     _within_bids: bool = True
     """Whether that promise includes each payment lying between the reserve and the bid."""
     _ignores_cap: bool = False
+    _any_rules: bool = False
+    """Whether a built-in mechanism can buy, and keep to a limit on winners."""
 
     @cached_property
     def _loaded(self) -> Function:
@@ -65,6 +67,8 @@ class Mechanism:
         for option in options.keys() - self.options.keys() if options else ():
             known = ", ".join(self.options) or "none"
             raise InputError(f"{self.name} has no option {quoted(option)}; it takes {known}")
+        if self._promise is not None and not self._any_rules:
+            _refuse_new_rules(self.name, market)
         extra = {"work": work} if "work" in self._parameters else {}
         outcome = self._loaded(market, seed, **extra, **options)
         if not isinstance(outcome, Outcome):
@@ -75,3 +79,16 @@ class Mechanism:
 def loaded(target: Any) -> Any:
     """The callable itself, or the one that `module:function` names."""
     return resolve_name(target) if isinstance(target, str) else target
+
+
+def _refuse_new_rules(name: str, market: Auction) -> None:
+    instead = "use vcg, core or pay-as-bid"
+    if market.rules.side == "buy":
+        raise InputError(
+            f"{name} cannot buy: it may leave a need unmet, and a supplier could gain by offering "
+            f"only part of its bundle; {instead}"
+        )
+    if market.rules.max_winners is not None:
+        raise InputError(
+            f"{name} cannot keep to a limit on winners, as its guarantee would not hold; {instead}"
+        )

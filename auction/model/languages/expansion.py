@@ -22,17 +22,18 @@ from auction.model.languages.or_combinations import Count, Scope, TooManyBundles
 
 
 def expanded(
-    bids: BidArrays, bidders: Mapping[str, int], languages: Mapping[str, Language], scope: Scope
+    bids: BidArrays, bidders: Mapping[str, int], given: Mapping[str, Language | None], scope: Scope
 ) -> BidArrays:
     """The bids, with those of some bidders replaced by their languages' bundles.
 
-    `bidders` gives every bidder's position.
+    `bidders` gives every bidder's position. A bidder given None is left with no bids.
     """
+    languages = {name: form for name, form in given.items() if form}
     _count_first(languages, scope)
     owners, values, sizes, pairs = array("q"), array("d"), array("q"), array("q")
     for name, language in languages.items():
         owner = bidders[name]
-        with _blaming(name, scope):
+        with blaming(name, scope):
             for bundle, value in language._expand(scope):
                 owners.append(owner)
                 values.append(value)
@@ -46,7 +47,7 @@ def expanded(
 
     old_owners = row_numbers(bids.bid_starts)
     all_owners = np.concatenate([old_owners, owners])
-    replaced = np.isin(old_owners, [bidders[name] for name in languages])
+    replaced = np.isin(old_owners, [bidders[name] for name in given])
     kept = np.flatnonzero(np.concatenate([~replaced, np.ones(len(owners), dtype=bool)]))
     order = kept[all_owners[kept].argsort(kind="stable")]
     all_starts = offsets(np.concatenate([np.diff(bids.bundle_starts), sizes]))
@@ -63,7 +64,7 @@ def expanded(
 def _count_first(languages: Mapping[str, Language], scope: Scope) -> None:
     counts: dict[str, Count] = {}
     for name, language in languages.items():
-        with _blaming(name, scope):
+        with blaming(name, scope):
             counts[name] = language._count(scope)
     total = sum(count.bundles for count in counts.values())
     if total > limits.MAX_EXPANSION:
@@ -78,7 +79,8 @@ def _count_first(languages: Mapping[str, Language], scope: Scope) -> None:
 
 
 @contextmanager
-def _blaming(bidder: str, scope: Scope) -> Iterator[None]:
+def blaming(bidder: str, scope: Scope) -> Iterator[None]:
+    """Name the bidder in any error from its language."""
     place = place_of(["bidders", bidder])
     try:
         yield

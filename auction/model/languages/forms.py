@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import combinations
 from typing import Any
 
+from auction.base.decimals import exact
 from auction.base.errors import InputError
 from auction.base.frozen import Frozen, FrozenDict
 from auction.base.limits import MAX_VALUE
@@ -20,8 +21,9 @@ from auction.model.languages.or_combinations import (
     combined,
     count_choices,
     disjoint_groups,
+    size_of,
 )
-from auction.model.schema import AdditiveDocument, OrDocument, OrOfXorDocument
+from auction.model.schema import AdditiveDocument, DivisibleDocument, OrDocument, OrOfXorDocument
 
 
 class Language(Frozen, ABC):
@@ -43,7 +45,27 @@ class Language(Frozen, ABC):
         return f"{type(self).__name__}({', '.join(map(repr, vars(self).values()))})"
 
 
-class OrOfXor(Language):
+class Compact(Language):
+    """A language whose bids are parts that add up, so that it can run with no expansion."""
+
+    _divisible = False
+
+    @property
+    def _limit(self) -> int | None:
+        """The most parts that the bidder may win."""
+        return None
+
+    @abstractmethod
+    def _placed(self, scope: Scope) -> list[list[tuple[Bundle, float]]]:
+        """The parts, in groups of which the bidder may win one each."""
+
+    def _most_bundles(self, scope: Scope) -> int:
+        """At least as many as `_expand` will give, or else more than can be made."""
+        sizes = ([size_of(b) for b, _ in group if b] for group in self._placed(scope))
+        return count_choices(sizes, scope.capped(self._limit)).bundles
+
+
+class OrOfXor(Compact):
     """Groups of bids. The bidder may win one bid from each group, and their values add up.
 
     >>> from auction import Auction
@@ -96,7 +118,51 @@ class Or(OrOfXor):
         return f"Or({[bid for (bid,) in self.groups]})"
 
 
-class Additive(Language):
+class Divisible(OrOfXor):
+    """Bids that may be filled in part: 4 of the 10 units, at four tenths of the value.
+
+    The bidder may win any number of them, or only one if they are `exclusive`. A bundle of
+    several items is filled in proportion, in whole units.
+
+    >>> from auction import Auction
+    >>> Auction({"coal": 8}, {"ann": Divisible([({"coal": 10}, 50)])}).value("ann", {"coal": 4})
+    20.0
+    """
+
+    exclusive: bool
+    _divisible = True
+
+    def __init__(self, bids: Any, exclusive: bool = False) -> None:
+        given = {"divisible": plain_bids(bids), "exclusive": exclusive}
+        made = tuple(map(_bid, validated(DivisibleDocument, given)["divisible"]))
+        self._set(
+            groups=(made,) if exclusive else tuple((bid,) for bid in made), exclusive=exclusive
+        )
+
+    def _count(self, scope: Scope) -> Count:
+        fills = (_most_fills(b, scope) for group in self._placed(scope) for b, _ in group)
+        return Count(max(fills, default=0), exact=False)
+
+    def _most_bundles(self, scope: Scope) -> int:
+        groups = self._placed(scope)
+        return math.prod(1 + sum(_most_fills(b, scope) for b, _ in group) for group in groups) - 1
+
+    def _expand(self, scope: Scope) -> Iterable[tuple[Bundle, float]]:
+        groups = self._placed(scope)
+        return combined(
+            [[f for bid in group for f in _fills(*bid, scope)] for group in groups], scope
+        )
+
+    def _document(self) -> dict[str, Any]:
+        bids = [bid.to_dict() for group in self.groups for bid in group]
+        return {"divisible": bids} | ({"exclusive": True} if self.exclusive else {})
+
+    def __repr__(self) -> str:
+        bids = [bid for group in self.groups for bid in group]
+        return f"Divisible({bids}, exclusive={self.exclusive})"
+
+
+class Additive(Compact):
     """A value for one unit of each item. The values of up to `limit` items add up.
 
     >>> from auction import Auction
@@ -121,6 +187,13 @@ class Additive(Language):
         for size in range(1, int(min(len(wanted), scope.capped(self.limit))) + 1):
             for bundle in combinations(wanted, size):
                 yield bundle, math.fsum(map(wanted.__getitem__, bundle))
+
+    @property
+    def _limit(self) -> int | None:
+        return self.limit
+
+    def _placed(self, scope: Scope) -> list[list[tuple[Bundle, float]]]:
+        return [[((pair,), value)] for pair, value in self._wanted(scope).items()]
 
     def _wanted(self, scope: Scope) -> dict[tuple[int, int], float]:
         placed = sorted((scope.position(item), value) for item, value in self.values.items())
@@ -214,6 +287,8 @@ def language_from(document: Mapping[str, Any], bidder: str) -> Language:
     if "additive" in document:
         return Additive(document["additive"], document.get("limit"))
     try:
+        if "divisible" in document:
+            return Divisible(document["divisible"], document.get("exclusive", False))
         return Or(document["or"]) if "or" in document else OrOfXor(document["or_of_xor"])
     except InputError as error:
         raise InputError(error.problems[0].cause, place_of(["bidders", bidder])) from None
@@ -225,6 +300,22 @@ def _bid(document: Mapping[str, Any]) -> Bid:
     if len(bundle) < len(named):
         raise InputError(repeated_name(named))
     return Bid(FrozenDict(bundle), document["value"])
+
+
+def _most_fills(bundle: Bundle, scope: Scope) -> int:
+    """How many of a bundle's whole fractions the rules allow."""
+    steps = math.gcd(*(units for _, units in bundle))
+    allowed = [scope.most(item) * steps // units for item, units in bundle]
+    return int(min(steps, *allowed, scope.cap * steps / size_of(bundle))) if bundle else 0
+
+
+def _fills(bundle: Bundle, value: float, scope: Scope) -> Iterator[tuple[Bundle, float]]:
+    steps, worth = math.gcd(*(units for _, units in bundle)), exact(value)
+    for taken in range(1, _most_fills(bundle, scope) + 1):
+        yield (
+            tuple((i, units // steps * taken) for i, units in bundle),
+            float(worth * taken / steps),
+        )
 
 
 def _one_unit_less(bundle: Bundle) -> Iterator[Bundle]:

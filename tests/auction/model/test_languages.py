@@ -102,9 +102,9 @@ ITEMS = [f"i{n}" for n in range(100)]
 def test_an_expansion_is_counted_before_it_is_made(language):
     count = sum(math.comb(100, size) for size in range(1, 6))
     with pytest.raises(InputError, match=f"expand to {count:,} bundles.*cap below 5"):
-        Auction(ITEMS, {"x": language}, Rules(max_bundle_size=5))
+        Auction(ITEMS, {"x": language}, Rules(max_bundle_size=5)).bids("x")
     with pytest.raises(InputError, match=r"at least .* announce a bundle cap"):
-        Auction(ITEMS, {"x": language})
+        Auction(ITEMS, {"x": language}).bids("x")
 
 
 def test_overlapping_bids_are_held_to_the_limit_as_they_expand(monkeypatch):
@@ -112,7 +112,7 @@ def test_overlapping_bids_are_held_to_the_limit_as_they_expand(monkeypatch):
     rivals = Or([(["i0", item], 1) for item in ITEMS[1:]])
     assert len(Auction(ITEMS, {"x": rivals}).values) == 99
     with pytest.raises(InputError, match="too many ways"):
-        Auction(ITEMS, {"x": Or([(ITEMS[:20], 1), *((item, 1) for item in ITEMS[:20])])})
+        Auction(ITEMS, {"x": Or([(ITEMS[:20], 1), *((item, 1) for item in ITEMS[:20])])}).bids("x")
 
 
 @pytest.mark.parametrize(
