@@ -27,12 +27,13 @@ from auction.model.bids import (
 from auction.model.languages.expansion import blaming, expanded
 from auction.model.languages.forms import Compact, Language, as_language, language_from
 from auction.model.languages.or_combinations import Scope
+from auction.model.languages.unions import Written, best_union
 from auction.model.parts import Parts, parts_of
 from auction.model.rules import Rules
 from auction.model.schema import AuctionDocument, BidDocument
 
 _BIDS = {"_languages", *BidArrays._fields}
-_DERIVED = {"_scope", "_compact", "_parts", "_expands_cheaply"}
+_DERIVED = {"_scope", "_compact", "_parts", "_expands_cheaply", "_written_bids"}
 _FEW_BUNDLES = 5000
 """Up to this many bundles, an expansion costs next to nothing. Fingerprints depend on it."""
 
@@ -226,14 +227,46 @@ class Auction(Frozen):
         return self._replace(_listed=None, _languages={}, **bids._asdict())
 
     def value(self, bidder: str, bundle: Iterable[str] | Mapping[str, int]) -> float:
-        """What a bundle is worth to a bidder: its highest bid on any part of it."""
+        """What a bundle is worth to a bidder: its highest bid on any part of it.
+
+        When buying, it is the least cost of the supplier's offers that deliver at least the bundle
+        within the rules, or infinity if none do.
+        """
         held = bundle if isinstance(bundle, Mapping) else dict.fromkeys(plain_quantities(bundle), 1)
+        if self.rules.side == "buy" or bidder in self._compact:
+            return self._value_of_parts(bidder, {item: n for item, n in held.items() if n > 0})
         inside = (
             bid.value
             for bid in self.bids(bidder)
             if bid.bundle and all(held.get(item, 0) >= n for item, n in bid.bundle.items())
         )
         return max(inside, default=0.0)
+
+    def _value_of_parts(self, bidder: str, held: Mapping[str, int]) -> float:
+        bids, index = self._written(bidder), self._item_index
+        known = {index[item]: int(n) for item, n in held.items() if item in index}
+        if self.rules.side == "buy":
+            cost = best_union(bids, self._scope, known, "covering", buying=True)
+            return math.inf if cost is None or len(known) < len(held) else float(cost)
+        best = float(best_union(bids, self._scope, known, "within", buying=False) or 0)
+        # As in a list of XOR bids, one that the rules set aside still tells what a bundle is worth.
+        whole = () if bids.divisible else (bid for group in bids.groups for bid in group)
+        inside = (v for part, v in whole if part and all(known.get(i, 0) >= n for i, n in part))
+        return max([best, *inside])
+
+    def _written(self, bidder: str) -> Written:
+        """One bidder's bids as written. A list of XOR bids is one group."""
+        if bidder not in self._written_bids:
+            if form := self._compact.get(bidder):
+                found = Written(form._placed(self._scope), form._divisible, form._limit)
+            else:
+                found = Written([[(self._scope.bundle(b), v) for b, v in self.bids(bidder)]])
+            self._written_bids[bidder] = found
+        return self._written_bids[bidder]
+
+    @cached_property
+    def _written_bids(self) -> dict[str, Written]:
+        return {}
 
     def with_bids(self, bidder: str, bids: Any) -> "Auction":
         """A copy in which `bidder` makes these bids instead. A new name joins last."""

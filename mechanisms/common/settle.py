@@ -1,6 +1,6 @@
 """The last step of every mechanism: add the reserves back, draw, and record."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -37,20 +37,55 @@ def settle(
     timeline = timeline or Timeline.certain(len(edges))
     draw = draw_tick(seed, timeline.length)
     payments = with_reserves(eligible, edges, prices)
-    if guarantee.ratio is not None and any(market.rules.reserve_prices.values()):
-        note = "That counts welfare above the reserve prices."
-        guarantee = replace(guarantee, notes=(note, *guarantee.notes))
     return Outcome(
         name,
         Lottery._of_bids(market, eligible.bids[edges], payments, timeline, draw),
         seed=seed,
-        guarantee=guarantee,
+        guarantee=_above_reserves(guarantee, market),
         reasons={**(reasons or {}), "set_aside": _set_aside(eligible), "comparisons": "exact"},
         warnings=(*eligible.warnings, *warnings),
         options=options,
         rules=market.rules,
         fingerprint=fingerprint(market),
     )
+
+
+def settle_unions(
+    name: str,
+    market: Auction,
+    seed: int,
+    rows: Sequence[Mapping[str, Any]],
+    guarantee: Guarantee,
+    *,
+    timeline: Timeline | None = None,
+    reasons: Mapping[str, Any] | None = None,
+    options: Mapping[str, Any] | None = None,
+    warnings: Iterable[str] = (),
+) -> Outcome:
+    """As `settle`, for entries that are unions of a bidder's parts. Nothing is expanded.
+
+    Each row has a `bidder`, a `bundle` of names, its `value`, and the whole `payment`.
+    """
+    timeline = timeline or Timeline.certain(len(rows))
+    return Outcome(
+        name,
+        Lottery._of_rows(rows, timeline, draw_tick(seed, timeline.length)),
+        seed=seed,
+        guarantee=_above_reserves(guarantee, market),
+        reasons={"set_aside": Table(), **(reasons or {}), "comparisons": "exact"},
+        warnings=(*market.warnings, *warnings),
+        options=options,
+        rules=market.rules,
+        fingerprint=fingerprint(market),
+    )
+
+
+def _above_reserves(guarantee: Guarantee, market: Auction) -> Guarantee:
+    rules = market.rules
+    if guarantee.ratio is None or rules.side == "buy" or not any(rules.reserve_prices.values()):
+        return guarantee
+    note = "That counts welfare above the reserve prices."
+    return replace(guarantee, notes=(note, *guarantee.notes))
 
 
 def unannounced_items(market: Auction) -> list[str]:

@@ -5,21 +5,31 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from auction import Auction, Entry, Outcome
+from auction import Auction, Entry, InputError, Outcome
 from auction.base.decimals import exact
 from auction.base.text import counted, listed, quoted
-from auction.model.fingerprint import fingerprint
+from auction.model.fingerprint import expanded_fingerprint, fingerprint
 from auction.model.lottery import draw_tick
-from mechanisms.verifying.record import Record, amount, named
+from mechanisms.verifying.record import amount, named
 
 
 def wrong_fingerprint(market: Auction, outcome: Outcome) -> Iterator[str]:
     """The outcome was made from these bids and supplies."""
-    if outcome.fingerprint != fingerprint(market):
+    if outcome.fingerprint != fingerprint(market) and not made_from_expansion(market, outcome):
         yield (
             "the outcome was made from other bids or supplies; if this is the right file, "
             "read it with the options that the auction was run with"
         )
+
+
+def made_from_expansion(market: Auction, outcome: Outcome) -> bool:
+    """Whether the outcome has the fingerprint of the XOR bids that the languages expand to."""
+    if not market._compact or market._has_partial_fills or market.rules._version > 1:
+        return False
+    try:
+        return outcome.fingerprint == expanded_fingerprint(market)
+    except InputError:
+        return False
 
 
 def settled_rules(market: Auction, outcome: Outcome) -> tuple[Auction, list[str], list[str]]:
@@ -48,8 +58,8 @@ def settled_rules(market: Auction, outcome: Outcome) -> tuple[Auction, list[str]
 
 
 def _in_force(rules: dict[str, Any]) -> dict[str, Any]:
-    """The rules with their positive reserves alone, since a reserve of 0 is the same as none."""
-    if (reserves := rules.get("reserve_prices")) is None:
+    """The rules with their positive reserves alone, since in a sale 0 is the same as none."""
+    if (reserves := rules.get("reserve_prices")) is None or rules.get("side") == "buy":
         return rules
     return rules | {"reserve_prices": {item: price for item, price in reserves.items() if price}}
 
@@ -63,7 +73,10 @@ def _shown(name: str, value: Any) -> str:
 
 
 def oversold_ticks(market: Auction, outcome: Outcome) -> Iterator[str]:
-    """No tick gives a bidder two bundles, or sells more of an item than there is."""
+    """No tick gives a bidder two bundles, sells more than there is, or has too many winners.
+
+    When buying, each need with no reserve price is met instead.
+    """
     of_bidder, of_item = defaultdict(list), defaultdict(list)
     for entry in outcome.lottery.entries:
         of_bidder[entry.bidder].append((entry, 1))
@@ -73,9 +86,25 @@ def oversold_ticks(market: Auction, outcome: Outcome) -> Iterator[str]:
         if excess := _first_excess(holders, 1):
             yield f"{quoted(bidder)} wins more than one bundle {excess}"
     supplies = dict(zip(market.items, market.supplies.tolist(), strict=True))
+    if most := market.rules.max_winners:
+        everyone = [(entry, 1) for entry in outcome.lottery.entries]
+        if excess := _first_excess(everyone, most):
+            yield f"the limit of {counted(most, 'winner')} is passed {excess}"
+    if market.rules.side == "buy":
+        for item, need in supplies.items():
+            if item not in market.rules.reserve_prices and _falls_short(
+                of_item[item], need, outcome.lottery.length
+            ):
+                yield f"the need for {counted(need, 'unit')} of {quoted(item)} is not met"
+        return
     for item, holders in of_item.items():
         if excess := _first_excess(holders, supply := supplies.get(item, 0)):
             yield f"{quoted(item)} is sold beyond its {counted(supply, 'unit')} {excess}"
+
+
+def _falls_short(holders: list[tuple[Entry, int]], need: int, length: int) -> bool:
+    ends = {end for entry, _ in holders for _, end in entry.intervals if end < length}
+    return any(sum(n for e, n in holders if _wins(e, tick)) < need for tick in {0, *ends})
 
 
 def _first_excess(holders: list[tuple[Entry, int]], limit: int) -> str | None:
@@ -161,10 +190,15 @@ def _wrong_winners(stated: dict[str, Any], drawn: list[Entry]) -> Iterator[str]:
         yield f"{quoted(bidder)} is a stated winner, but holds no entry on the drawn tick"
 
 
-def payments_out_of_bounds(record: Record) -> Iterator[str]:
-    """No entry pays more than its bid, or less than its bundle's reserve."""
-    prices = record.market.rules.reserve_prices
-    for entry in record.entries:
+def payments_out_of_bounds(market: Auction, outcome: Outcome) -> Iterator[str]:
+    """No entry pays more than its bid or less than its reserve. No supplier is paid below cost."""
+    prices, marked = market.rules.reserve_prices, outcome.reasons.get("comparisons") == "exact"
+    for entry in outcome.lottery.entries:
+        if market.rules.side == "buy":
+            if entry.payment < entry.value:
+                paid, cost = apart(entry.payment, entry.value)
+                yield f"{named(entry)} is paid {paid}, which is below its cost of {cost}"
+            continue
         if entry.payment > entry.value:
             paid, bid = apart(entry.payment, entry.value)
             yield f"{named(entry)} pays {paid}, which is above its bid of {bid}"
@@ -175,7 +209,7 @@ def payments_out_of_bounds(record: Record) -> Iterator[str]:
         if entry.payment >= rounded + error:
             continue
         reserve = float(sum(exact(price) * units for price, units in terms))
-        least = reserve if record.exact else max(0.0, min(rounded - error, entry.value))
+        least = reserve if marked else max(0.0, min(rounded - error, entry.value))
         if entry.payment < least:
             paid, due = apart(entry.payment, reserve)
             floor = f"its reserve of {due}" if terms else "zero"

@@ -4,6 +4,7 @@ import inspect
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from auction import Auction, InputError, Outcome, SolverError, read_outcome
@@ -12,7 +13,7 @@ from auction.base.text import printable, quoted
 from auction.workers.work import Progress, Work
 from mechanisms.common.mechanism import Mechanism, loaded
 from mechanisms.registry import checked_market, known
-from mechanisms.verifying import general
+from mechanisms.verifying import entries, general
 from mechanisms.verifying.promises import overclaims
 from mechanisms.verifying.record import Record
 
@@ -118,23 +119,26 @@ def verify(
 
     market, conflicts, trusted = general.settled_rules(market, outcome)
     ignores_cap = mechanism is not None and mechanism._ignores_cap
-    record = Record(market.with_rules(max_bundle_size=None) if ignores_cap else market, outcome)
+    bids = market.with_rules(max_bundle_size=None) if ignores_cap else market
+    strays = list(entries.strays(bids, outcome))
     checks = [
         _fingerprint(market, outcome),
         _check("rules", conflicts, trusted),
-        _check("entries are bids", record.strays),
+        _check("entries are bids", strays),
         _check("every tick is feasible", general.oversold_ticks(market, outcome)),
         _check("draw", general.wrong_draw(outcome)),
         _check("winners and totals", general.wrong_totals(outcome)),
-        _guarantee(mechanism, record, outcome),
+        _guarantee(mechanism, bids, outcome),
     ]
     if mechanism is None or mechanism.check is None:
         checks.append(_unchecked(f"no check is registered for {quoted(outcome.mechanism)}"))
-    elif record.strays:
+    elif mechanism._promise is not None and not mechanism._any_rules and market.rules._version > 1:
+        checks.append(_check(_PRICES, [f"{mechanism.name} can neither buy nor limit its winners"]))
+    elif strays:
         checks.append(_unchecked("that needs every entry to be a bid that can win"))
     else:
         bounded = mechanism._promise is not None and mechanism._within_bids
-        beyond = list(general.payments_out_of_bounds(record)) if bounded else []
+        beyond = list(general.payments_out_of_bounds(market, outcome)) if bounded else []
         faults: list[str] = []
         try:
             faults.extend(_own_faults(mechanism, market, outcome, work, history))
@@ -173,11 +177,22 @@ def _fingerprint(market: Auction, outcome: Outcome) -> Check:
     return _check("fingerprint", general.wrong_fingerprint(market, outcome))
 
 
-def _guarantee(mechanism: Mechanism | None, record: Record, outcome: Outcome) -> Check:
+class _LazyRecord:
+    """A `Record` that is made only if a promise reads more than its `market`, since it expands."""
+
+    def __init__(self, market: Auction, outcome: Outcome) -> None:
+        self.market = market
+        self._record = cache(lambda: Record(market, outcome))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._record(), name)
+
+
+def _guarantee(mechanism: Mechanism | None, market: Auction, outcome: Outcome) -> Check:
     if mechanism is None or (promise := loaded(mechanism._promise)) is None:
         remark = "it is the mechanism's own claim, which only an audit can test"
         return Check("guarantee", True, (remark,), skipped=True)
-    earned = promise(record, outcome) if callable(promise) else promise
+    earned = promise(_LazyRecord(market, outcome), outcome) if callable(promise) else promise
     return _check("guarantee", overclaims(outcome.guarantee, earned), earned.notes)
 
 
