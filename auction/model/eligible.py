@@ -74,7 +74,7 @@ def eligible_bids(market: Auction) -> Eligible:
 
     keep = np.ones(len(market.values), dtype=bool)
     set_aside = {}
-    for cause, ruled_out in _faults(market, values < 0).items():
+    for cause, ruled_out in faults(market, values < 0).items():
         if ruled_out.any() and len(newly := np.flatnonzero(ruled_out & keep)):
             set_aside[cause] = newly
             keep[newly] = False
@@ -113,7 +113,8 @@ def _less_reserves(market: Auction) -> tuple[Floats, Floats, Amounts | None]:
     return surpluses.floats(), replace(both, whole=costs).floats(), surpluses
 
 
-def _faults(market: Auction, below: Flags) -> dict[str, Flags]:
+def faults(market: Auction, below: Flags) -> dict[str, Flags]:
+    """The bids that each cause rules out of a sale. `below` are those under their reserves."""
     starts, units, rules = market.bundle_starts, market.bundle_units, market.rules
     faults = {"on an empty bundle": starts[1:] == starts[:-1]}
     if (several := units > 1).any():

@@ -1,6 +1,6 @@
 """What a mechanism promises on one input."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from auction.base.text import number
@@ -18,7 +18,8 @@ _PROMISES = {
 class Guarantee:
     """Whether lying can pay, and the proven worst case of optimum over (expected) welfare.
 
-    `notes` are the conditions and limits that apply on this input. As text, it is in plain words:
+    `notes` are the conditions and limits that apply on this input. As text, it is in plain words,
+    which speak of suppliers and costs on the `side` "buy":
 
     >>> print(Guarantee("no", 1))
     Not truthful: a bidder may gain by lying. Welfare is the best possible for these bids.
@@ -27,6 +28,7 @@ class Guarantee:
     truthful: Truthful = "no"
     ratio: float | None = None
     notes: tuple[str, ...] = ()
+    side: Literal["sell", "buy"] = field(default="sell", repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The guarantee as JSON data."""
@@ -34,6 +36,16 @@ class Guarantee:
         return {"truthful": self.truthful, "ratio": self.ratio, **notes}
 
     def __str__(self) -> str:
+        if self.side == "buy":
+            promise = _PROMISES[self.truthful].replace("bidder", "supplier")
+            least = "The total cost is the least possible for these offers."
+            return " ".join(
+                [
+                    promise.replace("others bid", "others offer"),
+                    *[least] * (self.ratio == 1),
+                    *self.notes,
+                ]
+            )
         welfare = "Expected welfare" if self.truthful == "in-expectation" else "Welfare"
         if self.ratio is None:
             share = "There is no proven worst-case ratio for welfare."

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -16,13 +17,15 @@ from auction.model.reasons import frozen, thawed
 from auction.model.rules import Rules
 
 TOTALS = ("welfare", "revenue", "expected_welfare", "expected_revenue")
+_SALE_WORDS = ("winner", "welfare", "revenue")
 
 
 class Outcome(Frozen):
     """An immutable lottery over allocations with payments, and its draw.
 
     Winners and totals derive from `lottery`. `reasons` explains the result as data, `options`
-    and `rules` are what the mechanism ran with, and `fingerprint` identifies the bids.
+    and `rules` are what the mechanism ran with, and `fingerprint` identifies the bids. When buying,
+    an entry's `value` is its cost and its `payment` is what it is paid.
 
     >>> outcome = Outcome.from_winners("mine", {"ann": (Bid({"north": 1}, 9), 4)})
     >>> outcome.winners["ann"].payment, outcome.welfare
@@ -55,7 +58,10 @@ class Outcome(Frozen):
         fingerprint: str | None = None,
     ) -> None:
         self._set(mechanism=mechanism, lottery=lottery, seed=seed, warnings=tuple(warnings))
-        self._set(guarantee=guarantee or Guarantee(), rules=rules, fingerprint=fingerprint)
+        guarantee = guarantee or Guarantee()
+        if rules and rules.side != guarantee.side:
+            guarantee = replace(guarantee, side=rules.side)
+        self._set(guarantee=guarantee, rules=rules, fingerprint=fingerprint)
         self._set(reasons=frozen(reasons or {}), options=frozen(options or {}), _stated={})
 
     @classmethod
@@ -134,12 +140,12 @@ class Outcome(Frozen):
 
     @property
     def welfare(self) -> float:
-        """The sum of the winning bids."""
+        """The sum of the winning bids, which are costs when buying."""
         return math.fsum(self.lottery.values[self.lottery.timeline.at(self.lottery.draw)])
 
     @property
     def revenue(self) -> float:
-        """The sum of the winners' payments."""
+        """The sum of the winners' payments, which they receive when buying."""
         return math.fsum(self.lottery.payments[self.lottery.timeline.at(self.lottery.draw)])
 
     @property
@@ -151,6 +157,10 @@ class Outcome(Frozen):
     def expected_revenue(self) -> float:
         """Revenue, averaged over all ticks."""
         return math.fsum(self.lottery.payments * self.lottery.timeline.odds)
+
+    @property
+    def _buying(self) -> bool:
+        return self.rules is not None and self.rules.side == "buy"
 
     def redrawn(self, seed: int) -> "Outcome":
         """The same lottery, drawn with another seed. One with a single tick is returned as is."""
@@ -171,8 +181,9 @@ class Outcome(Frozen):
         return hash((self.mechanism, self.seed, self.fingerprint, self.lottery.bidders))
 
     def __repr__(self) -> str:
-        winners = counted(len(self.lottery.timeline.at(self.lottery.draw)), "winner")
-        totals = f"welfare {number(self.welfare)}, revenue {number(self.revenue)}"
+        noun, bid, paid = ("supplier", "cost", "paid") if self._buying else _SALE_WORDS
+        winners = counted(len(self.lottery.timeline.at(self.lottery.draw)), noun)
+        totals = f"{bid} {number(self.welfare)}, {paid} {number(self.revenue)}"
         return f"<Outcome of {self.mechanism}: {winners}, {totals}>"
 
     def _repr_html_(self) -> str:

@@ -7,14 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from auction import Table, TimeLimitError
+from auction import Auction, Table, TimeLimitError
 from auction.base.arrays import Ints
-from auction.model.eligible import Eligible
+from auction.model.eligible import Eligible, eligible_bids
 from auction.solving.exact.marginals import best_without_each
 from auction.solving.exact.search import best_packing
 from auction.solving.greedy_pass import greedy_pass
 from auction.workers.work import Work
+from mechanisms.common.awards import best_award
+from mechanisms.common.offers import is_plain
 from mechanisms.common.settle import bid_names
+
+
+def optimum(market: Auction, work: Work) -> float:
+    """The best welfare above the reserves, or when buying the least total cost, of any market.
+
+    It is the `optimum` among an exact mechanism's reasons.
+    """
+    if not is_plain(market):
+        return float(abs(best_award(market, work).total))
+    eligible = eligible_bids(market)
+    return float(eligible.exact.total(best_allocation(eligible, work)))
 
 
 def best_allocation(eligible: Eligible, work: Work) -> Ints:
@@ -57,12 +70,15 @@ def exact_reasons(eligible: Eligible, winners: Ints, **columns: Any) -> dict[str
 
 
 @contextmanager
-def pointing_to_fast_mechanisms(name: str) -> Iterator[None]:
+def pointing_to_fast_mechanisms(name: str, market: Auction) -> Iterator[None]:
     """Add advice to a time-out. Switching mechanism here would let the bids choose it."""
     try:
         yield
     except TimeLimitError as error:
+        fast = (
+            ", or use a fast truthful mechanism: best-range, posted-price, lavi-swamy, or greedy "
+            "for single-minded bidders"
+        ) * (market.rules._version == 1)
         raise TimeLimitError(
-            f"{name} found {error}, so it gives no prices. Raise the limit, or use a fast truthful "
-            "mechanism: best-range, posted-price, lavi-swamy, or greedy for single-minded bidders."
+            f"{name} found {error}, so it gives no prices. Raise the limit{fast}."
         ) from None

@@ -42,7 +42,7 @@ def settle(
         Lottery._of_bids(market, eligible.bids[edges], payments, timeline, draw),
         seed=seed,
         guarantee=_above_reserves(guarantee, market),
-        reasons={**(reasons or {}), "set_aside": _set_aside(eligible), "comparisons": "exact"},
+        reasons={**(reasons or {}), "set_aside": set_aside_table(eligible), "comparisons": "exact"},
         warnings=(*eligible.warnings, *warnings),
         options=options,
         rules=market.rules,
@@ -117,7 +117,8 @@ def bid_names(eligible: Eligible, edges: Ints | slice = slice(None)) -> dict[str
     return {"bidder": names_at(market.bidders, owners), "bid": places}
 
 
-def _set_aside(eligible: Eligible) -> Table:
+def set_aside_table(eligible: Eligible) -> Table:
+    """The bids that can never win, and why."""
     if not eligible.set_aside:
         return Table()
     market = eligible.market

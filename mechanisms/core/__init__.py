@@ -10,6 +10,7 @@ MECHANISM = Mechanism(
     check="mechanisms.core.check:check_core",
     time_limit=EXACT_SECONDS,
     _exact=True,
+    _any_rules=True,
     _words="mechanisms.core.words:core",
     _promise=Guarantee("no", 1),
 )

@@ -10,6 +10,7 @@ MECHANISM = Mechanism(
     check="mechanisms.pay_as_bid.check:check_pay_as_bid",
     time_limit=EXACT_SECONDS,
     _exact=True,
+    _any_rules=True,
     _words="mechanisms.pay_as_bid.words:pay_as_bid",
     _promise=Guarantee("no", 1),
 )

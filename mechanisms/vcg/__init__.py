@@ -10,6 +10,7 @@ MECHANISM = Mechanism(
     check="mechanisms.vcg.check:check_vcg",
     time_limit=EXACT_SECONDS,
     _exact=True,
+    _any_rules=True,
     _words="mechanisms.vcg.words:vcg",
     _promise=Guarantee("dominant-strategy", 1),
 )

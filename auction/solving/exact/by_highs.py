@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from auction.base.arrays import Flags, Floats
+from auction.base.arrays import Flags, Floats, Ints
 from auction.base.decimals import Amounts
 from auction.model.hypergraph import Hypergraph
 from auction.solving.highs import FEW_UNITS, TINY, Solver, value_scale
@@ -42,8 +42,7 @@ def highs_packing(
         if start is not None:
             solver.start_from(start.astype(float))
     else:
-        split = _in_digits(graph)
-        upper = np.where(np.arange(split.edge_count) < graph.edge_count, 1, graph.edge_count)
+        split, upper = in_digits(graph, np.ones(graph.edge_count, dtype=np.int64))
         options = (options or {}) | {"presolve": "off"}  # it would join the digits again
         solver = Solver(split, "integer", upper=upper, options=options, scale=scale)
     chosen = solver.solve(work).x[: graph.edge_count] > 0.5
@@ -55,8 +54,8 @@ def step_scale(weights: Floats, step: float, size: float) -> float:
     return max(value_scale(weights), math.ldexp(1.0, math.frexp(size / step)[1]))
 
 
-def _in_digits(graph: Hypergraph) -> Hypergraph:
-    """The same packings with small coefficients: a row for each digit, and columns for carries.
+def in_digits(graph: Hypergraph, upper: Ints) -> tuple[Hypergraph, Ints]:
+    """The same points with small coefficients: a row for each digit, and columns for carries.
 
     At a supply of 1e7, HiGHS's tolerance is a whole unit. As in long addition, a digit's row may
     overflow by `FEW_UNITS` for each 1 that it carries into the next.
@@ -64,7 +63,7 @@ def _in_digits(graph: Hypergraph) -> Hypergraph:
     from scipy import sparse
 
     matrix, room = graph.matrix().tocsr().astype(np.int64), graph.capacities.astype(np.int64)
-    while len(rows := np.flatnonzero(matrix.max(axis=1).toarray() > FEW_UNITS)):
+    while len(rows := np.flatnonzero(abs(matrix).max(axis=1).toarray() > FEW_UNITS)):
         high, carries = matrix[rows], sparse.eye_array(len(room), format="csc")[:, rows]
         high.data //= FEW_UNITS
         low = matrix - FEW_UNITS * (carries @ high)
@@ -75,4 +74,5 @@ def _in_digits(graph: Hypergraph) -> Hypergraph:
     matrix.eliminate_zeros()
     columns = matrix.tocsc()
     weights = np.append(graph.weights, np.zeros(columns.shape[1] - graph.edge_count))
-    return Hypergraph(room, columns.indptr, columns.indices, columns.data, weights)
+    upper = np.append(upper, np.full(len(weights) - len(upper), upper.sum()))
+    return Hypergraph(room, columns.indptr, columns.indices, columns.data, weights), upper
