@@ -1,7 +1,7 @@
 """The errors that a caller is expected to handle."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from auction.base.text import printable
 
@@ -26,6 +26,9 @@ class InputError(AuctionError, ValueError):
     bids.csv: line 3: the value is missing
     """
 
+    _preview: Any = None
+    """The top of the sheet that was being read, if any."""
+
     def __init__(self, cause: str | Iterable[Problem], place: str = "", source: str = "") -> None:
         self.problems = (Problem(place, cause),) if isinstance(cause, str) else tuple(cause)
         self.source = source
@@ -33,7 +36,9 @@ class InputError(AuctionError, ValueError):
 
     def within(self, source: str) -> "InputError":
         """The same error, attributed to `source` unless it names one already."""
-        return type(self)(self.problems, source=self.source or source)
+        error = type(self)(self.problems, source=self.source or source)
+        error._preview = self._preview
+        return error
 
     def __str__(self) -> str:
         lines = [printable(": ".join(filter(None, p))) for p in self.problems[:_PROBLEMS_SHOWN]]

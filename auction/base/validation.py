@@ -13,6 +13,7 @@ from auction.base.text import number, quoted, suggestion
 
 FORMAT_VERSION = 2
 """The latest format. A file that needs nothing new in it is written as version 1."""
+NO_BUDGETS = "budgets are not supported, since no truthful and efficient mechanism has them"
 CLOSED = ConfigDict(extra="forbid")
 
 
@@ -60,7 +61,7 @@ def validated(shape: Any, data: Any, within: Sequence[str | int] = ()) -> Any:
     meant = {
         (item["loc"][:-1], suggestion(str(item["loc"][-1]), fields))
         for item in found[:1000]
-        if item["type"] == "extra_forbidden"
+        if item["type"] == "extra_forbidden" and "budget" not in str(item["loc"][-1]).casefold()
     }
     raise InputError(
         problem
@@ -115,6 +116,8 @@ def _problem(item: Any, within: Sequence[str | int], fields: list[str]) -> Probl
         return Problem(place, "is missing")
     if kind == "extra_forbidden":
         name = str(item["loc"][-1])
+        if "budget" in name.casefold():
+            return Problem(place, NO_BUDGETS)
         return Problem(place, "unknown field" + suggestion(name, set(fields) - {name}))
     if kind == "greater_than_equal":
         least = limits["ge"]

@@ -15,8 +15,8 @@ from auction.formats.scenario import read_scenario
 from auction.model.market import Auction
 from auction.model.outcome import Outcome
 
-_LAYOUTS = ("listed", "wide", "long")
-READ_FORMATS = ("json", "sats", "cats", "rel", "csv", "tsv", "xlsx", *_LAYOUTS)
+LAYOUTS = ("listed", "wide", "long", "matrix")
+READ_FORMATS = ("json", "sats", "cats", "rel", "csv", "tsv", "xlsx", *LAYOUTS)
 
 
 def read(
@@ -32,15 +32,21 @@ def read(
 
     - `items`: a second file of supplies and rules (a path or bytes), or a map from name to supply.
     - `supply`, `reserve_price`: for every item. `supplies`, `reserve_prices`: by name.
-    - `max_bundle_size`, `multi_unit_bids`, or all the `rules` at once.
+    - `max_bundle_size`, `multi_unit_bids`, `side`, `max_winners`, or all the `rules` at once.
     - `language`: "or" lets a bidder win several of its bids, and "xor" only one.
+    - `price_per`: "unit" multiplies each price by its bundle's units, and "bundle" does not.
+    - `partial_fills`: whether part of a bid's quantity may be won, at that part of its value.
 
     Options that settle how a sheet is read:
 
     - `encoding`, such as "cp1250"; `decimal`, "point" or "comma"; `sheet`, a worksheet's name.
     - `separator`: the characters that join the items of a bundle.
     - `case`: "keep" or "merge" names that differ only by case.
-    - `columns`: the heading for a role, as in `{"value": "Final offer"}`.
+    - `columns`: the heading for a role, as in `{"value": "Final offer"}`. A list of
+      headings names an item, or a bidder, by several columns.
+    - `exclude`: rows to leave out, as in `{"Status": ["withdrawn"]}`. `ignore`: columns to.
+    - `keep`: "latest" lets a bid replace its bidder's earlier one on the same items, and
+      "latest-per-bidder" all its earlier ones. With "best", every bid stands.
     """
     with attributed(os.fspath(path)):
         return loads(file_bytes(path), os.fspath(path), format=format, **options)
@@ -60,7 +66,14 @@ def loads(
         raise InputError(f"unknown format {quoted(format)}{hint}")
     extra = extra_terms(options)
     with attributed(name):
-        return assemble(_draft(data, extension_of(name), format, extra, options), extra, options)
+        draft = _draft(data, extension_of(name), format, extra, options)
+        if draft.preview:
+            from auction.formats.sheets.doubts.side import warn_of_file_name
+
+            warn_of_file_name(name, draft, extra, options)
+        elif options.get("exclude") or options.get("keep") not in (None, "best"):
+            raise InputError(f"is {draft.file_format}, and only a sheet's rows can be left out")
+        return assemble(draft, extra, options)
 
 
 def extra_terms(options: ReadOptions) -> Terms:
@@ -75,7 +88,7 @@ def extra_terms(options: ReadOptions) -> Terms:
 def _draft(
     data: bytes | str, extension: str, format: str | None, extra: Terms, options: ReadOptions
 ) -> Draft:
-    layout = format if format in _LAYOUTS else None
+    layout = format if format in LAYOUTS else None
     if format == "xlsx" or (is_workbook(data) and format in (None, layout)):
         from auction.formats.sheets.workbook import read_workbook
 

@@ -1,7 +1,7 @@
 """REL (Lau and Goh; Sandholm): a line `items bids`, then a price and items from 1 on each line."""
 
 from array import array
-from itertools import chain
+from itertools import chain, pairwise
 
 from auction.base import limits
 from auction.base.text import quoted
@@ -14,6 +14,7 @@ def read_rel(data: bytes) -> Draft:
     """The draft of a REL file. Each bid is a bidder of its own."""
     limits.check_limit(line_count(data) - 2, limits.MAX_BIDS, "lines of bids")
     draft = Draft("REL")
+    draft.how = "each line is a price and then item numbers, from a bidder of its own"
     rows = ((line, text) for line, text in enumerate(lines(data), 1) if not text.isspace())
     first = next(rows, (1, ""))
     header = _header(data, *first)
@@ -41,7 +42,18 @@ def read_rel(data: bytes) -> Draft:
         draft.problems.add(f"line {places[-1]}", cause)
     draft.bundle_place = lambda bid: f"line {places[bid]}"
     warn_of_counts(draft, header[1] if header else None, lines_with_repeats)
+    if _numbers_bidders(draft):
+        draft.warnings.append(
+            "The first number of each line was read as its price, as REL has it, but these count "
+            "up like bidders. If they are, write the bids as a sheet headed 'bidder,value,bundle'."
+        )
     return draft
+
+
+def _numbers_bidders(draft: Draft) -> bool:
+    prices = draft.values
+    steps = (after - before in (0, 1) for before, after in pairwise(prices))
+    return len(prices) > 1 and prices[0] in (0, 1) and prices[-1] > prices[0] and all(steps)
 
 
 def _header(data: bytes, line: int, text: str) -> tuple[int, int] | None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from auction.base import limits
-from auction.base.errors import InputError
+from auction.base.errors import InputError, Problem
 from auction.base.validation import check_version, place_of, validated
 from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.json_text import Cursor
@@ -15,6 +15,7 @@ from auction.model.market import Auction
 from auction.model.schema import AuctionDocument, Bidders
 
 _BATCH = 200
+_SHAPE = '{"items": ["a", "b"], "bidders": {"ann": [{"bundle": ["a", "b"], "value": 5}]}}'
 
 
 def read_scenario(data: bytes) -> Draft:
@@ -42,8 +43,15 @@ def read_scenario(data: bytes) -> Draft:
     try:
         draft.terms = terms_of(validated(AuctionDocument, document))
     except InputError as error:
-        raise InputError([*error.problems, *draft.problems]) from None
+        raise InputError([*_shape(document), *error.problems, *draft.problems]) from None
     return draft
+
+
+def _shape(document: Any) -> list[Problem]:
+    """The right shape, for a file that does not keep its bids under each bidder's name."""
+    if isinstance(document, dict) and isinstance(document.get("bidders"), dict):
+        return []
+    return [Problem("", f"bids go under their bidder's name, as in {_SHAPE}")]
 
 
 def terms_of(document: Any) -> Terms:

@@ -65,6 +65,7 @@ def losses(market: Auction, format: str) -> list[str]:
         "the bundle cap": market.rules.max_bundle_size is not None,
         "the rule on multi-unit bids": market.rules.multi_unit_bids is not None,
         "reserve prices": bool(market.rules.reserve_prices),
+        "the limit on winners": market.rules.max_winners is not None,
         "bidders with no bids": format == "cats" and (np.diff(market.bid_starts) == 0).any(),
     }
     return [part for part, present in held.items() if present]
@@ -78,14 +79,26 @@ def _checked(subject: Auction | Outcome, format: str, lossy: bool) -> str:
         raise InputError(f"cannot write the format {quoted(format)}{hint}")
     if isinstance(subject, Outcome):
         return format
-    if format == "cats" and (subject.bundle_units > 1).any():
-        raise InputError("CATS cannot hold a bid for several units of an item; write JSON or xlsx")
+    if format == "cats" and (part := _beyond_cats(subject)):
+        raise InputError(f"CATS cannot hold {part}; write JSON or xlsx")
     if not lossy and (lost := losses(subject, format)):
         raise InputError(
             f"{format.upper()} cannot hold {', '.join(lost)}; write JSON or xlsx, "
             "or let 'auction convert --lossy' drop them"
         )
     return format
+
+
+def _beyond_cats(market: Auction) -> str:
+    """What could not even be dropped, since the bids would then mean something else."""
+    if market.rules.side == "buy":
+        return "an auction that buys"
+    if market._has_partial_fills:
+        return "partial fills"
+    try:
+        return "a bid for several units of an item" if (market.bundle_units > 1).any() else ""
+    except InputError:
+        return "a bidder who may win so many of its bids"
 
 
 def _write(subject: Auction | Outcome, file: BinaryIO, format: str) -> None:

@@ -33,6 +33,11 @@ SAMPLES = [
     "Gebote\nBieter;Paket;Preis;Menge\nMüller;a;1.200,50 €;2\nb;b;3;\nSumme;;1203,5;\n".encode(),
     b"Bidder\tBid\ta\tb\tnotes\nA\t100\t0\tx\thello\nB\t1,200\t2\t\t\n",
     b"id,price,element,buyer\n0,15,a,0\n0,15,c,0\n1,10,a,0\n",
+    b"Name,Attic,Box room,Total\nann,500,n/a,500\nbo,0,3.5,3.5\nTotal,500,3.5,\n",
+    b"Item,Qty,Acme,Best\ndesk,2,5,6\nlamp,,-,7\n",
+    b"Timestamp,Your name,Item,How much?,Status\n1/2/26 9:00 PM,a,x,5,ok\n2/1/26,a,x,4,withdrawn\n",
+    b"supplier,bundle,cost (buying),bid language,xor group,item limit\na,x,1,additive,,2\n"
+    b"b,2 x y,3,divisible,,\nc,x,2,or_of_xor,1,\n",
     b"sep=|\nbid|bidder|lot|price\n1|a|R&D|5\n1||b|\n",
     b"item,supply,reserve\nnorth,2,1.5\nR&D,1,\nrule,value\nmax_bundle_size,2\n",
     b'<row r="1"><c t="inlineStr"><is><t>bidder</t></is></c><c t="inlineStr"><is><t>bid</t></is>'
@@ -47,6 +52,10 @@ OPTIONS = [
     {"items": ["a", "b", "north", "south", "R&D"], "encoding": "cp1250"},
     {"columns": {"value": "notes", "id": ""}, "case": "keep"},
     *({"format": name} for name in ("json", "sats", "cats", "rel", "csv", "wide", "long")),
+    {"format": "matrix", "side": "buy", "supply": 2, "max_winners": 1},
+    {"keep": "latest", "price_per": "unit", "partial_fills": True},
+    {"keep": "latest-per-bidder", "exclude": {"Status": "withdrawn"}, "side": "sell"},
+    {"columns": {"bundle": ["Item", "Status"]}, "language": "or", "ignore": "Timestamp"},
 ]
 AS_ITEMS, AS_OUTCOME, AS_WORKSHEET = range(len(OPTIONS), len(OPTIONS) + 3)
 MODES = AS_WORKSHEET + 1
@@ -68,7 +77,9 @@ def check(data):
         if mode == AS_ITEMS:
             market = auction.loads("bidder,bundle,value\nann,north,1", items=text)
         elif mode == AS_WORKSHEET:
-            market = auction.loads(workbook_around(text))
+            market = auction.loads(
+                workbook_around(text), supply=2, format=None if writer % 3 else "wide"
+            )
         else:
             market = auction.loads(text, **OPTIONS[mode])
     except auction.InputError as error:
@@ -80,7 +91,8 @@ def check(data):
     except auction.InputError:
         assert format != "json"
     else:
-        assert fingerprint(auction.loads(written)) == fingerprint(market), format
+        again = {"supply": 1} if format in ("csv", "tsv") else {}
+        assert fingerprint(auction.loads(written, **again)) == fingerprint(market), format
     return market
 
 

@@ -42,5 +42,7 @@ def convert(
     warn(market.warnings)
     warn(f"Dropped {part}." for part in losses(market, format))
     if out.is_file():  # a pipe gets the auction alone
-        bids, items = counted(len(market.values), "bid"), counted(len(market.items), "item")
+        count = market._bid_count
+        bids = counted(count, "offer" if market.rules.side == "buy" else "bid")
+        items = counted(len(market.items), "item")
         say(f"Read {bids} on {items} as {market.file_format}, and wrote {out}.")

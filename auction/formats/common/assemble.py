@@ -8,18 +8,29 @@ import numpy as np
 from auction.base import limits
 from auction.base.errors import InputError
 from auction.base.text import listed, quoted, suggestion
+from auction.formats.common.account import Account, described, showing
 from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.meaning import as_meant
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.repeats import without_repeats
-from auction.model.languages.forms import Or
+from auction.formats.common.questions import Answer, doubt, refusal
 from auction.model.market import Auction
 from auction.model.rules import Rules
 
 _SUGGESTIONS = 10
+_RULES = ("max_bundle_size", "multi_unit_bids", "side", "max_winners")
 
 
 def assemble(draft: Draft, extra: Terms, options: ReadOptions) -> Auction:
     """The auction. Options outrank the `extra` items file, which outranks the file of bids."""
+    try:
+        market = as_meant(_listed(draft, extra, options), draft, options)
+    except InputError as error:
+        raise showing(error, draft.preview) from None
+    words = described(market, draft.how, options.get("price_per") == "unit")
+    return market._replace(_account=Account(words, draft.preview))
+
+
+def _listed(draft: Draft, extra: Terms, options: ReadOptions) -> Auction:
     limits.check_limit(len(draft.values), limits.MAX_BIDS, "bids")
     limits.check_limit(len(draft.items), limits.MAX_ITEMS, "items")
     supplies = _supplies(draft, extra, options)
@@ -41,14 +52,30 @@ def assemble(draft: Draft, extra: Terms, options: ReadOptions) -> Auction:
         warnings=dict.fromkeys([*draft.warnings, *extra.warnings]),
     )
     stated = draft.terms.supplies is not None or extra.supplies is not None
-    from_bids = not stated and not draft.file_format.startswith(("wide", "CATS", "REL"))
+    from_bids = not stated and not draft.file_format.startswith(("wide", "matrix", "CATS", "REL"))
     market = market._replace(file_format=draft.file_format, _items_from_bids=from_bids)
-    languages = draft.languages
-    if (options.get("language") or draft.language) == "or":
-        languages = _as_or_bids(market) | languages
-    elif draft.merges_repeats:
-        market = without_repeats(market)
-    return market._with_languages(languages) if languages else market
+    if stated or not draft.preview or options.get("supply") or options.get("supplies"):
+        return market
+    return _with_supply_in_doubt(market, draft)
+
+
+def _with_supply_in_doubt(market: Auction, draft: Draft) -> Auction:
+    """One unit of each item is a poor guess where a sheet's bids are for more."""
+    buying = market.rules.side == "buy"
+    if not (buying or draft.has_quantities) or (market.bundle_units <= 1).all():
+        return market
+    most = np.ones(len(market.items), dtype=np.int64)
+    np.maximum.at(most, market.bundle_items, market.bundle_units)
+    largest = {item: n for item, n in zip(market.items, most.tolist(), strict=True) if n > 1}
+    words = f"The sheet does not say how many units are {'needed' if buying else 'for sale'}"
+    given = {"supplies": largest} if len(largest) <= _SUGGESTIONS else {"supply": int(most.max())}
+    as_bid = Answer("the largest quantity is all there is (or put the right numbers)", given)
+    one = Answer("there is one of each item", {"supply": 1}, assumed=not buying)
+    if buying:
+        as_bid = as_bid._replace(words="the largest offer is the need (or put the right numbers)")
+        raise refusal("supply", words, as_bid, one._replace(words="one of each item is needed"))
+    warning = doubt("supply", f"{words}, so each item has one", one, as_bid)
+    return market._replace(warnings=(*market.warnings, warning))
 
 
 def _supplies(draft: Draft, extra: Terms, options: ReadOptions) -> dict[str, int]:
@@ -99,7 +126,7 @@ def _known(given: Mapping[str, Any], items: Mapping[str, int], place: str) -> di
 
 def _rules(own: Terms, extra: Terms, options: ReadOptions, items: Mapping[str, int]) -> Rules:
     rules = own.rules | extra.rules
-    rules |= {k: v for k, v in options.items() if k in ("max_bundle_size", "multi_unit_bids")}
+    rules |= {k: v for k, v in options.items() if k in _RULES}
     reserves = own.rules.get("reserve_prices", {})
     reserves = reserves | _known(extra.rules.get("reserve_prices", {}), items, "--items")
     if (price := options.get("reserve_price")) is not None:
@@ -107,8 +134,3 @@ def _rules(own: Terms, extra: Terms, options: ReadOptions, items: Mapping[str, i
     reserves |= _known(options.get("reserve_prices") or {}, items, "--reserve")
     announced = "reserve_prices" in rules or price is not None or "reserve_prices" in options
     return Rules.from_dict(rules | {"reserve_prices": reserves if announced else None})
-
-
-def _as_or_bids(market: Auction) -> dict[str, Any]:
-    several = np.flatnonzero(np.diff(market.bid_starts) > 1).tolist()
-    return {name: Or(market.bids(name)) for name in map(market.bidders.__getitem__, several)}

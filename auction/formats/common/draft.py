@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from auction.base import limits
 from auction.base.arrays import Ints
 from auction.base.errors import InputError, Problem
+from auction.formats.common.account import Preview
 from auction.model.languages.forms import Language
 
 
@@ -51,7 +53,7 @@ class Draft:
     """Bids in file order. `items` numbers the names that bundles use, listed or not.
 
     `terms.supplies` is None where the file has no list of items. `bundle_place` says where in
-    the file a bid's bundle stands.
+    the file a bid's bundle stands. `how` says in a few words which part of the file is what.
     """
 
     def __init__(self, file_format: str) -> None:
@@ -66,6 +68,11 @@ class Draft:
         self.needs_supplies = False
         self.merges_repeats = False
         self.language = "xor"
+        self.how = ""
+        self.preview: Preview | None = None
+        self.has_quantities = False
+        self.speaks_of_packages = False
+        self.states_languages = False
         self.owners = array("q")
         self.values = array("d")
         self.starts = array("q", [0])
@@ -95,6 +102,19 @@ class Draft:
         several = np.asarray(self._several)
         units[several[0::2]] = several[1::2]
         return units
+
+    def bundles(self) -> list[dict[int, int]]:
+        """Each bid's units, by the item's position."""
+        pairs = list(zip(self.flat, self.units().tolist(), strict=True))
+        return [dict(pairs[start:end]) for start, end in pairwise(self.starts)]
+
+    def keep_only(self, bids: Iterable[int]) -> None:
+        """Drop all other bids. Their bidders and items stay."""
+        owners, bundles, values = self.owners, self.bundles(), self.values
+        self.owners, self.values, self.starts = array("q"), array("d"), array("q", [0])
+        self.flat, self._several = array("q"), array("q")
+        for bid in bids:
+            self.add_numbered(owners[bid], bundles[bid], values[bid], bundles[bid].values())
 
     def first_bids(self) -> Mapping[str, int]:
         """The first bid that names each item."""

@@ -7,9 +7,10 @@ from pydantic import Strict, with_config
 from typing_extensions import TypedDict
 
 from auction.base.validation import CLOSED, Money, Name, Units, validated
+from auction.formats.common.questions import several
 from auction.model.rules import Rules
 
-Role = Literal["bidder", "bundle", "value", "id", "quantity"]
+Role = Literal["bidder", "bundle", "value", "id", "quantity", "time"]
 
 
 @with_config(CLOSED)
@@ -30,12 +31,27 @@ class ReadOptions(TypedDict, total=False):
     separator: Name | None
     case: Literal["keep", "merge"] | None
     sheet: Name | None
-    columns: Mapping[Role, str] | None
+    columns: Mapping[Role, Any] | None
+    side: Literal["sell", "buy"] | None
+    max_winners: Units | None
+    price_per: Literal["bundle", "unit"] | None
+    partial_fills: Annotated[bool, Strict()] | None
+    keep: Literal["best", "latest", "latest-per-bidder"] | None
+    exclude: Mapping[Name, Any] | None
+    ignore: Any
 
 
 def checked_options(options: Mapping[str, Any]) -> ReadOptions:
-    """The options that are given, validated, with `rules` spelt out as its three keywords."""
+    """The options that are given, validated, with `rules` spelt out as its keywords."""
     given = {name: value for name, value in options.items() if value is not None}
     if (rules := given.pop("rules", None)) is not None:
         given = (rules if isinstance(rules, Rules) else Rules.from_dict(rules)).to_dict() | given
-    return validated(ReadOptions, given) if given else {}
+    checked: ReadOptions = validated(ReadOptions, given) if given else {}
+    for role, headings in (checked.get("columns") or {}).items():
+        joined = role in ("bundle", "bidder") and not isinstance(headings, str)
+        validated(list[Name] if joined else str, headings, ["columns", role])
+    for heading, values in (checked.get("exclude") or {}).items():
+        validated(list[str], several(values), ["exclude", heading])
+    if "ignore" in checked:
+        validated(list[Name], several(checked["ignore"]), ["ignore"])
+    return checked

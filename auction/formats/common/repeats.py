@@ -1,29 +1,37 @@
-"""Where one bidder bids on a bundle twice, keep the highest value."""
+"""Where one bidder bids on a bundle twice, keep the highest value, or the lowest cost."""
 
 import numpy as np
 
 from auction.base.arrays import Ints, offsets, row_sums, take_rows
 from auction.base.text import counted, listed, quoted
+from auction.formats.common.questions import Answer, doubt
 from auction.model.market import Auction
 
+KEEP_BEST = Answer("every bid stands", {"keep": "best"}, assumed=True)
+KEEP_LATEST = Answer("a later bid replaces an earlier one on the same items", {"keep": "latest"})
 
-def without_repeats(market: Auction) -> Auction:
-    """The auction with each repeated bundle where it first stood, at its highest value."""
+
+def without_repeats(market: Auction, warn: bool = True) -> Auction:
+    """The auction with each repeated bundle where it first stood, at its best price."""
     owners, values = market.owners, market.values.copy()
+    best, word = (min, "lowest cost") if market.rules.side == "buy" else (max, "highest value")
     keep = np.ones(len(values), dtype=bool)
     first: dict[tuple[int, bytes, bytes], int] = {}
     for bid in _suspects(market, owners).tolist():
         span = slice(market.bundle_starts[bid], market.bundle_starts[bid + 1])
         bundle = market.bundle_items[span].tobytes(), market.bundle_units[span].tobytes()
         original = first.setdefault((owners[bid], *bundle), bid)
-        values[original] = max(values[original], values[bid])
+        values[original] = best(values[original], values[bid])
         keep[bid] = original == bid
     if keep.all():
         return market
     repeaters = np.unique(owners[~keep])
     names = listed((quoted(market.bidders[owner]) for owner in repeaters[:5]), len(repeaters))
-    warning = (
-        f"Kept the highest value of {counted(int((~keep).sum()), 'repeated bundle')}: {names}."
+    warning = doubt(
+        "keep",
+        f"Kept the {word} of {counted(int((~keep).sum()), 'repeated bundle')}: {names}",
+        KEEP_BEST,
+        KEEP_LATEST,
     )
     starts, positions = take_rows(market.bundle_starts, np.flatnonzero(keep))
     return market._replace(
@@ -32,7 +40,7 @@ def without_repeats(market: Auction) -> Auction:
         bundle_starts=starts,
         bundle_items=market.bundle_items[positions],
         bundle_units=market.bundle_units[positions],
-        warnings=(*market.warnings, warning),
+        warnings=(*market.warnings, *[warning] * warn),
     )
 
 

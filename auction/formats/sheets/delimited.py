@@ -13,8 +13,11 @@ from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.source import line_count, lines
 from auction.formats.sheets.cells.grid import Number, Row, Sheet, guarded
+from auction.formats.sheets.doubts.columns import no_header
 from auction.formats.sheets.layouts.choice import read_sheet
-from auction.formats.sheets.layouts.header import find_header, no_header, top_rows
+from auction.formats.sheets.layouts.guesses import guessed_header
+from auction.formats.sheets.layouts.header import find_header, top_rows
+from auction.formats.sheets.layouts.matrix import matrix_header
 
 _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(rb'"?sep=([!-~\t])"?[,;\t]*[\r\n]', re.IGNORECASE)
@@ -24,9 +27,11 @@ _LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 def read_delimited(data: bytes, layout: str | None, extra: Terms, options: ReadOptions) -> Draft:
     """The draft of a sheet of bids. The delimiter is the one that brings out a header."""
     sheets = delimited_sheets(data)
-    headers = [header for sheet in sheets if (header := find_header(sheet, options))]
-    if not headers:
-        raise no_header(sheets[0])
+    for find in [matrix_header] if layout == "matrix" else [find_header, guessed_header]:
+        if headers := [header for sheet in sheets if (header := find(sheet, options))]:
+            break
+    else:
+        raise no_header(sheets[0], options)
     return read_sheet(max(headers, key=lambda header: len(header.found)), layout, extra, options)
 
 

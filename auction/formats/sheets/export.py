@@ -1,6 +1,7 @@
 """An auction or an outcome as tables of cells, each with its header first."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -8,9 +9,12 @@ from auction.formats.common.repeats import without_repeats
 from auction.formats.sheets.cells.bundles import bundle_cell, item_cells
 from auction.formats.sheets.cells.grid import Number, name_cell
 from auction.formats.sheets.cells.names import name_cells
+from auction.formats.sheets.doubts.side import BUYING_MARK
+from auction.formats.sheets.layouts.languages import HEADINGS, language_rows
 from auction.model.lottery import Entry
 from auction.model.market import Auction
 from auction.model.outcome import TOTALS, Outcome
+from auction.model.rules import Rules
 
 Rows = Iterator[Sequence[str]]
 
@@ -21,22 +25,68 @@ def tables(subject: Auction | Outcome) -> dict[str, Rows]:
         return {"Bids": bid_rows(subject), "Items": item_rows(subject), "Rules": _rules(subject)}
     sheets = {"Winners": main_table(subject), "Summary": _summary(subject)}
     if subject.lottery.length > 1:
-        sheets["Lottery"] = entry_rows(subject.lottery.entries, odds=True)
+        sheets["Lottery"] = entry_rows(subject, subject.lottery.entries, odds=True)
     return sheets
 
 
 def main_table(subject: Auction | Outcome) -> Rows:
     """The one table of a CSV file: the bids, or the winners."""
     if isinstance(subject, Auction):
-        return bid_rows(subject, with_idle_items=True)
-    return entry_rows(list(subject.winners.values()), odds=subject.lottery.length > 1)
+        return bid_rows(subject, alone=True)
+    return entry_rows(subject, list(subject.winners.values()), odds=subject.lottery.length > 1)
 
 
-def bid_rows(market: Auction, with_idle_items: bool = False) -> Rows:
-    """The listed layout. Bids get ids only where a reader would otherwise merge repeats."""
+def bid_rows(market: Auction, alone: bool = False) -> Rows:
+    """The listed layout. A table that stands `alone` also states the side, and the idle items."""
+    headings = _headings(market)
+    if alone and market.rules.side == "buy":
+        headings[2] = BUYING_MARK
+    items = item_cells(market.items)
+    rows = (_as_written if keeps_languages(market) else _as_xor)(market, items)
+    headings += next(rows)
+    yield headings
+    yield from rows
+    if alone:
+        used = market._parts.bids.bundle_items if keeps_languages(market) else market.bundle_items
+        for item in np.flatnonzero(np.bincount(used, minlength=len(items)) == 0):
+            yield ["", items[item], *[""] * (len(headings) - 2)]
+
+
+def keeps_languages(market: Auction) -> bool:
+    """Whether a sheet states the bid languages. Few bundles on sale are listed as XOR bids."""
+    special = market._has_partial_fills or market.rules.side == "buy"
+    return bool(market._compact) and (special or not market._expands_cheaply)
+
+
+def _headings(subject: Auction | Outcome) -> list[str]:
+    buying = subject.rules is not None and subject.rules.side == "buy"
+    return ["supplier", "bundle", "cost"] if buying else ["bidder", "bundle", "value"]
+
+
+def _as_written(market: Auction, items: list[str]) -> Rows:
+    """The further headings, and then each bid with its bidder's language."""
+    cells = dict(zip(market.items, items, strict=True))
+
+    def bids_of(bids: Any) -> Iterable[tuple[Mapping[str, Any], list[str]]]:
+        return ((b, ["xor", "", ""]) for b in bids) if type(bids) is list else language_rows(bids)
+
+    yield HEADINGS
+    for name, (_, bids) in zip(name_cells(market.bidders), market._documents(), strict=True):
+        rows = list(bids_of(bids))
+        if not rows:
+            yield [name, "", "", *[""] * len(HEADINGS)]
+        for bid, language in rows:
+            named = bid["bundle"]
+            units = named if isinstance(named, Mapping) else dict.fromkeys(named, 1)
+            bundle = bundle_cell(map(cells.__getitem__, units), units.values())
+            yield [name, bundle, Number.of(float(bid["value"])), *language]
+
+
+def _as_xor(market: Auction, items: list[str]) -> Rows:
+    """The further headings, and then each bid. Ids keep a reader from merging repeats."""
     with_ids = without_repeats(market) is not market
-    items, blank = item_cells(market.items), [""] * with_ids
-    yield ["bidder", "bundle", "value", *["id"] * with_ids]
+    blank = [""] * with_ids
+    yield ["id"] * with_ids
     bid_starts, starts = market.bid_starts.tolist(), market.bundle_starts.tolist()
     for position, name in enumerate(name_cells(market.bidders)):
         bids = range(bid_starts[position], bid_starts[position + 1])
@@ -47,9 +97,6 @@ def bid_rows(market: Auction, with_idle_items: bool = False) -> Rows:
             names = map(items.__getitem__, market.bundle_items[span].tolist())
             bundle = bundle_cell(names, market.bundle_units[span].tolist())
             yield [name, bundle, Number.of(float(market.values[bid])), *[Number(bid)] * with_ids]
-    if with_idle_items:
-        for item in np.flatnonzero(np.bincount(market.bundle_items, minlength=len(items)) == 0):
-            yield ["", items[item], "", *blank]
 
 
 def item_rows(market: Auction, without_rules: bool = False) -> Rows:
@@ -66,9 +113,9 @@ def item_rows(market: Auction, without_rules: bool = False) -> Rows:
         yield [name, Number(supply), Number.of(reserves[item]) if item in reserves else ""]
 
 
-def entry_rows(entries: Sequence[Entry], odds: bool) -> Rows:
+def entry_rows(outcome: Outcome, entries: Sequence[Entry], odds: bool) -> Rows:
     """Who wins what at which price."""
-    yield ["bidder", "bundle", "value", "payment", *["odds"] * odds]
+    yield [*_headings(outcome), "payment", *["odds"] * odds]
     items = list({item: None for entry in entries for item in entry.bundle})
     cells = dict(zip(items, item_cells(items), strict=True))
     for entry in entries:
@@ -86,9 +133,17 @@ def _rules(market: Auction) -> Rows:
     yield ["rule", "value"]
     yield ["max_bundle_size", "" if cap is None else Number(cap)]
     yield ["multi_unit_bids", "" if multi_unit is None else str(multi_unit).lower()]
+    yield from _new_rules(market.rules)
     if _announces_no_reserve(market):
         yield ["reserve_prices", "none"]
     yield from _texts([("title", market.title), ("description", market.description)])
+
+
+def _new_rules(rules: Rules | None) -> Rows:
+    if rules and rules.side == "buy":
+        yield ["side", "buy"]
+    if rules and rules.max_winners:
+        yield ["max_winners", Number(rules.max_winners)]
 
 
 def _summary(outcome: Outcome) -> Rows:
@@ -96,8 +151,12 @@ def _summary(outcome: Outcome) -> Rows:
     # The seed is text, since a spreadsheet keeps only 15 digits of a number.
     seed = "" if outcome.seed is None else str(outcome.seed)
     yield from _texts([("mechanism", outcome.mechanism), ("seed", seed)])
-    for total in TOTALS:
-        yield [total.replace("_", " "), Number.of(getattr(outcome, total))]
+    yield from _new_rules(outcome.rules)
+    labels = {total: total.replace("_", " ") for total in TOTALS}
+    if outcome.rules and outcome.rules.side == "buy":
+        labels = {"welfare": "winning suppliers' costs", "revenue": "paid to suppliers"}
+    for total, label in labels.items():
+        yield [label, Number.of(getattr(outcome, total))]
     yield from _texts([("guarantee", str(outcome.guarantee))])
     yield from _texts(("warning", warning) for warning in outcome.warnings)
 

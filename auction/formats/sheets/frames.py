@@ -11,36 +11,55 @@ from auction.base.errors import InputError, Problem
 from auction.formats.common.assemble import assemble
 from auction.formats.common.options import ReadOptions, checked_options
 from auction.formats.items_file import read_terms
+from auction.formats.reading import LAYOUTS
 from auction.formats.sheets.cells.bundles import Bundles
 from auction.formats.sheets.cells.grid import Number, Row, Sheet
 from auction.formats.sheets.cells.names import Names
+from auction.formats.sheets.doubts.columns import no_header
 from auction.formats.sheets.export import bid_rows, entry_rows, item_rows
 from auction.formats.sheets.layouts.choice import read_sheet
-from auction.formats.sheets.layouts.header import find_header, no_header
+from auction.formats.sheets.layouts.guesses import guessed_header
+from auction.formats.sheets.layouts.header import find_header
+from auction.formats.sheets.layouts.matrix import matrix_header
 from auction.formats.sheets.seller_terms import TermsReader
 from auction.model.market import Auction
 from auction.model.outcome import Outcome
+from auction.model.rules import Rules
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_NUMERIC = {"value": float, "payment": float, "odds": float, "reserve": float, "supply": int}
+_NUMERIC = {"supply": int} | dict.fromkeys(["value", "cost", "payment", "odds", "reserve"], float)
+_AS_BIDS = {"supplier": "bidder", "cost": "value"}
 
 
 def to_frames(market: Auction) -> tuple["DataFrame", "DataFrame"]:
     """The items (`item, supply, reserve`) and the bids (`bidder, bundle, value`).
 
+    When buying, the bids are `supplier, bundle, cost`. Their `attrs` hold the side and any limit
+    on winners, for `from_frames`.
+
     >>> items, bids = to_frames(Auction({"a": 2, "b": 1}, {"ann": [({"a": 2, "b": 1}, 9)]}))
     >>> bids.to_dict("records")
     [{'bidder': 'ann', 'bundle': '2 x a + b', 'value': 9.0}]
     """
-    return _frame(item_rows(market, without_rules=True)), _frame(bid_rows(market))
+    bids = _frame(bid_rows(market))
+    _note_rules(bids, market.rules)
+    return _frame(item_rows(market, without_rules=True)), bids
+
+
+def _note_rules(frame: "DataFrame", rules: Rules | None) -> None:
+    stated = rules.to_dict() if rules else {}
+    if kept := {name: stated[name] for name in ("side", "max_winners") if name in stated}:
+        frame.attrs["rules"] = kept
 
 
 def from_frames(
     items: "DataFrame | Mapping[str, int] | Iterable[str] | None",
     bids: "DataFrame",
     /,
+    *,
+    format: str | None = None,
     **options: Unpack[ReadOptions],
 ) -> Auction:
     """The auction in two frames, read as sheets are. With no `items`, the bids name them.
@@ -49,7 +68,11 @@ def from_frames(
     such as `max_bundle_size`. An `InputError` has one problem for each bad row,
     whose place is "items row 2" or "bids row 3", counted from 1.
     """
+    if format not in (None, *LAYOUTS):
+        raise InputError(f"must be one of {', '.join(LAYOUTS)}", "format")
     options = checked_options(options)
+    if "rules" in getattr(bids, "attrs", ()):
+        options = checked_options({"rules": bids.attrs["rules"]}) | options
     reader = TermsReader(options)
     if hasattr(items, "columns"):
         if not reader.read(_sheet(items, "items"), "items"):
@@ -58,9 +81,13 @@ def from_frames(
         reader.terms = read_terms(items, options)
     sheet = _sheet(bids, "bids")
     try:
-        if (header := find_header(sheet, options)) is None:
-            raise no_header(sheet)
-        draft = read_sheet(header, None, reader.terms, options)
+        if format == "matrix":
+            header = matrix_header(sheet, options)
+        else:
+            header = find_header(sheet, options) or guessed_header(sheet, options)
+        if header is None:
+            raise no_header(sheet, options)
+        draft = read_sheet(header, format, reader.terms, options)
         draft.problems.refuse()
     except InputError as error:
         raise InputError(_by_row([*reader.problems, *error.problems])) from None
@@ -74,7 +101,8 @@ def outcome_to_frame(outcome: Outcome) -> "DataFrame":
     `won` marks the winners of the draw. The frame's `attrs` hold the mechanism and the draw.
     """
     lottery = outcome.lottery
-    frame = _frame(entry_rows(lottery.entries, odds=True))
+    frame = _frame(entry_rows(outcome, lottery.entries, odds=True))
+    _note_rules(frame, outcome.rules)
     frame["won"] = np.isin(np.arange(len(frame)), lottery.timeline.at(lottery.draw))
     frame["intervals"] = [entry.intervals for entry in lottery.entries]
     frame.attrs.update(
@@ -88,6 +116,9 @@ def outcome_from_frame(frame: "DataFrame", mechanism: str | None = None) -> Outc
 
     Each row wins for sure, unless the frame has the `intervals` and `attrs` of `outcome_to_frame`.
     """
+    rules = frame.attrs.get("rules", {})
+    if _AS_BIDS.keys() <= set(frame.columns) and "bidder" not in frame.columns:
+        frame, rules = frame.rename(columns=_AS_BIDS), rules | {"side": "buy"}
     if missing := [c for c in ("bidder", "bundle", "value", "payment") if c not in frame.columns]:
         raise InputError(f"the frame has no column {', '.join(missing)}")
     timed = "intervals" in frame.columns
@@ -117,6 +148,7 @@ def outcome_from_frame(frame: "DataFrame", mechanism: str | None = None) -> Outc
         {
             "mechanism": mechanism or frame.attrs.get("mechanism", "unknown"),
             "seed": frame.attrs.get("seed"),
+            "rules": rules or None,
             "lottery": ticks | {"entries": entries},
         }
     )
@@ -169,4 +201,7 @@ def _by_row(problems: Iterable[Problem]) -> list[Problem]:
     causes: dict[str, list[str]] = {}
     for place, cause in problems:
         causes.setdefault(place, []).append(cause)
-    return [Problem(place, "; ".join(found)) for place, found in causes.items()]
+    return [
+        Problem(place, found[0] if len(found) == 1 else "; ".join(found))
+        for place, found in causes.items()
+    ]

@@ -17,6 +17,8 @@ _RULES = {
     "bundlecap": "max_bundle_size",
     "multiunitbids": "multi_unit_bids",
     "reserveprices": "reserve_prices",
+    "side": "side",
+    "maxwinners": "max_winners",
     "title": "title",
     "description": "description",
 }
@@ -135,8 +137,12 @@ class TermsReader:
             self._announce_no_reserve(text)
         elif rule in self.terms.rules:
             raise ValueError(f"the rule {rule} is given twice")
-        elif text and rule == "max_bundle_size":
+        elif text and rule in ("max_bundle_size", "max_winners"):
             self.terms.rules[rule] = amounts.count(cells["value"], rule)
+        elif text and rule == "side":
+            if text.casefold() not in ("sell", "buy"):
+                raise ValueError(f"side must be sell or buy, but is {quoted(text)}")
+            self.terms.rules[rule] = text.casefold()
         elif text and text.casefold() not in _ANSWERS:
             raise ValueError(f"{rule} must be true or false, but is {quoted(text)}")
         elif text:

@@ -3,6 +3,7 @@
 import functools
 import inspect
 import os
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,18 +12,13 @@ import typer
 
 import auction
 import scenarios
-from auction.base.text import quoted, suggestion
+from auction.base.text import printable, quoted, suggestion
 from auction.formats import READ_FORMATS
+from auction.formats.common.account import account_of
 from auction.formats.common.options import checked_options
+from auction.formats.common.questions import FLAGS
 from auction.formats.common.source import similar_file
-from ui.cli.terminal import working
-
-_FLAGS = {
-    "supplies": "supply",
-    "reserve_price": "reserve",
-    "reserve_prices": "reserve",
-    "columns": "column",
-}
+from ui.cli.terminal import warn, working
 
 
 def _option(metavar: str, help: str, *names: str) -> Any:
@@ -33,6 +29,19 @@ def load_market(
     file: Annotated[
         str, typer.Argument(metavar="FILE", help="A file of bids, or a bundled scenario's name.")
     ],
+    side: Annotated[
+        str | None, _option("sell|buy", "Whether the highest bids win, or the lowest costs.")
+    ] = None,
+    max_winners: Annotated[int | None, _option("N", "The announced limit on winners.")] = None,
+    price_per: Annotated[
+        str | None, _option("bundle|unit", "What each price is for. [default: bundle]")
+    ] = None,
+    partial_fills: Annotated[
+        bool | None,
+        typer.Option(
+            "--partial-fills/--no-partial-fills", help="Whether part of a quantity may be won."
+        ),
+    ] = None,
     max_bundle_size: Annotated[
         int | None, _option("T", "The announced cap on the units in one bundle.")
     ] = None,
@@ -79,7 +88,26 @@ def load_market(
     sheet: Annotated[str | None, _option("NAME", "The worksheet that holds the bids.")] = None,
     column: Annotated[
         list[str] | None,
-        _option("ROLE=HEADING", "The column of the bidder, bundle, value, id or quantity."),
+        _option(
+            "ROLE=HEADING",
+            "The column of the bidder, bundle, value, id, quantity or time. "
+            "Repeat bundle= for an item that several columns name.",
+        ),
+    ] = None,
+    exclude: Annotated[
+        list[str] | None,
+        _option("HEADING=VALUE", "Leave out the rows with this value in a column. Repeatable."),
+    ] = None,
+    ignore: Annotated[
+        list[str] | None, _option("HEADING", "Leave a column unread. Repeatable.")
+    ] = None,
+    keep: Annotated[
+        str | None,
+        _option(
+            "WHICH",
+            "best: every bid stands. latest: a bid replaces its bidder's earlier one on the same "
+            "items. latest-per-bidder: it replaces them all.",
+        ),
     ] = None,
 ) -> auction.Auction:
     """The auction that the command line names. Its parameters are the shared options."""
@@ -98,16 +126,28 @@ def load_market(
         "separator": separator,
         "case": case,
         "sheet": sheet,
-        "columns": dict(map(_role_and_heading, column)) if column else None,
+        "columns": _columns(column or []) or None,
+        "exclude": _excluded(exclude or []) or None,
+        "ignore": ignore or None,
+        "keep": keep,
+        "side": side,
+        "max_winners": max_winners,
+        "price_per": price_per,
+        "partial_fills": partial_fills,
     }
     _check(options)
     if file in scenarios.names() and not os.path.isfile(file):
         market = scenarios.load(file)
         changed = any(option is not None for option in options.values())
-        return auction.loads(auction.dumps(market), file, **options) if changed else market
+        return auction.loads(auction.dumps(market), file, **options) if changed else _unread(market)
     if not os.path.lexists(file) and (hint := _similar_scenario(file)):
         raise auction.InputError(f"no such file or bundled scenario{hint}", source=file)
     return auction.read(file, format=file_format, **options)
+
+
+def _unread(market: auction.Auction) -> auction.Auction:
+    """A bundled scenario is no file of the user's, so there is no reading to account for."""
+    return market._replace(_account=None)
 
 
 def _amounts(given: list[str] | None, flag: str) -> dict[str, float]:
@@ -125,12 +165,30 @@ def _amounts(given: list[str] | None, flag: str) -> dict[str, float]:
     return amounts
 
 
-def _role_and_heading(text: str) -> tuple[str, str]:
-    role, equals, heading = text.partition("=")
+def _columns(given: list[str]) -> dict[str, str | list[str]]:
+    """The heading for each role. Those of a bundle or a bidder add up; of others the last holds."""
+    headings: dict[str, list[str]] = {}
+    for text in given:
+        role, heading = _pair(text, "ROLE=HEADING, as in value=Offer", "--column")
+        role = role.strip().lower()
+        before = headings.get(role, []) if heading and role in ("bundle", "bidder") else []
+        headings[role] = list(dict.fromkeys([*filter(None, before), heading]))
+    return {role: some if len(some) > 1 else some[0] for role, some in headings.items()}
+
+
+def _excluded(given: list[str]) -> dict[str, list[str]]:
+    values: dict[str, list[str]] = {}
+    for text in given:
+        heading, value = _pair(text, "HEADING=VALUE, as in Status=withdrawn", "--exclude")
+        values.setdefault(heading, []).append(value)
+    return values
+
+
+def _pair(text: str, form: str, flag: str) -> tuple[str, str]:
+    left, equals, right = text.partition("=")
     if not equals:
-        cause = f"expected ROLE=HEADING, as in value=Offer, but found {quoted(text)}"
-        raise auction.InputError(cause, "--column")
-    return role.strip().lower(), heading
+        raise auction.InputError(f"expected {form}, but found {quoted(text)}", flag)
+    return left, right
 
 
 def _check(options: dict[str, Any]) -> None:
@@ -139,7 +197,7 @@ def _check(options: dict[str, Any]) -> None:
         try:
             checked_options({name: value})
         except auction.InputError as error:
-            flag = _FLAGS.get(name, name.replace("_", "-"))
+            flag = FLAGS.get(name, name.replace("_", "-"))
             raise auction.InputError(error.problems[0].cause, f"--{flag}") from None
 
 
@@ -161,7 +219,13 @@ def takes_market(command: Callable[..., None]) -> Callable[..., None]:
         with working() as progress:
             progress("Reading", 0, 0)
             market = load_market(**{name: given.pop(name) for name in shared})
-        command(market, **given)
+        if understood := account_of(market).words:
+            print(printable(understood), file=sys.stderr, flush=True)
+        try:
+            command(market, **given)
+        except auction.AuctionError:
+            warn(market.warnings)  # a misreading is often the cause
+            raise
 
     file, *options = shared.values()
     parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (file, *own, *options)]

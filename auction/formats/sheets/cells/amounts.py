@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 
 from auction.base import limits
 from auction.base.text import number, quoted
+from auction.formats.common.questions import Answer, cause
 from auction.formats.sheets.cells.grid import Number, tidy
 
 _SIGN = (
@@ -104,8 +105,12 @@ class Amounts:
         if not comma and not self._plain and after == "€":
             return ","
         raise ValueError(
-            f"{quoted(found[0])} could be {readings['.']:g} or {readings[',']:g}; "
-            "give --decimal point for the first, or --decimal comma for the second"
+            cause(
+                "decimal",
+                f"{quoted(found[0])} could be {readings['.']:g} or {readings[',']:g}",
+                Answer(f"it is {readings['.']:g}", {"decimal": "point"}),
+                Answer(f"it is {readings[',']:g}", {"decimal": "comma"}),
+            )
         )
 
     def _check_currency(self, sign: str, text: str) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from auction.base import limits
 from auction.base.text import listed, quoted
 from auction.formats.common.numbered_bids import is_whole
+from auction.formats.common.questions import Answer, cause
 from auction.formats.sheets.cells.grid import Broken, Number, unguarded
 from auction.formats.sheets.cells.names import Names, name_cells
 
@@ -111,10 +112,13 @@ class Bundles:
         if len(marks) > 1 and not self._forced and self._names.known is None:
             marks.discard("\n")
             if len(marks) > 1:
-                raise ValueError(
-                    f"{quoted(text)} has {' and '.join(map(quoted, sorted(marks)))}, and one may "
-                    "be part of a name; give --separator with the characters that join items"
-                )
+                shown = " and ".join(map(quoted, sorted(marks)))
+                answers = [
+                    Answer(f"only {m!r} joins items", {"separator": m}) for m in sorted(marks)
+                ]
+                answers.append(Answer("each does", {"separator": "".join(sorted(marks))}))
+                words = f"{quoted(text)} has {shown}, and one may be part of a name"
+                raise ValueError(cause("separator", words, *answers))
         self._used |= marks
         if "" in pieces:
             if "\n" not in text and marks & {"+", "&"}:

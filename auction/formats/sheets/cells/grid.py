@@ -72,6 +72,7 @@ class Sheet:
     ragged: bool = False
     hidden: bool = False
     warnings: tuple[str, ...] = ()
+    title: str = ""
 
 
 def tidy(cell: str) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 from auction.base import limits
 from auction.base.text import quoted, suggestion
 from auction.formats.common.draft import Numbering
+from auction.formats.common.questions import Answer, cause
 from auction.formats.sheets.cells.grid import exact_name, name_cell, tidy, unguarded
 from auction.formats.sheets.layouts.headings import is_total
 
@@ -72,8 +73,12 @@ class Names:
             return name
         how = "case" if name.casefold() == first.casefold() else "case, width or a final dot"
         raise ValueError(
-            f"the {self._noun}s {quoted(name)} and {quoted(first)} differ only by {how}; "
-            "give --case merge if they are the same, or --case keep if they are not"
+            cause(
+                "case",
+                f"The {self._noun}s {quoted(name)} and {quoted(first)} differ only by {how}",
+                Answer("they are the same", {"case": "merge"}),
+                Answer("they are not the same", {"case": "keep"}),
+            )
         )
 
 

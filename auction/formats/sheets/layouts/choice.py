@@ -1,51 +1,128 @@
-"""From a sheet with a header to a draft, in whichever of the three layouts it has."""
+"""From a sheet with a header to a draft, in whichever of the layouts it has."""
 
 import re
+from collections import Counter
 from itertools import islice
 
 from auction.base import limits
 from auction.base.errors import InputError
-from auction.base.text import listed, quoted
-from auction.formats.common.draft import Draft, Terms
+from auction.base.text import counted, listed, quoted
+from auction.formats.common.account import showing
+from auction.formats.common.draft import Draft, Problems, Terms
+from auction.formats.common.meaning import PER_BUNDLE, PER_UNIT
 from auction.formats.common.options import ReadOptions
+from auction.formats.common.questions import Answer, cause, refusal, several
 from auction.formats.sheets.cells.bundles import SEPARATORS
+from auction.formats.sheets.doubts.columns import no_column, warn_of_columns
+from auction.formats.sheets.doubts.latest import keep_latest
+from auction.formats.sheets.doubts.rows import check_rows, leave_out
+from auction.formats.sheets.doubts.side import check_side
+from auction.formats.sheets.layouts.guesses import fill_roles
 from auction.formats.sheets.layouts.header import Header, settle_roles, top_rows
-from auction.formats.sheets.layouts.headings import ONE_ITEM, RESERVE, SUPPLY, heading_key
+from auction.formats.sheets.layouts.headings import ONE_ITEM, PACKAGE, RESERVE, SUPPLY, heading_key
+from auction.formats.sheets.layouts.languages import language_columns, read_languages
 from auction.formats.sheets.layouts.listed import read_listed
 from auction.formats.sheets.layouts.long import read_long
+from auction.formats.sheets.layouts.matrix import read_matrix
 from auction.formats.sheets.layouts.row_reader import RowReader
 from auction.formats.sheets.layouts.wide import read_wide
 
 _READERS = {"listed": read_listed, "wide": read_wide, "long": read_long}
 _NEEDS = {"listed": ["bundle"], "wide": ["bidder"], "long": ["bundle", "id"]}
-_PER_UNIT = re.compile(r"(per|pro|je|/) ?(unit|item|lot|piece|stück)|\beach\b", re.IGNORECASE)
+_PER_UNIT = re.compile(
+    r"(?:\b|_)(per|pro|je|par|por)[ _](?!bundle|package|bid)[^\W\d]|(per|/) ?(unit|item|lot|piece)"
+    r"|/ ?(stück|kg|t\b|ton|[mk]wh?|share|hour|load)|\beach\b|unit[ _]?(price|cost|rate|bid)"
+    r"|unit[aá]i?r|(stück|einzel|einheits)preis",
+    re.IGNORECASE,
+)
+_PLURALS = {"item": "items", "offers": "bidders"}
 
 
 def read_sheet(header: Header, layout: str | None, terms: Terms, options: ReadOptions) -> Draft:
     """The draft of the bids below a header. `terms` are the seller's, as far as they are known."""
+    try:
+        draft = _read(header, layout, terms, options)
+    except InputError as error:
+        raise showing(error, header.preview()) from None
+    draft.preview, draft.how = (
+        header.preview(),
+        "; ".join(filter(None, [_roles(header), draft.how])),
+    )
+    return draft
+
+
+def _read(header: Header, layout: str | None, terms: Terms, options: ReadOptions) -> Draft:
+    limits.check_limit(header.sheet.length - header.row, limits.MAX_ROWS, "rows")
+    for headings in (options.get("columns") or {}).values():
+        for heading in filter(None, several(headings)):
+            header.headed(heading, "--column")
+    warnings = leave_out(header, options)
+    stated = language_columns(header)
+    questions, sellers = check_rows(header, terms, options, warnings)
+    guessed = layout is None
+    if layout != "matrix":
+        layout = _settled_layout(header, layout, terms, options)
+    side = options.get("side") or terms.rules.get("side")
+    marked = None if side else check_side(header, sellers, questions, warnings)
+    if layout == "matrix":
+        questions.refuse()
+        draft, rows = read_matrix(header, terms, options, side == "buy")
+    else:
+        reader = RowReader(header, layout, terms, options, guessed)
+        _READERS[layout](reader)
+        draft, rows = reader.draft, reader.bid_rows
+        _check_unit_prices(header, draft, options, questions)
+        if questions:
+            raise InputError([*questions, *draft.problems])
+        draft.merges_repeats = "id" not in header.found
+        draft.speaks_of_packages = layout == "wide" or header.key("bundle") in PACKAGE
+        warn_of_columns(header, draft, options)
+    if marked:
+        draft.terms.rules["side"] = marked
+    draft.warnings += warnings
+    if header.skipped:
+        draft.how = f"{counted(len(header.skipped), 'row')} left out"
+    if not draft.problems:
+        rows = keep_latest(header, draft, rows, options)
+        read_languages(header, draft, rows, stated)
+    _warn_of_terms_above(header, draft)
+    return draft
+
+
+def _settled_layout(header: Header, layout: str | None, terms: Terms, options: ReadOptions) -> str:
+    """The layout, once each of its roles has its column."""
+    fill_roles(header, options, wide=layout == "wide", items=terms.supplies or ())
     if layout is None and _could_be_wide(header, options):
-        raise InputError(
-            "this column could list the items, or hold the quantities of one item; "
-            "give --format listed for the first, or --format wide for the second",
-            header.place(header.row, header.found["bundle"][0]),
+        raise refusal(
+            "format",
+            "This column could list the items, or hold the quantities of one item",
+            Answer("it lists the items", {"format": "listed"}),
+            Answer("it is one item's quantities", {"format": "wide"}),
+            place=header.place(header.row, header.found["bundle"][0]),
         )
     if layout == "wide" or (layout is None and "bundle" not in header.found):
         layout = "wide"
         header.found.pop("bundle", None)
         header.found.pop("quantity", None)
     settle_roles(header, options)
-    limits.check_limit(header.sheet.length - header.row, limits.MAX_ROWS, "rows")
     layout = layout or ("long" if _is_long(header) else "listed")
     if layout != "long":
         limits.check_limit(header.sheet.length - header.row, limits.MAX_BIDS, "rows of bids")
-    _check_columns(header, layout)
-    reader = RowReader(header, layout, terms, options)
-    _READERS[layout](reader)
-    if "value" not in (options.get("columns") or {}):
-        _refuse_unit_prices(header, reader.draft)
-    reader.draft.merges_repeats = "id" not in header.found
-    _warn_of_terms_above(header, reader.draft)
-    return reader.draft
+    _check_columns(header, layout, options)
+    return layout
+
+
+def _roles(header: Header) -> str:
+    """Which column is what."""
+    roles = dict(sorted(header.found.items(), key=lambda pair: pair[1]))
+    for column, role in header.shown.items():
+        name = _PLURALS.get(role, role)
+        roles[name] = [*roles.get(name, [])[:4], column]
+    counts = Counter(_PLURALS.get(role, role) for role in header.shown.values())
+    return "; ".join(
+        f"{role}: {listed((quoted(header.heading(at), 30) for at in columns), counts.get(role), 3)}"
+        for role, columns in roles.items()
+    )
 
 
 def _could_be_wide(header: Header, options: ReadOptions) -> bool:
@@ -80,30 +157,28 @@ def _is_long(header: Header) -> bool:
     return shared or header.key("bundle") == "element"
 
 
-def _check_columns(header: Header, layout: str) -> None:
+def _check_columns(header: Header, layout: str, options: ReadOptions) -> None:
     unnamed = "bidder" not in header.found
-    others = [quoted(header.cells[c].strip()) for c in header.others() if header.cells[c].strip()]
-    missing = [role for role in _NEEDS[layout] if role not in header.found]
-    if missing or (unnamed and others):
-        role = missing[0] if missing else "bidder"
-        raise InputError(
-            f"found no {role} column{f' among {listed(others)}' if others else ''}; "
-            f"rename a column or give --column {role}=HEADING",
-            header.sheet.place(header.row, -1, ""),
-        )
-    if unnamed and layout == "listed" and "id" in header.found:
+    wanted = "bidder" not in (options.get("columns") or {})
+    if missing := [role for role in _NEEDS[layout] if role not in header.found]:
+        raise no_column(header, missing[0], optional=False)
+    if unnamed and wanted and any(map(header.heading, header.others())):
+        raise no_column(header, "bidder", optional=True)
+    if unnamed and wanted and layout == "listed" and "id" in header.found:
         header.found["bidder"] = header.found.pop("id")
 
 
-def _refuse_unit_prices(header: Header, draft: Draft) -> None:
+def _check_unit_prices(header: Header, draft: Draft, options: ReadOptions, asked: Problems) -> None:
+    """Ask where the heading says per unit. Naming that column insists on bundle prices."""
     column = header.found["value"][0]
-    heading = header.cells[column].strip()
-    if _PER_UNIT.search(heading) and draft.units().sum() > len(draft.values):
-        raise InputError(
-            "a bid's value is the price of its whole bundle, but this column is headed as a price "
-            f"per unit; multiply it out, or insist with --column {quoted(f'value={heading}')}",
-            header.place(header.row, column),
-        )
+    items = [at for at, role in header.shown.items() if role == "item"]
+    draft.has_quantities = "quantity" in header.found or len(items) == 1
+    if "price_per" in options or not _PER_UNIT.search(header.heading(column)):
+        return
+    draft.has_quantities = True
+    if "value" not in (options.get("columns") or {}) and draft.units().sum() > len(draft.values):
+        words = "This column is headed as a price per unit, and some bids are for several units"
+        asked.add(header.place(header.row, column), cause("price_per", words, PER_UNIT, PER_BUNDLE))
 
 
 def _warn_of_terms_above(header: Header, draft: Draft) -> None:

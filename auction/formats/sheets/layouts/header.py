@@ -1,30 +1,81 @@
 """Find the header of a sheet of bids, and the column that plays each role."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice, pairwise
 from typing import Any
 
 from auction.base.errors import InputError
 from auction.base.text import listed, quoted, suggestion
+from auction.formats.common.account import Preview
 from auction.formats.common.options import ReadOptions
+from auction.formats.common.questions import Answer, refusal, several
 from auction.formats.sheets.cells.amounts import is_amount
 from auction.formats.sheets.cells.grid import Merged, Row, Sheet
-from auction.formats.sheets.layouts.headings import NOTES, ONE_ITEM, PACKAGE, ROLES, heading_key
+from auction.formats.sheets.layouts.headings import (
+    FIRST_NAME,
+    LAST_NAME,
+    NOTES,
+    ONE_ITEM,
+    PACKAGE,
+    ROLES,
+    heading_key,
+)
 
 _ROWS_SEARCHED = 100
+_ROWS_SHOWN, _COLUMNS_SHOWN = 10, 500
 _COLUMNS_SEARCHED = 16_384
 _ANY_ROLE = frozenset().union(*(words for sets in ROLES.values() for words in sets))
+AS_MATRIX = Answer("the cells are prices, in a table of bidders by items", {"format": "matrix"})
 
 
 @dataclass
 class Header:
-    """A sheet's header row. `found` has the candidate columns for each role."""
+    """A sheet's header row. `found` has the candidate columns for each role.
+
+    `skipped` rows are no part of the body, and `aside` columns hold no bids. `shown` has the roles
+    of columns that a layout reads besides those `found`.
+    """
 
     sheet: Sheet
     row: int
     cells: Sequence[str]
     found: dict[str, list[int]]
+    skipped: set[int] = field(default_factory=set)
+    aside: set[int] = field(default_factory=set)
+    shown: dict[int, str] = field(default_factory=dict)
+
+    def heading(self, column: int) -> str:
+        """A column's heading as it is written."""
+        return self.cells[column].strip()
+
+    def headed(self, heading: str, flag: str) -> list[int]:
+        """The columns under a heading that the option `flag` gives."""
+        if columns := _headed(self.cells, heading):
+            return columns
+        cause = f"no column is headed {quoted(heading)}{suggestion(heading, self.cells)}"
+        raise InputError(cause, flag)
+
+    @cached_property
+    def sample(self) -> list[Sequence[str]]:
+        """The first rows of the body, from which a column's kind is told."""
+        count = max(10, min(1000, 200_000 // len(self.cells)))
+        return [cells for _, cells in islice(self.body(), count)]
+
+    def filled(self, column: int) -> list[str]:
+        """The cells of the sample in a column, less the empty ones."""
+        return [cell for cells in self.sample if (cell := cells[column].strip())]
+
+    def preview(self) -> Preview:
+        """The top of the sheet, with the roles as they stand."""
+        roles = {at: role for role, columns in self.found.items() for at in columns} | self.shown
+        columns = range(min(len(self.cells), _COLUMNS_SHOWN))
+        return Preview(
+            tuple(map(self.heading, columns)),
+            tuple(roles.get(at, "") for at in columns),
+            tuple(tuple(str(row[at]) for at in columns) for row in self.sample[:_ROWS_SHOWN]),
+        )
 
     def column(self, role: str) -> int | None:
         """The position of the column with a role."""
@@ -45,6 +96,8 @@ class Header:
         for row, cells in self.sheet.rows():
             if row <= self.row or cells == again or not "".join(cells).strip():
                 continue
+            if row in self.skipped:
+                continue
             if cells[0].startswith("#") and not "".join(cells[1:]).strip():
                 continue
             yield row, cells if len(cells) >= width else _Short(cells, width)
@@ -56,6 +109,7 @@ class Header:
     def others(self) -> list[int]:
         """The columns that have no role, and that are not headed as notes."""
         taken = {column for columns in self.found.values() for column in columns}
+        taken |= self.aside | self.shown.keys()
         return [
             column
             for column, cell in enumerate(self.cells)
@@ -84,37 +138,45 @@ def top_rows(sheet: Sheet) -> list[Row]:
 def find_header(sheet: Sheet, options: ReadOptions) -> Header | None:
     """The first of the rows that name most of bidder, bundle and value, if any names two."""
     best, most = None, 1
-    rows, chosen = top_rows(sheet), options.get("columns") or {}
+    rows = top_rows(sheet)
     for row, cells in rows:
-        found = _candidates(cells, chosen)
+        found = candidates(cells, options)
         named = len(found.keys() & {"bidder", "bundle", "value"})
         if named > most and "value" in found:
             best, most = Header(sheet, row, cells, found), named
         if most == 3:
             break
-    return best and _with_second_row(best, dict(rows).get(best.row + 1), chosen)
+    return best and _with_second_row(best, dict(rows).get(best.row + 1), options)
 
 
-def _with_second_row(
-    header: Header, below: Sequence[str] | None, chosen: Mapping[Any, str]
-) -> Header:
+def _with_second_row(header: Header, below: Sequence[str] | None, options: ReadOptions) -> Header:
     """Where the value's heading is merged downwards, the row below names the other columns."""
     if not below or not any(type(cell) is Merged for cell in below):
         return header
     cells = [lower or upper for upper, lower in zip(header.cells, below, strict=True)]
-    found = _candidates(cells, chosen)
+    found = candidates(cells, options)
     merged = "value" in found and type(below[found["value"][0]]) is Merged
     return Header(header.sheet, header.row + 1, cells, found) if merged else header
 
 
-def _candidates(cells: Sequence[str], chosen: Mapping[Any, str]) -> dict[str, list[int]]:
+def _headed(cells: Sequence[str], heading: str) -> list[int]:
+    cells, key = cells[:_COLUMNS_SEARCHED], heading_key(heading)
+    exact = [column for column, cell in enumerate(cells) if cell.strip() == heading.strip()]
+    return exact or [column for column, cell in enumerate(cells) if heading_key(cell) == key != ""]
+
+
+def candidates(cells: Sequence[str], options: ReadOptions) -> dict[str, list[int]]:
+    """The columns that the options, or else their well-known headings, give each role."""
     keys = {column: heading_key(cell) for column, cell in enumerate(cells[:_COLUMNS_SEARCHED])}
+    chosen: Mapping[Any, Any] = options.get("columns") or {}
     found = {}
-    for role, heading in chosen.items():
-        exact = [column for column in keys if cells[column].strip() == heading.strip()]
-        alike = [column for column in keys if keys[column] == heading_key(heading) != ""]
-        if heading and (columns := exact or alike):
-            found[role] = columns
+    for role, headings in chosen.items():
+        columns = [at for heading in several(headings) if heading for at in _headed(cells, heading)]
+        if columns:
+            found[role] = list(dict.fromkeys(columns))
+    for heading in several(options.get("ignore")):
+        for column in _headed(cells, heading):
+            keys.pop(column, None)
     taken = {column for columns in found.values() for column in columns}
     keys = {column: key for column, key in keys.items() if key in _ANY_ROLE and column not in taken}
     for role in ROLES.keys() - chosen.keys():
@@ -128,24 +190,48 @@ def _candidates(cells: Sequence[str], chosen: Mapping[Any, str]) -> dict[str, li
 def settle_roles(header: Header, options: ReadOptions) -> None:
     """Leave one column for each role, or refuse and name the option that chooses."""
     found = header.found
-    for chosen, heading in (options.get("columns") or {}).items():
-        if heading and chosen not in found:
-            cause = f"no column is headed {quoted(heading)}{suggestion(heading, header.cells)}"
-            raise InputError(cause, "--column")
+    chosen: Mapping[Any, Any] = options.get("columns") or {}
     for role in ("value", "bundle"):
-        if len(found.get(role, ())) == 2 and "id" not in found:
+        if len(found.get(role, ())) == 2 and "id" not in found and role not in chosen:
             for column, other in (found[role], found[role][::-1]):
                 if _labels_bids(header, column, other):
                     found["id"], found[role] = [column], [other]
                     break
     for role, columns in sorted(found.items()):
-        if len(columns) > 1:
-            headings = [header.cells[column].strip() for column in columns]
-            raise InputError(
-                f"the {role} could be in any of the columns {listed(map(quoted, headings))}; "
-                f"choose one, as in --column {quoted(f'{role}={headings[0]}')}",
-                header.place(header.row, columns[1]),
-            )
+        headings = list(map(header.heading, columns))
+        if len(columns) == 1 or len(columns) == len(several(chosen.get(role))):
+            continue
+        if role == "bidder" and is_full_name(headings):
+            continue
+        if role in ("bundle", "bidder") and _name_the_same(header, columns):
+            header.aside.update(columns[1:])
+            del columns[1:]
+            continue
+        if len(set(headings)) < len(headings):
+            cause = f"several columns are headed {quoted(headings[0])}; rename all but the {role}'s"
+            raise InputError(cause, header.place(header.row, columns[1]))
+        answers = [Answer(f"it is {quoted(h)}", {"columns": {role: h}}) for h in headings]
+        if role == "bundle":
+            answers.append(Answer("they name it together", {"columns": {role: headings}}))
+        if role == "value" and "bundle" not in found:
+            answers.insert(0, AS_MATRIX)
+        words = f"The {role} could be in any of the columns {listed(map(quoted, headings))}"
+        raise refusal(role, words, *answers, place=header.place(header.row, columns[1]))
+
+
+def is_full_name(headings: Sequence[str]) -> bool:
+    """Whether two headings are a first name and a family name."""
+    keys = set(map(heading_key, headings))
+    return len(headings) == 2 and bool(keys & FIRST_NAME) and bool(keys & LAST_NAME)
+
+
+def _name_the_same(header: Header, columns: list[int]) -> bool:
+    """Whether columns go one to one, as a lot's number and its title do, over repeated rows."""
+    rows = [tuple(cells[at].strip() for at in columns) for _, cells in header.body()]
+    rows = [row for row in rows if any(row)]
+    names = set(rows)
+    alike = all(len({row[at] for row in names}) == len(names) for at in range(len(columns)))
+    return alike and len(rows) > len(names) > 1 and all(map(all, names))
 
 
 def _labels_bids(header: Header, column: int, other: int) -> bool:
@@ -160,20 +246,3 @@ def _labels_bids(header: Header, column: int, other: int) -> bool:
         return False
     numbers = sorted(set(map(int, cells)))
     return numbers[0] <= 1 and all(b - a == 1 for a, b in pairwise(numbers))
-
-
-def no_header(sheet: Sheet) -> InputError:
-    """The error for a sheet in which `find_header` finds nothing."""
-    rows = top_rows(sheet)
-    if not rows:
-        return InputError("holds no rows")
-    row, cells = max(rows, key=lambda row: (len(_candidates(row[1], {})), min(len(row[1]), 3)))
-    found = _candidates(cells, {})
-    missing = next((role for role in ("value", "bidder") if role not in found), "value")
-    headings = listed([quoted(cell.strip(), 30) for cell in cells if cell.strip()], limit=8)
-    lacks = f"no {missing} column" if found else "no header such as 'bidder,bundle,value'"
-    return InputError(
-        f"found {lacks} in {headings}; rename a column or give --column {missing}=HEADING, "
-        "or --format if this is not a sheet",
-        sheet.place(row, -1, ""),
-    )

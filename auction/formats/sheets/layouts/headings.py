@@ -81,13 +81,26 @@ NOTES = REMARKS | _words(
 SUPPLY = ROLES["quantity"][0] | _words(
     "supply supplies capacity stock available availability count copies seats unitsavailable "
     "quantityavailable availableunits availablequantity qtyavailable numberavailable "
-    "numberofunits unitsforsale bestand kapazitat vorrat stuckzahl capacite capacidad"
+    "numberofunits unitsforsale needed need demand required unitsneeded quantityneeded quantityrequired bedarf "
+    "bestand kapazitat vorrat stuckzahl capacite capacidad"
 )
 RESERVE = _words(
     "reserve reserves reserveprice reserveprices minimumprice minprice minimumbid minbid floor "
     "floorprice startingprice mindestpreis mindestgebot prixdereserve preciodereserva"
 )
+FIRST_NAME = _words("firstname givenname forename vorname prenom nombre nome voornaam")
+LAST_NAME = _words(
+    "lastname surname familyname nachname name nom apellido apellidos cognome achternaam"
+)
 TOTALS = _words("total totals sum grandtotal summe gesamt gesamtsumme somme totale totaal")
+NOT_ITEMS = (
+    NOTES
+    | TOTALS
+    | _words("round rank budget runde rang starttime completiontime lastmodifiedtime emailaddress")
+)
+_YES = ("x", "yes", "y", "true", "ja", "wahr", "oui", "vrai", "✓", "✔")
+_NO = ("", "no", "n", "false", "nein", "falsch", "non", "faux", "-", "–", "—")
+TICKS = dict.fromkeys(_YES, 1) | dict.fromkeys(_NO, 0)
 
 _UNIT = re.compile(r"[(\[].*|[\W_]+(in[\W_]+)?(usd|eur|euros?|gbp|chf|dollars|[$€£¥])\W*$")
 
@@ -101,6 +114,21 @@ def heading_key(cell: str) -> str:
     text = unicodedata.normalize("NFKD", cell[:80].strip()).casefold()
     text = re.sub("#$", "no", _UNIT.sub("", text))
     return "".join(filter(str.isalnum, text))
+
+
+def heading_words(cell: str) -> list[str]:
+    """The words of a heading, without case or accents.
+
+    >>> heading_words("UnitPrice (€)"), heading_words("Coût_total?")
+    (['unit', 'price'], ['cout', 'total'])
+    """
+    text = unicodedata.normalize("NFKD", re.sub("(?<=[a-z])(?=[A-Z])", " ", cell[:200]))
+    return re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", text).casefold())
+
+
+def vocabulary(text: str) -> frozenset[str]:
+    """Words in the form that `heading_words` gives."""
+    return frozenset(word for part in text.split() for word in heading_words(part))
 
 
 def is_total(cell: str) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from auction.base.text import listed, quoted
+from auction.formats.common.questions import Answer, cause
 from auction.formats.sheets.cells.bundles import Bundles
 from auction.formats.sheets.cells.grid import Merged
 from auction.formats.sheets.layouts.header import is_short
@@ -24,7 +25,7 @@ def read_listed(reader: RowReader) -> None:
     for row, cells in reader.rows():
         if not cells[reader.value_column].strip() and _adds_no_bid(reader, cells, at):
             if cells[at].strip():
-                reader.cell(bundles.read, row, cells, at)
+                reader.bundle(bundles, row, cells)
                 stray = stray or (row if draft.values else 0)
             elif cells[reader.bidder_column or 0].strip():
                 reader.owner(row, cells)
@@ -34,26 +35,30 @@ def read_listed(reader: RowReader) -> None:
             reader.fault(stray, at, _STRAY)
             stray = 0
         owner = reader.owner(row, cells)
-        bundle = reader.cell(bundles.read, row, cells, at)
+        bundle = reader.bundle(bundles, row, cells)
         if bundle and quantities is not None:
             bundle = _times(reader, bundle, row, cells, quantities)
         value = reader.value(row, cells)
         if owner is not None and bundle is not None and value is not None:
             draft.add_numbered(owner, bundle, value, bundle.values())
+            reader.bid_rows.append(row)
     if idle:
         draft.warnings.append(f"No bid stands in {listed(idle)}.")
-    if quantities is not None:
-        draft.warnings.append("Each value was read as the price of the whole quantity.")
     if reader.bidder_column is None:
         draft.warnings.append("There is no bidder column, so each bid is a bidder of its own.")
     draft.warnings += bundles.warnings()
     reader.warn_of_unread(header.others())
-    if name := bundles.unsplit():
+    if len(header.found["bundle"]) == 1 and (name := bundles.unsplit()):
+        marks = [mark for mark in "/-. " if mark in name][:1]
         reader.fault(
             next((row for row, cells in header.body() if name in cells[at]), header.row),
             at,
-            f"{quoted(name)} could be one item or several; join items with '+', or give "
-            "--separator with the character that joins them ('+' keeps this name whole)",
+            cause(
+                "separator",
+                f"{quoted(name)} could be one item or several, which are best joined with '+'",
+                Answer("it is one item", {"separator": "+"}),
+                *(Answer(f"{mark!r} joins items", {"separator": mark}) for mark in marks),
+            ),
         )
 
 

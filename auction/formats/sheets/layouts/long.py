@@ -40,7 +40,7 @@ def read_long(reader: RowReader) -> None:
             _check_price(reader, bid, row, reader.value(row, cells))
         latest[label] = bid
         units = 1 if quantities is None else reader.quantity(row, cells, quantities)
-        part = reader.cell(bundles.read, row, cells, at)
+        part = reader.bundle(bundles, row, cells)
         if part == {}:
             reader.fault(row, at, "the item is missing")
         for item, count in (part or {}).items():
@@ -50,12 +50,8 @@ def read_long(reader: RowReader) -> None:
     for bid in bids.values():
         if bid.owner is not None and bid.value is not None:
             draft.add_numbered(bid.owner, bid.bundle, bid.value, bid.bundle.values())
+            reader.bid_rows.append(bid.row)
     draft.language = "or"
-    if len(draft.bidders) < len(draft.values) and not reader.options.get("language"):
-        draft.warnings.append(
-            "In a long sheet a bidder may win several of its bids (OR). "
-            "If it may win only one, give --language xor."
-        )
     reader.warn_of_unread(header.others())
 
 

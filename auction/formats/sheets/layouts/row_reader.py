@@ -1,7 +1,8 @@
-"""What the three layouts of a sheet share: reading a row's cells, and noting what is wrong."""
+"""What the layouts of a sheet share: reading a row's cells, and noting what is wrong."""
 
 import math
 import re
+from array import array
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
@@ -11,7 +12,8 @@ from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.numbered_bids import bidder_name
 from auction.formats.common.options import ReadOptions
 from auction.formats.sheets.cells.amounts import Amounts, is_amount
-from auction.formats.sheets.cells.grid import Row, filled_down
+from auction.formats.sheets.cells.bundles import Bundles
+from auction.formats.sheets.cells.grid import Row, filled_down, tidy
 from auction.formats.sheets.cells.names import Names
 from auction.formats.sheets.layouts.header import Header
 from auction.formats.sheets.layouts.headings import REMARKS, heading_key, is_total
@@ -23,10 +25,12 @@ _WORDS_IN_A_FOOTNOTE = 3
 
 
 class RowReader:
-    """The state of reading one sheet into `draft`."""
+    """The state of reading one sheet into `draft`. `bid_rows` has the row of each bid."""
 
-    def __init__(self, header: Header, layout: str, terms: Terms, options: ReadOptions) -> None:
-        self.header, self.options = header, options
+    def __init__(
+        self, header: Header, layout: str, terms: Terms, options: ReadOptions, guessed: bool
+    ) -> None:
+        self.header, self.options, self.layout_is_guessed = header, options, guessed
         self.draft = Draft(f"{layout} {header.sheet.kind}")
         self.items = Names("item", options.get("case"), terms.supplies, self.draft.items)
         self.bidders = Names("bidder", options.get("case"), None, self.draft.bidders)
@@ -35,9 +39,13 @@ class RowReader:
         self.amounts = Amounts(
             lambda: header.cells_of(self.value_column), options.get("decimal"), header.sheet.plain
         )
+        self.bid_rows = array("q")
         self._totals_left = 3
         taken = {columns[0] for columns in header.found.values()}
         self._unassigned = set() if layout == "wide" else set(range(len(header.cells))) - taken
+        keys = [heading_key(header.cells[at]) for at in header.found.get("bundle", ())]
+        stems = {key.rstrip("0123456789") for key in keys}
+        self._spreads_bundle = len(stems) == 1 and stems.isdisjoint(keys)
         self._first_column = min(taken)
         after = header.cells[self.value_column + 1 : self.value_column + 2]
         self._remarks_follow = header.sheet.plain and any(heading_key(h) in REMARKS for h in after)
@@ -76,7 +84,7 @@ class RowReader:
         except InputError:
             raise
         except ValueError as error:
-            self.fault(row, at, str(error))
+            self.fault(row, at, error.args[0] if type(error) is ValueError else str(error))
             return None
 
     def fault(self, row: int, column: int, cause: str) -> None:
@@ -87,7 +95,24 @@ class RowReader:
         """The position of a row's bidder. With no such column, each call makes a new one."""
         if self.bidder_column is None:
             return self.draft.bidders[bidder_name(len(self.draft.bidders))]
+        if len(columns := self.header.found["bidder"]) > 1:
+            name = " ".join(filled_down(cells[at]) for at in columns)
+            return self.cell(lambda _: self.bidders.position(name), row, cells, columns[0])
         return self.cell(self.bidders.position, row, cells, self.bidder_column)
+
+    def bundle(self, bundles: Bundles, row: int, cells: Sequence[str]) -> dict[int, int] | None:
+        """A row's items. Several columns name one item, unless they are `Item 1`, `Item 2`."""
+        columns = self.header.found["bundle"]
+        if len(columns) == 1:
+            return self.cell(bundles.read, row, cells, columns[0])
+
+        def read(_: str) -> dict[int, int]:
+            parts = [part for at in columns if (part := tidy(filled_down(cells[at])))]
+            if self._spreads_bundle:
+                return bundles.read(" + ".join(parts))
+            return {self.items.position(" / ".join(parts)): 1}
+
+        return self.cell(read, row, cells, columns[0])
 
     def value(self, row: int, cells: Sequence[str]) -> float | None:
         """A row's value."""
@@ -101,7 +126,8 @@ class RowReader:
 
     def warn_of_unread(self, columns: list[int]) -> None:
         """Name the columns that were passed over."""
-        if headings := [quoted(h) for c in columns if (h := self.header.cells[c].strip())]:
+        unread = (self.header.heading(c) for c in columns if c not in self.header.aside)
+        if headings := [quoted(heading) for heading in unread if heading]:
             self.draft.warnings.append(f"These columns were not read: {listed(headings)}.")
 
     def _overflows(self, cells: Sequence[str]) -> bool:

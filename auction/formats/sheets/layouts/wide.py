@@ -5,18 +5,20 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import islice
 
-from auction.base.errors import InputError
 from auction.base.text import quoted
+from auction.formats.common.questions import Answer, refusal
 from auction.formats.sheets.cells.amounts import Amounts, is_amount
 from auction.formats.sheets.cells.grid import Broken, Merged
+from auction.formats.sheets.doubts.columns import check_items
 from auction.formats.sheets.layouts.header import Header, is_short
-from auction.formats.sheets.layouts.headings import NOTES, ONE_ITEM, REMARKS, TOTALS, heading_key
+from auction.formats.sheets.layouts.headings import (
+    NOT_ITEMS,
+    ONE_ITEM,
+    REMARKS,
+    TICKS,
+    heading_key,
+)
 from auction.formats.sheets.layouts.row_reader import RowReader
-
-_NOT_ITEMS = NOTES | TOTALS | {"round", "rank", "budget", "runde", "rang"}
-_YES = ("x", "yes", "y", "true", "ja", "wahr", "oui", "vrai", "✓", "✔")
-_NO = ("", "no", "n", "false", "nein", "falsch", "non", "faux", "-", "–", "—")
-_TICKS = dict.fromkeys(_YES, 1) | dict.fromkeys(_NO, 0)
 
 
 def read_wide(reader: RowReader) -> None:
@@ -29,7 +31,7 @@ def read_wide(reader: RowReader) -> None:
 
     @lru_cache(maxsize=1000, typed=True)
     def quantity(cell: str) -> int:
-        tick = _TICKS.get(cell.strip().casefold())
+        tick = TICKS.get(cell.strip().casefold())
         return amounts.count(cell, "the quantity", least=0) if tick is None else tick
 
     short, merged = [], []
@@ -48,6 +50,7 @@ def read_wide(reader: RowReader) -> None:
             short.append(row)
         if owner is not None and value is not None:
             draft.add(owner, bundle, value)
+            reader.bid_rows.append(row)
     if merged:
         where = header.sheet.place(merged[0], -1, "")
         draft.warnings.append(f"A merged quantity, as in {where}, counts in each cell it covers.")
@@ -71,10 +74,10 @@ def _items(reader: RowReader) -> dict[int, str]:
     ids = header.column("id")
     if ids is not None and _is_item(reader, ids):
         del header.found["id"]
-    taken = {columns[0] for columns in header.found.values()}
+    taken = {column for columns in header.found.values() for column in columns} | header.aside
     others = [column for column in range(len(header.cells)) if column not in taken]
     counted, worded = _contents(header, others)
-    aside = {column for column in others if heading_key(header.cells[column]) in _NOT_ITEMS}
+    aside = {column for column in others if heading_key(header.cells[column]) in NOT_ITEMS}
     aside -= {column for column in sorted(aside & counted) if _is_item(reader, column)}
     notes = {c for c in aside | (worded - counted) if header.cells[c].strip() not in known}
     _refuse_item_names(header, sorted(notes - aside))
@@ -91,18 +94,10 @@ def _items(reader: RowReader) -> dict[int, str]:
                 reader.fault(header.row, column, f"item {quoted(item)} has two columns")
             reader.draft.items.setdefault(item, len(reader.draft.items))
             items[column] = item
-    if not items and not reader.draft.problems:
-        raise InputError(
-            "found no bundle column, and no column of quantities for an item; "
-            "rename a column or give --column bundle=HEADING",
-            header.sheet.place(header.row, -1, ""),
-        )
+    if not reader.draft.problems:
+        check_items(reader, list(items), sorted(notes - aside))
+    header.shown |= dict.fromkeys(items, "item")
     reader.warn_of_unread(sorted(notes - (aside - counted)))
-    if len(items) == 1 and not known:
-        reader.draft.warnings.append(
-            f"The column {quoted(next(iter(items.values())))} was read as one item's quantities. "
-            "If it lists items, give --column bundle=HEADING."
-        )
     return items
 
 
@@ -126,14 +121,15 @@ def _is_item(reader: RowReader, column: int) -> bool:
 
 def _refuse_item_names(header: Header, worded: list[int]) -> None:
     """Words under `item 1` and `item 2` are a bundle, and no notes."""
-    for column in worded:
-        numbered = re.fullmatch(r"(\D+)\d+", heading_key(header.cells[column]))
-        if numbered and numbered[1] in ONE_ITEM:
-            raise InputError(
-                "this column holds words, where an item's quantities were expected; "
-                "put the items of each bid in one column 'bundle', as in 'north + south'",
-                header.place(header.row, column),
-            )
+    stems = {at: re.fullmatch(r"(\D+)\d+", heading_key(header.cells[at])) for at in worded}
+    if columns := [at for at, stem in stems.items() if stem and stem[1] in ONE_ITEM]:
+        headings = list(map(header.heading, columns))
+        raise refusal(
+            "bundle",
+            "This column holds words, where an item's quantities were expected",
+            Answer("these list each bid's items", {"columns": {"bundle": headings}}),
+            place=header.place(header.row, columns[0]),
+        )
 
 
 def _contents(header: Header, columns: list[int]) -> tuple[set[int], set[int]]:
@@ -143,7 +139,7 @@ def _contents(header: Header, columns: list[int]) -> tuple[set[int], set[int]]:
     for _, cells in header.body():
         for column in columns:
             if cell := cells[column]:
-                tick = _TICKS.get(cell.strip().casefold())
+                tick = TICKS.get(cell.strip().casefold())
                 if tick or is_amount(cell) or type(cell) is Broken:
                     counted.add(column)
                 elif tick is None:

@@ -173,7 +173,7 @@ def test_a_repeated_bundle_keeps_its_highest_value():
 
 def test_two_columns_for_one_role_need_a_choice():
     text = "bidder,bundle,bid,value\na,x,5,6"
-    assert "--column 'value=bid'" in refusal(text)
+    assert "--column value=bid" in refusal(text)
     assert auction.loads(text, columns={"value": "value"}).values.tolist() == [6]
 
 
@@ -192,7 +192,7 @@ def test_wide():
     market = auction.loads(",x,Bidder,y,Bid,why,z\n0,1,a,,5,rush,0\n1,0,a,2.0,3,,0\n2,0,b,0,10,,0")
     assert bids(market) == {"a": [({"x": 1}, 5), ({"y": 2}, 3)], "b": [({}, 10)]}
     assert (market.items, market.file_format) == (("x", "y", "z"), "wide CSV")
-    assert market.warnings == ("These columns were not read: 'why'.",)
+    assert market.warnings[0] == "These columns were not read: 'why'."
 
 
 @pytest.mark.parametrize(

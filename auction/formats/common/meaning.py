@@ -1,0 +1,98 @@
+"""What listed bids mean: unit or bundle prices, one bid or several, whole or in part."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from auction.base import limits
+from auction.base.decimals import exact
+from auction.base.errors import InputError
+from auction.base.text import number, quoted
+from auction.formats.common.draft import Draft
+from auction.formats.common.options import ReadOptions
+from auction.formats.common.questions import Answer, doubt
+from auction.formats.common.repeats import without_repeats
+from auction.model.languages.forms import Divisible, Or
+from auction.model.market import Auction
+
+PER_UNIT = Answer("each price is for one unit", {"price_per": "unit"})
+PER_BUNDLE = Answer("each price is for the whole quantity", {"price_per": "bundle"})
+_SEVERAL = Answer("each may win several", {"language": "or"})
+_ONE = Answer("each may win only one", {"language": "xor"})
+
+
+def as_meant(market: Auction, draft: Draft, options: ReadOptions) -> Auction:
+    """A market of listed bids under the options, warning where another reading is likely."""
+    for name in ("price_per", "partial_fills"):
+        if draft.languages and options.get(name) in ("unit", True):
+            who = quoted(next(iter(draft.languages)))
+            cause = f"applies to plain lists of bids, but {who} uses a bid language"
+            raise InputError(cause, f"--{name.replace('_', '-')}")
+    if options.get("price_per") == "unit":
+        market = _multiplied(market)
+    several = (options.get("language") or draft.language) == "or"
+    if draft.merges_repeats and not several:
+        market = without_repeats(market, "keep" not in options)
+    if draft.preview and not draft.states_languages:
+        market = market._replace(warnings=(*market.warnings, *_doubts(market, draft, options)))
+    counts = zip(market.bidders, np.diff(market.bid_starts).tolist(), strict=True)
+    languages: dict[str, Any] = {}
+    if options.get("partial_fills"):
+        languages = {name: Divisible(market.bids(name), not several) for name, n in counts if n}
+    elif several:
+        languages = {name: Or(market.bids(name)) for name, n in counts if n > 1}
+    languages |= draft.languages
+    return market._with_languages(languages) if languages else market
+
+
+def _multiplied(market: Auction) -> Auction:
+    """Each price times its bundle's units, in decimals: 3 at 1.1 is 3.3."""
+    if market.rules.side == "buy" and (market.bundle_units == 1).all():
+        needed = market.supplies[market.bundle_items]
+        if (needed > 1).any():
+            warning = "The offers state no quantities, so each is for all the units needed."
+            market = market._replace(bundle_units=needed, warnings=(*market.warnings, warning))
+    values, sizes = market.values.copy(), market.sizes
+    for bid in np.flatnonzero(sizes != 1).tolist():
+        values[bid] = float(exact(values[bid]) * int(sizes[bid]))
+        if values[bid] > limits.MAX_VALUE:
+            who = quoted(market.bidders[market.owners[bid]])
+            raise InputError(f"a bid of {who} comes to more than {number(limits.MAX_VALUE)}")
+    return market._replace(values=values)
+
+
+def _doubts(market: Auction, draft: Draft, options: ReadOptions) -> Iterator[str]:
+    who, bid = ("supplier", "offer") if market.rules.side == "buy" else ("bidder", "bid")
+    counted = bool((market.bundle_units > 1).any())
+    if counted and "price_per" not in options and draft.has_quantities:
+        words = "Each value was read as the price of the whole quantity"
+        yield doubt("price_per", words, PER_BUNDLE._replace(assumed=True), PER_UNIT)
+    if counted and options.get("price_per") == "unit" and "partial_fills" not in options:
+        yield doubt(
+            "partial_fills",
+            f"Each {bid} wins its whole quantity or nothing",
+            Answer("it is all or nothing", {"partial_fills": False}, assumed=True),
+            Answer("part of a quantity may be won", {"partial_fills": True}),
+        )
+    if "language" in options or np.diff(market.bid_starts).max(initial=0) < 2:
+        return
+    if draft.language == "or":
+        words = f"In a {draft.file_format.split()[0]} sheet a {who} may win several {bid}s (OR)"
+        yield doubt("language", words, _SEVERAL._replace(assumed=True), _ONE)
+    elif _are_separate_lots(market, draft):
+        words = f"Each {who} can win one lot only, though some have {bid}s on several"
+        yield doubt("language", words, _ONE._replace(assumed=True), _SEVERAL)
+
+
+def _are_separate_lots(market: Auction, draft: Draft) -> bool:
+    """Whether bids look like lots that add up. Alternatives tend to overlap, as packages do."""
+    lengths = np.diff(market.bundle_starts)
+    if (lengths <= 1).all():
+        return len(market.items) > 1 or draft.has_quantities
+    if draft.speaks_of_packages and market.rules.side == "sell":
+        return False
+    if market.rules.side == "buy" or (lengths == 1).mean() > 0.8:
+        return True
+    pairs = np.repeat(market.owners, lengths) * len(market.items) + market.bundle_items
+    return len(np.unique(pairs)) == len(pairs)

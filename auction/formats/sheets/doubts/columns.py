@@ -1,0 +1,205 @@
+"""Which column is what, where the headings do not say."""
+
+import math
+from collections.abc import Sequence
+
+from auction.base.errors import InputError
+from auction.base.text import listed, quoted
+from auction.base.validation import NO_BUDGETS
+from auction.formats.common.account import showing
+from auction.formats.common.draft import Draft
+from auction.formats.common.options import ReadOptions
+from auction.formats.common.questions import Answer, doubt, refusal
+from auction.formats.sheets.cells.amounts import Amounts
+from auction.formats.sheets.cells.grid import Sheet
+from auction.formats.sheets.layouts.guesses import (
+    COUNTS,
+    LABELS,
+    fill_roles,
+    is_numeric,
+    is_price,
+    is_worded,
+)
+from auction.formats.sheets.layouts.header import AS_MATRIX, Header, candidates, top_rows
+from auction.formats.sheets.layouts.headings import TICKS, heading_words, vocabulary
+from auction.formats.sheets.layouts.matrix import matrix_header, price_columns
+from auction.formats.sheets.layouts.row_reader import RowReader
+
+_AS_WIDE = Answer("each column is an item, and holds the units wanted", {"format": "wide"})
+_OF_BIDDERS = vocabulary(
+    "paid deposit member agree agreed accept terms consent registered confirmed verified "
+    "newsletter age rating score zip postcode year"
+)
+_ENDS = vocabulary("origin destination from to von nach origen destino départ arrivée")
+_QUALIFIERS = _ENDS | vocabulary(
+    "section session slot period term semester day week month shift hour size colour color grade "
+    "variant region zone area band block location site floor room row seat class group"
+)
+_ANSWERS = 12
+
+
+def no_header(sheet: Sheet, options: ReadOptions) -> InputError:
+    """The error for a sheet in which no row names the value and one more role."""
+    rows = top_rows(sheet)
+    if not rows:
+        return InputError("holds no rows")
+    row, cells = max(rows, key=lambda row: (len(candidates(row[1], options)), min(len(row[1]), 3)))
+    header = Header(sheet, row, cells, candidates(cells, options))
+    for heading in (options.get("columns") or {}).values():
+        if heading and isinstance(heading, str):
+            header.headed(heading, "--column")
+    fill_roles(header, options)
+    numbered = any(is_numeric(header, at) for at in range(min(len(cells), 500)))
+    headed = not any(map(_is_number, (cells[0], cells[-1])))
+    if header.found or (numbered and headed and len(cells) > 1):
+        role = "bidder" if "value" in header.found else "value"
+        matrix = matrix_header(sheet, options) if role == "value" else None
+        tabular = matrix is not None and len(price_columns(matrix, options)) > 1
+        both = {"bidder", "bundle"} <= header.found.keys()
+        error = no_column(header, role, False, [AS_MATRIX] * (tabular and not both))
+        return showing(error, header.preview())
+    headings = listed([quoted(cell.strip(), 30) for cell in cells if cell.strip()], limit=8)
+    error = InputError(
+        f"found no header such as 'bidder,bundle,value' in {headings}; add one, "
+        "or give --format if this is not a sheet",
+        sheet.place(row, -1, ""),
+    )
+    return showing(error, header.preview())
+
+
+def _is_number(cell: str) -> bool:
+    return cell.strip().replace(".", "").isdecimal()
+
+
+def no_column(
+    header: Header, role: str, optional: bool, first: Sequence[Answer] = ()
+) -> InputError:
+    """The question of which column has a role."""
+    others = [at for at in header.others() if header.heading(at)]
+    taken = {at for columns in header.found.values() for at in columns} | header.aside
+    spare = others or [at for at in range(len(header.cells)) if at not in taken]
+    spare = [at for at in spare[:200] if header.heading(at)]
+    if role == "value":
+        spare = [at for at in spare if is_numeric(header, at)]
+    else:
+        spare.sort(key=lambda at: not is_worded(header, at))
+    answers = [*first, *(_takes(role, header.heading(at)) for at in spare[:_ANSWERS])]
+    if optional:
+        answers.append(Answer("each row is a bidder of its own", {"columns": {role: ""}}))
+    among = f" among {listed(quoted(header.heading(at), 30) for at in others)}" if others else ""
+    words = f"Found no {role} column{among}" + ("" if answers else "; add one")
+    return refusal(role, words, *answers, place=header.sheet.place(header.row, -1, ""))
+
+
+def _takes(role: str, heading: str) -> Answer:
+    says = "names the items" if role == "bundle" else f"is the {role}"
+    return Answer(f"{quoted(heading, 30)} {says}", {"columns": {role: heading}})
+
+
+def check_items(reader: RowReader, items: list[int], worded: list[int]) -> None:
+    """Ask unless the columns that a wide sheet would take for `items` surely are."""
+    header, options = reader.header, reader.options
+    place = header.sheet.place(header.row, -1, "")
+    named = _bundle_answers(header, worded)
+    if not items:
+        words = "Found no bundle column, and no column of quantities for an item"
+        raise refusal("bundle", words + ("" if named else "; add one"), *named, place=place)
+    if not reader.layout_is_guessed or reader.items.known:
+        return
+    supplied = options.get("supplies") or {}
+    items = [at for at in items if header.heading(at) not in supplied]
+    words_of = {at: set(heading_words(header.cells[at])) for at in items}
+    if len(items) > 1 and _are_prices(reader, items):
+        words = "The cells under the items look like prices, and not like quantities"
+        raise refusal("format", words, AS_MATRIX, _AS_WIDE, place=place)
+    odd = [at for at in items if _is_no_item(header, at, words_of[at], bool(worded))]
+    if len(items) == 1 and not supplied and not odd:
+        counts = is_numeric(header, items[0]) and "supply" in options and not worded
+        odd = [] if counts or words_of[items[0]] & COUNTS else items
+    if odd:
+        numbers = [at for at in odd if is_numeric(header, at)]
+        words = f"Found no bundle column, and {quoted(header.heading(odd[0]))} may be no item"
+        answers = [*named, *(_takes("bundle", header.heading(at)) for at in numbers[:_ANSWERS])]
+        if len(odd) < len(items):
+            answers.append(Answer("the others are", {"ignore": list(map(header.heading, odd))}))
+        raise refusal("bundle", words, *answers, _AS_WIDE, place=place)
+    if len(items) == 1 and not supplied and named:
+        words = f"The column {quoted(header.heading(items[0]))} was read as one item's quantities"
+        reader.draft.warnings.append(
+            doubt("bundle", words, _AS_WIDE._replace(assumed=True), *named)
+        )
+
+
+def _bundle_answers(header: Header, worded: list[int]) -> list[Answer]:
+    headings = [heading for heading in map(header.heading, worded[:_ANSWERS]) if heading]
+    answers = [_takes("bundle", heading) for heading in headings]
+    ends = [heading for heading in headings if not _ENDS.isdisjoint(heading_words(heading))]
+    if len(pair := ends if len(ends) > 1 else headings) == 2 or len(ends) > 1:
+        together = Answer("these name an item together", {"columns": {"bundle": pair}})
+        answers.insert(0 if len(ends) > 1 else len(answers), together)
+    return answers
+
+
+def _is_no_item(header: Header, column: int, words: set[str], beside_names: bool) -> bool:
+    """Whether a column numbers the lots, or says something about each bidder."""
+    cells = header.filled(column)
+    ticks = all(cell in ("0", "1") or cell.casefold() in TICKS for cell in cells)
+    if not ticks and (words & LABELS and not words & {"of"} and len(words) > 1):
+        return not header.heading(column)[-1].isdigit()
+    if not ticks and any(len(cell) > 9 and cell.isdecimal() for cell in cells):
+        return True
+    return bool(words & _OF_BIDDERS) and (beside_names or not ticks)
+
+
+def _are_prices(reader: RowReader, items: list[int]) -> bool:
+    """Whether the value is the sum of each row, or every row asks for far more than there is."""
+    header = reader.header
+    amounts = Amounts(lambda: (), reader.options.get("decimal"), plain=True)
+
+    def amount(cell: str) -> float:
+        try:
+            return amounts.money(cell)
+        except ValueError:
+            return 0
+
+    rows = [[amount(row[at]) for at in (*items, reader.value_column)] for row in header.sample[:50]]
+    rows = [row for row in rows if any(row[:-1])]
+    if not rows or max(max(row[:-1]) for row in rows) <= 1:
+        return False
+    if all(math.isclose(math.fsum(row[:-1]), row[-1]) for row in rows):
+        return True
+    stocked = "supply" in reader.options or "supplies" in reader.options
+    return not stocked and all(max(row[:-1]) >= 10 for row in rows)
+
+
+def warn_of_columns(header: Header, draft: Draft, options: ReadOptions) -> None:
+    """Warn of an unread column that may be a budget, the bid, or part of an item's name."""
+    chosen = options.get("columns") or {}
+    read = {at for columns in header.found.values() for at in columns} | header.shown.keys()
+    for at in set(range(min(len(header.cells), 200))) - read - header.aside:
+        heading, words = header.heading(at), set(heading_words(header.cells[at]))
+        ignore = Answer("it does not matter", {"ignore": [heading]}, assumed=True)
+        if "budget" in words:
+            draft.warnings.append(f"The column {quoted(heading)} binds no one: {NO_BUDGETS}.")
+        elif (
+            "value" not in chosen and header.key("value") == "value" and is_price(header, at, words)
+        ):
+            said = f"The bids were taken from the value, and not from {quoted(heading)}"
+            draft.warnings.append(doubt("value", said, ignore, _takes("value", heading)))
+        elif "bundle" not in header.found:
+            continue
+        elif (
+            words & COUNTS and "quantity" not in {*header.found, *chosen} and is_numeric(header, at)
+        ):
+            said = f"Each bid is for one unit, whatever stands under {quoted(heading)}"
+            draft.warnings.append(doubt("quantity", said, ignore, _takes("quantity", heading)))
+        elif words & _QUALIFIERS and _divides_items(header, at):
+            both = [*map(header.heading, header.found["bundle"]), heading]
+            said = f"Rows that differ under {quoted(heading)} were read as bids on one item"
+            answer = Answer("these name an item together", {"columns": {"bundle": both}})
+            draft.warnings.append(doubt("bundle", said, ignore, answer))
+
+
+def _divides_items(header: Header, column: int) -> bool:
+    named = [(*(row[at] for at in header.found["bundle"]), row[column]) for row in header.sample]
+    return len(set(named)) > len({name[:-1] for name in named})

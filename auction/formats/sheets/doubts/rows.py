@@ -1,0 +1,204 @@
+"""Rows that may be no bids: withdrawn ones, and the other side of an exchange."""
+
+import re
+
+from auction.base.errors import InputError
+from auction.base.text import listed, quoted, suggestion
+from auction.formats.common.draft import Problems, Terms
+from auction.formats.common.options import ReadOptions
+from auction.formats.common.questions import Answer, cause, doubt, refusal, several
+from auction.formats.sheets.cells.grid import filled_down
+from auction.formats.sheets.doubts.side import BUY
+from auction.formats.sheets.layouts.header import Header
+from auction.formats.sheets.layouts.headings import TICKS, heading_words, vocabulary
+
+_STATUS = vocabulary("status state statut état estado stato situação stand статус 状态")
+_VOID = vocabulary(
+    "withdrawn withdrew withdraw withdrawal cancelled canceled cancel retracted revoked rejected "
+    "invalid void voided disqualified deleted expired superseded ineligible noncompliant inactive "
+    "excluded zurückgezogen storniert ungültig abgelehnt widerrufen ausgeschlossen retiré retirée "
+    "annulé annulée rejeté rejetée retirada retirado anulada anulado cancelada cancelado rechazada "
+    "ritirata ritirato annullata annullato ingetrokken geannuleerd ongeldig wycofana отозвана"
+)
+_VOID_ALONE = vocabulary("late duplicate draft declined test")
+_VALID = vocabulary(
+    "valid active eligible compliant approved accepted confirmed qualified verified gültig valide "
+    "válida válido valida geldig"
+)
+_STANDING = _VALID | vocabulary(
+    "ok open live submitted received placed winning won winner outbid lost losing leading new "
+    "complete completed final paid sold awarded aktiv activa"
+)
+_BUYS = vocabulary("buy buyer buying bid b demand purchase kauf kaufen käufer achat compra koop")
+_SELLS = vocabulary(
+    "sell seller selling ask offer s supply sale verkauf verkaufen verkäufer vente venta venda "
+    "vendita verkoop"
+)
+_SIDES = vocabulary("side direction buy sell b s type role action seite richtung sens lado tipo")
+_VALUES_KEPT = 50
+_LETTERS = re.compile(r"[^\W\d]{3}")
+
+
+def _said(cell: str) -> str:
+    return " ".join(filled_down(cell).split()).casefold()
+
+
+def leave_out(header: Header, options: ReadOptions) -> list[str]:
+    """Set aside the columns and rows that the options name. Returns the warnings."""
+    for heading in several(options.get("ignore")):
+        header.aside.update(header.headed(heading, "--ignore"))
+    warnings = []
+    skipped: set[int] = set()
+    read = {at for columns in header.found.values() for at in columns}
+    for heading, values in (options.get("exclude") or {}).items():
+        at = header.headed(heading, "--exclude")[0]
+        cells = {row: _said(cells[at]) for row, cells in header.body()}
+        present, unwanted = set(cells.values()), set(map(_said, several(values)))
+        for value in sorted(unwanted - present):
+            hint = suggestion(value, present)
+            warnings.append(f"No row has {quoted(value)} under {quoted(heading)}{hint or '.'}")
+        skipped.update(row for row, cell in cells.items() if cell in unwanted)
+        header.aside |= {at} - read
+    if skipped:
+        warnings += _left_behind(header, skipped)
+        header.skipped = skipped
+        vars(header).pop("sample", None)
+        if not header.sample:
+            raise InputError("leaves out every row", "--exclude")
+    return warnings
+
+
+def _left_behind(header: Header, skipped: set[int]) -> list[str]:
+    """A log may withdraw a bid in a later row. An item may be in no row that stays."""
+    if not {"bidder", "bundle"} <= header.found.keys():
+        return []
+    who, what = header.found["bidder"][0], header.found["bundle"][0]
+    kept: dict[tuple[str, str], int] = {}
+    gone, warnings = {}, []
+    for row, cells in header.body():
+        key = _said(cells[who]), _said(cells[what])
+        if row not in skipped:
+            kept[key] = row
+        else:
+            gone[key] = row, cells[what].strip()
+    if earlier := [kept[key] for key, (row, _) in gone.items() if kept.get(key, row) < row]:
+        places = listed(header.sheet.place(row, -1, "") for row in earlier)
+        warnings.append(f"A bid still stands though a later row for it was left out: {places}.")
+    stay = {item for _, item in kept}
+    if lost := {quoted(name): None for key, (_, name) in gone.items() if key[1] not in stay}:
+        warnings.append(f"No row that stays bids on just {listed(lost)}.")
+    return warnings
+
+
+def check_rows(
+    header: Header, terms: Terms, options: ReadOptions, warnings: list[str]
+) -> tuple[Problems, str]:
+    """The questions that columns of status raise, and the heading of one where all rows sell."""
+    asked, sellers = Problems(), ""
+    ignored = {at for h in several(options.get("ignore")) for at in header.headed(h, "--ignore")}
+    filtered = {header.headed(h, "--exclude")[0] for h in options.get("exclude") or ()}
+    taken = {at for columns in header.found.values() for at in columns} | ignored
+    taken |= header.aside - filtered
+    columns = [at for at in range(min(len(header.cells), 200)) if at not in taken]
+    columns = [at for at in columns if header.heading(at) not in (terms.supplies or ())]
+    for at, values in _values(header, columns).items():
+        heading, words = header.heading(at), set(heading_words(header.cells[at]))
+        if not heading:
+            continue
+        place, all_stand = header.place(header.row, at), Answer("all stand", {"ignore": [heading]})
+        if _is_side(words, values):
+            header.aside.add(at)
+            sellers = _one_side(heading, values, place) or sellers
+        elif void := _void(words, values, at in filtered):
+            header.aside.add(at)
+            some = listed(quoted(values[value]) if value else "nothing" for value in void)
+            said = f"Some rows say {some} under {quoted(heading)}, and may be no bids"
+            leave = Answer(
+                "they are to be left out", {"exclude": {heading: [values[v] for v in void]}}
+            )
+            asked.add(place, cause("exclude", said, leave, all_stand))
+        elif words & _STATUS and at not in filtered and (odd := _unknown(words, values)):
+            header.aside.add(at)
+            answers = (
+                Answer(
+                    f"rows with {quoted(values[v])} are no bids",
+                    {"exclude": {heading: [values[v]]}},
+                )
+                for v in odd
+            )
+            said = f"The rows differ under {quoted(heading)}, so some may be no bids"
+            asked.add(place, cause("exclude", said, *answers, all_stand))
+        elif noted := [values[v] for v in values if not _VOID.isdisjoint(heading_words(v))]:
+            said = f"A bid stands although it says {quoted(noted[0])} under {quoted(heading)}"
+            leave = Answer("it is to be left out", {"exclude": {heading: noted[:5]}})
+            warnings.append(doubt("exclude", said, all_stand._replace(assumed=True), leave))
+    return asked, sellers
+
+
+def _values(header: Header, columns: list[int]) -> dict[int, dict[str, str]]:
+    """Each column's first few values, and any that voids a bid, each with its first spelling."""
+    found: dict[int, dict[str, str]] = {at: {} for at in columns}
+    seen: dict[int, set[str]] = {at: set() for at in columns}
+    for _, cells in header.body() if columns else ():
+        if sum(map(bool, cells)) < 3 and "".join(cells[:1]).casefold().startswith("total"):
+            continue
+        for at in columns:
+            if (cell := filled_down(cells[at])) in seen[at]:
+                continue
+            if len(seen[at]) < _VALUES_KEPT:
+                seen[at].add(cell)
+            elif not _LETTERS.search(cell) or _VOID.isdisjoint(heading_words(cell)):
+                continue
+            if len(found[at]) < 4 * _VALUES_KEPT:
+                found[at].setdefault(_said(cell), " ".join(cell.split()))
+    return found
+
+
+def _plain(value: str) -> str:
+    return "".join(heading_words(value))
+
+
+def _is_side(heading: set[str], values: dict[str, str]) -> bool:
+    said = set(map(_plain, values)) - {""}
+    if not said or not said <= _BUYS | _SELLS:
+        return False
+    if heading & _SIDES:
+        return bool(heading - {"type", "tipo"}) or not said <= {"b", "s", "offer", "sale"}
+    return bool(said & _BUYS - {"b"}) and bool(said & _SELLS - {"s"})
+
+
+def _one_side(heading: str, values: dict[str, str], place: str) -> str:
+    """The heading, if every row sells."""
+    buys = [values[value] for value in values if _plain(value) in _BUYS]
+    sells = [values[value] for value in values if _plain(value) in _SELLS]
+    if buys and sells:
+        raise refusal(
+            "exchange",
+            "Some rows buy and others sell, and an exchange is not supported",
+            Answer("you sell to the rows that buy", {"exclude": {heading: sells}, "side": "sell"}),
+            Answer("you buy from the rows that sell", {"exclude": {heading: buys}, **BUY.options}),
+            place=place,
+        )
+    return heading if sells else ""
+
+
+def _void(heading: set[str], values: dict[str, str], filtered: bool) -> list[str]:
+    """The values that say that a row is no bid."""
+    ticks = {value: (TICKS | {"0": 0, "1": 1, "si": 1, "sí": 1}).get(value) for value in values}
+    if len(heading) <= 3 and heading & _VOID:
+        return [value for value, tick in ticks.items() if tick != 0]
+    if len(heading) <= 3 and heading & _VALID and None not in ticks.values():
+        unticked = [value for value, tick in ticks.items() if not tick]
+        return unticked if len(unticked) < len(ticks) else [value for value in unticked if value]
+    if heading & _STATUS:
+        void = _VOID | _VOID_ALONE | {"not", "non"}
+        return [value for value in values if not void.isdisjoint(heading_words(value))]
+    return [] if filtered else [value for value in values if _plain(value) in _VOID]
+
+
+def _unknown(heading: set[str], values: dict[str, str]) -> list[str]:
+    """The values of a status that varies and is not known to stand. A `State` may be Ohio."""
+    said = [value for value in values if value]
+    odd = [value for value in said if _plain(value) not in _STANDING]
+    placelike = heading & {"state", "estado", "stato", "stand"} and len(odd) == len(said)
+    return odd if len(values) > 1 and not placelike else []

@@ -1,0 +1,205 @@
+"""The matrix layout: a price in each cell, with bidders down the side and items along the top.
+
+Where the side is headed as items, as in a tabulation of tenders, the bidders are along the top.
+"""
+
+import re
+from collections.abc import Sequence
+
+from auction.base import limits
+from auction.base.errors import InputError
+from auction.base.text import listed, quoted
+from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.options import ReadOptions
+from auction.formats.common.questions import several
+from auction.formats.sheets.cells.amounts import Amounts, is_amount
+from auction.formats.sheets.cells.bundles import Bundles
+from auction.formats.sheets.cells.grid import Broken, Merged, Sheet, filled_down, tidy
+from auction.formats.sheets.cells.names import Names
+from auction.formats.sheets.layouts.guesses import (
+    PRICES,
+    fill_roles,
+    is_no_bid,
+    is_numeric,
+    is_worded,
+)
+from auction.formats.sheets.layouts.header import Header, candidates, top_rows
+from auction.formats.sheets.layouts.headings import (
+    NOT_ITEMS,
+    RESERVE,
+    SUPPLY,
+    TOTALS,
+    heading_key,
+    heading_words,
+    vocabulary,
+)
+
+_SUMMARIES = TOTALS | vocabulary(
+    "subtotal average avg mean median min minimum max maximum lowest highest best winner "
+    "estimate budget reserve durchschnitt moyenne promedio"
+)
+_FILLERS = PRICES | vocabulary("bids prices value grand all of per lot lots item items row usd eur")
+_ON_A_FORM = re.compile(r".*\S\s*\[(.+)\]|(?:your |my )?(?:bid|price|offer) (?:for|on) (.+)", re.I)
+
+
+def matrix_header(sheet: Sheet, options: ReadOptions) -> Header | None:
+    """The first row that heads names and prices, and is about as wide as any."""
+    rows = top_rows(sheet)
+    widths = [sum(bool(cell.strip()) for cell in cells) for _, cells in rows]
+    for (row, cells), width in zip(rows[:20], widths, strict=False):
+        if width < max(2 - (not cells[0].strip()), (max(widths) + 1) // 2) or len(cells) < 2:
+            continue
+        header = Header(sheet, row, cells, candidates(cells, options))
+        header.found.pop("value", None)
+        _choose_side(header, options)
+        if price_columns(header, options):
+            return header
+    return None
+
+
+def _choose_side(header: Header, options: ReadOptions) -> None:
+    """Leave the one role, bidder or bundle, that names the rows."""
+    found, chosen = header.found, options.get("columns") or {}
+    if not found.keys() & {"bidder", "bundle"}:
+        fill_roles(header, options)
+        found.pop("value", None)
+    if "bundle" in found and (chosen.get("bundle") or "bidder" not in found):
+        found.pop("bidder", None)
+        header.aside.update([] if chosen.get("bundle") else found["bundle"][1:])
+        found["bundle"] = [at for at in found["bundle"] if at not in header.aside]
+        return
+    found.pop("bundle", None)
+    found.pop("quantity", None)
+    if "bidder" not in found:
+        notes = [heading_key(cell) in NOT_ITEMS for cell in header.cells[:20]]
+        worded = (at for at, note in enumerate(notes) if not note and is_worded(header, at))
+        found["bidder"] = [next(worded, 0)]
+
+
+def price_columns(header: Header, options: ReadOptions) -> list[int]:
+    """The columns of prices, less totals and notes. One that nobody bid in counts."""
+    taken = {at for columns in header.found.values() for at in columns} | header.aside
+    ignored = several(options.get("ignore"))
+    columns = [
+        at
+        for at, cell in enumerate(header.cells)
+        if at not in taken and cell.strip() and cell.strip() not in ignored and not _is_aside(cell)
+    ]
+    numeric = [at for at in columns if is_numeric(header, at)]
+    priced = (
+        at for at in columns if all(map(is_no_bid, header.filled(at))) or _has_price(header, at)
+    )
+    return list(priced) if numeric else []
+
+
+def _has_price(header: Header, column: int) -> bool:
+    cells = (row[column] for row in header.sample)
+    return any(type(cell) is Broken or is_amount(cell) for cell in cells)
+
+
+def _is_aside(label: str) -> bool:
+    return _is_summary(label) or heading_key(label) in NOT_ITEMS | SUPPLY
+
+
+def _is_summary(label: str) -> bool:
+    """Whether a label is such as `Total` or `Lowest bid`, and not `Total Logistics`."""
+    words = set(heading_words(label))
+    summary = bool(words & _SUMMARIES) and words <= _SUMMARIES | _FILLERS
+    return summary or heading_key(label) in RESERVE | TOTALS
+
+
+def read_matrix(
+    header: Header, terms: Terms, options: ReadOptions, buying: bool
+) -> tuple[Draft, Sequence[int]]:
+    """The draft, and the row of each bid. A bidder may win several of its cells."""
+    draft, rows = Draft(f"matrix {header.sheet.kind}"), []
+    draft.language, draft.merges_repeats = "or", True
+    columns, turned = price_columns(header, options), "bundle" in header.found
+    side, quantities = header.found["bundle" if turned else "bidder"], header.column("quantity")
+    header.shown |= dict.fromkeys(columns, "offers" if turned else "item")
+    items = Names("item", options.get("case"), terms.supplies, draft.items)
+    bidders = Names("bidder", options.get("case"), None, draft.bidders)
+    bundles = Bundles(items, options.get("separator") or "+")
+    amounts = Amounts(
+        lambda: (cells[at] for _, cells in header.body() for at in columns),
+        options.get("decimal"),
+        header.sheet.plain,
+    )
+    owners: dict[int, int] = {}
+    lots: dict[int, dict[int, int]] = {}
+    for at in columns:
+        try:
+            if turned:
+                owners[at] = bidders.position(header.cells[at])
+            else:
+                found = _ON_A_FORM.fullmatch(header.heading(at)[:300])
+                lots[at] = bundles.read((found[1] or found[2]) if found else header.cells[at])
+        except ValueError as error:
+            draft.problems.add(header.place(header.row, at), error.args[0])
+    draft.problems.refuse()
+    needed: dict[int, int] = {}
+    passed, zeros = [], []
+    for row, cells in header.body():
+        at = side[0]
+        try:
+            parts = [tidy(filled_down(cells[column])) for column in side]
+            label = (" / " if turned else " ").join(filter(None, parts))
+            priced = any(cells[column].strip() for column in columns)
+            if _is_total(label, cells, columns, draft) or (not priced and len(label.split()) > 4):
+                passed.append(f"{quoted(label)} in {header.sheet.place(row, -1, '')}")
+                continue
+            if header.sheet.ragged and "".join(cells[len(header.cells) :]).strip():
+                raise ValueError("the row has more cells than the header; is a quote missing?")
+            if turned:
+                owner, bundle = -1, bundles.read(label) or {items.position(label): 1}
+                if quantities is not None and cells[at := quantities].strip():
+                    bundle = dict.fromkeys(bundle, amounts.count(cells[at], "the quantity"))
+                    needed |= bundle
+            else:
+                owner, bundle = bidders.position(label), {}
+        except ValueError as error:
+            draft.problems.add(header.place(row, at), error.args[0])
+            continue
+        for at in columns:
+            try:
+                if isinstance(cell := cells[at], Merged) and cell.text.strip():
+                    raise ValueError("a merged price may be for each cell or for all; unmerge it")
+                if type(cell) is not Broken and is_no_bid(cell):
+                    continue
+                value = amounts.money(cell, "the price")
+            except ValueError as error:
+                draft.problems.add(header.place(row, at), error.args[0])
+                continue
+            if value:
+                lot = lots.get(at, bundle)
+                draft.add_numbered(owners.get(at, owner), lot, value, lot.values())
+                rows.append(row)
+            elif buying and not zeros:
+                zeros.append(header.place(row, at))
+        limits.check_limit(len(rows), limits.MAX_BIDS, "bids")
+    if needed and terms.supplies is None:
+        draft.terms.supplies = {name: needed.get(at, 1) for name, at in draft.items.items()}
+    draft.has_quantities = bool(needed)
+    if zeros:
+        draft.warnings.append(f"A price of 0, as in {zeros[0]}, was read as no offer.")
+    if passed:
+        draft.warnings.append(f"These rows are no bids, and were left out: {listed(passed)}.")
+    unread = [at for at in header.others() if header.heading(at)]
+    if headings := [quoted(header.heading(at)) for at in unread]:
+        draft.warnings.append(f"These columns were not read: {listed(headings)}.")
+    if not rows and not draft.problems:
+        raise InputError("holds no price")
+    return draft, rows
+
+
+def _is_total(label: str, cells: Sequence[str], columns: list[int], draft: Draft) -> bool:
+    """A bidder may be called Max or Best, but not Total, `Max bid` or `Reserve`."""
+    if not label:
+        others = (cell for at, cell in enumerate(cells) if at not in columns)
+        return bool(draft.values) and any(map(_is_summary, others))
+    return _is_aside(label) and heading_key(label) not in {
+        "max",
+        "min",
+        "best",
+        *NOT_ITEMS - TOTALS,
+    }
