@@ -1,7 +1,7 @@
 """This project's own JSON, read a few bidders at a time so that a large file stays small."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from auction.base import limits
@@ -43,15 +43,18 @@ def read_scenario(data: bytes) -> Draft:
     try:
         draft.terms = terms_of(validated(AuctionDocument, document))
     except InputError as error:
-        raise InputError([*_shape(document), *error.problems, *draft.problems]) from None
+        raise InputError([*_with_shape(document, error.problems), *draft.problems]) from None
     return draft
 
 
-def _shape(document: Any) -> list[Problem]:
-    """The right shape, for a file that does not keep its bids under each bidder's name."""
-    if isinstance(document, dict) and isinstance(document.get("bidders"), dict):
-        return []
-    return [Problem("", f"bids go under their bidder's name, as in {_SHAPE}")]
+def _with_shape(document: Any, problems: Sequence[Problem]) -> Sequence[Problem]:
+    """The problems, led by the right shape where bids do not stand under their bidder's name."""
+    if not isinstance(document, dict) or not any(
+        isinstance(document.get(key), list) for key in ("bids", "bidders")
+    ):
+        return problems
+    shape = Problem("", f"bids go under their bidder's name, as in {_SHAPE}")
+    return [shape, *(problem for problem in problems if problem.place != "bids")]
 
 
 def terms_of(document: Any) -> Terms:

@@ -50,7 +50,8 @@ def test_the_cap_reaches_the_expansion(cli, tmp_path):
     items = {f"i{n}": 1 for n in range(40)}
     scenario = {"items": items, "bidders": {"ann": {"additive": items}}}
     (tmp_path / "a.json").write_text(json.dumps(scenario))
-    assert f"{2**40 - 1:,} bundles" in cli("convert", "a.json", "o.json").stderr
+    assert "Read 40 bids" in cli("convert", "a.json", "o.json").stdout
+    assert "CATS cannot hold" in cli("convert", "a.json", "o.cats").stderr
     assert "Read 820 bids" in cli("convert", "a.json", "o.json", "--max-bundle-size", 2).stdout
 
 

@@ -15,13 +15,14 @@ from auction.formats.sheets.cells.grid import Sheet
 from auction.formats.sheets.layouts.guesses import (
     COUNTS,
     LABELS,
+    PRICES,
     fill_roles,
     is_numeric,
     is_price,
     is_worded,
 )
 from auction.formats.sheets.layouts.header import AS_MATRIX, Header, candidates, top_rows
-from auction.formats.sheets.layouts.headings import TICKS, heading_words, vocabulary
+from auction.formats.sheets.layouts.headings import TICKS, heading_key, heading_words, vocabulary
 from auction.formats.sheets.layouts.matrix import matrix_header, price_columns
 from auction.formats.sheets.layouts.row_reader import RowReader
 
@@ -34,6 +35,12 @@ _ENDS = vocabulary("origin destination from to von nach origen destino départ a
 _QUALIFIERS = _ENDS | vocabulary(
     "section session slot period term semester day week month shift hour size colour color grade "
     "variant region zone area band block location site floor room row seat class group"
+)
+_OF_PEOPLE = vocabulary("name email mail phone address city country contact company why reason")
+_TITLES = vocabulary("description beschreibung bezeichnung désignation descripción")
+_BESIDE_BIDS = vocabulary(
+    "unitprice unitcost totalcost reserve reserveprice startingbid minimumbid openbid bidtime "
+    "retailvalue estimate"
 )
 _ANSWERS = 12
 
@@ -100,34 +107,66 @@ def check_items(reader: RowReader, items: list[int], worded: list[int]) -> None:
     """Ask unless the columns that a wide sheet would take for `items` surely are."""
     header, options = reader.header, reader.options
     place = header.sheet.place(header.row, -1, "")
-    named = _bundle_answers(header, worded)
+    described = [at for at, cell in enumerate(header.cells[:200]) if heading_key(cell) in _TITLES]
+    named = _bundle_answers(
+        header, list(dict.fromkeys([*worded, *filter(header.filled, described)]))
+    )
     if not items:
         words = "Found no bundle column, and no column of quantities for an item"
         raise refusal("bundle", words + ("" if named else "; add one"), *named, place=place)
     if not reader.layout_is_guessed or reader.items.known:
         return
     supplied = options.get("supplies") or {}
+    lone = len(items) == 1 and not supplied
     items = [at for at in items if header.heading(at) not in supplied]
     words_of = {at: set(heading_words(header.cells[at])) for at in items}
-    if len(items) > 1 and _are_prices(reader, items):
+    counts = [at for at in items if words_of[at] & COUNTS]
+    if len(items) > 1 and not counts and _are_prices(reader, items):
         words = "The cells under the items look like prices, and not like quantities"
         raise refusal("format", words, AS_MATRIX, _AS_WIDE, place=place)
+    varied = [at for at in worded if _may_name_items(header, at)]
     odd = [at for at in items if _is_no_item(header, at, words_of[at], bool(worded))]
-    if len(items) == 1 and not supplied and not odd:
-        counts = is_numeric(header, items[0]) and "supply" in options and not worded
-        odd = [] if counts or words_of[items[0]] & COUNTS else items
+    odd += [at for at in items if at not in odd and heading_key(header.cells[at]) in _BESIDE_BIDS]
+    if lone and not odd and (varied or not (counts or _are_units(reader, items[0], worded))):
+        odd = items
     if odd:
-        numbers = [at for at in odd if is_numeric(header, at)]
+        odd.sort(key=lambda at: not _is_label(header.cells[at]))
+        numbers = [at for at in odd if is_numeric(header, at) and at not in counts]
+        numbers = [at for at in numbers if not words_of[at] & (_OF_BIDDERS | PRICES)]
         words = f"Found no bundle column, and {quoted(header.heading(odd[0]))} may be no item"
         answers = [*named, *(_takes("bundle", header.heading(at)) for at in numbers[:_ANSWERS])]
         if len(odd) < len(items):
-            answers.append(Answer("the others are", {"ignore": list(map(header.heading, odd))}))
+            unread = {"ignore": list(map(header.heading, odd))}
+            answers.append(Answer("only the other columns are items", unread))
         raise refusal("bundle", words, *answers, _AS_WIDE, place=place)
-    if len(items) == 1 and not supplied and named:
+    if lone and (
+        others := named if counts else [*named, _takes("bundle", header.heading(items[0]))]
+    ):
         words = f"The column {quoted(header.heading(items[0]))} was read as one item's quantities"
-        reader.draft.warnings.append(
-            doubt("bundle", words, _AS_WIDE._replace(assumed=True), *named)
-        )
+        wide = _AS_WIDE._replace(assumed=True)
+        reader.draft.warnings.append(doubt("bundle", words, wide, *others))
+
+
+def _may_name_items(header: Header, column: int) -> bool:
+    about_bidders = not _OF_PEOPLE.isdisjoint(heading_words(header.cells[column]))
+    return not about_bidders and len(set(header.filled(column))) > 1
+
+
+def _are_units(reader: RowReader, column: int, worded: list[int]) -> bool:
+    """Whether a lone column holds ones, has a plural heading such as `Widgets`, or a supply."""
+    header = reader.header
+    if worded or not is_numeric(header, column):
+        return False
+    ones = set(header.filled(column)) <= {"0", "1"}
+    return ones or header.heading(column).endswith("s") or "supply" in reader.options
+
+
+def _is_label(heading: str) -> bool:
+    """Whether a heading is such as `auction_id` or `Stall no`. `No 7` may be an item."""
+    words = heading_words(heading)
+    glued = heading_key(heading) in ("auctionid", "listingid", "tenderid", "projectid", "auction")
+    labelled = len(words) > 1 and not LABELS.isdisjoint(words) and "of" not in words
+    return glued or (labelled and not words[-1].isdigit())
 
 
 def _bundle_answers(header: Header, worded: list[int]) -> list[Answer]:
@@ -144,8 +183,8 @@ def _is_no_item(header: Header, column: int, words: set[str], beside_names: bool
     """Whether a column numbers the lots, or says something about each bidder."""
     cells = header.filled(column)
     ticks = all(cell in ("0", "1") or cell.casefold() in TICKS for cell in cells)
-    if not ticks and (words & LABELS and not words & {"of"} and len(words) > 1):
-        return not header.heading(column)[-1].isdigit()
+    if not ticks and _is_label(header.cells[column]):
+        return True
     if not ticks and any(len(cell) > 9 and cell.isdecimal() for cell in cells):
         return True
     return bool(words & _OF_BIDDERS) and (beside_names or not ticks)

@@ -29,6 +29,7 @@ _STANDING = _VALID | vocabulary(
     "ok open live submitted received placed winning won winner outbid lost losing leading new "
     "complete completed final paid sold awarded aktiv activa"
 )
+_CONDITIONS = vocabulary("deposit paid registered agree agreed terms")
 _BUYS = vocabulary("buy buyer buying bid b demand purchase kauf kaufen käufer achat compra koop")
 _SELLS = vocabulary(
     "sell seller selling ask offer s supply sale verkauf verkaufen verkäufer vente venta venda "
@@ -128,6 +129,10 @@ def check_rows(
             )
             said = f"The rows differ under {quoted(heading)}, so some may be no bids"
             asked.add(place, cause("exclude", said, *answers, all_stand))
+        elif words & _CONDITIONS and (unmet := _unticked(values)):
+            said = f"Bids stand although {quoted(heading)} is not ticked for them"
+            leave = Answer("they are to be left out", {"exclude": {heading: unmet}})
+            warnings.append(doubt("exclude", said, all_stand._replace(assumed=True), leave))
         elif noted := [values[v] for v in values if not _VOID.isdisjoint(heading_words(v))]:
             said = f"A bid stands although it says {quoted(noted[0])} under {quoted(heading)}"
             leave = Answer("it is to be left out", {"exclude": {heading: noted[:5]}})
@@ -194,6 +199,12 @@ def _void(heading: set[str], values: dict[str, str], filtered: bool) -> list[str
         void = _VOID | _VOID_ALONE | {"not", "non"}
         return [value for value in values if not void.isdisjoint(heading_words(value))]
     return [] if filtered else [value for value in values if _plain(value) in _VOID]
+
+
+def _unticked(values: dict[str, str]) -> list[str]:
+    """The values that say no, in a column of ticks that also has a yes."""
+    ticks = {TICKS.get(value) for value in values}
+    return [values[value] for value in values if not TICKS[value]] if ticks == {0, 1} else []
 
 
 def _unknown(heading: set[str], values: dict[str, str]) -> list[str]:

@@ -21,9 +21,9 @@ _TENDERS = SUPPLIERS | vocabulary(
 )
 _COMPOUNDS = re.compile(r"lieferant|ausschreibung|.kosten$|^kosten.|^fracht|leverancier")
 _PHRASES = re.compile(r"appel d offres?|reverse auction|lowest (bid|price|offer)|request for")
-_FAINT = vocabulary(
-    "carrier carriers route routes rate fee ask seller sellers origin destination contract works "
-    "soumissionnaire licitador licitante delivery"
+_OF_FREIGHT = vocabulary("carrier carriers route routes rate origin destination loads")
+_FAINT = _OF_FREIGHT | vocabulary(
+    "fee ask seller sellers contract works soumissionnaire licitador licitante"
 )
 
 
@@ -40,12 +40,15 @@ def check_side(header: Header, sellers: str, asked: Problems, warnings: list[str
     texts += [(text, False) for text in (*above, header.sheet.title)]
     matrix = "value" not in header.found
     strong = [text for text, used in texts if _speaks_of_buying(text, used or matrix)]
+    faint = [text for text, _ in texts if not (_FAINT | COSTS).isdisjoint(heading_words(text))]
+    if len({word for text in faint for word in heading_words(text)} & _OF_FREIGHT) > 1:
+        strong += faint
     if sellers or strong:
         said = f"says under {quoted(sellers)} that every row sells"
         said = said if sellers else f"speaks of {quoted(strong[0].strip())}"
         words = f"The sheet {said}, so the lowest price may be the one to win"
         asked.add(header.sheet.place(header.row, -1, ""), cause("side", words, BUY, _SELL))
-    elif faint := [t for t, _ in texts if not (_FAINT | COSTS).isdisjoint(heading_words(t))]:
+    elif faint:
         warnings.append(_read_as_selling(f"the sheet speaks of {quoted(faint[0].strip())}"))
     return None
 

@@ -120,9 +120,13 @@ def _roles(header: Header) -> str:
         roles[name] = [*roles.get(name, [])[:4], column]
     counts = Counter(_PLURALS.get(role, role) for role in header.shown.values())
     return "; ".join(
-        f"{role}: {listed((quoted(header.heading(at), 30) for at in columns), counts.get(role), 3)}"
+        f"{role}: {listed((_called(header, at) for at in columns), counts.get(role), 3)}"
         for role, columns in roles.items()
     )
+
+
+def _called(header: Header, column: int) -> str:
+    return quoted(heading, 30) if (heading := header.heading(column)) else f"column {column + 1}"
 
 
 def _could_be_wide(header: Header, options: ReadOptions) -> bool:

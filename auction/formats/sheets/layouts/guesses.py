@@ -45,7 +45,8 @@ _BIDDERS = (
     SUPPLIERS
     | vocabulary(
         "bidder buyer seller carrier company organisation organization team paddle bieter "
-        "oferent budgivare участник покупатель 投标人 竞买人 入札者"
+        "trader investor generator donor applicant oferent "
+        "budgivare участник покупатель 投标人 竞买人 入札者"
     ),
     vocabulary("name who guest member student nom nombre nome naam имя 姓名"),
     vocabulary("email mail username courriel correo"),
@@ -103,6 +104,7 @@ def fill_roles(
         ticked = [at for at in free if _is_ticked(header, at) and not _is_question(header, at)]
         named = [at for at, words in free.items() if words & _ITEMS and is_worded(header, at)]
         named = [at for at in named if not (free[at] & _ABOUT or header.heading(at)[-1].isdigit())]
+        named = [at for at in named if not free[at] & REMARKS] or named
         _fill(header, "bundle", [] if ticked else named)
     if "bundle" in found and "quantity" not in found and "quantity" not in chosen:
         free = _free(header, options, items)
@@ -130,7 +132,9 @@ def _free(header: Header, options: ReadOptions, items: Collection[str]) -> dict[
         for at, cell in enumerate(header.cells[:500])
         if at not in taken and cell.strip() not in ignored and cell.strip() not in items
     }
-    return {at: some for at, some in words.items() if some and not some & REMARKS}
+    return {
+        at: some for at, some in words.items() if some & _ITEMS or (some and not some & REMARKS)
+    }
 
 
 def _bidders(header: Header, free: dict[int, set[str]]) -> list[int]:

@@ -213,7 +213,7 @@ def settle_roles(header: Header, options: ReadOptions) -> None:
         answers = [Answer(f"it is {quoted(h)}", {"columns": {role: h}}) for h in headings]
         if role == "bundle":
             answers.append(Answer("they name it together", {"columns": {role: headings}}))
-        if role == "value" and "bundle" not in found:
+        if role == "value" and "bundle" not in found and all(h.endswith("]") for h in headings):
             answers.insert(0, AS_MATRIX)
         words = f"The {role} could be in any of the columns {listed(map(quoted, headings))}"
         raise refusal(role, words, *answers, place=header.place(header.row, columns[1]))

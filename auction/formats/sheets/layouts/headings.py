@@ -76,13 +76,14 @@ REMARKS = _words(
     "comentario"
 )
 NOTES = REMARKS | _words(
-    "date time timestamp submitted email phone contact row index no nr datum unnamed0"
+    "date time timestamp submitted email phone contact row index no nr datum unnamed0 "
+    "starttime completiontime lastmodifiedtime emailaddress zeitstempel horodateur marcatemporal"
 )
 SUPPLY = ROLES["quantity"][0] | _words(
     "supply supplies capacity stock available availability count copies seats unitsavailable "
     "quantityavailable availableunits availablequantity qtyavailable numberavailable "
-    "numberofunits unitsforsale needed need demand required unitsneeded quantityneeded quantityrequired bedarf "
-    "bestand kapazitat vorrat stuckzahl capacite capacidad"
+    "numberofunits unitsforsale needed need demand required unitsneeded quantityneeded "
+    "quantityrequired bedarf bestand kapazitat vorrat stuckzahl capacite capacidad"
 )
 RESERVE = _words(
     "reserve reserves reserveprice reserveprices minimumprice minprice minimumbid minbid floor "
@@ -93,11 +94,7 @@ LAST_NAME = _words(
     "lastname surname familyname nachname name nom apellido apellidos cognome achternaam"
 )
 TOTALS = _words("total totals sum grandtotal summe gesamt gesamtsumme somme totale totaal")
-NOT_ITEMS = (
-    NOTES
-    | TOTALS
-    | _words("round rank budget runde rang starttime completiontime lastmodifiedtime emailaddress")
-)
+NOT_ITEMS = NOTES | TOTALS | _words("round rank budget runde rang")
 _YES = ("x", "yes", "y", "true", "ja", "wahr", "oui", "vrai", "✓", "✔")
 _NO = ("", "no", "n", "false", "nein", "falsch", "non", "faux", "-", "–", "—")
 TICKS = dict.fromkeys(_YES, 1) | dict.fromkeys(_NO, 0)

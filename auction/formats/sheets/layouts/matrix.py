@@ -138,7 +138,8 @@ def read_matrix(
             draft.problems.add(header.place(header.row, at), error.args[0])
     draft.problems.refuse()
     needed: dict[int, int] = {}
-    passed, zeros = [], []
+    passed: list[str] = []
+    zeros: list[str] = []
     for row, cells in header.body():
         at = side[0]
         try:
