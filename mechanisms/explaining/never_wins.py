@@ -1,0 +1,36 @@
+"""Why a bid could never win, whatever the others bid."""
+
+from collections.abc import Mapping
+
+from auction import Bid, Rules
+from auction.base.decimals import exact
+from auction.base.text import counted, number, quoted
+
+
+def never_wins(bid: Bid, supplies: Mapping[str, int], rules: Rules) -> str | None:
+    """The reason, as the end of a sentence about the bid, or None if it can win.
+
+    >>> never_wins(Bid({"vase": 1}, 4), {"vase": 1}, Rules(reserve_prices={"vase": 5}))
+    'it is below the reserve price of 5'
+    """
+    bundle, buying = bid.bundle, rules.side == "buy"
+    if not bundle:
+        return "it names no item"
+    for item, units in bundle.items():
+        if units > supplies[item] and not buying:
+            return f"it asks for {units:,} of {quoted(item)}, and the supply is {supplies[item]:,}"
+        if units > 1 and rules.multi_unit_bids is False:
+            return f"the rules allow only one unit of {quoted(item)} in a bid"
+    if (cap := rules.max_bundle_size) is not None and (size := sum(bundle.values())) > cap:
+        return f"it holds {counted(size, 'unit')}, and the rules allow {cap:,}"
+    if not buying and bid.value == 0:
+        return "a bid of 0 wins nothing"
+    prices = rules.reserve_prices
+    if not prices or (buying and not bundle.keys() <= prices.keys()):
+        return None
+    reserve = sum(exact(prices.get(i, 0)) * min(n, supplies[i]) for i, n in bundle.items())
+    if buying and exact(bid.value) > reserve:
+        return f"the buyer can get the same elsewhere for {number(float(reserve))}"
+    if not buying and exact(bid.value) < reserve:
+        return f"it is below the reserve price of {number(float(reserve))}"
+    return None

@@ -1,0 +1,177 @@
+"""A bidder's own result and its reasons, with no rival's name or bid."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from auction import Auction, Bid, Entry, Outcome, Table
+from auction.base.text import bundle_words, counted, listed, number, percent
+from mechanisms.explaining.how_it_works import method
+from mechanisms.explaining.never_wins import never_wins
+
+_BIDS_TOLD = 10
+
+
+def private_results(market: Auction, outcome: Outcome) -> dict[str, dict[str, Any]]:
+    """For each bidder, plain data that is safe to send to it. `outcome` must be of `market`.
+
+    The keys are `bidder`, `title`, `mechanism`, `side`, `bids`, `won`, `bundle`, `value`,
+    `payment`, `odds` (of winning anything), `headline` and `why` (a list of sentences). When
+    buying, `payment` is what the bidder is paid. No figure of the mechanism's reasons is given,
+    since any may be a rival's bid; a winner's own price can still equal one.
+
+    >>> import mechanisms
+    >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
+    >>> results = private_results(market, mechanisms.run(market, "vcg"))
+    >>> results["ann"]["headline"], results["bo"]["why"][-1]
+    ('You win vase and pay 7.', 'Your bid of 7 for vase lost: vase went to others.')
+    """
+    telling = _Telling(market, outcome)
+    return {bidder: telling.result(bidder) for bidder in market.bidders}
+
+
+class _Telling:
+    def __init__(self, market: Auction, outcome: Outcome) -> None:
+        self.market, self.outcome = market, outcome
+        self.rules = outcome.rules or market.rules
+        self.buying = self.rules.side == "buy"
+        self.method = method(outcome.mechanism, self.rules.side)
+        self.supplies = dict(zip(market.items, market.supplies.tolist(), strict=True))
+        self.entries: dict[str, list[Entry]] = defaultdict(list)
+        for entry in outcome.lottery.entries:
+            if entry.odds > 0:
+                self.entries[entry.bidder].append(entry)
+        self.taken: Counter[str] = Counter()
+        for won in outcome.winners.values():
+            self.taken.update(won.bundle)
+        self.informers = {
+            row["bidder"] for row in self._rows("bidders", "informs_only") if row["informs_only"]
+        }
+        self.in_stock: dict[tuple[str, int], bool] = {
+            (row["bidder"], row["bid"]): row["available"] for row in self._rows("bids", "available")
+        }
+
+    def _rows(self, name: str, column: str) -> Table:
+        table = self.outcome.reasons.get(name)
+        return table if isinstance(table, Table) and column in table.columns else Table()
+
+    def result(self, bidder: str) -> dict[str, Any]:
+        won, bids = self.outcome.winners.get(bidder), self._written(bidder)
+        ticks = sum(end - start for e in self.entries[bidder] for start, end in e.intervals)
+        odds = ticks / self.outcome.lottery.length
+        return {
+            "bidder": bidder,
+            "title": self.market.title,
+            "mechanism": self.outcome.mechanism,
+            "side": self.rules.side,
+            "bids": [{"bundle": dict(bid.bundle), "value": bid.value} for bid in bids],
+            "won": won is not None,
+            "bundle": dict(won.bundle) if won else {},
+            "value": won.value if won else 0.0,
+            "payment": won.payment if won else 0.0,
+            "odds": odds,
+            "headline": self._headline(won),
+            "why": list(self._why(bidder, bids, won, odds)) if bids else ["You made no bid."],
+        }
+
+    def _written(self, bidder: str) -> list[Bid]:
+        """The bids as the bidder wrote them, with no language expanded."""
+        market = self.market
+        if bidder not in market._compact:
+            return list(market.bids(bidder))
+        return [
+            Bid({market.items[item]: units for item, units in bundle}, value)
+            for group in market._compact[bidder]._placed(market._scope)
+            for bundle, value in group
+        ]
+
+    def _headline(self, won: Entry | None) -> str:
+        if won is None:
+            return f"You {'supply nothing' if self.buying else 'win nothing, and pay nothing'}."
+        bundle, payment = bundle_words(won.bundle), number(won.payment)
+        if self.buying:
+            return f"You supply {bundle} and are paid {payment}."
+        return f"You win {bundle} and pay {payment}."
+
+    def _why(self, bidder: str, bids: list[Bid], won: Entry | None, odds: float) -> Iterator[str]:
+        yield self.method.winners
+        if won:
+            yield from self._price(won)
+        elif odds:
+            yield f"You had odds of {percent(odds)} of winning, but the draw fell elsewhere."
+        elif bidder in self.informers:
+            yield "The random order put you among the first few, who cannot buy."
+            return
+        if bidder in self.market._compact:
+            told = list(self._parts(bidder, bids, won))
+        else:
+            others = [(n, bid) for n, bid in enumerate(bids) if not (won and _is(won, bid))]
+            told = [self._not_won(bidder, place, bid, won) for place, bid in others]
+        yield from told[:_BIDS_TOLD]
+        if len(told) > _BIDS_TOLD:
+            yield f"You made {counted(len(told) - _BIDS_TOLD, 'more bid')} that did not win."
+
+    def _price(self, won: Entry) -> Iterator[str]:
+        if won.odds < 1:
+            yield f"Your {self._offer(won)} had odds of {percent(won.odds)}, and was drawn."
+        else:
+            yield f"Your {self._offer(won)} won."
+        yield self.method.price
+        if won.payment != won.value:
+            verb = "are paid" if self.buying else "pay"
+            side = "more" if won.payment > won.value else "less"
+            gap = number(abs(won.payment - won.value))
+            yield f"You {verb} {gap} {side} than you {'asked' if self.buying else 'bid'}."
+
+    def _not_won(self, bidder: str, place: int, bid: Bid, won: Entry | None) -> str:
+        yours = f"Your {self._offer(bid)}"
+        if cause := never_wins(bid, self.supplies, self.rules):
+            return f"{yours} could not win: {cause}."
+        if odds := sum(entry.odds for entry in self.entries[bidder] if _is(entry, bid)):
+            return f"{yours} had odds of {percent(odds)}, and was not drawn."
+        if self.outcome.lottery.length > 1:
+            return f"{yours} got no odds in the lottery, which put other bids first."
+        if won:
+            return f"{yours} was an alternative, and only one of your bids can win."
+        if (in_stock := self.in_stock.get((bidder, place))) is False:
+            return f"{yours} lost: part of it was sold out before your turn."
+        if in_stock and self.outcome.mechanism == "posted-price":
+            return f"{yours} lost: it was below the price posted at your turn."
+        return f"{yours} lost: {self._crowded_out(bid)}."
+
+    def _parts(self, bidder: str, bids: list[Bid], won: Entry | None) -> Iterator[str]:
+        """Bids that add up. Those that share an item with what was won may be part of it."""
+        for bid in bids:
+            if won and not bid.bundle.keys().isdisjoint(won.bundle):
+                continue
+            whole = not self.market._compact[bidder]._divisible
+            if whole and (cause := never_wins(bid, self.supplies, self.rules)):
+                yield f"Your {self._offer(bid)} could not win by itself: {cause}."
+            elif self.outcome.lottery.length > 1:
+                yield f"Your {self._offer(bid)} did not win in this draw."
+            else:
+                yield f"Your {self._offer(bid)} lost: {self._crowded_out(bid, won)}."
+
+    def _crowded_out(self, bid: Bid, won: Entry | None = None) -> str:
+        short = [
+            item
+            for item, units in bid.bundle.items()
+            if self.taken[item] and self.taken[item] + units > self.supplies[item]
+        ]
+        limit = self.rules.max_winners
+        if short and not self.buying:
+            named = (item if self.supplies[item] == 1 else f"too much of {item}" for item in short)
+            return f"{listed(named)} went to others"
+        if not won and limit and len(self.outcome.winners) >= limit:
+            return f"others were chosen, and the rules allow only {counted(limit, 'winner')}"
+        if self.buying:
+            return "the need was met without it"
+        return "the mechanism did not choose it, although the items were left"
+
+    def _offer(self, bid: Bid | Entry) -> str:
+        kind = "offer" if self.buying else "bid"
+        return f"{kind} of {number(bid.value)} for {bundle_words(bid.bundle)}"
+
+
+def _is(entry: Entry, bid: Bid) -> bool:
+    return entry.value == bid.value and entry.bundle == bid.bundle
