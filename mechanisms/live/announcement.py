@@ -1,0 +1,159 @@
+"""What is fixed before anyone bids, and the bids that it allows."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from auction import Auction, Bid, InputError, Outcome, Rules
+from auction.base.errors import Problem
+from auction.base.text import listed, quoted, suggestion
+from auction.base.validation import validated
+from auction.model.bids import plain_bids, repeated_name
+from auction.model.languages.forms import Language
+from auction.model.reasons import thawed
+from auction.model.schema import BidDocument
+from mechanisms.explaining.never_wins import never_wins
+from mechanisms.live.limits import MAX_BIDS, checked_count, checked_text
+from mechanisms.registry import checked_market, get, run
+
+DICE = "ten dice, rolled in front of the bidders"
+
+_DRAWS = {
+    **dict.fromkeys(["vcg", "core", "pay-as-bid", "greedy", "clock"], "none"),
+    **dict.fromkeys(["greedy-clarke", "greedy-best-of-three"], "none"),
+    **dict.fromkeys(["lavi-swamy", "best-range", "lavi-swamy-cap-from-bids"], "lottery"),
+}
+"""What a mechanism uses its seed for. Any other may use it for anything, and so runs after it."""
+
+
+class Unannounced(InputError):
+    """The mechanism would have to read a rule off the bids."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    """An announcement's JSON data, ready to check bids against and to run."""
+
+    data: Mapping[str, Any]
+
+    @cached_property
+    def supplies(self) -> dict[str, int]:
+        """Each item's units, in the order announced."""
+        return {item["name"]: item["supply"] for item in self.data["items"]}
+
+    @cached_property
+    def rules(self) -> Rules:
+        """The announced rules."""
+        return Rules.from_dict(self.data["rules"])
+
+    def market(self, bidders: Mapping[str, Any]) -> Auction:
+        """The auction with these bids."""
+        about = {name: self.data[name] for name in ("title", "description")}
+        return Auction(self.supplies, bidders, self.rules, **about)
+
+    def run(self, market: Auction, seed: int, **work: Any) -> Outcome:
+        """The outcome of the announced mechanism, with the announced options."""
+        return run(market, self.data["mechanism"], seed, **work, **self.data["options"])
+
+    def checked(self, bids: Any) -> list[Bid]:
+        """One bidder's alternatives. Every one that could never win is reported, by its number."""
+        given = plain_bids(bids)
+        if isinstance(bids, Language) or not isinstance(given, list):
+            raise InputError("must be a list of alternatives, each a bundle and a price", "bids")
+        if len(given) > (most := self.data["max_bids"]):
+            raise InputError(f"{len(given):,} are more than the limit of {most}", "bids")
+        found: list[Bid] = []
+        problems = []
+        for place, each in enumerate(given, 1):
+            try:
+                found.append(self._checked(each, found))
+            except InputError as error:
+                problems += [
+                    Problem(f"bid {place}", " ".join(filter(None, p))) for p in error.problems
+                ]
+        if problems:
+            raise InputError(problems)
+        return found
+
+    def _checked(self, given: Any, earlier: Sequence[Bid]) -> Bid:
+        document = validated(BidDocument, given)
+        named = document["bundle"]
+        bundle = named if isinstance(named, dict) else dict.fromkeys(named, 1)
+        if len(bundle) < len(named):
+            raise InputError(repeated_name(named))
+        for item in bundle:
+            if item not in self.supplies:
+                raise InputError(f"unknown item {quoted(item)}{suggestion(item, self.supplies)}")
+        bid = Bid(bundle, document["value"] + 0.0)
+        if cause := never_wins(bid, self.supplies, self.rules):
+            raise InputError(f"could never win, since {cause}")
+        if any(other.bundle == bundle for other in earlier):
+            raise InputError("names the same items as an earlier bid; keep one of the two prices")
+        return bid
+
+
+def drafted(
+    market: Auction,
+    mechanism: str,
+    options: Mapping[str, Any] | None,
+    max_bids: int,
+    public_source: str,
+) -> dict[str, Any]:
+    """The part of an announcement that says what is sold, and how. The market's bids play no part.
+
+    A trial run on made-up bids refuses wrong options and missing rules before the sale opens.
+    """
+    if not isinstance(mechanism, str):
+        raise InputError("must be a name; register your own function first", "mechanism")
+    name, rules = get(mechanism).name, checked_market(market).rules
+    if not market.items:
+        raise InputError("there is nothing to bid on", "items")
+    unpriced = [item for item in market.items if item not in rules.reserve_prices]
+    if rules.side == "buy" and unpriced:
+        raise InputError(
+            f"say what a unit of {listed(map(quoted, unpriced))} costs elsewhere. Without that, "
+            "a need that no one or only one supplier offers has no price, and rules cannot be "
+            "added once bidding opens",
+            "reserve_prices",
+        )
+    try:
+        plain_options = json.loads(json.dumps(dict(options or {}), allow_nan=False))
+    except (TypeError, ValueError):
+        raise InputError("must be numbers or text, so as to be announced", "options") from None
+    supplies = zip(market.items, market.supplies.tolist(), strict=True)
+    data = {
+        "title": market.title,
+        "description": market.description,
+        "items": [{"name": item, "supply": supply} for item, supply in supplies],
+        "rules": {"reserve_prices": {}} | rules.to_dict(),
+        "mechanism": name,
+        "options": plain_options,
+        "max_bids": checked_count(max_bids, "max_bids", MAX_BIDS),
+        "draw": _DRAWS.get(name, "seed"),
+        "public_source": checked_text(public_source, "public_source"),
+    }
+    for option in plain_options.keys() - get(name).options.keys():
+        raise InputError(f"{name} has no option {quoted(option)}", "options")
+    trial = _trial(Terms(data))
+    if missing := [warning for warning in trial.warnings if "guarantee needs" in warning]:
+        raise Unannounced(Problem(name, _needed(warning)) for warning in missing)
+    return data | {"truthful": trial.guarantee.truthful, "settings": thawed(trial.options)}
+
+
+def _trial(terms: Terms) -> Outcome:
+    item = next(iter(terms.supplies))
+    price = terms.rules.reserve_prices.get(item) or 1.0
+    bids = [([item], price)] * min(terms.data["max_bids"], 2)
+    return terms.run(terms.market({"trial": bids}), 0)
+
+
+def _needed(warning: str) -> str:
+    for rule, question in [
+        ("max_bundle_size", "the most units that one bid may hold"),
+        ("multi_unit_bids", "whether a bid may hold several units of one item"),
+    ]:
+        if rule in warning:
+            return f"its guarantee needs you to announce {question} ({rule})"
+    return warning

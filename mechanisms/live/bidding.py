@@ -1,0 +1,243 @@
+"""The calls that anyone may make: each needs a key or a code, and gives only what that may see."""
+
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from sqlalchemy import Connection, Row, bindparam, select
+
+from auction.base.text import printable, quoted
+from mechanisms.live import ledger
+from mechanisms.live.announcement import Terms
+from mechanisms.live.dealing import check_deliverable
+from mechanisms.live.errors import Refusal, StoreError
+from mechanisms.live.keys import Doorkeeper, key_hash, plain_code
+from mechanisms.live.limits import MAX_BIDDERS, MAX_NAME, checked_text, folded
+from mechanisms.live.store import Store, places, rooms, sales, seats
+from mechanisms.live.views import Notice, Receipt, Seat, Status
+from mechanisms.live.wording import event_in_words, rules_in_words
+
+_SEAT = seats.c.room, seats.c.name, seats.c.sale, seats.c.removed, seats.c.arrived
+_STAGE = sales.c.state, sales.c.deadline, sales.c.round, sales.c.announcement_digest
+_HAS_KEY = seats.c.key_hash == bindparam("key")
+_OWN_PLACE = (places.c.sale == seats.c.sale) & (places.c.name == seats.c.name)
+_STATUS = (
+    select(*_SEAT, *_STAGE, places.c.receipt)
+    .select_from(seats.outerjoin(sales, sales.c.id == seats.c.sale).outerjoin(places, _OWN_PLACE))
+    .where(_HAS_KEY)
+)
+_SEAT_FOR_BID = (
+    select(*_SEAT, *_STAGE)
+    .select_from(sales.join(seats, sales.c.id == seats.c.sale))
+    .where(_HAS_KEY)
+    .with_for_update(read=True, of=[sales, seats])
+)
+_THE_PLACE = (places.c.sale == bindparam("in_sale")) & (places.c.name == bindparam("bidder"))
+_PLACE, _STORE_BID = select(places).where(_THE_PLACE), places.update().where(_THE_PLACE)
+
+_NO_BIDS = {
+    "waiting": "The round has not started for you yet.",
+    "cancelled": "This sale was cancelled.",
+    "removed": "The host has removed you.",
+}
+
+
+class Bidding:
+    """The bidders' side of a `Hall`."""
+
+    def __init__(
+        self, store: str | os.PathLike[str], *, clock: Callable[[], float] = time.time
+    ) -> None:
+        self._store, self._clock = Store(store), clock
+        self._door = Doorkeeper(clock)
+        self._known_terms: dict[str, Terms] = {}
+
+    def join(self, code: str, name: str, *, browser: str = "", address: str = "") -> str:
+        """Take a seat by a short code, and get its key.
+
+        A server passes something that tells this `browser` from others, and its network `address`.
+        Wrong codes lock out that browser for a while, and only delay its address.
+        """
+        name = checked_text(name, "name", MAX_NAME)
+        self._door.admit(browser, address)
+        with self._store.reading() as db:
+            found = db.scalar(select(rooms.c.id).where(rooms.c.code == plain_code(code)))
+        if found is None:
+            self._door.missed(browser, address)
+            raise Refusal("No sale can be joined with that code.")
+        with self._store.writing() as db:
+            room = ledger.room_row(db, found, lock=True)
+            self._door.joining(browser, room.id)
+            if room.code != plain_code(code):
+                raise Refusal("No sale can be joined with that code.")
+            if room.kind == "sale":
+                self._must_be_open(ledger.sale_row(db, room.id, lock=True))
+            taken = db.execute(select(*_SEAT).where(seats.c.room == room.id)).all()
+            present = sum(not seat.removed for seat in taken)
+            if present >= room.max_bidders or len(taken) >= 2 * MAX_BIDDERS:
+                raise Refusal("Every seat is taken.")
+            if folded(name) in {folded(seat.name) for seat in taken}:
+                raise Refusal(
+                    f"The name {quoted(name)} is taken. If it is yours, ask the host for a link."
+                )
+            key = ledger.add_seats(db, room, [name], len(taken))[name]
+            db.execute(seats.update().where(_HAS_KEY).values(arrived=True), {"key": key_hash(key)})
+            ledger.log(db, room.id, self._clock(), "joined", bidder=name)
+        self._door.joined(browser, room.id)
+        return key
+
+    def status(self, key: str) -> Status:
+        """Where a bidder's sale stands, from one indexed read. Pages poll this."""
+        return _status(self._seat(key))
+
+    def seat(self, key: str) -> Seat:
+        """All that a bidder's page shows before the result. The host then sees it as arrived."""
+        seat = self._seat(key)
+        if not seat.arrived:
+            with suppress(StoreError), self._store.writing() as db:
+                arrival = seats.update().where(_HAS_KEY).values(arrived=True)
+                db.execute(arrival, {"key": key_hash(key)})
+        notice = receipt = values = None
+        with self._store.reading() as db:
+            room = ledger.room_row(db, seat.room)
+            if place := db.execute(_PLACE, {"in_sale": seat.sale, "bidder": seat.name}).first():
+                notice = self._notice(db, seat.sale)
+                receipt = _receipt(seat, place._mapping) if place.receipt else None
+                values = None if place.dealt is None else ledger.bids_from(place.dealt)
+        return Seat(seat.name, room.title, room.kind, _status(seat), notice, receipt, values)
+
+    def bid(self, key: str, bids: Any, *, sale: str | None = None) -> Receipt:
+        """Replace a bidder's alternatives, each a bundle and a price. An empty list withdraws.
+
+        The receipt is given only once the bid is on disk. A refused bid leaves the last one
+        standing. A page passes the `sale` that it showed, so that no bid lands in a later round.
+        """
+        with self._store.writing() as db:
+            seat = db.execute(_SEAT_FOR_BID, {"key": key_hash(key)}).first()
+            if seat is None or seat.removed:
+                state = _status(_seat_row(db, key)).state
+                raise Refusal(_NO_BIDS.get(state, "That round is over."))
+            if sale is not None and sale != seat.sale:
+                raise Refusal("That round is over.")
+            now = self._must_be_open(seat)
+            terms = self._terms(db, seat.sale)
+            checked, which = terms.checked(bids), {"in_sale": seat.sale, "bidder": seat.name}
+            if seat.round and terms.rules.side == "buy":
+                costs = ledger.bids_from(db.execute(_PLACE, which).one().dealt)
+                check_deliverable(terms, costs, checked)
+            stored = ledger.sealed(seat.announcement_digest, seat.name, checked, now)
+            db.execute(_STORE_BID, which | stored)
+        return _receipt(seat, stored)
+
+    def result(self, key: str) -> dict[str, Any]:
+        """A bidder's own result as plain data, with no rival's name or bid.
+
+        It has the keys of `private_results`, and `receipt`. In a class it also has `round` and
+        `payoff`: `profit` in this draw, `expected_profit`, `honest_profit` (expected, had this
+        bidder alone bid its values), `gain` (their difference), `honest` and `verdict`.
+        """
+        seat = self._seat(key)
+        if (state := _status(seat).state) != "settled":
+            raise Refusal(_NO_BIDS.get(state, "There is no result yet."))
+        with self._store.reading() as db:
+            return db.execute(_PLACE, {"in_sale": seat.sale, "bidder": seat.name}).one().result
+
+    def results(self, key: str) -> list[dict[str, Any]]:
+        """A student's own result in every settled round, earliest first."""
+        seat = self._seat(key)
+        query = (
+            select(places.c.result)
+            .join(sales, sales.c.id == places.c.sale)
+            .where(sales.c.room == seat.room, sales.c.state == "settled")
+            .where(places.c.name == seat.name, ~places.c.robot)
+        )
+        with self._store.reading() as db:
+            return list(db.scalars(query.order_by(sales.c.round)))
+
+    def notice(self, sale: str) -> Notice:
+        """What is public about a sale: its rules in words, its stage, and the hashes so far."""
+        self._close_due(sale)
+        with self._store.reading() as db:
+            return self._notice(db, sale)
+
+    def _notice(self, db: Connection, sale: str) -> Notice:
+        row = ledger.sale_row(db, sale)
+        terms = Terms(row.announcement)
+        happened = (event for event in ledger.events_of(db, sale) if event["kind"] != "joined")
+        return Notice(
+            sale=sale,
+            state=row.state,
+            title=terms.data["title"],
+            mechanism=terms.data["mechanism"],
+            side=terms.rules.side,
+            items=terms.supplies,
+            rules=tuple(rules_in_words(terms)),
+            deadline=ledger.moment(row.deadline),
+            announcement=row.announcement,
+            digest=row.announcement_digest,
+            board=ledger.board_of(row),
+            lottery_digest=row.lottery_digest,
+            public_value=row.public_value,
+            seed=row.seed,
+            events=tuple(event_in_words(event, named=False) for event in happened),
+        )
+
+    def _seat(self, key: str) -> Row[Any]:
+        with self._store.reading() as db:
+            seat = _seat_row(db, key)
+        if not ledger.is_due(seat, self._clock()):
+            return seat
+        self._close_due(seat.sale)
+        with self._store.reading() as db:
+            return _seat_row(db, key)
+
+    def _terms(self, db: Connection, sale: str) -> Terms:
+        """An announcement never changes, so it is read once."""
+        if (terms := self._known_terms.get(sale)) is None:
+            if len(self._known_terms) > MAX_BIDDERS:
+                self._known_terms.clear()
+            terms = self._known_terms[sale] = Terms(ledger.sale_row(db, sale).announcement)
+        return terms
+
+    def _must_be_open(self, sale: Row[Any]) -> float:
+        """The time, read while the sale is locked, at which it was still open."""
+        now = self._clock()
+        if sale.state != "open" or ledger.is_due(sale, now):
+            raise Refusal(_NO_BIDS.get(sale.state, "Bidding has closed."))
+        return now
+
+    def _close_due(self, subject: str | None = None) -> list[str]:
+        """Close what is past its deadline: in one sale or room, or everywhere."""
+        query = select(sales.c.id).where(sales.c.state == "open", sales.c.deadline <= self._clock())
+        if subject is not None:
+            subject = printable(str(subject))
+            query = query.where((sales.c.id == subject) | (sales.c.room == subject))
+        with self._store.reading() as db:
+            due = list(db.scalars(query))
+        for sale in due:
+            with self._store.writing() as db:
+                row = ledger.sale_row(db, sale, lock=True)
+                if ledger.is_due(row, now := self._clock()):
+                    ledger.close_sale(db, row, now)
+        return due
+
+
+def _seat_row(db: Connection, key: str) -> Row[Any]:
+    if (seat := db.execute(_STATUS, {"key": key_hash(key)}).first()) is None:
+        raise Refusal("This link is not valid. Ask the host for a new one.")
+    return seat
+
+
+def _status(seat: Row[Any]) -> Status:
+    state: Any = "removed" if seat.removed else seat.state or "waiting"
+    return Status(state, seat.sale, seat.round or 0, ledger.moment(seat.deadline), seat.receipt)
+
+
+def _receipt(seat: Row[Any], stored: Any) -> Receipt:
+    bids, when = ledger.bids_from(stored["bids"]), ledger.moment(stored["received"])
+    announcement = seat.announcement_digest
+    return Receipt(
+        stored["receipt"], seat.sale, announcement, seat.name, bids, stored["nonce"], when
+    )

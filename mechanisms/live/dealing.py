@@ -1,0 +1,60 @@
+"""Private values for a class, and what a bundle is truly worth to whoever holds them."""
+
+import random
+from collections.abc import Mapping, Sequence
+
+from auction import Auction, Bid, InputError
+from auction.base.text import bundle_words
+from mechanisms.explaining.never_wins import never_wins
+from mechanisms.live.announcement import Terms
+
+
+def hands(
+    source: Auction, terms: Terms, size: int, most: int, rng: random.Random
+) -> list[list[Bid]]:
+    """The values of `size` of the source's bidders, with at most `most` bundles each.
+
+    Bundles that could never win are left out, so the values can be bid just as they are. A bidder
+    is dealt twice only once all have been.
+    """
+    dealt = []
+    for name in rng.sample(source.bidders, len(source.bidders)):
+        if hand := _hand(source.bids(name), terms):
+            kept = sorted(rng.sample(range(len(hand)), min(most, len(hand))))
+            dealt.append([hand[place] for place in kept])
+        if len(dealt) == size:
+            break
+    if not dealt:
+        raise InputError("has no bidder with a bid that could win, so none to deal", "values")
+    return rng.sample([dealt[seat % len(dealt)] for seat in range(size)], size)
+
+
+def _hand(bids: Sequence[Bid], terms: Terms) -> list[Bid]:
+    """The best bid on each bundle that can win."""
+    best: dict[frozenset[tuple[str, int]], Bid] = {}
+    sign = -1 if terms.rules.side == "buy" else 1
+    for bid in bids:
+        if not never_wins(bid, terms.supplies, terms.rules):
+            bundle = frozenset(bid.bundle.items())
+            if bundle not in best or sign * bid.value > sign * best[bundle].value:
+                best[bundle] = bid
+    return list(best.values())
+
+
+def worth(terms: Terms, values: Sequence[Bid], bundle: Mapping[str, int]) -> float | None:
+    """The best value inside a bundle, or when buying, the least cost that covers it, if any."""
+    if terms.rules.side == "buy":
+        needed = {item: min(units, terms.supplies[item]) for item, units in bundle.items()}
+        return min((bid.value for bid in values if _inside(needed, bid.bundle)), default=None)
+    return max((bid.value for bid in values if _inside(bid.bundle, bundle)), default=0.0)
+
+
+def check_deliverable(terms: Terms, costs: Sequence[Bid], bids: Sequence[Bid]) -> None:
+    """Refuse a student's offer of what its dealt costs do not cover."""
+    for place, bid in enumerate(bids, 1):
+        if worth(terms, costs, bid.bundle) is None:
+            raise InputError(f"you cannot supply {bundle_words(bid.bundle)}", f"bid {place}")
+
+
+def _inside(part: Mapping[str, int], whole: Mapping[str, int]) -> bool:
+    return all(whole.get(item, 0) >= units for item, units in part.items())

@@ -1,0 +1,185 @@
+"""The hall: who may do what, its clock, and what it hands out at the end."""
+
+import logging
+import os
+import threading
+from collections import defaultdict
+from typing import Any, Literal, Self
+
+from sqlalchemy import select
+
+from auction import AuctionError, InputError, dumps
+from auction.base.text import bundle_text
+from mechanisms.explaining.result_pages import write_folder
+from mechanisms.live import exporting, ledger
+from mechanisms.live.errors import Refusal
+from mechanisms.live.keys import key_hash, new_key
+from mechanisms.live.store import passes, seats
+from mechanisms.live.teaching import Teaching
+from mechanisms.live.views import Overview
+from mechanisms.live.wording import event_in_words
+
+_LOG = logging.getLogger(__name__)
+
+
+class Hall(Teaching):
+    """Sales and classes in one store: a path for SQLite, or a database URL.
+
+    Threads can share a hall, and processes a store. A call that takes a key or a code checks it.
+    One that takes an id is the host's, so a server reaches those only through `as_host`.
+
+    >>> import tempfile
+    >>> from auction import Auction
+    >>> with tempfile.TemporaryDirectory() as folder, Hall(f"{folder}/auctions.db") as hall:
+    ...     sale = hall.announce(Auction(["vase"], {}), "vcg", bidders=["ann", "bo"])
+    ...     receipt = hall.bid(sale.keys["ann"], [(["vase"], 10)])
+    ...     _ = hall.bid(sale.keys["bo"], [(["vase"], 7)])
+    ...     receipt.digest in hall.close(sale.id), hall.settle(sale.id).revenue
+    (True, 7.0)
+    """
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.disconnect()
+
+    def disconnect(self) -> None:
+        """Let go of the store's connections. A later call opens new ones."""
+        self._store.engine.dispose()
+
+    def new_host_key(self, *, revoke: bool = False) -> str:
+        """A key for the host's link. Earlier ones go on working, unless they are revoked."""
+        key = new_key()
+        with self._store.writing() as db:
+            if revoke:
+                db.execute(passes.delete().where(passes.c.role == "host"))
+            db.execute(passes.insert().values(key_hash=key_hash(key), role="host"))
+        return key
+
+    def new_projector_key(self, room: str) -> str:
+        """A key that opens only `projector`, so that the host's is never on the wall."""
+        key = new_key()
+        with self._store.writing() as db:
+            row = {"key_hash": key_hash(key), "room": ledger.room_row(db, room).id}
+            db.execute(passes.insert().values(**row, role="projector"))
+        return key
+
+    def role(self, key: str | None) -> Literal["host", "projector", "bidder"] | None:
+        """Whose key this is, if anyone's."""
+        with self._store.reading() as db:
+            if db.scalar(select(seats.c.name).where(seats.c.key_hash == key_hash(key))):
+                return "bidder"
+            return db.scalar(select(passes.c.role).where(passes.c.key_hash == key_hash(key)))
+
+    def as_host(self, key: str | None) -> Self:
+        """This hall, for the host's calls, if the key is the host's."""
+        if self.role(key) != "host":
+            raise Refusal("This needs the host's link.")
+        return self
+
+    def projector(self, key: str) -> tuple[Overview, dict[str, list[dict[str, Any]]]]:
+        """The `overview` of a projector key's room, and its `summary`, empty for a sale."""
+        with self._store.reading() as db:
+            room = db.scalar(select(passes.c.room).where(passes.c.key_hash == key_hash(key)))
+        if room is None:
+            raise Refusal("This needs the projector's link.")
+        overview = self.overview(room)
+        empty: dict[str, list[dict[str, Any]]] = {"bids": [], "rounds": []}
+        return overview, self.summary(room) if overview.kind == "class" else empty
+
+    def close_due(self) -> list[str]:
+        """Close every sale whose deadline has passed, fix its lottery, and give its id."""
+        due = self._close_due()
+        for sale in due:
+            self.fix_lottery(sale)
+        return due
+
+    def keep_time(self, interval: float = 1.0) -> threading.Event:
+        """Call `close_due` from a thread, until the event that this gives is set.
+
+        A late bid is refused without it. With it, the board and the lottery's hash come on time.
+        """
+        stop = threading.Event()
+
+        def watch() -> None:
+            while not stop.wait(interval):
+                try:
+                    self.close_due()
+                except AuctionError as error:
+                    _LOG.warning("A sale is past its deadline, and waits for its host: %s", error)
+
+        threading.Thread(target=watch, name="hall clock", daemon=True).start()
+        return stop
+
+    def files(self, sale: str) -> dict[str, bytes]:
+        """bids.json, outcome.json and record.json. A cancelled sale has only its record."""
+        with self._store.reading() as db:
+            row = ledger.sale_row(db, sale)
+            record = {"record.json": exporting.record_file(db, row)}
+        if row.state == "cancelled":
+            return record
+        if row.state != "settled":
+            raise Refusal("This sale is not settled yet.")
+        return {
+            "bids.json": dumps(self.bids(sale)),
+            "outcome.json": dumps(self.outcome(sale)),
+        } | record
+
+    def export(self, sale: str, folder: str | os.PathLike[str]) -> None:
+        """Write the sale's `files` into a folder."""
+        write_folder(folder, self.files(sale))
+
+    def workbook(self, sale: str) -> bytes:
+        """An xlsx file of a settled sale: everyone's result, the bids, totals and events."""
+        outcome = self.outcome(sale)
+        with self._store.reading() as db:
+            row, happened = ledger.sale_row(db, sale), ledger.events_of(db, sale)
+            results = [place.result for place in ledger.places_of(db, sale)]
+        figures = {
+            "mechanism": outcome.mechanism,
+            "winning bids": outcome.welfare,
+            "payments": outcome.revenue,
+            "guarantee": str(outcome.guarantee),
+            "announcement hash": row.announcement_digest,
+            "board hash": row.board["digest"],
+            "lottery hash": row.lottery_digest,
+            "public value": row.public_value,
+            "seed": str(row.seed),
+        }
+        tables = {
+            "results": list(map(_result_row, results)),
+            "bids": [
+                {"bidder": each["bidder"], "bundle": bundle_text(bundle), "value": value}
+                for each in results
+                for bundle, value in ledger.bids_from(each["bids"])
+            ],
+            "summary": [{"figure": name, "value": value} for name, value in figures.items()],
+            "events": [{"time": e["time"], "event": event_in_words(e)} for e in happened],
+        }
+        return exporting.workbook(tables)
+
+    def payoff_sheet(self, room: str, format: str = "xlsx") -> bytes:
+        """A class's `payoffs` as `csv`, or as `xlsx` with each student's totals and the rounds."""
+        if format not in ("xlsx", "csv"):
+            raise InputError("must be xlsx or csv", "format")
+        rows = self.payoffs(room)
+        if format == "csv":
+            return exporting.csv_file(rows)
+        sums: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        for row in rows:
+            for figure in ("profit", "expected_profit", "honest_profit", "gain"):
+                sums[row["student"]][figure] += row[figure]
+        totals = [{"student": name, **sums[name]} for name in sorted(sums)]
+        rounds = self.summary(room)["rounds"]
+        return exporting.workbook({"payoffs": rows, "totals": totals, "rounds": rounds})
+
+
+def _result_row(result: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "bidder": result["bidder"],
+        "won": result["won"],
+        "bundle": bundle_text(result["bundle"]),
+        **{name: result[name] for name in ("value", "payment", "odds", "receipt")},
+        "why": " ".join(result["why"]),
+    }

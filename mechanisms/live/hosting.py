@@ -1,0 +1,207 @@
+"""The host's calls while a sale is open. A `room` is the id of a sale, or of a class."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from sqlalchemy import Connection, Row, select
+
+from auction import Auction
+from auction.base.text import printable, quoted
+from mechanisms.live import ledger
+from mechanisms.live.announcement import DICE, drafted
+from mechanisms.live.bidding import Bidding
+from mechanisms.live.errors import Refusal
+from mechanisms.live.keys import key_hash, new_key
+from mechanisms.live.limits import MAX_BIDDERS, MAX_BIDS, checked_text
+from mechanisms.live.store import places, rooms, sales, seats
+from mechanisms.live.views import Attendee, Overview, Sale
+from mechanisms.live.wording import event_in_words
+
+_STAGES = ("open", "closed", "fixed", "drawn", "settled", "cancelled")
+
+
+class Hosting(Bidding):
+    """Announcing a sale, and minding who is in it."""
+
+    def announce(
+        self,
+        market: Auction,
+        mechanism: str,
+        bidders: Iterable[str] | None = None,
+        *,
+        join: bool | None = None,
+        deadline: ledger.Deadline = None,
+        options: Mapping[str, Any] | None = None,
+        public_source: str = DICE,
+        max_bids: int = MAX_BIDS,
+        max_bidders: int = MAX_BIDDERS,
+    ) -> Sale:
+        """Open a sale of the market's items under its rules. Any bids in it are left out.
+
+        Listed `bidders` get a key each. With none listed, or with `join`, there is a short code.
+        `deadline` is a time with its zone, or a `timedelta` from now. `options` go to the
+        mechanism, and `public_source` says where the value for the draw will come from.
+        Greedy is truthful only with `max_bids=1`, and the announcement says which holds.
+        """
+        names = ledger.checked_names(bidders)
+        draft = drafted(market, mechanism, options, max_bids, public_source)
+        now = self._clock()
+        closes = ledger.deadline_at(deadline, now)
+        with self._store.writing() as db:
+            room = ledger.add_room(db, "sale", market.title, len(names), join, max_bidders, now)
+            joins = max_bidders if room.by_code else None
+            row = {"id": room.id, "room": room.id, "round": 0, "market": 1, "deadline": closes}
+            digest = ledger.add_sale(db, draft, names, joins, now, **row)
+            keys = ledger.add_seats(db, room, names, 0)
+        return Sale(room.id, keys, room.code, digest)
+
+    def rooms(self) -> list[Overview]:
+        """Every sale and class, the newest first. Cancelled ones stay."""
+        with self._store.reading() as db:
+            found = list(db.scalars(select(rooms.c.id).order_by(rooms.c.created.desc())))
+        return list(map(self.overview, found))
+
+    def overview(self, room: str) -> Overview:
+        """The stage, the code, and how many are in and have bid."""
+        self._close_due(room)
+        with self._store.reading() as db:
+            row = ledger.room_row(db, room)
+            query = select(sales.c.id, sales.c.state, sales.c.deadline).order_by(sales.c.market)
+            held = db.execute(query.where(sales.c.room == room, sales.c.round == row.round)).all()
+            present = [each for each in _attendees(db, room) if not each.removed]
+        state: Any = min((sale.state for sale in held), key=_STAGES.index, default="waiting")
+        return Overview(
+            id=row.id,
+            kind=row.kind,
+            title=row.title,
+            created=ledger.moment(row.created),
+            code=row.code if row.kind == "class" or state == "open" else None,
+            state=state,
+            round=row.round,
+            sales=tuple(sale.id for sale in held),
+            deadline=ledger.moment(held[0].deadline) if held else None,
+            seats=len(present),
+            arrived=sum(each.arrived for each in present),
+            have_bid=sum(each.has_bid for each in present),
+        )
+
+    def roster(self, room: str) -> list[Attendee]:
+        """Who is in and who has bid, in the order of the list, with no amounts."""
+        with self._store.reading() as db:
+            return _attendees(db, ledger.room_row(db, room).id)
+
+    def events(self, room: str) -> list[dict[str, Any]]:
+        """The record so far: each event's `time`, `kind` and details, and its `text` in words."""
+        self._close_due(room)
+        with self._store.reading() as db:
+            held = db.scalars(
+                select(sales.c.id).where(sales.c.room == ledger.room_row(db, room).id)
+            )
+            found = ledger.events_of(db, room, *held)
+        return [event | {"text": event_in_words(event)} for event in found]
+
+    def replace_link(self, room: str, bidder: str) -> str:
+        """A new key for the same seat and bid. The old key stops working."""
+        key = new_key()
+        with self._store.writing() as db:
+            seat, _ = _seat_named(db, room, bidder)
+            _change_seat(db, seat, key_hash=key_hash(key))
+            ledger.log(db, seat.sale or room, self._clock(), "link replaced", bidder=bidder)
+        return key
+
+    def remove(self, room: str, bidder: str, reason: str = "") -> None:
+        """Take a bidder out, with its bid. After the close, a bid on the board stays there."""
+        reason = checked_text(reason, "reason", needed=False)
+        with self._store.writing() as db:
+            seat, sale = _seat_named(db, room, bidder)
+            now, subject, receipt = self._clock(), room, None
+            is_open = sale is not None and sale.state == "open" and not ledger.is_due(sale, now)
+            if sale is not None and (is_open or not sale.round):
+                now, subject = self._must_be_open(sale), sale.id
+                own = (places.c.sale == sale.id) & (places.c.name == bidder)
+                receipt = db.scalar(select(places.c.receipt).where(own))
+                db.execute(places.delete().where(own))
+            _change_seat(db, seat, removed=True, sale=None)
+            ledger.log(db, subject, now, "removed", bidder=bidder, receipt=receipt, reason=reason)
+
+    def stop_joining(self, room: str) -> None:
+        """Withdraw the code. Those who are in keep their seats."""
+        self._set_code(room, False)
+
+    def new_code(self, room: str) -> str:
+        """Replace a code that has leaked, or let people join again."""
+        return str(self._set_code(room, True))
+
+    def _set_code(self, room: str, wanted: bool) -> str | None:
+        with self._store.writing() as db:
+            row = ledger.room_row(db, room, lock=True)
+            if row.kind == "sale":
+                self._must_be_open(ledger.sale_row(db, room, lock=True))
+                if not row.by_code:
+                    raise Refusal("This sale was announced for its listed bidders only.")
+            code = ledger.unused_code(db) if wanted else None
+            db.execute(rooms.update().where(rooms.c.id == room).values(code=code))
+            ledger.log(db, room, self._clock(), "new code" if wanted else "joining stopped")
+        return code
+
+    def extend(self, room: str, deadline: ledger.Deadline) -> None:
+        """Move the deadline of an open sale or round: to a later time, by a `timedelta`, or away.
+
+        One that has passed cannot be moved, since the sale has closed.
+        """
+        with self._store.writing() as db:
+            for sale in _locked_sales(db, room):
+                now = self._must_be_open(sale)
+                if sale.deadline is None:
+                    raise Refusal("There is no deadline: bidding is open until you close it.")
+                later = ledger.deadline_at(deadline, sale.deadline, "later than it is now")
+                ledger.change(db, sale.id, deadline=later)
+                ledger.log(db, sale.id, now, "extended", deadline=ledger.stamp(later))
+
+    def cancel(self, room: str, reason: str = "") -> None:
+        """End a sale, or a class's round, with no result. It stays on record."""
+        reason = checked_text(reason, "reason", needed=False)
+        self._close_due(room)
+        with self._store.writing() as db:
+            held = _locked_sales(db, room)
+            if not (going := [each for each in held if each.state not in ("settled", "cancelled")]):
+                raise Refusal(f"This sale is already {held[0].state}.")
+            for sale in going:
+                ledger.change(db, sale.id, state="cancelled")
+                ledger.log(db, sale.id, self._clock(), "cancelled", reason=reason)
+
+
+def _locked_sales(db: Connection, room: str) -> Sequence[Row[Any]]:
+    if not (held := ledger.current_sales(db, ledger.room_row(db, room, lock=True), lock=True)):
+        raise Refusal("No round has started.")
+    return held
+
+
+def _attendees(db: Connection, room: str) -> list[Attendee]:
+    own = (places.c.sale == seats.c.sale) & (places.c.name == seats.c.name)
+    query = (
+        select(seats, places.c.receipt)
+        .select_from(seats.outerjoin(places, own))
+        .where(seats.c.room == room)
+        .order_by(seats.c.position)
+    )
+    return [
+        Attendee(
+            row.name, row.arrived or bool(row.receipt), bool(row.receipt), row.removed, row.sale
+        )
+        for row in db.execute(query)
+    ]
+
+
+def _seat_named(db: Connection, room: str, name: str) -> tuple[Row[Any], Row[Any] | None]:
+    """A seat and its sale, with the room and the sale locked."""
+    ledger.room_row(db, room, lock=True)
+    query = select(seats).where(seats.c.room == room, seats.c.name == printable(str(name)))
+    if (seat := db.execute(query.where(~seats.c.removed)).first()) is None:
+        raise Refusal(f"No one here is called {quoted(name)}.")
+    return seat, ledger.sale_row(db, seat.sale, lock=True) if seat.sale else None
+
+
+def _change_seat(db: Connection, seat: Row[Any], **columns: Any) -> None:
+    own = (seats.c.room == seat.room) & (seats.c.name == seat.name)
+    db.execute(seats.update().where(own).values(**columns))

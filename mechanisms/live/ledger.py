@@ -1,0 +1,209 @@
+"""Steps on the store that several of the hall's calls share.
+
+A host's change locks the room and then its sales, and a bid takes a shared lock on its sale. So a
+bid is wholly before a close, or sees it.
+"""
+
+import secrets
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from sqlalchemy import Connection, Row, select
+
+from auction import Auction, Bid, InputError
+from auction.base.text import printable, quoted
+from mechanisms.live import protocol
+from mechanisms.live.announcement import Terms
+from mechanisms.live.errors import Refusal
+from mechanisms.live.keys import key_hash, new_code, new_key
+from mechanisms.live.limits import MAX_BIDDERS, MAX_NAME, checked_count, checked_text, folded
+from mechanisms.live.store import events, places, rooms, sales, seats
+from mechanisms.live.views import Board
+
+Deadline = datetime | timedelta | None
+
+
+def moment(seconds: float | None) -> Any:
+    """A reading of the clock as a time in UTC, or None for none."""
+    return None if seconds is None else datetime.fromtimestamp(seconds, UTC)
+
+
+def stamp(seconds: float | None) -> str | None:
+    """The same in ISO 8601."""
+    return None if seconds is None else moment(seconds).isoformat()
+
+
+def deadline_at(deadline: Deadline, now: float, when: str = "in the future") -> float | None:
+    """A deadline as a reading of the clock."""
+    if deadline is None:
+        return None
+    if isinstance(deadline, timedelta):
+        seconds = now + deadline.total_seconds()
+    elif isinstance(deadline, datetime) and deadline.utcoffset() is not None:
+        seconds = deadline.timestamp()
+    else:
+        raise InputError("must be a timedelta, or a datetime with its time zone", "deadline")
+    if not now < seconds < now + 10 * 365 * 86400:
+        raise InputError(f"must be {when}, and within ten years", "deadline")
+    return seconds
+
+
+def log(db: Connection, subject: str, now: float, kind: str, **details: Any) -> None:
+    """Put an event on the record."""
+    event = {"time": stamp(now), "kind": kind, **details}
+    db.execute(events.insert().values(subject=subject, event=event))
+
+
+def events_of(db: Connection, *subjects: str) -> list[dict[str, Any]]:
+    """What has happened, in order."""
+    found = select(events.c.event).where(events.c.subject.in_(subjects)).order_by(events.c.id)
+    return list(db.scalars(found))
+
+
+def room_row(db: Connection, room: str, *, lock: bool = False) -> Row[Any]:
+    """A sale's room, or a class."""
+    query = select(rooms).where(rooms.c.id == printable(str(room)))
+    if (row := db.execute(query.with_for_update() if lock else query).first()) is None:
+        raise Refusal(f"There is no sale or class {quoted(room)}.")
+    return row
+
+
+def sale_row(db: Connection, sale: str, *, lock: bool = False) -> Row[Any]:
+    """A sale, or one market of a class."""
+    query = select(sales).where(sales.c.id == printable(str(sale)))
+    if (row := db.execute(query.with_for_update() if lock else query).first()) is None:
+        raise Refusal(f"There is no sale {quoted(sale)}.")
+    return row
+
+
+def current_sales(db: Connection, room: Row[Any], *, lock: bool = False) -> Sequence[Row[Any]]:
+    """A room's one sale, or the markets of its latest round."""
+    query = select(sales).where(sales.c.room == room.id, sales.c.round == room.round)
+    query = query.order_by(sales.c.market)
+    return db.execute(query.with_for_update() if lock else query).all()
+
+
+def change(db: Connection, sale: str, **columns: Any) -> None:
+    """Change a sale's row, which the caller has locked."""
+    db.execute(sales.update().where(sales.c.id == sale).values(**columns))
+
+
+def places_of(db: Connection, sale: str) -> Sequence[Row[Any]]:
+    """Everyone in a sale, in the order of the list."""
+    return db.execute(select(places).where(places.c.sale == sale).order_by(places.c.position)).all()
+
+
+def bids_from(data: Iterable[Mapping[str, Any]] | None) -> tuple[Bid, ...]:
+    """Stored bids."""
+    return tuple(Bid(bid["bundle"], bid["value"]) for bid in data or ())
+
+
+def market_of(db: Connection, sale: Row[Any]) -> Auction:
+    """The auction with the bids that count. An absent bidder has none."""
+    return Terms(sale.announcement).market({p.name: p.bids or [] for p in places_of(db, sale.id)})
+
+
+def board_of(sale: Row[Any]) -> Board | None:
+    """The published list, once there is one."""
+    return Board(**sale.board) if sale.board else None
+
+
+def is_due(sale: Row[Any], now: float) -> bool:
+    """Whether the deadline has passed, and the store does not say so yet."""
+    return sale.state == "open" and sale.deadline is not None and now >= sale.deadline
+
+
+def close_sale(db: Connection, sale: Row[Any], now: float) -> None:
+    """Publish the board of an open sale, which the caller has locked."""
+    query = select(places.c.name, places.c.receipt).where(places.c.sale == sale.id)
+    present = db.execute(query.order_by(places.c.position)).all()
+    by, when = ("deadline", sale.deadline) if is_due(sale, now) else ("host", now)
+    log(db, sale.id, when, "closed", by=by, absent=[p.name for p in present if not p.receipt])
+    receipts = sorted(p.receipt for p in present if p.receipt)
+    history = protocol.events_digest(events_of(db, sale.id))
+    digest = protocol.board_digest(sale.announcement_digest, receipts, history)
+    board = {"receipts": receipts, "digest": digest, "events": history}
+    change(db, sale.id, state="closed", board=board)
+
+
+def sealed(announcement: str, name: str, bids: Iterable[Bid], now: float) -> dict[str, Any]:
+    """The columns of a place that hold a bid and its receipt."""
+    data, nonce = protocol.bid_data(bids), secrets.token_hex(32)
+    receipt = protocol.receipt_digest(announcement, name, data, nonce)
+    return {"bids": data, "nonce": nonce, "receipt": receipt, "received": now}
+
+
+def checked_names(names: Iterable[str] | None) -> list[str]:
+    """A list of bidders, of which no two can be mistaken for each other."""
+    if isinstance(names, str):
+        raise InputError("must be a list of names", "bidders")
+    found: dict[str, str] = {}
+    for place, given in enumerate(() if names is None else names, 1):
+        name = checked_text(given, f"bidder {place}", MAX_NAME)
+        if folded(name) in found:
+            raise InputError(f"{quoted(name)} is listed twice", f"bidder {place}")
+        found[folded(name)] = name
+    if len(found) > MAX_BIDDERS:
+        raise InputError(f"{len(found):,} are more than the limit of {MAX_BIDDERS:,}", "bidders")
+    return list(found.values())
+
+
+def unused_code(db: Connection) -> str:
+    """A code that no other room has."""
+    while db.scalar(select(rooms.c.id).where(rooms.c.code == (code := new_code()))):
+        pass
+    return code
+
+
+def add_room(
+    db: Connection, kind: str, title: str, listed: int, join: bool | None, most: int, now: float
+) -> Row[Any]:
+    """A new room. Unless told, it has a code if no one is listed."""
+    by_code = not listed if join is None else bool(join)
+    if not by_code and not listed:
+        raise InputError("list some, or let them join by a code", "bidders")
+    if listed > checked_count(most, "max_bidders", MAX_BIDDERS):
+        raise InputError(f"{listed:,} are more than max_bidders, {most:,}", "bidders")
+    room = secrets.token_hex(8)
+    about = {"id": room, "kind": kind, "title": printable(title), "created": now}
+    code = unused_code(db) if by_code else None
+    db.execute(rooms.insert().values(**about, code=code, by_code=by_code, max_bidders=most))
+    return room_row(db, room)
+
+
+def add_seats(db: Connection, room: Row[Any], names: Sequence[str], first: int) -> dict[str, str]:
+    """Seat people from position `first` on, and give their keys."""
+    keys = {name: new_key() for name in names}
+    sale = room.id if room.kind == "sale" else None
+    rows = [{"sale": sale, "name": name, "position": n} for n, name in enumerate(names, first)]
+    if rows:
+        more = [{"room": room.id, "key_hash": key_hash(key)} for key in keys.values()]
+        db.execute(seats.insert(), [a | b for a, b in zip(rows, more, strict=True)])
+        if sale:
+            db.execute(places.insert(), rows)
+    return keys
+
+
+def add_sale(
+    db: Connection,
+    draft: Mapping[str, Any],
+    names: Sequence[str],
+    joins_up_to: int | None,
+    now: float,
+    **row: Any,
+) -> str:
+    """Open a sale, and give the hash of its announcement. `row` has its id, place and deadline."""
+    salt = secrets.token_hex(32)
+    who = {"listed": len(names), "digest": protocol.list_digest(names, salt)}
+    announcement = {
+        **draft,
+        "sale": row["id"],
+        "bidders": who | {"by_code_up_to": joins_up_to},
+        "deadline": stamp(row["deadline"]),
+    }
+    digest = protocol.digest("announcement", announcement)
+    row |= {"announcement": announcement, "announcement_digest": digest}
+    db.execute(sales.insert().values(**row, state="open", listed={"names": names, "salt": salt}))
+    log(db, row["id"], now, "announced")
+    return digest

@@ -1,0 +1,112 @@
+"""What a student earned, beside what honest bidding would have earned."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from auction import Auction, Bid, Entry, Outcome
+from auction.base.decimals import exact
+from auction.base.text import number
+from mechanisms.live.announcement import Terms
+from mechanisms.live.dealing import worth
+from mechanisms.registry import run
+
+_NOISE = Fraction(1, 10**9)
+"""Odds are whole ticks, so expected profits this close, relatively, count as equal."""
+
+
+def payoff(
+    terms: Terms,
+    market: Auction,
+    outcome: Outcome,
+    bidder: str,
+    values: Sequence[Bid],
+    work: Mapping[str, Any],
+) -> dict[str, Any]:
+    """The comparison holds the other bids and the seed fixed, and averages over any lottery."""
+    bids = market.bids(bidder)
+    honest = _unordered(bids) == _unordered(values)
+    instead = outcome
+    if not honest:
+        instead = terms.run(market.with_bids(bidder, values), outcome.seed or 0, **work)
+    won = outcome.winners.get(bidder)
+    expected, fair = (_expected(terms, each, bidder, values) for each in (outcome, instead))
+    lottery = max(outcome.lottery.length, instead.lottery.length) > 1
+    if lottery and abs(expected - fair) <= _NOISE * max(abs(expected), abs(fair)):
+        fair = expected
+    return {
+        "values": [{"bundle": dict(bid.bundle), "value": bid.value} for bid in values],
+        "profit": float(_profit(terms, won, values)) if won else 0.0,
+        "expected_profit": float(expected),
+        "honest_profit": float(fair),
+        "gain": float(expected - fair),
+        "honest": honest,
+        "lottery": lottery,
+        "verdict": _verdict(honest, bool(bids), float(expected), float(fair), lottery),
+    }
+
+
+def true_welfare(
+    terms: Terms, outcome: Outcome, values: Mapping[str, Sequence[Bid]], work: Mapping[str, Any]
+) -> dict[str, float]:
+    """The gains from trade in the dealt values: as drawn, on average, and at their best.
+
+    When buying, they are the saving on what the units would cost elsewhere.
+    """
+    best = run(terms.market(values), "pay-as-bid", 0, **work)
+    ticks = outcome.lottery.timeline.ticks.tolist()
+    amounts = [_worth(terms, e, values[e.bidder]) for e in outcome.lottery.entries]
+    average = sum(map(Fraction.__mul__, amounts, ticks)) / Fraction(outcome.lottery.length)
+    drawn = _gains(terms, outcome.winners.values(), values)
+    return {
+        "welfare": drawn,
+        "expected_welfare": drawn if terms.rules.side == "buy" else float(average),
+        "best_welfare": _gains(terms, best.winners.values(), values),
+    }
+
+
+def _gains(terms: Terms, won: Iterable[Entry], values: Mapping[str, Sequence[Bid]]) -> float:
+    won = list(won)
+    total = sum(_worth(terms, entry, values[entry.bidder]) for entry in won)
+    if terms.rules.side == "sell":
+        return float(total)
+    elsewhere = sum(
+        exact(terms.rules.reserve_prices[item]) * min(need, sum(e.bundle.get(item, 0) for e in won))
+        for item, need in terms.supplies.items()
+    )
+    return float(elsewhere - total)
+
+
+def _unordered(bids: Iterable[Bid]) -> set[Any]:
+    return {(frozenset(bid.bundle.items()), bid.value) for bid in bids}
+
+
+def _worth(terms: Terms, entry: Entry, values: Sequence[Bid]) -> Fraction:
+    return exact(worth(terms, values, entry.bundle) or 0.0)
+
+
+def _profit(terms: Terms, entry: Entry, values: Sequence[Bid]) -> Fraction:
+    surplus = _worth(terms, entry, values) - exact(entry.payment)
+    return -surplus if terms.rules.side == "buy" else surplus
+
+
+def _expected(terms: Terms, outcome: Outcome, bidder: str, values: Sequence[Bid]) -> Fraction:
+    total = sum(
+        _profit(terms, entry, values) * sum(end - start for start, end in entry.intervals)
+        for entry in outcome.lottery.entries
+        if entry.bidder == bidder
+    )
+    return Fraction(total, outcome.lottery.length)
+
+
+def _verdict(honest: bool, took_part: bool, earned: float, fair: float, lottery: bool) -> str:
+    average = " on average over the draw" if lottery else ""
+    if honest:
+        return f"You bid honestly, and earned {number(earned)}{average}."
+    instead = f"Honest bids would have earned {number(fair)}{average}"
+    if not took_part:
+        return f"You made no bid. {instead}."
+    if earned == fair:
+        return f"Your lie made no difference. {instead}, as yours did."
+    start = "Your lie paid" if earned > fair else "Your lie cost you"
+    return f"{start} {number(abs(earned - fair))}. {instead}, and yours earned {number(earned)}."

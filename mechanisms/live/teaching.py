@@ -1,0 +1,228 @@
+"""A class: the same seats through several rounds, each split into markets that are sales."""
+
+import math
+import random
+import secrets
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import count, groupby
+from typing import Any
+
+from sqlalchemy import Connection, Row, select
+
+from auction import Auction, Bid, Outcome
+from auction.base.text import bundle_text
+from auction.workers.work import Progress
+from mechanisms.live import ledger, protocol
+from mechanisms.live.announcement import DICE, Terms, Unannounced, drafted
+from mechanisms.live.dealing import hands, worth
+from mechanisms.live.errors import Refusal
+from mechanisms.live.limits import MAX_BIDDERS, MAX_BIDS, checked_count, checked_text, folded
+from mechanisms.live.settling import Settling
+from mechanisms.live.store import places, rooms, sales, seats
+from mechanisms.live.views import Overview, Sale
+from mechanisms.registry import checked_market, checked_seed
+
+
+class Teaching(Settling):
+    """Dealing values to a class, and telling it what came of its bids."""
+
+    def open_class(
+        self,
+        title: str = "",
+        bidders: Iterable[str] | None = None,
+        *,
+        join: bool | None = None,
+        max_bidders: int = MAX_BIDDERS,
+    ) -> Sale:
+        """A class that waits for its first round. Students are listed or join, as in `announce`."""
+        title, names = checked_text(title, "title", needed=False), ledger.checked_names(bidders)
+        with self._store.writing() as db:
+            room = ledger.add_room(db, "class", title, len(names), join, max_bidders, self._clock())
+            return Sale(room.id, ledger.add_seats(db, room, names, 0), room.code, None)
+
+    def start_round(
+        self,
+        room: str,
+        values: Auction | Callable[[int], Auction],
+        mechanism: str,
+        *,
+        market_size: int = 4,
+        bundles: int = 6,
+        seed: int | None = None,
+        deadline: ledger.Deadline = None,
+        options: Mapping[str, Any] | None = None,
+        public_source: str = DICE,
+        max_bids: int = MAX_BIDS,
+    ) -> Overview:
+        """Shuffle the students into markets of `market_size`, deal values, and open the bidding.
+
+        `values` is a scenario, or a generator `seed -> Auction` that is called for each market.
+        Each seat gets up to `bundles` of one bidder's bids as its true values, and robots bid
+        theirs honestly in the empty seats. The same `seed` and students give the same deal. A rule
+        that the mechanism needs and `values` lacks is set from the values, before anyone bids.
+        Whoever joins during a round plays from the next.
+        """
+        size = checked_count(market_size, "market_size", MAX_BIDDERS)
+        most = min(checked_count(bundles, "bundles", MAX_BIDS), max_bids)
+        students = [each.name for each in self.roster(room) if not each.removed]
+        if not students:
+            raise Refusal("No one has joined yet.")
+        rng = random.Random(checked_seed(seed))
+        rng.shuffle(students)
+        number, markets, draft = math.ceil(len(students) / size), [], None
+        for market in range(number):
+            source = checked_market(values(rng.getrandbits(53)) if callable(values) else values)
+            if draft is None or callable(values):
+                draft = _draft(source, mechanism, options, max_bids, public_source)
+            markets.append(
+                (draft, students[market::number], hands(source, Terms(draft), size, most, rng))
+            )
+
+        with self._store.writing() as db:
+            row, now = _class_row(db, room, lock=True), self._clock()
+            held = ledger.current_sales(db, row, lock=True)
+            if any(sale.state not in ("settled", "cancelled") for sale in held):
+                raise Refusal(f"Round {row.round} is not over: settle it or cancel it first.")
+            query = select(seats.c.name).where(seats.c.room == room, seats.c.removed)
+            if not set(db.scalars(query)).isdisjoint(students):
+                raise Refusal("Someone was removed during the deal. Start the round again.")
+            shared = {"room": room, "round": row.round + 1}
+            shared["deadline"] = ledger.deadline_at(deadline, now)
+            for market, (draft, people, dealt) in enumerate(markets, 1):
+                sale = shared | {"id": secrets.token_hex(8), "market": market}
+                _open_market(db, draft | {"title": row.title}, people, dealt, rng, now, sale)
+            db.execute(rooms.update().where(rooms.c.id == room).values(round=row.round + 1))
+        return self.overview(room)
+
+    def close_round(
+        self, room: str, *, time_limit: float | None = None, progress: Progress | None = None
+    ) -> Overview:
+        """Close every market of the round at once, and fix their lotteries."""
+        with self._store.writing() as db:
+            for sale in ledger.current_sales(db, _class_row(db, room, lock=True), lock=True):
+                if sale.state == "open":
+                    ledger.close_sale(db, sale, self._clock())
+        for market in self._markets(room):
+            self.fix_lottery(market, time_limit=time_limit, progress=progress)
+        return self.overview(room)
+
+    def settle_round(
+        self,
+        room: str,
+        public_value: str | None = None,
+        *,
+        time_limit: float | None = None,
+        progress: Progress | None = None,
+    ) -> list[Outcome]:
+        """Settle every market as `settle` does. One public value gives each its own seed."""
+        work: dict[str, Any] = {"time_limit": time_limit, "progress": progress}
+        self._draw(markets := self._markets(room), public_value, work)
+        return [self.settle(market, **work) for market in markets]
+
+    def summary(self, room: str) -> dict[str, list[dict[str, Any]]]:
+        """The settled rounds for a projector, with no names, and in no order that gives one away.
+
+        `bids` has each student's bid beside its true `value`. `rounds` has totals over the markets:
+        welfare in true values (when buying, the saving on buying elsewhere), `best_welfare`, and
+        revenue (when buying, the payments), each as drawn and expected, and how many lies paid.
+        """
+        points, rounds = [], []
+        for number, group in groupby(self._settled(room), lambda pair: pair[0].round):
+            markets = list(group)
+            about = {"round": number, "mechanism": markets[0][0].announcement["mechanism"]}
+            own = [place.result for _, people in markets for place in people]
+            lies = [r["payoff"] for r in own if r["bids"] and not r["payoff"]["honest"]]
+            totals = {
+                name: math.fsum(sale.totals[name] for sale, _ in markets)
+                for name in markets[0][0].totals
+            }
+            counts = {"students": len(own), "lies": len(lies)}
+            counts["lies_that_paid"] = sum(lie["gain"] > 0 for lie in lies)
+            rounds.append(about | {"side": own[0]["side"] if own else None} | totals | counts)
+            found = sorted(point for pair in markets for point in _points(*pair))
+            points += [about | {"value": v, "bid": bid, "won": won} for v, bid, won in found]
+        return {"bids": points, "rounds": rounds}
+
+    def payoffs(self, room: str) -> list[dict[str, Any]]:
+        """A row for each student in each settled round, with names: for the host alone."""
+        figures = ("profit", "expected_profit", "honest_profit", "gain", "honest")
+        return [
+            {
+                "round": sale.round,
+                "mechanism": sale.announcement["mechanism"],
+                "market": sale.market,
+                "student": place.name,
+                "bundle": bundle_text(place.result["bundle"]),
+                "bid": place.result["value"],
+                "payment": place.result["payment"],
+                **{name: place.result["payoff"][name] for name in figures},
+                "sale": sale.id,
+            }
+            for sale, people in self._settled(room)
+            for place in people
+        ]
+
+    def _markets(self, room: str) -> list[str]:
+        with self._store.reading() as db:
+            if not (held := ledger.current_sales(db, _class_row(db, room))):
+                raise Refusal("No round has started.")
+        return [sale.id for sale in held]
+
+    def _settled(self, room: str) -> list[tuple[Row[Any], list[Row[Any]]]]:
+        """Each settled market, with its students' places."""
+        query = select(sales).where(sales.c.room == room, sales.c.state == "settled")
+        with self._store.reading() as db:
+            _class_row(db, room)
+            return [
+                (sale, [place for place in ledger.places_of(db, sale.id) if not place.robot])
+                for sale in db.execute(query.order_by(sales.c.round, sales.c.market)).all()
+            ]
+
+
+def _class_row(db: Connection, room: str, *, lock: bool = False) -> Row[Any]:
+    if (row := ledger.room_row(db, room, lock=lock)).kind != "class":
+        raise Refusal("This is a sale, not a class.")
+    return row
+
+
+def _draft(source: Auction, *settings: Any) -> dict[str, Any]:
+    """The source's description stays out: it can tell the values, or the seed that drew them."""
+    try:
+        draft = drafted(source, *settings)
+    except Unannounced:
+        needed = {
+            "max_bundle_size": int(source.sizes.max(initial=1)),
+            "multi_unit_bids": bool((source.bundle_units > 1).any()),
+        }
+        draft = drafted(source.with_rules(**needed | source.rules.to_dict()), *settings)
+    return draft | {"description": ""}
+
+
+def _open_market(
+    db: Connection,
+    draft: Mapping[str, Any],
+    people: Sequence[str],
+    dealt: Sequence[Sequence[Bid]],
+    rng: random.Random,
+    now: float,
+    sale: Mapping[str, Any],
+) -> None:
+    taken = set(map(folded, people))
+    robots = (name for n in count(1) if (name := f"robot {n}") not in taken)
+    names = rng.sample([*people, *(next(robots) for _ in dealt[len(people) :])], len(dealt))
+    digest = ledger.add_sale(db, draft, names, None, now, **sale)
+    for position, (name, hand) in enumerate(zip(names, dealt, strict=True)):
+        robot = folded(name) not in taken
+        place = {"sale": sale["id"], "name": name, "position": position, "robot": robot}
+        bid = ledger.sealed(digest, name, hand, now) if robot else {}
+        db.execute(places.insert(), place | bid | {"dealt": protocol.bid_data(hand)})
+    own = (seats.c.room == sale["room"]) & seats.c.name.in_(people)
+    db.execute(seats.update().where(own).values(sale=sale["id"]))
+
+
+def _points(sale: Row[Any], people: Iterable[Row[Any]]) -> Iterator[tuple[float, float, bool]]:
+    terms = Terms(sale.announcement)
+    for place in people:
+        values = ledger.bids_from(place.dealt)
+        for bundle, bid in ledger.bids_from(place.bids):
+            yield worth(terms, values, bundle) or 0.0, bid, bundle == place.result["bundle"]
