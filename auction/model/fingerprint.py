@@ -1,17 +1,20 @@
 """A digest that ties an outcome to its bids."""
 
 import hashlib
+from contextlib import suppress
 
 import numpy as np
 
 from auction.base.arrays import row_sums
+from auction.base.errors import InputError
 from auction.model.market import Auction
 
 
 def fingerprint(market: Auction) -> str:
     """A digest of the supplies and the XOR bids, or of the bids as written if those are many."""
     if market._expands_cheaply:
-        return expanded_fingerprint(market)
+        with suppress(InputError):  # a union may be worth more than any one bid can be
+            return expanded_fingerprint(market)
     parts = market._parts
     written = market._replace(_listed=None, _languages={}, **parts.bids._asdict())
     digest = hashlib.sha256(expanded_fingerprint(written).encode())

@@ -1,6 +1,7 @@
 """The coalitions that block some prices, for plain sales and for any other market."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from auction.base.arrays import Ints
 from auction.base.decimals import Amounts
 from auction.model.eligible import Eligible
+from auction.solving.exact.by_highs import SMALL
 from auction.solving.exact.search import best_packing
 from auction.solving.programs.search import best_point
 from auction.workers.work import Work
@@ -61,8 +63,9 @@ class BlockingOffers:
         now, kept = self.model.point(award.taken), [Fraction(0)] * len(program.upper)
         for switch, won, price in zip(self.switches.tolist(), award.winners, prices, strict=True):
             kept[switch] = won.weight - price
-        offers = program.with_weights(program.weights.less(Amounts.of_fractions(kept)))
-        best = best_point(offers, self.work, now)
+        offers = program.weights.less(Amounts.of_fractions(kept))
+        offers = replace(offers, blur=0.0) if count <= SMALL else offers
+        best = best_point(program.with_weights(offers), self.work, now)
         change = 0 * now if best is None else best - now
         changed = np.flatnonzero(change)
         for part in program.graph.subgraph(changed).linked_edges():

@@ -5,16 +5,17 @@ from fractions import Fraction
 
 import numpy as np
 
-from auction import Auction, Outcome, SolverError
+from auction import Auction, Outcome
 from auction.base.arrays import Ints
 from auction.base.decimals import Amounts, exact
 from auction.base.text import listed, quoted
 from auction.solving.exact.by_highs import SPAN
 from auction.workers.work import Work
-from mechanisms.core.projection import least_raises, raises_program
+from mechanisms.core.check_award import wrong_core_prices
+from mechanisms.core.projection import least_raises
+from mechanisms.core.proof import prove
 from mechanisms.verifying.allocation_search import Allocations
 from mechanisms.verifying.best_allocation import check_allocation, vcg_noise, vcg_prices
-from mechanisms.verifying.certified_lp import certified_optimum
 from mechanisms.verifying.record import Record, amount
 
 
@@ -26,7 +27,7 @@ def check_core(market: Auction, outcome: Outcome, work: Work | None = None) -> I
             record, allocations, vcg_prices(record, allocations), vcg_noise(record, allocations)
         )
 
-    return check_allocation(market, outcome, work, prices)
+    return check_allocation(market, outcome, work, prices, wrong_core_prices)
 
 
 def _wrong_prices(
@@ -40,7 +41,7 @@ def _wrong_prices(
     raises = [Fraction(0)] * len(vcg)
     while core.blocked(raises) is not None:
         raises = least_raises(core.shortfalls, core.room, allocations.work)
-    core.prove(raises)
+    prove(raises, core.shortfalls, core.room, allocations.work)
     noise = len(vcg) * (noise + core.tied + record.rounding(100 * float(sum(core.room) + sum(vcg))))
     due = [price + more for price, more in zip(vcg, raises, strict=True)]
     if lines := [
@@ -83,28 +84,6 @@ class _Core:
             if short > max(sum(raises[row] for row in group), self.shortfalls.get(group, 0)):
                 self.shortfalls[group], blocked = Fraction(short), True
         return offer if blocked else None
-
-    def prove(self, raises: list[Fraction]) -> None:
-        """Confirm by LPs that no raises under these constraints total less, or are shorter."""
-        if not self.shortfalls:
-            return
-        total, count = sum(raises), len(raises)
-        graph, upper = raises_program(self.shortfalls, [*self.room, Fraction(total)])
-        budget = upper.whole[count:]
-        graph, upper = graph.subgraph(np.arange(count)), upper.take(slice(count))
-        within = graph.with_groups(np.zeros(count, dtype=np.int64), budget)
-        # A point is the projection exactly when no other lies further back along its direction.
-        for program, costs in ((graph, [Fraction(1)] * count), (within, raises)):
-            weights = Amounts.of_fractions(-cost for cost in costs)
-            lowest = certified_optimum(program, weights, self.allocations.work, upper=upper.whole)
-            ours = sum(cost * more for cost, more in zip(costs, raises, strict=True))
-            if -lowest.value * upper.unit != ours or not self._meets(raises):
-                raise SolverError("the verifier could not certify its own core prices")
-
-    def _meets(self, raises: list[Fraction]) -> bool:
-        return all(0 <= more <= room for more, room in zip(raises, self.room, strict=True)) and all(
-            sum(raises[row] for row in group) >= due for group, due in self.shortfalls.items()
-        )
 
     def cause(self, due: list[Fraction], noise: float) -> str:
         """The first condition that the stated prices fail, which are not the `due` ones."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from auction.base.text import listed, number
 from mechanisms.explaining.best_allocation import allocated
-from mechanisms.explaining.bidder_facts import BidderFacts
+from mechanisms.explaining.bidder_facts import BidderFacts, Row
 
 
 def core(case: BidderFacts) -> Iterator[str]:
@@ -13,12 +13,14 @@ def core(case: BidderFacts) -> Iterator[str]:
     if case.won is None:
         return
     (bill,) = case.rows("bidders")
+    if case.buying:
+        yield from _undercut(case, bill["vcg_price"], bill["core_price"])
+        return
     yield f"The others lose {number(bill['vcg_price'])} through it, which is its VCG price."
     if bill["core_price"] - bill["vcg_price"] <= 1e-9 * case.won.value:
         yield "It need not pay more to keep any group of bidders from outbidding the winners."
     else:
-        binding = case.reasons["blocking_coalitions"].where("binding", True)
-        for found in [row for row in binding if case.bidder in row["blocks"]][:3]:
+        for found in _binding(case):
             pay = "together pay" if len(found["blocks"]) > 1 else "pays"
             yield (
                 f"{listed(found['coalition'])} would offer the seller more, unless "
@@ -30,3 +32,26 @@ def core(case: BidderFacts) -> Iterator[str]:
             f"{number(bill['core_price'])}."
         )
     yield from case.reserve_added()
+
+
+def _undercut(case: BidderFacts, vcg_pay: float, core_pay: float) -> Iterator[str]:
+    yield f"Its cost plus what it saves is {number(vcg_pay)}, which is its VCG pay."
+    if core_pay == vcg_pay:
+        yield "It need not take less to keep any group of suppliers from undercutting the winners."
+        return
+    for found in _binding(case):
+        rivals = listed(found["coalition"]) or "Buying elsewhere"
+        are = "are together" if len(found["blocks"]) > 1 else "is"
+        yield (
+            f"{rivals} would cost the buyer less, unless {listed(found['blocks'])} {are} paid at "
+            f"most {number(found['must_pay'])}."
+        )
+    yield (
+        "Pay falls by the least total that stops this, shared as evenly as it can be. "
+        f"That takes its pay to {number(core_pay)}."
+    )
+
+
+def _binding(case: BidderFacts) -> list[Row]:
+    binding = case.reasons["blocking_coalitions"].where("binding", True)
+    return [row for row in binding if case.bidder in row["blocks"]][:3]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from auction import Auction, Outcome, Table
+from auction import Auction, Bid, Outcome, Table
 from auction.base.text import bundle_words, counted, listed, number, percent
 
 Row = dict[str, Any]
@@ -17,13 +17,21 @@ class BidderFacts:
     def __init__(self, market: Auction, outcome: Outcome, bidder: str) -> None:
         self.market, self.outcome, self.bidder = market, outcome, bidder
         self.reasons = outcome.reasons
-        self.bids = market.bids(bidder)
+        self.buying = market.rules.side == "buy"
+        self.bids = _numbered_bids(market, outcome, bidder)
         self.won = outcome.winners.get(bidder)
         lottery = outcome.lottery
         rows = [row for row, name in enumerate(lottery.bidders) if name == bidder]
         self.entries = [entry for entry in map(lottery.entry, rows) if entry.odds > 0]
         self._causes = {row["bid"]: row["cause"] for row in self.rows("set_aside")}
         self.open_bids = [place for place in range(len(self.bids)) if place not in self._causes]
+
+    @property
+    def within_limit(self) -> str:
+        """The limit on winners as a clause, if there is one."""
+        most = self.market.rules.max_winners
+        noun = "supplier" if self.buying else "winner"
+        return f" with at most {counted(most, noun)}" if most else ""
 
     def rows(self, table: str) -> list[Row]:
         """The bidder's rows in one table of the reasons."""
@@ -33,6 +41,8 @@ class BidderFacts:
     def offer(self, place: int) -> str:
         """One of the bidder's bids: "bid of 9 for north"."""
         bundle, value = self.bids[place]
+        if self.buying:
+            return f"offer of {bundle_words(bundle)} at a cost of {number(value)}"
         return f"bid of {number(value)} for {bundle_words(bundle)}"
 
     def reserve(self, bundle: Mapping[str, int]) -> float:
@@ -62,13 +72,19 @@ class BidderFacts:
             supply = self.market.supplies[self.market.items.index(item)]
             if holders and units + sum(winners[name].bundle[item] for name in holders) > supply:
                 return f"Its {self.offer(place)} needs {item}, which goes to {listed(holders)}."
+        if len(winners) == self.market.rules.max_winners and not self.won:
+            return f"Its {self.offer(place)} would fit, but the limit on winners is reached."
+        if not self.bids[place].value:
+            return f"Its {self.offer(place)} is worth nothing to it, and a bid of 0 never wins."
         return f"Its {self.offer(place)} would still fit beside the winners, but was not chosen."
 
     def set_aside(self) -> Iterator[str]:
         """The bids that could never win."""
+        noun, one = ("offer", "an offer") if self.buying else ("bid", "a bid")
         return first_few(
             list(self._causes),
-            lambda place: f"Its {self.offer(place)} was set aside as a bid {self._causes[place]}.",
+            lambda place: f"Its {self.offer(place)} was set aside as {one} {self._causes[place]}.",
+            noun,
         )
 
     def chances(self) -> Iterator[str]:
@@ -83,12 +99,23 @@ class BidderFacts:
         )
 
 
+def _numbered_bids(market: Auction, outcome: Outcome, bidder: str) -> Sequence[Bid]:
+    """The bids that the reasons' `bid` columns number: the XOR bids, or the bids as written."""
+    if bidder in market._compact and outcome.reasons.get("numbering") == "as written":
+        return [
+            Bid({market.items[item]: units for item, units in bundle}, value)
+            for group in market._written(bidder).groups
+            for bundle, value in group
+        ]
+    return market.bids(bidder)
+
+
 def unexplained(case: BidderFacts) -> Iterator[str]:
     """The facts of any outcome, and whatever the mechanism recorded about the bidder."""
     if case.won and case.won.odds < 1:
         yield f"This bid had odds of {percent(case.won.odds)}, and was drawn."
     yield from case.chances()
-    if not case.entries:
+    if not case.entries and not case.buying:
         yield from first_few(case.open_bids, case.crowded_out)
     recorded = [
         f"{name.replace('_', ' ')} {number(cell) if isinstance(cell, float) else cell}"
@@ -102,8 +129,10 @@ def unexplained(case: BidderFacts) -> Iterator[str]:
         yield "This outcome records no reason for its prices."
 
 
-def first_few(bids: Sequence[Any], sentence: Callable[[Any], str]) -> Iterator[str]:
+def first_few(
+    bids: Sequence[Any], sentence: Callable[[Any], str], noun: str = "bid"
+) -> Iterator[str]:
     """A sentence for each of the first few bids, and a count of the rest."""
     yield from map(sentence, bids[:_BIDS_TOLD])
     if (more := len(bids) - _BIDS_TOLD) > 0:
-        yield f"It has {counted(more, 'more such bid')}."
+        yield f"It has {counted(more, 'more such ' + noun)}."

@@ -19,9 +19,14 @@ def why(market: Auction, outcome: Outcome, bidder: str) -> list[str]:
     """
     case = BidderFacts(market, outcome, bidder)
     if not case.bids:
-        return [f"{bidder} wins nothing.", "It made no bid."]
+        return [f"{bidder} wins nothing.", f"It made no {'offer' if case.buying else 'bid'}."]
     result = f"{bidder} wins nothing{' in this draw' if case.entries else ''}."
-    if won := case.won:
+    if (won := case.won) and case.buying:
+        result = (
+            f"{bidder} supplies {bundle_words(won.bundle)} at a cost of {number(won.value)}, "
+            f"and is paid {number(won.payment)}."
+        )
+    elif won:
         result = (
             f"{bidder} wins {bundle_words(won.bundle)} with a bid of {number(won.value)}, "
             f"and pays {number(won.payment)}."

@@ -6,6 +6,7 @@ from auction import Auction, Outcome
 from auction.workers.work import Work
 from mechanisms.verifying.allocation_search import Allocations
 from mechanisms.verifying.best_allocation import check_allocation, vcg_noise, vcg_prices
+from mechanisms.verifying.best_award import Claim
 from mechanisms.verifying.record import Record
 
 
@@ -19,4 +20,9 @@ def check_vcg(market: Auction, outcome: Outcome, work: Work | None = None) -> It
         for row, price in enumerate(vcg_prices(record, allocations)):
             yield from record.wrong_payment(row, price, vcg_noise(record, allocations))
 
-    return check_allocation(market, outcome, work, prices)
+    return check_allocation(market, outcome, work, prices, _award_prices)
+
+
+def _award_prices(claim: Claim) -> Iterator[str]:
+    gains = claim.vcg_gains()
+    yield from [gains] if isinstance(gains, str) else claim.wrong_payments(gains, 2 * claim.tied)

@@ -2,17 +2,21 @@
 
 from collections.abc import Iterator
 
+from auction import Entry
 from auction.base.text import listed, number
 from mechanisms.explaining.best_allocation import allocated
 from mechanisms.explaining.bidder_facts import BidderFacts
 
 
 def vcg(case: BidderFacts) -> Iterator[str]:
-    """What the others lose through a winner."""
+    """What the others lose through a winner, or what a supplier saves."""
     yield from allocated(case)
     if case.won is None:
         return
     (bill,) = case.rows("bidders")
+    if case.buying:
+        yield from _saved(case, case.won, bill["saves"], bill["replaced_by"])
+        return
     if bill["others_lose"] > 0:
         others = case.reasons["optimum"] - (case.won.value - case.reserve(case.won.bundle))
         yield (
@@ -24,3 +28,17 @@ def vcg(case: BidderFacts) -> Iterator[str]:
     else:
         yield "The others would get no more without it, so it owes them nothing."
     yield from case.reserve_added()
+
+
+def _saved(case: BidderFacts, won: Entry, saves: float, instead: list[str]) -> Iterator[str]:
+    if not saves:
+        yield "The purchase would cost no more without it, so it is paid just its cost."
+        return
+    how = (
+        f"with other offers of {listed(instead)}" if instead else "buying elsewhere at the reserve"
+    )
+    yield f"Without it the purchase would cost {number(case.reasons['optimum'] + saves)}, {how}."
+    yield (
+        f"It is paid its cost of {number(won.value)} plus the {number(saves)} that it saves, "
+        f"which makes {number(won.payment)}."
+    )

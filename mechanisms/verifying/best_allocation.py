@@ -8,7 +8,10 @@ import numpy as np
 from auction import Auction, Outcome
 from auction.base.decimals import Amounts, exact
 from auction.workers.work import Work
+from mechanisms.common.offers import is_plain
 from mechanisms.verifying.allocation_search import Allocations
+from mechanisms.verifying.best_award import Claim, check_award
+from mechanisms.verifying.general import made_from_expansion
 from mechanisms.verifying.record import Record, amount
 
 
@@ -17,10 +20,30 @@ def check_allocation(
     outcome: Outcome,
     work: Work | None,
     prices: Callable[[Record, Allocations], Iterator[str]],
+    award_prices: Callable[[Claim], Iterator[str]],
 ) -> Iterator[str]:
-    """Yield a line if the allocation is not optimal, and else the lines of `prices`."""
+    """Yield a line if the allocation is not optimal, and else the lines of a check of its prices.
+
+    `prices` is for a sale of XOR bids, and `award_prices` for any other market. An outcome that
+    was made by expanding the languages, with sums in floats, may pass as a sale of those bids.
+    """
+    work = work or Work()
+    on_bids = _check_bids(market, outcome, work, prices)
+    if is_plain(market):
+        yield from on_bids
+    elif faults := list(check_award(market, outcome, work, award_prices)):
+        expanded = "numbering" not in outcome.reasons and made_from_expansion(market, outcome)
+        yield from faults if not expanded or any(on_bids) else ()
+
+
+def _check_bids(
+    market: Auction,
+    outcome: Outcome,
+    work: Work,
+    prices: Callable[[Record, Allocations], Iterator[str]],
+) -> Iterator[str]:
     record = Record(market, outcome)
-    allocations = Allocations(record, work or Work())
+    allocations = Allocations(record, work)
     faults = record.malformed(certain=True) or list(_wrong_allocation(record, allocations))
     yield from faults or prices(record, allocations)
 
