@@ -7,7 +7,7 @@ from typing import Any
 
 from auction import Auction, InputError, Outcome
 from auction.base.text import quoted, suggestion
-from auction.workers.work import Progress, Work
+from auction.workers.work import Progress, Work, current_work
 from mechanisms.common.mechanism import Function, Mechanism, loaded
 
 _FOLDERS = (
@@ -113,4 +113,8 @@ def run(
     work = Work(
         progress, chosen.time_limit if time_limit is None else time_limit, executor, workers
     )
-    return chosen._run(checked_market(market), checked_seed(seed), work, options)
+    token = current_work.set(work)
+    try:
+        return chosen._run(checked_market(market), checked_seed(seed), work, options)
+    finally:
+        current_work.reset(token)

@@ -11,6 +11,12 @@ from auction.base.errors import InputError, TimeLimitError
 Progress = Callable[[str, int, int], None]
 """Called with the name of a stage, the steps done, and the steps in all (0 if unknown)."""
 
+COMPILING = "Compiling for large markets, which takes a few seconds once after installing"
+"""The stage that is reported when no machine code is on disk yet."""
+
+current_work: ContextVar["Work | None"] = ContextVar("current_work", default=None)
+"""The work of the mechanism that is running, for code that is not handed it."""
+
 inside_worker = ContextVar("inside_worker", default=False)
 """Whether this code runs as one of many tasks, and so must start no workers of its own."""
 

@@ -7,6 +7,10 @@ from pathlib import Path
 import numba
 import pytest
 
+import mechanisms
+from auction import Auction, Outcome, TimeLimitError
+from auction.workers.work import COMPILING, current_work
+
 SOURCES = {
     "toy_rates": "FEE = 3\nTAX = 20\n",
     "toy_steps": """
@@ -129,3 +133,21 @@ def test_a_kernel_runs_with_no_folder_for_a_cache(start, monkeypatch):
 
     monkeypatch.setattr(os, "makedirs", refuse)
     assert start()() == (PRICE, COMPILED)
+
+
+def test_compiling_says_so_once_and_stops_when_time_is_up(start, monkeypatch):
+    stages = []
+
+    def priced(market, seed):
+        assert start()()[0] == PRICE
+        return Outcome.from_winners("toy", {})
+
+    def run_out(stage, *_):
+        stages.append(stage)
+        monkeypatch.setattr(current_work.get(), "_deadline", 0)
+
+    with pytest.raises(TimeLimitError):
+        mechanisms.run(Auction([], {}), priced, time_limit=60, progress=run_out)
+    for _ in range(2):
+        mechanisms.run(Auction([], {}), priced, progress=lambda stage, *_: stages.append(stage))
+    assert stages == [COMPILING, COMPILING]
