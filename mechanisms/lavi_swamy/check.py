@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 
-from auction import Auction, Guarantee, Outcome
+from auction import Auction, Guarantee, InputError, Outcome
+from auction.solving.demand.valuation import valuations
 from auction.workers.work import Work
+from mechanisms.lavi_swamy.scaling import scaling_by_demand
+from mechanisms.verifying.lottery_by_demand import check_by_demand
 from mechanisms.verifying.lottery_prices import Range, check_lottery
 from mechanisms.verifying.record import Record
 
@@ -20,7 +23,12 @@ def check_lavi_swamy(market: Auction, outcome: Outcome, work: Work | None = None
 
     The cost is one LP, and a re-solve for each bidder in the lottery.
     """
-    work, record = work or Work(), Record(market, outcome)
+    work = work or Work()
+    if _unexpanded(market, outcome):
+        factor = scaling_by_demand(market, valuations(market), work).factor
+        yield from check_by_demand(market, outcome, factor, work)
+        return
+    record = Record(market, outcome)
     yield from check_lottery(record, [Range(record, work, scaling_factor(record))], work)
 
 
@@ -38,4 +46,18 @@ def promise(record: Record, outcome: Outcome) -> Guarantee:
     missing = ["max_bundle_size"] * (cap is None)
     missing += ["multi_unit_bids"] * (several is None and cap != 1 and any(market.supplies > 1))
     notes = (f"{rule} was read off the bids, and truthfulness needs it fixed" for rule in missing)
-    return Guarantee("in-expectation", scaling_factor(record), tuple(notes))
+    if _unexpanded(market, outcome):
+        factor = scaling_by_demand(market, valuations(market), Work()).factor
+    else:
+        factor = scaling_factor(record)
+    return Guarantee("in-expectation", factor, tuple(notes))
+
+
+def _unexpanded(market: Auction, outcome: Outcome) -> bool:
+    """Whether to check by demand queries. An outcome of an expansion has its rounded sums."""
+    if market._expands_cheaply:
+        return False
+    try:
+        return "demand_queries" in outcome.reasons or market.values is None
+    except InputError:
+        return True

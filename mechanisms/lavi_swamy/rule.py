@@ -4,12 +4,17 @@ import numpy as np
 
 from auction import Auction, Guarantee, Outcome, Table
 from auction.model.eligible import eligible_bids
+from auction.model.fingerprint import fingerprint
+from auction.solving.demand.configuration import ConfigurationLP
+from auction.solving.demand.valuation import valuations
 from auction.solving.lp import solve_lp
 from auction.solving.resolve import gains_without
 from auction.workers.work import Work
 from mechanisms.common.fractional_vcg import Bill, scaled_lottery, support_values, without_zero_bids
 from mechanisms.common.settle import bid_names, settle
-from mechanisms.lavi_swamy.scaling import scaling_for
+from mechanisms.common.stand_ins import eligible_unions, unexpanded_notes
+from mechanisms.lavi_swamy.by_demand import bid_reasons, bill_of
+from mechanisms.lavi_swamy.scaling import Scaling, scaling_by_demand, scaling_for
 
 
 def lavi_swamy(
@@ -29,6 +34,8 @@ def lavi_swamy(
     "Generalized Hypergraph Matching via Iterated Packing and Local Ratio", Corollary 4.
     """
     work = work or Work()
+    if solver is None and not market._expands_cheaply:
+        return _by_demand(market, seed, work)
     eligible = eligible_bids(market)
     scaling = scaling_for(eligible)
     graph = eligible.graph
@@ -67,16 +74,57 @@ def lavi_swamy(
         "bidders": bill.table(eligible, "lp_value", lp_without=bound - values + bill.others_lose),
         "packing_order": edges.searchsorted(order).tolist(),
     }
-    notes = ("This holds only if the rules were announced: see the warnings.",)
     return settle(
         "lavi-swamy",
         eligible,
         seed,
         edges,
         bill.prices(eligible, edges),
-        Guarantee("in-expectation", scaling.factor, notes if scaling.warnings else ()),
+        _guarantee(scaling),
         timeline=timeline.take(edges),
         reasons=reasons,
         options={"solver": solver} if solver else {},
         warnings=scaling.warnings,
     )
+
+
+def _by_demand(market: Auction, seed: int, work: Work) -> Outcome:
+    """The same three steps, on the bundles that demand queries bring into the LP."""
+    work.step("Solving the LP")
+    bidders = valuations(market)
+    scaling = scaling_by_demand(market, bidders, work)
+    lp = ConfigurationLP(market, bidders, work)
+    eligible = eligible_unions(market, [share[:3] for share in lp.shares])
+    shares = np.array([share.share for share in lp.shares], dtype=float)
+
+    timeline, order = scaled_lottery(eligible.graph, shares, scaling.factor, scaling.multi_unit)
+    edges = np.sort(order)
+
+    bill, bound = bill_of(lp, eligible), float(lp.value)
+    marks, set_aside = unexpanded_notes(market)
+    outcome = settle(
+        "lavi-swamy",
+        eligible,
+        seed,
+        edges,
+        bill.prices(eligible, edges),
+        _guarantee(scaling),
+        timeline=timeline.take(edges),
+        warnings=(*set_aside, *scaling.warnings),
+    )
+    without = bound - bill.values + bill.others_lose
+    reasons = {
+        "lp_bound": bound,
+        "factor": scaling.factor,
+        **bid_reasons(market, bidders, lp, timeline.odds),
+        "bidders": bill.table(eligible, "lp_value", lp_without=without),
+        "packing_order": edges.searchsorted(order).tolist(),
+    }
+    return outcome._replace(
+        reasons={**reasons, **outcome.reasons, **marks}, fingerprint=fingerprint(market)
+    )
+
+
+def _guarantee(scaling: Scaling) -> Guarantee:
+    notes = ("This holds only if the rules were announced: see the warnings.",)
+    return Guarantee("in-expectation", scaling.factor, notes if scaling.warnings else ())

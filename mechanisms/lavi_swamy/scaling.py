@@ -1,8 +1,12 @@
 """The two rules that fix Lavi-Swamy's scaling factor, and what to do when they are missing."""
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from auction import Auction
 from auction.model.eligible import Eligible
+from auction.solving.demand.valuation import Valuation, reserve_prices
+from auction.workers.work import Work
 
 
 class Scaling(NamedTuple):
@@ -20,17 +24,42 @@ class Scaling(NamedTuple):
 
 def scaling_for(eligible: Eligible) -> Scaling:
     """The announced rules. A missing one is read off the bids, which lets a bidder move it."""
-    rules, warnings = eligible.market.rules, []
+    sizes, units = eligible.sizes, eligible.item_graph.units
+    return _scaling(eligible.market, lambda: int(sizes.max(initial=1)), lambda: (units > 1).any())
+
+
+def scaling_by_demand(market: Auction, bidders: Sequence[Valuation], work: Work) -> Scaling:
+    """What `scaling_for` would read off the expansion."""
+    reserves = reserve_prices(market)
+
+    def largest() -> int:
+        size = 1
+        for bidder in bidders:
+            size = bidder.most_units(reserves, size, work)
+        return size
+
+    def several() -> bool:
+        return any(
+            bidder.most_units(reserves, 1, work, item) > 1
+            for bidder in bidders
+            for item in bidder.repeated_items()
+        )
+
+    return _scaling(market, largest, several)
+
+
+def _scaling(market: Auction, largest: Callable[[], int], several: Callable[[], object]) -> Scaling:
+    rules, warnings = market.rules, []
     cap, multi_unit = rules.max_bundle_size, rules.multi_unit_bids
     if cap is None:
-        cap = int(eligible.sizes.max(initial=1))
+        cap = largest()
         warnings.append(
             f"No bundle cap was announced, so the largest bundle, {cap}, stands in for it. The "
             "guarantee needs the cap announced before bidding (max_bundle_size)."
         )
     if multi_unit is None:
-        multi_unit = bool((eligible.item_graph.units > 1).any())
-        if (eligible.market.supplies > 1).any() and rules.max_bundle_size != 1:
+        multi_unit = bool(several())
+        if (market.supplies > 1).any() and rules.max_bundle_size != 1:
             warnings.append(
                 "The rules do not say whether a bid may hold several units of one item, so the "
                 f"bids decide: {'it may' if multi_unit else 'it may not'}. The guarantee needs "

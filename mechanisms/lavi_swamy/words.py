@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auction.base.text import number, percent
+from auction.base.text import bundle_words, number, percent
 from mechanisms.explaining.bidder_facts import BidderFacts, Row, first_few
 from mechanisms.explaining.lotteries import other_draws, price_words
 
@@ -13,9 +13,18 @@ def lavi_swamy(case: BidderFacts) -> Iterator[str]:
     """From LP share to odds, and from what the others lose to the price."""
     if not case.entries:
         yield f"{_LP} gives it no share, so it is not in the lottery."
+        if nearest := case.rows("bundles"):
+            yield "At the LP's item prices, none of its bids would leave it anything."
+            bundle, value, price = (nearest[0][key] for key in ("bundle", "value", "bundle_price"))
+            yield (
+                f"The nearest is {bundle_words(bundle)}, which is worth {number(value)} to it and "
+                f"costs {number(price + case.reserve(bundle))}."
+            )
         rows = sorted(case.rows("bids"), key=lambda row: _shortfall(case, row))
         yield from first_few(rows, lambda row: _priced_out(case, row))
         return
+    if case.rows("bundles"):
+        yield "Its bids add up, and the LP chose among all the bundles that they make."
     if case.won:
         (bill,), factor = case.rows("bidders"), case.reasons["factor"]
         if case.won.odds < 1:

@@ -7,10 +7,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from auction import Auction, Bid, Entry, InputError, Outcome
+from auction.base.arrays import Floats
 from auction.base.decimals import exact
 from auction.base.text import bundle_text, quoted
 from auction.model.eligible import Eligible, eligible_bids
 from auction.workers.work import Work
+from mechanisms.posted_price.asking import Shown, shown
+from mechanisms.posted_price.check_asked import check_purchase
 from mechanisms.posted_price.check_lists import Quote, check_price_lists, wrong_history
 from mechanisms.posted_price.check_record import (
     BidRow,
@@ -62,23 +65,28 @@ def check_posted_price(
     )
     yield from _check_turns(order, record)
     history_fault = wrong_history(market, outcome, history)
+    bids, earlier = Shown(market, {}, ()), history
+    if "demand_queries" in outcome.reasons:
+        bids, earlier = shown(market, work), history and shown(history, work).market
 
     def faults(rounded: bool) -> Iterator[str]:
         read = rounded_bids if rounded else eligible_bids
-        eligible = read(market)
+        eligible = read(bids.market)
         if history_fault:
-            yield from _check_choices(eligible, outcome, order, record, {}, rounded, work)
+            yield from _check_choices(eligible, bids, outcome, order, record, {}, [], rounded, work)
             return
         try:
-            past = None if history is None else past_bidders(market, history, read)[0]
+            past = None if earlier is None else past_bidders(market, earlier, read)[0]
         except InputError as fault:
             yield str(fault)
             return
-        lists, due = check_price_lists(eligible, outcome, order, record, past, work)
-        yield from _check_choices(eligible, outcome, order, record, due, rounded, work)
+        lists, due, learnt = check_price_lists(eligible, outcome, order, record, past, work)
+        yield from _check_choices(
+            eligible, bids, outcome, order, record, due, learnt, rounded, work
+        )
         yield from lists
 
-    marked = outcome.reasons.get("comparisons") == "exact"
+    marked = outcome.reasons.get("comparisons") == "exact" or "demand_queries" in outcome.reasons
     yield from under_either(faults(False), faults(True), marked)
     if history_fault:
         yield history_fault
@@ -97,10 +105,12 @@ def _check_turns(order: list[str], record: Record) -> Iterator[str]:
 
 def _check_choices(
     eligible: Eligible,
+    bidders: Shown,
     outcome: Outcome,
     order: list[str],
     record: Record,
     due: Mapping[int, Quote],
+    learnt: list[Floats],
     rounded: bool,
     work: Work,
 ) -> Iterator[str]:
@@ -124,7 +134,13 @@ def _check_choices(
             listed = record["rounds"][number]["prices"]
             current, prices = number, dict(zip(record["items"], listed, strict=True))
         entry = outcome.winners.get(name)
-        if [row["bid"] for row in rows[name]] != list(places[name]):
+        if asked := bidders.asked.get(market._bidder_index[name]):
+            again = learnt[number] if number is not None and number < len(learnt) else None
+            yield from check_purchase(market, name, asked, entry, prices, again, left, work)
+        elif name in bidders.unlisted:
+            if number is None or number < len(learnt):
+                yield from _check_unrecorded(name, market.bids(name), entry, places[name], left)
+        elif [row["bid"] for row in rows[name]] != list(places[name]):
             yield f"the recorded offers to {quoted(name)} are not one for each eligible bid"
         else:
             bids = market.bids(name)
@@ -193,6 +209,28 @@ def _check_choice(
         yield f"{quoted(name)} pays {paid}, but was offered {offered}"
     elif [row["bid"] for row in rows if row["won"]] != ([-best.listed_earlier] if best else []):
         yield f"the bids of {quoted(name)} that are recorded as won are not what it wins"
+
+
+def _check_unrecorded(
+    name: str,
+    bids: tuple[Bid, ...],
+    entry: Entry | None,
+    quotes: Mapping[int, Quote | None],
+    left: Mapping[str, int],
+) -> Iterator[str]:
+    """Judge a bidder whose bundles have no rows in the record, by the prices learnt again."""
+    offers = {
+        place: quote
+        for place, quote in quotes.items()
+        if quote and all(left[item] >= units for item, units in bids[place].bundle.items())
+    }
+    best = _best(bids, {place: quote.price for place, quote in offers.items()}, rounded=False)
+    due, taken = best and bids[-best.listed_earlier], entry and Bid(entry.bundle, entry.value)
+    if taken != due:
+        yield f"{quoted(name)} wins {_described(taken)}, but its best choice is {_described(due)}"
+    elif entry and best and not offers[-best.listed_earlier].allows(entry.payment):
+        paid, offered = both(entry.payment, best.price)
+        yield f"{quoted(name)} pays {paid}, but was offered {offered}"
 
 
 def _named(row: BidRow) -> str:

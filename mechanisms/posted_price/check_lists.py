@@ -9,8 +9,9 @@ from auction import Auction, Outcome
 from auction.base.arrays import Floats
 from auction.base.text import counted, quoted
 from auction.model.eligible import Eligible
-from auction.model.fingerprint import fingerprint
+from auction.model.fingerprint import expanded_fingerprint, fingerprint
 from auction.workers.work import Work
+from mechanisms.common.stand_ins import as_written
 from mechanisms.posted_price.check_record import Record, both
 from mechanisms.posted_price.pricing.history import repeats_live_bids
 from mechanisms.posted_price.pricing.learn import Learner
@@ -46,8 +47,11 @@ def wrong_history(market: Auction, outcome: Outcome, history: Auction | None) ->
         return used and "the prices were learnt from a history: give that file to check them"
     if used is None:
         return "a history was given, but the outcome was run without one"
-    if used != fingerprint(history):
+    unexpanded = "demand_queries" in outcome.reasons
+    if used != fingerprint(history) and (unexpanded or used != expanded_fingerprint(history)):
         return "the history given is not the one from which the prices were learnt"
+    if unexpanded:
+        market, history = as_written(market), as_written(history)
     if outcome.guarantee.truthful != "no" and repeats_live_bids(market, history):
         return "the outcome claims to be truthful, but its history repeats the live bids"
     return None
@@ -60,8 +64,11 @@ def check_price_lists(
     record: Record,
     past: Queue | None,
     work: Work,
-) -> tuple[list[str], dict[int, Quote]]:
-    """A line for each list that does not follow from the earlier bids, and each edge's price."""
+) -> tuple[list[str], dict[int, Quote], list[Floats]]:
+    """A line for each list that does not follow from the earlier bids, and each edge's price.
+
+    Last come the learnt prices of the rounds before the first such list.
+    """
     market = eligible.market
     positions = {name: position for position, name in enumerate(market.bidders)}
     live, edges = queued(eligible, np.array([positions[name] for name in order], dtype=np.int64))
@@ -70,13 +77,14 @@ def check_price_lists(
     starts = round_starts(len(order), market.supplies, len(past))
     if starts != [row["first_turn"] for row in record["rounds"]]:
         bidders = counted(len(order), "bidder")
-        return [f"the rounds do not start at the turns fixed for {bidders}"], {}
+        return [f"the rounds do not start at the turns fixed for {bidders}"], {}, []
 
     learner = Learner(market.supplies, len(order))
     left = dict(zip(market.items, market.supplies.tolist(), strict=True))
     reserves = np.array([market.rules.reserve_prices.get(item, 0.0) for item in market.items])
     served, faults = 0, []
     offers: dict[int, Quote] = {}
+    lists = []
     for number, (first, last) in enumerate(pairwise([*starts, len(order)])):
         work.step("Checking prices", first, len(order))
         for entry in filter(None, map(outcome.winners.get, order[served:first])):
@@ -97,7 +105,8 @@ def check_price_lists(
                 break
         if faults:  # the offers that follow from a wrong list are not named as well
             continue
+        lists.append(learnt)
         chosen = edges[live.starts[first] : live.starts[last]]
         costs = live.between(first, last).graph.costs(learnt)
         offers.update(zip(chosen.tolist(), quotes(costs, eligible.reserves[chosen]), strict=True))
-    return faults, offers
+    return faults, offers, lists

@@ -12,7 +12,14 @@ from auction.base.decimals import exact
 from auction.model.eligible import Eligible, eligible_bids
 from auction.model.fingerprint import fingerprint
 from auction.workers.work import Work
-from mechanisms.common.settle import bid_names, settle, unannounced_items
+from mechanisms.common.settle import (
+    bid_names,
+    settle,
+    settle_unions,
+    unannounced_items,
+)
+from mechanisms.common.stand_ins import as_written, by_name, unexpanded_notes
+from mechanisms.posted_price.asking import Purchase, purchase, shown
 from mechanisms.posted_price.pricing.history import past_bidders, repeats_live_bids
 from mechanisms.posted_price.pricing.learn import VERSION, Learner
 from mechanisms.posted_price.pricing.queue import Queue, queued
@@ -35,6 +42,7 @@ def posted_price(
     The seed and the names fix an order. The first few bidders only inform. Each of the others
     takes its best available bid at item prices learnt from the bidders before it, and from the
     past bids in `history`. Ties go to the bid with fewer units, then to the one listed first.
+    A bidder whose language makes too many bundles to list is asked for its demand instead.
 
     >>> market = Auction(["a", "b"], {"ann": [("a", 10), ("b", 4)], "bo": [("b", 6)]})
     >>> posted_price(market, 0).welfare
@@ -44,10 +52,13 @@ def posted_price(
     grow as log(bidders). `docs/posted-price.md` has the proof and the pricing model.
     """
     work = work or Work()
-    eligible = eligible_bids(market)
+    listed, asked, _ = shown(market, work)
+    eligible = eligible_bids(listed)
     order = serving_order(market.bidders, seed)
     live, edges = queued(eligible, order)
-    past, warnings = (live.between(0, 0), []) if history is None else past_bidders(market, history)
+    past, warnings = live.between(0, 0), list[str]()
+    if history is not None:
+        past, warnings = past_bidders(market, shown(history, work).market)
     everyone = past.followed_by(live)
     starts = round_starts(len(live), market.supplies, len(past))
 
@@ -55,24 +66,45 @@ def posted_price(
     left, price_lists = market.supplies.copy(), []
     count = len(edges)
     offers = Offers(np.full(count, np.nan), np.ones(count, bool), np.zeros(count, bool))
+    purchases: dict[int, Purchase] = {}
     for first, last in pairwise([*starts, len(live)]):
         work.step("Serving bidders", first, len(live))
         seen = everyone.between(0, len(past) + first)
         prices = learner.prices(seen, len(live) - (first + last + 1) // 2, left)
         price_lists.append(np.where(left > 0, prices, np.nan))
-        chosen = edges[live.starts[first] : live.starts[last]]
-        served = _serve(live.between(first, last), prices, left, eligible, chosen)
-        for column, part in zip(offers, served, strict=True):
-            column[chosen] = part
+        turns = [turn for turn in range(first, last) if order[turn] in asked] if asked else []
+        for before, turn in pairwise([first - 1, *turns, last]):
+            chosen = edges[live.starts[before + 1] : live.starts[turn]]
+            served = _serve(live.between(before + 1, turn), prices, left, eligible, chosen)
+            for column, part in zip(offers, served, strict=True):
+                column[chosen] = part
+            if turn < last:
+                owner = int(order[turn])
+                if bought := purchase(market, owner, asked[owner], prices, left.tolist(), work):
+                    purchases[owner] = bought
+                    for item, units in bought.bundle:
+                        left[item] -= units
 
     guarantee = Guarantee("dominant-strategy")
-    if history is not None and repeats_live_bids(market, history):
+    unexpanded = not all(each._expands_cheaply for each in (market, history or market))
+    read = as_written if unexpanded else lambda bids: bids
+    if history is not None and repeats_live_bids(read(market), read(history)):
         warnings.append(
             "The history repeats the live bids, so bidders set their own prices. Use bids from "
             "an earlier auction, fixed before this one opened."
         )
         guarantee = Guarantee("no", None, ("The history repeats the live bids.",))
     winners = np.flatnonzero(offers.won)
+    unlisted = [market._bidder_index[name] for name in market._compact if unexpanded]
+    reasons = _reasons(eligible, order, starts, price_lists, offers, unlisted)
+    options = {} if history is None else {"history": fingerprint(history)}
+    warnings = [*unannounced_items(market), *warnings]
+    if unexpanded:
+        for edge in winners.tolist():
+            bundle, value = listed.bid(eligible.bids[edge])
+            taken = Purchase(market._scope.bundle(bundle), value, offers.prices.item(edge))
+            purchases[int(eligible.owners[edge])] = taken
+        return _settled(market, seed, purchases, guarantee, reasons, options, warnings)
     return settle(
         "posted-price",
         # The offers hold the reserves already, and a winner pays the very figure that it chose at.
@@ -81,9 +113,36 @@ def posted_price(
         winners,
         offers.prices[winners],
         guarantee,
-        reasons=_reasons(eligible, order, starts, price_lists, offers),
-        options={} if history is None else {"history": fingerprint(history)},
-        warnings=[*unannounced_items(market), *warnings],
+        reasons=reasons,
+        options=options,
+        warnings=warnings,
+    )
+
+
+def _settled(
+    market: Auction,
+    seed: int,
+    purchases: dict[int, Purchase],
+    guarantee: Guarantee,
+    reasons: dict[str, Any],
+    options: dict[str, str],
+    warnings: list[str],
+) -> Outcome:
+    """The outcome of a market that was not expanded as a whole."""
+    marks, set_aside = unexpanded_notes(market)
+    rows = [
+        {"bidder": market.bidders[n], "bundle": by_name(market, bundle), "value": v, "payment": p}
+        for n, (bundle, v, p) in sorted(purchases.items())
+    ]
+    return settle_unions(
+        "posted-price",
+        market,
+        seed,
+        rows,
+        guarantee,
+        reasons=reasons | marks,
+        options=options,
+        warnings=[*set_aside, *warnings],
     )
 
 
@@ -118,19 +177,25 @@ def _best(choices: list[int], values: Floats, offered: Floats, sizes: Ints) -> i
 
 
 def _reasons(
-    eligible: Eligible, order: Ints, starts: list[int], price_lists: list[Floats], offers: Offers
+    eligible: Eligible,
+    order: Ints,
+    starts: list[int],
+    price_lists: list[Floats],
+    offers: Offers,
+    unlisted: list[int],
 ) -> dict[str, Any]:
     market, turns = eligible.market, order.argsort()
     rounds = np.searchsorted(starts, turns, side="right") - 1
     reserves = np.array([market.rules.reserve_prices.get(item, 0.0) for item in market.items])
     listed = (tuple(_or_none(prices + reserves, np.isnan(prices))) for prices in price_lists)
+    offered = np.flatnonzero(~np.isin(eligible.owners, unlisted))
     return {
         "pricing_version": VERSION,
         "bids": Table(
-            **bid_names(eligible),
-            offered_price=offers.prices,
-            available=offers.available,
-            won=offers.won,
+            **bid_names(eligible, offered),
+            offered_price=offers.prices[offered],
+            available=offers.available[offered],
+            won=offers.won[offered],
         ),
         "bidders": Table(
             bidder=np.array(market.bidders, dtype=object),

@@ -14,6 +14,10 @@ def posted_price(case: BidderFacts) -> Iterator[str]:
         yield f"{turn}. The first few cannot buy: their bids only set the first prices."
         return
     yield f"{turn}. Its prices come from earlier bids and the supply left, never from its own."
+    combines = "demand_queries" in case.reasons and case.bidder in case.market._compact
+    if case.won is None and combines:
+        yield "None of the bundles that its bids make was both in stock and worth its price."
+        return
     if case.won is None:
         rows.sort(key=lambda row: not row["available"])
         yield from first_few(rows, lambda row: _declined(case, row))
@@ -26,7 +30,9 @@ def posted_price(case: BidderFacts) -> Iterator[str]:
         for item, units in case.won.bundle.items()
     ]
     yield f"It found {listed(prices)}, so the bundle costs {number(case.won.payment)}."
-    if len(rows) > 1:
+    if combines:
+        yield "No other combination of its bids that was still in stock would have left it more."
+    elif len(rows) > 1:
         yield "None of its other bids that were still in stock would have left it more."
 
 

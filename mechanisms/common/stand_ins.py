@@ -1,0 +1,75 @@
+"""Markets of XOR bids that stand in for one whose languages are not expanded."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from auction import Auction, InputError
+from auction.base import limits
+from auction.base.decimals import Amounts
+from auction.base.validation import place_of
+from auction.model.bids import bid_arrays
+from auction.model.eligible import Eligible, eligible_bids
+from auction.model.languages.expansion import Lists, with_lists
+from auction.model.languages.or_combinations import Bundle
+from auction.solving.demand.valuation import price_of, reserve_prices
+from mechanisms.common.offers import offers_of
+from mechanisms.common.settle import set_aside_table
+
+Union = tuple[int, Bundle, Fraction]
+"""A bidder's position, a bundle, and its value without rounding."""
+
+
+def stand_in(market: Auction, lists: Lists, *, others: bool = True) -> Auction:
+    """The market with these lists for some bidders' languages, and the `others`' XOR bids."""
+    base = market._listed or market._arrays
+    if not others:
+        base = bid_arrays([(name, []) for name in market.bidders], {})
+    return market._replace(_listed=None, _languages={}, **with_lists(base, lists)._asdict())
+
+
+def eligible_unions(market: Auction, unions: Collection[Union]) -> Eligible:
+    """These unions as the only bids. They meet their reserves, and are in the order of bidders."""
+    lists = ((owner, [(b, as_value(market, owner, value))]) for owner, b, value in unions)
+    listed, prices = stand_in(market, lists, others=False), reserve_prices(market)
+    reserves = [price_of(bundle, prices) for _, bundle, _ in unions]
+    surpluses = Amounts.of_fractions(
+        (value - reserve for (_, _, value), reserve in zip(unions, reserves, strict=True)),
+        Amounts.of(market._parts.bids.values).blur,
+    )
+    free = eligible_bids(listed.with_rules(reserve_prices={}))
+    return replace(
+        free,
+        market=listed,
+        reserves=np.array(reserves, dtype=float),
+        item_graph=free.item_graph.with_weights(surpluses.floats()),
+        _surpluses=surpluses,
+    )
+
+
+def as_value(market: Auction, owner: int, value: Fraction) -> float:
+    """A union's value, if an outcome can hold it."""
+    if float(value) > limits.MAX_VALUE:
+        cause = f"the values add up to more than {limits.MAX_VALUE:g}"
+        raise InputError(cause, place_of(["bidders", market.bidders[owner]]))
+    return float(value)
+
+
+def unexpanded_notes(market: Auction) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """The reasons that mark an outcome of demand queries, and the warnings about the bids."""
+    parts = offers_of(market).eligible
+    reasons = {"set_aside": set_aside_table(parts), "numbering": "as written"}
+    return reasons | {"demand_queries": True}, parts.warnings[len(market.warnings) :]
+
+
+def as_written(market: Auction) -> Auction:
+    """The market in which each part is an XOR bid."""
+    return market._replace(_listed=None, _languages={}, **market._parts.bids._asdict())
+
+
+def by_name(market: Auction, bundle: Bundle) -> Mapping[str, int]:
+    """A bundle of positions as one of names."""
+    return {market.items[item]: units for item, units in bundle}

@@ -1,0 +1,81 @@
+"""Lavi-Swamy's LP for languages that are not expanded: each bidder is asked for its bundles."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from auction import Auction, Table
+from auction.base.arrays import Floats, names_at, sums_by
+from auction.base.decimals import Amounts
+from auction.model.eligible import Eligible, eligible_bids
+from auction.solving.demand.configuration import ConfigurationLP, Share
+from auction.solving.demand.valuation import Valuation, price_of, reserve_prices
+from mechanisms.common.fractional_vcg import Bill
+from mechanisms.common.settle import bid_names
+from mechanisms.common.stand_ins import by_name, stand_in
+
+
+def bill_of(lp: ConfigurationLP, eligible: Eligible) -> Bill:
+    """The bill, where the bids of `eligible` are the LP's shares."""
+    worths: dict[int, Fraction] = {}
+    for edge, share in enumerate(lp.shares):
+        worths[share.owner] = worths.get(share.owner, 0) + eligible.exact[edge] * share.share
+    bidders, values = np.array([*worths], dtype=np.int64), np.array([*worths.values()], dtype=float)
+    return Bill(bidders, values, np.clip(lp.gains_without(bidders), 0, values))
+
+
+def bid_reasons(
+    market: Auction, bidders: Sequence[Valuation], lp: ConfigurationLP, odds: Floats
+) -> dict[str, Any]:
+    """The reasons about XOR bids, and about the bundles of the other bidders."""
+    listed = eligible_bids(stand_in(market, ()))
+    reserves = reserve_prices(market)
+    above = np.array([lp.prices[i] - reserves[i] for i in range(len(reserves))], dtype=float)
+    rows = [
+        (share, chance)
+        for share, chance in zip(lp.shares, odds.tolist(), strict=True)
+        if market.bidders[share.owner] in market._compact
+    ]
+    losers = {market._bidder_index[name] for name in market._compact}
+    losers -= {share.owner for share in lp.shares}
+    rows += [(_nearest(o, bidders[o], lp.prices), 0.0) for o in sorted(losers) if bidders[o].parts]
+    shares = [share for share, _ in rows]
+    edges = _edges(listed, lp.shares)
+    known, count = edges >= 0, len(listed.bids)
+    amounts = np.array([share.share for share in lp.shares], dtype=float)
+    return {
+        "bids": Table(
+            **bid_names(listed),
+            lp_share=sums_by(edges[known], amounts[known], count),
+            odds=sums_by(edges[known], odds[known], count),
+            bundle_price=listed.item_graph.costs(above),
+        ),
+        "bundles": Table(
+            bidder=names_at(market.bidders, np.array([s.owner for s in shares], dtype=np.int64)),
+            bundle=[by_name(market, share.bundle) for share in shares],
+            value=[float(share.value) for share in shares],
+            lp_share=[float(share.share) for share in shares],
+            odds=[chance for _, chance in rows],
+            bundle_price=[
+                float(price_of(s.bundle, lp.prices) - price_of(s.bundle, reserves)) for s in shares
+            ],
+        ),
+    }
+
+
+def _nearest(owner: int, bidder: Valuation, prices: Amounts) -> Share:
+    """The part that falls least short of its price."""
+    part = max(bidder.parts, key=lambda p: p.worth * bidder.unit - price_of(p.bundle, prices))
+    return Share(owner, *bidder.union([(part, part.steps)]), Fraction(0))
+
+
+def _edges(listed: Eligible, shares: Sequence[Share]) -> np.ndarray:
+    """Which XOR bid each share is of, or -1."""
+    graph, values = listed.item_graph, listed.market.values[listed.bids].tolist()
+    bundles = map(frozenset, map(zip, graph.edge_lists(), graph.unit_lists()))
+    keys = list(zip(listed.owners.tolist(), bundles, values, strict=True))
+    edges = {key: edge for edge, key in reversed([*enumerate(keys)])}
+    found = (edges.get((s.owner, frozenset(s.bundle), float(s.value)), -1) for s in shares)
+    return np.fromiter(found, dtype=np.int64)

@@ -1,0 +1,61 @@
+"""Check a lottery over languages that are not expanded, on a few bundles that decide every LP."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from auction import Auction, Outcome, SolverError
+from auction.model.eligible import Eligible
+from auction.solving.demand.configuration import ConfigurationLP
+from auction.solving.demand.valuation import price_of, reserve_prices, valuations
+from auction.workers.work import Work
+from mechanisms.common.stand_ins import Union, eligible_unions
+from mechanisms.verifying.entries import entry_values
+from mechanisms.verifying.lottery_prices import Range, check_lottery
+from mechanisms.verifying.record import Record, named
+
+
+class _Unions(Record):
+    """A record whose edges are unions at their values without rounding."""
+
+    def __init__(self, eligible: Eligible, outcome: Outcome, edges: list[int]) -> None:
+        self.market, self.entries, self.exact = eligible.market, outcome.lottery.entries, True
+        self.bids, self.owners, self.graph = eligible.bids, eligible.owners, eligible.item_graph
+        self.reserves, self.values = eligible.reserves, eligible.values
+        self._surpluses, self.strays = eligible.exact, []
+        self.edges = np.array(edges, dtype=np.int64)
+
+
+def check_by_demand(market: Auction, outcome: Outcome, factor: int, work: Work) -> Iterator[str]:
+    """The check of the odds and prices, on the entries and the bundles of some exact optima.
+
+    Those are an optimum with everyone and one without each bidder that has a share, so the LPs on
+    these bundles alone have the same values as the LPs on all.
+    """
+    reserves, entries = reserve_prices(market), []
+    for entry, value in zip(outcome.lottery.entries, entry_values(market, outcome), strict=True):
+        if isinstance(value, str):
+            yield value
+        elif value < price_of(bundle := market._scope.bundle(entry.bundle), reserves):
+            yield f"{named(entry)} cannot win, since it is below the reserve price"
+        else:
+            entries.append((market._bidder_index[entry.bidder], bundle, value))
+    if len(entries) < len(outcome.lottery.entries):
+        return
+    work.step("Solving the LP")
+    bidders = valuations(market)
+    lp = ConfigurationLP(market, bidders, work)
+    demands = filter(None, (bidder.demand(lp.prices, work=work) for bidder in bidders))
+    stock = tuple(enumerate(market.supplies.tolist()))
+    bound = price_of(stock, lp.prices) - price_of(stock, reserves)
+    if sum((choice.gain for choice in demands), bound) != lp.value:
+        raise SolverError("the verifier could not certify the solution of its own LP")
+
+    unions: set[Union] = {*entries, *(share[:3] for share in lp.shares)}
+    owners = sorted({owner for owner, _, _ in unions})
+    for done, owner in enumerate(owners):
+        work.step("Checking prices", done, len(owners))
+        unions.update(share[:3] for share in lp.shares_without(owner))
+    edges = {union: edge for edge, union in enumerate(sorted(unions))}
+    record = _Unions(eligible_unions(market, edges), outcome, [edges[each] for each in entries])
+    yield from check_lottery(record, [Range(record, work, factor)], work)
