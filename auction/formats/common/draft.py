@@ -71,6 +71,7 @@ class Draft:
         self.how = ""
         self.preview: Preview | None = None
         self.has_quantities = False
+        self.has_totals = False
         self.speaks_of_packages = False
         self.states_languages = False
         self.owners = array("q")

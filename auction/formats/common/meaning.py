@@ -65,7 +65,7 @@ def _multiplied(market: Auction) -> Auction:
 def _doubts(market: Auction, draft: Draft, options: ReadOptions) -> Iterator[str]:
     who, bid = ("supplier", "offer") if market.rules.side == "buy" else ("bidder", "bid")
     counted = bool((market.bundle_units > 1).any())
-    if counted and "price_per" not in options and draft.has_quantities:
+    if counted and "price_per" not in options and draft.has_quantities and not draft.has_totals:
         words = "Each value was read as the price of the whole quantity"
         yield doubt("price_per", words, PER_BUNDLE._replace(assumed=True), PER_UNIT)
     if counted and options.get("price_per") == "unit" and "partial_fills" not in options:

@@ -121,7 +121,8 @@ def check_items(reader: RowReader, items: list[int], worded: list[int]) -> None:
     items = [at for at in items if header.heading(at) not in supplied]
     words_of = {at: set(heading_words(header.cells[at])) for at in items}
     counts = [at for at in items if words_of[at] & COUNTS]
-    if len(items) > 1 and not counts and _are_prices(reader, items):
+    labels = any(_is_label(header.cells[at]) for at in items)
+    if len(items) > 1 and not (counts or labels) and _are_prices(reader, items):
         words = "The cells under the items look like prices, and not like quantities"
         raise refusal("format", words, AS_MATRIX, _AS_WIDE, place=place)
     varied = [at for at in worded if _may_name_items(header, at)]

@@ -19,7 +19,15 @@ from auction.formats.sheets.doubts.rows import check_rows, leave_out
 from auction.formats.sheets.doubts.side import check_side
 from auction.formats.sheets.layouts.guesses import fill_roles
 from auction.formats.sheets.layouts.header import Header, settle_roles, top_rows
-from auction.formats.sheets.layouts.headings import ONE_ITEM, PACKAGE, RESERVE, SUPPLY, heading_key
+from auction.formats.sheets.layouts.headings import (
+    ONE_ITEM,
+    PACKAGE,
+    RESERVE,
+    SUPPLY,
+    TOTALS,
+    heading_key,
+    heading_words,
+)
 from auction.formats.sheets.layouts.languages import language_columns, read_languages
 from auction.formats.sheets.layouts.listed import read_listed
 from auction.formats.sheets.layouts.long import read_long
@@ -177,6 +185,7 @@ def _check_unit_prices(header: Header, draft: Draft, options: ReadOptions, asked
     column = header.found["value"][0]
     items = [at for at, role in header.shown.items() if role == "item"]
     draft.has_quantities = "quantity" in header.found or len(items) == 1
+    draft.has_totals = not TOTALS.isdisjoint(heading_words(header.cells[column]))
     if "price_per" in options or not _PER_UNIT.search(header.heading(column)):
         return
     draft.has_quantities = True
