@@ -7,7 +7,7 @@ value that admits both. A gain that is still there is the mechanism's own fault.
 
 from typing import Any
 
-from mechanisms.auditing.claims import Claim, Share, Valuation
+from mechanisms.auditing.claims import XOR, Claim, Share
 from mechanisms.auditing.setting import OutOfTime, Setting
 from mechanisms.auditing.unannounced import CAP, ITEMS, MULTI_UNIT, Reading, admitting, reading
 
@@ -16,7 +16,7 @@ class Blame:
     """One bidder's claims, compared under rules that neither of them can move."""
 
     def __init__(self, setting: Setting, bidder: str) -> None:
-        self.setting, self.bidder = setting, bidder
+        self.setting, self.bidder, self.voice = setting, bidder, setting.voice(bidder)
         self._readings: dict[Claim, Reading] = {}
         self._shares: dict[tuple[Any, ...], Share | None] = {}
 
@@ -25,7 +25,7 @@ class Blame:
         if not self.setting.unannounced:
             return {}
         if claim not in self._readings:
-            if claim and self._adds_nothing(claim):
+            if claim and self.voice.form_of(claim) == XOR and self._adds_nothing(claim):
                 return self.reading(())
             self._readings[claim] = reading(self.setting.told({self.bidder: claim}))
         return self._readings[claim]
@@ -49,7 +49,7 @@ class Blame:
 
     def rules(self, truth: Claim, lie: Claim, seed: int, *shares: Share) -> tuple[str, ...]:
         """The rules to which a lie owes all of its gain, given the two claims' `shares`."""
-        heeded, valuation = self._heeded(truth, lie, seed, shares), Valuation(truth)
+        heeded, valuation = self._heeded(truth, lie, seed, shares), self.voice.valuation(truth)
         noise = self.setting.tolerance(valuation.top)
         left = self._gain(truth, lie, seed, heeded) if heeded else None
         if left is None or left > noise:
@@ -91,7 +91,8 @@ class Blame:
         honest, lying = self._share(truth, seed, common), self._share(lie, seed, common)
         if honest is None or lying is None:
             return None
-        return Valuation(truth).utility(lying) - Valuation(truth).utility(honest)
+        valuation = self.voice.valuation(truth)
+        return valuation.utility(lying) - valuation.utility(honest)
 
     def _share(self, claim: Claim, seed: int, rules: Reading) -> Share | None:
         key = claim, seed, *rules.items()

@@ -3,19 +3,60 @@
 import math
 from collections.abc import Collection, Iterable, Mapping
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from auction import Auction, Bid, Entry, Outcome
 from auction.base.frozen import FrozenDict
+from auction.model.bids import BidArrays
 
 Bundle = tuple[tuple[int, int], ...]
 """Pairs of an item's position and its units, in item order."""
 Claim = tuple[tuple[Bundle, float], ...]
-"""One bidder's XOR bids, true or not."""
+"""One bidder's bids, true or not. They are read in its own language, unless they are `Recast`."""
+
+
+class Form(NamedTuple):
+    """A bid language, less its bids. `groups` has the true bundles of an OR-of-XOR bidder."""
+
+    kind: Literal["xor", "or", "or_of_xor", "additive", "divisible"]
+    limit: int | None = None
+    exclusive: bool = False
+    groups: tuple[tuple[Bundle, ...], ...] = ()
+
+
+XOR = Form("xor")
+
+
+class Recast(Claim):
+    """A claim in another language than the bidder's own."""
+
+    form: Form
+
+    def __new__(cls, bids: Claim, form: Form) -> "Recast":
+        claim = super().__new__(cls, bids)
+        claim.form = form
+        return claim
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Recast) and self.form == other.form and super().__eq__(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash((*self, self.form.kind))
+
+
+def like(model: Claim, bids: Claim) -> Claim:
+    """The bids, in the language of another claim."""
+    return Recast(bids, model.form) if isinstance(model, Recast) else bids
 
 
 class Share(NamedTuple):
-    """A bidder's part of an outcome: each bundle with its odds, and the expected payment."""
+    """A bidder's part of an outcome: each bundle with its odds, and the expected payment.
+
+    What a supplier is paid counts as a payment below zero.
+    """
 
     won: tuple[tuple[Bundle, float], ...] = ()
     paid: float = 0.0
@@ -29,7 +70,7 @@ class Share(NamedTuple):
 
 
 class Valuation:
-    """A claim taken as the truth: a bundle is worth the highest bid on any part of it."""
+    """XOR bids taken as the truth: a bundle is worth the highest bid on any part of it."""
 
     def __init__(self, claim: Claim) -> None:
         self.claim = claim
@@ -38,9 +79,11 @@ class Valuation:
 
     def value(self, bundle: Bundle) -> float:
         if bundle not in self._known:
-            inside = [value for part, value in self.claim if contains(bundle, part)]
-            self._known[bundle] = max(inside, default=0.0)
+            self._known[bundle] = self._worth(bundle)
         return self._known[bundle]
+
+    def _worth(self, bundle: Bundle) -> float:
+        return max([value for part, value in self.claim if contains(bundle, part)], default=0.0)
 
     def utility(self, share: Share) -> float:
         return sum([odds * self.value(bundle) for bundle, odds in share.won]) - share.paid
@@ -81,6 +124,16 @@ def bids_of(market: Auction, claim: Claim) -> tuple[Bid, ...]:
     )
 
 
+def sign_of(market: Auction) -> int:
+    """1 where the winners pay, and -1 where they are paid."""
+    return -1 if market.rules.side == "buy" else 1
+
+
+def as_written(market: Auction) -> BidArrays:
+    """All the bids, with no language expanded."""
+    return market._parts.bids if market._compact else market._arrays
+
+
 def entries_of(outcome: Outcome, names: Collection[str]) -> list[Entry]:
     lottery = outcome.lottery
     return [lottery.entry(row) for row, name in enumerate(lottery.bidders) if name in names]
@@ -103,6 +156,6 @@ def share_of(market: Auction, outcome: Outcome, names: Collection[str]) -> Share
             ticks[bundle] = ticks.get(bundle, 0) + end - start
     return Share(
         tuple(sorted((bundle, count / outcome.lottery.length) for bundle, count in ticks.items())),
-        math.fsum(entry.odds * entry.payment for entry in entries),
+        sign_of(market) * math.fsum(entry.odds * entry.payment for entry in entries),
         outcome.guarantee.truthful != "no",
     )

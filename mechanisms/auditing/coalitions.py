@@ -6,7 +6,7 @@ from itertools import chain, product
 from typing import NamedTuple
 
 from auction import Outcome
-from mechanisms.auditing.claims import Claim, Valuation, merged, top_value
+from mechanisms.auditing.claims import Claim, Recast, merged, top_value
 from mechanisms.auditing.lies.edits import Editor, scaled
 from mechanisms.auditing.report import JointLie
 from mechanisms.auditing.setting import OutOfTime, Setting
@@ -31,15 +31,23 @@ def audit_party(setting: Setting, party: Party) -> JointFindings:
     """The best joint lie found in `setting.budget` runs under the first seed."""
     market, seed = setting.market, setting.seeds[0]
     names = party.bidder, party.partner or _unused_name(setting, party.bidder)
-    truth = setting.truth(names[0]), setting.truth(names[1]) if party.partner else ()
+    voices = [setting.voice(name) for name in names]
+    truth = voices[0].truth, voices[1].truth
     worth = _joint_utility(setting, names, truth, shill=party.partner is None)
     honest, noise = worth(setting.honest[0]), setting.tolerance(top_value(truth[0] + truth[1]))
     gains: dict[Pair, float] = {truth: 0.0}
 
+    def claims(pair: Pair) -> dict[str, Claim]:
+        """A shill bids in the language of the bidder behind it."""
+        second = pair[1] if party.partner else Recast(pair[1], voices[0].form)
+        return {names[0]: pair[0], names[1]: second}
+
     def gain(pair: Pair) -> float:
+        if not all(setting.voice(n).can_make(claim) for n, claim in claims(pair).items()):
+            return 0.0
         if pair not in gains:
             try:
-                found = worth(setting.run(dict(zip(names, pair, strict=True)), seed)) - honest
+                found = worth(setting.run(claims(pair), seed)) - honest
             except OutOfTime:
                 raise
             except Exception:  # the search by one bidder reports a mechanism's refusals
@@ -59,8 +67,9 @@ def audit_party(setting: Setting, party: Party) -> JointFindings:
                 best = pair
     except OutOfTime:
         complete = False
-    bids = {name: setting.bids(claim) for name, claim in zip(names, best, strict=True)}
-    lie = JointLie(bids, gains[best], seed, market.rules) if gains[best] else None
+    bids = {name: setting.voice(name).bids(claim) for name, claim in claims(best).items()}
+    forms = {n: form for n, c in claims(best).items() if (form := setting.voice(n).language(c))}
+    lie = JointLie(bids, gains[best], seed, market.rules, forms) if gains[best] else None
     return JointFindings(lie, len(gains) - 1, complete)
 
 
@@ -69,7 +78,7 @@ def _joint_utility(
 ) -> Callable[[Outcome], float]:
     """A shill hands over what it wins. Two bidders keep their own bundles, and share money."""
     groups = [set(names)] if shill else [{name} for name in names]
-    valuations = [Valuation(claim) for claim in truth]
+    valuations = [setting.voice(n).valuation(claim) for n, claim in zip(names, truth, strict=True)]
     return lambda outcome: sum(
         valuation.utility(setting.share(outcome, group))
         for valuation, group in zip(valuations, groups, strict=False)

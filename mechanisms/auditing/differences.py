@@ -2,20 +2,30 @@
 
 from collections.abc import Sequence
 
-from auction import Bid
+from auction import Additive, Bid, Divisible, Or, OrOfXor
 from auction.base.text import bundle_text, listed, number
+from auction.model.languages.forms import Compact
+
+Bids = Sequence[Bid] | Compact
 
 
-def differences(truth: Sequence[Bid], lie: Sequence[Bid]) -> str:
+def differences(truth: Bids, lie: Bids, buying: bool = False) -> str:
     """What a bidder does to get from the truth to the lie.
 
     >>> differences([Bid({"a": 1}, 10), Bid({"b": 1}, 4)], [Bid({"a": 1}, 7.5)])
     'bids 7.5 instead of 10 for a, drops its bid for b'
+    >>> differences(Or([("a", 10), ("b", 4)]), [Bid({"a": 1, "b": 1}, 15)], buying=True)
+    'makes XOR offers instead: 15 for a + b'
     """
-    if not lie:
-        return "makes no bid"
-    gone, new = list(truth), []
-    for bid in lie:
+    noun, verb, one = ("offer", "asks", "an offer") if buying else ("bid", "bids", "a bid")
+    gone, made, new = written(truth), written(lie), []
+    if not made:
+        return f"makes no {noun}"
+    if (manner := language_words(lie, noun)) != language_words(truth, noun):
+        if made == gone:
+            return f"turns its {noun}s into {manner}"
+        return f"makes {manner} instead: " + listed(f"{_exact(b)} for {_items(b)}" for b in made)
+    for bid in made:
         if bid in gone:
             gone.remove(bid)
         else:
@@ -24,11 +34,31 @@ def differences(truth: Sequence[Bid], lie: Sequence[Bid]) -> str:
     for bid in new:
         if old := next((old for old in gone if old.bundle == bid.bundle), None):
             gone.remove(old)
-            steps.append(f"bids {_exact(bid)} instead of {_exact(old)} for {_items(bid)}")
+            steps.append(f"{verb} {_exact(bid)} instead of {_exact(old)} for {_items(bid)}")
         else:
-            steps.append(f"adds a bid of {_exact(bid)} for {_items(bid)}")
-    steps += [f"drops its bid for {_items(bid)}" for bid in gone]
-    return listed(steps) or "lists its bids in another order"
+            steps.append(f"adds {one} of {_exact(bid)} for {_items(bid)}")
+    steps += [f"drops its {noun} for {_items(bid)}" for bid in gone]
+    return listed(steps) or f"lists its {noun}s in another order"
+
+
+def written(bids: Bids) -> list[Bid]:
+    """The bids as they stand in their language."""
+    if isinstance(bids, Additive):
+        return [Bid({item: 1}, value) for item, value in bids.values.items()]
+    if isinstance(bids, OrOfXor):
+        return [bid for group in bids.groups for bid in group]
+    return list(bids) if isinstance(bids, Sequence) else []
+
+
+def language_words(bids: Bids, noun: str) -> str:
+    """How the bids combine, such as "OR bids"."""
+    if isinstance(bids, Additive):
+        return f"additive {noun}s" + (f" with a limit of {bids.limit:,}" if bids.limit else "")
+    if isinstance(bids, Divisible):
+        return f"{'exclusive ' * bids.exclusive}divisible {noun}s"
+    if isinstance(bids, OrOfXor):
+        return f"{'OR' if isinstance(bids, Or) else 'OR-of-XOR'} {noun}s"
+    return f"XOR {noun}s"
 
 
 def _items(bid: Bid) -> str:

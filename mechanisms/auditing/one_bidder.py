@@ -1,5 +1,6 @@
 """Audit one bidder: search under each seed, then shrink and confirm what was found."""
 
+import math
 import random
 from collections import Counter
 from contextlib import suppress
@@ -7,7 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from auction import Table
-from mechanisms.auditing.claims import Claim
+from mechanisms.auditing.claims import Claim, merged
 from mechanisms.auditing.counterexamples import counterexample
 from mechanisms.auditing.lies.edits import Editor
 from mechanisms.auditing.lies.families import extremes
@@ -30,6 +31,7 @@ class Findings(NamedTuple):
     report: BidderAudit
     tried: Counter[str]
     failures: Counter[str]
+    refusals: Counter[str]
     overcharge: Overcharge | None
     counterexample: Lie | None
     rule_lies: tuple[RuleLie, ...]
@@ -109,7 +111,8 @@ class _Job:
 
     def _editor(self, run: Trials) -> Editor:
         rng = random.Random(f"{run.seed}:{self.bidder}")
-        return Editor(self.setting.market, run.truth.claim, rng)
+        won = () if self.setting.plain else merged(*(b for b, _ in run.honest.share.won[:1]))
+        return Editor(self.setting.market, run.truth.claim, rng, won)
 
     def _suppose(self) -> None:
         for run in self.runs:
@@ -124,8 +127,17 @@ class _Job:
         return self._new(run.truth.claim, trial.claim, trial.gain, run.seed)
 
     def _new(self, truth: Claim, claim: Claim, gain: float, seed: int | None) -> Lie:
-        bids = self.setting.bids(claim), self.setting.bids(truth)
-        return Lie(self.bidder, *bids, gain=gain, seed=seed, rules=self.setting.market.rules)
+        voice = self.setting.voice(self.bidder)
+        return Lie(
+            self.bidder,
+            voice.bids(claim),
+            voice.bids(truth),
+            gain=gain,
+            seed=seed,
+            rules=self.setting.market.rules,
+            language=voice.language(claim),
+            true_language=voice.language(truth),
+        )
 
     def _moving(self) -> list[tuple[Trials, str]]:
         """Each rule that a lie gained by moving, with the run in which it gained most."""
@@ -145,6 +157,7 @@ class _Job:
 
     def findings(self) -> Findings:
         run, points = self.runs[0], sorted(self.lines[0].points.items())
+        points = [point for point in points if math.isfinite(point[1].gain)]
         curve = Table(
             factor=[float(factor) for factor, _ in points],
             bid=[factor * run.truth.top for factor, _ in points],
@@ -155,6 +168,7 @@ class _Job:
             BidderAudit(run.honest_utility, self.lie, curve, gains, self.seed_lie),
             sum((each.counts for each in self.runs), Counter()),
             sum((each.failures for each in self.runs), Counter()),
+            sum((each.refusals for each in self.runs), Counter()),
             next((each.overcharge for each in self.runs if each.overcharge), None),
             self.counterexample,
             tuple(self._rule_lie(*each) for each in self._moving()),

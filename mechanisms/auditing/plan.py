@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from auction import Auction, InputError
 from auction.base.arrays import row_numbers
+from mechanisms.auditing.claims import as_written
 from mechanisms.auditing.coalitions import Party
 from mechanisms.auditing.seeds import same_lottery
 from mechanisms.auditing.setting import Setting
@@ -27,12 +28,19 @@ def named_bidders(market: Auction, bidders: str | Iterable[str] | None) -> list[
     if not names:
         raise InputError("name at least one, or leave this out to audit all", "bidders")
     for name in names:
-        market.bids(name)
+        check_bidder(market, name)
     return names
 
 
+def check_bidder(market: Auction, name: str) -> None:
+    """Refuse a name that is no bidder's, and expand no bids."""
+    if name not in market._compact:
+        market.bids(name)
+
+
 def _affordable_runs(market: Auction) -> int:
-    return max(_EFFORT // (len(market.bundle_items) + 200), _LEAST_BUDGET)
+    bids = market._arrays if market._expands_cheaply else as_written(market)
+    return max(_EFFORT // (len(bids.bundle_items) + 200), _LEAST_BUDGET)
 
 
 def with_honest_runs(setting: Setting) -> tuple[Setting, float]:
@@ -72,8 +80,9 @@ def planned(
 def colluding_pairs(market: Auction, names: list[str]) -> list[Party]:
     """Each audited bidder with a few partners: all of them, or those with most items in common."""
     wanted: list[set[int]] = [set() for _ in market.bidders]
-    owners = market.owners[row_numbers(market.bundle_starts)]
-    for owner, item in zip(owners.tolist(), market.bundle_items.tolist(), strict=True):
+    bids = as_written(market)
+    owners = row_numbers(bids.bid_starts)[row_numbers(bids.bundle_starts)]
+    for owner, item in zip(owners.tolist(), bids.bundle_items.tolist(), strict=True):
         wanted[owner].add(item)
     pairs: dict[tuple[int, ...], None] = {}
     for own in map(market._bidder_index.__getitem__, names):

@@ -1,13 +1,19 @@
 """What an audit found."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from auction import Auction, Bid, Entry, Rules, Table
 from auction.base.text import counted, number, quoted
+from auction.model.languages.forms import Compact
 from mechanisms.auditing.differences import differences
 from mechanisms.auditing.unannounced import CAP, ITEMS, NAMES, told
+
+
+def party(rules: Rules) -> str:
+    """What one who bids is called under these rules."""
+    return "supplier" if rules.side == "buy" else "bidder"
 
 
 class MeanGain(NamedTuple):
@@ -25,6 +31,10 @@ class Lie:
 
     Where the mechanism's randomness lies in the seed, `over_seeds` gives the mean gain. A lie
     that was chosen for its mean has no seed.
+
+    A lie that is not in XOR has its `language`, such as an `Or`, and such a truth its
+    `true_language`. The bids are then the XOR bids that these come to or, where those are very
+    many, the bids as written.
     """
 
     bidder: str
@@ -34,21 +44,28 @@ class Lie:
     seed: int | None
     rules: Rules
     over_seeds: MeanGain | None = None
+    language: Compact | None = None
+    true_language: Compact | None = None
 
     def apply(self, market: Auction) -> Auction:
         """The market in which this lie is told."""
-        return told(market.with_rules(**self.rules.to_dict()), {self.bidder: self.bids})
+        return told(
+            market.with_rules(**self.rules.to_dict()), {self.bidder: self.language or self.bids}
+        )
 
     @property
     def description(self) -> str:
         """How the lie differs from the truth, such as "bids 7.001 instead of 10 for vase"."""
-        return differences(self.true_bids, self.bids)
+        truth, lie = self.true_language or self.true_bids, self.language or self.bids
+        return differences(truth, lie, self.rules.side == "buy")
 
     def to_dict(self) -> dict[str, Any]:
+        languages = {"language": self.language, "true_language": self.true_language}
         return {
             "bidder": self.bidder,
             "bids": [bid.to_dict() for bid in self.bids],
             "true_bids": [bid.to_dict() for bid in self.true_bids],
+            **{key: form._document() for key, form in languages.items() if form},
             "gain": self.gain,
             "seed": self.seed,
             "over_seeds": self.over_seeds and self.over_seeds._asdict(),
@@ -98,24 +115,33 @@ class RuleLie(Lie):
 
 @dataclass(frozen=True)
 class JointLie:
-    """The bids of two names, a shill's or a partner's, and what they gain together."""
+    """The bids of two names, a shill's or a partner's, and what they gain together.
+
+    `languages` has those that are not in XOR, as in `Lie`.
+    """
 
     bids: Mapping[str, tuple[Bid, ...]]
     gain: float
     seed: int
     rules: Rules
+    languages: Mapping[str, Compact] = field(default_factory=dict)
 
     def apply(self, market: Auction) -> Auction:
         """The market in which this lie is told."""
-        return told(market.with_rules(**self.rules.to_dict()), self.bids)
+        return told(market.with_rules(**self.rules.to_dict()), {**self.bids, **self.languages})
 
     def to_dict(self) -> dict[str, Any]:
         bids = {name: [bid.to_dict() for bid in made] for name, made in self.bids.items()}
-        return {"bids": bids, "gain": self.gain, "seed": self.seed}
+        data = {"bids": bids, "gain": self.gain, "seed": self.seed}
+        languages = {name: form._document() for name, form in self.languages.items()}
+        return data | ({"languages": languages} if languages else {})
 
 
 class Overcharge(NamedTuple):
-    """A winner that pays above its bid: on the `honest` bids, or on some that the audit tried."""
+    """A winner that pays above its bid, or a supplier that is paid below its offer.
+
+    That is on the `honest` bids, or on some that the audit tried.
+    """
 
     bidder: str
     bundle: Mapping[str, int]
@@ -213,13 +239,13 @@ class AuditReport:
             ) + (f" Also, {moving}." if moving else "")
         among = (
             f"among {counted(sum(self.tried.values()), 'lie')} of "
-            f"{counted(len(self.tried), 'kind')} by {counted(len(self.bidders), 'bidder')}"
+            f"{counted(len(self.tried), 'kind')} by {counted(len(self.bidders), party(self.rules))}"
         )
         if moving:
             return f"Under {self.mechanism}, {moving}. No other profitable lie was found, {among}."
         return (
             f"No profitable lie was found under {self.mechanism}, {among}. "
-            "That is evidence on these bids, no more."
+            f"That is evidence on these {'offers' if self.rules.side == 'buy' else 'bids'}, no more."
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from auction import Outcome
+from auction.base.limits import MAX_VALUE
 from mechanisms.auditing.claims import Claim, Share, top_value
 from mechanisms.auditing.report import MeanGain
 from mechanisms.auditing.trials import Trials
@@ -83,7 +84,8 @@ class SeedGains:
 
     def _gains(self, claim: Claim, seeds: Iterable[int]) -> list[float]:
         gains = (self._gain(claim, self.trials.setting.seeds[0] + seed) for seed in seeds)
-        return [gain for gain in gains if gain is not None]
+        # A supplier that cannot deliver loses without bound, which a mean cannot hold.
+        return [max(gain, -MAX_VALUE) for gain in gains if gain is not None]
 
     def _gain(self, claim: Claim, seed: int) -> float | None:
         """The gain under one seed, without any part that comes from moving a rule."""

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from auction import Auction, Bid, Outcome, TimeLimitError
+from auction import Auction, Entry, Outcome, TimeLimitError
 from auction.workers.work import Work
-from mechanisms.auditing.claims import Claim, Share, bids_of, claim_of, share_of
+from mechanisms.auditing.claims import Claim, Share, as_written, share_of, sign_of
 from mechanisms.auditing.unannounced import Reading, held, reading, told, with_spare_items
+from mechanisms.auditing.voice import Voice
 from mechanisms.common.mechanism import Mechanism
 
 
@@ -50,10 +51,12 @@ class Setting:
             raise
 
     def told(self, claims: Mapping[str, Claim]) -> Auction:
-        return told(self.market, {name: self.bids(claim) for name, claim in claims.items()})
+        return told(self.market, {name: self.voice(name).written(c) for name, c in claims.items()})
 
-    def bids(self, claim: Claim) -> tuple[Bid, ...]:
-        return bids_of(self.names, claim)
+    def voice(self, bidder: str) -> Voice:
+        if bidder not in self._voices:
+            self._voices[bidder] = Voice(self.market, bidder, self.names)
+        return self._voices[bidder]
 
     def share(self, outcome: Outcome, bidders: Collection[str]) -> Share:
         return share_of(self.names, outcome, bidders)
@@ -63,8 +66,9 @@ class Setting:
             raise OutOfTime
         return left
 
-    def truth(self, bidder: str) -> Claim:
-        return claim_of(self.market, self.market.bids(bidder))
+    def overcharged(self, entry: Entry, scale: float) -> bool:
+        """Whether a winner pays above its bid, or a supplier is paid below its offer."""
+        return bool(sign_of(self.market) * (entry.payment - entry.value) > self.tolerance(scale))
 
     def tolerance(self, true_top: Any) -> Any:
         """The least gain that counts, given the bidder's highest true value, or an array of them.
@@ -78,6 +82,19 @@ class Setting:
         return 1e-7 * true_top + least(rivals, 1e-4 * scale)
 
     @cached_property
+    def _voices(self) -> dict[str, Voice]:
+        return {}
+
+    @property
+    def buying(self) -> bool:
+        return self.market.rules.side == "buy"
+
+    @property
+    def plain(self) -> bool:
+        """Whether this is a sale to any number of winners, who all bid in XOR."""
+        return not (self.buying or self.market.rules.max_winners or self.market._compact)
+
+    @cached_property
     def names(self) -> Auction:
         """The market whose item positions claims use, with any that a bidder could make up."""
         return with_spare_items(self.market)
@@ -89,12 +106,13 @@ class Setting:
     @cached_property
     def usual(self) -> float:
         """A bid of middling size, which no one huge bid moves."""
-        values = np.sort(self.market.values[self.market.values > 0])
+        values = as_written(self.market).values
+        values = np.sort(values[values > 0])
         return float(values[(len(values) - 1) // 2]) if len(values) else 0.0
 
     @cached_property
     def top(self) -> float:
-        return float(self.market.values.max(initial=0))
+        return float(as_written(self.market).values.max(initial=0))
 
     @property
     def ex_post(self) -> bool:

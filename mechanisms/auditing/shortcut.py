@@ -1,6 +1,6 @@
 """A mechanism's own faster way to one bidder's share, and the checks that keep it honest."""
 
-from mechanisms.auditing.claims import Valuation, top_value
+from mechanisms.auditing.claims import Claim, Share, top_value
 from mechanisms.auditing.lies.far import FAR_VALUE
 from mechanisms.auditing.setting import Setting
 from mechanisms.auditing.trials import Probe, Trial, Trials
@@ -15,7 +15,15 @@ def probe_for(setting: Setting, bidder: str) -> Probe | None:
     """The mechanism's probe for this bidder, if it has one that applies."""
     if not _applies(setting):
         return None
-    return loaded(setting.mechanism._shortcut)(setting.market, bidder)
+    probe: Probe | None = loaded(setting.mechanism._shortcut)(setting.market, bidder)
+    if probe is None or setting.plain:
+        return probe
+
+    def expanding(claim: Claim) -> Share | None:
+        bids = setting.voice(bidder).in_xor(claim)
+        return None if bids is None else probe(bids)
+
+    return expanding
 
 
 def speed_up(setting: Setting) -> float:
@@ -25,7 +33,8 @@ def speed_up(setting: Setting) -> float:
 
 def _applies(setting: Setting) -> bool:
     plain = setting.options or len(setting.seeds) > 1 or not setting.mechanism._shortcut
-    return not plain and len(setting.market.bidders) >= _FEWEST_BIDDERS
+    market = setting.market
+    return not plain and len(market.bidders) >= _FEWEST_BIDDERS and market._expands_cheaply
 
 
 def holds_up(trials: Trials) -> bool:
@@ -51,7 +60,7 @@ def holds_up(trials: Trials) -> bool:
 
 def _agree(trials: Trials, probed: Trial, real: Trial) -> bool:
     """Compare utilities at the claimed values, which are the same for all tied optima."""
-    claimed, top = Valuation(probed.claim), top_value(probed.claim)
+    claimed, top = trials.voice.valuation(probed.claim), top_value(probed.claim)
     gap = abs(claimed.utility(probed.share) - claimed.utility(real.share))
     real_gain = trials.truth.utility(real.share) - trials.honest_utility
     return gap <= trials.noise + 1e-9 * top and (real_gain <= trials.noise or bool(probed.moves))

@@ -1,13 +1,14 @@
 """Try one bidder's claims under one seed, each once, and keep the results."""
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-from auction import Outcome
-from auction.base.limits import MAX_VALUE
+from auction import InputError, Outcome
+from auction.base.text import quoted
 from mechanisms.auditing.blame import Blame
-from mechanisms.auditing.claims import Claim, Share, Valuation, entries_of, top_value
+from mechanisms.auditing.claims import Claim, Share, entries_of
 from mechanisms.auditing.report import Overcharge
 from mechanisms.auditing.setting import OutOfTime, Setting
 from mechanisms.auditing.unannounced import ITEMS
@@ -39,17 +40,24 @@ class Trials:
     ) -> None:
         self.setting, self.bidder, self.probe = setting, bidder, probe
         self.seed = setting.seeds[position]
-        self.truth = Valuation(setting.truth(bidder))
+        self.voice = setting.voice(bidder)
+        self.truth = self.voice.valuation(self.voice.truth)
         share = setting.share(setting.honest[position], {bidder})
         self.honest = Trial(self.truth.claim, share, 0.0, "honest")
         self.honest_utility = self.truth.utility(share)
+        if not math.isfinite(self.honest_utility):
+            cause = f"on the honest offers, it awards {quoted(bidder)} more than it can deliver"
+            raise InputError(cause, setting.mechanism.name)
         self.results: dict[Claim, Trial | None] = {self.honest.claim: self.honest}
         self.counts: Counter[str] = Counter()
         self.failures: Counter[str] = Counter()
+        self.refusals: Counter[str] = Counter()
         self.best: Trial | None = None
         self.best_moving: dict[str, Trial] = {}
         self.blame = Blame(setting, bidder)
         self.noise: float = setting.tolerance(self.truth.top)
+        if setting.buying:  # pay, unlike a price, can be far above the bidder's own values
+            self.noise += 1e-14 * abs(share.paid)
         self.overcharge: Overcharge | None = None
 
     @property
@@ -60,7 +68,7 @@ class Trials:
         """The claim's trial, or None where the mechanism fails on it. `whole` shuns the probe."""
         if claim in self.results:
             return self.results[claim]
-        if top_value(claim) > MAX_VALUE:
+        if not self.voice.can_make(claim):
             return None
         self.setting.seconds_left()
         trial = (None if whole else self._probed(claim, kind)) or self._run(claim, kind)
@@ -106,7 +114,10 @@ class Trials:
         except OutOfTime:
             raise
         except Exception as error:  # a user's mechanism may refuse, say, a second bid
-            self.failures[f"{type(error).__name__}: {error}"] += 1
+            if self.setting.buying and isinstance(error, InputError):
+                self.refusals[str(error)] += 1
+            else:
+                self.failures[f"{type(error).__name__}: {error}"] += 1
             return None
         if self.overcharge is None:
             self._note_overcharge(outcome, seed)
@@ -114,7 +125,5 @@ class Trials:
 
     def _note_overcharge(self, outcome: Outcome, seed: int) -> None:
         for entry in entries_of(outcome, {self.bidder}):
-            if entry.payment - entry.value > self.setting.tolerance(
-                max(entry.value, self.setting.usual)
-            ):
+            if self.setting.overcharged(entry, max(entry.value, self.setting.usual)):
                 self.overcharge = Overcharge.of(entry, seed, honest=False)

@@ -9,6 +9,9 @@ import numpy as np
 
 from auction import Auction, Bid
 from auction.model.eligible import eligible_bids
+from auction.model.languages.forms import Compact
+from mechanisms.auditing.claims import as_written
+from mechanisms.auditing.differences import written
 from mechanisms.lavi_swamy.scaling import scaling_for
 
 CAP, MULTI_UNIT, ITEMS = "max_bundle_size", "multi_unit_bids", "items"
@@ -21,12 +24,22 @@ _SPARE_ITEMS = 256
 
 
 def reading(market: Auction) -> Reading:
-    """Each rule that is not announced, as the bids set it."""
+    """Each rule that is not announced, as the bids set it. A buyer's need is no such rule."""
     found: Reading = {}
+    if market.rules.side == "buy":
+        return found
     if missing := [rule for rule in (CAP, MULTI_UNIT) if getattr(market.rules, rule) is None]:
-        scaling = scaling_for(eligible_bids(market))
-        found = {rule: scaling.cap if rule == CAP else scaling.multi_unit for rule in missing}
+        cap, multi_unit = _widest(market)
+        found = {rule: cap if rule == CAP else multi_unit for rule in missing}
     return found | ({ITEMS: market.items} if market._items_from_bids else {})
+
+
+def _widest(market: Auction) -> tuple[int, bool]:
+    """The cap and the multi-unit rule that the bids stand in for."""
+    if not market._expands_cheaply:
+        return 1, False
+    scaling = scaling_for(eligible_bids(market))
+    return scaling.cap, scaling.multi_unit
 
 
 def admitting(rule: str, first: Any, second: Any) -> Any:
@@ -35,40 +48,47 @@ def admitting(rule: str, first: Any, second: Any) -> Any:
 
 
 def held(market: Auction, rules: Reading) -> Auction:
-    """The same bids, with these rules announced. No bid language is expanded anew."""
+    """The same bids, with these rules announced. No value function is asked anew."""
     if ITEMS in rules:
         market = _relisted(market, rules[ITEMS])._replace(_items_from_bids=False)
     if others := {rule: value for rule, value in rules.items() if rule != ITEMS}:
-        market = market._replace(rules=replace(market.rules, **others), _languages={})
+        rest = {"_languages": market._compact, "_listed": market._listed}
+        market = market._replace(rules=replace(market.rules, **others), **rest)
     return market
 
 
-def told(market: Auction, bids: Mapping[str, Sequence[Bid]]) -> Auction:
+def told(market: Auction, bids: Mapping[str, Sequence[Bid] | Compact]) -> Auction:
     """The market as it would be read if these bidders made these bids.
 
     Where no items were listed, one that a bid is the first to name joins the list, and one that
     no bid names any more leaves it.
     """
     after = market
-    if market._items_from_bids:
-        named = (item for made in bids.values() for bid in made for item in bid.bundle)
+    if _open_list(market):
+        named = (item for made in bids.values() for bid in written(made) for item in bid.bundle)
         if new := dict.fromkeys(item for item in named if item not in market._item_index):
             after = _relisted(market, (*market.items, *new))
     for bidder, made in bids.items():
         after = after.with_bids(bidder, made)
-    if market._items_from_bids:
+    if _open_list(market):
         unnamed = np.zeros(len(after.items), dtype=bool)
-        unnamed[market.bundle_items] = True
-        unnamed[after.bundle_items] = False
+        unnamed[as_written(market).bundle_items] = True
+        unnamed[as_written(after).bundle_items] = False
         gone = {after.items[n] for n in np.flatnonzero(unnamed)} - {*market.rules.reserve_prices}
+        for language in after._compact.values() if gone else ():
+            gone -= {item for bid in written(language) for item in bid.bundle}
         if gone:
             after = _relisted(after, tuple(item for item in after.items if item not in gone))
     return after
 
 
+def _open_list(market: Auction) -> bool:
+    return market._items_from_bids and market.rules.side == "sell"
+
+
 def with_spare_items(market: Auction) -> Auction:
     """The market with names, after its own items, for those that a bidder could make up."""
-    if not market._items_from_bids:
+    if not _open_list(market):
         return market
     names = (name for n in count(1) if (name := f"new item {n}") not in market._item_index)
     return _relisted(market, (*market.items, *islice(names, _SPARE_ITEMS)))
@@ -76,6 +96,8 @@ def with_spare_items(market: Auction) -> Auction:
 
 def sole_setters(market: Auction) -> list[str]:
     """The bidders whose bids alone keep an unannounced cap or multi-unit rule where it is."""
+    if market.rules.side == "buy" or not market._expands_cheaply:
+        return []
     eligible, rules = eligible_bids(market), market.rules
     sizes, names = eligible.sizes, []
     for rule, setting in (
@@ -94,10 +116,14 @@ def _relisted(market: Auction, items: tuple[str, ...]) -> Auction:
     places = {item: place for place, item in enumerate(items)}
     supplies = dict(zip(market.items, market.supplies.tolist(), strict=True))
     usual = min(supplies.values(), default=1)
-    moved = np.array([places.get(item, -1) for item in market.items], market.bundle_items.dtype)
-    return market._replace(
+    bids = market._listed or market._arrays
+    moved = np.array([places.get(item, -1) for item in market.items], bids.bundle_items.dtype)
+    bids = bids._replace(bundle_items=moved[bids.bundle_items])
+    relisted = market._replace(
         items=items,
         supplies=np.array([supplies.get(item, usual) for item in items], dtype=np.int64),
-        bundle_items=moved[market.bundle_items],
         _languages={},
+        _listed=None,
+        **bids._asdict(),
     )
+    return relisted._with_languages(market._compact) if market._compact else relisted

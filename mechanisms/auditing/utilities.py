@@ -6,9 +6,11 @@ from typing import Any
 from auction import Auction, InputError, Outcome, Table
 from auction.base.limits import MAX_UNITS
 from auction.workers.work import Progress, Work
-from mechanisms.auditing.claims import Valuation, claim_of, share_of
+from mechanisms.auditing.claims import XOR, like, share_of, top_value
+from mechanisms.auditing.plan import check_bidder
 from mechanisms.auditing.seeds import same_lottery
 from mechanisms.auditing.unannounced import CAP, ITEMS, held, reading
+from mechanisms.auditing.voice import Voice
 from mechanisms.common.mechanism import Function, Mechanism
 from mechanisms.registry import checked_market, checked_seed, get, run
 
@@ -47,13 +49,17 @@ def announced(
 def utility(market: Auction, outcome: Outcome, bidder: str) -> float:
     """A bidder's exact expected utility from an outcome, with its bids in `market` as the truth.
 
+    A supplier's is its pay less the least that it costs to deliver what it won, and minus
+    infinity if it cannot.
+
     >>> from mechanisms import run
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
     >>> utility(market, run(market.with_bids("bo", [("vase", 12)]), "vcg"), "bo")
     -3.0
     """
-    truth = Valuation(claim_of(market, checked_market(market).bids(bidder)))
-    return truth.utility(share_of(market, outcome, {bidder}))
+    check_bidder(checked_market(market), bidder)
+    voice = Voice(market, bidder)
+    return voice.valuation(voice.truth).utility(share_of(market, outcome, {bidder}))
 
 
 def utility_curve(
@@ -71,14 +77,20 @@ def utility_curve(
     """True utility as a bidder scales all its bids, or the one at position `bid`, by each factor.
 
     The columns are `factor`, `bid` (the highest of the scaled bids) and `utility`. Each row is
-    what `run` gives on those bids, under the market's own rules.
+    what `run` gives on those bids, under the market's own rules. A bidder keeps to its language;
+    `bid` counts through `market.bids(bidder)` or, where those are very many, the bids as written.
 
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
     >>> [row["utility"] for row in utility_curve(market, "pay-as-bid", "ann", [0.5, 0.8, 1])]
     [0.0, 2.0, 0.0]
     """
     chosen, factors = get(mechanism), list(map(float, factors))
-    bids = checked_market(market).bids(bidder)
+    check_bidder(checked_market(market), bidder)
+    voice = Voice(market, bidder)
+    bids, truth = voice.truth, voice.valuation(voice.truth)
+    expanded = voice.in_xor(bids)
+    if bid is not None and expanded is not None:
+        bids = voice.recast(expanded, XOR)
     if bid is not None and bid not in range(len(bids)):
         raise InputError(f"must be a position below {len(bids)}, but is {bid!r}", "bid")
     scaled = [bid in (None, position) for position in range(len(bids))]
@@ -87,7 +99,9 @@ def utility_curve(
         pace.step("Trying bids", done, len(factors))
         lie = [(b, v * factor if moves else v) for (b, v), moves in zip(bids, scaled, strict=True)]
         work = Work(time_limit=chosen.time_limit if time_limit is None else pace.seconds_left())
-        outcome = chosen._run(market.with_bids(bidder, lie), checked_seed(seed), work, options)
-        utilities.append(utility(market, outcome, bidder))
-    top = max((b.value for b, moves in zip(bids, scaled, strict=True) if moves), default=0.0)
+        told = market.with_bids(bidder, voice.written(like(bids, tuple(lie))))
+        outcome = chosen._run(told, checked_seed(seed), work, options)
+        utilities.append(truth.utility(share_of(market, outcome, {bidder})))
+    shown = [b for b, moves in zip(bids, scaled, strict=True) if moves]
+    top = top_value((expanded or bids) if bid is None else tuple(shown))
     return Table(factor=factors, bid=[top * factor for factor in factors], utility=utilities)

@@ -17,7 +17,7 @@ from mechanisms.auditing.coalitions import JointFindings, Party, audit_party
 from mechanisms.auditing.deadline import SharedDeadline
 from mechanisms.auditing.one_bidder import Findings, audit_bidder
 from mechanisms.auditing.plan import colluding_pairs, named_bidders, planned, with_honest_runs
-from mechanisms.auditing.report import AuditReport, JointLie, Overcharge, RuleLie
+from mechanisms.auditing.report import AuditReport, JointLie, Overcharge, RuleLie, party
 from mechanisms.auditing.setting import OutOfTime, Setting
 from mechanisms.auditing.shortcut import speed_up
 from mechanisms.auditing.unannounced import NAMES
@@ -117,7 +117,7 @@ def _overcharges(setting: Setting, found: list[Findings]) -> Iterator[Overcharge
     yield from (each.overcharge for each in found if each.overcharge)
     for seed, outcome in zip(setting.seeds, setting.honest, strict=True):
         for entry in outcome.lottery.entries:
-            if entry.payment - entry.value > setting.tolerance(entry.value):
+            if setting.overcharged(entry, entry.value):
                 yield Overcharge.of(entry, seed, honest=True)
 
 
@@ -127,11 +127,11 @@ def _notes(
     jointly: list[JointFindings],
     sampled: bool,
 ) -> Iterator[str]:
-    market = setting.market
+    market, who = setting.market, party(setting.market.rules)
     if sampled and len(found) < len(market.bidders):
         yield (
-            f"This market is large, so only {len(found):,} of its {len(market.bidders):,} bidders "
-            "were audited. Give a budget to audit all, or choose the bidders."
+            f"This market is large, so only {len(found):,} of its {len(market.bidders):,} {who}s "
+            f"were audited. Give a budget to audit all, or choose the {who}s."
         )
     if len(setting.seeds) > 1:
         seeds = ", ".join(map(str, setting.seeds))
@@ -142,6 +142,12 @@ def _notes(
         yield (
             f"The mechanism failed on {counted(failures.total(), 'run')}, which are not counted. "
             f"Most often: {printable(failures.most_common(1)[0][0][:300])}"
+        )
+    if refusals := sum((each.refusals for each in found), Counter()):
+        yield (
+            f"The auction refused to run on {counted(refusals.total(), 'lie')}. No one is paid "
+            "then, so those gain nothing, but a supplier can stop the tender that way. "
+            f"Most often: {printable(refusals.most_common(1)[0][0][:300])}"
         )
     if not _complete(found, jointly):
         yield "The time limit passed before the search was done."

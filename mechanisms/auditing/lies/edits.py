@@ -4,42 +4,55 @@ import random
 from collections.abc import Iterator
 
 from auction import Auction
+from auction.base.arrays import row_sums
 from auction.base.limits import MAX_UNITS
-from mechanisms.auditing.claims import Bundle, Claim, merged, top_value
+from auction.model.bids import BidArrays
+from mechanisms.auditing.claims import Bundle, Claim, as_written, like, merged, top_value
 
 _NEIGHBOURS = 40
 
 
 def scaled(claim: Claim, factor: float) -> Claim:
-    return tuple([(bundle, value * factor) for bundle, value in claim])
+    return like(claim, tuple([(bundle, value * factor) for bundle, value in claim]))
 
 
 def shifted(claim: Claim, amount: float) -> Claim:
-    return tuple([(bundle, max(value + amount, 0.0)) for bundle, value in claim])
+    return like(claim, tuple([(bundle, max(value + amount, 0.0)) for bundle, value in claim]))
 
 
 def replaced(claim: Claim, position: int, *bids: tuple[Bundle, float]) -> Claim:
     """The claim with these bids, or none, in place of the one at `position`."""
-    return (*claim[:position], *bids, *claim[position + 1 :])
+    return like(claim, (*claim[:position], *bids, *claim[position + 1 :]))
+
+
+def by_value(claim: Claim) -> list[int]:
+    """The positions of the bids, highest value first."""
+    return sorted(range(len(claim)), key=lambda position: -claim[position][1])
 
 
 class Editor:
     """Random changes to a claim, drawn from what this market offers."""
 
-    def __init__(self, market: Auction, truth: Claim, rng: random.Random) -> None:
-        self.truth, self.rng = truth, rng
+    def __init__(self, market: Auction, truth: Claim, rng: random.Random, won: Bundle = ()) -> None:
+        self.truth, self.rng, self.won = truth, rng, won
+        bids, held = as_written(market), dict(won)
+        self.ranked = sorted(
+            by_value(truth), key=lambda at: not any(item in held for item, _ in truth[at][0])
+        )
+        """The positions of the true bids: those on any item `won` first, and by value."""
         self.supplies: list[int] = market.supplies.tolist()
         self.multi_unit = market.rules.multi_unit_bids is not False
         on_sale = min(sum(self.supplies) if self.multi_unit else len(self.supplies), MAX_UNITS)
         announced = market.rules.max_bundle_size
         self.largest = min(announced or on_sale, on_sale)
         """The most units in a bundle that can win."""
-        self.cap = announced or max(min(int(market.sizes.max(initial=1)), on_sale), 1)
+        sizes = row_sums(bids.bundle_starts, bids.bundle_units)
+        self.cap = announced or max(min(int(sizes.max(initial=1)), on_sale), 1)
         """The size that most lies keep to."""
-        self.market_total = float(market.values.sum())
-        self.market_top = float(market.values.max(initial=0)) or 1.0
+        self.market_total = float(bids.values.sum())
+        self.market_top = float(bids.values.max(initial=0)) or 1.0
         self.top = top_value(truth) or self.market_top
-        self.rivals = _some_bids(market, rng)
+        self.rivals = _some_bids(bids, rng)
         self._edits = (
             *(self._nudge_one, self._nudge_one, self._nudge_all, self._shift, self._revalue),
             *(self._reshape, self._reshape, self._drop, self._add, self._restore, self._reorder),
@@ -49,7 +62,7 @@ class Editor:
         """The claim after one random change."""
         if not claim:
             return self._add(claim, 0)
-        return self.rng.choice(self._edits)(claim, self.rng.randrange(len(claim)))
+        return like(claim, self.rng.choice(self._edits)(claim, self.rng.randrange(len(claim))))
 
     def grown(self, bundle: Bundle) -> Iterator[Bundle]:
         """The bundle with one more unit, each way that the supply allows, in random order."""
@@ -135,7 +148,7 @@ class Editor:
         return (claim[position], *replaced(claim, position))
 
 
-def _some_bids(market: Auction, rng: random.Random) -> Claim:
+def _some_bids(market: BidArrays, rng: random.Random) -> Claim:
     count, starts = len(market.values), market.bundle_starts
     bids = []
     for number in rng.sample(range(count), min(count, _NEIGHBOURS)):

@@ -27,7 +27,7 @@ def dropped(editor: Editor) -> Lies:
     """No bids, each bid alone, and all bids but one."""
     truth = editor.truth
     yield (), "drop bids"
-    for position in by_value(truth):
+    for position in editor.ranked:
         yield (truth[position],), "drop bids"
         yield replaced(truth, position), "drop bids"
 
@@ -42,14 +42,14 @@ def rearranged(editor: Editor) -> Lies:
         yield shifted(truth, share * (min(values) or max(values))), "shift values"
     for others in ([max(values)] * len(values), [min(values)] * len(values), values[::-1]):
         yield tuple(zip([bundle for bundle, _ in truth], others, strict=True)), "shift values"
-    for position in by_value(truth):
+    for position in editor.ranked:
         yield (truth[position], *replaced(truth, position)), "reorder bids"
 
 
 def reshaped(editor: Editor) -> Lies:
     """Each bundle grown, shrunk and with an item swapped, at the true value and at others."""
     streams = []
-    for position in by_value(editor.truth):
+    for position in editor.ranked:
         bundle = editor.truth[position][0]
         padded = (editor.filled(bundle, editor.cap + extra) for extra in (0, 0, 1))
         swaps = [less for more in islice(editor.grown(bundle), 2) for less in editor.shrunk(more)]
@@ -99,7 +99,7 @@ def padded(editor: Editor) -> Lies:
     singles: list[Bundle] = [((item, 1),) for item in items]
     yield (*truth, *((editor.any_bundle(), low) for _ in range(30))), "add bids"
     yield (*truth, *((single, low) for single in singles)), "add bids"
-    for position in by_value(truth)[:3]:
+    for position in editor.ranked[:3]:
         bundle = truth[position][0]
         outside = [single for single in singles if single[0][0] not in dict(bundle)]
         inside = [((item, 1),) for item, _ in bundle[:12]]
@@ -111,7 +111,7 @@ def padded(editor: Editor) -> Lies:
 def matched(editor: Editor) -> Lies:
     """Values that tie with a rival's, in all or per unit, and round ones."""
     truth = editor.truth
-    for position in by_value(truth)[:3]:
+    for position in editor.ranked[:3]:
         bundle, value = truth[position]
         rivals = sorted(editor.rivals, key=lambda rival: abs(rival[1] - value))[:6]
         rates = [rival * len(bundle) / len(other) for other, rival in rivals[:3] if other]
@@ -135,8 +135,3 @@ def mixed(editor: Editor) -> Lies:
         for _ in range(editor.rng.randint(2, 4)):
             claim = editor.edited(claim)
         yield claim, "mix changes"
-
-
-def by_value(claim: Claim) -> list[int]:
-    """The positions of the bids, highest value first."""
-    return sorted(range(len(claim)), key=lambda position: -claim[position][1])

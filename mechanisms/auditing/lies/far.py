@@ -6,7 +6,7 @@ from itertools import count
 from auction.base.limits import MAX_VALUE
 from mechanisms.auditing.claims import Bundle, Claim, merged, top_value
 from mechanisms.auditing.lies.edits import Editor, replaced
-from mechanisms.auditing.lies.families import Lies, by_value
+from mechanisms.auditing.lies.families import Lies
 
 FAR_VALUE = "bid a huge or tiny value"
 
@@ -23,7 +23,7 @@ _MOST_ITEMS = 2000
 def far_values(editor: Editor, start: int = 0) -> Lies:
     """The true bundles at values over the whole accepted range, from the `start`th value on."""
     truth = editor.truth or ((editor.any_bundle(), editor.top),)
-    first = by_value(truth)[0]
+    first = (editor.ranked or [0])[0]
     # Just past a wrap, a bid looks huge to one part of a mechanism and small to another.
     wrapped = [wrap + min(editor.top / 100, wrap / 2) for wrap in _WRAPS]
     ladder = [*_VALUES[:6], *wrapped, *_VALUES[6:]]
@@ -51,7 +51,7 @@ def large_bundles(editor: Editor) -> Lies:
     steps = (editor.cap + 1, 2 * editor.cap + 1, 5, 8, 10, 16, 32, 64, 100, 256, 1000)
     sizes = [singles, *steps[:3], editor.largest, *steps[3:], *range(editor.cap + 2, 33)]
     sizes = [size for size in dict.fromkeys(sizes) if size <= editor.largest]
-    for position in by_value(truth)[:3]:
+    for position in editor.ranked[:3]:
         bundle, value = truth[position]
         for size in sizes:
             if (wide := _widened(editor, bundle, size)) != bundle:
@@ -77,7 +77,7 @@ def new_items(editor: Editor, spare: int) -> Lies:
     truth = editor.truth
     for extra in _made_up(len(editor.supplies), spare):
         yield (*truth, (extra, 0.0)), "name new items"
-        for position in by_value(truth)[:1]:
+        for position in editor.ranked[:1]:
             bundle, value = truth[position]
             yield replaced(truth, position, (merged(bundle, extra), value)), "name new items"
 

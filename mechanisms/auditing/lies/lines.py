@@ -1,10 +1,11 @@
 """Slide values along a line, and close in on each point where the allocation changes."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from mechanisms.auditing.claims import Claim, Valuation
+from mechanisms.auditing.claims import Claim
 from mechanisms.auditing.lies.edits import replaced, scaled
 from mechanisms.auditing.trials import Trial, Trials
 
@@ -33,8 +34,13 @@ class Line:
     def explore(self) -> Iterator[None]:
         """Yield after each claim: coarse factors and their thresholds first, then fine ones."""
         for factors in ((1.0, *COARSE), FINE):
-            yield from self.visit(factors)
+            yield from self.slide(factors)
             yield from self.bisect()
+
+    def slide(self, factors: Iterable[float]) -> Iterator[None]:
+        """Visit a buyer's factors, or their mirror image: a supplier shades by asking more."""
+        buying = self.trials.setting.buying
+        return self.visit(1 / factor if buying and factor else factor for factor in factors)
 
     def visit(self, factors: Iterable[float], kind: str = "") -> Iterator[None]:
         for factor in factors:
@@ -67,8 +73,8 @@ class Line:
         left, right = self.points[low], self.points[high]
         at_low, at_high = (
             valuation.utility(right.share) - valuation.utility(left.share)
-            for valuation in (Valuation(left.claim), Valuation(right.claim))
+            for valuation in map(self.trials.voice.valuation, (left.claim, right.claim))
         )
-        if not at_low <= 0 <= at_high or at_low == at_high:
+        if not -math.inf < at_low <= 0 <= at_high < math.inf or at_low == at_high:
             return None
         return low + (high - low) * at_low / (at_low - at_high)

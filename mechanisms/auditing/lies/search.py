@@ -4,9 +4,10 @@ import heapq
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from mechanisms.auditing.lies import families, far
-from mechanisms.auditing.lies.edits import Editor
-from mechanisms.auditing.lies.families import Lies, by_value, in_turn
+from mechanisms.auditing.claims import XOR
+from mechanisms.auditing.lies import families, far, recast
+from mechanisms.auditing.lies.edits import Editor, by_value
+from mechanisms.auditing.lies.families import Lies, in_turn
 from mechanisms.auditing.lies.lines import SCATTERED, Line
 from mechanisms.auditing.trials import Trial, Trials
 
@@ -21,7 +22,7 @@ _FAR_RUNS = 23
 def search(trials: Trials, editor: Editor, budget: int, main: Line) -> None:
     """Try up to `budget` claims. `main` is the line that scales all the true bids."""
     truth = editor.truth
-    positions = by_value(truth)[:_BIDS_WITH_LINES] if len(truth) > 1 else []
+    positions = editor.ranked[:_BIDS_WITH_LINES] if len(truth) > 1 else []
     among = (Line(trials, truth, position, "scale one bid") for position in positions)
     alone = (Line(trials, (truth[position],), 0, "scale one bid") for position in positions)
     kinds = (
@@ -33,7 +34,7 @@ def search(trials: Trials, editor: Editor, budget: int, main: Line) -> None:
     )
     special = in_turn([families.padded(editor), families.matched(editor)])
     streams = [
-        chain(main.explore(), main.visit(SCATTERED)),
+        chain(main.explore(), main.slide(SCATTERED)),
         _attempts(trials, _far_values(trials, editor)),
         _attempts(trials, _far_bundles(trials, editor)),
         _attempts(trials, special),
@@ -41,6 +42,12 @@ def search(trials: Trials, editor: Editor, budget: int, main: Line) -> None:
         in_turn(line.explore() for line in among),
         in_turn(line.explore() for line in alone),
     ]
+    if not trials.setting.plain:
+        lumps = recast.lumps(editor, trials.voice) if trials.voice.form != XOR else []
+        streams += [
+            _attempts(trials, recast.recast(editor, trials.voice)),
+            in_turn(Line(trials, lump, None, "bid in XOR").explore() for lump in lumps),
+        ]
     # Closing in on a threshold takes many steps, so the main line gets two turns in each round.
     _spend(trials, in_turn([*streams, streams[0]]), int(budget * _EXPLORING))
     _spend(trials, in_turn([_polish(trials), _climb(trials, editor), streams[0]]), budget)
@@ -93,7 +100,7 @@ def _leaders(trials: Trials, editor: Editor) -> list[Trial]:
     for trial in filter(None, trials.results.values()):
         if trial.kind == far.FAR_VALUE and trial.gain <= noise:
             continue
-        shape = (trial.moves, *[bundle for bundle, _ in trial.claim])
+        shape = (trial.moves, type(trial.claim), *[bundle for bundle, _ in trial.claim])
         if shape not in shapes or trial.gain > shapes[shape].gain:
             shapes[shape] = trial
 
@@ -120,5 +127,5 @@ def _polish(trials: Trials) -> Iterator[None]:
                 else polished.claim
             )
             line = Line(trials, base, position, "climb")
-            yield from line.visit((1.0, 0.0, 0.9, 3))
+            yield from line.slide((1.0, 0.0, 0.9, 3))
             yield from line.bisect()

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from mechanisms.auditing.claims import Claim, merged
+from mechanisms.auditing.claims import Claim, Recast, like, merged
 from mechanisms.auditing.lies.edits import replaced
 from mechanisms.auditing.trials import Trial, Trials
 
 _GAIN_KEPT = 0.999
+_FEW = 12
+"""With more false bids than this, they are first undone many at a time."""
 
 
 def shrunk(trials: Trials, lie: Trial, budget: int, rule: str | None = None) -> Trial:
@@ -20,7 +22,7 @@ def shrunk(trials: Trials, lie: Trial, budget: int, rule: str | None = None) -> 
     improved = True
     while improved:
         improved = False
-        for claim in _simpler(lie.claim, truth):
+        for claim in _in_either_language(lie.claim, truth):
             if trials.spent >= limit:
                 return lie
             if _complexity(claim, truth) < _complexity(lie.claim, truth):
@@ -32,16 +34,17 @@ def shrunk(trials: Trials, lie: Trial, budget: int, rule: str | None = None) -> 
 
 
 def _complexity(claim: Claim, truth: Claim) -> tuple[float, ...]:
-    bundles = {bundle for bundle, _ in truth}
-    false = [bid for bid in claim if bid not in truth]
+    bundles, true_bids, true_values = {bundle for bundle, _ in truth}, set(truth), dict(truth)
+    false = [bid for bid in claim if bid not in true_bids]
     return (
+        isinstance(claim, Recast),
         sum(bundle not in bundles for bundle, _ in claim),
         len(false) + len(claim) - len(set(claim)),
         len(bundles - {bundle for bundle, _ in claim}),
         sum(units for bundle, _ in false for _, units in bundle),
         sum(len(f"{value:.15e}".partition("e")[0].rstrip("0")) for _, value in false),
-        claim != _in_true_order(claim, truth),
-        sum(max(value - dict(truth).get(bundle, 0.0), 0) for bundle, value in false),
+        tuple(claim) != _in_true_order(claim, truth),
+        sum(max(value - true_values.get(bundle, 0.0), 0) for bundle, value in false),
     )
 
 
@@ -50,13 +53,23 @@ def _in_true_order(claim: Claim, truth: Claim) -> Claim:
     return tuple(sorted(claim, key=lambda bid: places.get(bid[0], len(truth))))
 
 
+def _in_either_language(claim: Claim, truth: Claim) -> Iterator[Claim]:
+    if isinstance(claim, Recast):
+        yield tuple(claim)
+    yield from (like(claim, each) for each in _simpler(claim, truth))
+
+
 def _simpler(claim: Claim, truth: Claim) -> Iterator[Claim]:
     true_values = dict(truth)
     false = [position for position, bid in enumerate(claim) if bid not in truth]
     yield ()
     yield tuple(bid for bid in truth if bid[0] in dict(claim))
     yield tuple(dict.fromkeys(claim))
-    yield from ((bid,) for bid in claim)
+    for parts in (2, 4, 8, 16) if len(false) > _FEW else ():
+        for start in range(parts):
+            undone = {claim[position][0] for position in false[start::parts]}
+            yield tuple((b, true_values.get(b, v) if b in undone else v) for b, v in claim)
+    yield from ((bid,) for bid in claim[: 2 * _FEW])
     for position in false:
         bundle, value = claim[position]
         if bundle in true_values:
