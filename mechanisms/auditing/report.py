@@ -241,11 +241,12 @@ class AuditReport:
             f"among {counted(sum(self.tried.values()), 'lie')} of "
             f"{counted(len(self.tried), 'kind')} by {counted(len(self.bidders), party(self.rules))}"
         )
+        bids = "offers" if self.rules.side == "buy" else "bids"
         if moving:
             return f"Under {self.mechanism}, {moving}. No other profitable lie was found, {among}."
         return (
             f"No profitable lie was found under {self.mechanism}, {among}. "
-            f"That is evidence on these {'offers' if self.rules.side == 'buy' else 'bids'}, no more."
+            f"That is evidence on these {bids}, no more."
         )
 
     def to_dict(self) -> dict[str, Any]:

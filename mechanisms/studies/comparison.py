@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from markupsafe import escape
 
-from auction import Auction, AuctionError, Guarantee, Outcome, SolverError, TimeLimitError
+from auction import (
+    Auction,
+    AuctionError,
+    Guarantee,
+    InputError,
+    Outcome,
+    SolverError,
+    TimeLimitError,
+)
 from auction.base.text import number
 from auction.model.eligible import Eligible, eligible_bids
 from auction.solving.exact.search import best_packing
@@ -17,6 +25,8 @@ from auction.workers.time_limit import within_limit
 from auction.workers.work import Progress, Work
 from mechanisms.common.mechanism import Function, Mechanism
 from mechanisms.registry import checked_market, checked_seed, get, names
+from mechanisms.studies.costs import Costs, costs_of
+from mechanisms.studies.shares import is_packing, optimum, share
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -27,15 +37,22 @@ _TRUTHFUL = {"dominant-strategy": "yes", "in-expectation": "in expectation", "no
 
 
 class Benchmark(NamedTuple):
-    """What shares are of: the optimum, or else the LP bound. None if neither came in time."""
+    """What shares are of: the optimum or a tender's least cost, or else the LP bound.
 
-    kind: Literal["optimum", "LP bound"]
+    The value is None if it did not come in time.
+    """
+
+    kind: Literal["optimum", "least cost", "LP bound"]
     value: float | None
 
 
 @dataclass(frozen=True)
 class Row:
-    """One mechanism's `outcome`, or else its `error`. Without an outcome, the figures are None."""
+    """One mechanism's `outcome`, or else its `error`. Without an outcome, the figures are None.
+
+    One that `refused` cannot run this market, and `error` says why. A tender has `costs`, and its
+    `share` is the least cost over this one's.
+    """
 
     mechanism: str
     seconds: float
@@ -43,6 +60,8 @@ class Row:
     share: float | None = None
     error: str | None = None
     timed_out: bool = False
+    refused: bool = False
+    costs: Costs | None = None
 
     @property
     def expected_welfare(self) -> float | None:
@@ -76,20 +95,26 @@ class Row:
             "guarantee": self.guarantee and self.guarantee.to_dict(),
             "error": self.error,
             "timed_out": self.timed_out,
+            "refused": self.refused,
+            **(self.costs._asdict() if self.costs else {}),
         }
 
     def _cells(self) -> list[str]:
         if (outcome := self.outcome) is None:
-            status = "out of time" if self.timed_out else "failed"
+            status = "out of time" if self.timed_out else "refuses" if self.refused else "failed"
             return [self.mechanism, status, *"-" * 5, f"{self.seconds:.2f}"]
-        promise = outcome.guarantee
+        promise, part = outcome.guarantee, "-" if self.share is None else f"{self.share:.1%}"
+        if self.costs:
+            cost, paid, savings = ("-" if total is None else number(total) for total in self.costs)
+            figures = [cost, part, paid, savings]
+        else:
+            proven = f"{1 / promise.ratio:.1%}" if promise.ratio else "none"
+            welfare, revenue = number(outcome.expected_welfare), number(outcome.expected_revenue)
+            figures = [proven, welfare, part, revenue]
         return [
             self.mechanism,
             _TRUTHFUL[promise.truthful],
-            f"{1 / promise.ratio:.1%}" if promise.ratio else "none",
-            number(outcome.expected_welfare),
-            "-" if self.share is None else f"{self.share:.1%}",
-            number(outcome.expected_revenue),
+            *figures,
             f"{self.winners:,}",
             f"{self.seconds:.2f}",
         ]
@@ -127,20 +152,34 @@ class Comparison:
         from pandas import DataFrame
 
         figures = ["expected_welfare", "share", "expected_revenue", "winners", "seconds"]
+        if self._buying:
+            figures = ["total_cost", "share", "total_paid", "savings", "suppliers", "seconds"]
         records = [data | (data["guarantee"] or {}) for data in map(Row.to_dict, self.rows)]
+        records = [data | {"suppliers": data["winners"]} for data in records]
         columns = ["mechanism", *figures, "truthful", "ratio", "error"]
         return DataFrame(records, columns=columns).set_index("mechanism")
 
+    @property
+    def _buying(self) -> bool:
+        return self.benchmark.kind == "least cost"
+
     def _table(self) -> list[list[str]]:
         """The headings, then the rows, as text."""
-        headings = ["Mechanism", "Truthful", "Proven share", "Welfare", "Share", "Revenue"]
-        return [[*headings, "Winners", "Seconds"], *(row._cells() for row in self.rows)]
+        figures = ["Proven share", "Welfare", "Share", "Revenue", "Winners"]
+        if self._buying:
+            figures = ["Total cost", "Share", "Total paid", "Savings", "Suppliers"]
+        return [
+            ["Mechanism", "Truthful", *figures, "Seconds"],
+            *(row._cells() for row in self.rows),
+        ]
 
     def _errors(self) -> list[str]:
-        return [f"{row.mechanism}: {row.error}" for row in self.rows if row.error]
+        errors = ((row.mechanism, row.error) for row in self.rows if row.error)
+        return [text if text.startswith(f"{name} ") else f"{name}: {text}" for name, text in errors]
 
     def __repr__(self) -> str:
-        shares = ", ".join(f"{row.mechanism} {row._cells()[4]}" for row in self.rows)
+        headings, *rows = self._table()
+        shares = ", ".join(f"{cells[0]} {cells[headings.index('Share')]}" for cells in rows)
         return f"<Comparison with the {self.benchmark.kind}: {shares}>"
 
     def _repr_html_(self) -> str:
@@ -165,8 +204,8 @@ def compare(
 ) -> Comparison:
     """Run mechanisms on the same bids and seed: by default all but the cautionary ones.
 
-    One that fails or runs out of time gets a row with its error. `time_limit` is the seconds that
-    each may take; by default the optimum, vcg, core and pay-as-bid get 8, and the others 60.
+    One that refuses, fails or runs out of time gets a row with its error. `time_limit` is the
+    seconds for each; by default the optimum, vcg, core and pay-as-bid get 8, and the others 60.
 
     >>> market = Auction(["a", "b"], {"ann": [("a", 8)], "bo": [(["a", "b"], 10)]})
     >>> compare(market, ["greedy", "vcg"])
@@ -178,7 +217,8 @@ def compare(
     if isinstance(mechanisms, str | Mechanism) or callable(mechanisms):
         mechanisms = [mechanisms]
     chosen = [get(each) for each in (names() if mechanisms is None else mechanisms)]
-    eligible, seed = eligible_bids(checked_market(market)), checked_seed(seed)
+    eligible = eligible_bids(market) if is_packing(checked_market(market)) else None
+    seed = checked_seed(seed)
 
     def work_for(task: str, exact: bool) -> Work:
         def report(stage: str, done: int, total: int) -> None:
@@ -190,19 +230,40 @@ def compare(
         report("Starting", 0, 0)
         return work
 
-    benchmark, timed_out = _benchmark(eligible, work_for)
-    # Without reserves, the exact mechanisms open with the very search that has just run out.
-    hopeless = timed_out and not eligible.reserves.any()
+    if eligible:
+        benchmark, timed_out = _benchmark(eligible, work_for)
+    else:
+        benchmark, timed_out = _optimum(market, work_for("optimum", True))
+    # But for a packing's reserves, the exact mechanisms open with the search that has just run out.
+    hopeless = timed_out and not (eligible and eligible.reserves.any())
     rows = []
     for each in chosen:
         if hopeless and each._exact:
             error = "not run, since it needs the optimum"
-            rows.append(Row(each.name, 0.0, error=error, timed_out=True))
+            rows.append(Row(each.name, 0.0, error=error, timed_out=True, costs=_unknown(market)))
         else:
             rows.append(_row(market, each, seed, benchmark, work_for(each.name, each._exact)))
     warnings = [text for row in rows if row.outcome for text in row.outcome.warnings]
-    unique = tuple(dict.fromkeys([*eligible.warnings, *warnings]))
-    return Comparison(benchmark, tuple(rows), seed, _notes(eligible, benchmark, rows), unique)
+    unique = tuple(dict.fromkeys([*(eligible or market).warnings, *warnings]))
+    notes = (
+        _tender_notes(benchmark, rows)
+        if benchmark.kind == "least cost"
+        else _notes(market, eligible, benchmark, rows)
+    )
+    return Comparison(benchmark, tuple(rows), seed, tuple(notes), unique)
+
+
+def _unknown(market: Auction) -> Costs | None:
+    return Costs() if market.rules.side == "buy" else None
+
+
+def _optimum(market: Auction, work: Work) -> tuple[Benchmark, bool]:
+    """The best that the rules allow, and whether its search timed out."""
+    best = Benchmark("least cost" if market.rules.side == "buy" else "optimum", None)
+    try:
+        return best._replace(value=optimum(market, work)), False
+    except AuctionError as error:  # where no offers cover the need, each row says so
+        return best, isinstance(error, TimeLimitError)
 
 
 def _benchmark(eligible: Eligible, work_for: Any) -> tuple[Benchmark, bool]:
@@ -233,15 +294,35 @@ def _row(market: Auction, chosen: Mechanism, seed: int, best: Benchmark, work: W
         seconds, timed_out = time.perf_counter() - began, isinstance(error, TimeLimitError)
         kind = "" if isinstance(error, AuctionError) else f"{type(error).__name__}: "
         cause = f"{kind}{work.out_of_time() if timed_out else error}"
-        return Row(chosen.name, seconds, error=cause, timed_out=timed_out)
-    seconds, share = time.perf_counter() - began, None
-    if best.value is not None:
-        share = outcome.expected_welfare / best.value if best.value else 1.0
-    return Row(chosen.name, seconds, outcome, share)
+        refused = isinstance(error, InputError) and isinstance(chosen.function, str)
+        return Row(chosen.name, seconds, None, None, cause, timed_out, refused, _unknown(market))
+    seconds = time.perf_counter() - began
+    costs = costs_of(market, outcome) if market.rules.side == "buy" else None
+    return Row(chosen.name, seconds, outcome, share(market, outcome, best.value), costs=costs)
 
 
-def _notes(eligible: Eligible, benchmark: Benchmark, rows: list[Row]) -> tuple[str, ...]:
+def _tender_notes(benchmark: Benchmark, rows: list[Row]) -> list[str]:
     if benchmark.value is None:
+        notes = ["There are no shares: no least-cost award was found."]
+    else:
+        notes = [f"A share is the least total cost, {number(benchmark.value)}, over the row's."]
+    if any(row.costs and row.costs.savings is not None for row in rows):
+        notes.append(
+            "Totals include what is bought elsewhere. Savings are against buying it all so."
+        )
+    if any(row.outcome and row.costs and row.costs.total_cost is None for row in rows):
+        notes.append("An award that leaves a need unmet, with no reserve price, has no total.")
+    if any((row.share or 0) > 1 + 1e-9 for row in rows):
+        notes.append("A share above 100% comes from an award that breaks the rules or the offers.")
+    return notes
+
+
+def _notes(
+    market: Auction, eligible: Eligible | None, benchmark: Benchmark, rows: list[Row]
+) -> list[str]:
+    if benchmark.value is None and not eligible:
+        notes = ["There are no shares: the optimum was not found in time."]
+    elif benchmark.value is None:
         notes = ["There are no shares: neither the optimum nor the LP bound was found in time."]
     elif benchmark.kind == "optimum":
         notes = [f"Shares are of the optimum, {number(benchmark.value)}."]
@@ -252,11 +333,13 @@ def _notes(eligible: Eligible, benchmark: Benchmark, rows: list[Row]) -> tuple[s
         ]
     if any(row.outcome and row.outcome.lottery.length > 1 for row in rows):
         notes.append("For a lottery, welfare and revenue are expected, and winners are one draw's.")
-    if eligible.reserves.any():
+    if not eligible and any(market.rules.reserve_prices.values()):
+        notes.append("The optimum and the shares count value above the reserve prices.")
+    if eligible and eligible.reserves.any():
         notes.append(
             "Welfare counts whole bids, but mechanisms and their proven shares count value above "
             "the reserve prices, so even vcg can fall short of 100%."
         )
     if any((row.share or 0) > 1 + 1e-9 for row in rows):
         notes.append("A share above 100% comes from an outcome that breaks the rules or supplies.")
-    return tuple(notes)
+    return notes

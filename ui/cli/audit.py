@@ -8,9 +8,11 @@ import typer
 
 import auction
 import mechanisms
-from auction.base.text import bundle_text, counted, number, quoted
+from auction.base.text import bundle_text, counted, listed, number, quoted
+from mechanisms.auditing.differences import Bids, language_words, written
+from mechanisms.auditing.report import party
 from ui.cli.options.market import takes_market
-from ui.cli.options.mechanism import History, MechanismName, Rule, given_options, mechanism_named
+from ui.cli.options.mechanism import History, MechanismName, Rule, given_options, mechanism_for
 from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
 from ui.cli.terminal import say, show_json, show_table, warn, working
 
@@ -20,7 +22,7 @@ _SHOWN = 10
 @takes_market
 def audit(
     market: auction.Auction,
-    mechanism: MechanismName = "lavi-swamy",
+    mechanism: MechanismName = None,
     bidder: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME", help="Audit this bidder only. Can be repeated."),
@@ -54,8 +56,9 @@ def audit(
 
     The bids in FILE count as the true values. Each bidder in turn tries other bids, while the
     other bidders stay as they are. Exit status 1 means that a lie pays or a winner pays above its
-    bid, and 3 that time ran out before either was found. A lie that pays only by moving a rule
-    that FILE does not announce is reported apart, and does not set the exit status.
+    bid (in a tender, is paid below its offer), and 3 that time ran out before either was found.
+    A lie that pays only by moving a rule that FILE does not announce is reported apart, and does
+    not set the exit status.
 
     \b
     Examples:
@@ -63,7 +66,7 @@ def audit(
       auction audit one-painting --mechanism pay-as-bid --save-lie lie.json
       auction audit bids.csv --mechanism my_module:my_function --shills --collusion
     """
-    chosen = mechanism_named(mechanism)
+    chosen = mechanism_for(market, mechanism)
     options = given_options(rule=rule, solver=solver, history=history)
     with working() as progress, executor_at(scheduler) as executor:
         report = mechanisms.audit(
@@ -97,15 +100,17 @@ def audit(
 def _show(report: "mechanisms.AuditReport") -> None:
     say(report.summary, "bold")
     say()
+    who, noun = party(report.rules), "offer" if report.rules.side == "buy" else "bid"
     if best := report.best:
         rows = [[lie.bidder, lie.description, number(lie.gain)] for lie in report.lies[:_SHOWN]]
-        show_table(["Bidder", "Lie", "Gain"], rows, 1)
+        show_table([who.capitalize(), "Lie", "Gain"], rows, 1)
         if len(report.lies) > _SHOWN:
-            say(f"... and {counted(len(report.lies) - _SHOWN, 'more bidder')}: --json lists all.")
+            say(f"... and {counted(len(report.lies) - _SHOWN, f'more {who}')}: --json lists all.")
         say()
         seed = "" if best.seed is None else f", with seed {best.seed}"
-        say(f"The best lie, as the bids of {quoted(best.bidder)} in a scenario{seed}:")
-        say(json.dumps([bid.to_dict() for bid in best.bids], ensure_ascii=False), wrap=False)
+        say(f"The best lie, as the {noun}s of {quoted(best.bidder)} in a scenario{seed}:")
+        data = best.language._document() if best.language else [b.to_dict() for b in best.bids]
+        say(json.dumps(data, ensure_ascii=False), wrap=False)
     else:
         show_table(["Kind of lie", "Tried"], ([k, f"{n:,}"] for k, n in report.tried.items()), 1)
     if report.rule_lies:
@@ -116,12 +121,13 @@ def _show(report: "mechanisms.AuditReport") -> None:
     for paragraph in (*_seeds(report), *_overcharges(report), *_other_values(report)):
         say()
         say(paragraph)
-    for title, found in (("Shill bids", report.shills), ("Collusion", report.collusions)):
+    for title, found in ((f"Shill {noun}s", report.shills), ("Collusion", report.collusions)):
         if found is not None:
             say()
             say(f"{title}, which no built-in mechanism promises to resist:", "bold")
             for joint in found[:_SHOWN]:
-                bids = "; ".join(f"{quoted(n)} bids {_bids(b)}" for n, b in joint.bids.items())
+                made = {**joint.bids, **joint.languages}.items()
+                bids = "; ".join(f"{quoted(n)} {noun}s {_bids(b, noun)}" for n, b in made)
                 say(f"Gain {number(joint.gain)}: {bids}.")
             if not found:
                 say("No gain was found.")
@@ -149,10 +155,13 @@ def _seeds(report: "mechanisms.AuditReport") -> list[str]:
 
 
 def _overcharges(report: "mechanisms.AuditReport") -> list[str]:
+    fault, noun, pays, side = ("Overcharged", "bid", "pays", "above")
+    if report.rules.side == "buy":
+        fault, noun, pays, side = ("Underpaid", "offer", "is paid", "below")
     return [
-        f"Overcharged{'' if found.honest else ', on bids that the audit tried'}: "
-        f"{quoted(found.bidder)} pays {number(found.payment)} for {bundle_text(found.bundle, 8)}, "
-        f"above its bid of {number(found.value)}."
+        f"{fault}{'' if found.honest else f', on {noun}s that the audit tried'}: "
+        f"{quoted(found.bidder)} {pays} {number(found.payment)} for "
+        f"{bundle_text(found.bundle, 8)}, {side} its {noun} of {number(found.value)}."
         for found in sorted(report.overcharges, key=lambda found: not found.honest)[:_SHOWN]
     ]
 
@@ -160,14 +169,19 @@ def _overcharges(report: "mechanisms.AuditReport") -> list[str]:
 def _other_values(report: "mechanisms.AuditReport") -> list[str]:
     if report.manipulable:
         return []
+    values, had, noun = ("values", "really valued", "bid")
+    if report.rules.side == "buy":
+        values, had, noun = ("costs", "could really deliver", "offer")
     return [
-        f"At other true values a lie would pay. If {quoted(lie.bidder)} really valued "
-        f"{_bids(lie.true_bids)}, it would gain {number(lie.gain)} when it {lie.description}."
+        f"At other true {values} a lie would pay. If {quoted(lie.bidder)} {had} "
+        f"{_bids(lie.true_language or lie.true_bids, noun)}, it would gain {number(lie.gain)} "
+        f"when it {lie.description}."
         for lie in report.counterexamples[:1]
     ]
 
 
-def _bids(bids: tuple[auction.Bid, ...]) -> str:
-    return (
-        " or ".join(f"{bundle_text(b.bundle, 8)} at {number(b.value)}" for b in bids) or "nothing"
-    )
+def _bids(bids: Bids, noun: str) -> str:
+    each = [f"{bundle_text(b.bundle, 8)} at {number(b.value)}" for b in written(bids)]
+    if isinstance(bids, tuple):
+        return " or ".join(each) or "nothing"
+    return f"{listed(each, limit=12)} (as {language_words(bids, noun)})"

@@ -6,11 +6,10 @@ import typer
 
 import auction
 import mechanisms
-from auction.base.text import counted
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import mechanism_named
 from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
-from ui.cli.terminal import say, show_json, show_table, warn, working
+from ui.cli.terminal import market_name, say, show_json, show_table, warn, working
 
 
 @takes_market
@@ -43,8 +42,8 @@ def compare(
     """Run mechanisms side by side: welfare, revenue, winners, time and guarantees.
 
     Share is welfare over the optimum, or over the LP bound where the optimum takes too long.
-    Proven share is the least that the mechanism guarantees here. One that fails or runs out of
-    time keeps its row, and the others still run.
+    In a tender it is the least cost over the mechanism's. Proven share is the least that the
+    mechanism guarantees here. One that refuses, fails or runs out of time keeps its row.
 
     \b
     Examples:
@@ -72,8 +71,8 @@ def compare(
 
 
 def _show(market: auction.Auction, comparison: "mechanisms.Comparison") -> None:
-    sizes = f"{counted(len(market.items), 'item')} and {counted(len(market.values), 'bid')}"
-    say(f"Mechanisms on {market.title or sizes} (seed {comparison.seed})", "bold")
+    bids, bidders = ("offers", "suppliers") if comparison._buying else ("bids", "bidders")
+    say(f"Mechanisms on {market_name(market)} (seed {comparison.seed})", "bold")
     say()
     headings, *rows = comparison._table()
     show_table(headings, rows, len(headings) - 2)
@@ -83,6 +82,6 @@ def _show(market: auction.Auction, comparison: "mechanisms.Comparison") -> None:
     if any(row.timed_out for row in comparison.rows):
         say("--time-limit gives each mechanism longer.")
     say(
-        "Choose your mechanism before you see the live bids. If the bids decide the choice, "
-        "bidders can steer it, and no row here is truthful."
+        f"Choose your mechanism before you see the live {bids}. If the {bids} decide the choice, "
+        f"{bidders} can steer it, and no row here is truthful."
     )

@@ -1,5 +1,6 @@
 """`auction run`."""
 
+import math
 from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
@@ -10,10 +11,11 @@ import typer
 import auction
 import mechanisms
 from auction.base.text import bundle_text, counted, number
+from mechanisms.studies.costs import costs_of, unmet
 from ui.cli.options.market import takes_market
-from ui.cli.options.mechanism import History, MechanismName, Rule, given_options, mechanism_named
+from ui.cli.options.mechanism import History, MechanismName, Rule, given_options, mechanism_for
 from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
-from ui.cli.terminal import say, show_json, show_table, warn, working
+from ui.cli.terminal import market_name, say, show_json, show_table, warn, working
 
 _WINNERS_SHOWN = 500
 _LIKELIEST_SHOWN = 10
@@ -23,7 +25,7 @@ _WASTEFUL_FACTOR = 10
 @takes_market
 def run(
     market: auction.Auction,
-    mechanism: MechanismName = "lavi-swamy",
+    mechanism: MechanismName = None,
     seed: Annotated[
         int | None,
         typer.Option(metavar="N", help="Repeat a draw. [default: a secret one, then recorded]"),
@@ -60,7 +62,7 @@ def run(
       auction run bids.csv --mechanism greedy --explain
       auction run bids.csv --max-bundle-size 3 --seed 7 --output outcome.json
     """
-    chosen = mechanism_named(mechanism)
+    chosen = mechanism_for(market, mechanism)
     options = given_options(rule=rule, solver=solver, history=history)
     with working() as progress, executor_at(scheduler) as executor:
         outcome = mechanisms.run(
@@ -85,21 +87,53 @@ def run(
 
 
 def _show(market: auction.Auction, outcome: auction.Outcome) -> None:
-    sizes = counted(len(market.items), "item"), counted(len(market.values), "bid")
-    say(f"{outcome.mechanism} on {market.title or ' and '.join(sizes)}", "bold")
+    say(f"{outcome.mechanism} on {market_name(market)}", "bold")
     say()
+    if market.rules.side == "buy":
+        _show_award(market, outcome)
+    else:
+        _show_sale(outcome)
+    say(str(outcome.guarantee))
+    if outcome.mechanism == "lavi-swamy" and (outcome.guarantee.ratio or 0) >= _WASTEFUL_FACTOR:
+        say("With bundles this large, best-range and posted-price usually keep far more.")
+
+
+def _show_award(market: auction.Auction, outcome: auction.Outcome) -> None:
+    random = outcome.lottery.length > 1
+    if outcome.winners:
+        _show_winners(outcome, ["Supplier", "Delivers", "Cost", "Is paid"])
+    else:
+        say("No supplier wins.")
+    say()
+    drawn = f" in this draw (seed {outcome.seed})" * random
+    say(f"Suppliers' cost {number(outcome.welfare)}, paid {number(outcome.revenue)}{drawn}.")
+    short, costs = unmet(market, outcome, outcome.lottery.draw), costs_of(market, outcome)
+    prices = market.rules.reserve_prices
+    if elsewhere := {item: units for item, units in short.items() if item in prices}:
+        price = math.fsum(prices[item] * units for item, units in elsewhere.items())
+        say(f"Bought elsewhere for {number(price)}: {bundle_text(elsewhere, 8)}.")
+    if missing := {item: units for item, units in short.items() if item not in prices}:
+        say(f"Needed, and not bought: {bundle_text(missing, 8)}.")
+    if costs.total_cost is not None and costs.total_paid is not None and (elsewhere or random):
+        lead = "Expected total" if random else "Total"
+        say(f"{lead} cost {number(costs.total_cost)}, paid {number(costs.total_paid)}.")
+    if costs.savings is not None:
+        lead = "Expected savings" if random else "Savings"
+        say(f"{lead} {number(costs.savings)}, against buying everything elsewhere.")
+
+
+def _show_sale(outcome: auction.Outcome) -> None:
     lottery, random = outcome.lottery, outcome.lottery.length > 1
     if outcome.winners:
-        _show_entries("Winner", islice(outcome.winners.values(), _WINNERS_SHOWN), random)
+        _show_winners(outcome, ["Winner", "Bundle", "Bid", "Pays"])
     elif lottery.bidders:
         say("No one wins in this draw. These bids had the best odds:")
         say()
         likeliest = (-lottery.timeline.odds).argsort(kind="stable")[:_LIKELIEST_SHOWN]
-        _show_entries("Bidder", map(lottery.entry, likeliest.tolist()), random, "Would pay")
+        headings = ["Bidder", "Bundle", "Bid", "Would pay"]
+        _show_entries(headings, map(lottery.entry, likeliest.tolist()), random)
     else:
         say("No one wins.")
-    if (more := len(outcome.winners) - _WINNERS_SHOWN) > 0:
-        say(f"... and {counted(more, 'more winner')}: --json and --output list them all.")
     say()
     totals = f"Welfare {number(outcome.welfare)}, revenue {number(outcome.revenue)}"
     if random:
@@ -111,20 +145,23 @@ def _show(market: auction.Auction, outcome: auction.Outcome) -> None:
         )
     else:
         say(f"{totals}.")
-    say(str(outcome.guarantee))
-    if outcome.mechanism == "lavi-swamy" and (outcome.guarantee.ratio or 0) >= _WASTEFUL_FACTOR:
-        say("With bundles this large, best-range and posted-price usually keep far more.")
 
 
-def _show_entries(
-    who: str, entries: Iterable[auction.Entry], odds: bool, pays: str = "Pays"
-) -> None:
+def _show_winners(outcome: auction.Outcome, headings: list[str]) -> None:
+    shown = islice(outcome.winners.values(), _WINNERS_SHOWN)
+    _show_entries(headings, shown, outcome.lottery.length > 1)
+    if (more := len(outcome.winners) - _WINNERS_SHOWN) > 0:
+        rest = counted(more, f"more {headings[0].lower()}")
+        say(f"... and {rest}: --json and --output list them all.")
+
+
+def _show_entries(headings: list[str], entries: Iterable[auction.Entry], odds: bool) -> None:
     rows = [
         [entry.bidder, bundle_text(entry.bundle, 8), number(entry.value), number(entry.payment)]
         + [f"{100 * entry.odds:.3g}%"] * odds
         for entry in entries
     ]
-    show_table([who, "Bundle", "Bid", pays] + ["Odds"] * odds, rows, 2 + odds)
+    show_table(headings + ["Odds"] * odds, rows, 2 + odds)
 
 
 def _explain(market: auction.Auction, outcome: auction.Outcome) -> None:

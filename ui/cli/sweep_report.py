@@ -7,7 +7,8 @@ from statistics import fmean
 from typing import Any
 
 from auction.base.text import counted
-from mechanisms.studies.sweeping.results import MEASURES, Sweep, market_labels
+from mechanisms.studies.sweeping.measure import TENDER
+from mechanisms.studies.sweeping.results import Sweep, market_labels
 from mechanisms.studies.sweeping.storage import records
 from ui.cli.terminal import say, show_table
 
@@ -23,8 +24,14 @@ def show_sweep(result: Sweep, output: Path | None) -> None:
         markets.setdefault(label, []).append(row)
     mechanisms = list(dict.fromkeys(row["mechanism"] for row in rows))
     means = [_mean_share(column) for column in zip(*markets.values(), strict=True)]
-    for measure, title in MEASURES.items():
+    cells = zip(market_labels(result.table, result.axes), records(result.table), strict=True)
+    tenders = (
+        {label for label, row in cells if row.get("side")} if "side" in result.table else set()
+    )
+    for measure, title in result._measures.items():
         lines = [[label, *_entries(own, measure)] for label, own in markets.items()]
+        if measure in ("revenue", *TENDER):
+            lines = [line for line in lines if (line[0] in tenders) == (measure != "revenue")]
         if measure == "welfare_share" and len(markets) > 1 and any(means):
             lines.append(["Mean", *means])
         say(title, "bold")

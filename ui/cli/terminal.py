@@ -13,11 +13,13 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from auction.base.text import printable
+from auction.base.text import counted, printable
 from auction.workers.work import Progress
 
 if TYPE_CHECKING:
     from rich.console import Console
+
+    from auction import Auction
 
 _QUIET_SECONDS = 0.7
 _PIPE_WIDTH = 100
@@ -33,6 +35,12 @@ def _console(stream: Any) -> "Console":
 def _width(stream: Any) -> int:
     known = stream.isatty() or "COLUMNS" in os.environ
     return shutil.get_terminal_size().columns if known else _PIPE_WIDTH
+
+
+def market_name(market: "Auction") -> str:
+    """A market's title, or else its size."""
+    bids = counted(market._bid_count, "offer" if market.rules.side == "buy" else "bid")
+    return market.title or f"{counted(len(market.items), 'item')} and {bids}"
 
 
 def say(text: str = "", style: str | None = None, wrap: bool = True) -> None:

@@ -50,6 +50,8 @@ def verify(
         show_json(verification.to_dict())
     else:
         *report, verdict = str(verification).split("\n")
+        if market.rules.side == "buy":
+            verdict = verdict.replace("for these bids", "for these offers")
         for line in report:
             say(line)
         say(verdict, "bold green" if verification.ok else "bold red")

@@ -98,7 +98,8 @@ def _leaders(trials: Trials, editor: Editor) -> list[Trial]:
     noise = trials.noise or 1.0
     shapes: dict[tuple[object, ...], Trial] = {}
     for trial in filter(None, trials.results.values()):
-        if trial.kind == far.FAR_VALUE and trial.gain <= noise:
+        # Changes to a far value need slow, exact runs, so only a real gain earns them.
+        if trial.kind == far.FAR_VALUE and (trial.gain <= noise or trial.moves):
             continue
         shape = (trial.moves, type(trial.claim), *[bundle for bundle, _ in trial.claim])
         if shape not in shapes or trial.gain > shapes[shape].gain:

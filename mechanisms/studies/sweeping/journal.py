@@ -10,7 +10,7 @@ from auction import InputError
 from auction.base.files import atomic_write
 from auction.base.text import quoted
 from mechanisms.studies.sweeping.grid import Grid
-from mechanisms.studies.sweeping.measure import Cell, Measures, digest
+from mechanisms.studies.sweeping.measure import OCCASIONAL, Cell, Measures, digest
 from mechanisms.studies.sweeping.storage import (
     csv_line,
     is_parquet,
@@ -76,7 +76,8 @@ class Journal:
     def _take_up(self, path: Path) -> None:
         """Adopt a file's rows, if they are all of this grid. The last row for a cell counts."""
         columns, rows = read_rows(path)
-        if columns and sorted(columns) != sorted(self._grid.columns):
+        usual = sorted(name for name in self._grid.columns if name not in OCCASIONAL)
+        if columns and sorted(c for c in columns if c not in OCCASIONAL) != usual:
             own = {"cell", "welfare_share"} <= set(columns)
             _refuse(path, "holds a sweep with other columns" if own else "is not a sweep's table")
         checked: set[str] = set()

@@ -15,8 +15,10 @@ from auction.solving.lp import solve_lp
 from auction.workers.ctrl_c import heeding_ctrl_c
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Work
-from mechanisms.common.mechanism import Mechanism
+from mechanisms.common.mechanism import EXACT_SECONDS, Mechanism
 from mechanisms.registry import checked_market, run
+from mechanisms.studies.costs import Costs, costs_of
+from mechanisms.studies.shares import is_packing, optimum, share
 from mechanisms.studies.sweeping.sources import Source
 
 _COLD_SECONDS = 10.0
@@ -54,6 +56,16 @@ class Measures(NamedTuple):
     error: str | None = None
     warnings: str | None = None
     fingerprint: str | None = None
+    optimum: float | None = None
+    side: str | None = None
+    total_cost: float | None = None
+    total_paid: float | None = None
+    savings: float | None = None
+
+
+TENDER = ("side", *Costs._fields)
+OCCASIONAL = ("optimum", *TENDER)
+"""The columns that a table has only where one of its markets needs them."""
 
 
 class Bench:
@@ -72,9 +84,12 @@ class Bench:
         try:
             market, facts = self._prepared(cell)
             outcome, seconds = self._timed(market, self._mechanisms[cell.mechanism], cell.seed)
+            best = facts.lp_bound or facts.optimum
+            if facts.side:
+                facts = facts._replace(**costs_of(market, outcome)._asdict())
             return facts._replace(
                 truthful=outcome.guarantee.truthful,
-                welfare_share=outcome.expected_welfare / facts.lp_bound if facts.lp_bound else None,
+                welfare_share=share(market, outcome, best),
                 welfare=float(outcome.expected_welfare),
                 revenue=float(outcome.expected_revenue),
                 seconds=seconds,
@@ -92,10 +107,12 @@ class Bench:
             market = checked_market(self._sources[cell.market](cell.seed, **cell.setting))
             facts = Measures(
                 "ok",
-                lp_bound=_lp_bound(market, self._time_limit),
+                lp_bound=_lp_bound(market, self._time_limit) if is_packing(market) else None,
+                optimum=None if is_packing(market) else _optimum(market, self._time_limit),
+                side="buy" if market.rules.side == "buy" else None,
                 item_count=len(market.items),
                 bidder_count=len(market.bidders),
-                bid_count=len(market.values),
+                bid_count=market._bid_count,
                 fingerprint=digest(market),
             )
             self._latest = (which, market, facts)
@@ -130,6 +147,12 @@ def _lp_bound(market: Auction, time_limit: float | None) -> float | None:
     with suppress(SolverError):
         graph = eligible.graph.with_weights(market.values[eligible.bids])
         return solve_lp(graph, Work(time_limit=time_limit)).value
+    return None
+
+
+def _optimum(market: Auction, time_limit: float | None) -> float | None:
+    with suppress(AuctionError):
+        return optimum(market, Work(time_limit=time_limit or EXACT_SECONDS, workers=1))
     return None
 
 

@@ -8,7 +8,7 @@ from auction import InputError
 from auction.base.text import counted, printable, quoted
 from mechanisms.studies.sweeping.chart import chart, save
 from mechanisms.studies.sweeping.grid import Grid
-from mechanisms.studies.sweeping.measure import Measures
+from mechanisms.studies.sweeping.measure import TENDER, Measures
 from mechanisms.studies.sweeping.storage import TYPES
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 MEASURES = {"welfare_share": "Share of the LP bound", "revenue": "Revenue", "seconds": "Seconds"}
 """The columns that are summarised, and their titles."""
+_OF_TENDERS = {"total_cost": "Total cost", "total_paid": "Total paid", "savings": "Savings"}
 
 _DTYPES = {str: "string", float: "float64", int: "Int64"}
 _WEAKEST_FIRST = ("no", "in-expectation", "dominant-strategy")
@@ -37,6 +38,20 @@ class Sweep:
         """The rows of the cells that failed or ran out of time."""
         return self.table[self.table["status"] != "ok"]
 
+    @property
+    def _measures(self) -> dict[str, str]:
+        """The measures that suit these markets, and their titles."""
+        titles, table = dict(MEASURES), self.table
+        if "optimum" in table:
+            mixed = table["lp_bound"].notna().any()
+            titles["welfare_share"] = f"Share of the {'LP bound or ' * int(mixed)}optimum"
+        if "side" not in table:
+            return titles
+        if table["side"].notna()[table["fingerprint"].notna()].all():
+            titles = {"welfare_share": "Least cost over total cost", "seconds": "Seconds"}
+        seconds = {"seconds": titles.pop("seconds")}
+        return titles | {n: t for n, t in _OF_TENDERS.items() if table[n].notna().any()} | seconds
+
     def summary(self) -> "pd.DataFrame":
         """A row for each market, setting and mechanism, over the seeds that did not fail.
 
@@ -51,7 +66,7 @@ class Sweep:
             cells=("status", "size"),
             failed=("status", lambda status: int((status != "ok").sum())),
         ).astype({"truthful": "string", "failed": "int64"})
-        for name in MEASURES:
+        for name in MEASURES | self._measures:
             mean = groups[name].mean()
             margin = groups[name].sem() * stdtrit(groups[name].count() - 1, 0.975)
             summary[name], summary[f"{name}_low"] = mean, mean - margin
@@ -59,11 +74,19 @@ class Sweep:
         return summary.reset_index()
 
     def chart(self, measure: str = "welfare_share") -> Any:
-        """An Altair chart of the means and intervals of welfare_share, revenue or seconds."""
-        if measure not in MEASURES:
-            raise InputError(f"cannot chart {quoted(measure)}; choose from {', '.join(MEASURES)}")
+        """An Altair chart of the means and intervals of welfare_share, revenue or seconds.
+
+        Tenders also have total_cost, total_paid and savings.
+        """
+        titles = (
+            MEASURES | {"revenue": "Paid to suppliers"}
+            if "revenue" not in self._measures
+            else MEASURES
+        )
+        if measure not in (titles := titles | self._measures):
+            raise InputError(f"cannot chart {quoted(measure)}; choose from {', '.join(titles)}")
         summary = self.summary()
-        return chart(summary, market_labels(summary, self.axes), measure, MEASURES[measure])
+        return chart(summary, market_labels(summary, self.axes), measure, titles[measure])
 
     def save_chart(self, path: str | os.PathLike[str], measure: str = "welfare_share") -> None:
         """Save `chart` as .svg, .png, .pdf, or as .html that needs no network."""
@@ -84,7 +107,9 @@ def tidy_table(grid: Grid, rows: dict[str, Measures]) -> "pd.DataFrame":
         column = pd.array(table[axis].tolist())
         table[axis] = column.astype("string") if column.dtype.name == "object" else column
     types = {"market": str, "seed": int, "mechanism": str, **TYPES, "cell": str}
-    return table.astype({name: _DTYPES[kind] for name, kind in types.items()})
+    table = table.astype({name: _DTYPES[kind] for name, kind in types.items()})
+    unused = [names for names in (("optimum",), TENDER) if table[names[0]].isna().all()]
+    return table.drop(columns=[name for names in unused for name in names])
 
 
 def market_labels(table: "pd.DataFrame", axes: tuple[str, ...]) -> list[str]:

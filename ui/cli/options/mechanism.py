@@ -16,13 +16,14 @@ from auction.base.text import quoted
 from ui.cli.terminal import working
 
 MechanismName = Annotated[
-    str,
+    str | None,
     typer.Option(
         "--mechanism",
         "-m",
         metavar="NAME",
         help=f"One of {', '.join(mechanisms.names())}, or your own as module:function. "
-        "'auction mechanisms' describes them.",
+        "'auction mechanisms' describes them. [default: lavi-swamy, or vcg for a tender or a "
+        "limit on winners]",
     ),
 ]
 Rule = Annotated[
@@ -39,6 +40,12 @@ def given_options(history: Path | None = None, **others: Any) -> dict[str, Any]:
     """The mechanism's options that the command line sets."""
     options = others | {"history": history and auction.read(history)}
     return {name: value for name, value in options.items() if value is not None}
+
+
+def mechanism_for(market: auction.Auction, name: str | None) -> mechanisms.Mechanism:
+    """The mechanism named, or else the default. Announced rules choose that, and no bid does."""
+    exact = market.rules.side == "buy" or market.rules.max_winners
+    return mechanism_named(("vcg" if exact else "lavi-swamy") if name is None else name)
 
 
 def mechanism_named(name: str) -> mechanisms.Mechanism:
