@@ -27,8 +27,16 @@ class Blame:
         if claim not in self._readings:
             if claim and self.voice.form_of(claim) == XOR and self._adds_nothing(claim):
                 return self.reading(())
-            self._readings[claim] = reading(self.setting.told({self.bidder: claim}))
+            self._readings[claim] = self._read(claim)
         return self._readings[claim]
+
+    def _read(self, claim: Claim) -> Reading:
+        told = self.setting.told({self.bidder: claim})
+        if self.setting.plain or not claim:
+            return reading(told)
+        # The others' languages are slow to read, so that is done once.
+        rest, own = self.reading(()), reading(self.voice.alone(claim))
+        return {r: told.items if r == ITEMS else admitting(r, rest[r], own[r]) for r in rest}
 
     def _adds_nothing(self, claim: Claim) -> bool:
         """Whether the other bidders' bids already set each rule as widely as this claim needs."""

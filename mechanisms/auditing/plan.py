@@ -16,6 +16,8 @@ from mechanisms.auditing.unannounced import sole_setters
 _BUDGET, _LEAST_BUDGET = 400, 60
 _EFFORT = 6_000_000
 """Runs × the market's size that an audit spends when no budget is given."""
+_PART, _LOT = 5, 200
+"""Unexpanded, a bid weighs more in a run, and each lot may be a program of its own."""
 _FIXED_SEEDS = 4
 _PARTNERS = 6
 
@@ -39,8 +41,11 @@ def check_bidder(market: Auction, name: str) -> None:
 
 
 def _affordable_runs(market: Auction) -> int:
-    bids = market._arrays if market._expands_cheaply else as_written(market)
-    return max(_EFFORT // (len(bids.bundle_items) + 200), _LEAST_BUDGET)
+    if market._expands_cheaply:
+        size = len(market.bundle_items)
+    else:
+        size = _PART * len(as_written(market).bundle_items) + _LOT * len(market.items)
+    return max(_EFFORT // (size + 200), _LEAST_BUDGET)
 
 
 def with_honest_runs(setting: Setting) -> tuple[Setting, float]:

@@ -97,7 +97,11 @@ class Voice:
     def _valuation(self, claim: Claim) -> Valuation:
         if self.form_of(claim).kind == "xor" and not self.buying:
             return Valuation(claim)
-        return _Asked(claim, self._empty.with_bids(self.bidder, self.written(claim)))
+        return _Asked(claim, self.alone(claim))
+
+    def alone(self, claim: Claim) -> Auction:
+        """A market in which this claim is the only one."""
+        return self._empty.with_bids(self.bidder, self.written(claim))
 
     @cached_property
     def _empty(self) -> Auction:

@@ -23,10 +23,11 @@ from auction.solving.exact.search import best_packing
 from auction.solving.lp import solve_lp
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Progress, Work
+from mechanisms.common.exact_allocation import optimum
 from mechanisms.common.mechanism import Function, Mechanism
 from mechanisms.registry import checked_market, checked_seed, get, names
 from mechanisms.studies.costs import Costs, costs_of
-from mechanisms.studies.shares import is_packing, optimum, share
+from mechanisms.studies.shares import is_packing, share
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -1,11 +1,12 @@
 """What an outcome of a tender costs, worked out from its lottery alone."""
 
-import math
 from collections import Counter
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
 from auction import Auction, Outcome
+from auction.base.decimals import exact
 
 
 class Costs(NamedTuple):
@@ -24,20 +25,20 @@ def costs_of(market: Auction, outcome: Outcome) -> Costs:
     """The totals of any mechanism's outcome, whatever its reasons say."""
     lottery, prices = outcome.lottery, market.rules.reserve_prices
     ticks = {tick for entry in lottery.entries for span in entry.intervals for tick in span}
-    amounts = []
+    cost = paid = Fraction(0)
     for start, end in pairwise(sorted({0, lottery.length, *ticks})):
-        short = unmet(market, outcome, start)
+        short, won = unmet(market, outcome, start), lottery.at(start)
         if not short.keys() <= prices.keys():
             return Costs()
-        amounts += [prices[i] * n * ((end - start) / lottery.length) for i, n in short.items()]
-    cost, paid = (
-        math.fsum([total, *amounts])
-        for total in (outcome.expected_welfare, outcome.expected_revenue)
-    )
+        elsewhere = sum(exact(prices[item]) * units for item, units in short.items())
+        odds = Fraction(end - start, lottery.length)
+        cost += odds * (elsewhere + sum(exact(entry.value) for entry in won))
+        paid += odds * (elsewhere + sum(exact(entry.payment) for entry in won))
     if not prices.keys() >= {*market.items}:
-        return Costs(cost, paid)
+        return Costs(float(cost), float(paid))
     needs = zip(market.items, market.supplies.tolist(), strict=True)
-    return Costs(cost, paid, math.fsum([-paid, *(prices[item] * n for item, n in needs)]))
+    savings = sum(exact(prices[item]) * units for item, units in needs) - paid
+    return Costs(float(cost), float(paid), float(savings))
 
 
 def unmet(market: Auction, outcome: Outcome, tick: int) -> Counter[str]:

@@ -3,7 +3,6 @@
 import math
 
 from auction import Auction, Outcome
-from auction.workers.work import Work
 from mechanisms.studies.costs import costs_of
 
 
@@ -13,13 +12,11 @@ def is_packing(market: Auction) -> bool:
     return rules.side == "sell" and not rules.max_winners and market._expands_cheaply
 
 
-def optimum(market: Auction, work: Work) -> float:
-    """For any other market: the least total cost, or the most welfare above the reserves."""
-    raise NotImplementedError
-
-
 def share(market: Auction, outcome: Outcome, best: float | None) -> float | None:
-    """The outcome's welfare over the `best`, or when buying the least cost over its cost."""
+    """The outcome's welfare over the `best`, or when buying the least cost over its cost.
+
+    Unless the market is a packing, both count welfare above the reserve prices.
+    """
     if best is None:
         return None
     if market.rules.side == "buy":

@@ -126,8 +126,8 @@ def _show(report: "mechanisms.AuditReport") -> None:
             say()
             say(f"{title}, which no built-in mechanism promises to resist:", "bold")
             for joint in found[:_SHOWN]:
-                made = {**joint.bids, **joint.languages}.items()
-                bids = "; ".join(f"{quoted(n)} {noun}s {_bids(b, noun)}" for n, b in made)
+                made: dict[str, Bids] = {**joint.bids, **joint.languages}
+                bids = "; ".join(f"{quoted(n)} {noun}s {_bids(b, noun)}" for n, b in made.items())
                 say(f"Gain {number(joint.gain)}: {bids}.")
             if not found:
                 say("No gain was found.")

@@ -15,10 +15,11 @@ from auction.solving.lp import solve_lp
 from auction.workers.ctrl_c import heeding_ctrl_c
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Work
+from mechanisms.common.exact_allocation import optimum
 from mechanisms.common.mechanism import EXACT_SECONDS, Mechanism
 from mechanisms.registry import checked_market, run
 from mechanisms.studies.costs import Costs, costs_of
-from mechanisms.studies.shares import is_packing, optimum, share
+from mechanisms.studies.shares import is_packing, share
 from mechanisms.studies.sweeping.sources import Source
 
 _COLD_SECONDS = 10.0
