@@ -126,10 +126,12 @@ def _distinct_unions(form: Compact, scope: Scope, enough: int) -> int:
     by_size, made, tries = {0: {empty}}, 0, 0
     for group in groups:
         bids = (f for bid in group for f in _fills(*bid, scope)) if form._divisible else group
-        before = [(size, list(bases)) for size, bases in by_size.items()]
+        before = [(size, list(bases)) for size, bases in sorted(by_size.items())]
         for bundle in (bundle for bundle, _ in bids if scope.allows(bundle)):
             code, more = sum(units << shifts[item] for item, units in bundle), size_of(bundle)
-            for size, bases in (each for each in before if each[0] + more <= scope.cap):
+            for size, bases in before:
+                if size + more > scope.cap:
+                    break
                 found = by_size.setdefault(size + more, set())
                 made -= len(found)
                 found.update([both for base in bases if not (both := base + code) & overflow])

@@ -145,7 +145,8 @@ class ConfigurationLP:
         cells = np.array([cell for c in columns for cell in c.rows], dtype=np.int64).reshape(-1, 2)
         starts = offsets([len(column.rows) for column in columns])
         rooms = np.array(self._rooms, dtype=np.int64)
-        return Hypergraph(rooms, starts, *cells.T.copy(), weights.floats()), weights
+        rows, uses = cells.T.copy()
+        return Hypergraph(rooms, starts, rows, uses, weights.floats()), weights
 
     @cached_property
     def _solver(self) -> Solver:
