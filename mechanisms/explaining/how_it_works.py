@@ -14,10 +14,10 @@ class Method(NamedTuple):
 
 _BEST = "The winning bids are those that fit together and offer the most in total."
 _CHEAPEST = "The winning offers are those that together meet the need at the least cost."
-_LOTTERY = "The bids set the odds of a lottery, and one public draw picks the winners."
+_LOTTERY = "The bids set the odds of a lottery, and one random draw picks the winners."
 _SHARE = (
     "A winner pays a share of its bid, never more than all of it, so that on average it pays "
-    "what the others lose because it takes part."
+    "what the others lose because it takes part, plus any reserve price."
 )
 _SELLING = {
     "vcg": Method(

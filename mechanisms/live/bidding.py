@@ -184,7 +184,7 @@ class Bidding:
             events=tuple(event_in_words(event, named=False) for event in happened),
         )
 
-    def _seat(self, key: str) -> Row[Any]:
+    def _seat(self, key: str) -> Row:
         with self._store.reading() as db:
             seat = _seat_row(db, key)
         if not ledger.is_due(seat, self._clock()):
@@ -201,14 +201,14 @@ class Bidding:
             terms = self._known_terms[sale] = Terms(ledger.sale_row(db, sale).announcement)
         return terms
 
-    def _must_be_open(self, sale: Row[Any]) -> float:
+    def _must_be_open(self, sale: Row) -> float:
         """The time, read while the sale is locked, at which it was still open."""
         now = self._clock()
         if sale.state != "open" or ledger.is_due(sale, now):
             raise Refusal(_NO_BIDS.get(sale.state, "Bidding has closed."))
         return now
 
-    def _close_due(self, subject: str | None = None) -> list[str]:
+    def _close_due(self, subject: str | None = None) -> None:
         """Close what is past its deadline: in one sale or room, or everywhere."""
         query = select(sales.c.id).where(sales.c.state == "open", sales.c.deadline <= self._clock())
         if subject is not None:
@@ -221,21 +221,20 @@ class Bidding:
                 row = ledger.sale_row(db, sale, lock=True)
                 if ledger.is_due(row, now := self._clock()):
                     ledger.close_sale(db, row, now)
-        return due
 
 
-def _seat_row(db: Connection, key: str) -> Row[Any]:
+def _seat_row(db: Connection, key: str) -> Row:
     if (seat := db.execute(_STATUS, {"key": key_hash(key)}).first()) is None:
         raise Refusal("This link is not valid. Ask the host for a new one.")
     return seat
 
 
-def _status(seat: Row[Any]) -> Status:
+def _status(seat: Row) -> Status:
     state: Any = "removed" if seat.removed else seat.state or "waiting"
     return Status(state, seat.sale, seat.round or 0, ledger.moment(seat.deadline), seat.receipt)
 
 
-def _receipt(seat: Row[Any], stored: Any) -> Receipt:
+def _receipt(seat: Row, stored: Any) -> Receipt:
     bids, when = ledger.bids_from(stored["bids"]), ledger.moment(stored["received"])
     announcement = seat.announcement_digest
     return Receipt(

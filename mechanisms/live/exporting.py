@@ -15,7 +15,7 @@ from mechanisms.live import ledger, protocol
 Rows = Sequence[Mapping[str, Any]]
 
 
-def record_file(db: Connection, sale: Row[Any]) -> bytes:
+def record_file(db: Connection, sale: Row) -> bytes:
     """record.json. Only that of a settled sale has the nonces and salts that open its hashes."""
     record = {
         "version": protocol.VERSION,

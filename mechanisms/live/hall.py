@@ -14,7 +14,7 @@ from mechanisms.explaining.result_pages import write_folder
 from mechanisms.live import exporting, ledger
 from mechanisms.live.errors import Refusal
 from mechanisms.live.keys import key_hash, new_key
-from mechanisms.live.store import passes, seats
+from mechanisms.live.store import passes, sales, seats
 from mechanisms.live.teaching import Teaching
 from mechanisms.live.views import Overview
 from mechanisms.live.wording import event_in_words
@@ -88,26 +88,26 @@ class Hall(Teaching):
         empty: dict[str, list[dict[str, Any]]] = {"bids": [], "rounds": []}
         return overview, self.summary(room) if overview.kind == "class" else empty
 
-    def close_due(self) -> list[str]:
-        """Close every sale whose deadline has passed, fix its lottery, and give its id."""
-        due = self._close_due()
-        for sale in due:
-            self.fix_lottery(sale)
-        return due
-
     def keep_time(self, interval: float = 1.0) -> threading.Event:
-        """Call `close_due` from a thread, until the event that this gives is set.
+        """Close sales at their deadlines and fix their lotteries, until the event given is set.
 
-        A late bid is refused without it. With it, the board and the lottery's hash come on time.
+        A late bid is refused without this thread. With it, the hashes are published on time.
         """
-        stop = threading.Event()
+        stop, tried = threading.Event(), set[str]()
 
         def watch() -> None:
             while not stop.wait(interval):
                 try:
-                    self.close_due()
+                    self._close_due()
+                    with self._store.reading() as db:
+                        closed = set(
+                            db.scalars(select(sales.c.id).where(sales.c.state == "closed"))
+                        )
+                    for sale in closed - tried:
+                        tried.add(sale)
+                        self.fix_lottery(sale)
                 except AuctionError as error:
-                    _LOG.warning("A sale is past its deadline, and waits for its host: %s", error)
+                    _LOG.warning("A sale that is due to close waits for its host: %s", error)
 
         threading.Thread(target=watch, name="hall clock", daemon=True).start()
         return stop

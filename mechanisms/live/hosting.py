@@ -171,7 +171,7 @@ class Hosting(Bidding):
                 ledger.log(db, sale.id, self._clock(), "cancelled", reason=reason)
 
 
-def _locked_sales(db: Connection, room: str) -> Sequence[Row[Any]]:
+def _locked_sales(db: Connection, room: str) -> Sequence[Row]:
     if not (held := ledger.current_sales(db, ledger.room_row(db, room, lock=True), lock=True)):
         raise Refusal("No round has started.")
     return held
@@ -193,7 +193,7 @@ def _attendees(db: Connection, room: str) -> list[Attendee]:
     ]
 
 
-def _seat_named(db: Connection, room: str, name: str) -> tuple[Row[Any], Row[Any] | None]:
+def _seat_named(db: Connection, room: str, name: str) -> tuple[Row, Row | None]:
     """A seat and its sale, with the room and the sale locked."""
     ledger.room_row(db, room, lock=True)
     query = select(seats).where(seats.c.room == room, seats.c.name == printable(str(name)))
@@ -202,6 +202,6 @@ def _seat_named(db: Connection, room: str, name: str) -> tuple[Row[Any], Row[Any
     return seat, ledger.sale_row(db, seat.sale, lock=True) if seat.sale else None
 
 
-def _change_seat(db: Connection, seat: Row[Any], **columns: Any) -> None:
+def _change_seat(db: Connection, seat: Row, **columns: Any) -> None:
     own = (seats.c.room == seat.room) & (seats.c.name == seat.name)
     db.execute(seats.update().where(own).values(**columns))

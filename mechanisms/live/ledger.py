@@ -61,7 +61,7 @@ def events_of(db: Connection, *subjects: str) -> list[dict[str, Any]]:
     return list(db.scalars(found))
 
 
-def room_row(db: Connection, room: str, *, lock: bool = False) -> Row[Any]:
+def room_row(db: Connection, room: str, *, lock: bool = False) -> Row:
     """A sale's room, or a class."""
     query = select(rooms).where(rooms.c.id == printable(str(room)))
     if (row := db.execute(query.with_for_update() if lock else query).first()) is None:
@@ -69,7 +69,7 @@ def room_row(db: Connection, room: str, *, lock: bool = False) -> Row[Any]:
     return row
 
 
-def sale_row(db: Connection, sale: str, *, lock: bool = False) -> Row[Any]:
+def sale_row(db: Connection, sale: str, *, lock: bool = False) -> Row:
     """A sale, or one market of a class."""
     query = select(sales).where(sales.c.id == printable(str(sale)))
     if (row := db.execute(query.with_for_update() if lock else query).first()) is None:
@@ -77,7 +77,7 @@ def sale_row(db: Connection, sale: str, *, lock: bool = False) -> Row[Any]:
     return row
 
 
-def current_sales(db: Connection, room: Row[Any], *, lock: bool = False) -> Sequence[Row[Any]]:
+def current_sales(db: Connection, room: Row, *, lock: bool = False) -> Sequence[Row]:
     """A room's one sale, or the markets of its latest round."""
     query = select(sales).where(sales.c.room == room.id, sales.c.round == room.round)
     query = query.order_by(sales.c.market)
@@ -89,7 +89,7 @@ def change(db: Connection, sale: str, **columns: Any) -> None:
     db.execute(sales.update().where(sales.c.id == sale).values(**columns))
 
 
-def places_of(db: Connection, sale: str) -> Sequence[Row[Any]]:
+def places_of(db: Connection, sale: str) -> Sequence[Row]:
     """Everyone in a sale, in the order of the list."""
     return db.execute(select(places).where(places.c.sale == sale).order_by(places.c.position)).all()
 
@@ -99,22 +99,22 @@ def bids_from(data: Iterable[Mapping[str, Any]] | None) -> tuple[Bid, ...]:
     return tuple(Bid(bid["bundle"], bid["value"]) for bid in data or ())
 
 
-def market_of(db: Connection, sale: Row[Any]) -> Auction:
+def market_of(db: Connection, sale: Row) -> Auction:
     """The auction with the bids that count. An absent bidder has none."""
     return Terms(sale.announcement).market({p.name: p.bids or [] for p in places_of(db, sale.id)})
 
 
-def board_of(sale: Row[Any]) -> Board | None:
+def board_of(sale: Row) -> Board | None:
     """The published list, once there is one."""
     return Board(**sale.board) if sale.board else None
 
 
-def is_due(sale: Row[Any], now: float) -> bool:
+def is_due(sale: Row, now: float) -> bool:
     """Whether the deadline has passed, and the store does not say so yet."""
     return sale.state == "open" and sale.deadline is not None and now >= sale.deadline
 
 
-def close_sale(db: Connection, sale: Row[Any], now: float) -> None:
+def close_sale(db: Connection, sale: Row, now: float) -> None:
     """Publish the board of an open sale, which the caller has locked."""
     query = select(places.c.name, places.c.receipt).where(places.c.sale == sale.id)
     present = db.execute(query.order_by(places.c.position)).all()
@@ -158,7 +158,7 @@ def unused_code(db: Connection) -> str:
 
 def add_room(
     db: Connection, kind: str, title: str, listed: int, join: bool | None, most: int, now: float
-) -> Row[Any]:
+) -> Row:
     """A new room. Unless told, it has a code if no one is listed."""
     by_code = not listed if join is None else bool(join)
     if not by_code and not listed:
@@ -172,7 +172,7 @@ def add_room(
     return room_row(db, room)
 
 
-def add_seats(db: Connection, room: Row[Any], names: Sequence[str], first: int) -> dict[str, str]:
+def add_seats(db: Connection, room: Row, names: Sequence[str], first: int) -> dict[str, str]:
     """Seat people from position `first` on, and give their keys."""
     keys = {name: new_key() for name in names}
     sale = room.id if room.kind == "sale" else None

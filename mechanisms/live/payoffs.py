@@ -4,15 +4,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from auction import Auction, Bid, Entry, Outcome
+from auction import Auction, Bid, Entry, Outcome, SolverError
 from auction.base.decimals import exact
 from auction.base.text import number
 from mechanisms.live.announcement import Terms
 from mechanisms.live.dealing import worth
 from mechanisms.registry import run
 
-_NOISE = Fraction(1, 10**9)
-"""Odds are whole ticks, so expected profits this close, relatively, count as equal."""
+_NOISE = 1e-10
+"""Odds are whole ticks, so expected profits this close, beside the values, count as equal."""
 
 
 def payoff(
@@ -32,7 +32,7 @@ def payoff(
     won = outcome.winners.get(bidder)
     expected, fair = (_expected(terms, each, bidder, values) for each in (outcome, instead))
     lottery = max(outcome.lottery.length, instead.lottery.length) > 1
-    if lottery and abs(expected - fair) <= _NOISE * max(abs(expected), abs(fair)):
+    if lottery and abs(expected - fair) <= _NOISE * max(bid.value for bid in values):
         fair = expected
     return {
         "values": [{"bundle": dict(bid.bundle), "value": bid.value} for bid in values],
@@ -48,12 +48,11 @@ def payoff(
 
 def true_welfare(
     terms: Terms, outcome: Outcome, values: Mapping[str, Sequence[Bid]], work: Mapping[str, Any]
-) -> dict[str, float]:
+) -> dict[str, float | None]:
     """The gains from trade in the dealt values: as drawn, on average, and at their best.
 
     When buying, they are the saving on what the units would cost elsewhere.
     """
-    best = run(terms.market(values), "pay-as-bid", 0, **work)
     ticks = outcome.lottery.timeline.ticks.tolist()
     amounts = [_worth(terms, e, values[e.bidder]) for e in outcome.lottery.entries]
     average = sum(map(Fraction.__mul__, amounts, ticks)) / Fraction(outcome.lottery.length)
@@ -61,8 +60,21 @@ def true_welfare(
     return {
         "welfare": drawn,
         "expected_welfare": drawn if terms.rules.side == "buy" else float(average),
-        "best_welfare": _gains(terms, best.winners.values(), values),
+        "best_welfare": _best(terms, values, work),
     }
+
+
+def _best(
+    terms: Terms, values: Mapping[str, Sequence[Bid]], work: Mapping[str, Any]
+) -> float | None:
+    """None if it is out of reach, which must not hold up a fast mechanism's round."""
+    market = terms.market(values)
+    if terms.rules.side == "sell":
+        market = market.with_rules(reserve_prices={})
+    try:
+        return _gains(terms, run(market, "pay-as-bid", 0, **work).winners.values(), values)
+    except SolverError:
+        return None
 
 
 def _gains(terms: Terms, won: Iterable[Entry], values: Mapping[str, Sequence[Bid]]) -> float:

@@ -102,7 +102,7 @@ class Settling(Hosting):
             found = db.execute(select(outcomes.c.outcome).where(outcomes.c.sale == sale))
             return Outcome.from_dict(found.scalar_one())
 
-    def _closed(self, sale: str) -> Row[Any]:
+    def _closed(self, sale: str) -> Row:
         self._close_due(sale)
         with self._store.reading() as db:
             row = _not_cancelled(ledger.sale_row(db, sale))
@@ -138,7 +138,7 @@ class Settling(Hosting):
                 ledger.change(db, sale, state="drawn", public_value=value, seed=seed)
                 ledger.log(db, sale, self._clock(), "drawn")
 
-    def _finish(self, row: Row[Any], work: dict[str, Any]) -> None:
+    def _finish(self, row: Row, work: dict[str, Any]) -> None:
         terms, market = Terms(row.announcement), self.bids(row.id)
         if row.lottery_digest:
             outcome = self._stored_outcome(row.id).redrawn(row.seed)
@@ -188,13 +188,13 @@ class Settling(Hosting):
             ) from None
 
 
-def _not_cancelled(sale: Row[Any]) -> Row[Any]:
+def _not_cancelled(sale: Row) -> Row:
     if sale.state == "cancelled":
         raise Refusal("This sale was cancelled.")
     return sale
 
 
-def _same_draw(sale: Row[Any], value: str | None) -> None:
+def _same_draw(sale: Row, value: str | None) -> None:
     if value and protocol.plain_value(value) != protocol.plain_value(sale.public_value):
         used = quoted(sale.public_value) if sale.public_value else "no public value"
         raise Refusal(f"The draw was already made with {used}, and happens only once.")

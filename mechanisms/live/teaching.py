@@ -123,8 +123,9 @@ class Teaching(Settling):
         """The settled rounds for a projector, with no names, and in no order that gives one away.
 
         `bids` has each student's bid beside its true `value`. `rounds` has totals over the markets:
-        welfare in true values (when buying, the saving on buying elsewhere), `best_welfare`, and
-        revenue (when buying, the payments), each as drawn and expected, and how many lies paid.
+        `welfare` in true values (when buying, the saving on buying elsewhere) and `revenue` (when
+        buying, the payments), each also `expected_`; `best_welfare`, or None if it was out of
+        reach; and the counts `students`, `lies` and `lies_that_paid`.
         """
         points, rounds = [], []
         for number, group in groupby(self._settled(room), lambda pair: pair[0].round):
@@ -133,7 +134,7 @@ class Teaching(Settling):
             own = [place.result for _, people in markets for place in people]
             lies = [r["payoff"] for r in own if r["bids"] and not r["payoff"]["honest"]]
             totals = {
-                name: math.fsum(sale.totals[name] for sale, _ in markets)
+                name: _total([sale.totals[name] for sale, _ in markets])
                 for name in markets[0][0].totals
             }
             counts = {"students": len(own), "lies": len(lies)}
@@ -168,7 +169,7 @@ class Teaching(Settling):
                 raise Refusal("No round has started.")
         return [sale.id for sale in held]
 
-    def _settled(self, room: str) -> list[tuple[Row[Any], list[Row[Any]]]]:
+    def _settled(self, room: str) -> list[tuple[Row, list[Row]]]:
         """Each settled market, with its students' places."""
         query = select(sales).where(sales.c.room == room, sales.c.state == "settled")
         with self._store.reading() as db:
@@ -179,7 +180,7 @@ class Teaching(Settling):
             ]
 
 
-def _class_row(db: Connection, room: str, *, lock: bool = False) -> Row[Any]:
+def _class_row(db: Connection, room: str, *, lock: bool = False) -> Row:
     if (row := ledger.room_row(db, room, lock=lock)).kind != "class":
         raise Refusal("This is a sale, not a class.")
     return row
@@ -220,7 +221,11 @@ def _open_market(
     db.execute(seats.update().where(own).values(sale=sale["id"]))
 
 
-def _points(sale: Row[Any], people: Iterable[Row[Any]]) -> Iterator[tuple[float, float, bool]]:
+def _total(figures: list[Any]) -> float | None:
+    return None if None in figures else math.fsum(figures)
+
+
+def _points(sale: Row, people: Iterable[Row]) -> Iterator[tuple[float, float, bool]]:
     terms = Terms(sale.announcement)
     for place in people:
         values = ledger.bids_from(place.dealt)

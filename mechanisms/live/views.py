@@ -64,7 +64,8 @@ class Notice:
     """All that is public about one sale. It names no bidder.
 
     `announcement` is the JSON data of which `digest` is the hash A. Its `draw` is `none`,
-    `lottery` (fixed before the public value) or `seed` (run after it).
+    `lottery` (fixed before the public value) or `seed` (run after it). It also has `rules` as
+    data, `max_bids`, `public_source` and `truthful`.
     """
 
     sale: str

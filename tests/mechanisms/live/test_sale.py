@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 import openpyxl
 import pytest
 
+import mechanisms
 from auction import Auction, InputError, Or
 from mechanisms import live
 from mechanisms.live import keys
@@ -232,3 +233,12 @@ def test_joins_have_limits(hall):
     with pytest.raises(live.Refusal, match="that code"):
         hall.join(sale.code, "e")
     assert hall.seat(hall.join(hall.new_code(sale.id), "e")).name == "e"
+
+
+@pytest.mark.parametrize("mechanism", mechanisms.names())
+def test_a_sale_to_which_no_one_came_settles(hall, mechanism):
+    sale = hall.announce(MARKET, mechanism)
+    assert hall.close(sale.id) == []
+    outcome, files = hall.settle(sale.id, "1"), hall.files(sale.id)
+    assert not outcome.winners and hall.workbook(sale.id)
+    assert live.verify(hall.bids(sale.id), outcome, json.loads(files["record.json"]))
