@@ -5,6 +5,7 @@ import pytest
 import mechanisms
 from auction import Additive, Auction, Divisible, InputError, Or, Outcome
 from auction.model import market as market_module
+from mechanisms.explaining.why import why
 from mechanisms.posted_price import asking
 from tests.in_fractions import best_odds, reserve_of
 from tests.in_parts import VALUES, live_unions, market_in_parts
@@ -180,3 +181,25 @@ def test_a_history_may_be_too_large_to_expand():
 def test_a_mechanism_that_must_expand_names_those_that_need_not(mechanism):
     with pytest.raises(InputError, match="vcg, core, pay-as-bid, lavi-swamy and posted-price"):
         mechanisms.run(many_lots(), mechanism)
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "words"),
+    [("lavi-swamy", "none of its bids would leave it"), ("posted-price", "None of the bundles")],
+)
+def test_a_loser_is_told_why_with_no_expansion(mechanism, words):
+    rules = {"max_bundle_size": 6, "reserve_prices": dict.fromkeys(LOTS[1:], 2)}
+    market = many_lots(**rules).with_bids("low", Additive(dict.fromkeys(LOTS, 1e-9)))
+    outcome = mechanisms.run(market, mechanism, seed=2)
+    assert words in " ".join(why(market, outcome, "low"))
+    for name in outcome.winners:
+        assert why(market, outcome, name)[0].startswith(f"{name} wins lot")
+
+
+def test_verify_finds_a_wrong_price_for_a_bidder_that_is_expanded_alone():
+    market = many_lots(1, max_bundle_size=6).with_bids("few", Or([(lot, 999) for lot in LOTS[:9]]))
+    data = mechanisms.run(market, "posted-price", seed=2).to_dict()
+    assert not faults(market, data)
+    (entry,) = (each for each in data["lottery"]["entries"] if each["bidder"] == "few")
+    entry["payment"] += 1e-6
+    assert "odds and prices" in faults(market, data)
