@@ -10,17 +10,32 @@ def test_a_scenario_says_its_point_and_announces_its_rules(name):
     market = scenarios.load(name)
     assert market.title
     assert market.description.endswith(".")
-    assert not mechanisms.run(market, "lavi-swamy").guarantee.notes[
-        bool(market.rules.reserve_prices) :
-    ]
+    if market.rules.side == "buy":
+        assert mechanisms.verify(market, mechanisms.run(market, "vcg")).ok
+    else:
+        notes = mechanisms.run(market, "lavi-swamy").guarantee.notes
+        assert not notes[bool(market.rules.reserve_prices) :]
 
 
 @pytest.mark.parametrize("name", scenarios.names())
 def test_no_lie_pays_under_the_truthful_mechanisms(name):
     market = scenarios.load(name)
     single_minded = len(market.values) == len(market.bidders)
-    for mechanism in ["lavi-swamy", "vcg"] + ["greedy"] * single_minded:
+    fast = ["lavi-swamy"] + ["greedy"] * single_minded if market.rules.side == "sell" else []
+    for mechanism in ["vcg", *fast]:
         assert not mechanisms.audit(market, mechanism, budget=16, workers=1).manipulable
+
+
+@pytest.mark.parametrize(
+    ("name", "payments"),
+    [
+        ("freight-tender", {"Round Trip": 1200, "Inland": 1100, "Local Vans": 410}),
+        ("silent-auction", {"Table 1": 40 + 110, "Table 2": 150 + 70, "Table 3": 25}),
+    ],
+)
+def test_the_prices_are_those_worked_out_on_paper(name, payments):
+    outcome = mechanisms.run(scenarios.load(name), "vcg")
+    assert {bidder: won.payment for bidder, won in outcome.winners.items()} == payments
 
 
 def test_a_near_miss_is_suggested():

@@ -68,12 +68,14 @@ def test_a_reserve_is_added_and_a_bid_below_it_is_set_aside():
 @pytest.mark.parametrize("name", mechanisms.names(cautionary=True))
 def test_every_bidder_of_every_scenario_gets_a_reason_that_survives_saving(name):
     for market in map(scenarios.load, scenarios.names()):
-        outcome = mechanisms.run(market, name, 3)
+        if (buying := market.rules.side == "buy") and not mechanisms.get(name)._any_rules:
+            continue
+        outcome, pays = mechanisms.run(market, name, 3), "is paid" if buying else "pays"
         saved = Outcome.from_dict(outcome.to_dict())
         for bidder in market.bidders:
             result, *reasons = lines = why(market, outcome, bidder)
             won = outcome.winners.get(bidder)
-            assert (f"pays {number(won.payment)}." if won else "wins nothing") in result
+            assert (f"{pays} {number(won.payment)}." if won else "wins nothing") in result
             assert reasons
             assert "records no reason" not in reasons[-1]
             assert why(market, saved, bidder) == lines

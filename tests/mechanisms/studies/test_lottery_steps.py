@@ -8,7 +8,7 @@ import mechanisms
 import scenarios
 
 
-@pytest.fixture(params=scenarios.names())
+@pytest.fixture(params=[n for n in scenarios.names() if scenarios.load(n).rules.side == "sell"])
 def run(request):
     market = scenarios.load(request.param)
     outcome = mechanisms.run(market, "lavi-swamy", 0)
