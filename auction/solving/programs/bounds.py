@@ -10,6 +10,7 @@ from auction.base.arrays import Flags, Floats, Ints, row_sums
 from auction.base.decimals import Wholes, wholes
 from auction.base.errors import SolverError, TimeLimitError
 from auction.solving.highs import Solver
+from auction.solving.programs.by_highs import MOST_STEPS, has_few_units, says_infeasible
 from auction.solving.programs.program import Program
 from auction.solving.rational.simplex import exact_optimum
 from auction.solving.rational.vertex import Basis
@@ -90,8 +91,10 @@ class Bounds:
                 return bound
         except TimeLimitError:
             raise
-        except SolverError:
-            pass
+        except SolverError as error:
+            # No weight has a say in this verdict, and with small rows no tolerance does.
+            if says_infeasible(error) and has_few_units(program) and spans.max() <= MOST_STEPS:
+                return None
         return self._exactly(lower, upper, room, x > spans / 2)
 
     def _solved(self, spans: Ints, room: Ints) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ from auction.solving.highs import FEW_UNITS, Solver
 from auction.solving.programs.program import Program
 from auction.workers.work import Work
 
-_MOST_STEPS = 10**6
+MOST_STEPS = 10**6
 """The largest amount at which floats stay far more precise than HiGHS's tolerances."""
 
 
@@ -27,9 +27,14 @@ def has_few_units(program: Program) -> bool:
     return bool(abs(program.graph.units).max(initial=0) <= FEW_UNITS)
 
 
+def says_infeasible(error: SolverError) -> bool:
+    """Whether HiGHS stopped because nothing meets the rows."""
+    return str(error).endswith("Infeasible")
+
+
 def suits_highs(program: Program) -> bool:
     """Whether floats tell apart any two totals that count as different."""
-    if not len(program.upper) or program.upper.max() > _MOST_STEPS:
+    if not len(program.upper) or program.upper.max() > MOST_STEPS:
         return False
     largest = (abs(program.graph.weights) * program.upper).max()
     step = least_step(program.weights, program.blur)
@@ -51,5 +56,5 @@ def highs_point(program: Program, work: Work, start: Ints | None = None) -> Answ
     except TimeLimitError:
         raise
     except SolverError as error:
-        return Answer(None, start is None and str(error).endswith("Infeasible"))
+        return Answer(None, start is None and says_infeasible(error))
     return Answer(point, True) if program.fits(point) else Answer(None, False)
