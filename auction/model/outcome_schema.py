@@ -1,8 +1,8 @@
 """The JSON shape of an outcome."""
 
-from typing import Annotated, Any, Literal, NotRequired, Required
+from typing import Annotated, Any, Literal, NotRequired, Required, get_args
 
-from pydantic import Field, JsonValue, with_config
+from pydantic import Field, JsonValue, Tag, with_config
 from typing_extensions import TypedDict
 
 from auction.base.errors import InputError, LotteryError, Problem
@@ -15,6 +15,12 @@ from auction.model.schema import Quantities, RulesDocument
 from auction.model.timeline import Timeline
 
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+_Total = Annotated[int, Field(strict=True, ge=1, lt=2**53), AS_WHOLE]
+Union = Annotated[
+    Annotated[list[Name], Tag("<list>")] | Annotated[dict[Name, _Total], Tag("<map>")],
+    get_args(Quantities)[1],
+]
+"""An entry's bundle. A supplier's offers together may hold more units than any one of them can."""
 Tick = Annotated[int, Field(strict=True), AS_WHOLE]
 
 
@@ -22,7 +28,7 @@ Tick = Annotated[int, Field(strict=True), AS_WHOLE]
 class WinnerDocument(TypedDict):
     """What one bidder wins on the drawn tick."""
 
-    bundle: Quantities
+    bundle: Union
     value: Amount
     payment: Amount
 

@@ -222,3 +222,11 @@ def test_an_outcome_of_the_expanded_bids_verifies_with_its_float_sums(name):
     market = Auction(lots, {"x": Or([("a", 0.1), ("b", 0.2), ("c", 1e23)]), "y": Or([("a", 0.05)])})
     listed = Auction(lots, {bidder: market.bids(bidder) for bidder in market.bidders})
     assert mechanisms.verify(market, mechanisms.run(listed, name)).ok
+
+
+def test_a_union_of_offers_may_hold_more_units_than_one_offer_can():
+    offers = Or([({"a": 10**9, "b": 1}, 1), ({"a": 10**9, "c": 1}, 1)])
+    market = Auction({"a": 10**9, "b": 1, "c": 1}, {"x": offers}, {"side": "buy"})
+    data = mechanisms.run(market, "pay-as-bid").to_dict()
+    assert data["winners"]["x"]["bundle"]["a"] == 2 * 10**9
+    assert mechanisms.verify(market, data).ok
