@@ -125,7 +125,7 @@ def main():
         import auction.formats.sheets.export
         import auction.formats.sheets.workbook
 
-    vars(auction.limits).update(SMALL_LIMITS)
+    vars(auction.base.limits).update(SMALL_LIMITS)
     corpus = Path(sys.argv[1])
     corpus.mkdir(parents=True, exist_ok=True)
     for number, sample in enumerate(SAMPLES):

@@ -59,15 +59,17 @@ def keep_latest(
 
 def _warn_of_log(header: Header, draft: Draft, rows: Sequence[int], options: ReadOptions) -> None:
     """A dated sheet in which a bidder comes back. Merged repeats have a warning of their own."""
-    if len(draft.bidders) >= len(set(rows)):
-        return
-    keys = [(o, *sorted(b)) for o, b in zip(draft.owners, draft.bundles(), strict=True)]
     merged = draft.merges_repeats and (options.get("language") or draft.language) == "xor"
-    if len(set(keys)) < len(keys):
-        if not merged or draft.has_quantities:
+    unmerged = not merged or draft.has_quantities
+    form = "language" not in options and any(cell.strip().endswith("?") for cell in header.cells)
+    if not (unmerged or form) or len(draft.bidders) >= len(set(rows)):
+        return
+    spans = zip(draft.owners, pairwise(draft.starts), strict=True)
+    if len({(owner, *sorted(draft.flat[a:b])) for owner, (a, b) in spans}) < len(rows):
+        if unmerged:
             words = "Some bidders bid again on the same items, and every such bid stands"
             draft.warnings.append(doubt("keep", words, KEEP_BEST, KEEP_LATEST, _PER_BIDDER))
-    elif "language" not in options and any(cell.strip().endswith("?") for cell in header.cells):
+    elif form:
         words = "Some bidders sent the form more than once, and every answer stands"
         draft.warnings.append(doubt("keep", words, KEEP_BEST, _PER_BIDDER))
 

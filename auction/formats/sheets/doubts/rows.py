@@ -10,7 +10,7 @@ from auction.formats.common.questions import Answer, cause, doubt, refusal, seve
 from auction.formats.sheets.cells.grid import filled_down
 from auction.formats.sheets.doubts.side import BUY
 from auction.formats.sheets.layouts.header import Header
-from auction.formats.sheets.layouts.headings import TICKS, heading_words, vocabulary
+from auction.formats.sheets.layouts.headings import TICKS, heading_words, is_total, vocabulary
 
 _STATUS = vocabulary("status state statut état estado stato situação stand статус 状态")
 _VOID = vocabulary(
@@ -37,7 +37,7 @@ _SELLS = vocabulary(
 )
 _SIDES = vocabulary("side direction buy sell b s type role action seite richtung sens lado tipo")
 _VALUES_KEPT = 50
-_LETTERS = re.compile(r"[^\W\d]{3}")
+_MAY_VOID = re.compile("|".join(sorted({word[:4] for word in _VOID})) + r"|[^\x00-\x7f]")
 
 
 def _said(cell: str) -> str:
@@ -145,14 +145,14 @@ def _values(header: Header, columns: list[int]) -> dict[int, dict[str, str]]:
     found: dict[int, dict[str, str]] = {at: {} for at in columns}
     seen: dict[int, set[str]] = {at: set() for at in columns}
     for _, cells in header.body() if columns else ():
-        if sum(map(bool, cells)) < 3 and "".join(cells[:1]).casefold().startswith("total"):
+        if is_total(cells[0]) and sum(map(bool, cells)) < 3:
             continue
         for at in columns:
             if (cell := filled_down(cells[at])) in seen[at]:
                 continue
             if len(seen[at]) < _VALUES_KEPT:
                 seen[at].add(cell)
-            elif not _LETTERS.search(cell) or _VOID.isdisjoint(heading_words(cell)):
+            elif not _MAY_VOID.search(cell.lower()) or _VOID.isdisjoint(heading_words(cell)):
                 continue
             if len(found[at]) < 4 * _VALUES_KEPT:
                 found[at].setdefault(_said(cell), " ".join(cell.split()))

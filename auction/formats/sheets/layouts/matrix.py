@@ -3,6 +3,7 @@
 Where the side is headed as items, as in a tabulation of tenders, the bidders are along the top.
 """
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -11,7 +12,7 @@ from auction.base.errors import InputError
 from auction.base.text import listed, quoted
 from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import several
+from auction.formats.common.questions import Answer, refusal, several
 from auction.formats.sheets.cells.amounts import Amounts, is_amount
 from auction.formats.sheets.cells.bundles import Bundles
 from auction.formats.sheets.cells.grid import Broken, Merged, Sheet, filled_down, tidy
@@ -26,6 +27,7 @@ from auction.formats.sheets.layouts.guesses import (
 from auction.formats.sheets.layouts.header import Header, candidates, top_rows
 from auction.formats.sheets.layouts.headings import (
     NOT_ITEMS,
+    ONE_ITEM,
     RESERVE,
     SUPPLY,
     TOTALS,
@@ -36,14 +38,17 @@ from auction.formats.sheets.layouts.headings import (
 
 _SUMMARIES = TOTALS | vocabulary(
     "subtotal average avg mean median min minimum max maximum lowest highest best winner "
-    "estimate budget reserve durchschnitt moyenne promedio"
+    "all both package bundle gesamtpreis estimate budget reserve durchschnitt moyenne promedio"
 )
-_FILLERS = PRICES | vocabulary("bids prices value grand all of per lot lots item items row usd eur")
+_FILLERS = PRICES | vocabulary("bids prices value grand of per lot lots item items row usd eur")
+_UNSURE = "names"
+_STOCK = SUPPLY - {"seats", "copies"}
 _ON_A_FORM = re.compile(r".*\S\s*\[(.+)\]|(?:your |my )?(?:bid|price|offer) (?:for|on) (.+)", re.I)
 
 
 def matrix_header(sheet: Sheet, options: ReadOptions) -> Header | None:
-    """The first row that heads names and prices, and is about as wide as any."""
+    """The row, about as wide as any, that heads names and prices."""
+    headers = []
     rows = top_rows(sheet)
     widths = [sum(bool(cell.strip()) for cell in cells) for _, cells in rows]
     for (row, cells), width in zip(rows[:20], widths, strict=False):
@@ -52,9 +57,19 @@ def matrix_header(sheet: Sheet, options: ReadOptions) -> Header | None:
         header = Header(sheet, row, cells, candidates(cells, options))
         header.found.pop("value", None)
         _choose_side(header, options)
-        if price_columns(header, options):
-            return header
-    return None
+        if columns := price_columns(header, options):
+            below = (header.sample[0][at] for at in columns)
+            priced = all(is_no_bid(cell) or is_amount(cell) for cell in below)
+            if priced and not any(map(_is_labelled, headers)):
+                return header
+            headers.append(header)
+    return next(filter(_is_labelled, headers), headers[0] if headers else None)
+
+
+def _is_labelled(header: Header) -> bool:
+    """Whether the heading over the rows' names says what they are."""
+    roles = candidates(header.cells, {})
+    return "bidder" in roles or "bundle" in roles
 
 
 def _choose_side(header: Header, options: ReadOptions) -> None:
@@ -73,7 +88,10 @@ def _choose_side(header: Header, options: ReadOptions) -> None:
     if "bidder" not in found:
         notes = [heading_key(cell) in NOT_ITEMS for cell in header.cells[:20]]
         worded = (at for at, note in enumerate(notes) if not note and is_worded(header, at))
-        found["bidder"] = [next(worded, 0)]
+        at = next(worded, 0)
+        lots = bool(header.filled(at)) and heading_key(header.filled(at)[0].split()[0]) in ONE_ITEM
+        found["bundle" if lots else "bidder"] = [at]
+        header.shown |= {} if lots or not header.heading(at) else {at: _UNSURE}
 
 
 def price_columns(header: Header, options: ReadOptions) -> list[int]:
@@ -98,7 +116,7 @@ def _has_price(header: Header, column: int) -> bool:
 
 
 def _is_aside(label: str) -> bool:
-    return _is_summary(label) or heading_key(label) in NOT_ITEMS | SUPPLY
+    return _is_summary(label) or heading_key(label) in NOT_ITEMS | _STOCK
 
 
 def _is_summary(label: str) -> bool:
@@ -114,7 +132,9 @@ def read_matrix(
     """The draft, and the row of each bid. A bidder may win several of its cells."""
     draft, rows = Draft(f"matrix {header.sheet.kind}"), []
     draft.language, draft.merges_repeats = "or", True
+    _ask_what_rows_are(header)
     columns, turned = price_columns(header, options), "bundle" in header.found
+    columns = _without_sum(header, columns, options)
     side, quantities = header.found["bundle" if turned else "bidder"], header.column("quantity")
     header.shown |= dict.fromkeys(columns, "offers" if turned else "item")
     items = Names("item", options.get("case"), terms.supplies, draft.items)
@@ -191,6 +211,38 @@ def read_matrix(
     if not rows and not draft.problems:
         raise InputError("holds no price")
     return draft, rows
+
+
+def _ask_what_rows_are(header: Header) -> None:
+    for at in [at for at, role in header.shown.items() if role == _UNSURE]:
+        del header.shown[at]
+        heading = header.heading(at)
+        names = [
+            header.heading(c) for c in range(at, len(header.cells))[:3] if is_worded(header, c)
+        ]
+        answers = [Answer(f"{quoted(heading)} names the bidders", {"columns": {"bidder": heading}})]
+        for given in [heading, *[names] * (len(names) > 1 and all(names))]:
+            words = f"the items are named by {listed(map(quoted, several(given)))}"
+            answers.append(Answer(words, {"columns": {"bundle": given}}))
+        place = header.place(header.row, at)
+        raise refusal("rows", "The rows could be bidders, or items", *answers, place=place)
+
+
+def _without_sum(header: Header, columns: list[int], options: ReadOptions) -> list[int]:
+    """The columns, less a last one that adds up the others in every row, whatever its heading."""
+    amounts = Amounts(lambda: (), options.get("decimal"), plain=True)
+    try:
+        rows = [
+            [0 if is_no_bid(row[at]) else amounts.money(row[at]) for at in columns]
+            for row in header.sample[:50]
+        ]
+    except ValueError:
+        return columns
+    sums = sum(len(row) - row.count(0) > 2 for row in rows)
+    if sums > 1 and all(math.isclose(math.fsum(row[:-1]), row[-1]) for row in rows):
+        is_package = "+" in header.cells[columns[-1]]
+        return columns if is_package else columns[:-1]
+    return columns
 
 
 def _is_total(label: str, cells: Sequence[str], columns: list[int], draft: Draft) -> bool:

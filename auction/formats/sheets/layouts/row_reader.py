@@ -11,10 +11,12 @@ from auction.base.text import listed, quoted
 from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.numbered_bids import bidder_name
 from auction.formats.common.options import ReadOptions
+from auction.formats.common.questions import Answer, cause
 from auction.formats.sheets.cells.amounts import Amounts, is_amount
 from auction.formats.sheets.cells.bundles import Bundles
 from auction.formats.sheets.cells.grid import Row, filled_down, tidy
 from auction.formats.sheets.cells.names import Names
+from auction.formats.sheets.layouts.guesses import is_no_bid
 from auction.formats.sheets.layouts.header import Header
 from auction.formats.sheets.layouts.headings import REMARKS, heading_key, is_total
 
@@ -65,8 +67,8 @@ class RowReader:
                     "a bundle or a number that holds the separator of columns",
                 )
             elif ragged and self._remarks_follow and (whole := self._cut_number(cells)):
-                cause = f"{quoted(whole)} may be one number; if so put it in quotes"
-                self.fault(row, self.value_column, f"{cause}, and if not, add a word to the note")
+                doubt = f"{quoted(whole)} may be one number; if so put it in quotes"
+                self.fault(row, self.value_column, f"{doubt}, and if not, add a word to the note")
             elif self._is_total(cells):
                 where = self.header.sheet.place(row, -1, "")
                 self.draft.warnings.append(f"Left out the total in {where}.")
@@ -87,9 +89,9 @@ class RowReader:
             self.fault(row, at, error.args[0] if type(error) is ValueError else str(error))
             return None
 
-    def fault(self, row: int, column: int, cause: str) -> None:
+    def fault(self, row: int, column: int, reason: str) -> None:
         """Note what is wrong with a cell."""
-        self.draft.problems.add(self.header.place(row, column), cause)
+        self.draft.problems.add(self.header.place(row, column), reason)
 
     def owner(self, row: int, cells: Sequence[str]) -> int | None:
         """The position of a row's bidder. With no such column, each call makes a new one."""
@@ -116,7 +118,19 @@ class RowReader:
 
     def value(self, row: int, cells: Sequence[str]) -> float | None:
         """A row's value."""
-        return self.cell(self.amounts.money, row, cells, self.value_column)
+        return self.cell(self._money, row, cells, self.value_column)
+
+    def _money(self, cell: str) -> float:
+        try:
+            return self.amounts.money(cell)
+        except ValueError as error:
+            if type(cell) is not str or not is_no_bid(cell):
+                raise
+            rows = {"exclude": {self.header.heading(self.value_column): [cell.strip()]}}
+            words = str(error)[0].upper() + str(error)[1:]
+            raise ValueError(
+                cause("exclude", words, Answer("such rows are no bids", rows))
+            ) from None
 
     def quantity(self, row: int, cells: Sequence[str], at: int) -> int | None:
         """The units in a row's quantity column, where an empty cell is one."""

@@ -24,6 +24,16 @@ def written(market):
 
 
 SHEETS = [
+    ("Bidder,Lot,Price\na,x,No bid\nb,x,5\nc,x,", ["exclude", "exclude"], "b: x=5"),
+    (",Prices,\nName,A,B\nann,5,6", ["value"], "ann: A=5, B=6"),
+    (",Acme,Beta\nLot 1,5,6\nLot 2,7,", ["value"], "Acme: Lot 1=5, Lot 2=7; Beta: Lot 1=6"),
+    (
+        "Household,Attic,Seats\nann,5,6\nbo,7,",
+        ["value", "rows"],
+        "ann: Attic=5, Seats=6; bo: Attic=7",
+    ),
+    ("Name,A,B,Razem\nann,5,6,11\nbo,7,1,8", ["value"], "ann: A=5, B=6; bo: A=7, B=1"),
+    ("Name,A,B,All lots\nann,5,6,10", ["value"], "ann: A=5, B=6"),
     (
         "ID,Start time,Completion time,Email,Name,Your name,Which lot are you bidding on?,"
         "Your maximum bid (£)\n1,3/1/26 10:00,3/1/26 10:01,anonymous,,ann,Desk;Lamp;,50",
