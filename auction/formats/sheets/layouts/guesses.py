@@ -140,7 +140,8 @@ def _free(header: Header, options: ReadOptions, items: Collection[str]) -> dict[
 def _bidders(header: Header, free: dict[int, set[str]]) -> list[int]:
     for tier in _BIDDERS:
         columns = [at for at, words in free.items() if words & tier and not words & _ITEMS]
-        columns = [at for at in columns if header.filled(at) and not _is_ticked(header, at)]
+        columns = [at for at in columns if header.filled(at)]
+        columns = [at for at in columns if free[at] <= SUPPLIERS or not _is_ticked(header, at)]
         columns = [at for at in columns if set(header.filled(at)) != {"anonymous"}]
         if tier is not _BIDDERS[-1]:
             columns = [at for at in columns if not free[at] & (_BIDDERS[-1] | _ABOUT)]
