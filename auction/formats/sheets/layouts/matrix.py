@@ -48,7 +48,7 @@ _ON_A_FORM = re.compile(r".*\S\s*\[(.+)\]|(?:your |my )?(?:bid|price|offer) (?:f
 
 def matrix_header(sheet: Sheet, options: ReadOptions) -> Header | None:
     """The row, about as wide as any, that heads names and prices."""
-    headers = []
+    headers: list[Header] = []
     rows = top_rows(sheet)
     widths = [sum(bool(cell.strip()) for cell in cells) for _, cells in rows]
     for (row, cells), width in zip(rows[:20], widths, strict=False):
