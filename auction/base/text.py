@@ -36,6 +36,21 @@ def number(value: float) -> str:
     return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
 
 
+def money(value: float) -> str:
+    """An amount to the cent, with none shown for a whole one. Below 1 it keeps its digits.
+
+    >>> [money(x) for x in (14.0, 90.6311, 6695200.5, 9.999, 0.5, 0.01234, 2.5e-9, 1e23)]
+    ['14', '90.63', '6,695,200.50', '10.00', '0.50', '0.01234', '2.5e-09', '1e+23']
+    """
+    if not 0 < abs(value) < 1e15:
+        return number(value)
+    if math.isclose(value, round(value), rel_tol=1e-12) and abs(value - round(value)) < 0.005:
+        return f"{round(value):,}"
+    if abs(value) >= 1 or math.isclose(value, round(value, 2), rel_tol=1e-6):
+        return f"{value:,.2f}"
+    return number(value)
+
+
 def counted(count: int, noun: str) -> str:
     """A count with its regular noun: "1 bid", "2,000 bids"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
