@@ -5,9 +5,9 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-FOLDERS = ["base", "model", "workers", "formats", "solving", "lotteries", "packing"]
+FOLDERS = ["base", "charts", "model", "workers", "formats", "solving", "lotteries", "packing"]
 LEVELS = {f"auction.{name}": level for level, name in enumerate(FOLDERS)}
-LEVELS |= {"auction": 7, "mechanisms": 8, "scenarios": 8, "ui": 9, "tests": 10, "benchmarks": 10}
+LEVELS |= {"auction": 8, "mechanisms": 9, "scenarios": 9, "ui": 10, "tests": 11, "benchmarks": 11}
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for package in ("auction", "mechanisms", "scenarios", "ui")

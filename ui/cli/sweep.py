@@ -9,7 +9,7 @@ import typer
 
 import mechanisms
 from auction import InputError
-from mechanisms.studies.sweeping.chart import chart_format
+from auction.charts.files import chart_format
 from mechanisms.studies.sweeping.runner import FAST_MECHANISMS
 from mechanisms.studies.sweeping.storage import is_parquet, write_table
 from ui.cli.options.mechanism import mechanism_named

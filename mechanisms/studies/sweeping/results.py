@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from auction import InputError
 from auction.base.text import counted, printable, quoted
-from mechanisms.studies.sweeping.chart import chart, save
+from auction.charts.files import save
 from mechanisms.studies.sweeping.grid import Grid
 from mechanisms.studies.sweeping.measure import TENDER, Measures
 from mechanisms.studies.sweeping.storage import TYPES
@@ -86,6 +86,8 @@ class Sweep:
         if measure not in (titles := titles | self._measures):
             raise InputError(f"cannot chart {quoted(measure)}; choose from {', '.join(titles)}")
         summary = self.summary()
+        from auction.charts.sweep import chart
+
         return chart(summary, market_labels(summary, self.axes), measure, titles[measure])
 
     def save_chart(self, path: str | os.PathLike[str], measure: str = "welfare_share") -> None:

@@ -1,0 +1,133 @@
+"""What all charts share: axes, marked lines, and the finish."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import altair as alt
+
+from auction.base.text import printable
+from auction.charts.files import drawn
+
+Row = Mapping[str, Any]
+
+WIDTH = 640
+ROW_HEIGHT = 26
+_SHORT = (
+    "abs(datum.value) >= 1e15 ? format(datum.value, '.3~e') : "
+    "abs(datum.value) >= 1e6 ? replace(format(datum.value, '.4~s'), 'G', 'B') : "
+    "format(datum.value, ',~g')"
+)
+
+
+def of(rows: Iterable[Row]) -> alt.Chart:
+    """A chart of these rows. Users' text belongs in their values, and never in their keys."""
+    values = [{key: _cell(cell) for key, cell in row.items()} for row in rows]
+    return alt.Chart({"values": values})
+
+
+def _cell(cell: Any) -> Any:
+    return printable(cell) if isinstance(cell, str) else cell
+
+
+def named(labels: Sequence[str], field: str = "datum.value") -> str:
+    """The expression that turns a position into its label, since labels may repeat."""
+    return f"{json.dumps([printable(label) for label in labels])}[{field}]"
+
+
+def lanes(labels: Sequence[str]) -> alt.Y:
+    """A labelled line for each value of the field `row`, from 0."""
+    axis = alt.Axis(labelExpr=named(labels), ticks=False, domain=False, grid=False, labelPadding=8)
+    scale = alt.Scale(domain=list(range(len(labels))), paddingInner=0.25, paddingOuter=0.2)
+    return alt.Y("row:O", title=None, axis=axis, scale=scale)
+
+
+def amounts(ticks: int = 5) -> alt.Axis:
+    """An axis of money or counts, with millions cut short."""
+    return alt.Axis(labelExpr=_SHORT, tickCount=ticks, grid=True)
+
+
+def shares(ticks: int = 5) -> alt.Axis:
+    """An axis of percentages."""
+    return alt.Axis(format="~%", tickCount=ticks, grid=True)
+
+
+def painted() -> alt.Color:
+    """Each mark in the colour that its row gives in the field `colour`."""
+    return alt.Color("colour:N", scale=None)
+
+
+def keyed(field: str, colours: Mapping[str, str]) -> alt.Color:
+    """Colours by a field that holds our own words, with a legend above the chart."""
+    scale = alt.Scale(domain=list(colours), range=list(colours.values()))
+    return alt.Color(f"{field}:N", scale=scale, title=None)
+
+
+def about() -> alt.Tooltip:
+    """The field `about`, shown on hover."""
+    return alt.Tooltip("about:N")
+
+
+def upright(
+    at: float, words: str, align: Any = "center", *, dashed: bool = False, lift: int = 0
+) -> list[alt.Chart]:
+    """A line through the whole plot, named above it, `lift` lines up."""
+    mark = of([{"x": at, "words": words}]).encode(x="x:Q")
+    name = mark.mark_text(style="words", align=align, baseline="bottom", dy=-4 - 14 * lift)
+    return [
+        mark.mark_rule(style="ink", strokeWidth=1.5, strokeDash=[5, 4] if dashed else []),
+        name.encode(text="words:N", y=alt.value(0)),
+    ]
+
+
+def leaning(share: float) -> str:
+    """The alignment that keeps words within the plot, that far along it."""
+    return "left" if share < 0.15 else "right" if share > 0.85 else "center"
+
+
+def inks(colour: str) -> dict[str, Any]:
+    """The styles `ink` for lines and `words` for text, which a page sets to its theme's colour."""
+    return {"ink": {"color": colour}, "words": {"color": colour, "fontSize": 12}}
+
+
+class _Offline:
+    """Altair's default for a notebook fetches scripts, and would run a name as one of them."""
+
+    def _repr_mimebundle_(self, *args: Any, **named: Any) -> Any:
+        if alt.renderers.active != "default":
+            return super()._repr_mimebundle_(*args, **named)  # type: ignore[misc]
+        return {"image/svg+xml": drawn(self, "svg").decode()}
+
+
+class Layers(_Offline, alt.LayerChart):
+    """Marks on one pair of axes."""
+
+
+class Stack(_Offline, alt.VConcatChart):
+    """Charts above one another."""
+
+
+def finished(layers: Sequence[Any], title: str, lead: str = "", *, height: Any = None) -> Layers:
+    """The layers as one chart, with a line on how to read it. With no `height`, it has lanes."""
+    chart = Layers(layer=list(layers), width=WIDTH, height=height or alt.Step(ROW_HEIGHT))
+    fit = alt.AutoSizeParams(type="fit-x", contains="padding")
+    return _dressed(chart.properties(autosize=fit), title, lead)
+
+
+def stacked(charts: Sequence[Any], title: str, lead: str = "") -> Stack:
+    """Unfinished charts above one another, each with its own size. A page shows them singly."""
+    return _dressed(Stack(vconcat=list(charts), spacing=24), title, lead)
+
+
+def _dressed(chart: Any, title: str, lead: str) -> Any:
+    heading = alt.Title(printable(title), subtitle=printable(lead) or alt.Undefined, offset=12)
+    words = {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal"}
+    config = {
+        "axis": words | {"labelLimit": 170, "gridOpacity": 0.6, "domain": False, "ticks": False},
+        "axisQuantitative": {"labelPadding": 6, "labelOverlap": True, "labelSeparation": 6},
+        "legend": words | {"orient": "top", "symbolType": "circle", "offset": 8},
+        "title": {"anchor": "start", "fontSize": 15, "subtitleFontSize": 12, "subtitlePadding": 6},
+        "view": {"stroke": None},
+        "style": inks("#31333f"),
+    }
+    return chart.properties(title=heading, config=config, padding=10)
