@@ -38,6 +38,13 @@ def run(
     explain: Annotated[
         bool, typer.Option("--explain", help="Say why each bidder pays what it does, or loses.")
     ] = False,
+    results: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PATH",
+            help="Save a private page for each bidder: in a folder, a .zip, or one .html to print.",
+        ),
+    ] = None,
     rule: Rule = None,
     solver: Annotated[
         str | None,
@@ -77,6 +84,10 @@ def run(
         )
     if output is not None:
         auction.write(outcome, output)
+    if results is not None:
+        from mechanisms.explaining.result_pages import write_results
+
+        write_results(market, outcome, results)
     if as_json:
         show_json(outcome.to_dict())
     else:

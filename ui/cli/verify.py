@@ -1,7 +1,7 @@
 """`auction verify`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -9,7 +9,7 @@ import auction
 import mechanisms
 from ui.cli.options.market import takes_market
 from ui.cli.options.work import AsJson
-from ui.cli.terminal import say, show_json, working
+from ui.cli.terminal import say, show_json, warn, working
 
 
 @takes_market
@@ -19,6 +19,10 @@ def verify(
         Path, typer.Argument(metavar="OUTCOME", help="The outcome, as saved in JSON.")
     ],
     as_json: AsJson = False,
+    record: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The hall's record.json: check receipts and draw too."),
+    ] = None,
     history: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="The past bids from which posted-price learnt."),
@@ -40,12 +44,19 @@ def verify(
       auction run spectrum --output outcome.json
       auction verify spectrum outcome.json
       auction verify bids.csv outcome.json --max-bundle-size 3 --json
+      auction verify bids.json outcome.json --record record.json
     """
+    if record is not None and history is not None:
+        raise auction.InputError("the hall uses no past bids; leave it out", "--history")
     past = None if history is None else auction.read(history)
     with working() as progress:
-        verification = mechanisms.verify(
-            market, outcome, history=past, progress=progress, time_limit=time_limit
-        )
+        work: dict[str, Any] = {"progress": progress, "time_limit": time_limit}
+        if record is None:
+            verification = mechanisms.verify(market, outcome, history=past, **work)
+        else:
+            from mechanisms import live
+
+            verification = live.verify(market, outcome, record, **work)
     if as_json:
         show_json(verification.to_dict())
     else:
@@ -55,5 +66,6 @@ def verify(
         for line in report:
             say(line)
         say(verdict, "bold green" if verification.ok else "bold red")
+    warn(market.warnings)
     if not verification.ok:
         raise typer.Exit(1)
