@@ -3,17 +3,21 @@
 import math
 import os
 from contextlib import nullcontext
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from auction.base.arrays import Floats, Ints
+from auction.base.arrays import Flags, Floats, Ints
 from auction.base.errors import SolverError
 from auction.model.hypergraph import Hypergraph
+from auction.solving.effort import counted, effort_left, spend
 from auction.workers.ctrl_c import heeding_ctrl_c
 from auction.workers.work import Work
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 Method = Literal["simplex", "interior", "integer"]
 
@@ -150,11 +154,16 @@ class Solver:
             # HiGHS times a MIP from the start of each run, and an LP from the first run of all.
             spent = 0.0 if self._method == "integer" else highs.getRunTime()
             highs.setOptionValue("time_limit", spent + work.seconds_left())
+        if self._method == "integer":
+            highs.setOptionValue("mip_max_nodes", int(min(effort_left() + 1, highspy.kHighsIInf)))
         with heeding_ctrl_c() if self._calls_back else nullcontext():
             highs.run()
         status = highs.getModelStatus()
         if status == highspy.HighsModelStatus.kTimeLimit and work is not None:
             raise work.out_of_time()
+        if counted():
+            info = highs.getInfo()
+            spend(1 + max(info.simplex_iteration_count, 0) + max(info.mip_node_count, 0))
         return status
 
     def set_upper(self, columns: Ints, upper: ArrayLike) -> None:
@@ -184,6 +193,39 @@ class Solver:
                 graph.units.astype(float),
             )
         )
+
+    def add_rows(self, rows: "csr_array", capacities: Floats) -> None:
+        """Append constraints. Their slacks join the basis."""
+        starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
+        bounds = np.full(len(capacities), -math.inf), capacities
+        self._accept(
+            self._highs.addRows(len(starts), *bounds, rows.nnz, starts, columns, rows.data)
+        )
+
+    def drop_rows(self, rows: Ints) -> None:
+        """Remove constraints, given in order. The basis survives if their slacks are in it."""
+        self._accept(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
+
+    def inverse_row(self, place: int) -> Floats:
+        """The row of B⁻¹ at this place of `basic_variables`."""
+        status, row = self._highs.getBasisInverseRow(place)
+        self._accept(status)
+        return np.asarray(row)
+
+    def prices_for(self, costs: Floats) -> Floats:
+        """The prices of the rows at which the `basic_variables` cost this much."""
+        size = np.abs(costs).max(initial=0) or 1.0
+        status, prices = self._highs.getBasisTransposeSolve(costs / size)  # it drops tiny entries
+        self._accept(status)
+        return size * np.asarray(prices)
+
+    def start_near(self, columns: Flags, slacks: Flags) -> None:
+        """Start the next solve with these variables basic, as far as they make a basis."""
+        kind, basis = highspy.HighsBasisStatus, highspy.HighsBasis()
+        statuses = np.array([kind.kLower, kind.kBasic, kind.kUpper], dtype=object)
+        basis.col_status = statuses[columns.astype(int)].tolist()
+        basis.row_status = statuses[2 - slacks].tolist()
+        self.restart(basis)
 
     def basis(self) -> Any:
         """The current basis, for `restart`."""

@@ -2,9 +2,12 @@
 
 from auction.base.arrays import Floats
 from auction.model.hypergraph import Hypergraph
+from auction.solving.effort import spend
 
 _Option = tuple[float, int, int]
 """What a choice loses against the dual bound, the vertices that it takes, and its edge or -1."""
+_NODES_PER_PIVOT = 16
+"""So many of these nodes take about as long as a pivot, and count as one."""
 
 
 def bit_search(
@@ -20,6 +23,7 @@ def bit_search(
     options, free, bound = _options(graph, prices)
     everything, limit, best = (1 << len(options)) - 1, bound - to_beat - margin, None
     stack: list[tuple[float, int, tuple[int, ...]]] = [(0.0, 0, ())]
+    nodes = 0
     while stack and effort > 0:
         loss, used, edges = stack.pop()
         if loss >= limit:
@@ -28,12 +32,13 @@ def bit_search(
             limit, best = loss - margin, edges
             continue
         choices, room = options[(~used & (used + 1)).bit_length() - 1], limit - loss
-        effort -= 8 + len(choices)
+        effort, nodes = effort - 8 - len(choices), nodes + 1
         stack += [
             (loss + more, used | mask, (*edges, edge))
             for more, mask, edge in choices
             if not mask & used and more < room
         ]
+    spend(nodes // _NODES_PER_PIVOT)
     return None if best is None else [*free, *(edge for edge in best if edge >= 0)], not stack
 
 

@@ -27,11 +27,21 @@ def search_in_floats(graph: Hypergraph, start: Flags, step: float, work: Work) -
     search = _Search(graph, start, step, work)
     try:
         return search.best if search.run() else search.finish_with_highs()
-    except _Doubt:
+    except Doubt:
         return None
 
 
-class _Doubt(Exception):
+def plain_search(graph: Hypergraph, start: Flags, step: float, work: Work) -> tuple[Flags, bool]:
+    """The best packing that the searches before HiGHS's find, and whether it is proven."""
+    search = _Search(graph, start, step, work)
+    try:
+        proven = search.run()
+    except Doubt:
+        proven = False
+    return search.best, proven
+
+
+class Doubt(Exception):
     """The solver's tolerance is too coarse for this problem."""
 
 
@@ -70,7 +80,7 @@ class _Search:
                     return True
             if self._beats(bound):
                 if not fractional.any():
-                    raise _Doubt
+                    raise Doubt
                 edge = np.where(fractional, graph.weights * x * (1.1 - x), -1).argmax()
                 free &= self._beats(bound + np.minimum(margins, 0))
                 free[edge] = False
@@ -113,7 +123,7 @@ class _Search:
         edges = np.flatnonzero(self._beats(self.ceilings) | self.best)
         found = highs_packing(self.graph.subgraph(edges), self.step, self.work, self.best[edges])
         if found is None:
-            raise _Doubt
+            raise Doubt
         self._offer(np.isin(self.columns, edges[found]))
         return self.best
 
@@ -123,5 +133,5 @@ class _Search:
     def _offer(self, chosen: Flags) -> None:
         if (value := math.fsum(self.graph.weights[chosen])) > self.value:
             if (self.graph.loads(chosen) > self.graph.capacities).any():
-                raise _Doubt
+                raise Doubt
             self.best, self.value = chosen, value

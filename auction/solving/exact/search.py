@@ -1,19 +1,27 @@
 """The exact optimum of a packing problem, whatever the sizes of its weights and units."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from auction.base.arrays import Flags, Ints, row_sums
 from auction.base.decimals import Amounts
 from auction.model.hypergraph import Hypergraph
+from auction.solving.effort import Effort, counting, spend
 from auction.solving.exact.by_highs import SMALL, floats_suffice, highs_packing, least_step
-from auction.solving.exact.float_search import search_in_floats
+from auction.solving.exact.float_search import Doubt, search_in_floats
 from auction.solving.highs import FEW_UNITS
 from auction.solving.lp import binding_part, solve_lp
 from auction.workers.work import Work
 
+if TYPE_CHECKING:
+    from auction.solving.exact.cutting.program import Program
+    from auction.solving.exact.cutting.search import Root
+
+_UNCUT = 200
+"""Up to this many edges, a plain search ends before cuts would pay."""
 _OWN_NODES = 150
 """Nodes after which a problem that is hard only for its large units goes to HiGHS."""
 _OUTLIERS = 8
@@ -25,8 +33,25 @@ _Node = tuple[Flags, Flags]
 """The edges taken, and the edges still free."""
 
 
+@dataclass
+class Memory:
+    """What the last search of a graph has learnt: its cuts and basis hold under any weights."""
+
+    program: "Program | None" = None
+    edges: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    """The graph's edges that the program is about."""
+    root: "Root | None" = None
+    """The last search's bound and packing, if cuts had the whole problem."""
+
+
 def best_packing(
-    graph: Hypergraph, work: Work, start: Ints | None = None, exact: Amounts | None = None
+    graph: Hypergraph,
+    work: Work,
+    start: Ints | None = None,
+    exact: Amounts | None = None,
+    *,
+    memory: Memory | None = None,
+    effort: Effort | None = None,
 ) -> Ints:
     """The edges of a proven maximum-weight packing. `start` is a feasible packing to beat.
 
@@ -38,18 +63,23 @@ def best_packing(
     `exact` gives weights that are not just the graph's shortest decimals. The problem is NP-hard,
     so only the time limit bounds the cost. This search bounds by exact LPs, and hands over any
     part for which floats suffice. In an ordinary market that is the whole.
+
+    Searches of one graph under several weights go faster if they share a `memory`, which may
+    change the choice among ties. `effort` counts the pivots and nodes, and may limit them.
     """
     weights = Amounts.of(graph.weights) if exact is None else exact
-    search = _Search(graph, weights, work)
+    search = _Search(graph, weights, work, memory or Memory())
     search.offer(np.isin(np.arange(graph.edge_count), () if start is None else start))
     stack = [(np.zeros(graph.edge_count, bool), weights.whole > 0)]
-    while stack:
-        stack += search.children(*stack.pop())
+    with counting(effort):
+        while stack:
+            stack += search.children(*stack.pop())
     return np.flatnonzero(search.best)
 
 
 class _Search:
-    def __init__(self, graph: Hypergraph, weights: Amounts, work: Work) -> None:
+    def __init__(self, graph: Hypergraph, weights: Amounts, work: Work, memory: Memory) -> None:
+        self.memory, memory.root = memory, None
         self.graph, self.weights, self.work, self.nodes = graph, weights, work, 0
         self.blur = weights.blur if graph.edge_count > SMALL else 0.0
         self.best, self.value = np.zeros(graph.edge_count, bool), weights.total([])
@@ -63,6 +93,7 @@ class _Search:
         """Settle a node, or yield those that it comes down to."""
         self.work.seconds_left()
         self.nodes += 1
+        spend(1)
         graph = self.graph
         room = graph.capacities - graph.loads(taken).astype(np.int64)
         if (room < 0).any():
@@ -113,9 +144,28 @@ class _Search:
         start, step = self.best[edges], least_step(weights, self.blur)
         if (core.loads(start) > core.capacities).any():
             start = np.zeros_like(start)
+        if core.units.max() <= FEW_UNITS and core.edge_count > _UNCUT:
+            return self._by_cuts(core, edges, start, step)
         if core.units.max() <= FEW_UNITS:
             return search_in_floats(core, start, step, self.work)
         return highs_packing(core, step, self.work) if self.nodes > _OWN_NODES else None
+
+    def _by_cuts(self, core: Hypergraph, edges: Ints, start: Flags, step: float) -> Flags | None:
+        from auction.solving.exact.cutting.program import Program
+        from auction.solving.exact.cutting.search import cut_and_search
+
+        memory = self.memory if self.nodes == 1 else Memory()
+        if memory.program is None or not np.isin(edges, memory.edges).all():
+            memory.program, memory.edges = Program.of(core), edges
+        places, count = memory.edges.searchsorted(edges), len(memory.edges)
+        weights, chosen = np.zeros(count), np.zeros(count, bool)
+        weights[places], chosen[places] = core.weights, start
+        try:
+            memory.root = cut_and_search(memory.program, weights, chosen, step, self.work)
+        except Doubt:
+            return None
+        memory.program = memory.root.case.program
+        return memory.root.case.best[places]
 
     def _branch(self, core: Hypergraph, weights: Amounts, open_: Ints, fractional: Flags) -> int:
         """An outlier, if a few keep many edges from floats, or else the heaviest fractional one."""

@@ -1,0 +1,150 @@
+import itertools
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+import scenarios
+from auction import TimeLimitError
+from auction.base.decimals import Amounts
+from auction.model.eligible import eligible_bids
+from auction.model.hypergraph import Hypergraph
+from auction.solving.effort import Effort, EffortLimitError
+from auction.solving.exact import float_search, search
+from auction.solving.exact.cutting import cuts, relaxation, windows
+from auction.solving.exact.cutting.program import Program
+from auction.solving.exact.marginals import best_without_each
+from auction.solving.highs import Solver
+from auction.workers.work import Work
+
+NO_CUTS = [(relaxation, "_MOST_ROUNDS", 0)]
+NO_PLAIN_SEARCH = [(float_search, "_SEARCH_EFFORT", 0), (float_search, "_BIT_EFFORT", 0)]
+STAGES = {
+    "cuts": [],
+    "a dive": [(relaxation, "_PATIENCE", 0)],
+    "branching": NO_CUTS,
+    "HiGHS": NO_CUTS + NO_PLAIN_SEARCH,
+}
+
+
+@pytest.fixture(autouse=True)
+def cut_however_small(monkeypatch):
+    monkeypatch.setattr(search, "_UNCUT", 0)
+
+
+def random_graph(seed, edges=13, vertices=7):
+    """Tied weights for odd seeds, and several units for two seeds in three."""
+    random, most = np.random.default_rng(seed), 1 + seed % 3 * 2
+    capacities = random.integers(1, most + 1, vertices)
+    members = [np.sort(random.choice(vertices, random.integers(2, 4), False)) for _ in range(edges)]
+    starts, flat = np.cumsum([0, *map(len, members)]), np.concatenate(members)
+    weights = random.integers(2, 5, edges) if seed % 2 else random.integers(500, 999, edges) / 100
+    return Hypergraph(
+        capacities, starts, flat, random.integers(capacities[flat]) + 1, weights * 1.0
+    )
+
+
+def packings(graph):
+    every = np.array(list(itertools.product([0, 1], repeat=graph.edge_count)))
+    return every[(every @ graph.matrix().T <= graph.capacities).all(axis=1)]
+
+
+def optimum(graph, allowed=1):
+    limits = LinearConstraint(graph.matrix(), ub=graph.capacities)
+    bounds, options = Bounds(0, allowed * np.ones(graph.edge_count)), {"mip_rel_gap": 0}
+    found = milp(-graph.weights, constraints=limits, integrality=1, bounds=bounds, options=options)
+    return graph.weights @ found.x.round()
+
+
+def check(graph, owners, reference, every=1):
+    best, without = best_without_each(graph, Amounts.of(graph.weights), owners, Work(workers=1))
+    assert list(without) == np.unique(owners[best]).tolist()
+    for owner, edges in [(-1, best), *without.items()][::every]:
+        assert owner not in owners[edges]
+        assert (graph.matrix()[:, edges].sum(axis=1) <= graph.capacities).all()
+        assert graph.weights[edges].sum() == pytest.approx(reference(owners != owner), rel=1e-11)
+
+
+def market(model, seed=1, **sizes):
+    eligible = eligible_bids(scenarios.generate(model, seed, **sizes))
+    return eligible.graph, eligible.exact, eligible.owners
+
+
+def test_each_kind_of_cut_removes_the_lp_solution_and_no_packing():
+    violated = np.zeros(3)
+    for seed in range(40):
+        graph = random_graph(seed)
+        program, every = Program.of(graph), packings(graph)
+        solver = Solver(program.graph(graph.weights), upper=np.inf)
+        x = solver.solve().x
+        cliques = cuts.Cliques(program, graph.weights).violated(x)
+        kinds = cliques, cuts.halves(program, x), cuts.gomory(program, x, solver)
+        for kind, (rows, limits) in enumerate(kinds):
+            assert (every @ rows.T <= limits).all()
+            violated[kind] += (rows @ x > limits + 0.01).any()
+    assert (violated >= 5).all()
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_every_stage_agrees_with_brute_force(stage, monkeypatch):
+    for setting in STAGES[stage]:
+        monkeypatch.setattr(*setting)
+    for seed in range(12):
+        graph = random_graph(seed)
+        every = packings(graph)
+
+        def brute_force(allowed, every=every, graph=graph):
+            return (every @ (graph.weights * allowed)).max()
+
+        check(graph, np.arange(graph.edge_count) // 2, brute_force)
+
+
+@pytest.mark.parametrize(("rounds", "supply"), [(60, 1), (0, 1), (60, 2)])
+def test_windows_agree_with_milp(rounds, supply, monkeypatch):
+    graph, _, owners = market("local", items=110, bidders=150, bids_per_bidder=2, window=5)
+    capacities = np.where(np.arange(graph.vertex_count) < 110, supply, graph.capacities)
+    graph, proofs, mend = replace(graph, capacities=capacities), [], windows._mended
+    monkeypatch.setattr(windows, "_LEAST_EDGES", 60)
+    monkeypatch.setattr(windows, "_FIRST_HOPS", 1)
+    monkeypatch.setattr(relaxation, "_MOST_ROUNDS", rounds)
+    monkeypatch.setattr(windows, "_mended", lambda *a: proofs.append(mend(*a)) or proofs[-1])
+    check(graph, owners, lambda allowed: optimum(graph, allowed), every=5)
+    assert sum(proof is not None for _, proof in proofs) > 20
+
+
+def test_a_memory_serves_other_weights():
+    graph, _, _ = market("L3", items=15, bids=45)
+    memory, random = search.Memory(), np.random.default_rng(0)
+    for _ in range(6):
+        graph = graph.with_weights(random.integers(-5, 30, graph.edge_count).clip(0) * 1.0)
+        edges = search.best_packing(graph, Work(), memory=memory)
+        assert graph.weights[edges].sum() == optimum(graph)
+
+
+@pytest.mark.parametrize("stage", ["cuts", "HiGHS"])
+def test_ties_and_effort_depend_on_no_workers_and_no_limit(stage, monkeypatch):
+    for setting in STAGES[stage]:
+        monkeypatch.setattr(*setting)
+    graph = random_graph(3, edges=40, vertices=18)
+
+    def run(work, limit=np.inf):
+        effort, exact = Effort(limit), Amounts.of(graph.weights)
+        best, without = best_without_each(graph, exact, np.arange(40), work, effort=effort)
+        return effort.spent, best.tolist(), [edges.tolist() for edges in without.values()]
+
+    alone = run(Work(workers=1))
+    with ThreadPoolExecutor(2) as pool:
+        for work in Work(workers=1), Work(executor=pool):
+            assert run(work, alone[0]) == alone
+            with pytest.raises(EffortLimitError):
+                run(work, alone[0] - 1)
+
+
+def test_a_hard_search_stops_at_either_limit():
+    graph, exact, owners = market("L3", items=100, bids=700)
+    with pytest.raises(TimeLimitError, match=r"0\.2 s"):
+        best_without_each(graph, exact, owners, Work(time_limit=0.2))
+    with pytest.raises(EffortLimitError):
+        best_without_each(graph, exact, owners, Work(), effort=Effort(500))
