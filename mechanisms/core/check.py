@@ -12,6 +12,7 @@ from auction.base.text import listed, quoted
 from auction.solving.exact.by_highs import SPAN
 from auction.workers.work import Work
 from mechanisms.core.check_award import wrong_core_prices
+from mechanisms.core.nearest import CHOICES, NEAREST, is_rule, rule_of, target_raises
 from mechanisms.core.projection import least_raises
 from mechanisms.core.proof import prove
 from mechanisms.verifying.allocation_search import Allocations
@@ -21,33 +22,36 @@ from mechanisms.verifying.record import Record, amount
 
 def check_core(market: Auction, outcome: Outcome, work: Work | None = None) -> Iterator[str]:
     """Yield a line if the allocation is not optimal, or else for each wrong core price."""
+    if not is_rule(nearest := rule_of(outcome)):
+        return iter([f"options.nearest is {quoted(nearest)}, but must be {CHOICES}"])
 
     def prices(record: Record, allocations: Allocations) -> Iterator[str]:
-        return _wrong_prices(
-            record, allocations, vcg_prices(record, allocations), vcg_noise(record, allocations)
-        )
+        vcg, noise = vcg_prices(record, allocations), vcg_noise(record, allocations)
+        return _wrong_prices(record, allocations, vcg, noise, nearest)
 
     return check_allocation(market, outcome, work, prices, wrong_core_prices)
 
 
 def _wrong_prices(
-    record: Record, allocations: Allocations, vcg: list[Fraction], noise: float
+    record: Record, allocations: Allocations, vcg: list[Fraction], noise: float, nearest: str
 ) -> Iterator[str]:
     """Yield nothing if the entries, an optimal allocation, pay the right core prices.
 
-    Those are unblocked, of least revenue, and nearest to VCG. `noise` is the error in `vcg`.
+    Those are unblocked, of least revenue, and as `nearest` says. `noise` is the error in `vcg`.
     """
     core = _Core(record, allocations, vcg)
     raises = [Fraction(0)] * len(vcg)
+    bids = [exact(entry.value) for entry in record.entries]
+    target = target_raises(nearest, core.room, bids)
     while core.blocked(raises) is not None:
-        raises = least_raises(core.shortfalls, core.room, allocations.work)
-    prove(raises, core.shortfalls, core.room, allocations.work)
+        raises = least_raises(core.shortfalls, core.room, allocations.work, target)
+    prove(raises, core.shortfalls, core.room, allocations.work, target)
     noise = len(vcg) * (noise + core.tied + record.rounding(100 * float(sum(core.room) + sum(vcg))))
     due = [price + more for price, more in zip(vcg, raises, strict=True)]
     if lines := [
         line for row, price in enumerate(due) for line in record.wrong_payment(row, price, noise)
     ]:
-        yield core.cause(raises, noise)
+        yield core.cause(raises, noise, nearest)
         yield from lines
 
 
@@ -85,7 +89,7 @@ class _Core:
                 self.shortfalls[group], blocked = Fraction(short), True
         return offer if blocked else None
 
-    def cause(self, due: list[Fraction], noise: float) -> str:
+    def cause(self, due: list[Fraction], noise: float, nearest: str) -> str:
         """The first condition that the stated prices fail, which are not the `due` ones."""
         record = self.record
         paid = [entry.payment for entry in record.entries] - record.reserves[record.edges]
@@ -101,4 +105,4 @@ class _Core:
             return f"the prices are not in the core: a coalition with {names} would pay more"
         if (excess := stated.sum() - float(sum(due))) > noise:
             return f"revenue is {amount(excess)} above the least in the core"
-        return "other core prices of the same revenue are nearer to VCG"
+        return f"other core prices of the same revenue are nearer to {NEAREST[nearest]}"

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from auction.base.decimals import Amounts
+from mechanisms.core.nearest import rule_of, target_raises
 from mechanisms.core.projection import least_raises
 from mechanisms.core.proof import prove
 from mechanisms.verifying.best_award import Claim
@@ -34,6 +35,7 @@ def _raises(claim: Claim, gains: list[Fraction]) -> tuple[list[Fraction], float]
     switches = {own.present[claim.winners[row]]: row for row in rows}
     program, now = own.program, Solved(own.program, work).point
     raises, shortfalls = [Fraction(0)] * len(gains), dict[tuple[int, ...], Fraction]()
+    target = target_raises(rule_of(claim.outcome), gains, claim.values, claim.own.buying)
     while True:
         work.step("Looking for blocking coalitions", len(shortfalls))
         kept = [Fraction(0)] * len(now)
@@ -52,6 +54,6 @@ def _raises(claim: Claim, gains: list[Fraction]) -> tuple[list[Fraction], float]
             if short > sum(raises[row] for row in group):
                 shortfalls[group], blocked = max(short, shortfalls.get(group, short)), True
         if not blocked:
-            prove(raises, shortfalls, gains, work)
+            prove(raises, shortfalls, gains, work, target)
             return raises, weights.blur if weights.blur > weights.grain else 0.0
-        raises = least_raises(shortfalls, gains, work)
+        raises = least_raises(shortfalls, gains, work, target)

@@ -1,5 +1,6 @@
 """The two programs of core pricing, solved in fractions."""
 
+import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -19,8 +20,13 @@ _Floor = tuple[frozenset[int], int, int]
 """Winners, a sign, and the least that the sign × the total of their raises may be."""
 
 
-def least_raises(shortfalls: Shortfalls, room: Sequence[Fraction], work: Work) -> list[Fraction]:
-    """Of the raises from 0 to `room` with the least total, those of least Euclidean length.
+def least_raises(
+    shortfalls: Shortfalls,
+    room: Sequence[Fraction],
+    work: Work,
+    target: Sequence[Fraction] | None = None,
+) -> list[Fraction]:
+    """Of the raises from 0 to `room` with the least total, the nearest to `target`, or to 0.
 
     >>> [int(r) for r in least_raises({(0, 1): Fraction(6)}, [9, 2, 5], Work())]
     [4, 2, 0]
@@ -28,10 +34,12 @@ def least_raises(shortfalls: Shortfalls, room: Sequence[Fraction], work: Work) -
     Winners that no constraint links are priced apart.
     """
     raises = [Fraction(0)] * len(room)
+    target = target or raises[:]
     for winners, groups in _linked([group for group, due in shortfalls.items() if due > 0]):
         places = {winner: place for place, winner in enumerate(winners)}
         part = tuple((tuple(map(places.__getitem__, g)), shortfalls[g]) for g in groups)
-        found = _linked_raises(part, tuple(room[winner] for winner in winners), work)
+        own_room, own_target = (tuple(each[w] for w in winners) for each in (room, target))
+        found = _linked_raises(part, own_room, own_target, work)
         for winner, amount in zip(winners, found, strict=True):
             raises[winner] = amount
     return raises
@@ -63,21 +71,31 @@ def _linked(groups: list[tuple[int, ...]]) -> list[tuple[list[int], list[tuple[i
 
 @lru_cache(maxsize=256)
 def _linked_raises(
-    part: tuple[tuple[tuple[int, ...], Fraction], ...], room: tuple[Fraction, ...], work: Work
+    part: tuple[tuple[tuple[int, ...], Fraction], ...],
+    room: tuple[Fraction, ...],
+    target: tuple[Fraction, ...],
+    work: Work,
 ) -> list[Fraction]:
     """Cached, since a round of blocking coalitions leaves most parts as they were."""
     graph, upper = raises_program(dict(part), room)
     costs = Amounts(wholes(-1 for _ in room), Fraction(1))
     least = -exact_optimum(graph, costs, work, upper=upper.whole).value
-    scale, everyone = least.denominator, range(len(room))
-    floors = [(frozenset(everyone), -1, -least.numerator)]
+    aims, everyone = [aim / upper.unit for aim in target], range(len(room))
+    scale = math.lcm(least.denominator, *(aim.denominator for aim in aims))
+    floors = [(frozenset(everyone), -1, -int(least * scale))]
     floors += [
         (frozenset(group), 1, -limit * scale)
         for (group, _), limit in zip(part, graph.capacities, strict=True)
     ]
     floors += [(frozenset([winner]), 1, 0) for winner in everyone]
     floors += [(frozenset([winner]), -1, -upper.whole[winner] * scale) for winner in everyone]
-    return [amount * upper.unit / scale for amount in _shortest(floors, len(room), work)]
+    origin = [int(aim * scale) for aim in aims]
+    floors = [
+        (group, sign, limit - sign * sum(origin[winner] for winner in group))
+        for group, sign, limit in floors
+    ]
+    moves = _shortest(floors, len(room), work)
+    return [aim + move * upper.unit / scale for aim, move in zip(target, moves, strict=True)]
 
 
 def _shortest(floors: list[_Floor], count: int, work: Work) -> list[Fraction]:

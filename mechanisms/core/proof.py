@@ -1,4 +1,4 @@
-"""Prove that raises above VCG are the least, and the shortest, under some coalitions."""
+"""Prove that raises above VCG are the least, and the nearest to a target, under some coalitions."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -13,9 +13,13 @@ from mechanisms.verifying.certified_lp import certified_optimum
 
 
 def prove(
-    raises: list[Fraction], shortfalls: Shortfalls, room: Sequence[Fraction], work: Work
+    raises: list[Fraction],
+    shortfalls: Shortfalls,
+    room: Sequence[Fraction],
+    work: Work,
+    target: Sequence[Fraction],
 ) -> None:
-    """Confirm by LPs that no raises under these constraints total less, or are shorter."""
+    """Confirm by LPs that no raises under these constraints total less, or are nearer `target`."""
     if not shortfalls:
         return
     total, count = sum(raises), len(raises)
@@ -27,7 +31,8 @@ def prove(
         sum(raises[row] for row in group) >= due for group, due in shortfalls.items()
     )
     # A point is the projection exactly when no other lies further back along its direction.
-    for program, costs in ((graph, [Fraction(1)] * count), (within, raises)):
+    away = [more - aim for more, aim in zip(raises, target, strict=True)]
+    for program, costs in ((graph, [Fraction(1)] * count), (within, away)):
         weights = Amounts.of_fractions(-cost for cost in costs)
         lowest = certified_optimum(program, weights, work, upper=upper.whole)
         ours = sum(cost * more for cost, more in zip(costs, raises, strict=True))

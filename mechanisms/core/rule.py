@@ -1,4 +1,4 @@
-"""Core-selecting prices: the least revenue, and then the nearest to VCG."""
+"""Core-selecting prices: the least revenue, and then the nearest to VCG, zero or the bids."""
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
@@ -6,7 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from auction import Auction, Guarantee, Outcome, Table
+from auction import Auction, Guarantee, InputError, Outcome, Table
+from auction.base.decimals import exact
+from auction.base.text import quoted
 from auction.model.eligible import eligible_bids
 from auction.workers.work import Work
 from mechanisms.common.awards import vcg_award
@@ -18,6 +20,7 @@ from mechanisms.common.exact_allocation import (
 from mechanisms.common.offers import is_plain
 from mechanisms.common.settle import bid_names, settle
 from mechanisms.core.blocking import BlockingOffers, Coalition, are_substitutes, blocking_bids
+from mechanisms.core.nearest import CHOICES, is_rule, target_raises
 from mechanisms.core.projection import least_raises
 
 _NOTES = {
@@ -26,32 +29,41 @@ _NOTES = {
 }
 
 
-def core(market: Auction, seed: int, work: Work | None = None) -> Outcome:
+def core(market: Auction, seed: int, work: Work | None = None, *, nearest: str = "vcg") -> Outcome:
     """The best allocation, at prices that no group of bidders could beat. Not truthful.
 
-    Of all such prices it takes those of least revenue, and of those the nearest to VCG. When
-    buying, it takes the highest total pay that no group of suppliers could undercut.
+    Of all such prices it takes those of least revenue, and of those the payments `nearest` to
+    "vcg", to "zero" (the proxy rule) or to the "bids". When buying, it takes the highest total
+    pay that no group of suppliers could undercut.
 
     >>> market = Auction(["a", "b"], {"ann": [(["a", "b"], 10)], "bo": [("a", 8)],
     ...                               "cy": [("b", 6)]})
     >>> {name: won.payment for name, won in core(market, 0).winners.items()}
     {'bo': 6.0, 'cy': 4.0}
+    >>> {name: won.payment for name, won in core(market, 0, nearest="zero").winners.items()}
+    {'bo': 5.0, 'cy': 5.0}
 
     The cost is VCG's, plus an integer program for each round of blocking coalitions. The rule is
     Day and Cramton's, and the constraint generation is Day and Raghavan's.
     """
+    if not is_rule(nearest):
+        raise InputError(f"must be {CHOICES}, but is {quoted(nearest)}", "nearest")
     work = work or Work()
     guarantee = Guarantee("no", 1, (_NOTES[market.rules.side],))
     with pointing_to_fast_mechanisms("core", market):
-        return (_on_bids if is_plain(market) else _on_offers)(market, seed, guarantee, work)
+        priced = _on_bids if is_plain(market) else _on_offers
+        outcome = priced(market, seed, guarantee, work, nearest)
+    return outcome if nearest == "vcg" else outcome._replace(options={"nearest": nearest})
 
 
-def _on_bids(market: Auction, seed: int, guarantee: Guarantee, work: Work) -> Outcome:
+def _on_bids(market: Auction, seed: int, guarantee: Guarantee, work: Work, nearest: str) -> Outcome:
     eligible = eligible_bids(market)
     winners, floor, _ = vcg_prices(eligible, work)
     values = [eligible.exact[edge] for edge in winners]
+    bids = [exact(bid) for bid in market.values[eligible.bids[winners]]]
+    aim = partial(target_raises, nearest, bids=bids)
     due, coalitions = core_prices(
-        values, floor, partial(blocking_bids, eligible, winners, work), work
+        values, floor, partial(blocking_bids, eligible, winners, work), work, aim
     )
     prices = np.array(due, dtype=float)
     reasons = exact_reasons(
@@ -62,12 +74,16 @@ def _on_bids(market: Auction, seed: int, guarantee: Guarantee, work: Work) -> Ou
     return settle("core", eligible, seed, winners, prices, guarantee, reasons=reasons)
 
 
-def _on_offers(market: Auction, seed: int, guarantee: Guarantee, work: Work) -> Outcome:
+def _on_offers(
+    market: Auction, seed: int, guarantee: Guarantee, work: Work, nearest: str
+) -> Outcome:
     award, floor, _ = vcg_award(market, work)
     due, coalitions = floor, list[Coalition]()
     if not are_substitutes(award):
         values = [won.weight for won in award.winners]
-        due, coalitions = core_prices(values, floor, BlockingOffers(award, work), work)
+        bids = [won.value for won in award.winners]
+        aim = partial(target_raises, nearest, bids=bids, buying=award.offers.buying)
+        due, coalitions = core_prices(values, floor, BlockingOffers(award, work), work, aim)
     sign = -1 if award.offers.buying else 1
     columns = {
         name: np.array([sign * price for price in prices], dtype=float)
@@ -94,13 +110,16 @@ def core_prices(
     floor: list[Fraction],
     blocking: Callable[[list[Fraction]], Iterable[Coalition]],
     work: Work,
+    aim: Callable[[list[Fraction]], list[Fraction]] | None = None,
 ) -> tuple[list[Fraction], list[Coalition]]:
     """Raise the VCG prices in `floor` until no coalition blocks them, and list those that did.
 
     Each round's prices are the best under only some of the core's constraints, so the first
-    that no coalition blocks are the best in the core.
+    that no coalition blocks are the best in the core. `aim` turns each winner's room above VCG
+    into the raises to come nearest to, which are otherwise 0.
     """
     room = [value - price for value, price in zip(values, floor, strict=True)]
+    target = aim(room) if aim else None
     prices, shortfalls = floor, dict[tuple[int, ...], Fraction]()
     strongest: dict[tuple[int, ...], Coalition] = {}
     while True:
@@ -114,5 +133,5 @@ def core_prices(
                 strongest[group], shortfalls[group], settled = found, short, False
         if settled:
             return prices, list(strongest.values())
-        raises = least_raises(shortfalls, room, work)
+        raises = least_raises(shortfalls, room, work, target)
         prices = [price + more for price, more in zip(floor, raises, strict=True)]

@@ -3,8 +3,15 @@
 from collections.abc import Iterator
 
 from auction.base.text import listed, number
+from mechanisms.core.nearest import rule_of
 from mechanisms.explaining.best_allocation import allocated
 from mechanisms.explaining.bidder_facts import BidderFacts, Row
+
+_SHARED = {
+    "vcg": "shared as evenly as it can be",
+    "zero": "shared so that the payments are as near to zero, and so as equal, as they can be",
+    "bids": "shared so that the payments are as near to the bids as they can be",
+}
 
 
 def core(case: BidderFacts) -> Iterator[str]:
@@ -27,7 +34,7 @@ def core(case: BidderFacts) -> Iterator[str]:
                 f"{listed(found['blocks'])} {pay} {number(found['must_pay'])}."
             )
         yield (
-            "Prices rise by the least total that stops this, shared as evenly as it can be. "
+            f"Prices rise by the least total that stops this, {_shared(case)}. "
             "That takes its price to "
             f"{number(bill['core_price'])}."
         )
@@ -47,9 +54,13 @@ def _undercut(case: BidderFacts, vcg_pay: float, core_pay: float) -> Iterator[st
             f"most {number(found['must_pay'])}."
         )
     yield (
-        "Pay falls by the least total that stops this, shared as evenly as it can be. "
+        f"Pay falls by the least total that stops this, {_shared(case)}. "
         f"That takes its pay to {number(core_pay)}."
     )
+
+
+def _shared(case: BidderFacts) -> str:
+    return _SHARED.get(rule_of(case.outcome), "shared by a rule that is not known here")
 
 
 def _binding(case: BidderFacts) -> list[Row]:

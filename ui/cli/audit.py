@@ -12,7 +12,14 @@ from auction.base.text import bundle_text, counted, listed, number, quoted
 from mechanisms.auditing.differences import Bids, language_words, written
 from mechanisms.auditing.report import party
 from ui.cli.options.market import takes_market
-from ui.cli.options.mechanism import History, MechanismName, Rule, given_options, mechanism_for
+from ui.cli.options.mechanism import (
+    History,
+    MechanismName,
+    Nearest,
+    Rule,
+    given_options,
+    mechanism_for,
+)
 from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
 from ui.cli.terminal import say, show_json, show_table, warn, working
 
@@ -40,6 +47,7 @@ def audit(
         typer.Option(metavar="PATH", help="Save the auction with the best lie in it, to run."),
     ] = None,
     rule: Rule = None,
+    nearest: Nearest = None,
     solver: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="Run lavi-swamy through cvxpy with this solver."),
@@ -67,7 +75,7 @@ def audit(
       auction audit bids.csv --mechanism my_module:my_function --shills --collusion
     """
     chosen = mechanism_for(market, mechanism)
-    options = given_options(rule=rule, solver=solver, history=history)
+    options = given_options(rule=rule, nearest=nearest, solver=solver, history=history)
     with working() as progress, executor_at(scheduler) as executor:
         report = mechanisms.audit(
             market,

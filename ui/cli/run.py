@@ -13,7 +13,14 @@ import mechanisms
 from auction.base.text import bundle_text, counted, number
 from mechanisms.studies.costs import costs_of, unmet
 from ui.cli.options.market import takes_market
-from ui.cli.options.mechanism import History, MechanismName, Rule, given_options, mechanism_for
+from ui.cli.options.mechanism import (
+    History,
+    MechanismName,
+    Nearest,
+    Rule,
+    given_options,
+    mechanism_for,
+)
 from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
 from ui.cli.terminal import market_name, say, show_json, show_table, warn, working
 
@@ -46,6 +53,7 @@ def run(
         ),
     ] = None,
     rule: Rule = None,
+    nearest: Nearest = None,
     solver: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="Run lavi-swamy through cvxpy with this solver."),
@@ -70,7 +78,7 @@ def run(
       auction run bids.csv --max-bundle-size 3 --seed 7 --output outcome.json
     """
     chosen = mechanism_for(market, mechanism)
-    options = given_options(rule=rule, solver=solver, history=history)
+    options = given_options(rule=rule, nearest=nearest, solver=solver, history=history)
     with working() as progress, executor_at(scheduler) as executor:
         outcome = mechanisms.run(
             market,

@@ -30,6 +30,12 @@ Rule = Annotated[
     int | None,
     typer.Option(metavar="1|2|3", help="Greedy's ranking. [default: the best bound for the rules]"),
 ]
+Nearest = Annotated[
+    str | None,
+    typer.Option(
+        metavar="vcg|zero|bids", help="What core's payments come nearest to. [default: vcg]"
+    ),
+]
 History = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="Past bids from which posted-price learns its prices."),
