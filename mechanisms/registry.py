@@ -15,6 +15,7 @@ _FOLDERS = (
     "greedy",
     "best_range",
     "posted_price",
+    "batch_vcg",
     "vcg",
     "core",
     "pay_as_bid",

@@ -62,6 +62,7 @@ _BUYING = {
     ),
     "pay-as-bid": Method(_CHEAPEST, "A winner is paid exactly what it asked."),
 }
+_BUYING["batch-vcg"] = _BUYING["vcg"]
 
 
 def method(name: str, side: str) -> Method:

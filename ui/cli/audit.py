@@ -13,6 +13,7 @@ from mechanisms.auditing.differences import Bids, language_words, written
 from mechanisms.auditing.report import party
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import (
+    Batches,
     History,
     MechanismName,
     Nearest,
@@ -53,6 +54,7 @@ def audit(
         typer.Option(metavar="NAME", help="Run lavi-swamy through cvxpy with this solver."),
     ] = None,
     history: History = None,
+    batches: Batches = None,
     time_limit: Annotated[
         float | None,
         typer.Option(metavar="SECONDS", help="Stop, and report what was found by then."),
@@ -75,7 +77,9 @@ def audit(
       auction audit bids.csv --mechanism my_module:my_function --shills --collusion
     """
     chosen = mechanism_for(market, mechanism)
-    options = given_options(rule=rule, nearest=nearest, solver=solver, history=history)
+    options = given_options(
+        rule=rule, nearest=nearest, solver=solver, history=history, batches=batches
+    )
     with working() as progress, executor_at(scheduler) as executor:
         report = mechanisms.audit(
             market,

@@ -14,6 +14,7 @@ from auction.base.text import bundle_text, counted, number
 from mechanisms.studies.costs import costs_of, unmet
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import (
+    Batches,
     History,
     MechanismName,
     Nearest,
@@ -59,6 +60,7 @@ def run(
         typer.Option(metavar="NAME", help="Run lavi-swamy through cvxpy with this solver."),
     ] = None,
     history: History = None,
+    batches: Batches = None,
     time_limit: Annotated[
         float | None,
         typer.Option(metavar="SECONDS", help="Give up, with status 3, after this long."),
@@ -78,7 +80,9 @@ def run(
       auction run bids.csv --max-bundle-size 3 --seed 7 --output outcome.json
     """
     chosen = mechanism_for(market, mechanism)
-    options = given_options(rule=rule, nearest=nearest, solver=solver, history=history)
+    options = given_options(
+        rule=rule, nearest=nearest, solver=solver, history=history, batches=batches
+    )
     with working() as progress, executor_at(scheduler) as executor:
         outcome = mechanisms.run(
             market,

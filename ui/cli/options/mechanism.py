@@ -36,6 +36,14 @@ Nearest = Annotated[
         metavar="vcg|zero|bids", help="What core's payments come nearest to. [default: vcg]"
     ),
 ]
+Batches = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N",
+        help="The announced number of batches for batch-vcg. [default: one for up to 100 "
+        "bidders, and else as few as the earlier bids show to be within reach]",
+    ),
+]
 History = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="Past bids from which posted-price learns its prices."),

@@ -1,0 +1,96 @@
+"""One batch as auctions of its own, whose supplies are the stock and whose reserves the prices."""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from auction import Additive, Auction, Bid, Divisible, OrOfXor
+from auction.base.arrays import Flags, Floats, Ints, offsets, row_sums
+from auction.model.hypergraph import Hypergraph
+from auction.workers.work import Work
+from mechanisms.batch_vcg.line import Line, in_stock
+
+_FEW_OFFERS = 32
+"""Sets of rivals share an auction up to this many offers, since each auction has a fixed cost."""
+
+
+def batch_auctions(
+    line: Line, first: int, last: int, prices: Floats, left: Ints
+) -> Iterator[Auction]:
+    """The turns from `first` up to `last`, in auctions that compete for nothing with each other.
+
+    So VCG in each is VCG in the batch. Only offers that could not win are left out. No auction
+    holds anything of another batch, which could otherwise sway the choice among ties.
+    """
+    offers, edges = line.offers, line.edges[line.starts[first] : line.starts[last]]
+    graph = offers.graph.subgraph(edges)
+    # Floats drop only what is plainly below its price. The auction compares the rest exactly.
+    near = graph.weights >= graph.costs(prices) * (1 - 1e-9) - 1e-300
+    kept = np.flatnonzero(in_stock(graph, left) & near & (graph.weights > 0))
+    edges, graph = edges[kept], graph.subgraph(kept)
+    held: list[int] = []
+    for rivals in _rivals(graph, offers.owners[edges], graph.loads(offers.upper[edges]) > left):
+        if held and len(held) + len(rivals) > _FEW_OFFERS:
+            yield _auction(line, np.sort(held), prices, left)
+            held = []
+        held += edges[rivals].tolist()
+    if held:
+        yield _auction(line, np.sort(held), prices, left)
+
+
+def _rivals(graph: Hypergraph, owners: Ints, scarce: Flags) -> list[Ints]:
+    """The edges, in sets that share neither a bidder nor a scarce item."""
+    cells = scarce[graph.vertices]
+    starts = offsets(row_sums(graph.starts, cells))
+    links = replace(graph, starts=starts, vertices=graph.vertices[cells], units=graph.units[cells])
+    bidders, groups = np.unique(owners, return_inverse=True)
+    return links.with_groups(groups, np.ones(len(bidders), np.int64)).linked_edges()
+
+
+def _auction(line: Line, edges: Ints, prices: Floats, left: Ints) -> Auction:
+    market, offers = line.market, line.offers
+    items = np.unique(offers.graph.subgraph(edges).vertices)
+    names = [market.items[item] for item in items.tolist()]
+    bidders = {
+        market.bidders[owner]: _language(line, owner, list(own))
+        for owner, own in groupby(edges.tolist(), offers.owners.item)
+    }
+    rules = replace(
+        market.rules, reserve_prices=dict(zip(names, prices[items].tolist(), strict=True))
+    )
+    return Auction(dict(zip(names, left[items].tolist(), strict=True)), bidders, rules)
+
+
+def _language(line: Line, owner: int, edges: list[int]) -> Any:
+    """Some of one bidder's offers, as it wrote them."""
+    market, offers = line.market, line.offers
+    groups = [
+        [_written(market, offers.eligible.bids[edge]) for edge in group]
+        for _, group in groupby(edges, offers.groups.item)
+    ]
+    bids = [bid for group in groups for bid in group]
+    form = market._compact.get(market.bidders[owner])
+    if isinstance(form, Divisible):
+        return Divisible(bids, form.exclusive)
+    if isinstance(form, Additive):
+        return Additive({item: bid.value for bid in bids for item in bid.bundle}, form.limit)
+    return bids if len(groups) == 1 else OrOfXor(groups)
+
+
+def _written(market: Auction, part: int) -> Bid:
+    bids = market._parts.bids
+    span = slice(*bids.bundle_starts[part : part + 2])
+    names = map(market.items.__getitem__, bids.bundle_items[span].tolist())
+    bundle = dict(zip(names, bids.bundle_units[span].tolist(), strict=True))
+    return Bid(bundle, bids.values.item(part))
+
+
+def within(work: Work, stage: str, done: int, total: int) -> Work:
+    """The same limits for one of the auctions, whose steps all report the progress of the whole."""
+    inner = copy(work)
+    inner.progress = lambda *_: work.step(stage, done, total)
+    return inner
