@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from mechanisms.auditing.report import AuditReport
     from mechanisms.auditing.utilities import announced, utility, utility_curve
     from mechanisms.auditing.whole_market import audit
+    from mechanisms.studies.advising.advice import Advice
+    from mechanisms.studies.advising.adviser import advise
     from mechanisms.studies.comparison import Comparison, compare
     from mechanisms.studies.lottery_steps import packing_steps, spread
     from mechanisms.studies.sweeping.results import Sweep
@@ -16,11 +18,13 @@ if TYPE_CHECKING:
     from mechanisms.verifying.verification import Verification, verify
 
 __all__ = [
+    "Advice",
     "AuditReport",
     "Comparison",
     "Mechanism",
     "Sweep",
     "Verification",
+    "advise",
     "announced",
     "audit",
     "compare",
@@ -39,6 +43,8 @@ __all__ = [
 # These load on first use, so that a plain run does not pay for them. No module here may share
 # its name with one of them, since importing it would replace the function.
 _LAZY: dict[str, str] = {
+    "Advice": "studies.advising.advice",
+    "advise": "studies.advising.adviser",
     "AuditReport": "auditing.report",
     "announced": "auditing.utilities",
     "audit": "auditing.whole_market",

@@ -1,0 +1,1 @@
+"""Which mechanism and rules to announce, from facts or from past bids."""
