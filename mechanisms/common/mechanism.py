@@ -45,6 +45,8 @@ class Mechanism:
     _ignores_cap: bool = False
     _any_rules: bool = False
     """Whether a built-in mechanism can buy, and keep to a limit on winners."""
+    _expands: bool = False
+    """Whether it needs every bidder's bids as a list of XOR bids."""
 
     @cached_property
     def _loaded(self) -> Function:

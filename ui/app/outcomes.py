@@ -5,24 +5,47 @@ from collections.abc import Iterable
 import streamlit as st
 
 from auction import Auction, Outcome
-from auction.base.text import number
+from auction.base.text import money
+from auction.formats.common.questions import plain
 from mechanisms.registry import checked_seed
+from mechanisms.studies.costs import costs_of, unmet
 from ui.app import session
 from ui.app.markup import Html, badges, joined, tag
 from ui.app.palette import chip, colours
-from ui.app.parts import figures, notice
+from ui.app.parts import figures, note, notice
 from ui.explain import why
 
 _WARNINGS_SHOWN = 8
 
 
 def totals(outcome: Outcome) -> Html:
-    """Welfare and revenue, and for a lottery their averages too."""
+    """Welfare and revenue, and for a lottery their averages too. When buying, costs and savings."""
+    if outcome._buying:
+        return _costs(session.current().hand.market, outcome)
     values = {"Welfare": outcome.welfare, "Revenue": outcome.revenue}
     if outcome.lottery.length > 1:
         values["Expected welfare"] = outcome.expected_welfare
         values["Expected revenue"] = outcome.expected_revenue
-    return figures({name: number(value) for name, value in values.items()})
+    return figures({name: money(value) for name, value in values.items()})
+
+
+def _costs(market: Auction, outcome: Outcome) -> Html:
+    costs, short = costs_of(market, outcome), unmet(market, outcome, outcome.lottery.draw)
+    expected = "Expected " * (outcome.lottery.length > 1)
+    values = {
+        "Suppliers' cost": outcome.welfare,
+        "Paid to suppliers": outcome.revenue,
+        f"{expected}total paid".capitalize(): costs.total_paid if short or expected else None,
+        f"{expected}savings".capitalize(): costs.savings,
+    }
+    prices = market.rules.reserve_prices
+    elsewhere = {item: units for item, units in short.items() if item in prices}
+    missing = {item: units for item, units in short.items() if item not in prices}
+    return joined(
+        figures({name: money(value) for name, value in values.items() if value is not None}),
+        note("Bought elsewhere: ", badges(elsewhere)) if elsewhere else "",
+        notice("warn", joined("Needed, and not bought: ", badges(missing))) if missing else "",
+    )
 
 
 def winners_by_value(outcome: Outcome) -> list[str]:
@@ -42,12 +65,14 @@ def no_winner(outcome: Outcome) -> Html:
         return Html()
     if outcome.lottery.bidders:
         return notice("info", "No one wins in this draw. Draw again to see another.")
+    if outcome._buying:
+        return notice("info", "No supplier wins. Add or change offers on the Build page.")
     return notice("info", "No one wins. Add or change bids on the Build page.")
 
 
 def warnings(texts: Iterable[str]) -> Html:
     """Warnings in one box, each once."""
-    unique = list(dict.fromkeys(texts))
+    unique = list(dict.fromkeys(map(plain, texts)))
     more = [f"And {len(unique) - _WARNINGS_SHOWN:,} more."] * (len(unique) > _WARNINGS_SHOWN)
     return notice("warn", *unique[:_WARNINGS_SHOWN], *more)
 
@@ -65,7 +90,8 @@ def draw_again(mechanism: str) -> None:
 
 def _card(market: Auction, outcome: Outcome, name: str, colour: str, unfolded: bool) -> Html:
     if won := outcome.winners.get(name):
-        price = f"bids {number(won.value)}, pays ", tag("b", "", number(won.payment))
+        asks, pays = ("asks", "is paid") if market.rules.side == "buy" else ("bids", "pays")
+        price = f"{asks} {money(won.value)}, {pays} ", tag("b", "", money(won.payment))
         bundle, result, question = badges(won.bundle), joined(*price), "Why this price?"
     else:
         bundle, result, question = Html(), tag("span", "quiet", "wins nothing"), "Why not?"

@@ -8,8 +8,9 @@ import streamlit as st
 
 from auction import Auction, Guarantee
 from auction.base.text import counted
+from auction.formats.common.questions import plain
 from ui.app.markup import Html, joined, tag
-from ui.app.terms import term
+from ui.app.terms import term, words_for
 
 Tone = Literal["info", "good", "warn", "bad"]
 
@@ -44,7 +45,7 @@ def notice(tone: Tone, *paragraphs: str) -> Html:
 
 def failure(error: Exception) -> Html:
     """An error in its own words."""
-    return notice("bad", *str(error).splitlines())
+    return notice("bad", *plain(str(error)).splitlines())
 
 
 def figures(values: Mapping[str, str]) -> Html:
@@ -60,7 +61,8 @@ def pair(left: str, right: str) -> Html:
 
 def size(market: Auction) -> str:
     """How large an auction is, in words."""
-    groups = {"item": market.items, "bidder": market.bidders, "bid": market.values}
+    words, written = words_for(market), market._parts.bids if market._compact else market
+    groups = {"item": market.items, words.bidder: market.bidders, words.bid: written.values}
     return ", ".join(counted(len(group), noun) for noun, group in groups.items())
 
 

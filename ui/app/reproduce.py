@@ -19,10 +19,10 @@ def python_code(hand: Hand, name: str, seed: int | None, options: Mapping[str, A
     mechanism = repr(name)
     if (own := _own_function(name)) is not None:
         imports, mechanism = f"{imports}, {own[0]}", ".".join(own)
-    extra = "".join(f", {option}={value!r}" for option, value in options.items())
+    extra = "".join(f", {option}={value!r}" for option, value in _given(seed, options).items())
     return (
         f"{imports}\n\nmarket = {market}\n"
-        f"outcome = mechanisms.run(market, {mechanism}, seed={seed}{extra})\nprint(outcome)"
+        f"outcome = mechanisms.run(market, {mechanism}{extra})\nprint(outcome)"
     )
 
 
@@ -30,9 +30,13 @@ def commands(hand: Hand, name: str, seed: int | None, options: Mapping[str, Any]
     """The same as a command, by the name of the shell."""
     mechanism = ":".join(_own_function(name) or [name])
     words = ["auction", "run", hand.scenario or AUCTION_FILE, "--mechanism", mechanism]
-    for option, value in {"seed": seed, **options}.items():
+    for option, value in _given(seed, options).items():
         words += [f"--{option}", str(value)]
     return command_lines(words)
+
+
+def _given(seed: int | None, options: Mapping[str, Any]) -> Mapping[str, Any]:
+    return options if seed is None else {"seed": seed, **options}
 
 
 def _own_function(name: str) -> tuple[str, str] | None:

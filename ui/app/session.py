@@ -26,6 +26,8 @@ class Hand(NamedTuple):
     name: str
     seed: int
     scenario: str | None = None
+    per_unit: bool = False
+    """Whether its owner states prices for one unit, and so wants to see them that way."""
 
     @classmethod
     def own(cls, market: Auction, name: str) -> "Hand":
@@ -70,7 +72,7 @@ def current() -> Session:
 
 def is_quick(market: Auction) -> bool:
     """Whether even the exact mechanisms can be run many times over without being asked."""
-    return len(market.values) <= _QUICK_BIDS
+    return market._bid_count <= _QUICK_BIDS
 
 
 @cache

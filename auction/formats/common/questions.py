@@ -16,6 +16,7 @@ FLAGS = {
 }
 _ANSWERS_SHOWN = 6
 _PLAIN = {
+    r" \(--[a-z_, -]+\)": "",
     r"give --supply ITEM=UNITS for each, or --items FILE": "give each item's supply",
     r",? (or|and) give --column quantity= to pass this column over": ", and leave this column out",
     r" \(if each row is a bid, give --format listed\)": ", unless the layout is a row for each bid",

@@ -9,6 +9,7 @@ MECHANISM = Mechanism(
     summary="Cautionary: the best of greedy's three rules, which a bidder can steer.",
     check="mechanisms.cautionary.best_of_three.check:check_best_of_three",
     cautionary=True,
+    _expands=True,
     _words="mechanisms.greedy.words:critical",
     _promise=Guarantee(),
 )

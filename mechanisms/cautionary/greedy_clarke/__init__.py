@@ -9,6 +9,7 @@ MECHANISM = Mechanism(
     summary="Cautionary: greedy with VCG's payments, which can exceed the bid.",
     check="mechanisms.cautionary.greedy_clarke.check:check_greedy_clarke",
     cautionary=True,
+    _expands=True,
     _words="mechanisms.cautionary.greedy_clarke.words:clarke",
     _promise=Guarantee(),
     _within_bids=False,

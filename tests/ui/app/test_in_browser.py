@@ -40,7 +40,7 @@ def edit(page, row, across, text):
 
 def test_from_a_sheet_to_a_price_a_failed_lie_and_a_verified_outcome(page):
     upload(page, "bids.csv", SHEET)
-    shows(page, "bids 14, pays 8.48528")
+    shows(page, "bids 14, pays 8.49")
 
     open_page(page, "Build")
     edit(page, 0, 0.9, "20")

@@ -40,7 +40,7 @@ def test_a_scenario_from_the_gallery_opens_on_the_mechanism_and_bidder_of_its_st
 
 def test_an_upload_is_run_and_follows_the_visitor_to_other_pages():
     visitor = Visitor().upload(SHEET)
-    assert "Ann north south bids 14, pays 8.48528" in visitor.text  # Bo's 6 × √2
+    assert "Ann north south bids 14, pays 8.49" in visitor.text  # Bo's 6 × √2
     assert "Ann north south bids 14, pays 11" in visitor.open("run").mechanism("vcg").text
     assert "bids.csv was read as" in visitor.open("build").part("Upload").text
 
@@ -79,7 +79,7 @@ def test_every_generator_makes_a_market_from_its_form(model):
 
 def test_a_changed_rule_takes_effect():
     visitor = Visitor("build", RING).set("number_input", "Bundle cap", 4)
-    assert "Expected welfare 3.375" in visitor.open("run").text  # 27 / 2 / 4
+    assert "Expected welfare 3.38" in visitor.open("run").text  # 27 / 2 / 4
 
 
 def test_the_picture_shades_only_the_items_that_bidders_fight_over():
@@ -95,25 +95,43 @@ def test_the_picture_shades_only_the_items_that_bidders_fight_over():
     assert list(map(bool, shaded)) == [True, False] * 3
 
 
-@pytest.mark.parametrize("name", ["lavi-swamy", "greedy", "posted-price"])
-def test_the_code_and_the_command_shown_give_the_outcome_shown(name, cli, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "option", "drawn"),
+    [
+        ("lavi-swamy", None, True),
+        ("greedy", ("selectbox", "Ranking rule", 3), False),
+        ("posted-price", None, True),
+        ("batch-vcg", ("number_input", "Number of batches", 2), True),
+        ("core", ("selectbox", "Of the core prices", "zero"), False),
+    ],
+)
+def test_the_code_and_the_command_shown_give_the_outcome_shown(
+    name, option, drawn, cli, tmp_path, monkeypatch
+):
     monkeypatch.chdir(tmp_path)
     auction.write(RING, "auction.json")
-    visitor = Visitor("run", RING).mechanism(name).press("Draw again")
-    if name == "greedy":
-        visitor.set("selectbox", "Ranking rule", 3)
+    visitor = Visitor("run", RING).mechanism(name)
+    if option:
+        visitor.set(*option)
+    if drawn:
+        visitor.press("Draw again")
     command, code = (block.value for block in visitor.app.code)
     exec(code, names := {})
     outcome = names["outcome"]
-    assert outcome.seed == int(visitor.widget("text_input", "Seed").value) != 7
-    assert json.loads(cli(*shlex.split(command)[1:], "--json").stdout) == outcome.to_dict()
+    if drawn:
+        assert outcome.seed == int(visitor.widget("text_input", "Seed").value) != 7
+    else:
+        assert not visitor.app.text_input and not visitor.app.button and "seed" not in command
+    assert not option or option[2] in outcome.options.values()
+    printed = json.loads(cli(*shlex.split(command)[1:], "--json").stdout)
+    assert printed | ({} if drawn else {"seed": outcome.seed}) == outcome.to_dict()
     assert visitor.markup.count("Why this price?") == len(outcome.winners)
     for bidder, won in outcome.winners.items():
         assert f"{bidder} {' '.join(won.bundle)} bids {won.value:g}" in visitor.text
 
 
 def test_a_bad_seed_is_refused_and_can_be_put_right():
-    visitor = Visitor("run", VASE).set("text_input", "Seed", "x")
+    visitor = Visitor("run", RING).set("text_input", "Seed", "x")
     assert "seed: must be a whole number" in visitor.text
     assert "--seed 12" in visitor.set("text_input", "Seed", "12").app.code[0].value
 

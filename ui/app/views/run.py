@@ -6,43 +6,52 @@ import streamlit as st
 
 import mechanisms
 from auction import Auction, InputError, Outcome
+from auction.base.limits import MAX_UNITS
 from auction.base.text import counted, quoted
+from mechanisms.core.nearest import NEAREST
 from mechanisms.greedy.words import RANKINGS
 from ui.app import choices, outcomes, reproduce, session
 from ui.app.charts.payments import payments
-from ui.app.downloads import download
+from ui.app.downloads import download, private_pages
 from ui.app.markup import Html, joined
-from ui.app.parts import heading, note, notice, paged, truthfulness, write
+from ui.app.pages import link
+from ui.app.parts import failure, heading, note, notice, paged, truthfulness, write
 from ui.app.results import outcome_of
-from ui.app.terms import HELP
+from ui.app.terms import HELP, words_for
 
 _CARDS_SHOWN = 12
+_BROKEN = "This mechanism is broken on purpose, to show a mistake. Hold no real auction with it."
+_ANNOUNCE = "Choose it before you see the bids, or a bidder could steer your choice."
 
 
 def show() -> None:
     hand = session.current().hand
-    name = choices.mechanism_row("run-mechanism")
+    market, name = hand.market, choices.mechanism_row("run-mechanism")
+    settings = st.container(horizontal=True, vertical_alignment="bottom")
+    with settings:
+        options = _options(market, name)
+    try:
+        outcome = outcome_of(market, name, **options)
+    except InputError as error:
+        write(failure(error))
+        link("build", "Change the items, their prices or the rules →")
+        return
+    with settings:
+        seed = _seed(name) if _is_drawn(name, outcome) else None
     main, side = st.columns([5, 3], gap="large")
-    with side:
-        options = _settings(name)
     with main:
-        outcome = outcome_of(hand.market, name, **options)
-        shown = _bidders(hand.market, outcome, _summary(name, outcome))
-        _reproduce(hand, name, options)
+        shown = _bidders(market, outcome, _summary(name, outcome))
     with side:
-        download_title = heading(
-            "Download the outcome", "JSON holds all of it, and can be verified."
-        )
-        write(_payments(hand.market, outcome, shown), download_title)
-        with st.container(horizontal=True):
-            for format in ("json", "csv", "xlsx"):
-                download(outcome, format)
+        _payments(market, outcome, shown)
+        _downloads(market, outcome)
+    _reproduce(hand, name, seed, options)
 
 
 def _summary(name: str, outcome: Outcome) -> Html:
-    promise = outcome.guarantee
+    promise, mechanism = outcome.guarantee, mechanisms.get(name)
     return joined(
-        heading(joined(name, truthfulness(promise)), mechanisms.get(name).summary),
+        heading(joined(name, truthfulness(promise)), mechanism.summary),
+        notice("bad", _BROKEN) if mechanism.cautionary else "",
         notice("info", str(promise)),
         outcomes.warnings(outcome.warnings),
         outcomes.totals(outcome),
@@ -50,8 +59,14 @@ def _summary(name: str, outcome: Outcome) -> Html:
     )
 
 
-def _settings(name: str) -> dict[str, Any]:
-    """The seed, which the session keeps, and the mechanism's options."""
+def _is_drawn(name: str, outcome: Outcome) -> bool:
+    """Whether the seed picked a point of a lottery, or an order. A user's mechanism may use it."""
+    in_order = not {"rounds", "batches"}.isdisjoint(outcome.reasons)
+    return outcome.lottery.length > 1 or in_order or callable(mechanisms.get(name).function)
+
+
+def _seed(name: str) -> int:
+    """The seed, which the session keeps."""
     visitor = session.current()
     key, seed = "run-seed", visitor.seeds.get(name, visitor.hand.seed)
     if key not in st.session_state or st.session_state["run-seed-shown"] != seed:
@@ -61,25 +76,52 @@ def _settings(name: str) -> dict[str, Any]:
         if (typed := st.session_state[key].strip()).isdecimal():
             visitor.seeds[name] = int(typed)
 
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        typed = st.text_input("Seed", max_chars=40, key=key, help=HELP["seed"], on_change=change)
-        outcomes.draw_again(name)
+    typed = st.text_input(
+        "Seed", max_chars=40, key=key, help=HELP["seed"], on_change=change, width=200
+    )
+    outcomes.draw_again(name)
     if not typed.strip().isdecimal():
         raise InputError(f"must be a whole number, 0 or more, but is {quoted(typed)}", "seed")
-    if "rule" not in mechanisms.get(name).options or callable(mechanisms.get(name).function):
-        st.empty()  # so that the elements below keep their places, and are not built again
-        return {}
-    rule = st.selectbox(
-        "Ranking rule",
-        RANKINGS,
-        None,
-        format_func=lambda rule: f"{rule}: {RANKINGS[rule]}",
-        placeholder="The default",
-        help="To keep the guarantee, choose it before you see the bids.",
-        key="run-rule",
-        persist_state="session",
-    )
-    return {} if rule is None else {"rule": rule}
+    return seed
+
+
+def _options(market: Auction, name: str) -> dict[str, Any]:
+    """The options of a built-in mechanism that the visitor has set."""
+    mechanism = mechanisms.get(name)
+    takes = {} if callable(mechanism.function) else mechanism.options
+    chosen: dict[str, Any] = {}
+    common: dict[str, Any] = {"help": _ANNOUNCE, "persist_state": "session", "width": 340}
+    if "rule" in takes:
+        chosen["rule"] = st.selectbox(
+            "Ranking rule",
+            RANKINGS,
+            None,
+            format_func=lambda rule: f"{rule}: {RANKINGS[rule]}",
+            placeholder="The default",
+            key="run-rule",
+            **common,
+        )
+    if "nearest" in takes:
+        chosen["nearest"] = st.selectbox(
+            "Of the core prices, take those nearest to",
+            NEAREST,
+            format_func=NEAREST.__getitem__,
+            key="run-nearest",
+            **common,
+        )
+    if "batches" in takes and (market.rules.side == "buy" or market.rules.max_winners):
+        write(note("A tender, or a limit on winners, is run as one batch: the same as vcg."))
+    elif "batches" in takes:
+        chosen["batches"] = st.number_input(
+            "Number of batches",
+            1,
+            MAX_UNITS,
+            None,
+            placeholder="As few as are within reach",
+            key="run-batches",
+            **common,
+        )
+    return {key: value for key, value in chosen.items() if value not in (None, takes[key])}
 
 
 def _bidders(market: Auction, outcome: Outcome, summary: Html) -> list[str]:
@@ -90,24 +132,42 @@ def _bidders(market: Auction, outcome: Outcome, summary: Html) -> list[str]:
         write(summary, note(f"The list opens with the {counted(len(winners), 'winner')}."))
         summary = Html()
     key = f"run-{session.current().serial}"
-    shown = [names[row] for row in paged(names, key, _CARDS_SHOWN, "Find a bidder")]
-    write(summary, outcomes.cards(market, outcome, shown, unfolded=True), heading("Reproduce it"))
+    hint = f"Find a {words_for(market).bidder}"
+    shown = [names[row] for row in paged(names, key, _CARDS_SHOWN, hint)]
+    write(summary, outcomes.cards(market, outcome, shown, unfolded=True))
     return shown
 
 
-def _payments(market: Auction, outcome: Outcome, shown: list[str]) -> str:
+def _payments(market: Auction, outcome: Outcome, shown: list[str]) -> None:
     if not (winners := [outcome.winners[name] for name in shown if name in outcome.winners]):
-        return ""
-    title = heading("Winning bids and payments", "The faint part is what a winner keeps.")
-    return joined(title, payments(market, winners))
+        return
+    if market.rules.side == "buy":
+        title = heading("Costs and payments", "A supplier keeps what it is paid above its cost.")
+    else:
+        title = heading("Winning bids and payments", "A winner keeps what it bid above its price.")
+    write(title, payments(market, winners))
 
 
-def _reproduce(hand: session.Hand, name: str, options: dict[str, Any]) -> None:
-    seed = session.current().seeds.get(name, hand.seed)
-    commands = reproduce.commands(hand, name, seed, options)
-    places = st.tabs(list(commands)) if len(commands) > 1 else [st.container()]
-    for place, command in zip(places, commands.values(), strict=True):
-        place.code(command, None, wrap_lines=True)
-    st.code(reproduce.python_code(hand, name, seed, options), "python", wrap_lines=True)
-    if hand.scenario is None:
-        download(hand.market, "json", f"The bids, as {reproduce.AUCTION_FILE}")
+def _downloads(market: Auction, outcome: Outcome) -> None:
+    write(heading("Download the outcome", "JSON holds all of it, and can be verified."))
+    with st.container(horizontal=True):
+        for format in ("json", "csv", "xlsx"):
+            download(outcome, format)
+    words = words_for(market)
+    lead = (
+        f"A page for each, with its own result and the reasons, and no other {words.bidder} named."
+    )
+    write(heading(f"Tell the {words.bidder}s", lead))
+    with st.container(horizontal=True):
+        private_pages(market, outcome)
+
+
+def _reproduce(hand: session.Hand, name: str, seed: int | None, options: dict[str, Any]) -> None:
+    with st.expander("Reproduce it, in a terminal or in Python"):
+        commands = reproduce.commands(hand, name, seed, options)
+        places = st.tabs(list(commands)) if len(commands) > 1 else [st.container()]
+        for place, command in zip(places, commands.values(), strict=True):
+            place.code(command, None, wrap_lines=True)
+        st.code(reproduce.python_code(hand, name, seed, options), "python", wrap_lines=True)
+        if hand.scenario is None:
+            download(hand.market, "json", f"The auction, as {reproduce.AUCTION_FILE}")

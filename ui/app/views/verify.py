@@ -12,13 +12,14 @@ from ui.app.editing import upload
 from ui.app.markup import Html, joined, tag
 from ui.app.parts import Tone, heading, note, notice, size, table, write
 from ui.app.results import outcome_of, remembered, working
+from ui.app.terms import words_for
 
 _LINES_SHOWN = 6
 _MEANINGS = {
     "fingerprint": "The outcome was made from these very bids.",
     "rules": "It ran under the rules that were announced.",
     "entries are bids": "Whatever can win is a bid that was made.",
-    "every tick is feasible": "No draw oversells an item, or gives a bidder two bundles.",
+    "every tick is feasible": "No draw breaks a limit on items or winners, or lets one win twice.",
     "draw": "The draw is the one that the seed picks.",
     "winners and totals": "The stated winners and sums follow from the lottery.",
     "guarantee": "It promises no more than the mechanism earns on these bids.",
@@ -30,10 +31,15 @@ def show() -> None:
     hand = session.current().hand
     bids, claim = st.columns(2, gap="large")
     with bids:
-        write(heading("1. The bids", f"In hand: {hand.name}, with {size(hand.market)}."))
+        write(
+            heading(
+                f"1. The {words_for(hand.market).bid}s",
+                f"In hand: {hand.name}, with {size(hand.market)}.",
+            )
+        )
         upload.uploader("verify-upload")
     with claim:
-        write(heading("2. The outcome", "From the Run page, or from the seller."))
+        write(heading("2. The outcome", "From the Run page, or from whoever held the auction."))
         file = st.file_uploader("An outcome, as JSON", key="verify-outcome", width=400)
     if upload.refused("verify-upload"):
         return
@@ -47,13 +53,13 @@ def show() -> None:
         return
     write(note("No outcome at hand? Try the checks on one made here, honest or tampered with."))
     with st.container(horizontal=True, vertical_alignment="bottom", width=640):
-        name = choices.mechanism_list("Mechanism", "verify-mechanism", "lavi-swamy")
+        name = choices.mechanism_list("Mechanism", "verify-mechanism")
         trial = st.pills("Check", ["Its outcome", "With one price raised"], key="verify-trial")
     if trial:
         outcome = outcome_of(hand.market, name)
         if trial != "Its outcome":
             if not outcome.expected_welfare:
-                write(notice("info", "Nothing of value is sold here, so no price can be raised."))
+                write(notice("info", "No bid of any value wins here, so no price can be raised."))
                 return
             outcome = _tampered(outcome)
         write(_report(_verified(hand.market, auction.dumps(outcome), name)))
