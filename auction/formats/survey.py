@@ -6,10 +6,11 @@ from typing import Any
 from auction.base.errors import InputError, Problem
 from auction.formats.common.account import Preview, account_of
 from auction.formats.common.questions import Answer, Hint, Question, answered, plain
+from auction.formats.common.source import is_workbook
 from auction.formats.reading import loads
 from auction.model.market import Auction
 
-__all__ = ["Answer", "Preview", "Question", "Survey", "answered", "plain", "survey"]
+__all__ = ["Answer", "Preview", "Question", "Survey", "answered", "plain", "survey", "worksheets"]
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,15 @@ def survey(data: bytes | str, name: str = "", **options: Any) -> Survey:
     words, preview = account_of(market)
     warnings = tuple(plain(warning) for warning in market.warnings if not _asks(warning))
     return Survey(market, words, preview, _questions(list(market.warnings)), (), warnings)
+
+
+def worksheets(data: bytes) -> list[str]:
+    """The names that `sheet` can take. Only a workbook has any."""
+    if not is_workbook(data):
+        return []
+    from auction.formats.sheets.xlsx.reading import xlsx_sheets
+
+    return [name for name, sheet in xlsx_sheets(data).items() if sheet.length]
 
 
 def _asks(message: str) -> bool:

@@ -79,7 +79,7 @@ def _checked(subject: Auction | Outcome, format: str, lossy: bool) -> str:
         raise InputError(f"cannot write the format {quoted(format)}{hint}")
     if isinstance(subject, Outcome):
         return format
-    if format == "cats" and (part := _beyond_cats(subject)):
+    if format == "cats" and (part := beyond_cats(subject)):
         raise InputError(f"CATS cannot hold {part}; write JSON or xlsx")
     if not lossy and (lost := losses(subject, format)):
         raise InputError(
@@ -89,7 +89,7 @@ def _checked(subject: Auction | Outcome, format: str, lossy: bool) -> str:
     return format
 
 
-def _beyond_cats(market: Auction) -> str:
+def beyond_cats(market: Auction) -> str:
     """What could not even be dropped, since the bids would then mean something else."""
     if market.rules.side == "buy":
         return "an auction that buys"

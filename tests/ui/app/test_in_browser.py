@@ -40,9 +40,12 @@ def edit(page, row, across, text):
 
 def test_from_a_sheet_to_a_price_a_failed_lie_and_a_verified_outcome(page):
     upload(page, "bids.csv", SHEET)
+    press(page, "Use these bids")
+    open_page(page, "Start")
     shows(page, "bids 14, pays 8.49")
 
     open_page(page, "Build")
+    press(page, "Edit")
     edit(page, 0, 0.9, "20")
     edit(page, 1, 0.9, "8")
     for label in ("Ann: 20", "Bo: 8"):
@@ -103,6 +106,9 @@ def test_names_show_as_typed_in_one_tab_only_and_nothing_is_fetched_from_elsewhe
     market = {"items": names, "rules": {"max_bundle_size": 2}, "bidders": bidders}
     page.bring_to_front()
     upload(page, "names.json", json.dumps(market).encode())
+    press(page, "Use these bids")
+    shows(page, "Who wins, and why")
+    open_page(page, "Start")
     for name in names:
         shows(page, f"{name}: {name}")  # the chart's label
     assert page.locator(".bidder").all_inner_texts()[-4:] == names

@@ -42,23 +42,7 @@ def test_an_upload_is_run_and_follows_the_visitor_to_other_pages():
     visitor = Visitor().upload(SHEET)
     assert "Ann north south bids 14, pays 8.49" in visitor.text  # Bo's 6 × √2
     assert "Ann north south bids 14, pays 11" in visitor.open("run").mechanism("vcg").text
-    assert "bids.csv was read as" in visitor.open("build").part("Upload").text
-
-
-def test_a_bad_upload_gives_the_readers_message_and_keeps_the_auction():
-    bad = SHEET.replace(b",6", b",-6")
-    with pytest.raises(auction.InputError) as refusal:
-        auction.loads(bad, "bids.csv")
-    visitor = Visitor(market=VASE).upload(bad)
-    assert str(refusal.value) in visitor.text
-    assert visitor.session.hand.market == VASE
-
-
-def test_a_reading_option_settles_a_refused_file():
-    visitor = Visitor().upload(b"bidder,bundle,value\nAnn,a,3\nann,b,4\n")
-    assert "differ only by case" in visitor.text
-    visitor.set("selectbox", "Names alike", "merge")
-    assert visitor.session.hand.market.bidders == ("Ann",)
+    assert "Read as listed CSV" in visitor.open("build").part("Upload").text
 
 
 def test_an_own_auction_is_still_there_after_a_look_at_a_scenario():

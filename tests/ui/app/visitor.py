@@ -78,4 +78,17 @@ class Visitor:
         return self.run()
 
     def upload(self, data, name="bids.csv", label="Your own bids"):
-        return self.set("file_uploader", label, (name, data, "application/octet-stream"))
+        """Drop a file. Bids on Start are taken in hand as they are, and Start shows again."""
+        self.set("file_uploader", label, (name, data, "application/octet-stream"))
+        if self.app.session_state["page"] == "start":
+            self.open("build").press("Use these").open("start")
+        return self
+
+    def answer(self, words):
+        """Choose the answer that starts so."""
+        for question in self.app.radio:
+            for place, option in enumerate(question.options):
+                if option.replace("\\", "").startswith(words):
+                    question.set_value(place)
+                    return self.run()
+        raise AssertionError(f"no answer starts with {words!r}")

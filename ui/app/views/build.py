@@ -3,19 +3,15 @@
 import streamlit as st
 
 from auction import Auction
-from auction.base.text import number
-from auction.formats.writing import WRITE_FORMATS, losses
-from ui.app import choices, outcomes, session
+from auction.formats.writing import WRITE_FORMATS, beyond_cats, losses
+from ui.app import choices, session
 from ui.app.charts.wants import wants
 from ui.app.downloads import download
-from ui.app.editing import editor, generating, upload
-from ui.app.markup import badges, label
+from ui.app.editing import editor, generating, preview, upload
+from ui.app.markup import label
 from ui.app.pages import link, streamlit_page
-from ui.app.palette import chip, colours
-from ui.app.parts import heading, note, notice, paged, size, table, write
+from ui.app.parts import heading, note, notice, size, write
 
-_BIDS_SHOWN = 10
-_BIDS_SEARCHED = 20_000
 _EXAMPLE = "bidder,bundle,value\nAnn,north + south,14\nAnn,north,9\nBo,south,6"
 
 
@@ -52,13 +48,19 @@ def _downloads() -> None:
         heading("Download the auction in hand"), notice("warn", stale) if visitor.mistakes else ""
     )
     for format in WRITE_FORMATS:
-        if format == "cats" and (market.bundle_units > 1).any():
-            write(note("CATS cannot hold a bid for several units of an item."))
+        if format == "cats" and (part := _beyond_cats(market)):
+            write(note(f"CATS cannot hold {part}."))
             continue
         lost = losses(market, format)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             download(market, format)
             write(note(f"Leaves out {', '.join(lost)}.") if lost else note("Holds bids and rules."))
+
+
+def _beyond_cats(market: Auction) -> str:
+    """CATS lists every combination, which is too slow to try here where there are many."""
+    many = market.rules.side == "sell" and not market._expands_cheaply
+    return "a bidder who may win so many of its bids" if many else beyond_cats(market)
 
 
 def _gallery() -> None:
@@ -74,36 +76,22 @@ def _gallery() -> None:
 
 
 def _upload() -> None:
-    upload.uploader("build-upload")
+    upload.uploader("build-upload", here=True)
     if (latest := upload.latest()) is None:
-        write(note("A sheet can be as plain as this. The format is told from the content."))
+        write(
+            note("A sheet can be as plain as this. You will see how it is read before it is used.")
+        )
         st.code(_EXAMPLE, None, width=400)
-        return
-    upload.refusal(latest)
-    upload.reading_options(latest)
-    if (market := latest.market) is not None:
-        read = f"{latest.name} was read as {market.file_format}: {size(market)}."
-        write(notice("good", read), outcomes.warnings(market.warnings))
-        _preview(market)
+    elif upload.dialogue(latest):
+        st.switch_page(streamlit_page("run"))
 
 
 def _generate() -> None:
     generating.show()
-    _preview(session.current().hand.market)
-
-
-def _preview(market: Auction) -> None:
+    visitor = session.current()
     link("run", "Run the auction in hand →")
     bids, picture = st.columns([7, 5], gap="large")
     with bids:
-        write(heading("Bids"))
-        colour = colours(market)
-        owners = [market.bidders[owner] for owner in market.owners[:_BIDS_SEARCHED].tolist()]
-        shown = paged(owners, f"preview-{session.current().serial}", _BIDS_SHOWN, "Find a bidder")
-        rows = [
-            [chip(owners[row], colour[owners[row]]), badges(bid.bundle), number(bid.value)]
-            for row, bid in zip(shown, map(market.bid, shown), strict=True)
-        ]
-        write(table(["Bidder", "Bundle", "Bid"], rows, numeric=1))
+        preview.bids(visitor.hand.market, f"preview-{visitor.serial}")
     with picture:
-        write(wants(market))
+        write(wants(visitor.hand.market))

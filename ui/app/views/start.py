@@ -26,7 +26,6 @@ def show() -> None:
         warnings = [*market.warnings, _READING] if market.warnings else []
         write(tag("p", "story", market.description or _ADVICE), outcomes.warnings(warnings))
         upload.uploader("start-upload")
-    upload.refused("start-upload")
 
     found = {}
     sides = dict(zip((_LOTTERY, rival), st.columns(2, gap="large"), strict=True))

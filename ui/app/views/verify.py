@@ -37,12 +37,13 @@ def show() -> None:
                 f"In hand: {hand.name}, with {size(hand.market)}.",
             )
         )
-        upload.uploader("verify-upload")
+        upload.uploader("verify-upload", here=True)
     with claim:
         write(heading("2. The outcome", "From the Run page, or from whoever held the auction."))
         file = st.file_uploader("An outcome, as JSON", key="verify-outcome", width=400)
-    if upload.refused("verify-upload"):
-        return
+    with st.container():
+        if _is_reading():
+            return
     if file is not None:
         try:
             result = _verified(hand.market, file.getvalue(), file.name)
@@ -63,6 +64,19 @@ def show() -> None:
                 return
             outcome = _tampered(outcome)
         write(_report(_verified(hand.market, auction.dumps(outcome), name)))
+
+
+def _is_reading() -> bool:
+    """Whether bids were uploaded here and are not in hand yet. JSON that leaves no doubt is."""
+    reading = upload.latest() if st.session_state["verify-upload"] else None
+    if reading is None or st.session_state.get("verify-read") is reading:
+        return False
+    if reading.ready and reading.found.preview is None and not reading.options:
+        upload.take(reading)
+    elif not upload.dialogue(reading):
+        return True
+    st.session_state["verify-read"] = reading
+    st.rerun()
 
 
 @remembered

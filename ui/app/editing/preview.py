@@ -1,0 +1,37 @@
+"""An auction's bids as they were written, to look over before it is run."""
+
+from auction import Auction, Bid
+from auction.base.arrays import row_numbers
+from auction.base.text import money
+from ui.app.markup import badges, joined
+from ui.app.palette import chip, colours
+from ui.app.parts import heading, note, paged, table, write
+from ui.app.terms import words_for
+
+_BIDS_SHOWN = 10
+_BIDS_SEARCHED = 20_000
+
+
+def bids(market: Auction, key: str) -> None:
+    """The items, and a table of the bids with a filter and pages."""
+    words, colour = words_for(market), colours(market)
+    written = market._parts.bids if market._compact else market
+    owners = [market.bidders[at] for at in row_numbers(written.bid_starts)[:_BIDS_SEARCHED]]
+
+    def bid(row: int) -> Bid:
+        span = slice(written.bundle_starts[row], written.bundle_starts[row + 1])
+        pairs = zip(written.bundle_items[span], written.bundle_units[span].tolist(), strict=True)
+        return Bid({market.items[at]: units for at, units in pairs}, float(written.values[row]))
+
+    stock = badges(dict(zip(market.items, market.supplies.tolist(), strict=True)))
+    write(
+        heading(f"The {words.bid}s"),
+        note(joined("Needed: " if market.rules.side == "buy" else "For sale: ", stock)),
+    )
+    shown = paged(owners, key, _BIDS_SHOWN, f"Find a {words.bidder}")
+    rows = [
+        [chip(owners[row], colour[owners[row]]), badges(bundle), money(value)]
+        for row, (bundle, value) in zip(shown, map(bid, shown), strict=True)
+    ]
+    price = words.value.capitalize() if (written.bundle_units <= 1).all() else "For all its units"
+    write(table([words.bidder.capitalize(), "Bundle", price], rows, numeric=1))

@@ -1,0 +1,193 @@
+"""What an upload leaves open: the reader's questions, and the settings that it did not ask for."""
+
+from collections.abc import Mapping
+from functools import partial
+from hashlib import sha256
+from typing import Any
+
+import streamlit as st
+
+from auction.base.limits import MAX_UNITS, MAX_VALUE
+from auction.formats.common.questions import several
+from auction.formats.survey import Preview
+from ui.app.editing.bound import bound
+from ui.app.editing.reading import Asked, Reading
+from ui.app.markup import label
+from ui.app.parts import heading, write
+
+_WIDTH = 310
+_HEADLINES = {
+    "side": "Are you buying or selling?",
+    "language": "Some have named more than one price. Can they win more than one of their bids?",
+    "price_per": "What is each price for?",
+    "partial_fills": "Can part of a quantity be won?",
+    "keep": "Some have bid more than once. Which bids count?",
+    "supply": "The sheet does not say how many units of each item the auction is for. How many?",
+}
+"""In place of the reader's words, which say what it assumed and so go stale once answered."""
+_CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
+    "side": ("Buying or selling", {"sell": "Selling: highest wins", "buy": "Buying: lowest wins"}),
+    "language": ("A bidder may win", {"xor": "One of its bids", "or": "Several of its bids"}),
+    "price_per": ("A price is for", {"bundle": "The whole bundle", "unit": "One unit"}),
+    "partial_fills": ("Part of a quantity", {False: "Cannot be won", True: "May be won"}),
+    "keep": (
+        "A later bid",
+        {
+            "best": "Replaces none",
+            "latest": "Replaces one on the same items",
+            "latest-per-bidder": "Replaces all the bidder's others",
+        },
+    ),
+    "format": (
+        "Layout",
+        {
+            "listed": "A row for each bid",
+            "long": "A row for each item of a bid",
+            "wide": "A column of units for each item",
+            "matrix": "Prices, in a table of bidders by items",
+            "json": "JSON",
+            "cats": "CATS",
+            "rel": "REL",
+            "sats": "SATS",
+        },
+    ),
+    "decimal": ("Numbers look like", {"point": "1,250.50", "comma": "1.250,50"}),
+    "case": ("Names alike but for case", {"keep": "Are different", "merge": "Are the same"}),
+}
+_ENCODINGS = {
+    "utf-8": "Unicode (UTF-8)",
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp874": "Thai",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+    "gb18030": "Simplified Chinese",
+    "big5": "Traditional Chinese",
+    "mac-roman": "Western European, old Mac",
+}
+
+
+def ask(reading: Reading) -> None:
+    """Every question so far. None starts answered, since each can change who wins."""
+    if reading.asked:
+        write(heading("What the file does not say", "Your answers can change who wins."))
+    for key, asked in reading.asked.items():
+        question, name = asked.question, f"answer-{sha256(ascii(key).encode()).hexdigest()}"
+        words = [_sentence(answer.words) for answer in question.answers]
+        st.radio(
+            f"**{label(_HEADLINES.get(question.topic, f'{question.words}.'))}**",
+            range(len(words)),
+            None,
+            format_func=words.__getitem__,
+            **bound(name, asked.choice, partial(reading.answer, key)),
+        )
+        if question.topic == "supply" and asked.options not in ({}, {"supply": 1}):
+            _units(reading, key, asked)
+
+
+def _sentence(clause: str) -> str:
+    clause = clause.replace("(or put the right numbers)", "(you can then correct the numbers)")
+    return label(clause[0].upper() + clause[1:])
+
+
+def _units(reading: Reading, key: str, asked: Asked) -> None:
+    """The supplies that an answer suggested, open to correction."""
+    named: Mapping[str, int] = asked.options.get("supplies", {})
+
+    def change(item: str | None, units: int) -> None:
+        given = {"supply": units} if item is None else {"supplies": {**named, item: units}}
+        reading.answer(key, asked.choice or 0, **given)
+
+    with st.container(horizontal=True):
+        for item, units in named.items() or [(None, asked.options["supply"])]:
+            st.number_input(
+                f"Units of {label(item or 'every item')}",
+                1,
+                MAX_UNITS,
+                width=200,
+                **bound(f"units-{item}", units, partial(change, item)),
+            )
+
+
+def settings(reading: Reading) -> None:
+    """Every other way to read the file, folded away."""
+    options = reading.options
+
+    def common(option: str, placeholder: str = "As the file suggests") -> dict[str, Any]:
+        def change(value: Any) -> None:
+            reading.set(option, None if value == "" else value)
+
+        given = bound(f"read-{option}", options.get(option), change)
+        return given | {"placeholder": placeholder, "width": _WIDTH}
+
+    def choose(option: str, title: str, choices: dict[Any, str]) -> None:
+        if (given := options.get(option)) is not None:
+            choices = choices | {given: choices.get(given, given)}
+        st.selectbox(title, choices, None, choices.__getitem__, **common(option))
+
+    with st.expander("More settings: rules, layout, rows to leave out, garbled names"):
+        with st.container(horizontal=True):
+            for option, (title, choices) in _CHOICES.items():
+                choose(option, title, choices)
+            if reading.worksheets:
+                choose("sheet", "Worksheet", {name: name for name in reading.worksheets})
+            else:
+                choose("encoding", "Encoding, if names look garbled", _ENCODINGS)
+            st.text_input("The sign that joins a bundle's items", None, **common("separator"))
+            st.number_input("Units of every item", 1, MAX_UNITS, None, **common("supply"))
+            st.number_input(
+                "Reserve price of every unit",
+                0.0,
+                float(MAX_VALUE),
+                None,
+                format="%.10g",
+                help="The least that a seller takes, or what a buyer would pay elsewhere.",
+                **common("reserve_price"),
+            )
+            st.number_input("Most winners", 1, MAX_UNITS, None, **common("max_winners"))
+        if reading.found.preview:
+            _leave_out(reading, reading.found.preview)
+        key = f"read-items-{id(reading)}"
+        st.file_uploader(
+            "A second file of items, with supplies and rules",
+            key=key,
+            on_change=lambda: reading.set("items", (f := st.session_state[key]) and f.getvalue()),
+            width=400,
+        )
+        st.button("Forget my answers", on_click=reading.start_over)
+
+
+def _leave_out(reading: Reading, preview: Preview) -> None:
+    excluded = reading.options.get("exclude") or {}
+    with st.container(horizontal=True):
+        title = st.selectbox(
+            "Leave out the rows whose column",
+            [heading for heading in preview.headings if heading],
+            None,
+            key=f"leave-out-{id(reading)}",
+            width=_WIDTH,
+        )
+        if title is None:
+            return
+
+        def change(values: list[str]) -> None:
+            given = {
+                heading: some for heading, some in (excluded | {title: values}).items() if some
+            }
+            reading.set("exclude", given or None)
+
+        chosen, column = several(excluded.get(title)), preview.headings.index(title)
+        st.multiselect(
+            "says",
+            dict.fromkeys([*chosen, *(row[column] for row in preview.rows)]),
+            accept_new_options=True,
+            placeholder="Choose, or type another",
+            width=_WIDTH,
+            **bound(f"leave-out-values-{column}", chosen, change),
+        )

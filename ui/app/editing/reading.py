@@ -1,0 +1,134 @@
+"""An uploaded file, and all that its owner has said about it. It is bytes, and never a path."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial, reduce
+from typing import Any, NamedTuple
+
+from auction import AuctionError
+from auction.base.errors import Problem
+from auction.formats.common.questions import several
+from auction.formats.survey import Answer, Question, Survey, answered, survey, worksheets
+from auction.workers.time_limit import within_limit
+from auction.workers.work import Work
+from ui.app.server import longest_time_limit
+
+NAMED_ROLES = ("bidder", "bundle", "value", "quantity", "id", "time")
+_JOINED = ("bidder", "bundle")
+_OF_COLUMNS = {"columns", "ignore"}
+_RESHAPING = {"sheet", "format", "encoding", "columns"}
+
+
+class Asked(NamedTuple):
+    """A question, and the place among its answers of the one given, with that answer's options."""
+
+    question: Question
+    choice: int | None = None
+    options: Mapping[str, Any] = {}
+
+
+@dataclass
+class Reading:
+    """Each change reads the file again. Answered questions stay, so that one can be corrected."""
+
+    name: str
+    data: bytes
+    settings: dict[str, Any] = field(default_factory=dict)
+    asked: dict[str, Asked] = field(default_factory=dict)
+    found: Survey = field(init=False)
+
+    def __post_init__(self) -> None:
+        self._read()
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords of `auction.read` that the settings and the answers come to."""
+        answers = (Answer("", asked.options) for asked in self.asked.values())
+        return reduce(answered, answers, self.settings)
+
+    @property
+    def ready(self) -> bool:
+        """Whether there is an auction, and nothing that could change its winners is left open."""
+        return self.found.market is not None and not self.found.questions
+
+    @cached_property
+    def worksheets(self) -> list[str]:
+        """The names of a workbook's sheets."""
+        try:
+            return within_limit(partial(worksheets, self.data), _work())
+        except AuctionError:
+            return []
+
+    def answer(self, key: str, choice: int, **amended: Any) -> None:
+        """Answer one of `asked`. Another shape of table voids what was said after it."""
+        question, before, old = self.asked[key]
+        options = {**question.answers[choice].options, **amended}
+        if before is not None and _RESHAPING & {*old, *options}:
+            keys = list(self.asked)
+            self.asked = {k: self.asked[k] for k in keys[: keys.index(key)]}
+            if "sheet" in options:
+                self._forget_headings()
+        self.asked[key] = Asked(question, choice, options)
+        self._read()
+
+    def set(self, option: str, value: Any) -> None:
+        """Give an option, in place of any answer that gave it. None leaves it to the reader."""
+        if option in _RESHAPING:
+            self._forget_headings()
+        self._withdraw(option)
+        self.settings[option] = value
+        self._read()
+
+    def assign(self, column: int, role: str) -> None:
+        """Give a column of the preview a role, or with "" leave it unread."""
+        assert self.found.preview is not None
+        headings, roles, _ = self.found.preview
+        heading, old, options = headings[column], roles[column], self.options
+        columns = dict(options.get("columns") or {})
+        ignored = [other for other in several(options.get("ignore")) if other != heading]
+
+        def others(role: str) -> list[str]:
+            pairs = zip(headings, roles, strict=True)
+            return [other for other, its in pairs if its == role and other not in ("", heading)]
+
+        columns = {its: given for its, given in columns.items() if heading not in several(given)}
+        if old in _JOINED and others(old):
+            columns[old] = others(old)
+        if role in _JOINED:
+            columns[role] = [other for other in headings if other in (*others(role), heading)]
+        elif role in NAMED_ROLES:
+            columns[role] = heading
+            ignored += others(role)
+        elif not role:
+            ignored.append(heading)
+        self._withdraw(*_OF_COLUMNS)
+        single = {r: h[0] if isinstance(h, list) and len(h) == 1 else h for r, h in columns.items()}
+        self.settings |= {"columns": single or None, "ignore": ignored or None}
+        self._read()
+
+    def start_over(self) -> None:
+        """Forget every setting and answer."""
+        self.settings, self.asked = {}, {}
+        self._read()
+
+    def _withdraw(self, *options: str) -> None:
+        self.asked = {k: a for k, a in self.asked.items() if a.options.keys().isdisjoint(options)}
+
+    def _forget_headings(self) -> None:
+        self._withdraw(*_OF_COLUMNS, "exclude", "supplies")
+        self.settings |= dict.fromkeys([*_OF_COLUMNS, "exclude"])
+
+    def _read(self) -> None:
+        try:
+            self.found = within_limit(
+                partial(survey, self.data, self.name, **self.options), _work()
+            )
+        except AuctionError as error:
+            self.found = Survey(None, "", None, (), (Problem("", str(error)),), ())
+        now = {repr([a.options for a in q.answers]): Asked(q) for q in self.found.questions}
+        kept = {key: a for key, a in self.asked.items() if a.choice is not None or key in now}
+        self.asked = kept | now
+
+
+def _work() -> Work:
+    return Work(time_limit=longest_time_limit())
