@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from auction import Bid, Rules
 from auction.base.decimals import exact
-from auction.base.text import counted, number, quoted
+from auction.base.text import counted, money, quoted
 
 
 def never_wins(bid: Bid, supplies: Mapping[str, int], rules: Rules) -> str | None:
@@ -30,7 +30,7 @@ def never_wins(bid: Bid, supplies: Mapping[str, int], rules: Rules) -> str | Non
         return None
     reserve = sum(exact(prices.get(i, 0)) * min(n, supplies[i]) for i, n in bundle.items())
     if buying and exact(bid.value) > reserve:
-        return f"the buyer can get the same elsewhere for {number(float(reserve))}"
+        return f"the buyer can get the same elsewhere for {money(float(reserve))}"
     if not buying and exact(bid.value) < reserve:
-        return f"it is below the reserve price of {number(float(reserve))}"
+        return f"it is below the reserve price of {money(float(reserve))}"
     return None

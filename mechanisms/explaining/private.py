@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from auction import Auction, Bid, Entry, Outcome, Table
-from auction.base.text import bundle_words, counted, listed, number, percent
+from auction.base.text import bundle_words, counted, listed, money, percent
 from mechanisms.explaining.how_it_works import method
 from mechanisms.explaining.never_wins import never_wins
 
@@ -88,7 +88,7 @@ class _Telling:
     def _headline(self, won: Entry | None) -> str:
         if won is None:
             return f"You {'supply nothing' if self.buying else 'win nothing, and pay nothing'}."
-        bundle, payment = bundle_words(won.bundle), number(won.payment)
+        bundle, payment = bundle_words(won.bundle), money(won.payment)
         if self.buying:
             return f"You supply {bundle} and are paid {payment}."
         return f"You win {bundle} and pay {payment}."
@@ -120,7 +120,7 @@ class _Telling:
         if won.payment != won.value:
             verb = "are paid" if self.buying else "pay"
             side = "more" if won.payment > won.value else "less"
-            gap = number(abs(won.payment - won.value))
+            gap = money(abs(won.payment - won.value))
             yield f"You {verb} {gap} {side} than you {'asked' if self.buying else 'bid'}."
 
     def _not_won(self, bidder: str, place: int, bid: Bid, won: Entry | None) -> str:
@@ -170,7 +170,7 @@ class _Telling:
 
     def _offer(self, bid: Bid | Entry) -> str:
         kind = "offer" if self.buying else "bid"
-        return f"{kind} of {number(bid.value)} for {bundle_words(bid.bundle)}"
+        return f"{kind} of {money(bid.value)} for {bundle_words(bid.bundle)}"
 
 
 def _is(entry: Entry, bid: Bid) -> bool:

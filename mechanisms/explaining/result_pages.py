@@ -11,7 +11,7 @@ from typing import Any
 
 from auction import Auction, InputError, Outcome
 from auction.base.files import atomic_write
-from auction.base.text import bundle_text, number, printable
+from auction.base.text import bundle_text, money, printable
 from mechanisms.explaining.private import private_results
 
 _HEAD = """<!doctype html>
@@ -115,7 +115,7 @@ def _section(result: Mapping[str, Any]) -> str:
 
 def _table(heading: str, rows: Iterable[tuple[Mapping[str, int], float]]) -> str:
     cells = "".join(
-        f"<tr><td>{_text(bundle_text(bundle))}</td><td>{number(amount)}</td></tr>"
+        f"<tr><td>{_text(bundle_text(bundle))}</td><td>{money(amount)}</td></tr>"
         for bundle, amount in rows
     )
     return f"<table><tr><th>Items</th><th>{heading}</th></tr>{cells}</table>"

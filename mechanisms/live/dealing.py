@@ -4,7 +4,7 @@ import random
 from collections.abc import Mapping, Sequence
 
 from auction import Auction, Bid, InputError
-from auction.base.text import bundle_words
+from auction.base.text import bundle_words, money
 from mechanisms.explaining.never_wins import never_wins
 from mechanisms.live.announcement import Terms
 
@@ -30,10 +30,11 @@ def hands(
 
 
 def _hand(bids: Sequence[Bid], terms: Terms) -> list[Bid]:
-    """The best bid on each bundle that can win."""
+    """The best bid on each bundle that can win, rounded as shown: typing it in is then honest."""
     best: dict[frozenset[tuple[str, int]], Bid] = {}
     sign = -1 if terms.rules.side == "buy" else 1
-    for bid in bids:
+    for bundle_given, value in bids:
+        bid = Bid(bundle_given, float(money(value).replace(",", "")))
         if not never_wins(bid, terms.supplies, terms.rules):
             bundle = frozenset(bid.bundle.items())
             if bundle not in best or sign * bid.value > sign * best[bundle].value:

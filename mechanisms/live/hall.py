@@ -44,6 +44,11 @@ class Hall(Teaching):
     def __exit__(self, *_: object) -> None:
         self.disconnect()
 
+    @property
+    def store_name(self) -> str:
+        """The store's path, or its URL with no password."""
+        return self._store.name
+
     def disconnect(self) -> None:
         """Let go of the store's connections. A later call opens new ones."""
         self._store.engine.dispose()
@@ -91,26 +96,29 @@ class Hall(Teaching):
     def keep_time(self, interval: float = 1.0) -> threading.Event:
         """Close sales at their deadlines and fix their lotteries, until the event given is set.
 
-        A late bid is refused without this thread. With it, the hashes are published on time.
+        A late bid is refused without this thread. With it, the hashes are published on time. It
+        also finishes, once, each sale that a crash left between its draw and its outcome.
         """
-        stop, tried = threading.Event(), set[str]()
+        stop, tried, interrupted = threading.Event(), set[str](), self._sales_that_are("drawn")
 
         def watch() -> None:
             while not stop.wait(interval):
                 try:
                     self._close_due()
-                    with self._store.reading() as db:
-                        closed = set(
-                            db.scalars(select(sales.c.id).where(sales.c.state == "closed"))
-                        )
-                    for sale in closed - tried:
+                    for sale in self._sales_that_are("closed") - tried:
                         tried.add(sale)
                         self.fix_lottery(sale)
+                    while interrupted:
+                        self.settle(interrupted.pop())
                 except AuctionError as error:
-                    _LOG.warning("A sale that is due to close waits for its host: %s", error)
+                    _LOG.warning("A sale waits for its host: %s", error)
 
         threading.Thread(target=watch, name="hall clock", daemon=True).start()
         return stop
+
+    def _sales_that_are(self, state: str) -> set[str]:
+        with self._store.reading() as db:
+            return set(db.scalars(select(sales.c.id).where(sales.c.state == state)))
 
     def files(self, sale: str) -> dict[str, bytes]:
         """bids.json, outcome.json and record.json. A cancelled sale has only its record."""

@@ -83,6 +83,7 @@ class Hosting(Bidding):
             seats=len(present),
             arrived=sum(each.arrived for each in present),
             have_bid=sum(each.has_bid for each in present),
+            may_join=row.kind == "class" or (row.by_code and state == "open"),
         )
 
     def roster(self, room: str) -> list[Attendee]:

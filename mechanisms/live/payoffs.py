@@ -6,7 +6,7 @@ from typing import Any
 
 from auction import Auction, Bid, Entry, Outcome, SolverError
 from auction.base.decimals import exact
-from auction.base.text import number
+from auction.base.text import money
 from mechanisms.live.announcement import Terms
 from mechanisms.live.dealing import worth
 from mechanisms.registry import run
@@ -114,11 +114,11 @@ def _expected(terms: Terms, outcome: Outcome, bidder: str, values: Sequence[Bid]
 def _verdict(honest: bool, took_part: bool, earned: float, fair: float, lottery: bool) -> str:
     average = " on average over the draw" if lottery else ""
     if honest:
-        return f"You bid honestly, and earned {number(earned)}{average}."
-    instead = f"Honest bids would have earned {number(fair)}{average}"
+        return f"You bid honestly, and earned {money(earned)}{average}."
+    instead = f"Honest bids would have earned {money(fair)}{average}"
     if not took_part:
         return f"You made no bid. {instead}."
     if earned == fair:
         return f"Your lie made no difference. {instead}, as yours did."
     start = "Your lie paid" if earned > fair else "Your lie cost you"
-    return f"{start} {number(abs(earned - fair))}. {instead}, and yours earned {number(earned)}."
+    return f"{start} {money(abs(earned - fair))}. {instead}, and yours earned {money(earned)}."

@@ -113,7 +113,8 @@ class Attendee:
 class Overview:
     """A sale, or a class in its latest round, with no names. A host's page polls this.
 
-    `sales` are the round's markets, and `state` is that of the one furthest behind.
+    `sales` are the round's markets, and `state` is that of the one furthest behind. `may_join` is
+    whether it can have a code now, even if that is withdrawn.
     """
 
     id: str
@@ -128,3 +129,4 @@ class Overview:
     seats: int
     arrived: int
     have_bid: int
+    may_join: bool

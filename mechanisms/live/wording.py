@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from auction.base.text import counted, listed, number
+from auction.base.text import counted, listed, money
 from mechanisms.explaining.how_it_works import method
 from mechanisms.live.announcement import Terms
 
@@ -41,13 +41,15 @@ def rules_in_words(terms: Terms) -> Iterator[str]:
     if max(terms.supplies.values()) > 1 and rules.max_bundle_size != 1:
         many = "only one unit" if rules.multi_unit_bids is False else "several units"
         yield f"A bid may hold {many} of each item."
-    if prices := [f"{i} {number(p)}" for i, p in rules.reserve_prices.items() if p or buying]:
+    if prices := [f"{i} {money(p)}" for i, p in rules.reserve_prices.items() if p or buying]:
         start = "The host can buy a unit elsewhere at" if buying else "The least for a unit is"
         yield f"{start}: {listed(prices, limit=12)}."
     if rules.max_winners:
         yield f"At most {counted(rules.max_winners, 'bidder')} can win."
     yield from method(data["mechanism"], rules.side)
     yield _advice(data, "cost" if buying else "value")
+    if data["truthful"] != "no" and data["max_bids"] == 1 and sum(terms.supplies.values()) > 1:
+        yield "That holds if you want just one set of items, since you cannot name a second."
     if data["draw"] != "none":
         yield f"The draw will come from: {data['public_source']}."
     yield "Bids are sealed. You can change yours until the close, and only the last one counts."

@@ -8,6 +8,7 @@ import socket
 import sys
 import threading
 import time
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ from auction.base.text import quoted
 LOOPBACK = "127.0.0.1"
 TIME_LIMIT = 120.0
 UPLOAD_MEGABYTES = 50
+
+Address = ipaddress.IPv4Address | ipaddress.IPv6Address
 
 _USUAL_PORTS = range(8501, 8601)
 _TIME_LIMIT_VARIABLE = "AUCTION_UI_TIME_LIMIT"
@@ -65,27 +68,51 @@ def serve(
         raise InputError("must be a positive number of seconds", "time limit")
     if max_upload < 1:
         raise InputError("must be at least 1 megabyte", "upload limit")
-    address, port = _free_address(host, port)
-    settings = SETTINGS | {
-        "server.address": str(address),
-        "server.port": port,
-        "server.maxUploadSize": max_upload,
-    }
-    if address.is_loopback:
-        # Else a web page could reach the app by pointing its own name at this computer.
-        settings["server.allowedHosts"] = ["localhost", str(address)]
-    else:
+    address, port = free_address(host, port)
+    if not address.is_loopback:
         print("warning: anyone who can reach this port can use the app", file=sys.stderr)
     os.environ[_TIME_LIMIT_VARIABLE] = str(time_limit)
+    url = url_of(address, port)
+
+    def ready() -> None:
+        print(f"The workbench is at {url} (Ctrl+C stops it)", flush=True)
+
+    settings = {"server.maxUploadSize": max_upload}
+    launch(SCRIPT, address, port, settings, ready, url if browser else None)
+
+
+def launch(
+    script: Path,
+    address: Address,
+    port: int,
+    settings: Mapping[str, Any],
+    ready: Callable[[], None],
+    opened: str | None,
+    names: Sequence[str] = (),
+) -> None:
+    """Serve a script with no outside contact. Once it listens, call `ready` and open `opened`.
+
+    On loopback it answers only to this computer's own names, and to a proxy's `names`.
+    """
+    settings = {**SETTINGS, **settings, "server.address": str(address), "server.port": port}
+    if address.is_loopback:
+        # Else a web page could reach the app by pointing its own name at this computer.
+        settings["server.allowedHosts"] = ["localhost", str(address), *names]
+    if names:
+        settings["server.corsAllowedOrigins"] = list(names)
 
     from streamlit.web import bootstrap
 
     _forbid_address_lookups()
-    local = address if not address.is_unspecified else ipaddress.ip_address(LOOPBACK)
-    url = f"http://{f'[{local}]' if local.version == 6 else local}:{port}"
-    threading.Thread(target=_announce, args=(url, browser), daemon=True).start()
+    threading.Thread(target=_announce, args=(ready, opened), daemon=True).start()
     bootstrap.load_config_options(settings)
-    bootstrap.run(str(SCRIPT), False, [], settings)
+    bootstrap.run(str(script), False, [], settings)
+
+
+def url_of(address: Address, port: int) -> str:
+    """Where a browser on this computer finds a server that listens there."""
+    local = address if not address.is_unspecified else ipaddress.ip_address(LOOPBACK)
+    return f"http://{f'[{local}]' if local.version == 6 else local}:{port}"
 
 
 def longest_time_limit() -> float:
@@ -104,9 +131,8 @@ def _forbid_address_lookups() -> None:
         setattr(net_util, lookup, lambda: None)
 
 
-def _free_address(
-    host: str, port: int | None
-) -> tuple[ipaddress.IPv4Address | ipaddress.IPv6Address, int]:
+def free_address(host: str, port: int | None) -> tuple[Address, int]:
+    """The address to listen on, with `port` if it is free, or with none the first usual one."""
     try:
         address = ipaddress.ip_address(LOOPBACK if host == "localhost" else host)
     except ValueError:
@@ -126,14 +152,14 @@ def _free_address(
     raise InputError(f"port {candidate} is in use; choose another with --port")
 
 
-def _announce(url: str, browser: bool) -> None:
+def _announce(ready: Callable[[], None], url: str | None) -> None:
     from streamlit import runtime
 
     while not runtime.exists() or runtime.get_instance().state is runtime.RuntimeState.INITIAL:
         time.sleep(0.05)
-    print(f"The workbench is at {url} (Ctrl+C stops it)", flush=True)
+    ready()
     # With no display, Python would start a text browser in this terminal.
-    if browser and (sys.platform != "linux" or os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY"}):
+    if url and (sys.platform != "linux" or os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY"}):
         import webbrowser
 
         webbrowser.open(url)

@@ -24,6 +24,7 @@ COMMANDS = (
     "pack",
     "schema",
     "ui",
+    "hall",
 )
 
 _HELP = """Combinatorial auctions that are fast and truthful.

@@ -1,0 +1,80 @@
+"""What a class did, from the hall's summary, which holds no names."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import altair as alt
+
+from auction.base.text import money
+from auction.charts.palette import COLOURS, NEUTRAL
+from auction.charts.style import Layers, Row, about, amounts, finished, keyed, lanes, of
+
+_HEIGHT = 300
+_RESULTS = {"won": COLOURS[0], "lost": COLOURS[1]}
+_LARGE = {"labelFontSize": 15, "titleFontSize": 15}
+
+
+def bids_and_values(bids: Sequence[Row], totals: Row) -> Layers:
+    """A dot for each bid in the round of `totals`, and the line on which honest bids lie."""
+    worth = "cost" if totals["side"] == "buy" else "value"
+    rows = [
+        {
+            "value": bid["value"],
+            "bid": bid["bid"],
+            "result": "won" if bid["won"] else "lost",
+            "about": f"{worth} {money(bid['value'])}, bid {money(bid['bid'])}",
+        }
+        for bid in bids
+        if bid["round"] == totals["round"]
+    ]
+    # One wild bid must not squeeze the rest into a corner: it is drawn at the top edge.
+    right = 1.08 * max((row["value"] for row in rows), default=0) or 1
+    top = min(max([right, *(1.05 * row["bid"] for row in rows)]), 2 * right)
+    x = alt.X("value:Q", title=f"True {worth}", axis=amounts()).scale(domain=[0, right], nice=False)
+    y = alt.Y("bid:Q", title="Bid", axis=amounts()).scale(domain=[0, top], nice=False, clamp=True)
+    honest = of({"value": end, "bid": end} for end in (0, right))
+    line = honest.mark_line(color=NEUTRAL, strokeDash=[6, 5], strokeWidth=1.5).encode(x=x, y=y)
+    dots = of(rows).mark_circle(size=150, opacity=0.75)
+    dots = dots.encode(x=x, y=y, color=keyed("result", _RESULTS), tooltip=about())
+    above = sum(row["bid"] > top for row in rows)
+    lead = "Honest bids lie on the line." + f" {above:,} above the top." * bool(above)
+    return _for_a_wall(finished([line, dots], _name(totals), lead, height=_HEIGHT))
+
+
+def welfare_by_round(rounds: Sequence[Row]) -> Layers:
+    """Expected welfare in true values, within the best possible."""
+    best = [{"row": n, "amount": each["best_welfare"]} for n, each in enumerate(rounds)]
+    behind = of(best).mark_bar(color=NEUTRAL, opacity=0.25)
+    bars = _bars(rounds, "expected_welfare", COLOURS[2], behind)
+    return _for_a_wall(finished(bars, "Welfare", "Grey: the best possible.", height=alt.Step(52)))
+
+
+def revenue_by_round(rounds: Sequence[Row]) -> Layers:
+    """Expected revenue, or when buying, the payments."""
+    sides = {each["side"] for each in rounds}
+    title = "Payments" if "buy" in sides else "Revenue"
+    bars = _bars(rounds, "expected_revenue", COLOURS[3])
+    return _for_a_wall(finished(bars, title, "Over all the markets.", height=alt.Step(52)))
+
+
+def _bars(rounds: Sequence[Row], figure: str, colour: str, *behind: Any) -> list[Any]:
+    rows = [
+        {"row": n, "amount": each[figure], "about": money(each[figure])}
+        for n, each in enumerate(rounds)
+    ]
+    x, y = alt.X("amount:Q", title=None, axis=amounts(4)), lanes(list(map(_name, rounds)))
+    bars = of(rows).mark_bar(color=colour).encode(tooltip=about())
+    return [layer.encode(x=x, y=y) for layer in (*behind, bars)]
+
+
+def _name(totals: Row) -> str:
+    return f"{totals['round']}. {totals['mechanism']}"
+
+
+def _for_a_wall(chart: Layers) -> Layers:
+    config = chart.config
+    for part in ("axis", "legend"):
+        config[part] = config[part] | _LARGE
+    config["title"] = config["title"] | {"fontSize": 20, "subtitleFontSize": 15}
+    # Streamlit cannot draw a chart whose padding is one number.
+    return chart.properties(padding=dict.fromkeys(("left", "top", "right", "bottom"), 10))

@@ -1,0 +1,114 @@
+"""What a host chooses for a sale and for a round alike."""
+
+from datetime import datetime, timedelta
+from functools import cache
+from typing import Any
+
+import streamlit as st
+
+import mechanisms
+import scenarios
+from auction import Auction, AuctionError, InputError, Rules
+from mechanisms import live
+from mechanisms.live.announcement import DICE, drafted
+from ui.app.parts import note, write
+from ui.hall.parts import zone
+
+_NEEDS_TRUE_VALUES = ("clock",)
+_MARKS = {"dominant-strategy": "truthful", "in-expectation": "truthful in expectation"}
+
+
+def scenario(key: str) -> Auction:
+    """One of the bundled scenarios."""
+    name = st.selectbox("Scenario", _bundled(), format_func=lambda n: _bundled()[n].title, key=key)
+    return _bundled()[name]
+
+
+@cache
+def _bundled() -> dict[str, Auction]:
+    return {name: scenarios.load(name) for name in scenarios.names()}
+
+
+def offered(rules: Rules, *, cautionary: bool = False) -> dict[str, str]:
+    """The mechanisms that can run under these rules, each with whether it is truthful."""
+    names = [n for n in mechanisms.names(cautionary=cautionary) if n not in _NEEDS_TRUE_VALUES]
+    marks = {name: _mark(name, rules.side, rules.max_winners is not None) for name in names}
+    return {name: mark for name, mark in marks.items() if mark}
+
+
+@cache
+def _mark(name: str, side: Any, few_winners: bool) -> str | None:
+    """From the mechanism's own guarantee in a trial, as an announcement's is."""
+    prices = {"item": 1.0} if side == "buy" else {}
+    market = Auction(["item"], {}, Rules(1, False, prices, side, 1 if few_winners else None))
+    try:
+        if mark := _MARKS.get(drafted(market, name, None, 2, DICE)["truthful"]):
+            return mark
+        with_one = drafted(market, name, None, 1, DICE)["truthful"] in _MARKS
+    except AuctionError:
+        return None
+    return "NOT truthful, unless each has one bid" if with_one else "NOT truthful"
+
+
+def mechanism(marks: dict[str, str], default: str, key: str) -> str:
+    """One of the mechanisms that are `offered`."""
+    names = list(marks)
+    start = names.index(default if default in marks else "vcg")
+    name = st.selectbox("Mechanism", names, start, lambda n: f"{n} ({marks[n]})", key=key)
+    write(note(mechanisms.get(name).summary))
+    return name
+
+
+def options(name: str, key: str) -> dict[str, Any]:
+    """The options that the host sets for a mechanism. They are announced with it."""
+    takes, chosen = mechanisms.get(name).options, dict[str, Any]()
+    if "rule" in takes:
+        chosen["rule"] = st.selectbox(
+            "Ranking rule", (1, 2, 3), None, placeholder="The default", key=f"{key}-rule"
+        )
+    if "nearest" in takes:
+        chosen["nearest"] = st.selectbox(
+            "Core prices nearest to", ("vcg", "zero", "bids"), key=f"{key}-nearest"
+        )
+    if "batches" in takes:
+        chosen["batches"] = st.number_input(
+            "Batches", 1, live.limits.MAX_BIDDERS, None, placeholder="The default", key=f"{key}-n"
+        )
+    return {option: value for option, value in chosen.items() if value is not None}
+
+
+def public_source(key: str) -> str:
+    """Where the value for a draw will come from."""
+    help = "Something that no one can know or steer before the close, and that all can see after."
+    st.session_state.setdefault(key, DICE)
+    return st.text_input("A draw will come from", "", live.limits.MAX_TEXT, key, help=help)
+
+
+def deadline(key: str) -> timedelta | datetime | None:
+    """When bidding closes. A time is on the host's own clock."""
+    kinds = ["When I close it", "After some minutes", "At a set time"]
+    st.session_state.setdefault(key, kinds[0])
+    st.session_state.setdefault(f"{key}-minutes", 5)
+    kind = st.segmented_control("Bidding ends", kinds, required=True, key=key)
+    if kind == kinds[1]:
+        return timedelta(minutes=st.number_input("Minutes", 1, 100_000, key=f"{key}-minutes"))
+    if kind == kinds[2]:
+        start = datetime.now(zone()).replace(minute=0, second=0, microsecond=0, tzinfo=None)
+        st.session_state.setdefault(f"{key}-time", start + timedelta(days=1))
+        words = f"Date and time ({zone()})"
+        if not (time := st.datetime_input(words, key=f"{key}-time")):
+            raise InputError("choose a date and a time", "deadline")
+        return time.replace(tzinfo=zone())
+    return None
+
+
+def bidders(key: str) -> tuple[list[str], bool]:
+    """The listed names, and whether there is a code."""
+    typed = st.text_area(
+        "Names, one on each line",
+        placeholder="Each gets a personal link. With no names, people join by a code.",
+        key=f"{key}-names",
+    )
+    names = [line for line in typed.splitlines() if line.strip()]
+    also = st.checkbox("Let others join by a code too", key=f"{key}-join")
+    return names, also or not names
