@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from mechanisms.studies.advising.advice import Advice
     from mechanisms.studies.advising.adviser import advise
     from mechanisms.studies.comparison import Comparison, compare
+    from mechanisms.studies.equilibrium.result import Equilibrium
+    from mechanisms.studies.equilibrium.search import equilibrium
     from mechanisms.studies.lottery_steps import packing_steps, spread
     from mechanisms.studies.sweeping.results import Sweep
     from mechanisms.studies.sweeping.runner import sweep
@@ -21,6 +23,7 @@ __all__ = [
     "Advice",
     "AuditReport",
     "Comparison",
+    "Equilibrium",
     "Mechanism",
     "Sweep",
     "Verification",
@@ -28,6 +31,7 @@ __all__ = [
     "announced",
     "audit",
     "compare",
+    "equilibrium",
     "get",
     "names",
     "packing_steps",
@@ -58,6 +62,8 @@ _LAZY: dict[str, str] = {
     "spread": "studies.lottery_steps",
     "Comparison": "studies.comparison",
     "compare": "studies.comparison",
+    "Equilibrium": "studies.equilibrium.result",
+    "equilibrium": "studies.equilibrium.search",
 }
 
 

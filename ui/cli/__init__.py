@@ -16,6 +16,7 @@ COMMANDS = (
     "scenarios",
     "mechanisms",
     "compare",
+    "equilibrium",
     "audit",
     "verify",
     "convert",

@@ -18,7 +18,9 @@ _SHOWN = {
 }
 
 
-def takes_parameters(command: Callable[..., None]) -> Callable[..., None]:
+def takes_parameters(
+    command: Callable[..., None], shown: dict[str, str] = _SHOWN
+) -> Callable[..., None]:
     """Give a command an option for each parameter of any model, in place of `parameters`.
 
     The command gets those that were given, as text. Only the sizes appear in its help.
@@ -31,7 +33,7 @@ def takes_parameters(command: Callable[..., None]) -> Callable[..., None]:
         texts = {name: str(value) for name in types if (value := given.pop(name)) is not None}
         command(parameters=texts, **given)
 
-    options = [_option(name, kind) for name, kind in types.items()]
+    options = [_option(name, kind, shown.get(name)) for name, kind in types.items()]
     every = [p.replace(kind=p.KEYWORD_ONLY) for p in (*options, *own)]
     wrapper.__signature__ = inspect.Signature(every)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {p.name: p.annotation for p in every}
@@ -49,9 +51,9 @@ def naming_options(error: InputError) -> InputError:
     return InputError(problems, source=error.source)
 
 
-def _option(name: str, kind: type) -> inspect.Parameter:
+def _option(name: str, kind: type, help: str | None) -> inspect.Parameter:
     flags = [flag(name), "--goods"] if name == "items" else [flag(name)]
-    option = typer.Option(*flags, metavar="N", help=_SHOWN.get(name), hidden=name not in _SHOWN)
+    option = typer.Option(*flags, metavar="N", help=help, hidden=help is None)
     annotation = Annotated[bool | None, option] if kind is bool else Annotated[str | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation

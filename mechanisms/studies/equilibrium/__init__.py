@@ -1,0 +1,1 @@
+"""How bidders would bid under a mechanism, found by iterated best response."""

@@ -1,0 +1,90 @@
+"""The exact mechanisms on many profiles of bids at once, from a list of every allocation."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from auction import Auction
+from auction.base.arrays import Floats, Ints
+from auction.workers.work import Work
+from mechanisms.common.mechanism import Mechanism
+from mechanisms.registry import known
+from mechanisms.studies.equilibrium.allocations import allocations_of
+from mechanisms.studies.equilibrium.core_arrays import core_raises
+from mechanisms.studies.equilibrium.runs import Played, Runs
+
+_CELLS = 60_000
+"""Allocations times profiles in one batch, which then stays in the processor's cache."""
+
+
+@dataclass(frozen=True)
+class Arrays:
+    """Plays as `Runs` does, on the `values` and `forgone` of a market's `Allocations`."""
+
+    name: str
+    nearest: str
+    buying: bool
+    values: Floats
+    forgone: Floats
+
+    def play(self, levels: Floats, seeds: Ints, work: Work) -> Played:
+        """The result of each column of `levels`."""
+        parts = [self._batch(batch) for batch in self._batches(levels, work)]
+        return Played(*(np.hstack(each) for each in zip(*parts, strict=True)))
+
+    def won(self, levels: Floats, seeds: Ints, work: Work) -> Floats:
+        """What each bidder wins, without the cost of the prices."""
+        best = [self._totals(batch).argmax(axis=0) for batch in self._batches(levels, work)]
+        return np.abs(self.values.T).take(np.concatenate(best), axis=1)
+
+    def _batches(self, levels: Floats, work: Work) -> Iterator[Floats]:
+        size = max(_CELLS // len(self.values), 1024)
+        for start in range(0, max(levels.shape[1], 1), size):
+            work.seconds_left()
+            yield levels[:, start : start + size]
+
+    def _totals(self, levels: Floats) -> Floats:
+        totals = self.values @ levels
+        totals -= self.forgone[:, None]
+        return totals
+
+    def _batch(self, levels: Floats) -> tuple[Floats, Floats, Floats]:
+        totals, takes_part = self._totals(levels), self.values != 0
+        best = totals.argmax(axis=0)
+        won = self.values.T.take(best, axis=1)
+        prices = bids = won * levels
+        if self.name != "pay-as-bid":
+            without = [totals[~column].max(axis=0, initial=-np.inf) for column in takes_part.T]
+            room = totals.max(axis=0) - np.array(without)
+            prices = bids - room
+            if self.name == "core":
+                aim = {"vcg": prices, "zero": 0.0, "bids": bids}[self.nearest]
+                prices = prices + core_raises(takes_part, totals, best, room, aim - prices)
+        sign = -1 if self.buying else 1
+        return sign * won, sign * prices, self.forgone[best] * self.buying
+
+
+Rule = Arrays | Runs
+
+
+def rule_for(market: Auction, mechanism: Mechanism, options: dict[str, Any], work: Work) -> Rule:
+    """Arrays for vcg, core and pay-as-bid on a small market, and real runs for anything else.
+
+    Arrays are used only if they agree with real runs on a few profiles.
+    """
+    runs = Runs(market, mechanism, options)
+    if (
+        mechanism.name not in ("vcg", "core", "pay-as-bid")
+        or mechanism is not known(mechanism.name)
+        or not options.keys() <= {"nearest"}
+        or (listed := allocations_of(market)) is None
+    ):
+        return runs
+    buying = market.rules.side == "buy"
+    arrays = Arrays(mechanism.name, options.get("nearest", "vcg"), buying, *listed)
+    trial = np.random.default_rng(0).uniform(0.5, 1.5, (len(market.bidders), 4)), np.zeros(4, int)
+    pairs = zip(runs.play(*trial, work), arrays.play(*trial, work), strict=True)
+    noise = 1e-6 * np.abs(listed.values).max()
+    return arrays if all(np.allclose(*pair, atol=noise) for pair in pairs) else runs
