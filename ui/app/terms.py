@@ -16,7 +16,7 @@ class Words(NamedTuple):
     reserve: str
 
 
-_WORDS = {
+WORDS = {
     "sell": Words("bidder", "bid", "value", "supply", "reserve price"),
     "buy": Words("supplier", "offer", "cost", "need", "price elsewhere"),
 }
@@ -65,7 +65,7 @@ HELP = {
 
 def words_for(market: Auction) -> Words:
     """A seller's words, or a buyer's."""
-    return _WORDS[market.rules.side]
+    return WORDS[market.rules.side]
 
 
 def term(word: str, text: str = "") -> Html:

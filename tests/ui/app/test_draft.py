@@ -2,11 +2,24 @@ import pytest
 
 import scenarios
 from auction import Auction
+from auction.model.languages.forms import Additive, Divisible, Or, OrOfXor
 from ui.app.editing.draft import Draft
 from ui.app.editing.grid import Grid
+from ui.app.editing.languages import ANY, EACH
 
 MARKET = Auction(
     {"north": 1, "R+D": 2}, {"ann": [(["north", "R+D"], 14)], "bo": [("R+D", 6)], "cy": []}
+)
+MIXED = Auction(
+    {"a": 9, "b": 9},
+    {
+        "one": [("a", 1), ("b", 2)],
+        "any": Or([("a", 1), ("b", 2)]),
+        "groups": OrOfXor([[("a", 1), ({"a": 3}, 10)], [("b", 2)]]),
+        "items": Additive({"a": 1, "b": 2}, limit=1),
+        "part": Divisible([({"a": 7}, 1), ({"b": 3}, 0.1)], exclusive=True),
+    },
+    {"side": "buy", "max_winners": 2, "reserve_prices": {"a": 5}},
 )
 
 
@@ -15,10 +28,11 @@ def edited(grid, window=None, **changes):
     return grid
 
 
-@pytest.mark.parametrize("market", [MARKET, *map(scenarios.load, scenarios.names())])
+@pytest.mark.parametrize("market", [MARKET, MIXED, *map(scenarios.load, scenarios.names())])
 def test_rows_that_are_not_edited_give_the_same_auction(market):
-    again = Draft.of(market).read().to_dict()
-    assert again == {key: market.to_dict()[key] for key in again}
+    for per_unit in (False, True):
+        again = Draft.of(market, per_unit).read().to_dict()
+        assert again == {key: market.to_dict()[key] for key in again}
 
 
 def test_a_bundle_whose_text_is_ambiguous_survives_an_edit_of_its_value():
@@ -66,3 +80,34 @@ def test_changes_to_filtered_rows_land_on_those_rows():
     grid = Grid([{"n": n} for n in range(6)])
     edited(grid, [1, 3, 4], edited_rows={2: {"n": 40}}, deleted_rows=[0], added_rows=[{"n": 9}])
     assert [row["n"] for row in grid.rows] == [0, 2, 3, 40, 9, 5]
+
+
+def test_a_price_for_one_unit_follows_the_quantity():
+    draft = Draft.of(Auction({"coal": 9}, {"ann": Divisible([({"coal": 2}, 2.2)])}), per_unit=True)
+    edited(draft.bids, edited_rows={0: {"bundle": "3 x coal"}})
+    market = draft.read()
+    assert (market.value("ann", {"coal": 3}), market.value("ann", {"coal": 1})) == (3.3, 1.1)
+
+
+def test_among_many_lots_a_second_bid_and_a_new_bidder_add_up_too():
+    draft = Draft.of(Auction(["a", "b"], {"ann": Or([("a", 1), ("b", 2)]), "bo": [("a", 3)]}))
+    rows = [("bo", "b", 4), ("cy", "a", 5), ("cy", "b", 6)]
+    edited(draft.bids, added_rows=[{"bidder": w, "bundle": b, "value": v} for w, b, v in rows])
+    assert [draft.read().value(name, ["a", "b"]) for name in ("bo", "cy")] == [7, 11]
+    draft.set_kind(EACH)
+    assert [row["kind"] for row in draft.bidders.rows] == [ANY] * 3
+
+
+@pytest.mark.parametrize(
+    ("cells", "mistake"),
+    [
+        ({"bidder": "new"}, "what 'new' may win"),
+        ({"bundle": "a + b"}, "one unit of one item"),
+        ({"bundle": "a"}, "already has a bid on 'a'"),
+    ],
+)
+def test_an_edit_that_a_language_cannot_hold_is_a_mistake(cells, mistake):
+    draft = Draft.of(MIXED)
+    edited(draft.bids, edited_rows={8: cells})
+    assert draft.read() is None
+    assert mistake in draft.bid_mistakes[8]

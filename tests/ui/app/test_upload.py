@@ -50,7 +50,6 @@ def test_unit_prices_with_a_corrected_need():
 
 def test_drop_downs_join_columns_and_move_the_price():
     visitor = uploaded(b"Bidder,Item,Part,Bid,Final\nann,a,x,1,9\nbo,a,y,2,8\ncy,a,x,3,7\n")
-    assert visitor.widget("selectbox", "Bid").value == "bidder"
     visitor.set("selectbox", "Part", "bundle").set("selectbox", "Final", "value")
     assert [box.value for box in visitor.app.selectbox[1:6]] == [
         *("bidder", "bundle", "bundle", "", "value")

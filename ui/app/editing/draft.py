@@ -1,15 +1,28 @@
 """An auction as rows that a visitor edits, and the way back, with a mistake for each bad row."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from auction import Auction, Bid, InputError, Rules
+from auction.base.decimals import exact
 from auction.base.text import bundle_text, quoted
 from auction.base.validation import Money, Name, Units, validated
 from auction.formats.sheets.cells.bundles import Bundles
 from auction.formats.sheets.cells.names import Names
 from ui.app.editing.grid import Grid, Row
+from ui.app.editing.languages import (
+    ANY,
+    EACH,
+    GROUPS,
+    ITEMS,
+    KINDS,
+    ONE,
+    Grouped,
+    kind_of,
+    language,
+    written,
+)
 
 Mistakes = dict[int, str]
 """By position of the row."""
@@ -17,35 +30,59 @@ Mistakes = dict[int, str]
 
 @dataclass
 class Draft:
-    """The tables of the editor, and the mistakes in them when they were last read."""
+    """The tables of the editor, and the mistakes in them when they were last read.
+
+    `kind` says what every bidder may win, or is `EACH` where the table of `bidders` says it.
+    With `per_unit`, a row's value is for one unit of its bundle.
+    """
 
     items: Grid
     bids: Grid
+    bidders: Grid
     rules: dict[str, Any]
+    kind: str = ONE
+    per_unit: bool = False
     item_mistakes: Mistakes = field(default_factory=dict)
     bid_mistakes: Mistakes = field(default_factory=dict)
+    bidder_mistakes: Mistakes = field(default_factory=dict)
 
     @classmethod
-    def of(cls, market: Auction) -> "Draft":
+    def of(cls, market: Auction, per_unit: bool = False) -> "Draft":
         """The rows of an auction. A bidder with no bid has a row with its name alone."""
         reserves = market.rules.reserve_prices
         items = [
             {"item": item, "supply": supply, "reserve": reserves.get(item)}
             for item, supply in zip(market.items, market.supplies.tolist(), strict=True)
         ]
-        bids = [
-            {"bidder": bidder} | row
-            for bidder in market.bidders
-            for row in [*map(bid_row, market.bids(bidder))] or [{}]
-        ]
-        rules = market.rules
-        announced: dict[str, Any] = {
-            "max_bundle_size": rules.max_bundle_size,
-            "multi_unit_bids": rules.multi_unit_bids,
-        }
-        if rules.to_dict().get("reserve_prices") == {}:
-            announced["reserve_prices"] = {}
-        return cls(Grid(items), Grid(bids), announced)
+        bids, bidders, kinds, lone = [], [], set(), False
+        for bidder in market.bidders:
+            made, (kind, limit) = written(market, bidder), kind_of(market, bidder)
+            rows = [bid_row(bid, per_unit) | {"group": group} for bid, group in made]
+            bids += [{"bidder": bidder} | row for row in rows or [{}]]
+            bidders.append({"bidder": bidder, "kind": kind, "limit": limit})
+            if kind != ONE or len(made) > 1:
+                kinds.add(kind)
+            else:
+                lone |= bool(made)
+        # A list of one bid means the same as an OR of it, but not as one that may be divided.
+        kinds |= {ONE} if not kinds or (lone and not kinds <= {ANY, GROUPS}) else set()
+        kind = kinds.pop() if len(kinds) == 1 and ITEMS not in kinds else EACH
+        rules = market.rules.to_dict()
+        if rules.get("reserve_prices"):
+            del rules["reserve_prices"]
+        return cls(Grid(items), Grid(bids), Grid(bidders), rules, kind, per_unit)
+
+    @property
+    def mistakes(self) -> int:
+        """How many rows were wrong."""
+        return len(self.item_mistakes) + len(self.bid_mistakes) + len(self.bidder_mistakes)
+
+    def set_kind(self, kind: str) -> None:
+        """Change what bidders may win. The table of bidders starts from what held for all."""
+        if kind == EACH != self.kind:
+            names = dict.fromkeys(row["bidder"] for row in self.bids.rows if row.get("bidder"))
+            self.bidders = Grid([{"bidder": name, "kind": self.kind} for name in names])
+        self.kind = kind
 
     def read(self) -> Auction | None:
         """The auction, or None if there are mistakes, which are then all noted."""
@@ -53,27 +90,49 @@ class Draft:
         # A bid is not to blame for the supply or reserve of an item that it names.
         named = [row["item"] for row in self.items.rows if row.get("item")]
         rows = self.bids.rows
-        bids, self.bid_mistakes = read_bids(rows, named)
-        bidders: dict[str, list[Bid]] = {}
+        bids, self.bid_mistakes = read_bids(rows, named, self.per_unit)
+        kinds, self.bidder_mistakes = _read_bidders(self.bidders.rows if self.kind == EACH else [])
+        made: dict[str, dict[int, Grouped]] = {}
         for position, row in enumerate(rows):
             if row.get("bidder"):
-                made = bidders.setdefault(row["bidder"], [])
-                made += [bids[position]] if position in bids else []
+                own = made.setdefault(row["bidder"], {})
+                own |= {position: (bids[position], row.get("group"))} if position in bids else {}
             elif position in bids:
                 self.bid_mistakes[position] = "the bidder is missing"
-        if self.item_mistakes or self.bid_mistakes:
+        for bidder, own in made.items():
+            if self.kind != EACH:
+                kinds[bidder] = self.kind, None
+            elif bidder in kinds and kinds[bidder][0] == ITEMS:
+                self.bid_mistakes |= _not_single_items(own)
+            elif bidder not in kinds and own:
+                self.bid_mistakes[min(own)] = f"say in the last table what {quoted(bidder)} may win"
+        if self.mistakes:
             return None
-        rules = self.rules | ({"reserve_prices": reserves} if reserves else {})
+        rules = {rule: value for rule, value in self.rules.items() if value is not None}
+        rules |= {"reserve_prices": reserves} if reserves else {}
+        bidders = {
+            bidder: language(*kinds.get(bidder, (ONE, None)), [*own.values()])
+            for bidder, own in made.items()
+        }
         return Auction(supplies, bidders, Rules.from_dict(rules))
 
 
-def bid_row(bid: Bid) -> Row:
-    """A bid's cells. Until its text is edited, the bundle is kept exactly, whatever the names."""
+def bid_row(bid: Bid, per_unit: bool = False) -> Row:
+    """A bid's cells. Until they are edited the bid is kept exactly, whatever the names."""
     text = bundle_text(bid.bundle) if bid.bundle else ""
-    return {"bundle": text, "value": bid.value, "original": (text, bid.bundle)}
+    units = _units(bid.bundle) if per_unit else 1
+    value = bid.value if units == 1 else float(exact(bid.value) / units)
+    return {
+        "bundle": text,
+        "value": value,
+        "original": (text, bid.bundle),
+        "totals": {(value, units): bid.value},
+    }
 
 
-def read_bids(rows: Sequence[Row], items: Iterable[str]) -> tuple[dict[int, Bid], Mistakes]:
+def read_bids(
+    rows: Sequence[Row], items: Iterable[str], per_unit: bool = False
+) -> tuple[dict[int, Bid], Mistakes]:
     """The bid in each row that holds one, by position, and the mistakes of the others."""
     known = dict.fromkeys(items)
     names = Names("item", "keep", known)
@@ -81,10 +140,56 @@ def read_bids(rows: Sequence[Row], items: Iterable[str]) -> tuple[dict[int, Bid]
     for position, row in enumerate(rows):
         if row.get("bundle") or row.get("value") is not None:
             try:
-                bids[position] = Bid(_bundle(row, known, names), _cell(Money, row, "value"))
+                bundle = _bundle(row, known, names)
+                bids[position] = Bid(bundle, _total(row, _units(bundle) if per_unit else 1))
             except InputError as error:
                 mistakes[position] = str(error)
     return bids, mistakes
+
+
+def _units(bundle: Mapping[str, int]) -> int:
+    return sum(bundle.values()) or 1
+
+
+def _total(row: Row, units: int) -> float:
+    value = _cell(Money, row, "value")
+    if units == 1:
+        return float(value)
+    total = row.get("totals", {}).get((value, units), float(exact(value) * units))
+    return float(_cell(Money, {"total": total}, "total"))
+
+
+def _not_single_items(bids: Mapping[int, Grouped]) -> Mistakes:
+    mistakes, seen = {}, set()
+    for position, ((bundle, _), _) in bids.items():
+        if sum(bundle.values()) != 1:
+            mistakes[position] = "this bidder bids on one unit of one item at a time"
+        elif (item := next(iter(bundle))) in seen:
+            mistakes[position] = f"this bidder already has a bid on {quoted(item)}"
+        else:
+            seen.add(item)
+    return mistakes
+
+
+def _read_bidders(rows: Sequence[Row]) -> tuple[dict[str, tuple[str, int | None]], Mistakes]:
+    kinds: dict[str, tuple[str, int | None]] = {}
+    mistakes = {}
+    for position, row in enumerate(rows):
+        if all(cell in (None, "") for cell in row.values()):
+            continue
+        try:
+            if (bidder := _cell(Name, row, "bidder")) in kinds:
+                raise InputError(f"{quoted(bidder)} is listed twice")
+            kinds[bidder] = row.get("kind", ""), None
+            if row.get("kind") not in KINDS:
+                raise InputError("choose what it may win")
+            if row.get("limit") is not None:
+                if row["kind"] != ITEMS:
+                    raise InputError("a limit goes only with single items")
+                kinds[bidder] = ITEMS, _cell(Units, row, "limit")
+        except InputError as error:
+            mistakes[position] = str(error)
+    return kinds, mistakes
 
 
 def _read_items(rows: Sequence[Row]) -> tuple[dict[str, int], dict[str, float], Mistakes]:

@@ -3,48 +3,42 @@
 from typing import Any
 
 import streamlit as st
-from streamlit.column_config import NumberColumn, TextColumn
+from streamlit.column_config import NumberColumn, SelectboxColumn, TextColumn
 
 from auction.base.limits import MAX_UNITS
 from auction.base.text import counted
 from ui.app import session
 from ui.app.charts.wants import wants
+from ui.app.editing.bound import bound
 from ui.app.editing.draft import Draft
+from ui.app.editing.languages import EACH, GROUPS, ITEMS, KINDS
 from ui.app.parts import heading, notice, write
-from ui.app.terms import HELP
+from ui.app.terms import HELP, WORDS, Words
 
 BID_COLUMNS = {
     "bundle": TextColumn("Bundle", help="Join items with +. For several units: 2 x north + south."),
     "value": NumberColumn("Value", format="%.10g", help=HELP["bid"]),
 }
-_BIDDER_COLUMN = {"bidder": TextColumn("Bidder", help="Rows with one name are that bidder's bids.")}
-_ITEM_COLUMNS = {
-    "item": TextColumn("Item"),
-    "supply": NumberColumn("Supply", help=HELP["supply"], default=1),
-    "reserve": NumberColumn("Reserve price", format="%.10g", help=HELP["reserve price"]),
-}
+_SIDES = {"Selling: highest wins": None, "Buying: lowest wins": "buy"}
+_PRICES = ("For the whole bundle", "For one unit")
 _MULTI_UNIT = {"Not announced": None, "Allowed": True, "Not allowed": False}
 _EDITED = " (edited)"
 _MOST_ROWS = 20_000
 
 
 def show() -> None:
-    """The tables beside the picture. Each valid edit takes effect on every page at once."""
+    """The tables beside the rules and the picture. Each valid edit holds on every page at once."""
     visitor = session.current()
     market = visitor.hand.market
-    tables, picture = st.columns([7, 5], gap="large")
-    with picture:
+    if max(len(market._parts.bids.values), len(market.items), len(market.bidders)) > _MOST_ROWS:
+        advice = "Download it, edit it in a spreadsheet, and upload it again."
+        write(notice("info", f"The editor takes up to {_MOST_ROWS:,} rows. {advice}"))
         write(wants(market))
+        return
+    draft = visitor.draft = visitor.draft or Draft.of(market, visitor.hand.per_unit)
+    tables, picture = st.columns([7, 5], gap="large")
     with tables:
-        if max(len(market.values), len(market.items), len(market.bidders)) > _MOST_ROWS:
-            advice = "Download it, edit it in a spreadsheet, and upload it again."
-            write(notice("info", f"The editor takes up to {_MOST_ROWS:,} rows. {advice}"))
-            return
-        draft = visitor.draft = visitor.draft or Draft.of(market)
-        write(heading("Bids", "Double-click a cell to change it, or the last row to add one."))
-        draft.bids.show(_BIDDER_COLUMN | BID_COLUMNS, draft.bid_mistakes, _apply)
-        write(heading("Items"))
-        draft.items.show(_ITEM_COLUMNS, draft.item_mistakes, _apply)
+        _tables(draft)
     with picture:
         waiting = (
             f"{counted(visitor.mistakes, 'mistake')} to put right. Every edit is kept, and the "
@@ -55,22 +49,75 @@ def show() -> None:
             heading("Rules", "A guarantee holds only for rules announced before the bidding."),
         )
         _rules(draft)
+        write(wants(market))
+
+
+def _words(draft: Draft) -> Words:
+    return WORDS[draft.rules.get("side") or "sell"]
+
+
+def _tables(draft: Draft) -> None:
+    words = _words(draft)
+    bidder = TextColumn(
+        words.bidder.capitalize(), help=f"Rows with one name are one {words.bidder}."
+    )
+    bids = {"bidder": bidder, "bundle": BID_COLUMNS["bundle"]}
+    bids["value"] = NumberColumn(
+        words.value.capitalize() + " of one unit" * draft.per_unit,
+        format="%.10g",
+        help=HELP.get(words.value, HELP["bid"]),
+    )
+    if draft.kind == GROUPS or (
+        draft.kind == EACH and any(row.get("kind") == GROUPS for row in draft.bidders.rows)
+    ):
+        bids["group"] = TextColumn("Group", help="Of one name's rows in a group, one can win.")
+    items = {
+        "item": TextColumn("Item"),
+        "supply": NumberColumn(words.supply.capitalize(), help=HELP[words.supply], default=1),
+        "reserve": NumberColumn(
+            words.reserve.capitalize(), format="%.10g", help=HELP[words.reserve]
+        ),
+    }
+    lead = "Double-click a cell to change it, or the last row to add one."
+    write(heading(f"{words.bid.capitalize()}s", lead))
+    draft.bids.show(bids, draft.bid_mistakes, _apply)
+    write(heading("Items"))
+    draft.items.show(items, draft.item_mistakes, _apply)
+    if draft.kind == EACH:
+        bidders = {
+            "bidder": bidder,
+            "kind": SelectboxColumn("May win", options=KINDS),
+            "limit": NumberColumn("Limit", help="The most single items that it may win."),
+        }
+        write(heading(f"What each {words.bidder} may win"))
+        draft.bidders.show(bidders, draft.bidder_mistakes, _refold)
 
 
 def _rules(draft: Draft) -> None:
-    def bound(rule: str, meanings: dict[Any, Any]) -> dict[str, Any]:
-        key = f"{draft.bids.name}-{rule}"
+    visitor, words = session.current(), _words(draft)
 
-        def change() -> None:
-            draft.rules[rule] = meanings.get(st.session_state[key], st.session_state[key])
-            _apply()
+    def rule(name: str, meanings: dict[Any, Any]) -> dict[str, Any]:
+        def change(chosen: Any) -> None:
+            draft.rules[name] = meanings.get(chosen, chosen)
+            _refold()
 
-        if key not in st.session_state:
-            words = {meaning: word for word, meaning in meanings.items()}
-            st.session_state[key] = words.get(draft.rules[rule], draft.rules[rule])
-        return {"key": key, "on_change": change}
+        held = draft.rules.get(name)
+        shown = {meaning: word for word, meaning in meanings.items()}.get(held, held)
+        return bound(f"rule-{name}", shown, change)
 
-    with st.container(horizontal=True):
+    def set_kind(kind: str) -> None:
+        draft.set_kind(kind)
+        _refold()
+
+    def show_prices(shown: str) -> None:
+        visitor.draft = Draft.of(visitor.hand.market, shown == _PRICES[True])
+
+    first, second = st.columns(2)
+    with first:
+        st.selectbox("You are", _SIDES, **rule("side", _SIDES))
+        st.number_input(
+            "Most winners", 1, MAX_UNITS, None, placeholder="No limit", **rule("max_winners", {})
+        )
         st.number_input(
             "Bundle cap",
             1,
@@ -78,22 +125,44 @@ def _rules(draft: Draft) -> None:
             None,
             placeholder="Not announced",
             help=HELP["bundle cap"],
-            **bound("max_bundle_size", {}),
+            **rule("max_bundle_size", {}),
+        )
+    with second:
+        st.selectbox(
+            f"A {words.bidder} may win",
+            [*(kind for kind in KINDS if kind != ITEMS), EACH],
+            **bound("rule-kind", draft.kind, set_kind),
+        )
+        st.selectbox(
+            "Show prices",
+            _PRICES,
+            disabled=bool(visitor.mistakes),
+            help="This changes how the table reads, and no bid.",
+            **bound("rule-prices", _PRICES[draft.per_unit], show_prices),
         )
         st.selectbox(
             "Several units of an item",
             _MULTI_UNIT,
             help="Whether one bid may ask for them. If so, Lavi-Swamy divides by the cap + 1.",
-            **bound("multi_unit_bids", _MULTI_UNIT),
+            **rule("multi_unit_bids", _MULTI_UNIT),
         )
+
+
+def _refold() -> None:
+    """Apply a change that may give the tables other columns."""
+    draft = session.current().draft
+    draft.bids.fold()
+    draft.items.fold()
+    _apply()
 
 
 def _apply() -> None:
     visitor = session.current()
     draft, hand = visitor.draft, visitor.hand
     if (market := draft.read()) is None:
-        visitor.mistakes = len(draft.item_mistakes) + len(draft.bid_mistakes)
+        visitor.mistakes = draft.mistakes
         return
     edited = session.Hand.own(market, hand.name.removesuffix(_EDITED) + _EDITED)
     # The seed stays, so that a change in the result comes from the edit and not from a new draw.
-    visitor.hold(edited if hand.scenario else edited._replace(seed=hand.seed), draft)
+    seed = edited.seed if hand.scenario else hand.seed
+    visitor.hold(edited._replace(seed=seed, per_unit=draft.per_unit), draft)

@@ -52,7 +52,8 @@ class Grid:
         rows[end:end] = [(dict(row), True) for row in self.changes.get("added_rows", ())]
         return rows
 
-    def _fold(self) -> None:
+    def fold(self) -> None:
+        """Take the changes into the rows, as must be done before the columns change."""
         self.base, self.changes = self.rows, {}
         self.folds += 1
 
@@ -64,12 +65,12 @@ class Grid:
     ) -> None:
         """Draw the editor with these column settings. `mistakes` is by position in `rows`."""
         if f"{self.name}-{self.folds}" not in st.session_state:
-            self._fold()
-        texts = [name for name, kind in columns.items() if kind["type_config"]["type"] == "text"]
+            self.fold()
+        texts = [name for name, kind in columns.items() if kind["type_config"]["type"] != "number"]
         searched = [" ".join(row.get(name) or "" for name in texts) for row in self.base]
         if (window := paged(searched, self.name, _ROWS_SHOWN)) != self.window:
             stale = any(self.changes.values())
-            self._fold()
+            self.fold()
             if stale:
                 st.rerun()
             self.window = window

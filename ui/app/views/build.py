@@ -17,21 +17,17 @@ _EXAMPLE = "bidder,bundle,value\nAnn,north + south,14\nAnn,north,9\nBo,south,6"
 
 def show() -> None:
     parts = {
+        "Edit": editor.show,
         "Scenarios": _gallery,
         "Upload": _upload,
         "Generate": _generate,
         "Download": _downloads,
     }
     with st.container(horizontal=True, horizontal_alignment="distribute"):
-        part = choices.part("build-part", ["Edit", *parts])
+        part = choices.part("build-part", list(parts))
         st.button("Start afresh", icon=":material/draft:", on_click=_start_afresh)
-    # The browser is slow to build tables, so small ones stay, and the style sheet hides them.
-    with st.container(key="editor"):
-        if part == "Edit" or session.is_quick(session.current().hand.market):
-            editor.show()
-    if part in parts:
-        with st.container(key="instead"):
-            parts[part]()
+    with st.container(key=f"build-{part}"):
+        parts[part]()
 
 
 def _start_afresh() -> None:

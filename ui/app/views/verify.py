@@ -73,10 +73,13 @@ def _is_reading() -> bool:
         return False
     if reading.ready and reading.found.preview is None and not reading.options:
         upload.take(reading)
-    elif not upload.dialogue(reading):
-        return True
-    st.session_state["verify-read"] = reading
-    st.rerun()
+        taken = True
+    else:
+        taken = upload.dialogue(reading)
+    if taken:
+        st.session_state["verify-read"] = reading
+        st.rerun()
+    return True
 
 
 @remembered
