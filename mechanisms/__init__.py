@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from mechanisms.auditing.report import AuditReport
     from mechanisms.auditing.utilities import announced, utility, utility_curve
     from mechanisms.auditing.whole_market import audit
+    from mechanisms.explaining.why import explain
     from mechanisms.studies.advising.advice import Advice
     from mechanisms.studies.advising.adviser import advise
     from mechanisms.studies.comparison import Comparison, compare
@@ -32,6 +33,7 @@ __all__ = [
     "audit",
     "compare",
     "equilibrium",
+    "explain",
     "get",
     "names",
     "packing_steps",
@@ -54,6 +56,7 @@ _LAZY: dict[str, str] = {
     "audit": "auditing.whole_market",
     "utility": "auditing.utilities",
     "utility_curve": "auditing.utilities",
+    "explain": "explaining.why",
     "Sweep": "studies.sweeping.results",
     "sweep": "studies.sweeping.runner",
     "Verification": "verifying.verification",

@@ -3,11 +3,12 @@
 import numbers
 import os
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from auction import Auction, InputError, Outcome
 from auction.base.text import quoted, suggestion
-from auction.workers.work import Progress, Work, current_work
+from auction.workers.work import Progress, Work
 from mechanisms.common.mechanism import Function, Mechanism, loaded
 
 _FOLDERS = (
@@ -114,8 +115,11 @@ def run(
     work = Work(
         progress, chosen.time_limit if time_limit is None else time_limit, executor, workers
     )
-    token = current_work.set(work)
-    try:
-        return chosen._run(checked_market(market), checked_seed(seed), work, options)
-    finally:
-        current_work.reset(token)
+    outcome = chosen._run(checked_market(market), checked_seed(seed), work, options)
+    return outcome._replace(_explainer=partial(_explained, market))
+
+
+def _explained(market: Auction, outcome: Outcome, bidder: str | None) -> Any:
+    from mechanisms.explaining.explanation import Explanation
+
+    return Explanation(known(outcome.mechanism), market, outcome, bidder)

@@ -1,5 +1,6 @@
 """Names and numbers as they appear in messages."""
 
+import json
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -83,6 +84,23 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     folded = {name.casefold(): name for name in islice(known, 5000)}
     close = get_close_matches(word[:100].casefold(), folded, n=1)
     return f"; did you mean {quoted(folded[close[0]])}?" if close else ""
+
+
+def unknown_item(name: str, known: Iterable[str]) -> str:
+    """The fault of an item that is not on sale, which may be a bundle written as in a sheet.
+
+    >>> print(unknown_item("2 x a + b", ["a", "b"]))
+    unknown item '2 x a + b'; in Python and JSON, write this bundle as {"a": 2, "b": 1}
+    """
+    items, bundle = dict.fromkeys(known), {}
+    for part in re.split("[+,;&]", name[:1000]):
+        units, item = re.split(r"(?:^(\d+)\s*[x×*]\s+)|^", part.strip(), maxsplit=1)[1:]
+        bundle[item] = int(units or 1)
+    hint = suggestion(name, items)
+    if bundle.keys() <= items.keys() and (len(bundle) > 1 or max(bundle.values()) > 1):
+        written = json.dumps(bundle if max(bundle.values()) > 1 else [*bundle], ensure_ascii=False)
+        hint = f"; in Python and JSON, write this bundle as {printable(written)}"
+    return f"unknown item {quoted(name)}{hint}"
 
 
 def bundle_words(bundle: Mapping[str, int]) -> str:

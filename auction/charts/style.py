@@ -35,9 +35,9 @@ def named(labels: Sequence[str], field: str = "datum.value") -> str:
     return f"{json.dumps([printable(label) for label in labels])}[{field}]"
 
 
-def lanes(labels: Sequence[str]) -> alt.Y:
+def lanes(labels: Sequence[str], grid: bool = False) -> alt.Y:
     """A labelled line for each value of the field `row`, from 0."""
-    axis = alt.Axis(labelExpr=named(labels), ticks=False, domain=False, grid=False, labelPadding=8)
+    axis = alt.Axis(labelExpr=named(labels), ticks=False, domain=False, grid=grid, labelPadding=8)
     scale = alt.Scale(domain=list(range(len(labels))), paddingInner=0.25, paddingOuter=0.2)
     return alt.Y("row:O", title=None, axis=axis, scale=scale)
 

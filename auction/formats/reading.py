@@ -1,7 +1,7 @@
 """The way in: from a path or an upload, through the right reader, to an auction."""
 
 import os
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from auction.base.errors import InputError
 from auction.base.text import quoted, suggestion
@@ -9,20 +9,27 @@ from auction.formats.common.assemble import assemble
 from auction.formats.common.detect import text_format
 from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.json_text import parse
-from auction.formats.common.options import ReadOptions, checked_options
+from auction.formats.common.options import LAYOUTS, ReadOptions, checked_options
 from auction.formats.common.source import as_utf8, attributed, extension_of, file_bytes, is_workbook
 from auction.formats.scenario import read_scenario
 from auction.model.market import Auction
 from auction.model.outcome import Outcome
 
-LAYOUTS = ("listed", "wide", "long", "matrix")
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 READ_FORMATS = ("json", "sats", "cats", "rel", "csv", "tsv", "xlsx", *LAYOUTS)
 
 
 def read(
-    path: str | os.PathLike[str], *, format: str | None = None, **options: Unpack[ReadOptions]
+    path: "str | os.PathLike[str] | DataFrame",
+    *,
+    format: str | None = None,
+    **options: Unpack[ReadOptions],
 ) -> Auction:
     """The auction in a file: JSON, CATS, REL, SATS JSON, or a sheet as CSV, TSV or xlsx.
+
+    A data frame is read as a sheet is, and its `items` may be a second frame.
 
     The format is told from the content unless `format` forces it. The result's `file_format`
     says what it was, and its `warnings` what was assumed. Whatever is ambiguous or wrong raises
@@ -48,6 +55,14 @@ def read(
     - `keep`: "latest" lets a bid replace its bidder's earlier one on the same items, and
       "latest-per-bidder" all its earlier ones. With "best", every bid stands.
     """
+    if hasattr(path, "columns"):
+        from auction.formats.sheets.frames import from_frames
+
+        return from_frames(options.pop("items", None), path, format=format, **options)
+    if isinstance(path, bytes):
+        path = os.fsdecode(path)
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a path or a data frame, but got a {type(path).__name__}")
     with attributed(os.fspath(path)):
         return loads(file_bytes(path), os.fspath(path), format=format, **options)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from auction.base.arrays import Floats, Ints, offsets
 from auction.base.errors import InputError, Problem
-from auction.base.text import quoted, suggestion
+from auction.base.text import quoted, unknown_item
 from auction.base.validation import place_of
 from auction.model.schema import BidDocument
 
@@ -107,7 +107,7 @@ def bid_arrays(
 def _bundle_fault(names: Iterable[str], index: Mapping[str, int]) -> str:
     for name in names:
         if name not in index:
-            return f"unknown item {quoted(name)}{suggestion(name, index)}"
+            return unknown_item(name, index)
     return repeated_name(names)
 
 

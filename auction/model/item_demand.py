@@ -5,30 +5,39 @@ from typing import NamedTuple
 import numpy as np
 
 from auction.base.arrays import Ints, row_numbers
-from auction.model.market import Auction
+from auction.model.bids import BidArrays
+from auction.model.parts import Parts
 
 
 class Demand(NamedTuple):
-    """A row for each bidder and item that it bids on, with the most units in any one bid."""
+    """A row for each bidder and item that it bids on, with the most units that it could win."""
 
     bidders: Ints
     items: Ints
     units: Ints
     totals: Ints
     """For each item, the units that all bidders could want at once."""
+    bids: BidArrays
+    """The bids as written."""
 
 
-def demand(market: Auction) -> Demand:
-    """Bids collide on the items whose total is above the supply. A bidder's own never do.
+def demand(parts: Parts, item_count: int) -> Demand:
+    """Bids collide on the items whose total is above the supply. Alternatives never do.
 
+    >>> from auction import Auction
     >>> market = Auction(["a", "b"], {"ann": [(["a", "b"], 9), ("b", 4)], "bo": [("a", 6)]})
-    >>> demand(market).totals.tolist()
+    >>> demand(market._parts, 2).totals.tolist()
     [2, 1]
     """
-    count = max(len(market.items), 1)
-    owners = market.owners[row_numbers(market.bundle_starts)]
-    pairs, rows = np.unique(owners * count + market.bundle_items, return_inverse=True)
-    units, totals = np.zeros(len(pairs), np.int64), np.zeros(len(market.items), np.int64)
-    np.maximum.at(units, rows, market.bundle_units)
+    bids, count = parts.bids, max(item_count, 1)
+    rows = row_numbers(bids.bundle_starts)
+    keys = parts.groups[rows] * count + bids.bundle_items
+    in_groups, first, places = np.unique(keys, return_index=True, return_inverse=True)
+    most = np.zeros(len(in_groups), np.int64)
+    np.maximum.at(most, places, bids.bundle_units)
+    owners = row_numbers(bids.bid_starts)[rows[first]]
+    pairs, places = np.unique(owners * count + in_groups % count, return_inverse=True)
+    units, totals = np.zeros(len(pairs), np.int64), np.zeros(item_count, np.int64)
+    np.add.at(units, places, most)
     np.add.at(totals, pairs % count, units)
-    return Demand(pairs // count, pairs % count, units, totals)
+    return Demand(pairs // count, pairs % count, units, totals, bids)

@@ -24,6 +24,7 @@ from auction.model.bids import (
     repeated_name,
     spliced,
 )
+from auction.model.item_demand import Demand, demand
 from auction.model.languages.expansion import blaming, expanded
 from auction.model.languages.forms import Compact, Language, as_language, language_from
 from auction.model.languages.or_combinations import Scope
@@ -268,6 +269,16 @@ class Auction(Frozen):
     def _written_bids(self) -> dict[str, Written]:
         return {}
 
+    def chart(self) -> Any:
+        """An Altair chart of who bids for what, and where the bids collide."""
+        from auction.charts.bids import wants
+
+        return wants(self, self._demand)
+
+    @property
+    def _demand(self) -> Demand:
+        return demand(self._parts, len(self.items))
+
     def with_bids(self, bidder: str, bids: Any) -> "Auction":
         """A copy in which `bidder` makes these bids instead. A new name joins last."""
         if language := as_language(bids):
@@ -415,6 +426,11 @@ class Auction(Frozen):
     def __repr__(self) -> str:
         counts = {"item": len(self.items), "bidder": len(self.bidders), "bid": self._bid_count}
         return f"<Auction: {', '.join(counted(n, noun) for noun, n in counts.items())}>"
+
+    def _repr_html_(self) -> str:
+        from auction.model.notebook import auction_html
+
+        return auction_html(self)
 
 
 def _equal(first: Any, second: Any) -> bool:

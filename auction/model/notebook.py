@@ -1,54 +1,92 @@
-"""How an outcome shows in a notebook."""
+"""How an auction and an outcome show in a notebook, and as a data frame."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import islice
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
-from markupsafe import Markup
+from auction.base.html import first_rows, page
+from auction.base.text import bundle_text, counted, listed, money, percent
 
-from auction.base.text import bundle_text, number
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
-_ROWS = 50
 _SELLING = ("Winner", "Bundle", "Bid", "Pays", "Odds")
 _BUYING = ("Supplier", "Delivers", "Cost", "Is paid", "Odds")
-# The two classes stop MathJax from reading text between dollar signs as a formula.
-_PAGE = Markup('<div class="tex2jax_ignore mathjax_ignore"><b>{}</b><table>{}</table>{}</div>')
+_ITEMS_SHOWN = 12
+
+
+def auction_html(market: Any) -> str:
+    """The bids as written, the items and the rules."""
+    buying, bids = market.rules.side == "buy", market._parts.bids
+    head = ("Supplier", "Offers", "Cost") if buying else ("Bidder", "Bundle", "Bid")
+    rows = first_rows(_bid_rows(market), len(bids.values))
+    stock = dict(zip(market.items, market.supplies.tolist(), strict=True))
+    notes = [
+        market.description,
+        f"{'Needed' if buying else 'On sale'}: {bundle_text(stock, _ITEMS_SHOWN)}.",
+        *_rule_notes(market),
+        *(f"Warning: {text}" for text in market.warnings),
+    ]
+    size = counted(len(market.bidders), head[0].lower())
+    return page(market.title or f"An auction with {size}", head, rows, filter(None, notes), 1)
+
+
+def _bid_rows(market: Any) -> Iterator[list[str]]:
+    bids = market._parts.bids
+    for position, name in enumerate(market.bidders):
+        for bid in range(*bids.bid_starts[position : position + 2]):
+            span = slice(*bids.bundle_starts[bid : bid + 2])
+            names = (market.items[item] for item in bids.bundle_items[span])
+            bundle = dict(zip(names, bids.bundle_units[span].tolist(), strict=True))
+            yield [name, bundle_text(bundle, 8), money(float(bids.values[bid]))]
+
+
+def _rule_notes(market: Any) -> Iterator[str]:
+    rules, several = market.rules, market._compact
+    if several:
+        yield f"Can win several of their bids: {listed(several)}."
+    elif len(market._parts.bids.values) > len(market.bidders):
+        yield "Each wins at most one of its bids."
+    if rules.max_bundle_size:
+        yield f"No one wins more than {counted(rules.max_bundle_size, 'unit')}."
+    if rules.max_winners:
+        yield f"At most {counted(rules.max_winners, 'winner')}."
+    if prices := [f"{item} {money(price)}" for item, price in rules.reserve_prices.items()]:
+        yield f"Reserve prices: {listed(prices, limit=_ITEMS_SHOWN)}."
 
 
 def outcome_html(outcome: Any) -> str:
-    """The winners, totals, guarantee and warnings as HTML, with users' text escaped."""
-    rows = [
-        [
-            name,
-            bundle_text(won.bundle, 8),
-            number(won.value),
-            number(won.payment),
-            f"{won.odds:.1%}",
-        ]
-        for name, won in islice(outcome.winners.items(), _ROWS)
-    ]
-    if len(outcome.winners) > _ROWS:
-        rows.append([f"and {len(outcome.winners) - _ROWS:,} more", "", "", "", ""])
-    rows.append(["Total", "", number(outcome.welfare), number(outcome.revenue), ""])
+    """The winners, totals, guarantee and warnings."""
+    entries = (
+        [name, bundle_text(won.bundle, 8), money(won.value), money(won.payment), percent(won.odds)]
+        for name, won in outcome.winners.items()
+    )
+    rows = first_rows(entries, len(outcome.winners))
+    rows.append(["Total", "", money(outcome.welfare), money(outcome.revenue), ""])
     if outcome.lottery.length > 1:
-        expected = map(number, (outcome.expected_welfare, outcome.expected_revenue))
+        expected = map(money, (outcome.expected_welfare, outcome.expected_revenue))
         rows.append(["Expected", "", *expected, ""])
-    head = _each("th", _BUYING if outcome._buying else _SELLING)
-    table = _each("tr", [head, *(_each("td", row) for row in rows)])
     notes = [*_purchase(outcome.reasons)] if outcome._buying else []
     notes += [str(outcome.guarantee), *(f"Warning: {text}" for text in outcome.warnings)]
-    return str(_PAGE.format(outcome.mechanism, table, _each("p", notes)))
+    if outcome._explainer:
+        notes.append("For the reasons, call .explain(). See also .chart() and .to_frame().")
+    return page(outcome.mechanism, _BUYING if outcome._buying else _SELLING, rows, notes, 3)
 
 
 def _purchase(reasons: Mapping[str, Any]) -> Iterator[str]:
     if elsewhere := reasons.get("bought_elsewhere"):
         yield (
             f"Bought elsewhere at the reserve: {bundle_text(elsewhere, 8)}. "
-            f"With that, the total cost is {number(reasons['total_cost'])}."
+            f"With that, the total cost is {money(reasons['total_cost'])}."
         )
     if (savings := reasons.get("savings")) is not None:
-        yield f"Savings against the reserve prices, after the payments: {number(savings)}."
+        yield f"Savings against the reserve prices, after the payments: {money(savings)}."
 
 
-def _each(tag: str, contents: Iterable[str]) -> Markup:
-    return Markup().join(Markup("<{0}>{1}</{0}>").format(tag, content) for content in contents)
+def entries_frame(entries: Sequence[Any], buying: bool) -> "DataFrame":
+    """A row for each entry, with the names as they were given."""
+    import pandas as pd
+
+    who, amount = ("supplier", "cost") if buying else ("bidder", "value")
+    kinds = {who: str, "bundle": str, amount: float, "payment": float, "odds": float}
+    rows = [(e.bidder, bundle_text(e.bundle), e.value, e.payment, e.odds) for e in entries]
+    return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)

@@ -1,13 +1,14 @@
 """The one result type of every mechanism."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from auction.base.errors import InputError
 from auction.base.frozen import Frozen, FrozenDict
-from auction.base.text import counted, number
+from auction.base.text import counted, money
 from auction.base.validation import check_version, json_schema, validated
 from auction.model.bids import Bid, plain_quantities
 from auction.model.guarantee import Guarantee
@@ -15,6 +16,9 @@ from auction.model.lottery import Entry, Lottery, draw_tick
 from auction.model.outcome_schema import OutcomeDocument, lottery_from
 from auction.model.reasons import frozen, thawed
 from auction.model.rules import Rules
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 TOTALS = ("welfare", "revenue", "expected_welfare", "expected_revenue")
 _SALE_WORDS = ("winner", "welfare", "revenue")
@@ -43,6 +47,8 @@ class Outcome(Frozen):
     fingerprint: str | None
     _stated: Mapping[str, Any]
     """The winners and totals that a file gave, which only the verifier looks at."""
+    _explainer: Callable[["Outcome", str | None], Mapping[str, list[str]]] | None = None
+    """Set by `mechanisms.run`, which has the bids. It is neither saved nor pickled."""
 
     def __init__(
         self,
@@ -139,6 +145,11 @@ class Outcome(Frozen):
         return FrozenDict({won.bidder: won for won in self.lottery.at(self.lottery.draw)})
 
     @property
+    def payments(self) -> dict[str, float]:
+        """What each winner pays on the drawn tick, or is paid when buying. Losers pay nothing."""
+        return {name: won.payment for name, won in self.winners.items()}
+
+    @property
     def welfare(self) -> float:
         """The sum of the winning bids, which are costs when buying."""
         return math.fsum(self.lottery.values[self.lottery.timeline.at(self.lottery.draw)])
@@ -162,6 +173,33 @@ class Outcome(Frozen):
     def _buying(self) -> bool:
         return self.rules is not None and self.rules.side == "buy"
 
+    def explain(self, bidder: str | None = None) -> Mapping[str, list[str]]:
+        """Why each bidder, or one, wins or loses and pays what it does. Print it, or index it."""
+        if self._explainer is None:
+            raise InputError(
+                "an outcome that was saved does not hold the losing bids; "
+                "call mechanisms.explain(market, outcome)"
+            )
+        return self._explainer(self, bidder)
+
+    def to_frame(self, *, lottery: bool = False) -> "DataFrame":
+        """A row for each winner, or for each bid in the `lottery`, with `won` marking the drawn.
+
+        The columns are `bidder, bundle, value, payment, odds`; when buying, `supplier` and `cost`.
+        """
+        from auction.model.notebook import entries_frame
+
+        entries = self.lottery.entries if lottery else list(self.winners.values())
+        frame = entries_frame(entries, self._buying)
+        won = [self.winners.get(entry.bidder) == entry for entry in entries]
+        return frame.assign(won=won).astype({"won": bool}) if lottery else frame
+
+    def chart(self) -> Any:
+        """An Altair chart of the lottery and its draw, or else of the bids and payments."""
+        from auction.charts.outcome import outcome_chart
+
+        return outcome_chart(self)
+
     def redrawn(self, seed: int) -> "Outcome":
         """The same lottery, drawn with another seed. One with a single tick is returned as is."""
         if self.lottery.length == 1:
@@ -174,6 +212,9 @@ class Outcome(Frozen):
         outcome._set(**{k: v for k, v in self.__dict__.items() if k != "winners"} | changes)
         return outcome
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: field for name, field in vars(self).items() if name != "_explainer"}
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Outcome) and self.to_dict() == other.to_dict()
 
@@ -183,7 +224,7 @@ class Outcome(Frozen):
     def __repr__(self) -> str:
         noun, bid, paid = ("supplier", "cost", "paid") if self._buying else _SALE_WORDS
         winners = counted(len(self.lottery.timeline.at(self.lottery.draw)), noun)
-        totals = f"{bid} {number(self.welfare)}, {paid} {number(self.revenue)}"
+        totals = f"{bid} {money(self.welfare)}, {paid} {money(self.revenue)}"
         return f"<Outcome of {self.mechanism}: {winners}, {totals}>"
 
     def _repr_html_(self) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from auction import Auction, Bid, Entry, Rules, Table
-from auction.base.text import counted, number, quoted
+from auction.base.text import counted, money, quoted
 from auction.model.languages.forms import Compact
 from mechanisms.auditing.differences import differences
 from mechanisms.auditing.unannounced import CAP, ITEMS, NAMES, told
@@ -92,8 +92,8 @@ class RuleLie(Lie):
             f"The {NAMES[self.rule]} is not announced. If {quoted(self.bidder)} "
             f"{self.description}, that moves it from {self._shown(self.before)} to "
             f"{self._shown(self.after)}, and the bidder's utility from "
-            f"{number(self.honest_utility)} to {number(self.honest_utility + self.gain)}: a gain "
-            f"of {number(self.gain)}. Announce it before bidding "
+            f"{money(self.honest_utility)} to {money(self.honest_utility + self.gain)}: a gain "
+            f"of {money(self.gain)}. Announce it before bidding "
             f"({'--items' if self.rule == ITEMS else self.rule})."
         )
 
@@ -228,14 +228,14 @@ class AuditReport:
     def summary(self) -> str:
         """The result in a sentence or two."""
         moving = " and ".join(
-            f"{quoted(lie.bidder)} gains {number(lie.gain)} by moving the unannounced "
+            f"{quoted(lie.bidder)} gains {money(lie.gain)} by moving the unannounced "
             f"{NAMES[lie.rule]}"
             for lie in self.rule_lies
         )
         if lie := self.best:
             return (
                 f"{self.mechanism} can be manipulated: {quoted(lie.bidder)} gains "
-                f"{number(lie.gain)} if it {lie.description}."
+                f"{money(lie.gain)} if it {lie.description}."
             ) + (f" Also, {moving}." if moving else "")
         among = (
             f"among {counted(sum(self.tried.values()), 'lie')} of "
@@ -272,3 +272,31 @@ class AuditReport:
 
     def __repr__(self) -> str:
         return f"<AuditReport: {self.summary}>"
+
+    def chart(self) -> Any:
+        """An Altair chart of what the leading bidders gain as they scale their bids."""
+        from auction.charts.utility import audit_chart
+
+        return audit_chart(self)
+
+    def _repr_html_(self) -> str:
+        from auction.base.html import first_rows, page
+
+        rows = (
+            [
+                name,
+                each.lie.description if each.lie else "none found",
+                money(each.honest_utility),
+                money(each.lie.gain if each.lie else 0),
+            ]
+            for name, each in sorted(self.bidders.items(), key=lambda pair: not pair[1].lie)
+        )
+        head = (party(self.rules).capitalize(), "Best lie", "Honest utility", "Gain")
+        joint = {"a false name": self.shills, "a partner": self.collusions}
+        notes = [
+            *(lie.summary for lie in self.rule_lies),
+            *(f"With {how}, a lie gains {money(v[0].gain)}." for how, v in joint.items() if v),
+            *(f"{quoted(o.bidder)} can be left worse off than it bid." for o in self.overcharges),
+            *self.notes,
+        ]
+        return page(self.summary, head, first_rows(rows, len(self.bidders)), notes, 2)

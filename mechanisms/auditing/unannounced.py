@@ -10,9 +10,11 @@ import numpy as np
 from auction import Auction, Bid
 from auction.model.eligible import eligible_bids
 from auction.model.languages.forms import Compact
+from auction.solving.demand.valuation import valuations
+from auction.workers.work import Work
 from mechanisms.auditing.claims import as_written
 from mechanisms.auditing.differences import written
-from mechanisms.lavi_swamy.scaling import scaling_for
+from mechanisms.lavi_swamy.scaling import Scaling, scaling_by_demand, scaling_for
 
 CAP, MULTI_UNIT, ITEMS = "max_bundle_size", "multi_unit_bids", "items"
 NAMES = {CAP: "bundle cap", MULTI_UNIT: "rule on multi-unit bids", ITEMS: "list of items"}
@@ -29,17 +31,15 @@ def reading(market: Auction) -> Reading:
     if market.rules.side == "buy":
         return found
     if missing := [rule for rule in (CAP, MULTI_UNIT) if getattr(market.rules, rule) is None]:
-        cap, multi_unit = _widest(market)
-        found = {rule: cap if rule == CAP else multi_unit for rule in missing}
+        scaling = _scaling(market)
+        found = {rule: scaling.cap if rule == CAP else scaling.multi_unit for rule in missing}
     return found | ({ITEMS: market.items} if market._items_from_bids else {})
 
 
-def _widest(market: Auction) -> tuple[int, bool]:
-    """The cap and the multi-unit rule that the bids stand in for."""
-    if not market._expands_cheaply:
-        return 1, False
-    scaling = scaling_for(eligible_bids(market))
-    return scaling.cap, scaling.multi_unit
+def _scaling(market: Auction) -> Scaling:
+    if market._expands_cheaply:
+        return scaling_for(eligible_bids(market))
+    return scaling_by_demand(market, valuations(market), Work())
 
 
 def admitting(rule: str, first: Any, second: Any) -> Any:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from auction.base.text import listed, number
+from auction.base.text import listed, money
 from mechanisms.explaining.bidder_facts import BidderFacts, Row, first_few
 from mechanisms.vcg.words import vcg
 
@@ -28,12 +28,12 @@ def batch_vcg(case: BidderFacts) -> Iterator[str]:
         rows = sorted(case.rows("bids"), key=lambda row: not row["available"])
         yield from first_few(rows, lambda row: _lost(case, row, prices))
         return
-    yield f"At the batch's item prices its bundle costs {number(_cost(case.won.bundle, prices))}."
+    yield f"At the batch's item prices its bundle costs {money(_cost(case.won.bundle, prices))}."
     if visit["others_lose"] > 0:
         yield (
-            f"Without it the others in its batch would get {number(visit['others_lose'])} more "
+            f"Without it the others in its batch would get {money(visit['others_lose'])} more "
             f"above those prices, through other bids of {listed(visit['replaced_by'])}. It owes "
-            f"that too, which makes {number(case.won.payment)}."
+            f"that too, which makes {money(case.won.payment)}."
         )
     else:
         yield "The others in its batch would get no more without it, so it pays just that."
@@ -46,8 +46,8 @@ def _lost(case: BidderFacts, row: Row, prices: Mapping[str, float]) -> str:
     if value == 0:
         return f"Its {offer} is worth nothing to it."
     if value < (cost := _cost(bundle, prices)):
-        return f"Its {offer} is below the batch's price of {number(cost)}."
-    return f"Its {offer} meets the price of {number(cost)}, but the batch gains no more with it."
+        return f"Its {offer} is below the batch's price of {money(cost)}."
+    return f"Its {offer} meets the price of {money(cost)}, but the batch gains no more with it."
 
 
 def _cost(bundle: Mapping[str, int], prices: Mapping[str, float]) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auction.base.text import listed, number, percent
+from auction.base.text import listed, money, percent
 from mechanisms.explaining.bidder_facts import BidderFacts, first_few
 from mechanisms.explaining.lotteries import other_draws, price_words
 
@@ -20,7 +20,7 @@ def best_range(case: BidderFacts) -> Iterator[str]:
         (bill,) = case.rows("bidders")
         loss = (
             f"Without it the best range would be '{bill['range_without']}', and the others would "
-            f"expect {number(bill['others_lose'])} more."
+            f"expect {money(bill['others_lose'])} more."
         )
         yield from price_words(case, case.won, bill["expected_value"], loss, "on average")
     yield from other_draws(case)

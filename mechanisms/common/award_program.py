@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,7 @@ class AwardProgram:
             self._rows += rows
         if most is not None and limited:
             self._rows.append((dict.fromkeys(self.present.values(), 1), most))
-        elsewhere = -offers.prices.whole if offers.buying else []
+        elsewhere: Any = -offers.prices.whole if offers.buying else []
         whole = wholes([*offers.weights.whole, *elsewhere, *[0] * len(self._switches)])
         self.program = Program.of(replace(offers.weights, whole=whole), self._upper, self._rows)
         self.owners = np.append(offers.owners, np.full(len(whole) - self.count, -1))

@@ -9,7 +9,7 @@ from typing import Any
 
 from auction import Auction, Guarantee, InputError, Outcome
 from auction.base.text import quoted
-from auction.workers.work import Work
+from auction.workers.work import Work, current_work
 
 Function = Callable[..., Outcome]
 EXACT_SECONDS = 60.0
@@ -72,7 +72,11 @@ class Mechanism:
         if self._promise is not None and not self._any_rules:
             _refuse_new_rules(self.name, market)
         extra = {"work": work} if "work" in self._parameters else {}
-        outcome = self._loaded(market, seed, **extra, **options)
+        token = current_work.set(work)
+        try:
+            outcome = self._loaded(market, seed, **extra, **options)
+        finally:
+            current_work.reset(token)
         if not isinstance(outcome, Outcome):
             raise InputError(f"returned a {type(outcome).__name__}, not an Outcome", self.name)
         return outcome

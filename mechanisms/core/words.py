@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auction.base.text import listed, number
+from auction.base.text import listed, money
 from mechanisms.core.nearest import rule_of
 from mechanisms.explaining.best_allocation import allocated
 from mechanisms.explaining.bidder_facts import BidderFacts, Row
@@ -23,7 +23,7 @@ def core(case: BidderFacts) -> Iterator[str]:
     if case.buying:
         yield from _undercut(case, bill["vcg_price"], bill["core_price"])
         return
-    yield f"The others lose {number(bill['vcg_price'])} through it, which is its VCG price."
+    yield f"The others lose {money(bill['vcg_price'])} through it, which is its VCG price."
     if bill["core_price"] - bill["vcg_price"] <= 1e-9 * case.won.value:
         yield "It need not pay more to keep any group of bidders from outbidding the winners."
     else:
@@ -31,18 +31,18 @@ def core(case: BidderFacts) -> Iterator[str]:
             pay = "together pay" if len(found["blocks"]) > 1 else "pays"
             yield (
                 f"{listed(found['coalition'])} would offer the seller more, unless "
-                f"{listed(found['blocks'])} {pay} {number(found['must_pay'])}."
+                f"{listed(found['blocks'])} {pay} {money(found['must_pay'])}."
             )
         yield (
             f"Prices rise by the least total that stops this, {_shared(case)}. "
             "That takes its price to "
-            f"{number(bill['core_price'])}."
+            f"{money(bill['core_price'])}."
         )
     yield from case.reserve_added()
 
 
 def _undercut(case: BidderFacts, vcg_pay: float, core_pay: float) -> Iterator[str]:
-    yield f"Its cost plus what it saves is {number(vcg_pay)}, which is its VCG pay."
+    yield f"Its cost plus what it saves is {money(vcg_pay)}, which is its VCG pay."
     if core_pay == vcg_pay:
         yield "It need not take less to keep any group of suppliers from undercutting the winners."
         return
@@ -51,11 +51,11 @@ def _undercut(case: BidderFacts, vcg_pay: float, core_pay: float) -> Iterator[st
         are = "are together" if len(found["blocks"]) > 1 else "is"
         yield (
             f"{rivals} would cost the buyer less, unless {listed(found['blocks'])} {are} paid at "
-            f"most {number(found['must_pay'])}."
+            f"most {money(found['must_pay'])}."
         )
     yield (
         f"Pay falls by the least total that stops this, {_shared(case)}. "
-        f"That takes its pay to {number(core_pay)}."
+        f"That takes its pay to {money(core_pay)}."
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auction.base.text import number
+from auction.base.text import money
 from mechanisms.explaining.bidder_facts import BidderFacts, first_few
 from mechanisms.explaining.purchases import purchased
 
@@ -12,7 +12,7 @@ def allocated(case: BidderFacts) -> Iterator[str]:
     if case.buying:
         yield from purchased(case)
         return
-    worth, best = number(case.reasons["optimum"]), f"best allocation{case.within_limit}"
+    worth, best = money(case.reasons["optimum"]), f"best allocation{case.within_limit}"
     if any(case.market.rules.reserve_prices.values()):
         worth += " above the reserve prices"
     if case.won:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from auction import Auction, Bid, Outcome, Table
-from auction.base.text import bundle_words, counted, listed, number, percent
+from auction.base.text import bundle_words, counted, listed, money, number, percent
 
 Row = dict[str, Any]
 
@@ -42,8 +42,8 @@ class BidderFacts:
         """One of the bidder's bids: "bid of 9 for north"."""
         bundle, value = self.bids[place]
         if self.buying:
-            return f"offer of {bundle_words(bundle)} at a cost of {number(value)}"
-        return f"bid of {number(value)} for {bundle_words(bundle)}"
+            return f"offer of {bundle_words(bundle)} at a cost of {money(value)}"
+        return f"bid of {money(value)} for {bundle_words(bundle)}"
 
     def reserve(self, bundle: Mapping[str, int]) -> float:
         """The reserve price of a bundle."""
@@ -59,7 +59,7 @@ class BidderFacts:
         if self.won and (reserve := self.reserve(self.won.bundle)):
             yield (
                 f"These sums count bids above their reserve prices. The reserve of "
-                f"{number(reserve)} is added, which makes {number(self.won.payment)}."
+                f"{money(reserve)} is added, which makes {money(self.won.payment)}."
             )
         elif self.won and any(self.market.rules.reserve_prices.values()):
             yield "These sums count bids above their reserve prices."
@@ -94,7 +94,7 @@ class BidderFacts:
             others,
             lambda entry: (
                 f"With odds of {percent(entry.odds)} it would have won "
-                f"{bundle_words(entry.bundle)} and paid {number(entry.payment)}."
+                f"{bundle_words(entry.bundle)} and paid {money(entry.payment)}."
             ),
         )
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from auction import Entry
-from auction.base.text import number, percent
+from auction.base.text import money, percent
 from mechanisms.explaining.bidder_facts import BidderFacts
 
 
@@ -17,9 +17,9 @@ def price_words(
     else:
         yield loss_words
         yield (
-            f"That is {percent(loss / value)} of the {number(value)} that it gets {where}, so it "
-            f"pays {percent(loss / value)} of {number(won.value - reserve)}, which is "
-            f"{number(won.payment - reserve)}."
+            f"That is {percent(loss / value)} of the {money(value)} that it gets {where}, so it "
+            f"pays {percent(loss / value)} of {money(won.value - reserve)}, which is "
+            f"{money(won.payment - reserve)}."
         )
     yield from case.reserve_added()
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from auction.base.text import bundle_words, counted, listed, number
+from auction.base.text import bundle_words, counted, listed, money
 from mechanisms.explaining.bidder_facts import BidderFacts, first_few
 
 
 def purchased(case: BidderFacts) -> Iterator[str]:
     """The cheapest award, and the supplier's place in it or outside it."""
-    cost, limit = number(case.reasons["optimum"]), case.within_limit
+    cost, limit = money(case.reasons["optimum"]), case.within_limit
     if elsewhere := case.reasons.get("bought_elsewhere"):
         cost += f", counting {bundle_words(elsewhere)} bought elsewhere at the reserve price"
     if case.won:

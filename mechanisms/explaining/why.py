@@ -1,37 +1,23 @@
-"""An outcome's reasons in plain words: why this price, and why not."""
+"""The reasons for any outcome, given its bids."""
 
-from auction import Auction, Outcome
-from auction.base.text import bundle_words, number
-from mechanisms.common.mechanism import loaded
-from mechanisms.explaining.bidder_facts import BidderFacts, unexplained
-from mechanisms.registry import known
+from auction import Auction, InputError, Outcome
+from mechanisms.explaining.explanation import Explanation
+from mechanisms.registry import checked_market, known
 
 
-def why(market: Auction, outcome: Outcome, bidder: str) -> list[str]:
-    """What a bidder gets, and then the reasons, as plain text. `outcome` must be of `market`.
-
-    A mechanism that has no wording here gets the facts that hold for any outcome.
+def explain(market: Auction, outcome: Outcome, bidder: str | None = None) -> Explanation:
+    """Why each bidder, or one, wins or loses and pays what it does. `outcome` must be of `market`.
 
     >>> import mechanisms
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
-    >>> why(market, mechanisms.run(market, "vcg"), "ann")[0]
+    >>> explain(market, mechanisms.run(market, "vcg"))["ann"][0]
     'ann wins vase with a bid of 10, and pays 7.'
     """
-    case = BidderFacts(market, outcome, bidder)
-    if not case.bids:
-        return [f"{bidder} wins nothing.", f"It made no {'offer' if case.buying else 'bid'}."]
-    result = f"{bidder} wins nothing{' in this draw' if case.entries else ''}."
-    if (won := case.won) and case.buying:
-        result = (
-            f"{bidder} supplies {bundle_words(won.bundle)} at a cost of {number(won.value)}, "
-            f"and is paid {number(won.payment)}."
-        )
-    elif won:
-        result = (
-            f"{bidder} wins {bundle_words(won.bundle)} with a bid of {number(won.value)}, "
-            f"and pays {number(won.payment)}."
-        )
-    mechanism = known(outcome.mechanism) if "bids" in outcome.reasons else None
-    wording = mechanism and loaded(mechanism._words)
-    reasons = (wording or unexplained)(case) if won or case.open_bids else ()
-    return [result, *reasons, *case.set_aside()]
+    if not set(outcome.lottery.bidders) <= checked_market(market)._bidder_index.keys():
+        raise InputError("this outcome is of other bids: it has a bidder that the auction lacks")
+    return Explanation(known(outcome.mechanism), market, outcome, bidder)
+
+
+def why(market: Auction, outcome: Outcome, bidder: str) -> list[str]:
+    """What one bidder gets, and then the reasons, as plain text."""
+    return Explanation(known(outcome.mechanism), market, outcome, bidder)[bidder]

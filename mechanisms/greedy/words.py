@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auction.base.text import bundle_words, listed, number
+from auction.base.text import bundle_words, listed, money, number
 from mechanisms.explaining.bidder_facts import BidderFacts, Row, first_few
 
 RANKINGS = {
@@ -23,13 +23,13 @@ def critical(case: BidderFacts) -> Iterator[str]:
     else:
         bundle, value = case.market.bids(bill["rival"])[bill["rival_bid"]]
         yield (
-            f"The first bid that it keeps out is {bill['rival']}'s {number(value)} for "
+            f"The first bid that it keeps out is {bill['rival']}'s {money(value)} for "
             f"{bundle_words(bundle)}, which scores {number(bill['rival_rank'])}."
         )
         price = " above the reserve" if case.reserve(case.won.bundle) else ", so that is its price"
         yield (
             f"To match that score it had to bid {number(bill['rival_rank'])} × "
-            f"{number(bill['norm'])} = {number(bill['critical_value'])}{price}."
+            f"{number(bill['norm'])} = {money(bill['critical_value'])}{price}."
         )
     yield from case.reserve_added()
 

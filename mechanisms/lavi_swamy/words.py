@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auction.base.text import bundle_words, number, percent
+from auction.base.text import bundle_words, money, number, percent
 from mechanisms.explaining.bidder_facts import BidderFacts, Row, first_few
 from mechanisms.explaining.lotteries import other_draws, price_words
 
@@ -17,8 +17,8 @@ def lavi_swamy(case: BidderFacts) -> Iterator[str]:
             yield "At the LP's item prices, none of its bids would leave it anything."
             bundle, value, price = (nearest[0][key] for key in ("bundle", "value", "bundle_price"))
             yield (
-                f"The nearest is {bundle_words(bundle)}, which is worth {number(value)} to it and "
-                f"costs {number(price + case.reserve(bundle))}."
+                f"The nearest is {bundle_words(bundle)}, which is worth {money(value)} to it and "
+                f"costs {money(price + case.reserve(bundle))}."
             )
         rows = sorted(case.rows("bids"), key=lambda row: _shortfall(case, row))
         yield from first_few(rows, lambda row: _priced_out(case, row))
@@ -35,9 +35,9 @@ def lavi_swamy(case: BidderFacts) -> Iterator[str]:
         else:
             yield f"{_LP} accepts all of this bid, so it wins in every draw."
         loss = (
-            f"Without it the others would get {number(bill['lp_without'])} in the LP, and with it "
-            f"they get {number(bill['lp_without'] - bill['others_lose'])}: "
-            f"they lose {number(bill['others_lose'])}."
+            f"Without it the others would get {money(bill['lp_without'])} in the LP, and with it "
+            f"they get {money(bill['lp_without'] - bill['others_lose'])}: "
+            f"they lose {money(bill['others_lose'])}."
         )
         yield from price_words(case, case.won, bill["lp_value"], loss, "in the LP")
     yield from other_draws(case)
@@ -53,6 +53,6 @@ def _priced_out(case: BidderFacts, row: Row) -> str:
     if short <= 1e-9 * value:
         return f"Its {case.offer(row['bid'])} only ties with the bundle's price in the LP."
     return (
-        f"Its {case.offer(row['bid'])} is below the {number(value + short)} that the bundle "
+        f"Its {case.offer(row['bid'])} is below the {money(value + short)} that the bundle "
         "costs at the LP's item prices."
     )

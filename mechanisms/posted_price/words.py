@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auction.base.text import bundle_text, listed, number
+from auction.base.text import bundle_text, listed, money
 from mechanisms.explaining.bidder_facts import BidderFacts, Row, first_few
 
 
@@ -25,11 +25,11 @@ def posted_price(case: BidderFacts) -> Iterator[str]:
     posted = case.reasons["rounds"].columns["prices"][visit["round"]]
     items = case.reasons["items"]
     prices = [
-        f"{bundle_text({item: units})} at {number(posted[items.index(item)])}"
+        f"{bundle_text({item: units})} at {money(posted[items.index(item)])}"
         + (" each" if units > 1 else "")
         for item, units in case.won.bundle.items()
     ]
-    yield f"It found {listed(prices)}, so the bundle costs {number(case.won.payment)}."
+    yield f"It found {listed(prices)}, so the bundle costs {money(case.won.payment)}."
     if combines:
         yield "No other combination of its bids that was still in stock would have left it more."
     elif len(rows) > 1:
@@ -42,4 +42,4 @@ def _declined(case: BidderFacts, row: Row) -> str:
         return f"Its {offer} came too late: part of the bundle was sold out."
     if case.bids[row["bid"]].value == 0:
         return f"Its {offer} is worth nothing to it."
-    return f"Its {offer} is below the posted price of {number(row['offered_price'])}."
+    return f"Its {offer} is below the posted price of {money(row['offered_price'])}."

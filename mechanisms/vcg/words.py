@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from auction import Entry
-from auction.base.text import listed, number
+from auction.base.text import listed, money
 from mechanisms.explaining.best_allocation import allocated
 from mechanisms.explaining.bidder_facts import BidderFacts
 
@@ -20,11 +20,11 @@ def vcg(case: BidderFacts) -> Iterator[str]:
     if bill["others_lose"] > 0:
         others = case.reasons["optimum"] - (case.won.value - case.reserve(case.won.bundle))
         yield (
-            f"With it the others get {number(others)}. Without it they would get "
-            f"{number(others + bill['others_lose'])}, through other bids of "
+            f"With it the others get {money(others)}. Without it they would get "
+            f"{money(others + bill['others_lose'])}, through other bids of "
             f"{listed(bill['replaced_by'])}."
         )
-        yield f"It owes what they lose: {number(bill['others_lose'])}."
+        yield f"It owes what they lose: {money(bill['others_lose'])}."
     else:
         yield "The others would get no more without it, so it owes them nothing."
     yield from case.reserve_added()
@@ -37,8 +37,8 @@ def _saved(case: BidderFacts, won: Entry, saves: float, instead: list[str]) -> I
     how = (
         f"with other offers of {listed(instead)}" if instead else "buying elsewhere at the reserve"
     )
-    yield f"Without it the purchase would cost {number(case.reasons['optimum'] + saves)}, {how}."
+    yield f"Without it the purchase would cost {money(case.reasons['optimum'] + saves)}, {how}."
     yield (
-        f"It is paid its cost of {number(won.value)} plus the {number(saves)} that it saves, "
-        f"which makes {number(won.payment)}."
+        f"It is paid its cost of {money(won.value)} plus the {money(saves)} that it saves, "
+        f"which makes {money(won.payment)}."
     )

@@ -40,6 +40,11 @@ class Check:
             return "skipped" if self.passed else "NOT CHECKED"
         return "passed" if self.passed else "FAILED"
 
+    @property
+    def _first_lines(self) -> list[str]:
+        more = len(self.lines) - _LINES_SHOWN
+        return [*self.lines[:_LINES_SHOWN], *[f"and {more:,} more"] * (more > 0)]
+
 
 @dataclass(frozen=True)
 class Verification:
@@ -69,10 +74,18 @@ class Verification:
     def __str__(self) -> str:
         report = []
         for check in self.checks:
-            lines = list(check.lines[:_LINES_SHOWN])
-            if (more := len(check.lines) - len(lines)) > 0:
-                lines.append(f"and {more:,} more")
+            lines = check._first_lines
             report += [f"{check.status:12}{check.name}", *(f"{'':14}{line}" for line in lines)]
+        return "\n".join(map(printable, [*report, "", self._verdict]))
+
+    def _repr_html_(self) -> str:
+        from auction.base.html import page
+
+        rows = ([check.name, check.status, "; ".join(check._first_lines)] for check in self.checks)
+        return page(self._verdict.replace("above", "below"), ("Check", "Result", ""), rows)
+
+    @property
+    def _verdict(self) -> str:
         if self.ok:
             seed = "" if self.seed is None else f" and seed {self.seed}"
             verdict = f"Verified: this is an outcome of {self.mechanism} for these bids{seed}."
@@ -80,7 +93,7 @@ class Verification:
             verdict = "Not verified: no fault was found, but the odds and prices are unchecked."
         else:
             verdict = "Not verified: the outcome fails the checks above."
-        return "\n".join(map(printable, [*report, "", verdict]))
+        return verdict
 
 
 def verify(

@@ -8,7 +8,8 @@ import typer
 
 import auction
 import mechanisms
-from auction.base.text import bundle_text, counted, listed, number, quoted
+from auction.base.text import bundle_text, counted, listed, money, number, quoted
+from auction.charts.files import save
 from mechanisms.auditing.differences import Bids, language_words, written
 from mechanisms.auditing.report import party
 from ui.cli.options.market import takes_market
@@ -21,7 +22,7 @@ from ui.cli.options.mechanism import (
     given_options,
     mechanism_for,
 )
-from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
+from ui.cli.options.work import AsJson, ChartFile, Scheduler, Workers, executor_at
 from ui.cli.terminal import say, show_json, show_table, warn, working
 
 _SHOWN = 10
@@ -47,6 +48,7 @@ def audit(
         Path | None,
         typer.Option(metavar="PATH", help="Save the auction with the best lie in it, to run."),
     ] = None,
+    chart: ChartFile = None,
     rule: Rule = None,
     nearest: Nearest = None,
     solver: Annotated[
@@ -103,6 +105,8 @@ def audit(
     best = report.best or max(report.rule_lies, key=lambda lie: lie.gain, default=None)
     if save_lie is not None and best:
         auction.write(best.apply(market), save_lie)
+    if chart is not None:
+        save(report.chart(), chart)
     if report.manipulable or any(found.honest for found in report.overcharges):
         raise typer.Exit(1)
     if not report.complete:
@@ -114,7 +118,7 @@ def _show(report: "mechanisms.AuditReport") -> None:
     say()
     who, noun = party(report.rules), "offer" if report.rules.side == "buy" else "bid"
     if best := report.best:
-        rows = [[lie.bidder, lie.description, number(lie.gain)] for lie in report.lies[:_SHOWN]]
+        rows = [[lie.bidder, lie.description, money(lie.gain)] for lie in report.lies[:_SHOWN]]
         show_table([who.capitalize(), "Lie", "Gain"], rows, 1)
         if len(report.lies) > _SHOWN:
             say(f"... and {counted(len(report.lies) - _SHOWN, f'more {who}')}: --json lists all.")
@@ -140,7 +144,7 @@ def _show(report: "mechanisms.AuditReport") -> None:
             for joint in found[:_SHOWN]:
                 made: dict[str, Bids] = {**joint.bids, **joint.languages}
                 bids = "; ".join(f"{quoted(n)} {noun}s {_bids(b, noun)}" for n, b in made.items())
-                say(f"Gain {number(joint.gain)}: {bids}.")
+                say(f"Gain {money(joint.gain)}: {bids}.")
             if not found:
                 say("No gain was found.")
     for note in report.notes:
@@ -153,13 +157,11 @@ def _seeds(report: "mechanisms.AuditReport") -> list[str]:
     for each in report.bidders.values():
         for lie in {id(lie): lie for lie in (each.lie, each.seed_lie)}.values():
             if lie and (mean := lie.over_seeds):
-                fixed = (
-                    "" if lie.seed is None else f"{number(lie.gain)} under seed {lie.seed}, and "
-                )
+                fixed = "" if lie.seed is None else f"{money(lie.gain)} under seed {lie.seed}, and "
                 lines.append(
                     f"If {quoted(lie.bidder)} {lie.description}, it gains {fixed}"
-                    f"{number(mean.mean)} on average over {mean.seeds} fresh seeds (99.9% interval "
-                    f"{number(mean.low)} to {number(mean.high)})."
+                    f"{money(mean.mean)} on average over {mean.seeds} fresh seeds (99.9% interval "
+                    f"{money(mean.low)} to {money(mean.high)})."
                 )
     if len(report.seeds) > 1 and not lines:
         lines.append("No lie gained under any of the fixed seeds, and so none on their average.")
@@ -172,8 +174,8 @@ def _overcharges(report: "mechanisms.AuditReport") -> list[str]:
         fault, noun, pays, side = ("Underpaid", "offer", "is paid", "below")
     return [
         f"{fault}{'' if found.honest else f', on {noun}s that the audit tried'}: "
-        f"{quoted(found.bidder)} {pays} {number(found.payment)} for "
-        f"{bundle_text(found.bundle, 8)}, {side} its {noun} of {number(found.value)}."
+        f"{quoted(found.bidder)} {pays} {money(found.payment)} for "
+        f"{bundle_text(found.bundle, 8)}, {side} its {noun} of {money(found.value)}."
         for found in sorted(report.overcharges, key=lambda found: not found.honest)[:_SHOWN]
     ]
 
@@ -186,7 +188,7 @@ def _other_values(report: "mechanisms.AuditReport") -> list[str]:
         values, had, noun = ("costs", "could really deliver", "offer")
     return [
         f"At other true {values} a lie would pay. If {quoted(lie.bidder)} {had} "
-        f"{_bids(lie.true_language or lie.true_bids, noun)}, it would gain {number(lie.gain)} "
+        f"{_bids(lie.true_language or lie.true_bids, noun)}, it would gain {money(lie.gain)} "
         f"when it {lie.description}."
         for lie in report.counterexamples[:1]
     ]

@@ -10,7 +10,8 @@ import typer
 
 import auction
 import mechanisms
-from auction.base.text import bundle_text, counted, number
+from auction.base.text import bundle_text, counted, money
+from auction.charts.files import save
 from mechanisms.studies.costs import costs_of, unmet
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import (
@@ -22,7 +23,7 @@ from ui.cli.options.mechanism import (
     given_options,
     mechanism_for,
 )
-from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
+from ui.cli.options.work import AsJson, ChartFile, Scheduler, Workers, executor_at
 from ui.cli.terminal import market_name, say, show_json, show_table, warn, working
 
 _WINNERS_SHOWN = 500
@@ -53,6 +54,7 @@ def run(
             help="Save a private page for each bidder: in a folder, a .zip, or one .html to print.",
         ),
     ] = None,
+    chart: ChartFile = None,
     rule: Rule = None,
     nearest: Nearest = None,
     solver: Annotated[
@@ -100,12 +102,14 @@ def run(
         from mechanisms.explaining.result_pages import write_results
 
         write_results(market, outcome, results)
+    if chart is not None:
+        save(outcome.chart(), chart)
     if as_json:
         show_json(outcome.to_dict())
     else:
         _show(market, outcome)
         if explain:
-            _explain(market, outcome)
+            _explain(outcome)
     warn(outcome.warnings)
 
 
@@ -129,20 +133,20 @@ def _show_award(market: auction.Auction, outcome: auction.Outcome) -> None:
         say("No supplier wins.")
     say()
     drawn = f" in this draw (seed {outcome.seed})" * random
-    say(f"Suppliers' cost {number(outcome.welfare)}, paid {number(outcome.revenue)}{drawn}.")
+    say(f"Suppliers' cost {money(outcome.welfare)}, paid {money(outcome.revenue)}{drawn}.")
     short, costs = unmet(market, outcome, outcome.lottery.draw), costs_of(market, outcome)
     prices = market.rules.reserve_prices
     if elsewhere := {item: units for item, units in short.items() if item in prices}:
         price = math.fsum(prices[item] * units for item, units in elsewhere.items())
-        say(f"Bought elsewhere for {number(price)}: {bundle_text(elsewhere, 8)}.")
+        say(f"Bought elsewhere for {money(price)}: {bundle_text(elsewhere, 8)}.")
     if missing := {item: units for item, units in short.items() if item not in prices}:
         say(f"Needed, and not bought: {bundle_text(missing, 8)}.")
     if costs.total_cost is not None and costs.total_paid is not None and (elsewhere or random):
         lead = "Expected total" if random else "Total"
-        say(f"{lead} cost {number(costs.total_cost)}, paid {number(costs.total_paid)}.")
+        say(f"{lead} cost {money(costs.total_cost)}, paid {money(costs.total_paid)}.")
     if costs.savings is not None:
         lead = "Expected savings" if random else "Savings"
-        say(f"{lead} {number(costs.savings)}, against buying everything elsewhere.")
+        say(f"{lead} {money(costs.savings)}, against buying everything elsewhere.")
 
 
 def _show_sale(outcome: auction.Outcome) -> None:
@@ -158,12 +162,12 @@ def _show_sale(outcome: auction.Outcome) -> None:
     else:
         say("No one wins.")
     say()
-    totals = f"Welfare {number(outcome.welfare)}, revenue {number(outcome.revenue)}"
+    totals = f"Welfare {money(outcome.welfare)}, revenue {money(outcome.revenue)}"
     if random:
         say(f"{totals} in this draw (seed {outcome.seed}).")
         say(
-            f"Expected welfare {number(outcome.expected_welfare)}, expected revenue "
-            f"{number(outcome.expected_revenue)}, over a lottery of "
+            f"Expected welfare {money(outcome.expected_welfare)}, expected revenue "
+            f"{money(outcome.expected_revenue)}, over a lottery of "
             f"{counted(len(lottery.bidders), 'bid')}."
         )
     else:
@@ -180,20 +184,16 @@ def _show_winners(outcome: auction.Outcome, headings: list[str]) -> None:
 
 def _show_entries(headings: list[str], entries: Iterable[auction.Entry], odds: bool) -> None:
     rows = [
-        [entry.bidder, bundle_text(entry.bundle, 8), number(entry.value), number(entry.payment)]
+        [entry.bidder, bundle_text(entry.bundle, 8), money(entry.value), money(entry.payment)]
         + [f"{100 * entry.odds:.3g}%"] * odds
         for entry in entries
     ]
     show_table(headings + ["Odds"] * odds, rows, 2 + odds)
 
 
-def _explain(market: auction.Auction, outcome: auction.Outcome) -> None:
-    from ui.explain import why
-
-    for bidder in sorted(market.bidders, key=lambda name: name not in outcome.winners)[
-        :_WINNERS_SHOWN
-    ]:
+def _explain(outcome: auction.Outcome) -> None:
+    for bidder, paragraphs in islice(outcome.explain().items(), _WINNERS_SHOWN):
         say()
         say(bidder, "bold")
-        for paragraph in why(market, outcome, bidder):
+        for paragraph in paragraphs:
             say(paragraph)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from auction.base.text import counted, printable
-from auction.workers.work import Progress
+from auction.workers.work import COMPILING, Progress
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 _QUIET_SECONDS = 0.7
 _PIPE_WIDTH = 100
+_GAP = 3
+_LONGEST_WORD = 30
 
 
 @cache
@@ -70,13 +72,13 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[str]], numeric: i
     """Print a table whose last `numeric` columns are aligned right."""
     lines = [[printable(cell) for cell in row] for row in (headers, *rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    total, left = sum(widths) + 3 * (len(widths) - 1), len(widths) - numeric
+    total, left = sum(widths) + _GAP * (len(widths) - 1), len(widths) - numeric
     if total > _width(sys.stdout) or not all(cell.isascii() for line in lines for cell in line):
         _show_folded(lines, left)
         return
     for position, line in enumerate(lines):
         padded = [*map(str.ljust, line[:left], widths), *map(str.rjust, line[left:], widths[left:])]
-        say("   ".join(padded).rstrip(), None if position else "bold", wrap=False)
+        say((" " * _GAP).join(padded).rstrip(), None if position else "bold", wrap=False)
         if position == 0:
             say(("─" if "utf" in sys.stdout.encoding.lower() else "-") * total, wrap=False)
 
@@ -87,14 +89,50 @@ def _show_folded(lines: list[list[str]], left: int) -> None:
     from rich.table import Table
     from rich.text import Text
 
+    if (widths := _fitted(lines, left)) is None:
+        _show_records(lines)
+        return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for position, header in enumerate(lines[0]):
-        table.add_column(
-            Text(header), justify="left" if position < left else "right", overflow="fold"
-        )
+    for position, (header, width) in enumerate(zip(lines[0], widths, strict=True)):
+        side: Any = "left" if position < left else "right"
+        table.add_column(Text(header), justify=side, overflow="fold", width=width)
     for line in lines[1:]:
         table.add_row(*map(Text, line))
     _console(sys.stdout).print(table)
+
+
+def _fitted(lines: list[list[str]], left: int) -> list[int] | None:
+    """Widths that fit the terminal and fold text between its words only, if there are any."""
+    from rich.cells import cell_len
+
+    widths, least = [], []
+    for position, (header, *cells) in enumerate(zip(*lines, strict=True)):
+        words = [min(cell_len(word), _LONGEST_WORD) for word in " ".join([header, *cells]).split()]
+        whole = [cell_len(cell) for cell in cells if position >= left and _is_amount(cell)]
+        widths.append(max(1, *map(cell_len, [header, *cells])))
+        least.append(max([1, *words, *whole]))
+    room = _width(sys.stdout) - _GAP * (len(widths) - 1)
+    if sum(least) > room:
+        return None
+    widths = [min(width, room) for width in widths]
+    while sum(widths) > room:
+        widths[max(range(len(widths)), key=lambda column: widths[column] - least[column])] -= 1
+    return widths
+
+
+def _is_amount(cell: str) -> bool:
+    return not any(map(str.isalpha, cell))
+
+
+def _show_records(lines: list[list[str]]) -> None:
+    """Each row as a block of its own, where the columns cannot stand side by side."""
+    for position, line in enumerate(lines[1:]):
+        if position:
+            say()
+        say(line[0], "bold")
+        for header, cell in zip(lines[0][1:], line[1:], strict=True):
+            if cell:
+                say(f"  {header}: {cell}" if header else f"  {cell}")
 
 
 def show_json(data: Any) -> None:
@@ -129,12 +167,16 @@ def working() -> Iterator[Progress]:
 class _LateBar:
     def __init__(self) -> None:
         self._latest = ("Working", 0, 0)
+        self._said_why = False
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._show, daemon=True)
         if sys.stderr.isatty():
             self._thread.start()
 
     def update(self, stage: str, done: int, total: int) -> None:
+        if stage == COMPILING and not self._thread.is_alive() and not self._said_why:
+            self._said_why = True
+            _write(sys.stderr, f"{COMPILING}.", None, wrap=False)
         self._latest = (stage, done, total)
 
     def close(self) -> None:

@@ -10,6 +10,7 @@ from auction.base.validation import CLOSED, Money, Name, Units, validated
 from auction.formats.common.questions import several
 from auction.model.rules import Rules
 
+LAYOUTS = ("listed", "wide", "long", "matrix")
 Role = Literal["bidder", "bundle", "value", "id", "quantity", "time"]
 
 

@@ -2,6 +2,7 @@
 
 import json
 import numbers
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -9,9 +10,8 @@ import numpy as np
 
 from auction.base.errors import InputError, Problem
 from auction.formats.common.assemble import assemble
-from auction.formats.common.options import ReadOptions, checked_options
+from auction.formats.common.options import LAYOUTS, ReadOptions, checked_options
 from auction.formats.items_file import read_terms
-from auction.formats.reading import LAYOUTS
 from auction.formats.sheets.cells.bundles import Bundles
 from auction.formats.sheets.cells.grid import Number, Row, Sheet
 from auction.formats.sheets.cells.names import Names
@@ -55,7 +55,7 @@ def _note_rules(frame: "DataFrame", rules: Rules | None) -> None:
 
 
 def from_frames(
-    items: "DataFrame | Mapping[str, int] | Iterable[str] | None",
+    items: "DataFrame | Mapping[str, int] | Iterable[str] | bytes | os.PathLike[str] | None",
     bids: "DataFrame",
     /,
     *,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from auction.base import limits
 from auction.base.errors import InputError
-from auction.base.text import quoted, suggestion
+from auction.base.text import unknown_item
 
 Bundle = tuple[tuple[int, int], ...]
 """Pairs of an item's position and its units, in item order."""
@@ -47,7 +47,7 @@ class Scope:
     def position(self, item: str) -> int:
         """An item's position."""
         if item not in self.index:
-            raise InputError(f"unknown item {quoted(item)}{suggestion(item, self.items)}")
+            raise InputError(unknown_item(item, self.items))
         return self.index[item]
 
     def bundle(self, named: Mapping[str, int]) -> Bundle:

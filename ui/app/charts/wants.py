@@ -4,7 +4,7 @@ import numpy as np
 
 from auction import Auction
 from auction.base.text import counted, number
-from auction.model.item_demand import Demand, demand
+from auction.model.item_demand import Demand
 from ui.app.charts import plot
 from ui.app.charts.plot import Axis
 from ui.app.markup import Html, joined, tag
@@ -22,7 +22,7 @@ def wants(market: Auction) -> Html:
     """Every bid against the items, or the bids in groups where they are many."""
     if len(market.bundle_items) == 0:
         return joined(heading(_TITLE), note("Add an item and a bid for it, and they show here."))
-    wanted = demand(market)
+    wanted = market._demand
     if len(market.values) <= _MOST_BIDS and len(market.items) <= _MOST_ITEMS:
         lead = "Bids collide on the shaded items, where bidders want more than the supply."
         return joined(heading(_TITLE, f"Each line is a bid. {lead}"), _every_bid(market, wanted))

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from auction import InputError
+from auction.charts.files import chart_format
 from ui.cli.terminal import warn
 
 _CONNECT_SECONDS = 5
@@ -17,6 +19,24 @@ Workers = Annotated[
 ]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask scheduler's workers.")
+]
+
+
+def _chart_path(path: Path | None) -> Path | None:
+    """Refuse an unknown kind of file before the work, and not after it."""
+    if path is not None:
+        chart_format(path)
+    return path
+
+
+ChartFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--chart",
+        metavar="FILE",
+        callback=_chart_path,
+        help="Save a chart as .svg, .png, .pdf or .html.",
+    ),
 ]
 
 

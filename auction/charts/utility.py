@@ -1,0 +1,128 @@
+"""A bidder's true utility as it lies."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import altair as alt
+
+from auction.base.text import money, percent
+from auction.charts import style
+from auction.charts.palette import colours
+from auction.charts.style import Layers, about, finished, of
+
+BIDDERS_SHOWN = 8
+_WIDEST_FACTOR = 2.0
+
+
+def span(levels: Iterable[float]) -> tuple[float, float]:
+    """One vertical scale, for charts side by side to share."""
+    levels = [0.0, *filter(_finite, levels)]
+    room = 0.12 * (max(levels) - min(levels)) or 1.0
+    return min(levels) - room * (min(levels) < 0), max(levels) + room
+
+
+def utility(
+    curve: Mapping[float, float],
+    honest: float,
+    lying: float,
+    factor: float | None,
+    colour: str,
+    scale: tuple[float, float],
+    buying: bool = False,
+) -> Layers:
+    """Utility by the factor on the true bid, against the honest line.
+
+    The lie in hand is a ring at its `factor`, or a level if it is no scaling of the true bids.
+    """
+    points = dict(curve) | ({} if factor is None else {factor: lying})
+    y = alt.Y("y:Q", title="True utility", axis=style.amounts(4)).scale(domain=scale, nice=False)
+    line = of(_points(points, buying)).encode(x=_factor(buying), y=y, tooltip=about())
+    layers = [
+        line.mark_line(color=colour, point={"color": colour, "size": 28}),
+        *_level(honest, "honest", dashed=True),
+    ]
+    if factor is not None:
+        ring = of(_points({factor: lying}, buying)).encode(x="x:Q", y="y:Q", tooltip=about())
+        layers.append(ring.mark_point(style="ink", size=170, strokeWidth=2.5, opacity=1))
+    elif _finite(lying):
+        layers += _level(lying, "this lie", dashed=False)
+    return finished(layers, "True utility as the bid changes", height=170)
+
+
+def audit_chart(report: Any) -> Layers:
+    """What each leading bidder gains by scaling its bids, and by its best lie of any kind."""
+    buying = report.rules.side == "buy"
+
+    def lead_of(name: str) -> tuple[float, float]:
+        found = report.bidders[name]
+        return -(found.lie.gain if found.lie else 0), -found.honest_utility
+
+    names = sorted(report.bidders, key=lead_of)[:BIDDERS_SHOWN]
+    colour, labels = colours(names), []
+    rows: list[style.Row] = []
+    for place, name in enumerate(names):
+        found = report.bidders[name]
+        labels.append(f"{name}: gains {money(found.lie.gain)}" if found.lie else name)
+        gains = {
+            row["factor"]: row["utility"] - found.honest_utility
+            for row in found.curve
+            if row["factor"] <= _WIDEST_FACTOR
+        }
+        for point in _points(gains | {1.0: 0.0}, buying):
+            rows.append({**point, "who": place, "about": f"{name}. {point['about']} more"})
+    key = alt.Color("who:N", title=None).scale(
+        domain=list(range(len(names))), range=list(colour.values())
+    )
+    y = alt.Y("y:Q", title="Gain over honest bids", axis=style.amounts())
+    if report.best:  # or the losses from wild lies would flatten the gain
+        y = y.scale(domain=[-2 * report.best.gain, 1.2 * report.best.gain], nice=False)
+    lines = (
+        of(rows)
+        .mark_line(point={"size": 18, "clip": True}, clip=True)
+        .encode(
+            x=_factor(buying),
+            y=y,
+            color=key.legend(labelExpr=style.named(labels), orient="right", labelLimit=200),
+            tooltip=about(),
+        )
+    )
+    layers = [lines, *_level(0, "", dashed=True), *style.upright(1, "honest", dashed=True)]
+    if best := report.best:
+        lead = (
+            f"A line above zero is a lie that pays. The best of any kind gains {money(best.gain)}."
+        )
+        layers += _level(best.gain, "best lie", dashed=False)
+    elif report.rule_lies:
+        lead = "Only a lie that moves an unannounced rule was found to pay."
+    else:
+        lead = "No lie that was tried does better than the truth."
+    return finished(layers, f"Does lying pay under {report.mechanism}?", lead, height=260)
+
+
+def _finite(value: float) -> bool:
+    return abs(value) < float("inf")
+
+
+def _factor(buying: bool) -> alt.X:
+    title = "Offer, as a share of true cost" if buying else "Bid, as a share of true value"
+    scale = alt.Scale(domain=[0, _WIDEST_FACTOR])
+    return alt.X("x:Q", title=title, scale=scale, axis=style.shares(4))
+
+
+def _points(curve: Mapping[float, float], buying: bool) -> list[style.Row]:
+    verb = "Asking" if buying else "Bidding"
+    return [
+        {"x": x, "y": y, "about": f"{verb} {percent(x)} gives {money(y)}"}
+        for x, y in sorted(curve.items())
+        if _finite(y)
+    ]
+
+
+def _level(at: float, words: str, dashed: bool) -> list[alt.Chart]:
+    """A horizontal line, named at its left end, or at its right end if dashed."""
+    mark = of([{"y": at, "words": words}]).encode(y="y:Q")
+    name = mark.mark_text(style="words", align="right" if dashed else "left", dy=-9)
+    return [
+        mark.mark_rule(style="ink", strokeDash=[5, 4] if dashed else []),
+        name.encode(text="words:N", x=alt.value("width" if dashed else 4)),
+    ]

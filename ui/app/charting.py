@@ -1,0 +1,40 @@
+"""The library's charts on a page, in the page's own theme."""
+
+from typing import Any
+
+import streamlit as st
+
+from auction import Auction
+from auction.charts import bids
+from auction.charts.style import inks
+from ui.app.parts import heading, note, write
+
+# Text and lines take the colour of the page's text, in either theme.
+_INK = "currentColor"
+_WORDS = {"labelColor": _INK, "titleColor": _INK}
+
+
+def show(chart: Any, *lead: str, titled: bool = True) -> None:
+    """Draw a chart as wide as its column. Its title, and `lead` or its own, are text that wraps."""
+    spec = chart.to_dict(validate=False)
+    title, config = spec.pop("title", {}), spec.get("config", {})
+    if titled and title:
+        write(heading(title["text"], *lead or filter(None, [title.get("subtitle")])))
+    spec.pop("width", None)
+    spec["config"] = config | {
+        "style": inks(_INK),
+        "axis": config.get("axis", {}) | _WORDS | {"titlePadding": 8},
+        "legend": config.get("legend", {}) | _WORDS,
+    }
+    st.vega_lite_chart(spec, width="stretch")
+
+
+def wants(market: Auction) -> None:
+    """Who bids for what, and on a large market the most contested items."""
+    wanted = market._demand
+    if len(wanted.items) == 0:
+        write(heading("Who wants what"), note("Add an item and a bid for it, and they show here."))
+        return
+    show(bids.wants(market, wanted))
+    if not bids.is_small(market, wanted):
+        show(bids.most_contested(market, wanted))
