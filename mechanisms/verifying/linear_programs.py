@@ -35,23 +35,23 @@ class Warm:
         # Its answers are only hints, and a few huge weights would hide all the others from it.
         positive = graph.weights[graph.weights > 0]
         ceiling = _WIDEST * np.median(positive) if len(positive) else 0
-        self._solver = Solver(graph.with_weights(np.minimum(graph.weights, ceiling)))
+        self.solver = Solver(graph.with_weights(np.minimum(graph.weights, ceiling)))
         self._work = work
-        self.first = first_solve(self._solver, graph, work)
-        self._basis = self._solver.basis()
+        self.first = first_solve(self.solver, graph, work)
+        self._basis = self.solver.basis()
 
     def without(self, columns: Ints) -> Optimum:
         """The solver's answer without these columns, not yet certified."""
-        self._solver.set_upper(columns, 0)
-        self._solver.restart(self._basis)
+        self.solver.set_upper(columns, 0)
+        self.solver.restart(self._basis)
         try:
-            return self._solver.solve(self._work)
+            return self.solver.solve(self._work)
         finally:
-            self._solver.set_upper(columns, 1)
+            self.solver.set_upper(columns, 1)
 
     def basis(self) -> Basis:
         """The basis of the first solve, if there has been no other."""
-        return Basis.of(self._solver.basic_variables(), self.first.x > 0.5)
+        return Basis.of(self.solver.basic_variables(), self.first.x > 0.5)
 
 
 class Program:
@@ -90,10 +90,13 @@ class Program:
         """What that solution leaves of each row."""
         return self.vertex.amounts.floats()[len(self.owners) :]
 
+    def worth(self, owner: int) -> Fraction:
+        """The optimum's value to one owner."""
+        return self._worths.total(slice(*self.owners.searchsorted([owner, owner + 1])))
+
     def others(self, owner: int) -> Fraction:
         """The optimum's value to all but one owner."""
-        own = slice(*self.owners.searchsorted([owner, owner + 1]))
-        return self.value - self._worths.total(own)
+        return self.value - self.worth(owner)
 
     @cached_property
     def value(self) -> Fraction:

@@ -112,12 +112,22 @@ def _check_prices(record: Record, ranges: list[Range], best: Range, odds: Floats
     ticks[best.edges] = best.grain / best.divisors
     stated = record.by_bidder(values * odds)
     unsure = record.by_bidder(values * ticks * ((odds > 0) | (best.optimum > 0)))
+    worths = record.by_bidder(values * best.optimum)
     moved = record.by_bidder(best.change(best.optimum, odds) != 0)
+
+    def is_surely_right(row: int, owner: int) -> bool:
+        """A short cut for a plain price, since the optimum may have thousands of digits."""
+        bid, ours = values[record.edges[row]], worths[owner]
+        if not (large and 0 < (loss := float(losses[owner])) < ours):
+            return False
+        price = bid * (loss / ours)
+        slack = (noise[owner] + error) * (bid / ours) + _FLOAT_ERROR * price
+        return not any(record.wrong_payment(row, price, slack / 2))
 
     def faults(row: int, owner: int, low: Fraction, high: Fraction) -> list[str]:
         """Judge an entry, given that its bidder's expected value lies in this range."""
         bid = record.amounts[record.edges[row]]
-        utility = program.value - program.others(owner) - max(losses[owner], Fraction(0))
+        utility = program.worth(owner) - max(losses[owner], Fraction(0))
         least, most = (bid * (1 - utility / v) if v > utility and v > 0 else 0 for v in (low, high))
         slack = (noise[owner] + error) * float(bid / high) if high else 0.0
         slack += large * _FLOAT_ERROR * most + (most - least) / 2
@@ -126,7 +136,9 @@ def _check_prices(record: Record, ranges: list[Range], best: Range, odds: Floats
     for row, edge in enumerate(record.edges.tolist()):
         if (owner := int(record.owners[edge])) not in losses:
             continue
-        ours = program.value - program.others(owner)
+        if not moved[owner] and is_surely_right(row, owner):
+            continue
+        ours = program.worth(owner)
         if not moved[owner] and not faults(row, owner, ours, ours):
             continue
         # A tie lets an optimum move value between bidders, and the odds show that only to a tick.
@@ -143,7 +155,7 @@ def _losses(
     ranges: list[Range], best: Range, bidders: list[int]
 ) -> tuple[dict[int, Fraction], dict[int, float]]:
     """By bidder: what the others gain in the best of all ranges without it, and the noise."""
-    others = {bidder: best.program.others(bidder) for bidder in bidders}
+    others = {bidder: best.program.others(bidder) for bidder in bidders if len(ranges) > 1}
     gains = gains_without(best.program, bidders)
     losses = {bidder: gain.amount for bidder, gain in gains.items()}
     noise = {bidder: gain.noise for bidder, gain in gains.items()}

@@ -32,7 +32,7 @@ def kernel_gains(lp: Relaxation, spans: Ints, work: Work) -> Floats:
     except RuntimeError:  # a basis that SuperLU finds singular is left to HiGHS
         return np.full(len(spans), np.nan)
     shared: Shared
-    if _suits_tableau(lu, matrix.shape[0] * matrix.shape[1]):
+    if suits_tableau(lu, matrix.shape[0] * matrix.shape[1]):
         shared = dense.dense_gains, start, dense.tableau_of(lu, matrix)
     else:
         shared = sparse.sparse_gains, start, sparse.factor_of(lu, start)
@@ -46,7 +46,7 @@ def kernel_gains(lp: Relaxation, spans: Ints, work: Work) -> Floats:
     return gains
 
 
-def _suits_tableau(lu: Any, size: int) -> bool:
+def suits_tableau(lu: Any, size: int) -> bool:
     """Whether the tableau is small, or fits in memory and has few zeros in a sample of B⁻¹."""
     if not _SMALL_TABLEAU < size <= _LARGEST_TABLEAU:
         return size <= _SMALL_TABLEAU

@@ -4,6 +4,7 @@ A re-solve never writes to the tableau. It keeps its pivots as rank-one updates,
 row and column that it needs from those and a few shared lines.
 """
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -79,9 +80,20 @@ def state_for(tableau: Tableau) -> State:
 def dense_gains(start: Start, tableau: Tableau, spans: Ints, stop: Flags) -> Floats:
     """The others' gain without each span of edges, or NaN where it is not proven."""
     gains, state = np.full(len(spans), np.nan), state_for(tableau)
-    checking = np.arange(len(start.x)), vector(len(start.basic)), vector(len(start.x))
-    _each(start, tableau, state, checking, spans, slack_for(start.weights), stop, gains)
+    _each(start, tableau, state, _checking(start), spans, slack_for(start.weights), stop, gains)
     return gains
+
+
+def dense_solutions(start: Start, tableau: Tableau, spans: Ints) -> Iterator[tuple[Floats, Floats]]:
+    """The amounts and margins at which each re-solve stops. The next one overwrites them."""
+    s, checking, slack = state_for(tableau), _checking(start), slack_for(start.weights)
+    for span in spans:
+        _each(start, tableau, s, checking, span[None], slack, np.zeros(1, dtype=bool), np.empty(1))
+        yield s.x, s.margins
+
+
+def _checking(start: Start) -> tuple[Ints, Vector, Vector]:
+    return np.arange(len(start.x)), vector(len(start.basic)), vector(len(start.x))
 
 
 @compiled

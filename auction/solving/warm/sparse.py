@@ -4,6 +4,7 @@ All re-solves share one factor of the optimal basis. Each keeps its pivots as ra
 and afterwards puts back the few variables that it changed.
 """
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,6 +64,17 @@ def sparse_gains(start: Start, factor: Factor, spans: Ints, stop: Flags) -> Floa
     return gains
 
 
+def sparse_solutions(
+    start: Start, factor: Factor, spans: Ints
+) -> Iterator[tuple[Ints, Floats, Floats]]:
+    """The variables that each re-solve changes, with their amounts and margins."""
+    s, slack = _fresh_state(start), slack_for(start.weights)
+    for span in spans:
+        _each(start, factor, s, span[None], slack, np.zeros(1, dtype=bool), np.empty(1))
+        changed = s.changed.places[: s.changed.size[0]].astype(np.int64)
+        yield changed, s.x[changed], s.margins[changed]
+
+
 @compiled
 def _each(
     start: Start, factor: Factor, s: _State, spans: Ints, slack: float, stop: Flags, gains: Floats
@@ -71,13 +83,13 @@ def _each(
         if stop[0]:
             break
         first, last = spans[task, 0], spans[task, 1]
+        _undo(start, s)
         _remove(start, factor, s, first, last)
         if _pivot_until_feasible(start, factor, s, first, last, slack):
             changed = s.changed.places[: s.changed.size[0]]
             gains[task] = certified_gain(
                 start, first, last, s.x, s.margins, changed, s.column, s.row
             )
-        _undo(start, s)
 
 
 def _fresh_state(start: Start) -> _State:

@@ -79,8 +79,8 @@ def test_the_odds_of_each_entry_count_however_small_its_bid(name):
         assert f"'{entry.bidder}'" in line
 
 
-def test_prices_are_checked_from_neighbourhoods(monkeypatch):
-    monkeypatch.setattr(removal, "_FIRST_REGION", 20)
+def test_prices_are_checked_from_hints(monkeypatch):
+    monkeypatch.setattr(removal, "_WORTH_COMPILING", 0)
     bids = [([f"i{n // 2}", f"i{n // 2 + 1 + n % 2}"], 50 + n * n % 41) for n in range(200)]
     market = single_minded(bids)
     data = bare(run(market, "lavi-swamy", 1))
