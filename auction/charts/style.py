@@ -130,4 +130,5 @@ def _dressed(chart: Any, title: str, lead: str) -> Any:
         "view": {"stroke": None},
         "style": inks("#31333f"),
     }
-    return chart.properties(title=heading, config=config, padding=10)
+    padding = dict.fromkeys(("top", "right", "bottom", "left"), 10)  # Streamlit fails on a number
+    return chart.properties(title=heading, config=config, padding=padding)

@@ -21,6 +21,7 @@ def show(chart: Any, *lead: str, titled: bool = True) -> None:
     if titled and title:
         write(heading(title["text"], *lead or filter(None, [title.get("subtitle")])))
     spec.pop("width", None)
+    spec["padding"] = {"top": 2, "right": 10, "bottom": 6, "left": 2}
     spec["config"] = config | {
         "style": inks(_INK),
         "axis": config.get("axis", {}) | _WORDS | {"titlePadding": 8},
