@@ -32,10 +32,13 @@ def as_meant(market: Auction, draft: Draft, options: ReadOptions) -> Auction:
     if options.get("price_per") == "unit":
         market = _multiplied(market)
     several = (options.get("language") or draft.language) == "or"
+    written = market
     if draft.merges_repeats and not several:
         market = without_repeats(market, "keep" not in options)
     if draft.preview and not draft.states_languages:
-        market = market._replace(warnings=(*market.warnings, *_doubts(market, draft, options)))
+        # Two prices for one quantity may be two steps of a demand, and not a repeat.
+        doubts = _doubts(written if draft.has_quantities else market, draft, options)
+        market = market._replace(warnings=(*market.warnings, *doubts))
     counts = zip(market.bidders, np.diff(market.bid_starts).tolist(), strict=True)
     languages: dict[str, Any] = {}
     if options.get("partial_fills"):

@@ -1,6 +1,7 @@
 """The installed `auction ui`, in a real browser."""
 
 import json
+import zipfile
 from urllib.parse import urlsplit
 
 import psutil
@@ -94,6 +95,33 @@ def test_from_a_sheet_to_a_price_a_failed_lie_and_a_verified_outcome(page):
     shows(page, "Verified: this is an outcome of vcg")
     upload(page, "forged.json", saved.replace(b'"payment": 13.0', b'"payment": 15.0'), 1)
     shows(page, "Not verified")
+
+
+def test_a_carriers_price_sheet_becomes_the_cheapest_award(page):
+    sheet = """Carrier,Lane,Price
+Alder,Leeds-Hull,900
+Birch,Leeds-Hull,700
+Cedar,Leeds-Hull,1200
+Alder,York-Bath,1500
+Birch,York-Bath,1900
+Dunn,York-Bath,1600.50
+"""
+    upload(page, "prices.csv", sheet.encode())
+    page.get_by_text("You are buying").click()
+    page.get_by_text("Each may win several").click()
+    shows(page, "Buying 2 items from 4 suppliers, lowest cost wins; each supplier may win several")
+    assert "--" not in page.get_by_test_id("stMain").inner_text()
+    press(page, "Use these offers")
+    shows(page, "asks 700, is paid 900")
+    shows(page, "its cost of 700 plus the 200 that it saves")
+    shows(page, "asks 1,500, is paid 1,600.50")
+    shows(page, "its cost of 1,500 plus the 100.50 that it saves")
+    with page.expect_download() as download:
+        press(page, "A file for each (zip)")
+    with zipfile.ZipFile(download.value.path()) as pages:
+        assert len(pages.namelist()) == 4
+        own = pages.read("2-Birch.html").decode()
+    assert "paid 900" in own and "Alder" not in own
 
 
 def test_names_show_as_typed_in_one_tab_only_and_nothing_is_fetched_from_elsewhere(page, address):

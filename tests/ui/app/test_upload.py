@@ -33,6 +33,7 @@ def test_nothing_is_used_until_every_question_is_answered_and_an_answer_can_be_c
     visitor.answer("All stand")
     assert visitor.widget("button", "Use these").disabled
     visitor.answer("They are to be left out").answer("Each may win several")
+    visitor.answer("You are selling")
     assert "1 row left out" in visitor.text and "--" not in visitor.text
     assert visitor.session.hand.market == VASE
     assert paid(visitor.press("Use these").session.hand.market) == {"bo": 3}
@@ -51,6 +52,7 @@ def test_unit_prices_with_a_corrected_need():
 def test_drop_downs_join_columns_and_move_the_price():
     visitor = uploaded(b"Bidder,Item,Part,Bid,Final\nann,a,x,1,9\nbo,a,y,2,8\ncy,a,x,3,7\n")
     visitor.set("selectbox", "Part", "bundle").set("selectbox", "Final", "value")
+    visitor.answer("You are selling")
     assert [box.value for box in visitor.app.selectbox[1:6]] == [
         *("bidder", "bundle", "bundle", "", "value")
     ]
@@ -100,3 +102,42 @@ def test_verify_asks_about_a_sheet_in_place():
         in visitor.set("button_group", "Check", "Its outcome").text
     )
     assert "✗ failed" in visitor.set("button_group", "Check", "With one price raised").text
+
+
+@pytest.mark.parametrize(
+    ("sheet", "answers", "payments"),
+    [
+        (
+            "Who,What,How much\nann,vase,9\nbo,vase,7",
+            [("bundle", {"columns": {"bundle": "What"}}), ("side", {"side": "sell"})],
+            {"ann": 7},
+        ),
+        (
+            "Item,Qty,Acme,Bolt\nDesks,2,110,120\nChairs,4,45,39",
+            [
+                ("value", {"format": "matrix"}),
+                ("side", {"side": "buy"}),
+                ("price_per", {"price_per": "unit"}),
+                ("partial_fills", {"partial_fills": False}),
+                ("language", {"language": "or"}),
+            ],
+            {"Acme": 2 * 120, "Bolt": 4 * 45},
+        ),
+        (
+            "Bidder,Quantity,Price\nann,8,50\nbo,4,30\nbo,4,25",
+            [
+                ("side", {"side": "sell"}),
+                ("supply", {"supplies": {"Quantity": 8}}),
+                ("price_per", {"price_per": "bundle"}),
+                ("language", {"language": "or"}),
+            ],
+            {"bo": 50},
+        ),
+    ],
+)
+def test_the_questions_lead_to_what_the_owner_meant(sheet, answers, payments):
+    reading = Reading("sheet.csv", sheet.encode())
+    for topic, options in answers:
+        assert not reading.ready
+        answer(reading, topic, **options)
+    assert reading.ready and paid(reading.found.market) == payments

@@ -16,7 +16,7 @@ _COLUMNS_SHOWN, _ROWS_SHOWN = 12, 5
 def show(reading: Reading, preview: Preview) -> None:
     """Each column is a box of its own, so that on a phone they scroll sideways together."""
     lead = "Correct any that is wrong. Several can name one item, as From and To name a route."
-    write(heading("What is in each column?", lead))
+    write(heading(f"What is in each column of {reading.name}?", lead))
     roles = _roles(reading, preview)
     shown = paged(preview.headings, f"columns-{id(reading)}", _COLUMNS_SHOWN, "Find a column")
     with st.container(horizontal=True, wrap=False, key="sheet"):
@@ -28,7 +28,9 @@ def show(reading: Reading, preview: Preview) -> None:
                     roles,
                     format_func=roles.__getitem__,
                     disabled=not title or preview.headings.count(title) > 1,
-                    **bound(f"role-{column}", role, partial(reading.assign, column)),
+                    **bound(
+                        f"role-{column}-{roles['bidder']}", role, partial(reading.assign, column)
+                    ),
                 )
                 cells = (row[column][:200] for row in preview.rows[:_ROWS_SHOWN])
                 css = "cells-read" if role else "cells-read quiet"

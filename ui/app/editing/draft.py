@@ -42,6 +42,8 @@ class Draft:
     rules: dict[str, Any]
     kind: str = ONE
     per_unit: bool = False
+    lone: Collection[str] = ()
+    """Those who came with a list of one bid, which stays a list while that means the same."""
     item_mistakes: Mistakes = field(default_factory=dict)
     bid_mistakes: Mistakes = field(default_factory=dict)
     bidder_mistakes: Mistakes = field(default_factory=dict)
@@ -54,7 +56,7 @@ class Draft:
             {"item": item, "supply": supply, "reserve": reserves.get(item)}
             for item, supply in zip(market.items, market.supplies.tolist(), strict=True)
         ]
-        bids, bidders, kinds, lone = [], [], set(), False
+        bids, bidders, kinds, lone = [], [], set(), set()
         for bidder in market.bidders:
             made, (kind, limit) = written(market, bidder), kind_of(market, bidder)
             rows = [bid_row(bid, per_unit) | {"group": group} for bid, group in made]
@@ -62,15 +64,15 @@ class Draft:
             bidders.append({"bidder": bidder, "kind": kind, "limit": limit})
             if kind != ONE or len(made) > 1:
                 kinds.add(kind)
-            else:
-                lone |= bool(made)
+            elif made:
+                lone.add(bidder)
         # A list of one bid means the same as an OR of it, but not as one that may be divided.
         kinds |= {ONE} if not kinds or (lone and not kinds <= {ANY, GROUPS}) else set()
         kind = kinds.pop() if len(kinds) == 1 and ITEMS not in kinds else EACH
         rules = market.rules.to_dict()
         if rules.get("reserve_prices"):
             del rules["reserve_prices"]
-        return cls(Grid(items), Grid(bids), Grid(bidders), rules, kind, per_unit)
+        return cls(Grid(items), Grid(bids), Grid(bidders), rules, kind, per_unit, lone)
 
     @property
     def mistakes(self) -> int:
@@ -101,7 +103,8 @@ class Draft:
                 self.bid_mistakes[position] = "the bidder is missing"
         for bidder, own in made.items():
             if self.kind != EACH:
-                kinds[bidder] = self.kind, None
+                same = self.kind in (ANY, GROUPS) and len(own) == 1 and bidder in self.lone
+                kinds[bidder] = ONE if same else self.kind, None
             elif bidder in kinds and kinds[bidder][0] == ITEMS:
                 self.bid_mistakes |= _not_single_items(own)
             elif bidder not in kinds and own:

@@ -131,7 +131,8 @@ def _rules(draft: Draft) -> None:
         st.selectbox(
             f"A {words.bidder} may win",
             [*(kind for kind in KINDS if kind != ITEMS), EACH],
-            **bound("rule-kind", draft.kind, set_kind),
+            format_func=lambda kind: kind.replace("bidder", words.bidder).replace("bid", words.bid),
+            **bound(f"rule-kind-{words.bid}", draft.kind, set_kind),
         )
         st.selectbox(
             "Show prices",

@@ -1,19 +1,21 @@
 """An uploaded file, and all that its owner has said about it. It is bytes, and never a path."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
 from typing import Any, NamedTuple
 
 from auction import AuctionError
 from auction.base.errors import Problem
 from auction.formats.common.questions import several
+from auction.formats.sheets.doubts.side import BUY, SELL
 from auction.formats.survey import Answer, Question, Survey, answered, survey, worksheets
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Work
 from ui.app.server import longest_time_limit
 
 NAMED_ROLES = ("bidder", "bundle", "value", "quantity", "id", "time")
+_SIDE = Question("side", "The sheet does not say who pays", (BUY, SELL))
 _JOINED = ("bidder", "bundle")
 _OF_COLUMNS = {"columns", "ignore"}
 _RESHAPING = {"sheet", "format", "encoding", "columns"}
@@ -125,9 +127,20 @@ class Reading:
             )
         except AuctionError as error:
             self.found = Survey(None, "", None, (), (Problem("", str(error)),), ())
+        if self._side_is_open():
+            self.found = replace(self.found, questions=(_SIDE, *self.found.questions))
         now = {repr([a.options for a in q.answers]): Asked(q) for q in self.found.questions}
         kept = {key: a for key, a in self.asked.items() if a.choice is not None or key in now}
         self.asked = kept | now
+
+    def _side_is_open(self) -> bool:
+        """Any sheet of prices may be a tender's, unless it is headed as this project writes one."""
+        market, preview = self.found.market, self.found.preview
+        if market is None or preview is None or market.rules.side == "buy":
+            return False
+        own = ("value", "value") in zip(preview.headings, preview.roles, strict=True)
+        asked = any(question.topic == "side" for question in self.found.questions)
+        return not (own or asked or self.options.get("side"))
 
 
 def _work() -> Work:

@@ -11,6 +11,8 @@ from ui.app.parts import heading, note, notice, write
 from ui.app.terms import words_for
 
 _PROBLEMS_SHOWN = 10
+_COLUMNS_BESIDE = 4
+"""A sheet this narrow leaves room for the questions beside it."""
 
 
 def latest() -> Reading | None:
@@ -40,18 +42,23 @@ def uploader(key: str, here: bool = False) -> None:
 def dialogue(reading: Reading) -> bool:
     """Settle how a file is read. True when the visitor has just taken its bids in hand."""
     found = reading.found
-    with st.container():
+    if found.preview and len(found.preview.headings) <= _COLUMNS_BESIDE:
+        sheet, asking = st.columns([7, 5], gap="large")
+        bids, verdict = st.columns([7, 5], gap="large")
+    else:
+        sheet = st.container()
+        first, bids = st.columns(2, gap="large")
+        asking, verdict = first.container(), first.container()
+    with sheet:
         if found.preview:
             columns.show(reading, found.preview)
-    asking, result = st.columns(2, gap="large")
     with asking:
-        with st.container():
-            questions.ask(reading)
-        with st.container():
-            taken = _verdict(reading)
-    with result:
+        questions.ask(reading)
+    with bids:
         if found.market is not None:
             preview.bids(found.market, f"upload-{id(reading)}")
+    with verdict:
+        taken = _verdict(reading)
     questions.settings(reading)
     return taken
 

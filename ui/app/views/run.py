@@ -14,7 +14,7 @@ from ui.app import choices, outcomes, reproduce, session
 from ui.app.charts.payments import payments
 from ui.app.downloads import download, private_pages
 from ui.app.markup import Html, joined
-from ui.app.pages import link
+from ui.app.pages import streamlit_page
 from ui.app.parts import failure, heading, note, notice, paged, truthfulness, write
 from ui.app.results import outcome_of
 from ui.app.terms import HELP, words_for
@@ -34,7 +34,9 @@ def show() -> None:
         outcome = outcome_of(market, name, **options)
     except InputError as error:
         write(failure(error))
-        link("build", "Change the items, their prices or the rules →")
+        if st.button("Edit the items, their prices or the rules"):
+            st.session_state["build-part"] = "Edit"
+            st.switch_page(streamlit_page("build"))
         return
     with settings:
         seed = _seed(name) if _is_drawn(name, outcome) else None

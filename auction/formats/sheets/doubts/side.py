@@ -14,7 +14,7 @@ from auction.formats.sheets.layouts.headings import heading_words, vocabulary
 BUYING_MARK = "cost (buying)"
 """The heading by which a written sheet says that it buys."""
 BUY = Answer("you are buying, and the lowest costs win", {"side": "buy"})
-_SELL = Answer("you are selling, and the highest bids win", {"side": "sell"})
+SELL = Answer("you are selling, and the highest bids win", {"side": "sell"})
 _TENDERS = SUPPLIERS | vocabulary(
     "tender tenders tendered lane lanes procurement rfq rfp freight haulage ausschreibung "
     "vergabe fracht licitación licitação appalto aanbesteding przetarg upphandling тендер"
@@ -47,7 +47,7 @@ def check_side(header: Header, sellers: str, asked: Problems, warnings: list[str
         said = f"says under {quoted(sellers)} that every row sells"
         said = said if sellers else f"speaks of {quoted(strong[0].strip())}"
         words = f"The sheet {said}, so the lowest price may be the one to win"
-        asked.add(header.sheet.place(header.row, -1, ""), cause("side", words, BUY, _SELL))
+        asked.add(header.sheet.place(header.row, -1, ""), cause("side", words, BUY, SELL))
     elif faint:
         warnings.append(_read_as_selling(f"the sheet speaks of {quoted(faint[0].strip())}"))
     return None
@@ -75,4 +75,4 @@ def _speaks_of_buying(text: str, costs_count: bool) -> bool:
 
 def _read_as_selling(reason: str) -> Hint:
     words = f"The highest bids win, though {reason}"
-    return doubt("side", words, _SELL._replace(assumed=True), BUY)
+    return doubt("side", words, SELL._replace(assumed=True), BUY)

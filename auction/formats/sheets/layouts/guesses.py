@@ -34,7 +34,8 @@ PRICES = COSTS | vocabulary(
     "prijs bod bedrag cena pris bud цена ставка 价格 出价 报价 価格 入札額"
 )
 COUNTS = ROLES["quantity"][0] | vocabulary(
-    "many volume shares tickets seats mw mwh kwh tonnes tons kg quantidade ilość количество 数量"
+    "many volume loads pallets shares tickets seats mw mwh kwh tonnes tons kg "
+    "quantidade ilość количество 数量"
 )
 LABELS = vocabulary("id no nr number num code ref reference nummer numéro")
 _NOT_PRICES = LABELS | vocabulary(
@@ -67,9 +68,8 @@ def guessed_header(sheet: Sheet, options: ReadOptions) -> Header | None:
     """The first of the rows whose phrases name most of bidder, bundle and value."""
     best, most = None, 1
     for row, cells in top_rows(sheet)[:20]:
-        if not any(not PRICES.isdisjoint(heading_words(cell)) for cell in cells[:500]) and (
-            "value" not in candidates(cells, options)
-        ):
+        words = {word for cell in cells[:500] for word in heading_words(cell)}
+        if words.isdisjoint(PRICES | {"much"}) and "value" not in candidates(cells, options):
             continue
         header = Header(sheet, row, cells, candidates(cells, options))
         fill_roles(header, options)
