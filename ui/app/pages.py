@@ -23,6 +23,7 @@ PAGES = {
     "run": Page("Run", "play_arrow", "Who wins, and why this price?"),
     "lottery": Page("Lottery", "casino", "From fractions to one draw"),
     "compare": Page("Compare", "bar_chart", "Which mechanism does best?"),
+    "advise": Page("Advise", "lightbulb", "What should I announce?"),
     "cheat": Page("Try to cheat", "theater_comedy", "Does lying pay?"),
     "verify": Page("Verify", "verified", "Is this outcome right?"),
     "packing_lab": Page("Packing lab", "science", "Packing lab"),

@@ -15,6 +15,7 @@ COMMANDS = (
     "run",
     "scenarios",
     "mechanisms",
+    "advise",
     "compare",
     "equilibrium",
     "audit",

@@ -1,6 +1,7 @@
 """`auction run`."""
 
 import math
+import sys
 from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
@@ -10,8 +11,9 @@ import typer
 
 import auction
 import mechanisms
-from auction.base.text import bundle_text, counted, money
+from auction.base.text import bundle_text, counted, money, printable
 from auction.charts.files import save
+from mechanisms.studies.advising.giveaway import giveaway
 from mechanisms.studies.costs import costs_of, unmet
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import (
@@ -28,7 +30,6 @@ from ui.cli.terminal import market_name, say, show_json, show_table, warn, worki
 
 _WINNERS_SHOWN = 500
 _LIKELIEST_SHOWN = 10
-_WASTEFUL_FACTOR = 10
 
 
 @takes_market
@@ -96,6 +97,7 @@ def run(
             workers=workers,
             **options,
         )
+        lost = giveaway(market, outcome)
     if output is not None:
         auction.write(outcome, output)
     if results is not None:
@@ -110,6 +112,9 @@ def run(
         _show(market, outcome)
         if explain:
             _explain(outcome)
+    if lost:
+        hint = f"{lost}; see 'auction advise' for next time."
+        print(printable(hint), file=sys.stderr if as_json else sys.stdout, flush=True)
     warn(outcome.warnings)
 
 
@@ -121,8 +126,6 @@ def _show(market: auction.Auction, outcome: auction.Outcome) -> None:
     else:
         _show_sale(outcome)
     say(str(outcome.guarantee))
-    if outcome.mechanism == "lavi-swamy" and (outcome.guarantee.ratio or 0) >= _WASTEFUL_FACTOR:
-        say("With bundles this large, best-range and posted-price usually keep far more.")
 
 
 def _show_award(market: auction.Auction, outcome: auction.Outcome) -> None:

@@ -1,35 +1,154 @@
 """Advice on what to announce."""
 
-from typing import Literal
+import numbers
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, Literal
 
-from auction import Rules
+import numpy as np
+
+from auction import Auction, InputError, Rules
+from auction.base.text import listed, quoted
+from auction.workers.work import Progress, Work
+from mechanisms.registry import checked_market, checked_seed
 from mechanisms.studies.advising.advice import Advice
 from mechanisms.studies.advising.announcing import announcement, command
-from mechanisms.studies.advising.choice import chosen
-from mechanisms.studies.advising.facts import Facts
+from mechanisms.studies.advising.choice import Choice, chosen
+from mechanisms.studies.advising.facts import Facts, are_independent, facts_of
+from mechanisms.studies.advising.measuring import OUT_OF_TIME, measure
+from mechanisms.studies.advising.pricing import with_prices_elsewhere
+from mechanisms.studies.advising.resampling import Draw
+from mechanisms.studies.advising.reserves import FEWEST_BIDDERS, FEWEST_MARKETS, suggest
+
+_SECONDS = 60.0
+_MEASURING = 0.6
+"""The share of the time that the mechanisms may take. The rest is for reserve prices."""
+_MOST_SAMPLES = 100_000
+_USUAL_SAMPLES, _SMALL_SAMPLES, _SMALL_BIDDERS = 30, 200, 600
+"""A small market is quick and noisy, so more are drawn: until they hold so many bidders in all."""
 
 
 def advise(
+    past: Auction | None = None,
     *,
-    items: int,
-    bidders: int,
-    supply: int = 1,
-    alternatives: bool = True,
-    side: Literal["sell", "buy"] = "sell",
-    lots: bool = False,
-    unit_prices: bool = False,
+    items: int | None = None,
+    bidders: int | None = None,
+    supply: int | None = None,
+    alternatives: bool | None = None,
+    side: Literal["sell", "buy"] | None = None,
+    lots: bool | None = None,
+    unit_prices: bool | None = None,
     max_winners: int | None = None,
+    samples: int | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    executor: Any = None,
+    workers: int | None = None,
 ) -> Advice:
-    """Recommend a mechanism that can run such a market and is truthful there.
+    """Recommend a mechanism that can run such a market and is truthful there, and its rules.
 
-    Give the number of `items`, the largest `supply` of one, and about how many `bidders` will
-    come. `alternatives` is whether a bidder may want any of several bundles, `lots` whether each
+    Give the number of `items`, and about how many `bidders` will come. Unless told otherwise, it
+    takes a sale, a `supply` of 1, and bidders who may have `alternatives`. `lots` is whether each
     bid is for one item and stands alone, and `unit_prices` whether a bid may be filled in part.
 
-    >>> advise(items=200, bidders=1500).mechanism
-    'batch-vcg'
+    >>> advise(items=200, bidders=1500)
+    <Advice: batch-vcg for selling 200 items to about 1,500 bidders>
+
+    Or give `past` bids, which hold all the facts but `bidders` and `alternatives`. It then measures
+    the mechanisms on `samples` markets drawn from them, and suggests reserve prices. It reports
+    what it has after `time_limit` seconds, by default 60. Until then, `seed` fixes the figures.
+
+    Never give the live bids: bidders could then steer the advice, and lying would pay.
     """
-    facts = Facts(items, bidders, supply, alternatives, side, lots, unit_prices, max_winners)
-    (name, why), rules = chosen(facts), Rules(side=side, max_winners=facts.max_winners)
-    told = tuple(announcement(name, facts, rules))
-    return Advice(facts, name, rules, why, told, command(name, facts, rules))
+    market: dict[str, Any] = {"items": items, "supply": supply, "side": side, "lots": lots}
+    market |= {"unit_prices": unit_prices, "max_winners": max_winners}
+    if past is not None:
+        if given := [name for name, fact in market.items() if fact is not None]:
+            raise InputError("comes from the past bids, so leave it out", given[0])
+        work = Work(progress, _SECONDS if time_limit is None else time_limit, executor, workers)
+        facts = facts_of(_usable(past), bidders, alternatives)
+        return _from_bids(past, facts, samples, checked_seed(seed), work)
+    if items is None or bidders is None:
+        raise InputError("give the number of items and about how many bidders, or else past bids")
+    market |= {"bidders": bidders, "alternatives": alternatives}
+    facts = Facts(**{name: fact for name, fact in market.items() if fact is not None})
+    rules = Rules(side=facts.side, max_winners=facts.max_winners)
+    return _advice(facts, chosen(facts), rules, facts.lots)
+
+
+def _advice(facts: Facts, choice: Choice, rules: Rules, any_bids: bool) -> Advice:
+    terms = choice.mechanism, facts, rules, any_bids
+    told = tuple(announcement(*terms))
+    return Advice(facts, choice.mechanism, rules, choice.why, told, command(*terms))
+
+
+def _usable(past: Auction) -> Auction:
+    if len(checked_market(past).bidders) < 2 or not len(past._parts.bids.bundle_items):
+        raise InputError(
+            "there is too little to resample: it takes bids, and at least two bidders. "
+            "Give the number of items and bidders instead"
+        )
+    return past
+
+
+def _from_bids(past: Auction, facts: Facts, samples: int | None, seed: int, work: Work) -> Advice:
+    known = len(past.bidders)
+    draw = Draw.up_to(np.arange(known), facts.bidders, repeats=facts.bidders > known)
+    samples = _sample_count(samples, draw)
+    priced = with_prices_elsewhere(past) if facts.side == "buy" else past
+    first = Work(work.progress, _MEASURING * (work.time_limit or 0), work.executor, work.workers)
+    rows, choice = measure(priced, facts, draw, samples, seed, first)
+    reserves, rules = None, past.rules
+    if known >= FEWEST_BIDDERS:
+        reserves = suggest(priced, choice.mechanism, draw, samples, seed, work)
+        if reserves.gain_shown:
+            rules = replace(rules, reserve_prices=reserves.prices)
+    notes = [*_notes(past, facts, draw)]
+    short = any(row.error == OUT_OF_TIME or 0 < row.markets < samples for row in rows)
+    if short:
+        notes.append(f"The time limit left some rows under {samples:,} runs, on fewer markets.")
+    if not facts.single_minded and any(row.mechanism == "greedy" for row in rows):
+        notes.append("greedy is truthful only if no bidder has a second choice, bid or unbid.")
+    return replace(
+        _advice(facts, choice, rules, are_independent(past)),
+        supplies=dict(zip(past.items, past.supplies.tolist(), strict=True)),
+        measured=rows,
+        market_size=draw.size,
+        notes=tuple(notes),
+        reserves=reserves,
+        seed=seed,
+        timed_out=short or time.monotonic() >= work._deadline,
+    )
+
+
+def _sample_count(samples: int | None, draw: Draw) -> int:
+    if samples is None:
+        drawn = min(_SMALL_BIDDERS, 10 * len(draw.pool))
+        return min(_SMALL_SAMPLES, max(_USUAL_SAMPLES, drawn // draw.size))
+    if not isinstance(samples, numbers.Integral) or not FEWEST_MARKETS <= samples <= _MOST_SAMPLES:
+        span = f"from {FEWEST_MARKETS} to {_MOST_SAMPLES:,}"
+        raise InputError(f"must be a whole number {span}, but is {quoted(samples)}", "samples")
+    return int(samples)
+
+
+def _notes(past: Auction, facts: Facts, draw: Draw) -> Iterator[str]:
+    yield "Each figure is a mean with its 95% interval, if past bids were true values."
+    known = len(draw.pool)
+    if draw.repeats:
+        yield (
+            f"The past has only {known:,} bidders, so each market repeats some. A bidder's twin is "
+            "its keenest rival, so these prices are better for you than you should expect."
+        )
+    elif draw.size < facts.bidders:
+        yield (
+            f"Each market omits some of the {known:,} past bidders and repeats none, so a full "
+            "one has a little more competition, and takes longer."
+        )
+    unpriced = [item for item in past.items if item not in past.rules.reserve_prices]
+    if facts.side == "buy" and unpriced:
+        yield (
+            f"No price elsewhere is given for {listed(map(quoted, unpriced))}, so the dearest past "
+            "offer stands in. Give the true ones as reserve prices for better figures."
+        )

@@ -1,17 +1,20 @@
 """What to announce before bidding, and the command that runs it afterwards."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-from auction import Rules
-from auction.base.text import counted
+from auction import Auction, Rules
+from auction.base.text import counted, listed, money
 from mechanisms.studies.advising.facts import Facts
 
+ITEMS_FILE = "items.csv"
+
+_SPELT_OUT = 6
 _SEEDED = ("batch-vcg", "posted-price")
 
 
-def announcement(mechanism: str, facts: Facts, rules: Rules) -> Iterator[str]:
-    """A line for each thing that bidders must be told, for the guarantee to hold."""
+def announcement(mechanism: str, facts: Facts, rules: Rules, any_bids: bool) -> Iterator[str]:
+    """A line for each thing that bidders must be told. With `any_bids`, several of one may win."""
     yield f"The mechanism: {mechanism}, with no other to fall back on."
     if facts.side == "buy":
         yield (
@@ -20,10 +23,17 @@ def announcement(mechanism: str, facts: Facts, rules: Rules) -> Iterator[str]:
         )
     else:
         yield "The items, the supply of each, and any reserve prices."
+    if prices := rules.reserve_prices:
+        named = listed(
+            (f"{item} {money(price)}" for item, price in prices.items()), limit=_SPELT_OUT
+        )
+        yield f"{'Ceilings' if facts.side == 'buy' else 'Reserve prices'} per unit: {named}."
     if facts.unit_prices:
         yield "Prices are per unit, and a bid may be filled in part."
     if facts.lots:
         yield "Each bid is for one lot, and a bidder may win any number of its bids."
+    elif any_bids:
+        yield "A bidder may win any number of its bids."
     elif mechanism == "greedy":
         yield "Each bidder makes one bid."
     if rules.max_winners:
@@ -36,13 +46,34 @@ def announcement(mechanism: str, facts: Facts, rules: Rules) -> Iterator[str]:
         yield "Bidders are served in a random order, whose seed stays secret until bids close."
 
 
-def command(mechanism: str, facts: Facts, rules: Rules) -> str:
-    """The command for a sheet of bids, and where it matters one of `item,supply,reserve`."""
+def command(mechanism: str, facts: Facts, rules: Rules, any_bids: bool) -> str:
+    """The command for a sheet of bids, and where it matters for one of the items."""
     words = ["auction", "run", "bids.csv", "--mechanism", mechanism]
-    if mechanism != "vcg" or facts.side == "buy" or facts.supply > 1 or facts.unit_prices:
-        words += ["--items", "items.csv"]
+    if needs_items(mechanism, facts, rules):
+        words += ["--items", ITEMS_FILE]
+    else:
+        for price in rules.reserve_prices.values():
+            words += ["--reserve", repr(price).removesuffix(".0")]
     words += ["--side", "buy"] * (facts.side == "buy")
-    words += ["--language", "or"] * facts.lots
+    words += ["--language", "or"] * any_bids
     words += ["--price-per", "unit", "--partial-fills"] * facts.unit_prices
     words += ["--max-winners", str(rules.max_winners)] * bool(rules.max_winners)
+    words += ["--max-bundle-size", str(rules.max_bundle_size)] * bool(rules.max_bundle_size)
+    words += ["--no-multi-unit-bids"] * (rules.multi_unit_bids is False)
     return shlex.join(words)
+
+
+def needs_items(mechanism: str, facts: Facts, rules: Rules) -> bool:
+    """Whether the items must come from the seller's own sheet, and not from the bids."""
+    priced = bool(rules.reserve_prices) and facts.items > 1
+    stocked = facts.side == "buy" or facts.supply > 1 or facts.unit_prices
+    return mechanism != "vcg" or stocked or priced
+
+
+def items_sheet(supplies: Mapping[str, int], rules: Rules) -> bytes:
+    """The CSV file of items, supplies and reserves that the command reads."""
+    from auction.formats.sheets.delimited import delimited_lines
+    from auction.formats.sheets.export import item_rows
+
+    rows = item_rows(Auction(supplies, {}, rules))
+    return "".join(delimited_lines(rows, ",")).encode(errors="backslashreplace")

@@ -10,7 +10,8 @@ _FEW_UNITS = 12
 _HUGE = 100_000
 """Above this many bidders, exact searches take too long even in batches."""
 
-_EXACT = "vcg finds the best allocation, and no bidder can gain by lying."
+BEST = "vcg finds the best allocation, and no bidder can gain by lying."
+CHEAPEST = "vcg finds the cheapest award, and no supplier can gain by misstating its costs."
 _LOW_REVENUE = (
     "Where few compete for an item, its price can be 0. Reserve prices guard against that."
 )
@@ -32,7 +33,7 @@ def chosen(facts: Facts) -> Choice:
     if facts.exact_only:
         return Choice("vcg", _only_vcg(facts))
     if easy := _why_easy(facts):
-        return Choice("vcg", (_EXACT, easy, _LOW_REVENUE))
+        return Choice("vcg", (BEST, easy, _LOW_REVENUE))
     if facts.bidders <= _HUGE:
         return Choice("batch-vcg", _batches(facts))
     too_many = f"With {facts.bidders:,} bidders, exact searches take too long even in batches."
@@ -60,11 +61,11 @@ def _why_easy(facts: Facts) -> str | None:
 def _only_vcg(facts: Facts) -> tuple[str, ...]:
     if facts.side == "buy":
         why = [
-            "vcg finds the cheapest award, and no supplier can gain by misstating its costs.",
+            CHEAPEST,
             "The faster mechanisms cannot buy, since they may leave a need unmet.",
         ]
     else:
-        why = [_EXACT, "The faster mechanisms cannot keep to a limit on winners."]
+        why = [BEST, "The faster mechanisms cannot keep to a limit on winners."]
     if facts.bidders > ONE_BATCH and (facts.max_winners or not _why_easy(facts)):
         why.append(
             "At this size it may not finish, and then gives no outcome. Try it first on past or "

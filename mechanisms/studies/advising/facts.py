@@ -4,7 +4,9 @@ import numbers
 from dataclasses import dataclass
 from typing import Literal
 
-from auction import InputError
+import numpy as np
+
+from auction import Auction, InputError
 from auction.base.limits import MAX_BIDS, MAX_ITEMS, MAX_UNITS
 from auction.base.text import counted, quoted
 
@@ -55,3 +57,31 @@ class Facts:
         if self.side == "buy":
             return f"buying {items} from about {counted(self.bidders, 'supplier')}"
         return f"selling {items} to about {counted(self.bidders, 'bidder')}"
+
+
+def facts_of(past: Auction, bidders: int | None, alternatives: bool | None) -> Facts:
+    """The facts of a market like the past one.
+
+    One bid from each bidder does not show that none had a second choice, so that must be said.
+    """
+    bids, _, divisible, _ = past._parts
+    lots = are_independent(past) and bool(np.diff(bids.bundle_starts).max() == 1)
+    if alternatives is False and np.diff(bids.bid_starts).max() > 1 and not lots:
+        raise InputError("were ruled out, but some past bidders made several bids", "alternatives")
+    return Facts(
+        items=len(past.items),
+        bidders=len(past.bidders) if bidders is None else bidders,
+        supply=int(past.supplies.max()),
+        alternatives=True if alternatives is None else alternatives,
+        side=past.rules.side,
+        lots=lots,
+        unit_prices=bool(divisible.any()),
+        max_winners=past.rules.max_winners,
+    )
+
+
+def are_independent(past: Auction) -> bool:
+    """Whether some bidder makes several bids, and each may win all of its own."""
+    bids, groups, _, limits = past._parts
+    several = np.diff(bids.bid_starts).max() > 1
+    return bool(several and np.diff(groups).all() and not limits.any())

@@ -18,6 +18,7 @@ from ui.app.pages import streamlit_page
 from ui.app.parts import failure, heading, note, notice, paged, truthfulness, write
 from ui.app.results import outcome_of
 from ui.app.terms import HELP, words_for
+from ui.app.views import advise
 
 _CARDS_SHOWN = 12
 _BROKEN = "This mechanism is broken on purpose, to show a mistake. Hold no real auction with it."
@@ -42,6 +43,7 @@ def show() -> None:
         seed = _seed(name) if _is_drawn(name, outcome) else None
     main, side = st.columns([5, 3], gap="large")
     with main:
+        advise.point_here(market, outcome)
         shown = _bidders(market, outcome, _summary(name, outcome))
     with side:
         _payments(market, outcome, shown)

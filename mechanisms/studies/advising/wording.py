@@ -1,0 +1,113 @@
+"""Advice in sections, which the terminal, the workbench and a notebook each draw their own way."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from auction.base.text import counted, money
+from mechanisms.studies.advising.measuring import Measured
+from mechanisms.studies.advising.resampling import Estimate
+from mechanisms.studies.advising.reserves import FEWEST_BIDDERS, FEWEST_MARKETS, Reserves
+
+
+_PRICES_SHOWN = 12
+
+
+class Section(NamedTuple):
+    """Plain text, in the order shown. A table has headings, and figures after its first column."""
+
+    title: str
+    table: Sequence[Sequence[str]] = ()
+    points: Sequence[str] = ()
+    code: str = ""
+    prose: Sequence[str] = ()
+
+
+def measured_section(
+    rows: Sequence[Measured], notes: Sequence[str], size: int, seed: int | None, buying: bool
+) -> Section:
+    """The table of mechanisms, on markets of `size` bidders."""
+
+    def cells(row: Measured) -> list[str]:
+        seconds = "-" if row.seconds is None else _seconds(row.seconds)
+        return [
+            row.mechanism,
+            _spread(row.welfare),
+            _spread(row.revenue),
+            seconds,
+            f"{row.markets}",
+        ]
+
+    figures = ["Total cost", "Total paid"] if buying else ["Welfare", "Revenue"]
+    bidders = counted(size, "supplier" if buying else "bidder")
+    return Section(
+        f"Measured on resampled markets of {bidders} (seed {seed})",
+        [["Mechanism", *figures, "Seconds", "Runs"], *map(cells, rows)],
+        prose=[
+            *notes,
+            *(f"{row.mechanism}: {row.error.rstrip('.')}." for row in rows if row.error),
+        ],
+    )
+
+
+def reserves_section(found: Reserves | None, buying: bool) -> Section:
+    """The suggested prices, their effect, and whether a gain is shown."""
+    title, who = ("Ceilings", "suppliers") if buying else ("Reserve prices", "bidders")
+    if found is None:
+        few = f"None are suggested: it takes {FEWEST_BIDDERS} past {who} to fit and test them."
+        return Section(title, prose=[few])
+    if not found.prices:
+        return Section(title, prose=["No gain is shown: the bids support no price above 0."])
+    rows = [[item, money(price)] for item, price in islice(found.prices.items(), _PRICES_SHOWN)]
+    if (more := len(found.prices) - len(rows)) > 0:
+        rows.append([f"and {more:,} more", ""])
+    return Section(title, [["Item", "Per unit"], *rows], prose=[*_effect(found, buying, who)])
+
+
+def _effect(found: Reserves, buying: bool, who: str) -> Iterator[str]:
+    gained, lost = (
+        ("Payments saved", "Cost added") if buying else ("Revenue gained", "Welfare lost")
+    )
+    yield (
+        f"Fitted to {found.fitted_to:,} past {who}. Tried on {counted(found.markets, 'market')} "
+        f"of {found.market_size:,} drawn from the other {found.held_out:,}."
+    )
+    if found.markets:
+        yield f"{gained}: {_spread(found.revenue_gained)}. {lost}: {_spread(found.welfare_lost)}."
+    if found.gained_at_full_size:
+        yield (
+            f"{gained} at the full size, with the first half as rivals: "
+            f"{_spread(found.gained_at_full_size)}."
+        )
+    if found.gain_shown:
+        kept = "buy elsewhere" if buying else "keep an item"
+        yield f"The gain is shown. It needs you to {kept} when no bid meets the price."
+        return
+    gains = [gain.low or 0 for gain in (found.revenue_gained, found.gained_at_full_size) if gain]
+    doubtful = found.markets >= FEWEST_MARKETS and min(gains) <= 0
+    cause = "it may be 0 or less" if doubtful else "too few markets finished in time"
+    yield f"No gain is shown, since {cause}. So these are not among the rules below."
+
+
+def _spread(estimate: Estimate | None) -> str:
+    """A mean and its margin, to the margin's second digit.
+
+    >>> _spread(Estimate(1234.567, 1100.0, 1369.1)), _spread(Estimate(0.08341, 0.0602, 0.10662))
+    ('1,230 ± 130', '0.083 ± 0.023')
+    """
+    if estimate is None:
+        return "-"
+    if estimate.high is None:
+        return money(estimate.mean)
+    if (margin := estimate.high - estimate.mean) <= 1e-9 * abs(estimate.mean):
+        return f"{money(estimate.mean)} ± 0"
+    digits = 1 - math.floor(math.log10(margin))
+    amounts = round(estimate.mean, digits) + 0.0, round(margin, digits)
+    return " ± ".join(f"{x:.3g}" if abs(estimate.mean) >= 1e9 else money(x) for x in amounts)
+
+
+def _seconds(estimate: Estimate) -> str:
+    digits = 3 if estimate.mean < 1 else 1
+    margin = "" if estimate.high is None else f" ± {estimate.high - estimate.mean:.{digits}f}"
+    return f"{estimate.mean:.{digits}f}{margin}"

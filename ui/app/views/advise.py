@@ -1,0 +1,113 @@
+"""Advise: the mechanism and rules to announce, from facts or from past bids."""
+
+from typing import Any
+
+import streamlit as st
+
+import mechanisms
+from auction import Auction, Outcome
+from auction.base.limits import MAX_BIDS, MAX_ITEMS, MAX_UNITS
+from mechanisms.studies.advising.announcing import ITEMS_FILE, items_sheet
+from mechanisms.studies.advising.giveaway import giveaway
+from ui.app import choices, session
+from ui.app.markup import label, tag
+from ui.app.pages import link
+from ui.app.parts import heading, note, notice, table, write
+from ui.app.results import offer_more_time, remembered, working
+
+_FACTS = "From what you know"
+_SIDES = {"Selling": "sell", "Buying": "buy"}
+_WANTS = {
+    "Any of several bundles": {},
+    "One bundle, with no second choice": {"alternatives": False},
+    "Separate lots, as many as it can get": {"lots": True},
+}
+_MOST_RESAMPLED = 100_000
+
+
+def show() -> None:
+    from_facts = choices.part("advise-part", [_FACTS, "From past bids"]) == _FACTS
+    side, main = st.columns([3, 7], gap="large")
+    with side:
+        advice = mechanisms.advise(**_facts()) if from_facts else _from_past_bids()
+    with main:
+        if advice:
+            _show(advice)
+        else:
+            write(notice("info", "Press Measure to try the mechanisms and reserve prices on them."))
+
+
+def point_here(market: Auction, outcome: Outcome) -> None:
+    """For another page: one line, where a run gave most of the welfare away."""
+    if lost := giveaway(market, outcome):
+        link("advise", f"{label(lost)}. See Advise for next time →")
+    else:
+        st.empty()  # so that the elements below keep their places
+
+
+def _facts() -> dict[str, Any]:
+    kept: dict[str, Any] = {"persist_state": "session"}
+    side = st.radio("You are", _SIDES, horizontal=True, key="advise-side", **kept)
+    items = st.number_input("Items", 1, MAX_ITEMS, 10, key="advise-items", **kept)
+    supply = st.number_input("Units of an item", 1, MAX_UNITS, 1, key="advise-supply", **kept)
+    bidders = st.number_input("Bidders, roughly", 1, MAX_BIDS, 30, key="advise-bidders", **kept)
+    wants = st.radio("A bidder may want", _WANTS, key="advise-wants", **kept)
+    unit_prices = st.toggle("Unit prices, filled in part", key="advise-units", **kept)
+    limit = st.number_input(
+        "Most winners", 1, MAX_UNITS, None, placeholder="No limit", key="advise-limit", **kept
+    )
+    counts = {"items": items, "supply": supply, "bidders": bidders, "max_winners": limit}
+    return {"side": _SIDES[side], "unit_prices": unit_prices, **counts, **_WANTS[wants]}
+
+
+def _from_past_bids() -> "mechanisms.Advice | None":
+    visitor = session.current()
+    write(note("The auction in hand stands for past bids. It must not be the one you will run."))
+    link("build", "Upload other bids →")
+    with st.form(f"advise-form-{visitor.serial}", border=False):
+        bidders = st.number_input(
+            "Bidders expected", 1, _MOST_RESAMPLED, None, placeholder="As many as before"
+        )
+        single = st.toggle("No bidder has a second choice")
+        if st.form_submit_button("Measure", type="primary"):
+            st.session_state["advised"] = visitor.serial, bidders, single
+    serial, bidders, single = st.session_state.get("advised", (None, None, False))
+    if serial != visitor.serial:
+        return None
+    return _measured(visitor.hand.market, bidders, single, visitor.hand.seed, visitor.time_limit)
+
+
+@remembered
+def _measured(
+    past: Auction, bidders: int | None, single: bool, seed: int, limit: float
+) -> "mechanisms.Advice":
+    with working("Advising") as limits:
+        return mechanisms.advise(
+            past,
+            bidders=bidders,
+            alternatives=not single,
+            seed=seed,
+            time_limit=limit,
+            progress=limits["progress"],
+            workers=1,
+        )
+
+
+def _show(advice: "mechanisms.Advice") -> None:
+    for title, rows, points, code, prose in advice._sections():
+        write(
+            heading(title),
+            table(rows[0], rows[1:], len(rows[0]) - 1) if rows else "",
+            tag("ul", "", *(tag("li", "", point) for point in points)) if points else "",
+            *([] if code else map(note, prose)),
+        )
+        if code:
+            st.code(code, None, wrap_lines=True)
+            write(*map(note, prose), notice("warn", advice.caution))
+    if advice.supplies:
+        sheet = items_sheet(advice.supplies, advice.rules)
+        st.download_button(
+            f"Download {ITEMS_FILE}", sheet, ITEMS_FILE, "text/csv", on_click="ignore"
+        )
+    if advice.timed_out:
+        offer_more_time("advise")
