@@ -10,7 +10,6 @@ from mechanisms.studies.advising.measuring import Measured
 from mechanisms.studies.advising.resampling import Estimate
 from mechanisms.studies.advising.reserves import FEWEST_BIDDERS, FEWEST_MARKETS, Reserves
 
-
 _PRICES_SHOWN = 12
 
 
