@@ -36,6 +36,8 @@ def rules_in_words(terms: Terms) -> Iterator[str]:
         yield "You may make one bid."
     else:
         yield f"You may give up to {data['max_bids']} alternatives. At most one of them wins."
+        if len(terms.supplies) > 1 and rules.max_bundle_size != 1:
+            yield f"To {'supply' if buying else 'win'} several items, put them in one bid."
     if rules.max_bundle_size:
         yield f"One bid may hold at most {counted(rules.max_bundle_size, 'unit')} in all."
     if max(terms.supplies.values()) > 1 and rules.max_bundle_size != 1:
@@ -52,7 +54,7 @@ def rules_in_words(terms: Terms) -> Iterator[str]:
         yield "That holds if you want just one set of items, since you cannot name a second."
     if data["draw"] != "none":
         yield f"The draw will come from: {data['public_source']}."
-    yield "Bids are sealed. You can change yours until the close, and only the last one counts."
+    yield "Bids are sealed. You can change or withdraw yours until the close."
     yield "The time of your bid never breaks a tie."
 
 

@@ -32,7 +32,6 @@ def free(key: str, seat: live.Seat, public: live.Notice) -> None:
                 arguments = key, public, rest
                 st.button("Remove", f"drop-{name}", on_click=_send, args=arguments, type="tertiary")
     _one_more(key, public, bids)
-    parts.message()
 
 
 def dealt(key: str, seat: live.Seat, public: live.Notice) -> None:
@@ -61,8 +60,8 @@ def dealt(key: str, seat: live.Seat, public: live.Notice) -> None:
             # Set through the state, since a field with a default cannot be emptied.
             st.session_state.setdefault(field, last)
             st.number_input(words, value=None, key=field, placeholder="No bid", **_PRICE)
+        parts.message()
         st.form_submit_button("Submit bid", type="primary", width="stretch", on_click=submit)
-    parts.message()
     write(_receipt(seat), bid_table(bids))
     if st.toggle("Bid on other items", key=f"other-{public.sale}"):
         _one_more(key, public, bids)
@@ -106,8 +105,10 @@ def _one_more(key: str, public: live.Notice, bids: Sequence[Bid]) -> None:
 
     def pick() -> list[int]:
         def words(n: int) -> str:
-            units = public.items[items[n]]
-            return items[n] + f" ({units:,} {'needed' if buying else 'for sale'})" * (units > 1)
+            units, reserve = public.items[items[n]], rules["reserve_prices"].get(items[n])
+            facts = [f"{units:,} {'needed' if buying else 'for sale'}"] * (units > 1)
+            facts += [f"{'up to' if buying else 'from'} {money(reserve)}"] if reserve else []
+            return f"{items[n]} ({', '.join(facts)})" if facts else items[n]
 
         start = [items.index(item) for item in changed.bundle] if changed else [0] * (not items[1:])
         shared: dict[str, Any] = {"default": start, "key": f"items-{name}"}
@@ -134,6 +135,7 @@ def _one_more(key: str, public: live.Notice, bids: Sequence[Bid]) -> None:
             asked = "The least you would take" if buying else "The most you would pay"
             price = changed.value if changed else None
             st.number_input(f"{asked}, in all", value=price, key=f"price-{name}", **_PRICE)
+            parts.message()
             words = "Add alternative" if bids and not (changed or only_one) else "Submit bid"
             st.form_submit_button(
                 words, key="one-more-submit", type="primary", width="stretch", on_click=submit

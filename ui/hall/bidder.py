@@ -10,7 +10,6 @@ from mechanisms import live
 from ui.app.markup import Html, badges, joined, tag
 from ui.app.parts import figures, note, notice, table, write
 from ui.hall import bid_forms, parts
-from ui.hall.door import remember
 from ui.hall.server import site
 
 _WAITING = {
@@ -29,6 +28,7 @@ def show(key: str) -> None:
     about = [seat.name, *[f"Round {status.round}"] * bool(status.round)]
     about += [parts.mechanism_mark(public)] if public else []
     write(tag("h1", "", parts.title_of(seat)), tag("p", "", Html(" · ").join(map(joined, about))))
+    parts.to_top(status.sale, status.state, seat.values is None and status.receipt)
     parts.watch(status, lambda: hall.status(key))
     if status.state == "open" and public:
         _bidding(key, seat, public)
@@ -38,7 +38,7 @@ def show(key: str) -> None:
     if public:
         _proof(seat, public)
     if st.session_state.get("joined") == key:
-        remember("hall_seat", key)
+        parts.remember("hall_seat", key)
 
 
 def _bidding(key: str, seat: live.Seat, public: live.Notice) -> None:
@@ -134,5 +134,5 @@ def _proof(seat: live.Seat, public: live.Notice) -> None:
         "" if public.state == "open" else parts.folded("The rules", parts.rules(public)),
         parts.folded("What has happened", *(tag("p", "", event) for event in public.events)),
         parts.hashes(public),
-        note("Everyone in your market sees these same hashes. This page's address is your seat."),
+        note("All bidders see these same hashes. This page's address is your seat: keep it."),
     )

@@ -1,6 +1,5 @@
 """The page for someone with no link: a code and a name give a seat."""
 
-import json
 import secrets
 
 import streamlit as st
@@ -9,7 +8,7 @@ from mechanisms import live
 from ui.app.markup import label, tag
 from ui.app.parts import note, notice, write
 from ui.hall.invitation import unreachable
-from ui.hall.parts import acting, title_of
+from ui.hall.parts import acting, remember, title_of
 from ui.hall.server import site
 
 
@@ -35,15 +34,6 @@ def show(key: str) -> None:
                 st.session_state["joined"] = st.query_params["key"]
     write(note("You need no account. Other bidders do not see your name."))
     remember("hall_browser", browser)
-
-
-def remember(name: str, value: str) -> None:
-    """Set a cookie that lasts until the browser closes, if the value is letters and digits."""
-    if value.isascii() and value.isalnum():
-        secure = "; Secure" if site().url.startswith("https:") else ""
-        cookie = json.dumps(f"{name}={value}; SameSite=Strict{secure}")
-        with st.container(key="cookie"):
-            st.html(f"<script>document.cookie = {cookie}</script>", unsafe_allow_javascript=True)
 
 
 def _enter(key: str) -> None:

@@ -14,6 +14,7 @@ from auction.base.text import counted
 from mechanisms import live
 from ui.app.markup import Html, joined, tag
 from ui.app.parts import Tone, failure, note, notice, table, write
+from ui.hall.server import site
 
 POLL_SECONDS = 2.0
 _SHORT = 16
@@ -81,19 +82,43 @@ def message() -> None:
 
 
 @contextmanager
-def acting() -> Iterator[None]:
-    """Do something and draw the page afresh, or show here why it was refused."""
+def reporting() -> Iterator[None]:
+    """End the block at one of this project's errors, and show its message there."""
     try:
         yield
     except AuctionError as error:
         write(failure(error))
-    else:
+
+
+@contextmanager
+def acting() -> Iterator[None]:
+    """Do something and draw the page afresh, or show here why it was refused."""
+    with reporting():
+        yield
         st.rerun()
 
 
 def download(words: str, data: Callable[[], Any], name: str, **settings: Any) -> None:
     """A button that writes its file only when it is pressed."""
     st.download_button(words, data, name, icon=":material/download:", on_click="ignore", **settings)
+
+
+def to_top(*stage: object) -> None:
+    """Scroll up whenever the stage changes, or what is new could be out of sight."""
+    scroll = """document.querySelector('[data-testid="stMain"]').scrollTo(0, 0)"""
+    _script("scroll", f"{scroll} // {hash(stage)}")
+
+
+def remember(name: str, value: str) -> None:
+    """Set a cookie that lasts until the browser closes, if the value is letters and digits."""
+    if value.isascii() and value.isalnum():
+        secure = "; Secure" if site().url.startswith("https:") else ""
+        _script("cookie", f'document.cookie = "{name}={value}; SameSite=Strict{secure}"')
+
+
+def _script(name: str, code: str) -> None:
+    with st.container(key=name):
+        st.html(f"<script>{code}</script>", unsafe_allow_javascript=True)
 
 
 def folded(title: str, *body: str, unfolded: bool = False) -> Html:

@@ -242,3 +242,14 @@ def test_a_sale_to_which_no_one_came_settles(hall, mechanism):
     outcome, files = hall.settle(sale.id, "1"), hall.files(sale.id)
     assert not outcome.winners and hall.workbook(sale.id)
     assert live.verify(hall.bids(sale.id), outcome, json.loads(files["record.json"]))
+
+
+def test_the_clock_finishes_a_sale_that_was_cut_short_after_its_draw(hall):
+    sale = hall.announce(Auction(["vase"], {}), "batch-vcg", ["ann"])
+    hall.close(sale.id)
+    hall._draw([sale.id], "4 2", {})
+    seed, stop, patience = hall.notice(sale.id).seed, hall.keep_time(0.01), time.monotonic() + 30
+    while hall.overview(sale.id).state != "settled" and time.monotonic() < patience:
+        time.sleep(0.01)
+    stop.set()
+    assert hall.outcome(sale.id).seed == seed

@@ -52,9 +52,9 @@ def _mark(name: str, side: Any, few_winners: bool) -> str | None:
 
 def mechanism(marks: dict[str, str], default: str, key: str) -> str:
     """One of the mechanisms that are `offered`."""
-    names = list(marks)
-    start = names.index(default if default in marks else "vcg")
-    name = st.selectbox("Mechanism", names, start, lambda n: f"{n} ({marks[n]})", key=key)
+    if st.session_state.get(key) not in marks:
+        st.session_state[key] = default if default in marks else "vcg"
+    name = st.selectbox("Mechanism", marks, format_func=lambda n: f"{n} ({marks[n]})", key=key)
     write(note(mechanisms.get(name).summary))
     return name
 

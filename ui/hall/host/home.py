@@ -16,6 +16,7 @@ from ui.hall.server import site
 def show(key: str) -> None:
     """The page that the address names, so that a reload returns to it."""
     hall, place = site().hall.as_host(key), st.query_params.get("room")
+    parts.to_top(place)
     if place:
         st.button(
             "All sales and classes", icon=":material/arrow_back:", type="tertiary", on_click=_go

@@ -26,8 +26,14 @@ def links(overview: live.Overview) -> None:
     """The links that were made in this tab, to copy, print or download."""
     if not (found := {name: site().link(key) for name, key in _keys(overview.id).items()}):
         return
+    needed = overview.arrived < overview.seats and overview.state in ("waiting", "open")
+    with st.expander("Personal links", needed or st.session_state.get("replaced") == overview.id):
+        _links(overview, found)
+
+
+def _links(overview: live.Overview, found: dict[str, str]) -> None:
     once = "Save these now. Only their hashes are stored, so a reload cannot show them again."
-    write(heading("Personal links"), notice("info", once), "" if overview.code else unreachable())
+    write(notice("info", once), "" if overview.code else unreachable())
     rows = [{"bidder": name, "link": link} for name, link in found.items()]
     with st.container(horizontal=True):
         parts.download(
@@ -62,9 +68,8 @@ def roster(hall: live.Hall, overview: live.Overview) -> None:
             with parts.acting():
                 for each in absent if renew else [str(name)]:
                     _keys(room)[each] = hall.replace_link(room, each)
-                parts.tell(
-                    "good", "The old link no longer works. Find the new under Personal links."
-                )
+                st.session_state["replaced"] = room
+                parts.tell("good", "The old link no longer works. The new one is below.")
         if remove and name:
             with parts.acting():
                 hall.remove(room, name, reason)

@@ -7,10 +7,10 @@ import streamlit as st
 
 import auction
 import scenarios
-from auction import Auction, AuctionError, Rules
+from auction import Auction, Rules
 from mechanisms import live
 from mechanisms.registry import checked_seed
-from ui.app.parts import failure, heading, note, notice, write
+from ui.app.parts import heading, note, notice, write
 from ui.hall import parts
 from ui.hall.host import choices
 
@@ -23,10 +23,8 @@ _BIDS_DRAWN = 20
 def show(hall: live.Hall, overview: live.Overview) -> None:
     """The form. Its mechanisms start in the order of the lesson plan."""
     write(heading(f"Round {overview.round + 1}"))
-    try:
+    with parts.reporting():
         _form(hall, overview)
-    except AuctionError as error:
-        write(failure(error))
 
 
 def _form(hall: live.Hall, overview: live.Overview) -> None:

@@ -6,7 +6,8 @@ import pandas as pd
 import streamlit as st
 
 import auction
-from auction import Auction, AuctionError, InputError, Rules
+import mechanisms
+from auction import Auction, InputError, Rules
 from auction.base.limits import MAX_UNITS
 from auction.base.text import quoted
 from auction.formats.items_file import read_terms
@@ -14,7 +15,7 @@ from mechanisms import live
 from mechanisms.live.announcement import Terms, drafted
 from mechanisms.live.wording import rules_in_words
 from ui.app.markup import tag
-from ui.app.parts import failure, heading, note, notice, write
+from ui.app.parts import heading, note, notice, write
 from ui.hall import parts
 from ui.hall.host import choices
 from ui.hall.host.people import enter
@@ -27,16 +28,13 @@ def show(hall: live.Hall) -> None:
     """The items and rules on the left, and how the sale is run on the right."""
     write(tag("h1", "", "Set up a sale"), note("Once it opens, its items and rules cannot change."))
     left, right = st.columns(2, gap="large")
-    try:
-        with left:
-            write(heading("What is on offer"))
-            market, max_bids = _market(*_start())
-        with right:
-            write(heading("How it is run"))
-            _announce(hall, market, max_bids)
-    except AuctionError as error:
-        with right:
-            write(failure(error))
+    market, max_bids = None, 1
+    with left, parts.reporting():
+        write(heading("What is on offer"))
+        market, max_bids = _market(*_start())
+    with right, parts.reporting():
+        write(heading("How it is run"))
+        _announce(hall, market, max_bids)
 
 
 def _start() -> tuple[Auction | None, str]:
@@ -93,7 +91,8 @@ def _market(start: Auction | None, key: str) -> tuple[Auction | None, int]:
     cap = first.number_input("Most units in one bid", key=f"cap-{key}", **limit)
     winners = second.number_input("Most winners", key=f"winners-{key}", **limit)
     most = live.limits.MAX_BIDS
-    max_bids = third.number_input("Most alternatives each", 1, most, most)
+    help = "Set 1 only if no bidder will have a second choice."
+    max_bids = third.number_input("Most alternatives each", 1, most, most, help=help)
     several = any(units > 1 for units in supplies.values()) and st.checkbox(
         "A bid may hold several units of one item", given.multi_unit_bids is not False, f"n-{key}"
     )
@@ -144,9 +143,9 @@ def _announce(hall: live.Hall, market: Auction | None, max_bids: int) -> None:
     names, join = choices.bidders("sale")
     deadline = choices.deadline("sale-deadline")
     if market is None:
-        write(notice("info", "Name at least one item, and then choose the mechanism here."))
+        write(notice("info", "Once the items are in order, choose the mechanism here."))
         return
-    mechanism = choices.mechanism(choices.offered(market.rules), "vcg", "sale-mechanism")
+    mechanism = _mechanism(market, max_bids, None if join else len(names))
     options, source = choices.options(mechanism, "sale"), choices.DICE
     if (draft := drafted(market, mechanism, options, max_bids, source))["draw"] != "none":
         source = choices.public_source("sale-source")
@@ -159,3 +158,23 @@ def _announce(hall: live.Hall, market: Auction | None, max_bids: int) -> None:
         settings |= {"join": join, "deadline": deadline, "max_bids": max_bids}
         with parts.acting():
             enter(hall.announce(market, mechanism, names, **settings))
+
+
+def _mechanism(market: Auction, max_bids: int, listed: int | None) -> str:
+    """The advice is only a first choice: a later change of the facts never moves it unasked."""
+    most = live.limits.MAX_BIDDERS
+    advice = mechanisms.advise(
+        items=len(market.items),
+        bidders=listed or st.number_input("About how many will bid", 1, most, 20),
+        supply=int(market.supplies.max()),
+        alternatives=max_bids > 1,
+        side=market.rules.side,
+        max_winners=market.rules.max_winners,
+    )
+    name = choices.mechanism(choices.offered(market.rules), advice.mechanism, "sale-mechanism")
+    reasons = tag("ul", "", *(tag("li", "", line) for line in advice.why))
+    write(parts.folded(f"Recommended for {advice.facts}: {advice.mechanism}", reasons))
+    if name != advice.mechanism:
+        chosen = {"sale-mechanism": advice.mechanism}
+        st.button(f"Use {advice.mechanism}", on_click=st.session_state.update, args=(chosen,))
+    return name

@@ -1,0 +1,94 @@
+"""`auction hall` up to the point of serving, and the commands that take a hall's files."""
+
+import json
+import zipfile
+from ipaddress import ip_address
+
+import pytest
+from streamlit import config
+from streamlit.web import bootstrap
+
+from auction import Auction
+from mechanisms import live
+from ui.app import server as shared
+from ui.hall import server
+
+
+@pytest.fixture
+def launch(cli, monkeypatch, tmp_path):
+    """Gives the result, and the settings with which it would have served. Nothing listens."""
+    settings, ready = {}, []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(bootstrap, "load_config_options", settings.update)
+    monkeypatch.setattr(bootstrap, "run", lambda *_: ready.pop()())
+    monkeypatch.setattr(shared, "_announce", lambda *_: None)
+    monkeypatch.setattr(server, "launch", lambda *a: (ready.append(a[4]), shared.launch(*a)))
+    monkeypatch.setattr(server, "free_address", lambda host, _: (ip_address(host), 8600))
+    monkeypatch.setattr(server, "_own_addresses", lambda: [ip_address("192.0.2.7")])
+    monkeypatch.setattr(server, "_served", [])
+    return lambda *options: (cli("hall", *options), settings)
+
+
+def role(done):
+    with live.Hall("auctions.db") as hall:
+        return hall.role(done.stdout.split("/?key=")[1].split()[0])
+
+
+def test_by_default_it_is_private_and_says_how_to_let_phones_in(launch):
+    done, settings = launch()
+    assert "Phones cannot reach" in done.stdout and "--host 0.0.0.0" in done.stdout
+    assert settings["server.address"] == "127.0.0.1"
+    assert settings["browser.gatherUsageStats"] is False
+    assert settings.keys() <= config.get_config_options().keys()
+    launch()
+    assert role(done) == "host"
+    assert (role(launch("--revoke")[0]), role(done)) == ("host", None)
+
+
+def test_links_lead_to_where_bidders_can_reach_it(launch):
+    done, _ = launch("--host", "0.0.0.0")
+    assert "join at http://192.0.2.7:8600" in done.stdout and "unencrypted" in done.stderr
+    done, settings = launch("--url", "https://bids.invalid/")
+    assert "https://bids.invalid/?key=" in done.stdout and "cannot reach" not in done.stdout
+    assert "bids.invalid" in settings["server.allowedHosts"] and not done.stderr
+
+
+@pytest.mark.parametrize("options", [("--url", "bids"), ("--db", "no/such/folder/a.db")])
+def test_a_bad_option_is_refused_before_anything_is_served(launch, options):
+    done, settings = launch(*options)
+    assert (done.returncode, settings) == (2, {}) and options[1] in done.stderr
+
+
+def test_verify_checks_the_record(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with live.Hall("auctions.db") as hall:
+        sale = hall.announce(Auction(["vase"], {}), "vcg", ["ann", "bo"])
+        hall.bid(sale.keys["ann"], [("vase", 10)])
+        hall.bid(sale.keys["bo"], [("vase", 7)])
+        board, seed = hall.close(sale.id), hall.settle(sale.id).seed
+        hall.export(sale.id, ".")
+    plain = "verify", "bids.json", "outcome.json"
+    done = cli(*plain, "--record", "record.json")
+    assert done.returncode == 0 and sale.digest in done.stdout and board.digest in done.stdout
+    assert cli(*plain, "--record", "missing.json").returncode == 2
+
+    # A host who raises the second bid and runs it afresh passes all but the record's check.
+    bids = json.loads((tmp_path / "bids.json").read_text())
+    bids["bidders"]["bo"][0]["value"] = 9
+    (tmp_path / "bids.json").write_text(json.dumps(bids))
+    cli("run", "bids.json", "--mechanism", "vcg", "--seed", seed, "--output", "outcome.json")
+    assert cli(*plain).returncode == 0
+    done = cli(*plain, "--record", "record.json")
+    assert done.returncode == 1 and "'bo'" in done.stdout
+
+
+def test_run_writes_a_private_page_for_each_bidder(cli, tmp_path):
+    for name in ("pages", "pages.zip", "all.html"):
+        done = cli("run", "one-painting", "--mechanism", "vcg", "--results", tmp_path / name)
+        assert done.returncode == 0
+    pages = {path.name: path.read_text("utf-8") for path in (tmp_path / "pages").iterdir()}
+    assert sorted(zipfile.ZipFile(tmp_path / "pages.zip").namelist()) == sorted(pages)
+    assert (tmp_path / "all.html").read_text("utf-8").count("<section>") == len(pages) == 3
+    (winner,) = (page for page in pages.values() if "Museum" in page)
+    assert "You win painting and pay 70." in winner and "Gallery" not in winner
+    assert cli("run", "one-painting", "--results", tmp_path / "all.html" / "x").returncode == 2

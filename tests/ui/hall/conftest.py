@@ -1,0 +1,3 @@
+from tests.ui.app.conftest import chromium
+
+__all__ = ["chromium"]
