@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from mechanisms.explaining.why import explain
     from mechanisms.studies.advising.advice import Advice
     from mechanisms.studies.advising.adviser import advise
-    from mechanisms.studies.comparison import Comparison, compare
+    from mechanisms.studies.comparing.result import Comparison
+    from mechanisms.studies.comparing.runner import compare
     from mechanisms.studies.equilibrium.result import Equilibrium
     from mechanisms.studies.equilibrium.search import equilibrium
     from mechanisms.studies.lottery_steps import packing_steps, spread
@@ -63,8 +64,8 @@ _LAZY: dict[str, str] = {
     "verify": "verifying.verification",
     "packing_steps": "studies.lottery_steps",
     "spread": "studies.lottery_steps",
-    "Comparison": "studies.comparison",
-    "compare": "studies.comparison",
+    "Comparison": "studies.comparing.result",
+    "compare": "studies.comparing.runner",
     "Equilibrium": "studies.equilibrium.result",
     "equilibrium": "studies.equilibrium.search",
 }

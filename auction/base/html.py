@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 ROWS = 50
 # The two classes stop MathJax from reading text between dollar signs as a formula.
-_PAGE = Markup('<div class="tex2jax_ignore mathjax_ignore"><b>{}</b>{}{}</div>')
+_PAGE = Markup('<div class="tex2jax_ignore mathjax_ignore"><strong>{}</strong>{}{}</div>')
 _CELL = Markup('<{0} style="text-align:{1}">{2}</{0}>')
 
 

@@ -52,6 +52,11 @@ def money(value: float) -> str:
     return number(value)
 
 
+def estimate(amount: float, digits: int = 4) -> str:
+    """A sampled amount as money. Below 1 it keeps only the digits that mean something."""
+    return money(amount if abs(amount) >= 1 else float(f"{amount:.{digits}g}"))
+
+
 def counted(count: int, noun: str) -> str:
     """A count with its regular noun: "1 bid", "2,000 bids"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -141,3 +141,15 @@ def _described(value: Any) -> str:
     if isinstance(value, numbers.Real):
         return str(value)
     return "an object" if isinstance(value, dict) else f"a {type(value).__name__}"
+
+
+def within(value: Any, name: str, default: float, low: float, high: float) -> Any:
+    """An argument that lies in its range, and is whole if its default is."""
+    whole = isinstance(default, int)
+    kind: Any = numbers.Integral if whole else numbers.Real
+    if value is None:
+        return default
+    if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:
+        number = "a whole number" if whole else "a number"
+        raise InputError(f"must be {number} from {low:,} to {high:,}, but is {value!r}", name)
+    return value

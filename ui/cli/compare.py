@@ -6,10 +6,12 @@ import typer
 
 import auction
 import mechanisms
+from auction.charts.files import save
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import mechanism_named
-from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
-from ui.cli.terminal import market_name, say, show_json, show_table, warn, working
+from ui.cli.options.strategic import Samples, Spread
+from ui.cli.options.work import AsJson, ChartFile, Scheduler, Workers, executor_at
+from ui.cli.terminal import fits, market_name, say, show_json, show_table, warn, working
 
 
 @takes_market
@@ -28,12 +30,26 @@ def compare(
     seed: Annotated[
         int | None, typer.Option(metavar="N", help="Repeat the draws. [default: a fresh one]")
     ] = None,
+    seeds: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="Seeds to average where the seed matters. [default: up to 30]"
+        ),
+    ] = None,
+    strategic: Annotated[
+        bool,
+        typer.Option("--strategic", help="Also show what happens if bidders shade their bids."),
+    ] = False,
+    spread: Spread = None,
+    samples: Samples = None,
     as_json: AsJson = False,
+    chart: ChartFile = None,
     time_limit: Annotated[
         float | None,
         typer.Option(
             metavar="SECONDS",
-            help="The time for each mechanism. [default: 8 for the exact ones, else 60]",
+            help="The time for each mechanism. [default: 8 for the exact ones, else 60, and 300 "
+            "for a strategic search]",
         ),
     ] = None,
     workers: Workers = None,
@@ -48,6 +64,7 @@ def compare(
     \b
     Examples:
       auction compare spectrum
+      auction compare spectrum --strategic --chart compare.svg
       auction compare bids.csv -m greedy -m vcg --time-limit 30
       auction compare bids.csv -m vcg,mine:second_price --json
     """
@@ -58,11 +75,17 @@ def compare(
             market,
             chosen or None,
             seed,
+            seeds=seeds,
+            strategic=strategic,
+            spread=spread,
+            samples=samples,
             time_limit=time_limit,
             progress=progress,
             executor=executor,
             workers=workers,
         )
+    if chart is not None:
+        save(comparison.chart(), chart)
     if as_json:
         show_json(comparison.to_dict())
     else:
@@ -72,16 +95,35 @@ def compare(
 
 def _show(market: auction.Auction, comparison: "mechanisms.Comparison") -> None:
     bids, bidders = ("offers", "suppliers") if comparison._buying else ("bids", "bidders")
+    honest, strategic = comparison._titles
     say(f"Mechanisms on {market_name(market)} (seed {comparison.seed})", "bold")
-    say()
-    headings, *rows = comparison._table()
-    show_table(headings, rows, len(headings) - 2)
-    say()
-    for line in (*comparison.notes, *comparison._errors()):
+    _section(honest, comparison._table(), ("Proven share", "Winners", "Suppliers", "Seconds"))
+    for line in (*comparison.notes, *comparison._remarks(), *comparison._errors()):
         say(line)
-    if any(row.timed_out for row in comparison.rows):
+    if comparison.spread:
+        lines = comparison._strategic_table()
+        _section(strategic, lines, (lines[0][1], "Epsilon"))
+        for line in comparison._strategic_notes():
+            say(line)
+    elif any(row._status == "no" for row in comparison):
+        say(f"Where {bidders} gain by lying they will lie: --strategic shows what happens then.")
+    searches = (row.strategic.status for row in comparison if row.strategic)
+    if any(row.timed_out for row in comparison) or "out of time" in searches:
         say("--time-limit gives each mechanism longer.")
     say(
         f"Choose your mechanism before you see the live {bids}. If the {bids} decide the choice, "
         f"{bidders} can steer it, and no row here is truthful."
     )
+
+
+def _section(title: str, lines: list[list[str]], lesser: tuple[str, ...]) -> None:
+    """A titled table. On a narrow terminal, the `lesser` columns move to a second one."""
+    say()
+    say(f"{title}:")
+    every = range(len(lines[0]))
+    moved = [] if fits(lines, len(every) - 2) else [n for n in every if lines[0][n] in lesser]
+    for columns in ([n for n in every if n not in moved], moved and [0, *moved]):
+        if columns:
+            headings, *rows = ([line[n] for n in columns] for line in lines)
+            show_table(headings, filter(any, rows), sum(n >= 2 for n in columns))
+            say()

@@ -6,10 +6,11 @@ import typer
 
 import auction
 import mechanisms
+from auction.charts.files import save
 from ui.cli.options.any_model import takes_model
 from ui.cli.options.mechanism import Batches, History, Nearest, Rule, given_options, mechanism_named
 from ui.cli.options.strategic import Samples, Spread
-from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
+from ui.cli.options.work import AsJson, ChartFile, Scheduler, Workers, executor_at
 from ui.cli.terminal import say, show_json, show_table, warn, working
 
 
@@ -36,6 +37,7 @@ def equilibrium(
         int, typer.Option(metavar="N", help="Fixes the samples, and a generator's market.")
     ] = 0,
     as_json: AsJson = False,
+    chart: ChartFile = None,
     rule: Rule = None,
     nearest: Nearest = None,
     history: History = None,
@@ -77,6 +79,8 @@ def equilibrium(
             workers=workers,
             **options,
         )
+    if chart is not None:
+        save(found.chart(), chart)
     if as_json:
         show_json(found.to_dict())
     else:

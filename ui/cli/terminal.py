@@ -83,6 +83,11 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[str]], numeric: i
             say(("─" if "utf" in sys.stdout.encoding.lower() else "-") * total, wrap=False)
 
 
+def fits(lines: list[list[str]], numeric: int = 0) -> bool:
+    """Whether the columns of a table, headings first, can stand side by side."""
+    return _fitted(lines, len(lines[0]) - numeric) is not None
+
+
 def _show_folded(lines: list[list[str]], left: int) -> None:
     """Rich folds cells and measures wide letters, but loading it takes longer than a small run."""
     from rich import box

@@ -88,6 +88,8 @@ class BidSearch:
                 moving += [k for k in gains if gains[k] > 10 * enough and k not in moving]
                 if (gain := max(gains.values())) < max(least, enough):
                     best, least = found, gain
+                if least < enough / 20:
+                    break
             if least <= 2 * enough:
                 break
         return best

@@ -1,7 +1,6 @@
 """From a market and a mechanism to an equilibrium among shading factors."""
 
 import math
-import numbers
 import time
 from collections.abc import Iterable
 from typing import Any
@@ -12,6 +11,7 @@ from auction import Auction, InputError, TimeLimitError
 from auction.base.arrays import Floats
 from auction.base.frozen import FrozenDict
 from auction.base.text import counted, percent
+from auction.base.validation import within
 from auction.workers.machine import cores
 from auction.workers.work import Work
 from mechanisms.common.mechanism import Mechanism
@@ -56,7 +56,7 @@ def of_market(
         raise InputError("the market has no bidders, so there are no strategies to find")
     warnings = Runs(market, mechanism, options).outcome(market, 0, work).warnings
     rule = rule_for(market, mechanism, options, work)
-    samples = int(within(samples, "samples", default_samples(rule), 2, 2**16))
+    samples = checked_samples(samples) or default_samples(rule)
     _check_reach(rule, _RUNS_PER_SAMPLE * samples * len(market.bidders), work)
     search = ShadingSearch(market, rule, spread, samples, np.random.default_rng([seed, 1]), work)
     factors = search.factors()
@@ -115,16 +115,9 @@ def checked_spread(spread: float | None) -> float:
     return float(within(spread, "spread", 0.3, 0.01, 0.99))
 
 
-def within(value: Any, name: str, default: float, low: float, high: float) -> Any:
-    """An argument that lies in its range, and is whole if its default is."""
-    whole = isinstance(default, int)
-    kind: Any = numbers.Integral if whole else numbers.Real
-    if value is None:
-        return default
-    if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:
-        number = "a whole number" if whole else "a number"
-        raise InputError(f"must be {number} from {low:,} to {high:,}, but is {value!r}", name)
-    return value
+def checked_samples(samples: int | None) -> int | None:
+    """The profiles of values in a round, or None to go by the market's size."""
+    return None if samples is None else int(within(samples, "samples", 2, 2, 2**16))
 
 
 def _types(market: Auction, spread: float, count: int, rng: np.random.Generator) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from auction.base.text import counted, money, percent
+from auction.base.text import counted, estimate, percent
 from auction.model.reasons import thawed
 
 
@@ -111,11 +111,6 @@ class Equilibrium:
         figures = f"{paid} {estimate(self.revenue)}, efficiency {percent(self.efficiency)}"
         state = figures if self.settled else "not settled"
         return f"<Equilibrium of {self.mechanism} on {self.model}: {state}>"
-
-
-def estimate(amount: float, digits: int = 4) -> str:
-    """A sampled amount as money. Below 1 it keeps only the digits that mean something."""
-    return money(amount if abs(amount) >= 1 else float(f"{amount:.{digits}g}"))
 
 
 def _plain(option: Any) -> Any:

@@ -8,6 +8,7 @@ import numpy as np
 from auction import Auction, InputError, TimeLimitError
 from auction.base.frozen import FrozenDict
 from auction.base.text import quoted, suggestion
+from auction.base.validation import within
 from auction.workers.work import Progress, Work
 from mechanisms.common.mechanism import Function, Mechanism
 from mechanisms.registry import checked_market, checked_seed, get
@@ -16,7 +17,7 @@ from mechanisms.studies.equilibrium.bid_functions import BidSearch
 from mechanisms.studies.equilibrium.figures import figures
 from mechanisms.studies.equilibrium.games import Game, LocalLocalGlobal, SingleItem
 from mechanisms.studies.equilibrium.interim import profile
-from mechanisms.studies.equilibrium.markets import SECONDS, OutOfReach, of_market, within
+from mechanisms.studies.equilibrium.markets import SECONDS, OutOfReach, of_market
 from mechanisms.studies.equilibrium.result import Equilibrium
 from mechanisms.studies.equilibrium.runs import Runs
 from mechanisms.studies.equilibrium.shading import cube_points

@@ -144,19 +144,18 @@ def test_compare_sets_each_mechanism_against_the_optimum():
     visitor = Visitor("compare", RING)
     assert "lavi-swamy ✓ truthful in expectation 50% 67.5% 6.75" in visitor.text
     assert "vcg ✓ truthful 100% 100% 10 9" in visitor.text
-    bars = visitor.marks("bar")
-    seller, ann = bars[(place := [bar["about"] for bar in bars].index("The seller: 9")) : place + 2]
-    assert ann["about"] == "ann: 1"
-    assert seller["width"] == ann["left"] == pytest.approx(9 * ann["width"], rel=1e-3)
-    assert "greedy-clarke" not in visitor.text
-    assert "greedy-clarke" in visitor.set("toggle", "Add the cautionary", True).text
+    assert "Who gets the welfare" in visitor.text and visitor.app.get("vega_lite_chart")
+    assert "means over seeds" in visitor.text and "greedy-clarke" not in visitor.text
+    assert "greedy-clarke broken on purpose" in visitor.set("toggle", "Add the caut", True).text
 
 
-def test_a_bidder_that_pays_above_its_bid_shows_left_of_zero():
-    visitor = Visitor("compare", scenarios.load("clarke-overcharge"))
-    bars = {bar["about"]: bar for bar in visitor.set("toggle", "Add the", True).marks("bar")}
-    loss, revenue = bars["Red: -1"], bars["The seller: 11"]
-    assert loss["left"] + loss["width"] == pytest.approx(revenue["left"], abs=0.01)
+def test_compare_sets_strategic_suppliers_beside_honest_ones():
+    tender = Auction(
+        ["a"], {"ann": [("a", 5)], "bo": [("a", 6)]}, {"side": "buy", "reserve_prices": {"a": 20}}
+    )
+    visitor = Visitor("compare", tender).set("toggle", "Show strategic suppliers", True)
+    assert "Honest paid Strategic paid" in visitor.text and "cannot buy" in visitor.text
+    assert len(visitor.app.get("vega_lite_chart")) == 2
 
 
 def test_a_sweep_shows_lavi_swamy_keeping_one_part_in_the_cap():

@@ -5,61 +5,82 @@ from dataclasses import replace
 import streamlit as st
 
 import mechanisms
-from auction import Auction, Outcome
-from auction.base.text import number, percent
-from ui.app import choices, outcomes, session, sweeping
-from ui.app.charts import welfare
+from auction import Auction
+from auction.base.text import estimate, percent
+from mechanisms.studies.comparing.rows import Row
+from ui.app import charting, choices, outcomes, session, sweeping
 from ui.app.markup import Html, joined, tag
 from ui.app.pages import link
-from ui.app.palette import NEUTRAL, chip, colours, key
+from ui.app.palette import chip, colours
 from ui.app.parts import heading, note, notice, paged, table, truthfulness, write
 from ui.app.results import offer_more_time, remembered, working
-from ui.app.terms import term
+from ui.app.terms import term, words_for
 
 _HERE = "This auction"
-_CAUTIONARY = "Add the cautionary mechanisms, each of which shows a mistake"
+_CAUTIONARY = "Add the cautionary mechanisms, broken on purpose"
+_STRATEGIC_HELP = (
+    "Finds how far each would shade or pad its bids where that pays. The search can take minutes."
+)
 _BIDDERS_SHOWN = 10
-_ALL_BIDDERS = "#3b8fd4"
-
-Utilities = dict[str, dict[str, float]]
-"""By mechanism, the expected utility of each bidder that can win."""
+_EXPECTED = {"Welfare": "Expected welfare", "Revenue": "Expected revenue"}
 
 
 def show() -> None:
     visitor = session.current()
     market = visitor.hand.market
-    quick = session.is_quick(market)
+    quick, words = session.is_quick(market), words_for(market)
     with st.container(horizontal=True, vertical_alignment="center", gap="large"):
         here = choices.part("compare-part", [_HERE, "A sweep over generated markets"]) == _HERE
+        strategic = here and st.toggle(
+            f"Show strategic {words.bidder}s too",
+            key=f"compare-strategic-{visitor.serial}",
+            help=_STRATEGIC_HELP,
+        )
         cautionary = here and quick and st.toggle(_CAUTIONARY)
     if not here:
         sweeping.show()
         return
-    if len(market.values) == 0:
-        write(notice("info", "There is no bid to compare the mechanisms on yet."))
-        link("build", "Add bids →")
+    if market._bid_count == 0:
+        write(notice("info", f"There is no {words.bid} to compare the mechanisms on yet."))
+        link("build", f"Add {words.bid}s →")
         return
-    if not quick and not _asked(visitor):
+    if not (quick or strategic or _asked(visitor)):
         return
-    chosen = tuple(map(mechanisms.get, mechanisms.names(cautionary=quick)))
     # The library's own limits give up on the optimum sooner, and none is above our first one.
-    limit = None if visitor.time_limit == session.FIRST_TIME_LIMIT else visitor.time_limit
-    comparison, utilities = _compared(market, chosen, visitor.hand.seed, limit)
-    if quick and not cautionary:
-        usual = mechanisms.names()
-        comparison = replace(comparison, rows=tuple(r for r in comparison if r.mechanism in usual))
-        utilities = {name: gains for name, gains in utilities.items() if name in usual}
-    if any(row.timed_out for row in comparison):
-        offer_more_time("compare")
-    write(
-        _chart(market, comparison, utilities),
-        _table(comparison),
-        note(" ".join([*comparison.notes, "Posted-price is shown for one seed."])),
-        note("Compare on past or made-up bids. Choosing after seeing live ones makes lying pay."),
-        outcomes.warnings(comparison.warnings),
-        heading(joined("Each bidder's ", term("utility"))),
+    usual = visitor.time_limit == session.FIRST_TIME_LIMIT and not strategic
+    limit = None if usual else visitor.time_limit
+    obstacles = {n: choices.obstacle(market, n) for n in mechanisms.names(cautionary=cautionary)}
+    chosen = [mechanisms.get(name) for name, obstacle in obstacles.items() if not obstacle]
+    groups = [tuple(each for each in chosen if each.cautionary == kind) for kind in (False, True)]
+    first, *others = (
+        _compared(market, group, visitor.hand.seed, limit, strategic) for group in groups if group
     )
-    _utilities(market, utilities)
+    comparison = replace(first, rows=(*first, *(row for other in others for row in other)))
+    searches = (row.strategic.status for row in comparison if row.strategic)
+    if any(row.timed_out for row in comparison) or "out of time" in searches:
+        offer_more_time("compare")
+    if strategic:
+        _strategic(comparison)
+    charting.show(comparison._honest_chart())
+    unfit = [name for name, obstacle in obstacles.items() if obstacle]
+    write(
+        heading(comparison._titles[0]),
+        _table(comparison),
+        note(" ".join([*comparison.notes, *comparison._remarks()])),
+        note(f"Not compared here: {', '.join(unfit)}; {obstacles[unfit[0]]}.") if unfit else "",
+        note(
+            f"Compare on past or made-up {words.bid}s. Choosing after seeing live ones makes "
+            "lying pay."
+        ),
+        outcomes.warnings(comparison.warnings),
+        heading(
+            joined(
+                f"Each honest {words.bidder}'s ",
+                "profit" if comparison._buying else term("utility"),
+            )
+        ),
+    )
+    _utilities(market, [row for row in comparison if row.outcome])
 
 
 def _asked(visitor: session.Session) -> bool:
@@ -77,67 +98,64 @@ def _asked(visitor: session.Session) -> bool:
 
 @remembered
 def _compared(
-    market: Auction, chosen: tuple[mechanisms.Mechanism, ...], seed: int, limit: float | None
-) -> tuple[mechanisms.Comparison, Utilities]:
+    market: Auction,
+    chosen: tuple[mechanisms.Mechanism, ...],
+    seed: int,
+    limit: float | None,
+    strategic: bool,
+) -> mechanisms.Comparison:
     with working("Comparing") as limits:
-        comparison = mechanisms.compare(
-            market, chosen, seed, time_limit=limit, progress=limits["progress"], workers=1
+        progress = limits["progress"]
+        return mechanisms.compare(
+            market,
+            chosen,
+            seed,
+            strategic=strategic,
+            time_limit=limit,
+            progress=progress,
+            workers=1,
         )
 
-    def utilities(outcome: Outcome) -> dict[str, float]:
-        able = set(outcome.lottery.bidders)
-        return {b: mechanisms.utility(market, outcome, b) for b in market.bidders if b in able}
 
-    return comparison, {row.mechanism: utilities(row.outcome) for row in comparison if row.outcome}
-
-
-def _chart(market: Auction, comparison: mechanisms.Comparison, utilities: Utilities) -> Html:
-    colour = colours(market)
-    few = len(colour) <= _BIDDERS_SHOWN
-    parts = {}
-    for name, gains in utilities.items():
-        bidders = [(bidder, colour[bidder], gain) for bidder, gain in gains.items()]
-        together = [("All bidders", _ALL_BIDDERS, sum(gains.values()))]
-        seller = ("The seller", NEUTRAL, comparison[name].expected_revenue or 0.0)
-        parts[name] = [seller, *(bidders if few else together)]
-    legend = [
-        ("The seller", NEUTRAL),
-        *(colour.items() if few else [("All bidders", _ALL_BIDDERS)]),
-    ]
-    lead = "The seller gets the ", term("revenue"), " and each bidder its ", term("utility")
-    benchmark = comparison.benchmark
-    return joined(
-        heading("Who gets the welfare", *lead, ", if all bid their true values."),
-        key(legend),
-        welfare.shares(parts, benchmark.value, benchmark.kind) if parts else "",
-    )
+def _name(row: Row) -> Html:
+    broken = joined(" ", tag("span", "mark bad", "broken on purpose"))
+    return joined(tag("b", "", row.mechanism), broken if row.cautionary else "")
 
 
 def _table(comparison: mechanisms.Comparison) -> Html:
+    shares_first = sorted(comparison._columns.items(), key=lambda c: "share" not in c[0].lower())
+    columns = {title: name for title, name in shares_first if name != "winners"}
     rows = []
     for row in comparison:
-        if (outcome := row.outcome) is None:
-            cells = [tag("span", "quiet", row.error or ""), *"––––"]
-        else:
-            promise = outcome.guarantee
-            cells = [
-                truthfulness(promise),
-                percent(1 / promise.ratio) if promise.ratio else "none",
-                "–" if row.share is None else percent(row.share),
-                number(outcome.expected_welfare),
-                number(outcome.expected_revenue),
-            ]
-        rows.append([tag("b", "", row.mechanism), *cells, f"{row.seconds:.3f}"])
-    headers = ["Proven share", "Share", "Expected welfare", "Expected revenue", "Seconds"]
+        mark = (
+            truthfulness(row.guarantee) if row.guarantee else tag("span", "quiet", row.error or "")
+        )
+        cells = (
+            joined(figure, " ", tag("span", "quiet", margin)) if margin else figure
+            for figure, margin in (row._cell(name, percent) for name in columns.values())
+        )
+        rows.append([_name(row), mark, *cells])
+    headers = [_EXPECTED.get(title, title) for title in columns]
     return table(["Mechanism", "Truthful", *headers], rows, numeric=len(headers))
 
 
-def _utilities(market: Auction, utilities: Utilities) -> None:
-    colour = colours(market)
-    names = sorted(colour, key=lambda b: -sum(gains.get(b, 0) for gains in utilities.values()))
+def _strategic(comparison: mechanisms.Comparison) -> None:
+    charting.show(comparison.chart())
+    headers = comparison._strategic_table()[0]
+    rows = [[_name(row), *row.strategic.cells()] for row in comparison if row.strategic]
+    write(
+        heading(comparison._titles[1]),
+        table(headers, rows, numeric=len(headers) - 2),
+        *map(note, comparison._strategic_notes()),
+    )
+
+
+def _utilities(market: Auction, rows: list[Row]) -> None:
+    colour, who = colours(market), words_for(market).bidder
+    names = sorted(colour, key=lambda name: -sum(row._kept.get(name, 0) for row in rows))
     listing = f"utilities-{session.current().serial}"
-    rows = [
-        [chip(name, colour[name]), *(number(gains.get(name, 0)) for gains in utilities.values())]
-        for name in (names[row] for row in paged(names, listing, _BIDDERS_SHOWN, "Find a bidder"))
+    lines = [
+        [chip(name, colour[name]), *(estimate(row._kept.get(name, 0)) for row in rows)]
+        for name in (names[n] for n in paged(names, listing, _BIDDERS_SHOWN, f"Find a {who}"))
     ]
-    write(table(["Bidder", *utilities], rows, numeric=len(utilities)))
+    write(table([who.capitalize(), *(row.mechanism for row in rows)], lines, numeric=len(rows)))

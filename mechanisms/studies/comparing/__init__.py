@@ -1,0 +1,1 @@
+"""Mechanisms side by side on the same bids."""

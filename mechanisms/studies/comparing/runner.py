@@ -1,0 +1,178 @@
+"""Run several mechanisms on the same bids."""
+
+import math
+import time
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from auction import Auction, AuctionError, InputError, Outcome, SolverError, TimeLimitError
+from auction.base.validation import within
+from auction.model.eligible import Eligible, eligible_bids
+from auction.solving.exact.search import best_packing
+from auction.solving.lp import solve_lp
+from auction.workers.time_limit import within_limit
+from auction.workers.work import Progress, Work
+from mechanisms.common.exact_allocation import optimum
+from mechanisms.common.mechanism import Function, Mechanism
+from mechanisms.registry import checked_market, checked_seed, get, names
+from mechanisms.studies.comparing.notes import sale_notes, tender_notes
+from mechanisms.studies.comparing.result import Benchmark, Comparison
+from mechanisms.studies.comparing.rows import Row
+from mechanisms.studies.comparing.seeds import (
+    Result,
+    default_seeds,
+    may_vary,
+    over_seeds,
+    result_of,
+)
+from mechanisms.studies.costs import Costs, costs_of
+from mechanisms.studies.shares import is_packing
+
+_EXACT_SECONDS = 8.0
+_OTHER_SECONDS = 60.0
+_SEARCH_SECONDS = 300.0
+
+
+def compare(
+    market: Auction,
+    mechanisms: Iterable[str | Function | Mechanism] | None = None,
+    seed: int | None = None,
+    *,
+    seeds: int | None = None,
+    strategic: bool = False,
+    spread: float | None = None,
+    samples: int | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    executor: Any = None,
+    workers: int | None = None,
+) -> Comparison:
+    """Run mechanisms on the same bids and seed: by default all but the cautionary ones.
+
+    One that refuses, fails or runs out of time gets a row with its error. `time_limit` is the
+    seconds for each; by default the optimum, vcg, core and pay-as-bid get 8, and the others 60.
+    One whose outcome depends on the seed runs on that many `seeds`, by default up to 30.
+    With `strategic`, each row also says what happens if bidders shade their bids, as `equilibrium`
+    finds with this `spread` and `samples`; by default each search gets 300 seconds.
+
+    >>> market = Auction(["a", "b"], {"ann": [("a", 8)], "bo": [(["a", "b"], 10)]})
+    >>> compare(market, ["greedy", "vcg"])
+    <Comparison with the optimum: greedy 80.0%, vcg 100.0%>
+
+    Compare on past or made-up bids. Choosing a mechanism after seeing the live ones lets
+    bidders steer the choice, and then none of them is truthful.
+    """
+    if isinstance(mechanisms, str | Mechanism) or callable(mechanisms):
+        mechanisms = [mechanisms]
+    chosen = [get(each) for each in (names() if mechanisms is None else mechanisms)]
+    eligible = eligible_bids(market) if is_packing(checked_market(market)) else None
+    seed = checked_seed(seed)
+    every_seed = range(seed, seed + within(seeds, "seeds", default_seeds(market), 1, 10_000))
+    if strategic:
+        from mechanisms.studies.comparing.strategic import Shading
+
+        shading = Shading.checked(market, seed, spread, samples)
+    elif spread is not None or samples is not None:
+        name = "samples" if spread is None else "spread"
+        raise InputError("applies only to a comparison with strategic bidders", name)
+
+    def work_for(task: str, default: float) -> Work:
+        def report(stage: str, done: int, total: int) -> None:
+            if progress:
+                progress(f"{task}: {stage}", done, total)
+
+        work = Work(report, default if time_limit is None else time_limit, executor, workers)
+        report("Starting", 0, 0)
+        return work
+
+    if eligible:
+        benchmark, timed_out = _benchmark(eligible, work_for)
+    else:
+        benchmark, timed_out = _optimum(market, work_for("optimum", _EXACT_SECONDS))
+    # But for a packing's reserves, the exact mechanisms open with the search that has just run out.
+    hopeless = timed_out and not (eligible and eligible.reserves.any())
+    rows = []
+    for each in chosen:
+        if hopeless and each._exact:
+            error = "not run, since it needs the optimum"
+            row = Row(each.name, 0.0, error=error, timed_out=True, costs=_unknown(market))
+        else:
+            work = work_for(each.name, _EXACT_SECONDS if each._exact else _OTHER_SECONDS)
+            row = _row(market, each, every_seed, benchmark, work)
+        if strategic and row.outcome:
+            work = work_for(f"{each.name}, strategic", _SEARCH_SECONDS)
+            row = replace(row, strategic=shading.under(each, row.outcome, work))
+        rows.append(replace(row, cautionary=each.cautionary))
+    warnings = [text for row in rows if row.outcome for text in row.outcome.warnings]
+    unique = tuple(dict.fromkeys([*(eligible or market).warnings, *warnings]))
+    notes = (
+        tender_notes(benchmark, rows)
+        if benchmark.kind == "least cost"
+        else sale_notes(market, eligible, benchmark, rows)
+    )
+    spread = shading.spread if strategic else None
+    return Comparison(benchmark, tuple(rows), seed, tuple(notes), unique, spread, market.bidders)
+
+
+def _unknown(market: Auction) -> Costs | None:
+    return Costs() if market.rules.side == "buy" else None
+
+
+def _optimum(market: Auction, work: Work) -> tuple[Benchmark, bool]:
+    """The best that the rules allow, and whether its search timed out."""
+    best = Benchmark("least cost" if market.rules.side == "buy" else "optimum", None)
+    try:
+        return best._replace(value=optimum(market, work)), False
+    except AuctionError as error:  # where no offers cover the need, each row says so
+        return best, isinstance(error, TimeLimitError)
+
+
+def _benchmark(eligible: Eligible, work_for: Any) -> tuple[Benchmark, bool]:
+    """The most welfare, in bid values, that the rules allow, and whether its search timed out."""
+    graph = eligible.graph.with_weights(eligible.market.values[eligible.bids])
+    try:
+        best = best_packing(graph, work_for("optimum", _EXACT_SECONDS))
+        return Benchmark("optimum", math.fsum(graph.weights[best])), False
+    except SolverError as error:
+        timed_out = isinstance(error, TimeLimitError)
+    try:
+        return Benchmark(
+            "LP bound", solve_lp(graph, work_for("LP bound", _OTHER_SECONDS)).value
+        ), timed_out
+    except SolverError:
+        return Benchmark("LP bound", None), timed_out
+
+
+def _row(market: Auction, chosen: Mechanism, seeds: range, best: Benchmark, work: Work) -> Row:
+    def run(seed: int) -> Outcome:
+        if "work" in chosen._parameters:
+            return chosen._run(market, seed, work, {})
+        return within_limit(lambda: chosen._run(market, seed, work, {}), work)
+
+    def under(seed: int) -> Result:
+        work.step("Running other seeds", seed - seeds[0], len(seeds))
+        return result_of(market, run(seed), best.value)
+
+    began = time.perf_counter()
+    try:
+        chosen.options  # noqa: B018  It imports the mechanism, which is no part of its time.
+        began = time.perf_counter()
+        outcome = run(seeds[0])
+        seconds, first = time.perf_counter() - began, result_of(market, outcome, best.value)
+        varied = over_seeds(first, under, seeds[1:]) if may_vary(chosen, outcome) else None
+    except Exception as error:
+        seconds, timed_out = time.perf_counter() - began, isinstance(error, TimeLimitError)
+        kind = "" if isinstance(error, AuctionError) else f"{type(error).__name__}: "
+        cause = f"{kind}{work.out_of_time() if timed_out else error}"
+        refused = isinstance(error, InputError) and isinstance(chosen.function, str)
+        return Row(chosen.name, seconds, None, None, cause, timed_out, refused, _unknown(market))
+    return Row(
+        chosen.name,
+        seconds,
+        outcome,
+        first.figures["share"],
+        costs=costs_of(market, outcome) if market.rules.side == "buy" else None,
+        over_seeds=varied,
+        _kept=(varied or first).kept,
+    )
