@@ -79,5 +79,7 @@ def _questions(messages: list[str]) -> tuple[Question, ...]:
     found: dict[str, Question] = {}
     for message in messages:
         if isinstance(message, Hint) and _asks(message):
-            found.setdefault(repr([a.options for a in message.question.answers]), message.question)
+            question = message.question
+            answers = tuple(a._replace(options=a.in_full or a.options) for a in question.answers)
+            found.setdefault(repr([a.options for a in answers]), question._replace(answers=answers))
     return tuple(found.values())

@@ -70,6 +70,7 @@ def _with_supply_in_doubt(market: Auction, draft: Draft) -> Auction:
     words = f"The sheet does not say how many units are {'needed' if buying else 'for sale'}"
     given = {"supplies": largest} if len(largest) <= _SUGGESTIONS else {"supply": int(most.max())}
     as_bid = Answer("the largest quantity is all there is (or put the right numbers)", given)
+    as_bid = as_bid._replace(in_full={"supplies": largest})
     one = Answer("there is one of each item", {"supply": 1}, assumed=not buying)
     if buying:
         as_bid = as_bid._replace(words="the largest offer is the need (or put the right numbers)")

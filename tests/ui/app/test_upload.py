@@ -141,3 +141,14 @@ def test_the_questions_lead_to_what_the_owner_meant(sheet, answers, payments):
         assert not reading.ready
         answer(reading, topic, **options)
     assert reading.ready and paid(reading.found.market) == payments
+
+
+def test_each_of_many_lanes_needs_its_own_quantity_also_after_one_is_left_out():
+    rows = "".join(f"{who},lane {n},{n},50\n" for n in range(1, 16) for who in "AB")
+    reading = Reading("rates.csv", f"Carrier,Lane,Quantity,Price\n{rows}".encode())
+    answer(reading, "side", side="buy")
+    answer(reading, "supply", supplies={f"lane {n}": n for n in range(2, 16)})
+    assert reading.found.market.supplies.tolist() == list(range(1, 16))
+    reading.set("exclude", {"Lane": ["lane 15"]})
+    answer(reading, "supply", supplies={f"lane {n}": n for n in range(2, 15)})
+    assert reading.found.market.supplies.tolist() == list(range(1, 15))

@@ -17,11 +17,13 @@ def show(reading: Reading, preview: Preview) -> None:
     """Each column is a box of its own, so that on a phone they scroll sideways together."""
     lead = "Correct any that is wrong. Several can name one item, as From and To name a route."
     write(heading(f"What is in each column of {reading.name}?", lead))
-    roles = _roles(reading, preview)
+    roles, chosen = _roles(reading, preview), reading.options.get("columns") or {}
     shown = paged(preview.headings, f"columns-{id(reading)}", _COLUMNS_SHOWN, "Find a column")
     with st.container(horizontal=True, wrap=False, key="sheet"):
         for column in shown:
             title, role = preview.headings[column], preview.roles[column]
+            if reading.found.market is None and title == chosen.get("quantity"):
+                role = "quantity"  # the reader takes it up only once the items have a column
             with st.container(width=170, gap="xsmall"):
                 st.selectbox(
                     label(title) or f"Column {column + 1}",

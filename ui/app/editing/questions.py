@@ -13,9 +13,10 @@ from auction.formats.survey import Preview
 from ui.app.editing.bound import bound
 from ui.app.editing.reading import Asked, Reading
 from ui.app.markup import label
-from ui.app.parts import heading, write
+from ui.app.parts import heading, paged, write
 
 _WIDTH = 310
+_ITEMS_SHOWN = 9
 _HEADLINES = {
     "side": "Are you buying or selling?",
     "language": "Some have named more than one price. Can they win more than one of their bids?",
@@ -87,7 +88,7 @@ def ask(reading: Reading) -> None:
             format_func=words.__getitem__,
             **bound(name, asked.choice, partial(reading.answer, key)),
         )
-        if question.topic == "supply" and asked.options not in ({}, {"supply": 1}):
+        if "supplies" in asked.options:
             _units(reading, key, asked)
 
 
@@ -98,20 +99,21 @@ def _sentence(clause: str) -> str:
 
 def _units(reading: Reading, key: str, asked: Asked) -> None:
     """The supplies that an answer suggested, open to correction."""
-    named: Mapping[str, int] = asked.options.get("supplies", {})
+    named: Mapping[str, int] = asked.options["supplies"]
 
-    def change(item: str | None, units: int) -> None:
-        given = {"supply": units} if item is None else {"supplies": {**named, item: units}}
-        reading.answer(key, asked.choice or 0, **given)
+    def change(item: str, units: int) -> None:
+        reading.answer(key, asked.choice or 0, supplies={**named, item: units})
 
+    items = list(named)
+    shown = paged(items, f"units-{id(reading)}", _ITEMS_SHOWN, "Find an item")
     with st.container(horizontal=True):
-        for item, units in named.items() or [(None, asked.options["supply"])]:
+        for place in shown:
             st.number_input(
-                f"Units of {label(item or 'every item')}",
+                f"Units of {label(items[place])}",
                 1,
                 MAX_UNITS,
                 width=200,
-                **bound(f"units-{item}", units, partial(change, item)),
+                **bound(f"units-{place}", named[items[place]], partial(change, items[place])),
             )
 
 

@@ -18,6 +18,7 @@ NAMED_ROLES = ("bidder", "bundle", "value", "quantity", "id", "time")
 _SIDE = Question("side", "The sheet does not say who pays", (BUY, SELL))
 _JOINED = ("bidder", "bundle")
 _OF_COLUMNS = {"columns", "ignore"}
+_NAMING_ITEMS = ("sheet", "format", "encoding", "columns", "exclude", "separator", "case", "items")
 _RESHAPING = {"sheet", "format", "encoding", "columns"}
 
 
@@ -38,6 +39,7 @@ class Reading:
     settings: dict[str, Any] = field(default_factory=dict)
     asked: dict[str, Asked] = field(default_factory=dict)
     found: Survey = field(init=False)
+    _naming: list[Any] = field(init=False, default_factory=list)
 
     def __post_init__(self) -> None:
         self._read()
@@ -77,7 +79,7 @@ class Reading:
         """Give an option, in place of any answer that gave it. None leaves it to the reader."""
         if option in _RESHAPING:
             self._forget_headings()
-        self._withdraw(option)
+        self._withdraw(option, *["supplies"] * (option == "supply"))
         self.settings[option] = value
         self._read()
 
@@ -117,10 +119,14 @@ class Reading:
         self.asked = {k: a for k, a in self.asked.items() if a.options.keys().isdisjoint(options)}
 
     def _forget_headings(self) -> None:
-        self._withdraw(*_OF_COLUMNS, "exclude", "supplies")
+        self._withdraw(*_OF_COLUMNS, "exclude")
         self.settings |= dict.fromkeys([*_OF_COLUMNS, "exclude"])
 
     def _read(self) -> None:
+        # Supplies are by name, so they are asked for again when the items may have changed.
+        if (naming := list(map(self.options.get, _NAMING_ITEMS))) != self._naming:
+            self._naming = naming
+            self._withdraw("supplies")
         try:
             self.found = within_limit(
                 partial(survey, self.data, self.name, **self.options), _work()
