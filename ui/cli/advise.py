@@ -119,7 +119,8 @@ def _from_facts(given: dict[str, Any]) -> None:
     as_json = given.pop("as_json")
     if given.pop("partial_fills", False):
         given["unit_prices"] = True
-        given.pop("price_per", None)
+    if given.get("price_per") == "unit":
+        given["unit_prices"] = bool(given.pop("price_per"))
     facts = (
         "items",
         "bidders",

@@ -1,5 +1,6 @@
 """Advice on what to announce."""
 
+import math
 import numbers
 import time
 from collections.abc import Iterator
@@ -20,6 +21,9 @@ from mechanisms.studies.advising.measuring import OUT_OF_TIME, measure
 from mechanisms.studies.advising.pricing import with_prices_elsewhere
 from mechanisms.studies.advising.resampling import Draw
 from mechanisms.studies.advising.reserves import FEWEST_BIDDERS, FEWEST_MARKETS, suggest
+
+MOST_RESAMPLED = 100_000
+"""The most bidders to which a smaller past is stretched."""
 
 _SECONDS = 60.0
 _MEASURING = 0.6
@@ -95,6 +99,8 @@ def _usable(past: Auction) -> Auction:
 
 def _from_bids(past: Auction, facts: Facts, samples: int | None, seed: int, work: Work) -> Advice:
     known = len(past.bidders)
+    if facts.bidders > (most := max(known, MOST_RESAMPLED)):
+        raise InputError(f"must be at most {most:,} to resample these bids", "bidders")
     draw = Draw.up_to(np.arange(known), facts.bidders, repeats=facts.bidders > known)
     samples = _sample_count(samples, draw)
     priced = with_prices_elsewhere(past) if facts.side == "buy" else past
@@ -102,7 +108,9 @@ def _from_bids(past: Auction, facts: Facts, samples: int | None, seed: int, work
     rows, choice = measure(priced, facts, draw, samples, seed, first)
     reserves, rules = None, past.rules
     if known >= FEWEST_BIDDERS:
-        reserves = suggest(priced, choice.mechanism, draw, samples, seed, work)
+        pace = next((row.seconds for row in rows if row.mechanism == choice.mechanism), None)
+        seconds = pace.mean if pace else math.inf
+        reserves = suggest(priced, choice.mechanism, draw, samples, seed, work, seconds)
         if reserves.gain_shown:
             rules = replace(rules, reserve_prices=reserves.prices)
     notes = [*_notes(past, facts, draw)]

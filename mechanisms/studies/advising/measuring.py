@@ -13,7 +13,7 @@ from mechanisms.batch_vcg.plan import ONE_BATCH
 from mechanisms.common.mechanism import EXACT_SECONDS
 from mechanisms.studies.advising.choice import BEST, CHEAPEST, Choice, chosen
 from mechanisms.studies.advising.facts import Facts
-from mechanisms.studies.advising.resampling import Draw, Estimate
+from mechanisms.studies.advising.resampling import Draw, Estimate, mean_of
 from mechanisms.studies.advising.trials import Design, Trials, trials
 
 OUT_OF_TIME = "out of time"
@@ -81,12 +81,12 @@ def _row(past: Auction, name: str, runs: Trials, draw: Draw) -> Measured:
     if not runs.results:
         return Measured(name, 0, error=runs.error or OUT_OF_TIME)
     welfare, revenue, seconds, truthful = zip(*(r[0] for r in runs.results.values()), strict=True)
-    figures = np.array([welfare, revenue, seconds])
+    figures = np.array([welfare, revenue])
     if past.rules.side == "buy":
         needs = zip(past.items, past.supplies.tolist(), strict=True)
-        figures[:2] = math.fsum(past.rules.reserve_prices[i] * n for i, n in needs) - figures[:2]
-    means = (draw.estimate(each, least=0.0) for each in figures)
-    return Measured(name, len(seconds), truthful[0], *means)  # type: ignore[arg-type]
+        figures = math.fsum(past.rules.reserve_prices[i] * n for i, n in needs) - figures
+    worth, paid = (draw.estimate(each, least=0.0) for each in figures)
+    return Measured(name, len(seconds), truthful[0], worth, paid, mean_of(seconds, 0.0))
 
 
 def _choice(facts: Facts, runs: dict[str, Trials], draw: Draw, samples: int) -> Choice:

@@ -48,15 +48,23 @@ class Draw(NamedTuple):
         More markets tell no more than the pool holds, so the variance has a term that they do not
         shrink. It is that of the delete-d jackknife, or with repeats of the bootstrap.
         """
-        from scipy.special import stdtrit
+        pool = len(self.pool)
+        overlap = self.size / (pool if self.repeats else max(pool - self.size, 1))
+        return mean_of(figures, least, overlap, pool)
 
-        count, pool, mean = len(figures), len(self.pool), float(np.mean(figures))
-        if min(count, pool) < 2:
-            return Estimate(mean)
-        overlap = self.size / (pool if self.repeats else pool - self.size)
-        error = np.std(figures, ddof=1) * math.sqrt(1 / count + overlap)
-        margin = float(error * stdtrit(min(count, pool) - 1, 0.975))
-        return Estimate(mean, max(least, mean - margin), mean + margin)
+
+def mean_of(
+    figures: Sequence[float] | Floats, least: float, overlap: float = 0.0, pool: float = math.inf
+) -> Estimate:
+    """Student's interval, by default for independent figures. Its low end is at least `least`."""
+    from scipy.special import stdtrit
+
+    count, mean = len(figures), float(np.mean(figures))
+    if min(count, pool) < 2:
+        return Estimate(mean)
+    error = np.std(figures, ddof=1) * math.sqrt(1 / count + overlap)
+    margin = float(error * stdtrit(min(count, pool) - 1, 0.975))
+    return Estimate(mean, max(least, mean - margin), mean + margin)
 
 
 def market_of(past: Auction, bidders: Ints) -> Auction:

@@ -1,5 +1,6 @@
 """Reserve prices fitted to half of the past bidders, and tried on the other half."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -53,16 +54,22 @@ class Reserves:
 
 
 def suggest(
-    past: Auction, mechanism: str, whole: Draw, samples: int, seed: int, work: Work
+    past: Auction,
+    mechanism: str,
+    whole: Draw,
+    samples: int,
+    seed: int,
+    work: Work,
+    seconds: float = 0.0,
 ) -> Reserves:
-    """Reserves for `mechanism`, in markets of the size that `whole` draws.
+    """Reserves for `mechanism`, in markets of the size that `whole` draws, which take `seconds`.
 
     The held-out half may fill only a thinner market, which flatters a reserve. The gain must then
     also show where the other half makes up the number, as rivals whose payments are not counted.
     Welfare is not taken from there, since rivals who set the prices hide much of its loss.
     """
     fitted, held_out = np.array_split(np.random.default_rng([seed, 1]).permutation(whole.pool), 2)
-    prices = _fitted(_design(past, mechanism, (seed, 2), fitted, whole), samples, work)
+    prices = _fitted(_design(past, mechanism, (seed, 2), fitted, whole), samples, work, seconds)
     test = _design(past, mechanism, (seed, 3), held_out, whole)
     test = test._replace(reserves=[past.rules.reserve_prices, prices])
     missing = whole.size - test.counted.size
@@ -100,13 +107,14 @@ def _design(past: Auction, name: str, seed: tuple[int, int], half: Ints, whole: 
     return Design(past, name, seed, Draw.up_to(half, whole.size, whole.repeats), [])
 
 
-def _fitted(design: Design, samples: int, work: Work) -> dict[str, float]:
-    """The monopoly prices, or where no theorem backs them, the multiple of them that earns most."""
+def _fitted(design: Design, samples: int, work: Work, seconds: float) -> dict[str, float]:
+    """The monopoly prices, or the multiple of them that earns most if no theorem backs them."""
     past, draw = design.past, design.counted
     known = market_of(past, draw.pool)
     margins = monopoly_margins(known)
     choices = [reserves_at(past, multiple * margins) for multiple in _MULTIPLES]
-    if _sold_apart(known):
+    too_slow = seconds * len(choices) * FEWEST_MARKETS > (work.time_limit or math.inf) / 2
+    if too_slow or _sold_apart(known):
         return choices[0]
     count = max(samples // 2, min(_MOST_MARKETS // 5, _PASSES * len(draw.pool) // draw.size))
     found = trials(design._replace(reserves=choices), count, work, 0.35, "Fitting reserve prices")

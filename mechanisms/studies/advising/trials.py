@@ -15,6 +15,9 @@ from auction.workers.work import Work
 from mechanisms.registry import get, run
 from mechanisms.studies.advising.resampling import Draw, market_of
 
+_SECONDS_FOR_WORKERS = 5.0
+"""In less time, processes would spend most of it starting."""
+
 
 class Design(NamedTuple):
     """Markets of the `counted` bidders, whose results are summed, and perhaps of their `rivals`.
@@ -54,7 +57,9 @@ def trials(design: Design, count: int, work: Work, share: float, stage: str) -> 
     """Up to `count` markets, within a `share` of the time left. One seed gives the same markets."""
     results: dict[int, list[Result]] = {}
     try:
-        part = Work(work.progress, share * work.seconds_left(), work.executor, work.workers)
+        seconds = share * work.seconds_left()
+        workers = work.workers if seconds >= _SECONDS_FOR_WORKERS else 1
+        part = Work(work.progress, seconds, work.executor, workers)
         tasks = [(number, part.wall_deadline()) for number in range(count)]
         with closing(completed_tasks(_trial, design, tasks, part, stage)) as finished:
             for number, result in finished:

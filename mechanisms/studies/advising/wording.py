@@ -74,7 +74,7 @@ def _effect(found: Reserves, buying: bool, who: str) -> Iterator[str]:
     )
     if found.markets:
         yield f"{gained}: {_spread(found.revenue_gained)}. {lost}: {_spread(found.welfare_lost)}."
-    if found.gained_at_full_size:
+    if found.markets and found.gained_at_full_size:
         yield (
             f"{gained} at the full size, with the first half as rivals: "
             f"{_spread(found.gained_at_full_size)}."
@@ -90,20 +90,20 @@ def _effect(found: Reserves, buying: bool, who: str) -> Iterator[str]:
 
 
 def _spread(estimate: Estimate | None) -> str:
-    """A mean and its margin, to the margin's second digit.
+    """A mean and its margin, to the margin's second digit and at most the mean's fifth.
 
-    >>> _spread(Estimate(1234.567, 1100.0, 1369.1)), _spread(Estimate(0.08341, 0.0602, 0.10662))
-    ('1,230 ± 130', '0.083 ± 0.023')
+    >>> [_spread(Estimate(m, 0, m + e)) for m, e in [(1234.5, 134), (0.0834, 0.0232), (2e7, 8e5)]]
+    ['1,230 ± 130', '0.083 ± 0.023', '20M ± 0.80M']
     """
     if estimate is None:
         return "-"
-    if estimate.high is None:
-        return money(estimate.mean)
-    if (margin := estimate.high - estimate.mean) <= 1e-9 * abs(estimate.mean):
-        return f"{money(estimate.mean)} ± 0"
-    digits = 1 - math.floor(math.log10(margin))
-    amounts = round(estimate.mean, digits) + 0.0, round(margin, digits)
-    return " ± ".join(f"{x:.3g}" if abs(estimate.mean) >= 1e9 else money(x) for x in amounts)
+    amounts = [estimate.mean, *([] if estimate.high is None else [estimate.high - estimate.mean])]
+    if (size := max(map(abs, amounts))) >= 1e12:
+        return " ± ".join(f"{amount:.3g}" for amount in amounts)
+    step = max(size / 1000, *amounts[1:], 1e-300)
+    unit, suffix = (1e9, "B") if size >= 1e9 else (1e6, "M") if size >= 1e6 else (1, "")
+    digits = 1 - math.floor(math.log10(step))
+    return " ± ".join(f"{money(round(amount, digits) / unit)}{suffix}" for amount in amounts)
 
 
 def _seconds(estimate: Estimate) -> str:

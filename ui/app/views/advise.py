@@ -7,6 +7,7 @@ import streamlit as st
 import mechanisms
 from auction import Auction, Outcome
 from auction.base.limits import MAX_BIDS, MAX_ITEMS, MAX_UNITS
+from mechanisms.studies.advising.adviser import MOST_RESAMPLED
 from mechanisms.studies.advising.announcing import ITEMS_FILE, items_sheet
 from mechanisms.studies.advising.giveaway import giveaway
 from ui.app import choices, session
@@ -22,7 +23,9 @@ _WANTS = {
     "One bundle, with no second choice": {"alternatives": False},
     "Separate lots, as many as it can get": {"lots": True},
 }
-_MOST_RESAMPLED = 100_000
+
+
+_giveaway = remembered(giveaway)
 
 
 def show() -> None:
@@ -39,7 +42,7 @@ def show() -> None:
 
 def point_here(market: Auction, outcome: Outcome) -> None:
     """For another page: one line, where a run gave most of the welfare away."""
-    if lost := giveaway(market, outcome):
+    if lost := _giveaway(market, outcome):
         link("advise", f"{label(lost)}. See Advise for next time →")
     else:
         st.empty()  # so that the elements below keep their places
@@ -66,7 +69,7 @@ def _from_past_bids() -> "mechanisms.Advice | None":
     link("build", "Upload other bids →")
     with st.form(f"advise-form-{visitor.serial}", border=False):
         bidders = st.number_input(
-            "Bidders expected", 1, _MOST_RESAMPLED, None, placeholder="As many as before"
+            "Bidders expected", 1, MOST_RESAMPLED, None, placeholder="As many as before"
         )
         single = st.toggle("No bidder has a second choice")
         if st.form_submit_button("Measure", type="primary"):
