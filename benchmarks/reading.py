@@ -64,7 +64,7 @@ def _write(path: Path, name: str, bids: int) -> None:
     random, items = np.random.default_rng(0), bids // 5
     steps = random.integers(1, max(2, items // 3), size=(bids, 3))
     bundles = (random.integers(items, size=(bids, 1)) + steps.cumsum(axis=1)) % items
-    values = random.uniform(1, 100, bids).round(2)
+    values = random.uniform(1, 100, bids).round(3)
     if name in ("rel", "sats", "long"):
         with path.open("w") as file:
             file.writelines(_lines(name, items, bundles.tolist(), values.tolist()))

@@ -2,13 +2,15 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from auction.base import limits
 from auction.base.errors import InputError, Problem
 from auction.base.validation import check_version, place_of, validated
-from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.draft import Draft, NotPlain, Terms
 from auction.formats.common.json_text import Cursor
+from auction.formats.common.source import is_large
 from auction.model.bids import repeated_name
 from auction.model.languages.forms import language_from
 from auction.model.market import Auction
@@ -31,7 +33,8 @@ def read_scenario(data: bytes) -> Draft:
         for key in cursor.names():
             if key == "bidders" and cursor.peek() == "{":
                 document[key] = {}
-                _read_bidders(cursor, draft)
+                if not (is_large(data) and _read_in_bulk(cursor, draft)):
+                    _read_bidders(cursor, draft)
             else:
                 if key == "items":
                     limits.check_limit(cursor.members_ahead(), limits.MAX_ITEMS, "items")
@@ -65,6 +68,16 @@ def terms_of(document: Any) -> Terms:
         raise InputError(repeated_name(named), "items")
     rules = {name: rule for name, rule in (document.get("rules") or {}).items() if rule is not None}
     return Terms(supplies, rules, document.get("title", ""), document.get("description", ""))
+
+
+def _read_in_bulk(cursor: Cursor, draft: Draft) -> bool:
+    from auction.formats.bulk_json import read_bidders
+
+    try:
+        cursor.hand_over(partial(read_bidders, draft=draft))
+    except NotPlain:
+        return False
+    return True
 
 
 def _read_bidders(cursor: Cursor, draft: Draft) -> None:

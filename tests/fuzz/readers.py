@@ -3,7 +3,8 @@
     pip install atheris
     python -m tests.fuzz.readers CORPUS_FOLDER -max_total_time=3600
 
-The first two bytes of an input choose the options and how the rest is wrapped.
+Reading by columns must agree with reading by rows. The first two bytes of an input choose
+the options and how the rest is wrapped.
 """
 
 import io
@@ -11,6 +12,7 @@ import sys
 import zipfile
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import openpyxl
 
@@ -81,6 +83,8 @@ def check(data):
                 workbook_around(text), supply=2, format=None if writer % 3 else "wide"
             )
         else:
+            careful, bulk = both_ways(text, **OPTIONS[mode])
+            assert bulk == careful
             market = auction.loads(text, **OPTIONS[mode])
     except auction.InputError as error:
         assert str(error)
@@ -94,6 +98,31 @@ def check(data):
         again = {"supply": 1} if format in ("csv", "tsv") else {}
         assert fingerprint(auction.loads(written, **again)) == fingerprint(market), format
     return market
+
+
+def both_ways(data, **options):
+    """All that a user can see of a reading: row by row, and by columns as if the file were long."""
+    from auction.formats import bulk_cats, bulk_json
+    from auction.formats.common import source
+
+    with patch.object(bulk_cats, "_STRETCH", 16), patch.object(bulk_json, "_STRETCH", 64):
+        with patch.object(source, "_LARGE", float("inf")):
+            careful = _seen(data, options)
+        with patch.object(source, "_LARGE", 0):
+            return careful, _seen(data, options)
+
+
+def _seen(data, options):
+    import auction
+    from auction.formats.common.account import account_of
+
+    try:
+        market = auction.loads(data, **options)
+    except auction.InputError as error:
+        found, said = (str(error), error._preview), [cause for _, cause in error.problems]
+    else:
+        found, said = (repr(market.to_dict()), account_of(market)), market.warnings
+    return found, [(words, getattr(words, "question", None)) for words in said]
 
 
 def workbook_around(rows):
@@ -116,6 +145,8 @@ def main():
     import atheris
 
     with atheris.instrument_imports(include=["auction"]):
+        import auction.formats.bulk_cats
+        import auction.formats.bulk_json
         import auction.formats.cats
         import auction.formats.common.code_pages
         import auction.formats.items_file
@@ -123,6 +154,7 @@ def main():
         import auction.formats.sats
         import auction.formats.sheets.delimited
         import auction.formats.sheets.export
+        import auction.formats.sheets.layouts.bulk_listed
         import auction.formats.sheets.workbook
 
     vars(auction.base.limits).update(SMALL_LIMITS)

@@ -3,16 +3,20 @@
 from array import array
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any
 
 import numpy as np
 
 from auction.base import limits
-from auction.base.arrays import Ints
+from auction.base.arrays import Floats, Ints
 from auction.base.errors import InputError, Problem
 from auction.formats.common.account import Preview
 from auction.model.languages.forms import Language
+
+
+class NotPlain(Exception):
+    """A file holds something that only the careful reader can read, or refuse in words."""
 
 
 class Numbering(dict[Any, int]):
@@ -21,6 +25,10 @@ class Numbering(dict[Any, int]):
     def __missing__(self, key: Any) -> int:
         position = self[key] = len(self)
         return position
+
+    def extend(self, keys: Iterable[Any]) -> None:
+        """Add distinct keys that are all new."""
+        self.update(zip(keys, count(len(self))))
 
 
 class Problems(list[Problem]):
@@ -90,12 +98,22 @@ class Draft:
     ) -> None:
         """Add a bid on distinct positions in `items`. With no `units`, it is one of each."""
         if sum(units) > len(units):
-            for position, count in enumerate(units, len(self.flat)):
-                self._several.extend((position, count))
+            for pair in enumerate(units, len(self.flat)):
+                self._several.extend(pair)
         self.flat.extend(items)
         self.starts.append(len(self.flat))
         self.owners.append(owner)
         self.values.append(value)
+
+    def fill(
+        self, owners: Ints, values: Floats, starts: Ints, flat: Ints, units: Ints | None = None
+    ) -> None:
+        """Set all the bids at once."""
+        self.owners, self.starts, self.flat = map(_integers, (owners, starts, flat))
+        self.values = array("d", values.tobytes())
+        if units is not None:
+            several = np.flatnonzero(units > 1)
+            self._several = _integers(np.column_stack([several, units[several]]))
 
     def units(self) -> Ints:
         """The units at each position of `flat`."""
@@ -123,3 +141,7 @@ class Draft:
         bids = np.asarray(self.starts).searchsorted(positions, side="right") - 1
         names = list(self.items)
         return dict(zip(map(names.__getitem__, used.tolist()), bids.tolist(), strict=True))
+
+
+def _integers(column: Ints) -> "array[int]":
+    return array("q", column.astype(np.int64, copy=False).tobytes())

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from auction.base import limits
@@ -37,7 +37,7 @@ class Cursor:
     """
 
     def __init__(self, data: bytes) -> None:
-        self._text = data.decode()
+        self._data, self._text = data, data.decode()
         self._at = 0
         self._repeat: tuple[dict[str, Any], str] | None = None
         self._decode = json.JSONDecoder(object_pairs_hook=self._object).raw_decode
@@ -63,6 +63,13 @@ class Cursor:
             inside = (where for where, found in _containers(value, path) if found is holder)
             raise _repeated(key, next(inside, path))
         return value
+
+    def hand_over(self, read: Callable[[bytes, int], int]) -> None:
+        """Let `read` take the next value from its first byte. It returns where the value ends."""
+        self.peek()
+        start = len(self._text[: self._at].encode())
+        end = read(self._data, start)
+        self._at = len(self._text) - len(self._data[end:].decode())
 
     def members_ahead(self) -> int:
         """About how many members stand before the next closing bracket, without making them."""

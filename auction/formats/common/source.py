@@ -12,6 +12,7 @@ from auction.base.errors import InputError
 from auction.base.text import quoted, suggestion
 
 _CHUNK = 2**20
+_LARGE = 400_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -153,6 +154,11 @@ def lines(data: bytes) -> Iterator[str]:
 def line_count(data: bytes) -> int:
     """The number of lines, however they end, without making them."""
     return max(data.count(b"\n"), data.count(b"\r")) + (not data.endswith((b"\n", b"\r")))
+
+
+def is_large(data: bytes) -> bool:
+    """Whether reading by columns would repay the loading of pyarrow."""
+    return len(data) >= _LARGE
 
 
 def is_workbook(data: bytes | str) -> bool:

@@ -5,13 +5,15 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from typing import Any
 
 from auction.base import limits
+from auction.base.arrays import Ints
 from auction.base.errors import InputError
 from auction.base.text import quoted
 from auction.formats.common.draft import Draft, Terms
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.source import line_count, lines
+from auction.formats.common.source import is_large, line_count, lines
 from auction.formats.sheets.cells.grid import Number, Row, Sheet, guarded
 from auction.formats.sheets.doubts.columns import no_header
 from auction.formats.sheets.layouts.choice import read_sheet
@@ -43,7 +45,8 @@ def delimited_sheets(data: bytes) -> list[Sheet]:
     sheets, errors = [], []
     for mark in [declared[1].decode()] if declared and declared[1] != b'"' else present:
         kind, rows = "TSV" if mark == "\t" else "CSV", partial(_rows, data, mark)
-        sheet = Sheet(kind, rows, length, _place, plain=mark == ",", ragged=True)
+        columns = partial(_columns, data, mark) if is_large(data) else None
+        sheet = Sheet(kind, rows, length, _place, plain=mark == ",", ragged=True, columns=columns)
         try:
             sheets.append((sum(len(cells) > 1 for _, cells in top_rows(sheet)), sheet))
         except InputError as error:
@@ -73,6 +76,12 @@ def _rows(data: bytes, delimiter: str) -> Iterator[Row]:
         if "expected after" not in str(error):
             cause = "a quote is never closed; is the file truncated?"
         raise InputError(cause, f"line {line}") from None
+
+
+def _columns(data: bytes, delimiter: str, line: int, width: int) -> tuple[Ints, list[Any]]:
+    from auction.formats.sheets.cells.bulk_columns import columns_from
+
+    return columns_from(data, delimiter, line, width)
 
 
 def _place(line: int, column: int, heading: str) -> str:

@@ -44,14 +44,14 @@ class Amounts:
         self, cells: Callable[[], Iterable[str]], decimal: str | None = None, plain: bool = False
     ) -> None:
         self._cells: Callable[[], Iterable[str]] | None = cells
-        self._mark = _MARKS.get(decimal or "")
+        self.mark = _MARKS.get(decimal or "")
         self._witness = "--decimal"
         self._plain = plain
         self._currency = ""
 
     def money(self, cell: str, what: str = "the value") -> float:
         """A finite amount that is not negative."""
-        if (found := _PLAIN.fullmatch(cell)) and (self._mark == "." or not found[1]):
+        if (found := _PLAIN.fullmatch(cell)) and (self.mark == "." or not found[1]):
             return float(cell)
         text = tidy(cell)
         if not text:
@@ -78,9 +78,9 @@ class Amounts:
             raise ValueError(f"{what} must be a finite number, but is {quoted(text)}")
         if currency := found["before"] or found["after"]:
             self._check_currency(currency, text)
-        if len(readings) == 1 and not self._mark:
-            self._mark, self._witness = next(iter(readings)), quoted(text)
-        mark = self._mark
+        if len(readings) == 1 and not self.mark:
+            self.mark, self._witness = next(iter(readings)), quoted(text)
+        mark = self.mark
         if not mark:
             mark = "." if readings["."] == readings[","] else self._settled(found, readings)
         if mark not in readings:
@@ -95,8 +95,8 @@ class Amounts:
         cells, self._cells = self._cells, None
         for cell in cells() if cells else ():
             if type(cell) is str and len(marks := _readings(tidy(cell))[1]) == 1:
-                self._mark, self._witness = next(iter(marks)), quoted(cell.strip())
-                return self._mark
+                self.mark, self._witness = next(iter(marks)), quoted(cell.strip())
+                return self.mark
         comma, before, after = "," in found["digits"], found["before"], found["after"]
         if (comma and before in ("$", "US$", "£", "¥")) or (
             not comma and self._plain and not after

@@ -41,9 +41,9 @@ class Bundles:
         self._piece = re.compile(f"((?:{_QUOTED}|[^{marks}])*+)(.?)", re.DOTALL)
         self._singles: dict[str, int] = {}
         self._quoted: set[int] = set()
-        self._used: set[str] = set()
+        self.used: set[str] = set()
         self._decimals: set[str] = set()
-        self._joined_names = any(
+        self.joined_names = any(
             self._marks.search(name) or _BRACKETED.fullmatch(name) for name in names.known or ()
         )
 
@@ -54,7 +54,7 @@ class Bundles:
         if type(cell) is Number and "." in cell:
             self._decimals.add(cell)
         text = unguarded(cell.strip())
-        if self._joined_names and text in (self._names.known or ()):
+        if self.joined_names and text in (self._names.known or ()):
             return {self._names.position(text): 1}
         if bracketed := _BRACKETED.fullmatch(text):
             text = re.sub(r"'([^'\"\\]+)'", r'"\1"', bracketed[bracketed.lastindex or 0].strip())
@@ -62,7 +62,7 @@ class Bundles:
         for piece in self._pieces(text) if text else ():
             item, units = self._singles.get(piece), 1
             if item is None:
-                item, units = self._term(piece)
+                item, units = self.term(piece)
             if item in bundle:
                 name = _with_units(piece)[0]
                 twice = quoted(f"2 x {name}")
@@ -74,11 +74,11 @@ class Bundles:
         """What may have been misread, now that every cell is known."""
         if name := self._first_name(_looks_counted):
             return [f"{quoted(name)} was read as a name. Units are written as in '2 x north'."]
-        if name := self._first_name(_is_made_of_items if self._used else _has_item_inside):
+        if name := self._first_name(_is_made_of_items if self.used else _has_item_inside):
             return [f"{quoted(name)} was read as one item. If it is several, give --separator."]
-        if len(self._used) < 2 or self._forced or self._names.known is not None:
+        if len(self.used) < 2 or self._forced or self._names.known is not None:
             return []
-        marks = listed(map(quoted, sorted(self._used)))
+        marks = listed(map(quoted, sorted(self.used)))
         return [f"Items were split at each of {marks}. If one is part of a name, give --separator."]
 
     def unsplit(self) -> str | None:
@@ -89,13 +89,15 @@ class Bundles:
         numbers = [cell for cell in self._decimals if items >= {*cell.split(".")}]
         if numbers and not self._forced:
             return min(numbers)
-        return None if self._used else self._first_name(_looks_joined)
+        return None if self.used else self._first_name(_looks_joined)
 
     def _first_name(self, doubtful: Callable[[str, set[str]], bool]) -> str | None:
         if self._forced or self._names.known is not None:
             return None
         bare = {name for name, item in self._names.positions.items() if item not in self._quoted}
-        return min((name for name in bare if doubtful(name, bare)), default=None)
+        # Letters and digits together, as in `lot7`, are never in doubt.
+        unsure = (name for name in bare if name.isalpha() or not name.isalnum())
+        return min((name for name in unsure if doubtful(name, bare)), default=None)
 
     def _pieces(self, text: str) -> list[str]:
         if '"' in text:
@@ -106,7 +108,7 @@ class Bundles:
             parts = self._marks.split(text)
         if len(parts) == 1:
             return parts
-        if self._joined_names:
+        if self.joined_names:
             parts = self._rejoined(parts)
         pieces, marks = list(map(str.strip, parts[::2])), set(parts[1::2])
         if len(marks) > 1 and not self._forced and self._names.known is None:
@@ -119,7 +121,7 @@ class Bundles:
                 answers.append(Answer("each does", {"separator": "".join(sorted(marks))}))
                 words = f"{quoted(text)} has {shown}, and one may be part of a name"
                 raise ValueError(cause("separator", words, *answers))
-        self._used |= marks
+        self.used |= marks
         if "" in pieces:
             if "\n" not in text and marks & {"+", "&"}:
                 raise ValueError(f"an item is missing in {quoted(text)}; or give --separator")
@@ -139,7 +141,8 @@ class Bundles:
             start = end + 1
         return whole
 
-    def _term(self, piece: str) -> tuple[int, int]:
+    def term(self, piece: str) -> tuple[int, int]:
+        """The item and the units of one piece of a bundle."""
         name, count = (piece, "1") if piece in (self._names.known or ()) else _with_units(piece)
         if not is_whole(count) or not 1 <= int(count) <= limits.MAX_UNITS:
             span = f"from 1 to {limits.MAX_UNITS:,}"

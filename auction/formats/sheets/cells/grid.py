@@ -6,7 +6,9 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
+
+from auction.base.arrays import Ints
 
 Row = tuple[int, Sequence[str]]
 
@@ -61,7 +63,7 @@ class Sheet:
     `place` words a row's number, a column's position and its heading for a message. `plain` says
     that a lone point is a decimal point unless other cells show otherwise. In a `ragged` sheet,
     a row that is longer than the header has lost a pair of quotes. `warnings` are for whoever
-    uses the sheet to pass on.
+    uses the sheet to pass on. A large sheet may give the rows below one as `columns` of a width.
     """
 
     kind: str
@@ -73,6 +75,7 @@ class Sheet:
     hidden: bool = False
     warnings: tuple[str, ...] = ()
     title: str = ""
+    columns: Callable[[int, int], tuple[Ints, list[Any]]] | None = None
 
 
 def tidy(cell: str) -> str:

@@ -1,6 +1,8 @@
 """Rows that may be no bids: withdrawn ones, and the other side of an exchange."""
 
 import re
+from collections.abc import Iterator
+from itertools import repeat
 
 from auction.base.errors import InputError
 from auction.base.text import listed, quoted, suggestion
@@ -144,19 +146,28 @@ def _values(header: Header, columns: list[int]) -> dict[int, dict[str, str]]:
     """Each column's first few values, and any that voids a bid, each with its first spelling."""
     found: dict[int, dict[str, str]] = {at: {} for at in columns}
     seen: dict[int, set[str]] = {at: set() for at in columns}
-    for _, cells in header.body() if columns else ():
-        if is_total(cells[0]) and sum(map(bool, cells)) < 3:
+    for at, cell in _cells(header, columns) if columns else ():
+        if cell in seen[at]:
             continue
-        for at in columns:
-            if (cell := filled_down(cells[at])) in seen[at]:
-                continue
-            if len(seen[at]) < _VALUES_KEPT:
-                seen[at].add(cell)
-            elif not _MAY_VOID.search(cell.lower()) or _VOID.isdisjoint(heading_words(cell)):
-                continue
-            if len(found[at]) < 4 * _VALUES_KEPT:
-                found[at].setdefault(_said(cell), " ".join(cell.split()))
+        if len(seen[at]) < _VALUES_KEPT:
+            seen[at].add(cell)
+        elif not _MAY_VOID.search(cell.lower()) or _VOID.isdisjoint(heading_words(cell)):
+            continue
+        if len(found[at]) < 4 * _VALUES_KEPT:
+            found[at].setdefault(_said(cell), " ".join(cell.split()))
     return found
+
+
+def _cells(header: Header, columns: list[int]) -> Iterator[tuple[int, str]]:
+    """Each column's cells in order, less a row of totals, and maybe less those seen before."""
+    if header.columns:
+        for at in columns:
+            yield from zip(repeat(at), header.columns[1][at].unique().to_pylist())
+        return
+    for _, cells in header.body():
+        if not (is_total(cells[0]) and sum(map(bool, cells)) < 3):
+            for at in columns:
+                yield at, filled_down(cells[at])
 
 
 def _plain(value: str) -> str:

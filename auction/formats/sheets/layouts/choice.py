@@ -2,13 +2,15 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from itertools import islice
 
 from auction.base import limits
 from auction.base.errors import InputError
 from auction.base.text import counted, listed, quoted
 from auction.formats.common.account import showing
-from auction.formats.common.draft import Draft, Problems, Terms
+from auction.formats.common.draft import Draft, NotPlain, Problems, Terms
 from auction.formats.common.meaning import PER_BUNDLE, PER_UNIT
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, cause, refusal, several
@@ -29,7 +31,7 @@ from auction.formats.sheets.layouts.headings import (
     heading_words,
 )
 from auction.formats.sheets.layouts.languages import language_columns, read_languages
-from auction.formats.sheets.layouts.listed import read_listed
+from auction.formats.sheets.layouts.listed import read_listed, read_listed_in_bulk
 from auction.formats.sheets.layouts.long import read_long
 from auction.formats.sheets.layouts.matrix import read_matrix
 from auction.formats.sheets.layouts.row_reader import RowReader
@@ -76,8 +78,7 @@ def _read(header: Header, layout: str | None, terms: Terms, options: ReadOptions
         questions.refuse()
         draft, rows = read_matrix(header, terms, options, side == "buy")
     else:
-        reader = RowReader(header, layout, terms, options, guessed)
-        _READERS[layout](reader)
+        reader = _filled(partial(RowReader, header, layout, terms, options, guessed), layout)
         draft, rows = reader.draft, reader.bid_rows
         _check_unit_prices(header, draft, options, questions)
         if questions:
@@ -95,6 +96,19 @@ def _read(header: Header, layout: str | None, terms: Terms, options: ReadOptions
         read_languages(header, draft, rows, stated)
     _warn_of_terms_above(header, draft)
     return draft
+
+
+def _filled(fresh: Callable[[], RowReader], layout: str) -> RowReader:
+    """A reader that has been through the body: by columns if it can, and else by rows."""
+    reader = fresh()
+    if layout == "listed" and reader.header.columns:
+        try:
+            read_listed_in_bulk(reader)
+            return reader
+        except NotPlain:
+            reader = fresh()
+    _READERS[layout](reader)
+    return reader
 
 
 def _settled_layout(header: Header, layout: str | None, terms: Terms, options: ReadOptions) -> str:

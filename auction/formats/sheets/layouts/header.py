@@ -6,9 +6,11 @@ from functools import cached_property
 from itertools import islice, pairwise
 from typing import Any
 
+from auction.base.arrays import Ints
 from auction.base.errors import InputError
 from auction.base.text import listed, quoted, suggestion
 from auction.formats.common.account import Preview
+from auction.formats.common.draft import NotPlain
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, refusal, several
 from auction.formats.sheets.cells.amounts import is_amount
@@ -101,6 +103,22 @@ class Header:
             if cells[0].startswith("#") and not "".join(cells[1:]).strip():
                 continue
             yield row, cells if len(cells) >= width else _Short(cells, width)
+
+    @cached_property
+    def columns(self) -> tuple[Ints, list[Any]] | None:
+        """The numbers of the body's rows and its Arrow columns, if it is large and plain."""
+        if self.sheet.columns is None or self.skipped or "value" not in self.found:
+            return None
+        if any("\n" in cell or "\r" in cell for cell in self.cells):
+            return None
+        from auction.formats.sheets.cells.bulk_columns import require_bids
+
+        try:
+            rows, columns = self.sheet.columns(self.row, len(self.cells))
+            require_bids(columns, value := self.found["value"][0], self.cells[value])
+        except NotPlain:
+            return None
+        return rows, columns
 
     def cells_of(self, column: int) -> Iterator[str]:
         """One column of the body."""

@@ -17,8 +17,22 @@ _STRAY = (
 
 def read_listed(reader: RowReader) -> None:
     """Fill the reader's draft. A row with only a bidder, or only items, adds them with no bid."""
-    header, draft = reader.header, reader.draft
     bundles = Bundles(reader.items, reader.options.get("separator"))
+    _read_rows(reader, bundles)
+    _raise_doubts(reader, bundles)
+
+
+def read_listed_in_bulk(reader: RowReader) -> None:
+    """The same for a large and plain sheet. Any other raises `NotPlain`, and spoils the reader."""
+    from auction.formats.sheets.layouts.bulk_listed import fill_by_columns
+
+    bundles = Bundles(reader.items, reader.options.get("separator"))
+    fill_by_columns(reader, bundles)
+    _raise_doubts(reader, bundles)
+
+
+def _read_rows(reader: RowReader, bundles: Bundles) -> None:
+    header, draft = reader.header, reader.draft
     at, quantities = header.found["bundle"][0], header.column("quantity")
     idle: list[str] = []
     stray = 0  # the first row of items alone since the last bid
@@ -44,6 +58,10 @@ def read_listed(reader: RowReader) -> None:
             reader.bid_rows.append(row)
     if idle:
         draft.warnings.append(f"No bid stands in {listed(idle)}.")
+
+
+def _raise_doubts(reader: RowReader, bundles: Bundles) -> None:
+    header, draft, at = reader.header, reader.draft, reader.header.found["bundle"][0]
     if reader.bidder_column is None:
         draft.warnings.append("There is no bidder column, so each bid is a bidder of its own.")
     draft.warnings += bundles.warnings()

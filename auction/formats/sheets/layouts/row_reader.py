@@ -50,7 +50,7 @@ class RowReader:
         self._spreads_bundle = len(stems) == 1 and stems.isdisjoint(keys)
         self._first_column = min(taken)
         after = header.cells[self.value_column + 1 : self.value_column + 2]
-        self._remarks_follow = header.sheet.plain and any(heading_key(h) in REMARKS for h in after)
+        self.remarks_follow = header.sheet.plain and any(heading_key(h) in REMARKS for h in after)
 
     def rows(self) -> Iterator[Row]:
         """The body, less totals, footnotes and any row that overflows the header."""
@@ -66,7 +66,7 @@ class RowReader:
                     f"has {len(cells)} cells, but the header has {width}; put quotes around "
                     "a bundle or a number that holds the separator of columns",
                 )
-            elif ragged and self._remarks_follow and (whole := self._cut_number(cells)):
+            elif ragged and self.remarks_follow and (whole := self._cut_number(cells)):
                 doubt = f"{quoted(whole)} may be one number; if so put it in quotes"
                 self.fault(row, self.value_column, f"{doubt}, and if not, add a word to the note")
             elif self._is_total(cells):
