@@ -7,12 +7,15 @@ verdict is one part of a cost, in bits, whose other part is how unusual each rea
 # ruff: noqa: RUF001
 
 import re
+import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
 from itertools import islice
 
 from charset_normalizer import constant, from_bytes
+
+from auction.base.text import quoted
 
 WESTERN = "windows-1252"
 
@@ -22,6 +25,7 @@ _WORD = re.compile(rb"(?<![@-\xff])[@-\x7f]*+[\x80-\xff][@-\xff]*")
 _SIGNS = "€£¥¢§°ºª²³½¼¾×µ©®™±«»„“”‘’–—…•·´¿¡№\xa0"
 _LEAD_OVER_WESTERN = 8
 _WORST_PER_BYTE = 9
+_FEW_BYTES, _CLOSE = 40, 6
 _IN_NAMES = {
     "gb": "王李张刘陈杨黄赵吴周徐孙马朱胡郭何林罗郑梁谢宋唐许韩冯邓曹彭伟芳娜敏静丽强磊杰涛"
     "甲乙丙丁号块价标投货仓港津沪圳杭州",
@@ -36,8 +40,7 @@ _IN_NAMES = {
 
 def guessed_encoding(data: bytes) -> str:
     """The likeliest code page, which is the Western one unless another is clearly better."""
-    found = dict.fromkeys(word[0] for word in islice(_WORD.finditer(data), 100 * _MOST_WORDS))
-    words = [word for word in found if len(word) <= 1000][:_MOST_WORDS]
+    words = _words(data)
     sample = b"\n".join(words)
     if not any(re.search(rb"[\x80-\xff].?[\x80-\xff]", word) for word in words):
         return WESTERN
@@ -53,6 +56,45 @@ def guessed_encoding(data: bytes) -> str:
     if not costs:
         return WESTERN
     return min(costs, key=lambda encoding: costs[encoding] + _doubt(sample, encoding))
+
+
+def other_readings(data: bytes, encoding: str) -> str:
+    """Where a few bytes leave the guess in doubt, a sentence on what else a word may be."""
+    words = _words(data)
+    sample = b"\n".join(words)
+    if len(sample) > _FEW_BYTES or not re.search(rb"[\x80-\xff]{2}", sample):
+        return ""
+    ours = sample.decode(encoding, "replace")
+    if encoding == "utf-8":
+        bound = (_WORST_PER_BYTE * 1.5 if _is_gibberish(ours) else _WORST_PER_BYTE) * len(ours)
+    else:
+        bound = _cost(ours, _CODE_PAGES.get(encoding, _western)) + _CLOSE
+    costs = {}
+    for other, letter_cost in _CODE_PAGES.items():
+        if encoding != "utf-8" or other in ("gbk", "cp949"):
+            with suppress(UnicodeError):
+                if (text := sample.decode(other)) != ours:
+                    costs[other] = _cost(text, letter_cost)
+    close = sorted((other for other in costs if costs[other] <= bound), key=costs.__getitem__)
+    word = max(words, key=len)
+    readings = (f"{quoted(word.decode(other))} in {other}" for other in close[:3])
+    said = f" {quoted(word.decode(encoding, 'replace'))} may instead be {', or '.join(readings)}."
+    return said if close else ""
+
+
+def _words(data: bytes) -> list[bytes]:
+    found = dict.fromkeys(word[0] for word in islice(_WORD.finditer(data), 100 * _MOST_WORDS))
+    return [word for word in found if len(word) <= 1000][:_MOST_WORDS]
+
+
+def _is_gibberish(text: str) -> bool:
+    """Whether a word mixes scripts, or holds what is neither a letter nor a well-known sign."""
+    for word in text.split():
+        letters = [letter for letter in word if not letter.isascii() and letter not in _SIGNS]
+        scripts = {unicodedata.name(letter, "?").split()[0] for letter in letters}
+        if len(scripts) > 1 or not all(map(str.isalpha, letters)):
+            return True
+    return False
 
 
 def _doubt(sample: bytes, encoding: str) -> float:

@@ -69,7 +69,7 @@ def as_utf8(data: bytes | str, encoding: str | None = None) -> tuple[bytes, list
     try:
         text = _transcoded(data, encoding or "utf-8")
     except InputError:
-        from auction.formats.common.code_pages import WESTERN, guessed_encoding
+        from auction.formats.common.code_pages import WESTERN, guessed_encoding, other_readings
 
         if encoding or _is_mostly_utf8(data):
             raise
@@ -80,9 +80,14 @@ def as_utf8(data: bytes | str, encoding: str | None = None) -> tuple[bytes, list
         text = _transcoded(data, encoding)
         name = encoding.capitalize() if encoding.startswith("windows") else encoding.upper()
         warnings.append(
-            f"The file is not UTF-8, so it was read as {name}. "
+            f"The file is not UTF-8, so it was read as {name}.{other_readings(data, encoding)} "
             "If names look wrong, give --encoding."
         )
+    if not encoding and _may_be_utf8_by_chance(data):
+        from auction.formats.common.code_pages import other_readings
+
+        if said := other_readings(data, "utf-8"):
+            warnings.append(f"The file was read as UTF-8.{said} If so, give --encoding.")
     while text.startswith(codecs.BOM_UTF8):
         text = text.removeprefix(codecs.BOM_UTF8)
     text = text.removesuffix(b"\x1a")  # the end-of-file mark of DOS
@@ -91,6 +96,14 @@ def as_utf8(data: bytes | str, encoding: str | None = None) -> tuple[bytes, list
     if not text or text.isspace():
         raise InputError("is empty")
     return text, warnings
+
+
+def _may_be_utf8_by_chance(data: bytes) -> bool:
+    """Whether all that is not ASCII could be Chinese or Korean words. JSON is always UTF-8."""
+    if len(data) > _CHUNK or data.isascii() or data.lstrip().startswith((b"{", b"[")):
+        return False
+    words = rb"(?<![A-Za-z\x80-\xff])(?:[\xc3-\xd7][\xa1-\xbf])++(?![A-Za-z])"
+    return re.sub(words, b"", data).isascii()
 
 
 def _is_mostly_utf8(data: bytes) -> bool:

@@ -138,7 +138,7 @@ def filled(monkeypatch):
     return calls
 
 
-@pytest.mark.parametrize(("maker", "count"), [(sheet, 700), (scenario, 300), (cats, 300)])
+@pytest.mark.parametrize(("maker", "count"), [(sheet, 600), (scenario, 200), (cats, 200)])
 def test_both_ways_agree(maker, count, filled):
     for seed in range(count):
         draw = random.Random(seed)

@@ -89,3 +89,22 @@ def test_the_guess_is_named_and_can_be_overruled():
 )
 def test_flawed_utf8_is_not_taken_for_a_code_page(rows):
     assert "line 3: is not valid utf-8" in refusal(b"bidder,bundle,value\n" + rows)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "short"),
+    [("gbk", "乙 南 腾讯 茶叶 钢材 郑 谢 小谢 郑伟"), ("cp949", "이 삼성 제주 북 차 철")],
+)
+def test_one_short_name_is_right_or_stands_in_the_warning(encoding, short):
+    for name in short.split():
+        data = f"bidder,bundle,value\n{name},a,5".encode(encoding)
+        market = auction.loads(data)
+        assert "--encoding" in market.warnings[0]
+        assert market.bidders == (name,) or f"'{name}' in {encoding}" in market.warnings[0]
+        told = auction.loads(data, encoding=encoding)
+        assert (told.bidders, told.warnings) == ((name,), ())
+
+
+@pytest.mark.parametrize("name", ["é", "α", "дом", "Zoë", "½ £", "张三", "Иван"])
+def test_short_utf8_is_not_doubted(name):
+    assert auction.loads(f"bidder,bundle,value\n{name},a,5".encode()).warnings == ()
