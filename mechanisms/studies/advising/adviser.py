@@ -111,6 +111,9 @@ def _from_bids(past: Auction, facts: Facts, samples: int | None, seed: int, work
         pace = next((row.seconds for row in rows if row.mechanism == choice.mechanism), None)
         seconds = pace.mean if pace else math.inf
         reserves = suggest(priced, choice.mechanism, draw, samples, seed, work, seconds)
+        # A stand-in of 0, for an item that no one offered, would announce that it is free.
+        prices = {i: p for i, p in reserves.prices.items() if p or i in rules.reserve_prices}
+        reserves = replace(reserves, prices=prices)
         if reserves.gain_shown:
             rules = replace(rules, reserve_prices=reserves.prices)
     notes = [*_notes(past, facts, draw)]

@@ -124,7 +124,9 @@ def test_each_kind_of_market_is_resampled_whole_and_measured(kind):
 
 
 def test_a_tender_with_no_price_elsewhere_says_what_stands_in():
-    advice = advise(one_item([4, 4, 4], {"side": "buy"}), samples=5)
+    offers = {f"s{n}": [("vase", 4)] for n in range(8)}
+    advice = advise(Auction(["vase", "rug"], offers, {"side": "buy"}), samples=5)
+    assert advice.reserves.prices == {"vase": 4}
     assert advice.measured[0].revenue.mean == 4
     assert "dearest past offer stands in" in advice.notes[-1]
 
