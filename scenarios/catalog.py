@@ -6,7 +6,7 @@ import auction
 from auction.base.text import quoted, suggestion
 
 _FOLDER = Path(__file__).parent / "data"
-_FIRST = "spectrum"
+_FIRST = "market-stalls"
 
 
 def names() -> list[str]:

@@ -14,20 +14,12 @@ BIDDERS_SHOWN = 8
 _WIDEST_FACTOR = 2.0
 
 
-def span(levels: Iterable[float]) -> tuple[float, float]:
-    """One vertical scale, for charts side by side to share."""
-    levels = [0.0, *filter(_finite, levels)]
-    room = 0.12 * (max(levels) - min(levels)) or 1.0
-    return min(levels) - room * (min(levels) < 0), max(levels) + room
-
-
 def utility(
     curve: Mapping[float, float],
     honest: float,
     lying: float,
     factor: float | None,
     colour: str,
-    scale: tuple[float, float],
     buying: bool = False,
 ) -> Layers:
     """Utility by the factor on the true bid, against the honest line.
@@ -35,10 +27,11 @@ def utility(
     The lie in hand is a ring at its `factor`, or a level if it is no scaling of the true bids.
     """
     points = dict(curve) | ({} if factor is None else {factor: lying})
+    scale = _span(points.values(), honest, lying)
     y = alt.Y("y:Q", title="True utility", axis=style.amounts(4)).scale(domain=scale, nice=False)
     line = of(_points(points, buying)).encode(x=_factor(buying), y=y, tooltip=about())
     layers = [
-        line.mark_line(color=colour, point={"color": colour, "size": 28}),
+        line.mark_line(color=colour, clip=True, point={"color": colour, "size": 20, "clip": True}),
         *_level(honest, "honest", dashed=True),
     ]
     if factor is not None:
@@ -97,6 +90,15 @@ def audit_chart(report: Any) -> Layers:
     else:
         lead = "No lie that was tried does better than the truth."
     return finished(layers, f"Does lying pay under {report.mechanism}?", lead, height=260)
+
+
+def _span(curve: Iterable[float], *marked: float) -> tuple[float, float]:
+    """The vertical scale. Great losses are cut off, or they would flatten all the rest."""
+    levels, kept = ([0.0, *filter(_finite, each)] for each in ([*curve, *marked], marked))
+    high = max(levels)
+    low = min(*kept, max(min(levels), -high)) if high else min(levels)
+    room = 0.15 * (high - low) or 1.0
+    return low - room * (low < 0), high + room
 
 
 def _finite(value: float) -> bool:

@@ -1,6 +1,6 @@
 """True utility under honest and dishonest bids, for those who want to try a lie by hand."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from auction import Auction, InputError, Outcome, Table
@@ -86,22 +86,37 @@ def utility_curve(
     """
     chosen, factors = get(mechanism), list(map(float, factors))
     check_bidder(checked_market(market), bidder)
-    voice = Voice(market, bidder)
-    bids, truth = voice.truth, voice.valuation(voice.truth)
+    voice, pace = Voice(market, bidder), Work(progress, time_limit)
+    truth, bids, utilities = voice.valuation(voice.truth), [], []
+    for top, outcome in scaled_runs(voice, chosen, factors, bid, seed, pace, options):
+        bids.append(top)
+        utilities.append(truth.utility(share_of(market, outcome, {bidder})))
+    return Table(factor=factors, bid=bids, utility=utilities)
+
+
+def scaled_runs(
+    voice: Voice,
+    chosen: Mechanism,
+    factors: Sequence[float],
+    bid: int | None,
+    seed: int,
+    pace: Work,
+    options: dict[str, Any],
+) -> Iterator[tuple[float, Outcome]]:
+    """For each factor, the highest of the scaled bids, and the outcome."""
+    market, bidder, bids = voice.market, voice.bidder, voice.truth
     expanded = voice.in_xor(bids)
     if bid is not None and expanded is not None:
         bids = voice.recast(expanded, XOR)
     if bid is not None and bid not in range(len(bids)):
         raise InputError(f"must be a position below {len(bids)}, but is {bid!r}", "bid")
     scaled = [bid in (None, position) for position in range(len(bids))]
-    pace, utilities = Work(progress, time_limit), []
+    shown = [b for b, moves in zip(bids, scaled, strict=True) if moves]
+    top = top_value((expanded or bids) if bid is None else tuple(shown))
     for done, factor in enumerate(factors):
         pace.step("Trying bids", done, len(factors))
         lie = [(b, v * factor if moves else v) for (b, v), moves in zip(bids, scaled, strict=True)]
-        work = Work(time_limit=chosen.time_limit if time_limit is None else pace.seconds_left())
+        limit = chosen.time_limit if pace.time_limit is None else pace.seconds_left()
+        work = Work(time_limit=limit)
         told = market.with_bids(bidder, voice.written(like(bids, tuple(lie))))
-        outcome = chosen._run(told, checked_seed(seed), work, options)
-        utilities.append(truth.utility(share_of(market, outcome, {bidder})))
-    shown = [b for b, moves in zip(bids, scaled, strict=True) if moves]
-    top = top_value((expanded or bids) if bid is None else tuple(shown))
-    return Table(factor=factors, bid=[top * factor for factor in factors], utility=utilities)
+        yield top * factor, chosen._run(told, checked_seed(seed), work, options)

@@ -13,8 +13,7 @@ from ui.app.pages import PAGES, streamlit_page
 from ui.app.parts import note, notice, size, write
 from ui.app.results import reporting, reserve_progress_bar
 
-_SHEETS = (Path(__file__).with_name(name) for name in ("style.css", "charts.css"))
-_STYLE = f"<style>{''.join(sheet.read_text(encoding='utf-8') for sheet in _SHEETS)}</style>"
+_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
 # Streamlit's own page icons would be fetched from another site.
 _ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path fill="#0072b2"
 d="M0 1h9v4H0z"/><path fill="#e69f00" d="M7 6h9v4H7z"/>
@@ -74,7 +73,7 @@ def _header(name: str) -> None:
     key = f"hand-{visitor.serial}"
     with st.container(horizontal=True, vertical_alignment="bottom", gap="large", key="header"):
         story = visitor.hand.scenario and name in _WITH_STORY
-        write(title, note(visitor.hand.market.description) if story else "")
+        write(title, note(visitor.hand.market.description if story else PAGES[name].lead))
         st.selectbox(
             f"Auction in hand: {size(visitor.hand.market)}",
             names,

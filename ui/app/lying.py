@@ -3,17 +3,23 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 import streamlit as st
 
 from auction import Auction, Bid
-from auction.base.text import bundle_words, number, printable
+from auction.base.text import bundle_words, money, printable
+from auction.model.languages.forms import Compact
+from mechanisms.auditing.claims import as_written, bids_of, claim_of
+from mechanisms.auditing.differences import differences, language_words
+from mechanisms.auditing.voice import Voice
 from ui.app import choices, session
 from ui.app.editing.draft import bid_row, read_bids
 from ui.app.editing.editor import BID_COLUMNS
 from ui.app.editing.grid import Grid
 from ui.app.markup import badges, joined
 from ui.app.palette import chip, colours
-from ui.app.parts import note, table, write
+from ui.app.parts import note, notice, table, write
+from ui.app.terms import words_for
 
 _SCALE, _EDIT = "Scale its bids", "Edit its bundles"
 _BIDS_SHOWN = 5
@@ -22,7 +28,8 @@ _BIDS_SHOWN = 5
 class Lie(NamedTuple):
     """The bids told. A scaled lie has the `factor` on all the true bids, or on the one `bid`."""
 
-    bids: tuple[Bid, ...]
+    bids: tuple[Bid, ...] | Compact
+    honest: bool
     factor: float | None = None
     bid: int | None = None
 
@@ -34,59 +41,74 @@ def choose_bidder(market: Auction, default: str | None) -> str:
         st.session_state[key], st.session_state[_key("way")] = loaded, _EDIT
     elif key not in st.session_state and default is not None:
         st.session_state[key] = default
-    bidders = [market.bidders[owner] for owner in dict.fromkeys(market.owners.tolist())]
+    counts = np.diff(as_written(market).bid_starts).tolist()
+    bidders = [name for name, count in zip(market.bidders, counts, strict=True) if count]
     return st.selectbox(
         "Who lies", bidders, format_func=printable, key=key, persist_state="session"
     )
 
 
-def load(bidder: str, bids: Sequence[Bid]) -> None:
+def load(bidder: str, bids: Sequence[Bid], language: Compact | None) -> None:
     """Put a lie in the editor. The controls move to it on the next run."""
     st.session_state["cheat-loaded"] = bidder
     st.session_state["cheat-grid"] = _key(bidder), Grid([bid_row(bid) for bid in bids])
+    st.session_state["cheat-language"] = _key(bidder), language
 
 
 def choose_lie(market: Auction, bidder: str) -> Lie | None:
     """The true bids beside the lie, or None while the edited lie holds a mistake."""
-    truth = market.bids(bidder)
+    voice, words = Voice(market, bidder), words_for(market)
+    truth, language = bids_of(market, voice.truth), voice.language(voice.truth)
     left, right = st.columns(2, gap="large")
     with left:
-        rows = [[badges(bid.bundle), number(bid.value)] for bid in truth[:_BIDS_SHOWN]]
-        more = len(truth) - len(rows)
-        write(
-            joined(chip(bidder, colours(market)[bidder]), " truly wants"),
-            table(["Bundle", "True value"], rows, numeric=1),
-            note(f"And {more:,} more.") if more else "",
-        )
+        rows = [[badges(bid.bundle), money(bid.value)] for bid in truth[:_BIDS_SHOWN]]
+        more = f"And {len(truth) - len(rows):,} more. " * (len(truth) > len(rows))
+        how = f"Read as {language_words(language, words.bid)}." if language else ""
+        verb = " can deliver" if voice.buying else " truly wants"
+        head = joined(chip(bidder, colours(market)[bidder]), verb), f"True {words.value}"
+        write(table(head, rows, numeric=1), note(more + how) if more or how else "")
     with right:
         if choices.part(_key("way"), [_SCALE, _EDIT]) == _SCALE:
-            return _scaled(bidder, truth)
-        return _edited(market, bidder, truth)
+            return _scaled(voice, truth)
+        owner, found = st.session_state.get("cheat-language", (None, None))
+        if owner == _key(bidder) and found:
+            lie = differences(language or truth, found, voice.buying)
+            write(notice("info", f"The audit's lie: it {lie}."))
+            st.button("Write my own", on_click=_forget)
+            return Lie(found, honest=False)
+        return _edited(voice, truth)
 
 
-def _scaled(bidder: str, truth: tuple[Bid, ...]) -> Lie:
+def _forget() -> None:
+    for key in ("cheat-language", "cheat-grid"):
+        st.session_state.pop(key, None)
+
+
+def _scaled(voice: Voice, truth: tuple[Bid, ...]) -> Lie:
+    words = words_for(voice.market)
     with st.container(horizontal=True, gap="medium"):
-        title = "Bid, as a share of the true value"
+        title = f"{words.bid.capitalize()}, as a share of the true {words.value}"
         factor = st.slider(title, 0, 200, 100, format="%d%%", key=_key("factor")) / 100
         place = None
-        if len(truth) > 1:
+        if len(truth) > 1 and voice.form.kind == "xor":
             place = st.selectbox(
-                "Which bid",
+                f"Which {words.bid}",
                 range(len(truth)),
                 None,
                 format_func=lambda p: printable(f"{p + 1}: {bundle_words(truth[p].bundle)}"),
                 placeholder="All of them",
-                key=_key(f"bid-{bidder}"),
+                key=_key(f"bid-{voice.bidder}"),
                 width=200,
             )
-    bids = (
-        Bid(bundle, value * factor if place in (None, position) else value)
-        for position, (bundle, value) in enumerate(truth)
+    claim = tuple(
+        (bundle, value * factor if place in (None, position) else value)
+        for position, (bundle, value) in enumerate(voice.truth)
     )
-    return Lie(tuple(bids), factor, place)
+    return Lie(voice.written(claim), claim == voice.truth, factor, place)
 
 
-def _edited(market: Auction, bidder: str, truth: tuple[Bid, ...]) -> Lie | None:
+def _edited(voice: Voice, truth: tuple[Bid, ...]) -> Lie | None:
+    market, bidder = voice.market, voice.bidder
     owner, grid = st.session_state.get("cheat-grid", (None, None))
     if owner != _key(bidder):
         grid = Grid([bid_row(bid) for bid in truth])
@@ -96,7 +118,8 @@ def _edited(market: Auction, bidder: str, truth: tuple[Bid, ...]) -> Lie | None:
     if mistakes:
         write(note("The results return once the marked rows are put right."))
         return None
-    return Lie(tuple(bids.values()))
+    claim = claim_of(market, bids.values())
+    return Lie(voice.written(claim), claim == voice.truth)
 
 
 def _key(name: str) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import streamlit as st
 
+import mechanisms
 from auction import Auction, Outcome
 from auction.base.text import money
 from auction.formats.common.questions import plain
@@ -12,10 +13,18 @@ from mechanisms.studies.costs import costs_of, unmet
 from ui.app import session
 from ui.app.markup import Html, badges, joined, tag
 from ui.app.palette import chip, colours
-from ui.app.parts import figures, note, notice
+from ui.app.parts import figures, heading, note, notice, truthfulness
 from ui.explain import why
 
 _WARNINGS_SHOWN = 8
+
+
+def title(outcome: Outcome, summary: bool = True) -> Html:
+    """The mechanism's name with its marks, and what it does."""
+    mechanism = mechanisms.get(outcome.mechanism)
+    broken = tag("span", "mark bad", "broken on purpose") if mechanism.cautionary else ""
+    name = joined(mechanism.name, truthfulness(outcome.guarantee), broken)
+    return heading(name, *[mechanism.summary] * summary)
 
 
 def totals(outcome: Outcome) -> Html:

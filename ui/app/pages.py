@@ -1,7 +1,7 @@
 """The pages, in the order of the menu. Each is the `show()` of its module in `views`.
 
 The frame draws the title. A view writes text through `parts`, wraps its work in
-`results.remembered` and `results.working`, and builds charts from `charts.plot`.
+`results.remembered` and `results.working`, and draws charts with `charting.show`.
 """
 
 from typing import NamedTuple
@@ -15,10 +15,17 @@ class Page(NamedTuple):
     title: str
     icon: str
     question: str
+    lead: str = ""
 
 
 PAGES = {
-    "start": Page("Start", "gavel", "One auction, two mechanisms"),
+    "start": Page(
+        "Start",
+        "gavel",
+        "Truthful Auctions",
+        "Sell many items at once to bidders who want them in bundles. Under a truthful mechanism "
+        "no one gains by lying, so each can simply bid what a bundle is worth to it.",
+    ),
     "build": Page("Build", "edit", "Build an auction"),
     "run": Page("Run", "play_arrow", "Who wins, and why this price?"),
     "lottery": Page("Lottery", "casino", "From fractions to one draw"),

@@ -54,11 +54,6 @@ def figures(values: Mapping[str, str]) -> Html:
     return tag("div", "figures", *cells)
 
 
-def pair(left: str, right: str) -> Html:
-    """Two pieces side by side, which the browser draws faster than Streamlit's columns."""
-    return tag("div", "pair", tag("div", "", left), tag("div", "", right))
-
-
 def size(market: Auction) -> str:
     """How large an auction is, in words."""
     words, written = words_for(market), market._parts.bids if market._compact else market

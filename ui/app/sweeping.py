@@ -10,9 +10,8 @@ from auction.base.text import counted
 from auction.workers.work import Work
 from mechanisms.studies.sweeping.results import MEASURES
 from mechanisms.studies.sweeping.runner import FAST_MECHANISMS
-from ui.app import choices
+from ui.app import charting, choices
 from ui.app.editing import generating
-from ui.app.palette import INK
 from ui.app.parts import note, notice, write
 from ui.app.results import remembered, working
 
@@ -50,7 +49,7 @@ def show() -> None:
     if len(failed) < len(result.table):
         measures = {title: measure for measure, title in MEASURES.items()}
         measure = measures[choices.part("sweep-measure", list(measures))]
-        st.vega_lite_chart(spec=_chart(result, measure), width="stretch")
+        charting.show(result.chart(measure))
         table = result.table.to_csv(index=False)
         st.download_button("Every run, as CSV", table, "sweep.csv", on_click="ignore")
 
@@ -74,11 +73,3 @@ def _swept(
             time_limit=limits["time_limit"],
             workers=1,
         )
-
-
-@remembered
-def _chart(result: mechanisms.Sweep, measure: str) -> dict[str, Any]:
-    """The library's chart, with its text in the colour of the page's."""
-    ink = {"labelColor": INK, "titleColor": INK, "labelLimit": 260}
-    config = {"axis": ink | {"titlePadding": 8}, "legend": ink, "title": {"subtitleColor": INK}}
-    return result.chart(measure).to_dict(validate=False) | {"config": config}

@@ -8,7 +8,7 @@ from streamlit.column_config import NumberColumn, SelectboxColumn, TextColumn
 from auction.base.limits import MAX_UNITS
 from auction.base.text import counted
 from ui.app import session
-from ui.app.charts.wants import wants
+from ui.app.charting import wants
 from ui.app.editing.bound import bound
 from ui.app.editing.draft import Draft
 from ui.app.editing.languages import EACH, GROUPS, ITEMS, KINDS
@@ -33,7 +33,7 @@ def show() -> None:
     if max(len(market._parts.bids.values), len(market.items), len(market.bidders)) > _MOST_ROWS:
         advice = "Download it, edit it in a spreadsheet, and upload it again."
         write(notice("info", f"The editor takes up to {_MOST_ROWS:,} rows. {advice}"))
-        write(wants(market))
+        wants(market)
         return
     draft = visitor.draft = visitor.draft or Draft.of(market, visitor.hand.per_unit)
     tables, picture = st.columns([7, 5], gap="large")
@@ -49,7 +49,7 @@ def show() -> None:
             heading("Rules", "A guarantee holds only for rules announced before the bidding."),
         )
         _rules(draft)
-        write(wants(market))
+        wants(market)
 
 
 def _words(draft: Draft) -> Words:

@@ -5,7 +5,7 @@ import streamlit as st
 from auction import Auction
 from auction.formats.writing import WRITE_FORMATS, beyond_cats, losses
 from ui.app import choices, session
-from ui.app.charts.wants import wants
+from ui.app.charting import wants
 from ui.app.downloads import download
 from ui.app.editing import editor, generating, preview, upload
 from ui.app.markup import label
@@ -90,4 +90,4 @@ def _generate() -> None:
     with bids:
         preview.bids(visitor.hand.market, f"preview-{visitor.serial}")
     with picture:
-        write(wants(visitor.hand.market))
+        wants(visitor.hand.market)

@@ -1,46 +1,52 @@
 """Try to cheat: one bidder lies, under a truthful and an untruthful mechanism together."""
 
+import math
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import streamlit as st
 
 import mechanisms
-from auction import Auction, Bid, Outcome
-from auction.base.text import bundle_words, number, percent
+from auction import Auction, Outcome
+from auction.base.text import money, percent
+from auction.charts import utility as chart
+from auction.workers.work import Work
+from mechanisms.auditing.claims import top_value
+from mechanisms.auditing.deals import Deal, Line, deal_of, menu, why_lie
 from mechanisms.auditing.unannounced import told
-from ui.app import choices, lying, results, session, story
-from ui.app.charts.utility import utility as utility_chart
-from ui.app.charts.utility import utility_axis
-from ui.app.markup import Html, joined
+from mechanisms.auditing.utilities import scaled_runs
+from mechanisms.auditing.voice import Voice
+from ui.app import charting, choices, lying, outcomes, results, session, story
+from ui.app.markup import Html, joined, tag
 from ui.app.pages import link
 from ui.app.palette import colours
-from ui.app.parts import figures, heading, note, notice, truthfulness, write
+from ui.app.parts import figures, heading, notice, table, write
 from ui.app.results import remembered, reporting, working
 
-_FINE = tuple(step / 100 for step in sorted({*range(0, 201, 10), 75, 85, 95, 98, 105}))
+_FINE = tuple(step / 100 for step in sorted({*range(0, 201, 5), 98}))
 _COARSE = (0.0, 0.5, 0.7, 0.9, 1.0, 1.1, 1.5, 2.0)
+_LINES_SHOWN = 8
 _MANY_LIES, _FEW_LIES = 60, 20
 
 
 class _Side(NamedTuple):
-    """One mechanism's outcomes and utilities: for the truth, and for the lie in hand."""
+    """One mechanism's deals: for the truth, for the lie in hand, and by factor."""
 
     truth: Outcome
-    lie: Outcome
-    honest: float
-    lying: float
-    curve: dict[float, float]
+    honest: Deal
+    lying: Deal
+    curve: dict[float, Deal]
 
 
 def show() -> None:
     hand = session.current().hand
     market = hand.market
-    if len(market.values) == 0:
+    if market._bid_count == 0:
         write(notice("info", "There is no bid to lie about yet."))
         link("build", "Add bids →")
         return
     quick = session.is_quick(market)
-    usual = ("lavi-swamy", _cheatable(hand)) if quick else ("posted-price", "greedy-clarke")
+    usual = _usual(hand)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         likely = story.bidder(hand) or _likely_cheat(
             market, "vcg" if quick else usual[0], hand.seed
@@ -65,82 +71,109 @@ def show() -> None:
     _results(market, names, bidder, lie, (_FINE if quick else _COARSE) if drawn else ())
 
 
-def _cheatable(hand: session.Hand) -> str:
-    """The mechanism of the scenario's story if a lie can pay there, and else pay-as-bid."""
-    name = story.mechanism(hand, "lavi-swamy")
+def _usual(hand: session.Hand) -> tuple[str, str]:
+    """A truthful mechanism, and the one of the scenario's story if a lie can pay there."""
+    main = choices.usual_mechanism(hand.market)
+    if main == "lavi-swamy" and not session.is_quick(hand.market):
+        return "posted-price", "greedy"  # the exact ones would keep the page waiting
+    name = story.mechanism(hand, main)
     if name and results.outcome_of(hand.market, name).guarantee.truthful == "no":
-        return name
-    return "pay-as-bid"
+        return main, name
+    return main, "pay-as-bid"
 
 
 def _results(
     market: Auction, names: list[str], bidder: str, lie: lying.Lie, factors: tuple[float, ...]
 ) -> None:
-    sides = []
+    colour, buying = colours(market)[bidder], market.rules.side == "buy"
     for place, (column, name) in enumerate(zip(st.columns(2, gap="large"), names, strict=True)):
         with column, reporting(f"side-{place}"):
-            sides.append((column, name, _try(market, name, bidder, lie, factors)))
-    axis = utility_axis(level for *_, side in sides for level in (*side.curve.values(), side.lying))
-    colour = colours(market)[bidder]
-    for column, name, side in sides:
-        chart = side.curve, side.honest, side.lying, lie.factor, colour, axis
-        with column:
-            write(
-                heading(joined(name, truthfulness(side.truth.guarantee))),
-                _verdict(side, market.bids(bidder), lie.bids),
-                note(
-                    f"Honest, it {_gets(side.truth, bidder)}.",
-                    Html("<br>"),
-                    f"Lying, it {_gets(side.lie, bidder)}.",
-                ),
-                utility_chart(*chart) if factors else "",
-                notice("warn", *_conditions(side.truth)),
-            )
+            side = _try(market, name, bidder, lie, factors)
+            write(outcomes.title(side.truth, summary=False), _verdict(market, bidder, side, lie))
+            if factors:
+                curve = {factor: deal.utility for factor, deal in side.curve.items()}
+                levels = side.honest.utility, side.lying.utility
+                drawn = chart.utility(curve, *levels, lie.factor, colour, buying)
+                charting.show(drawn, titled=False)
+            write(_menu(side, buying) if factors else "", notice("warn", *_conditions(side.truth)))
 
 
 def _try(
     market: Auction, name: str, bidder: str, lie: lying.Lie, factors: tuple[float, ...]
 ) -> _Side:
     mechanism, seed = mechanisms.get(name), session.current().hand.seed
-    truth, lied = (
-        results.run(each, mechanism, seed) for each in (market, told(market, {bidder: lie.bids}))
-    )
-    honest, dishonest = (mechanisms.utility(market, each, bidder) for each in (truth, lied))
+    truth = results.run(market, mechanism, seed)
+    lied = truth if lie.honest else results.run(told(market, {bidder: lie.bids}), mechanism, seed)
     curve = _curve(market, mechanism, bidder, factors, lie.bid, seed) if factors else {}
-    return _Side(truth, lied, honest, dishonest, curve)
+    return _Side(truth, deal_of(market, truth, bidder), deal_of(market, lied, bidder), curve)
 
 
-def _verdict(side: _Side, truth: tuple[Bid, ...], lie: tuple[Bid, ...]) -> Html:
-    gain = side.lying - side.honest
-    true_top = max((bid.value for bid in truth), default=0)
+def _verdict(market: Auction, bidder: str, side: _Side, lie: lying.Lie) -> Html:
+    honest, lied = side.honest.utility, side.lying.utility
+    gain, true_top = lied - honest, top_value(Voice(market, bidder).truth)
     # Rounding is no gain. As in the audit, the size of the lie has no say in what is rounding.
     if abs(gain) <= 1e-7 * true_top + min(1e-12 * side.truth.expected_welfare, 1e-4 * true_top):
         gain = 0.0
-    if lie == truth:
-        verdict = notice("info", "These are the true bids. Change them, and watch the utility.")
+    why = why_lie(side.honest, side.lying, side.truth._buying, side.truth.lottery.length > 1)
+    if lie.honest:
+        verdict = notice("info", "These are the true bids. Change them, and see what it gains.")
     elif gain > 0:
-        verdict = notice("bad", f"The lie pays: it gains {number(gain)}.")
+        verdict = notice("bad", f"The lie pays: it gains {money(gain)}. {why}")
+    elif gain == -math.inf:
+        return notice("good", f"The lie fails. {why}")
     else:
-        result = f"it loses {number(-gain)}" if gain else "it gains nothing"
-        verdict = notice("good", f"The lie fails: {result}.")
-    shown = {"Honest utility": side.honest, "Utility of the lie": side.lying, "Gain": gain}
-    return joined(figures({name: number(value) for name, value in shown.items()}), verdict)
+        result = f"it loses {money(-gain)}" if gain else "it gains nothing"
+        verdict = notice("good", f"The lie fails: {result}. {why}")
+    shown = {"Honest utility": honest, "Utility of the lie": lied, "Gain": gain}
+    return joined(figures({name: money(value) for name, value in shown.items()}), verdict)
+
+
+def _menu(side: _Side, buying: bool) -> Html:
+    """What each scaling gets, which is why the curve has the shape that it has."""
+    lines = menu(side.curve)
+    if not all(line.one_price for line in lines):
+        title, lead = "Why the curve slopes", "The same winnings have several prices here, "
+        lead += "and its own offer picks among them." if buying else "and its own bid picks one."
+    elif side.truth.guarantee.truthful == "no" or _conditions(side.truth) or _beaten(side):
+        title = "What each bid gets"
+        lead = "Scaling picks a line here. Other lies may do more: find the best one."
+    else:
+        title = "Why no lie pays"
+        lead = (
+            "The other bids fix this menu, prices and all. Its own bid only picks a line, and the "
+            "truth picks the best one. So the curve is flat until a lie picks a worse line."
+        )
+    honest = next(place for place, line in enumerate(lines) if 1.0 in line.factors)
+    start = max(0, min(honest - _LINES_SHOWN // 2, len(lines) - _LINES_SHOWN))
+    pays = "Is paid" if buying else "Pays on average" if side.truth.lottery.length > 1 else "Pays"
+    head = ["Asking" if buying else "Bidding", "Delivers" if buying else "Wins", pays, "Utility"]
+    rows = map(_row, lines[start : start + _LINES_SHOWN])
+    return joined(heading(title, lead), table(head, rows, numeric=2))
+
+
+def _beaten(side: _Side) -> bool:
+    """Whether some scaling pays, whatever the mechanism promises."""
+    best = max(side.curve.values(), key=lambda deal: deal.utility)
+    return best.utility - side.honest.utility > 1e-7 * abs(best.worth)
+
+
+def _row(line: Line) -> list[str]:
+    def between(values: Iterable[float], shown: Callable[[float], str]) -> str:
+        return " to ".join(dict.fromkeys(map(shown, sorted(values)[:: max(1, count - 1)])))
+
+    count = len(line.factors)
+    cells = [
+        between(line.factors, percent),
+        line.deals[0].gets,
+        between((abs(deal.paid) for deal in line.deals), money),
+        between((deal.utility for deal in line.deals), money),
+    ]
+    return [tag("b", "", cell) for cell in cells] if 1.0 in line.factors else cells
 
 
 def _conditions(outcome: Outcome) -> list[str]:
     """The outcome's warnings about rules that its guarantee needs, and that a lie can move."""
     return [warning for warning in outcome.warnings if "announced before bidding" in warning]
-
-
-def _gets(outcome: Outcome, bidder: str) -> str:
-    lottery = outcome.lottery
-    entries = [lottery.entry(row) for row, name in enumerate(lottery.bidders) if name == bidder]
-    chances = [
-        f"{bundle_words(entry.bundle)} for {number(entry.payment)}"
-        + (f" with odds of {percent(entry.odds)}" if entry.odds < 1 else "")
-        for entry in entries
-    ]
-    return f"wins {', or '.join(chances) or 'nothing'}"
 
 
 def _audit(market: Auction, names: list[str], bidder: str | None, pressed: bool) -> None:
@@ -161,7 +194,7 @@ def _audit(market: Auction, names: list[str], bidder: str | None, pressed: bool)
         st.session_state["audited"] = asked
         if lies:
             best = max(lies, key=lambda lie: lie.gain)
-            lying.load(best.bidder, best.bids)
+            lying.load(best.bidder, best.bids, best.language)
             st.rerun()
     write(*map(_findings, reports))
     if not all(report.complete for report in reports):
@@ -179,10 +212,10 @@ def _findings(report: "mechanisms.AuditReport") -> Html:
 
 @remembered
 def _likely_cheat(market: Auction, name: str, seed: int) -> str | None:
-    """The winner that keeps most of its bid, and so has most room to shade it."""
+    """The winner that keeps most, and so has most room to lie."""
     winners = results.run(market, mechanisms.get(name), seed).winners.values()
     # One that pays nothing has no rival, and so makes a dull example.
-    kept = {won.bidder: won.payment and 1 - won.payment / won.value for won in winners}
+    kept = {won.bidder: won.payment and abs(1 - won.value / won.payment) for won in winners}
     return max(kept, key=kept.__getitem__, default=None)
 
 
@@ -194,12 +227,11 @@ def _curve(
     factors: tuple[float, ...],
     bid: int | None,
     seed: int,
-) -> dict[float, float]:
+) -> dict[float, Deal]:
     with working(mechanism.name) as limits:
-        rows = mechanisms.utility_curve(
-            market, mechanism, bidder, factors, bid=bid, seed=seed, **limits
-        )
-    return {row["factor"]: row["utility"] for row in rows}
+        runs = scaled_runs(Voice(market, bidder), mechanism, factors, bid, seed, Work(**limits), {})
+        deals = [deal_of(market, outcome, bidder) for _, outcome in runs]
+    return dict(zip(factors, deals, strict=True))
 
 
 @remembered

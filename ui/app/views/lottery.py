@@ -1,16 +1,19 @@
 """Lottery: from LP shares to odds, to a timeline of allocations, to one draw."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 import mechanisms
-from auction import Auction, Outcome, Table
-from auction.base.text import bundle_text, counted, number, percent
-from ui.app import choices, outcomes, session
-from ui.app.charts import lottery as chart
+from auction import Auction, Entry, Outcome, Table
+from auction.base.text import bundle_text, counted, money, percent
+from auction.charts import lottery as chart
+from mechanisms.lavi_swamy.words import why_factor
+from ui.app import charting, choices, outcomes, session
 from ui.app.markup import badges, joined, tag
 from ui.app.pages import link
 from ui.app.palette import chip, colours
-from ui.app.parts import heading, notice, paged, pair, table, write
+from ui.app.parts import heading, notice, paged, table, write
 from ui.app.results import outcome_of
 from ui.app.terms import term
 
@@ -25,48 +28,73 @@ def show() -> None:
         "Packing, bid by bid": _packing,
         "Every bid in the lottery": _entries,
     }
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    if reason := choices.obstacle(market, "lavi-swamy"):
+        write(notice("info", f"The mechanisms that hold a lottery cannot run this: {reason}."))
+        link("run", "See who wins under an exact mechanism →")
+        return
+    controls = st.container(horizontal=True, vertical_alignment="bottom")
+    with controls:
         part = choices.part("lottery-part", list(parts))
         name = choices.mechanism_list("Mechanism", "lottery-mechanism", "lavi-swamy")
-        outcomes.draw_again(name)
     outcome = outcome_of(market, name)
     if not outcome.lottery.bidders:
         write(notice("info", "No bid can win here, so there is nothing to draw."))
         link("build", "Add or change bids →")
     elif outcome.lottery.length == 1:
+        other = "" if name == "lavi-swamy" else " Choose lavi-swamy to see one."
         certain = f"On these bids {name} settles on one allocation, with no lottery."
-        write(notice("info", f"{certain} Choose lavi-swamy to see one."))
+        write(notice("info", certain + other))
     else:
+        with controls:
+            outcomes.draw_again(name)
         parts[part](market, outcome)
 
 
 def _odds_and_draw(market: Auction, outcome: Outcome) -> None:
-    count, reasons = len(outcome.lottery.bidders), outcome.reasons
+    count, colour = len(outcome.lottery.bidders), colours(market)
     large = count > chart.BIDS_SHOWN
-    cut = f" The charts show {chart.BIDS_SHOWN} leading bids of {count:,}." if large else ""
-    pieces = []
-    if isinstance(bids := reasons.get("bids"), Table) and "lp_share" in bids.columns:
-        how = "Each is scaled down to odds that one lottery can honour."
-        if "factor" in reasons:
-            how = (
-                f"That would give a welfare of {number(reasons['lp_bound'])}. Fractions cannot "
-                f"be handed out, but divided by {reasons['factor']} they can be odds."
-            )
-        lead = "If items could be split, each bid would get its ", term("LP share"), f". {how}{cut}"
+    cut = f" Shown: {chart.BIDS_SHOWN} leading bids of {count:,}." if large else ""
+    shares = _shares(outcome)
+    left, right = st.columns(2, gap="large") if shares else [st.container()] * 2
+    with left:
+        if shares:
+            how = "Each is scaled down to odds that one lottery can honour."
+            if "factor" in outcome.reasons:
+                how = (
+                    f"That would give a welfare of {money(outcome.reasons['lp_bound'])}. Divided "
+                    f"by {outcome.reasons['factor']}, the shares become odds."
+                )
+            lead = "If items could be split, each bid would get its ", term("LP share")
+            odds = chart.odds(outcome, shares, colour)
+            charting.show(odds, *lead, f". {how}{cut}")
+    with right:
+        placing = (
+            "Each bid gets bars as long as its ",
+            term("odds"),
+            ", placed so that no point oversells an item. The bids under the ",
+            term("draw"),
+            " win.",
+        )
+        write(heading("Odds become a timeline", *placing))
+        charting.show(chart.timeline(outcome, colour), titled=False)
+        write(_drawn(market, outcome))
+    if "factor" in outcome.reasons:
+        with left:
+            reasons = (tag("p", "", text) for text in why_factor(outcome))
+            write(heading(f"Why divide by {outcome.reasons['factor']}?"), *reasons)
+    if large:
+        charting.show(chart.welfare_along(outcome, mechanisms.spread(outcome)))
+
+
+def _shares(outcome: Outcome) -> Callable[[Entry], float] | None:
+    """Each entry's share in the LP, where the mechanism solves one."""
+    if "factor" in outcome.reasons:
+        return lambda entry: round(entry.odds * outcome.reasons["factor"], 9)
+    if isinstance(bids := outcome.reasons.get("bids"), Table) and "lp_share" in bids.columns:
         columns = (bids.columns[name].tolist() for name in ("bidder", "bid", "lp_share"))
         shares = {(bidder, bid): share for bidder, bid, share in zip(*columns, strict=True)}
-        pieces += [heading("Shares become odds", *lead), chart.odds(market, outcome, shares)]
-    placing = (
-        "Each bid gets bars as long as its ",
-        term("odds"),
-        ", placed so that no point oversells an item. The bids under the ",
-        term("draw"),
-        " win.",
-    )
-    pieces += [heading("Odds become a timeline", *placing), chart.timeline(market, outcome)]
-    if large:
-        pieces.append(chart.welfare_along(outcome, mechanisms.spread(outcome)))
-    write(*pieces, _drawn(market, outcome))
+        return lambda entry: shares[entry.bidder, entry.bid]
+    return None
 
 
 def _drawn(market: Auction, outcome: Outcome) -> str:
@@ -81,17 +109,17 @@ def _spread(market: Auction, outcome: Outcome) -> None:
     draws = mechanisms.spread(outcome)
     lead = (
         f"These odds are exact, over every possible draw. Welfare runs from "
-        f"{number(draws.welfare.min())} to {number(draws.welfare.max())}, and revenue from "
-        f"{number(draws.revenue.min())} to {number(draws.revenue.max())}."
+        f"{money(draws.welfare.min())} to {money(draws.welfare.max())}, and revenue from "
+        f"{money(draws.revenue.min())} to {money(draws.revenue.max())}."
     )
     welfare = draws.welfare, draws.odds, outcome.welfare, outcome.expected_welfare
     revenue = draws.revenue, draws.odds, outcome.revenue, outcome.expected_revenue
-    write(
-        heading("How much luck matters", lead),
-        outcomes.totals(outcome),
-        pair(chart.distribution("Welfare", *welfare), chart.distribution("Revenue", *revenue)),
-        chart.welfare_along(outcome, draws),
-    )
+    write(heading("How much luck matters", lead), outcomes.totals(outcome))
+    both = {"Welfare": welfare, "Revenue": revenue}
+    for column, (title, amounts) in zip(st.columns(2, gap="large"), both.items(), strict=True):
+        with column:
+            charting.show(chart.distribution(title, *amounts), titled=False)
+    charting.show(chart.welfare_along(outcome, draws), titled=False)
 
 
 def _packing(market: Auction, outcome: Outcome) -> None:
@@ -113,8 +141,8 @@ def _packing(market: Auction, outcome: Outcome) -> None:
         notice(
             "info", joined(chip(entry.bidder, colours(market)[entry.bidder]), f"{need} {room}.")
         ),
-        chart.packing(market, steps, placed, length),
     )
+    charting.show(chart.packing(steps, placed, length, colours(market)), titled=False)
 
 
 def _entries(market: Auction, outcome: Outcome) -> None:
@@ -128,8 +156,8 @@ def _entries(market: Auction, outcome: Outcome) -> None:
             badges(entry.bundle),
             "✓ drawn" if outcome.winners.get(entry.bidder) == entry else "",
             percent(entry.odds),
-            number(entry.value),
-            number(entry.payment),
+            money(entry.value),
+            money(entry.payment),
         ]
         for entry in (
             entries[row] for row in paged(texts, key, _ROWS_SHOWN, "Find a bidder or item")

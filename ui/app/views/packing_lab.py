@@ -6,11 +6,11 @@ import streamlit as st
 
 from auction import Auction, InputError, packing
 from auction.base.text import counted, listed, number, percent
+from auction.charts import packing as chart
 from auction.packing.problem.instance import Instance
 from auction.packing.result import Packing
 from scenarios import packing as examples
-from ui.app import choices, session
-from ui.app.charts import packing as chart
+from ui.app import charting, choices, session
 from ui.app.markup import Html, tag
 from ui.app.parts import heading, note, notice, paged, table, write
 from ui.app.results import cut_short, remembered, reporting
@@ -97,7 +97,8 @@ def _results(instance: Instance, names: list[str], seed: int, samples: int) -> N
             "Share of LP",
             "Proven ratio",
         ]
-        write(chart.weights(results), table(headers, map(_row, results), numeric=5))
+        charting.show(chart.weights(results), titled=False)
+        write(table(headers, map(_row, results), numeric=5))
 
 
 def _row(result: Packing) -> list[str]:
@@ -133,7 +134,8 @@ def _odds(instance: Instance, names: list[str], seed: int, samples: int) -> None
     texts = [instance.label(edge) for edge in support]
     edges = [support[row] for row in paged(texts, f"lab-edges-{id(result)}", _EDGES_SHOWN)]
     if edges:
-        write(chart.odds(result, edges), _odds_table(result, edges))
+        charting.show(chart.odds(result, edges), titled=False)
+        write(_odds_table(result, edges))
     if never := len(result.x) - len(support):
         write(note(f"Left out: {counted(never, 'edge')} with no LP share, and so no odds."))
 

@@ -8,14 +8,15 @@ import mechanisms
 from auction import Auction, InputError, Outcome
 from auction.base.limits import MAX_UNITS
 from auction.base.text import counted, quoted
+from auction.charts.payments import payments
 from mechanisms.core.nearest import NEAREST
 from mechanisms.greedy.words import RANKINGS
-from ui.app import choices, outcomes, reproduce, session
-from ui.app.charts.payments import payments
+from ui.app import charting, choices, outcomes, reproduce, session
 from ui.app.downloads import download, private_pages
 from ui.app.markup import Html, joined
 from ui.app.pages import streamlit_page
-from ui.app.parts import failure, heading, note, notice, paged, truthfulness, write
+from ui.app.palette import colours
+from ui.app.parts import failure, heading, note, notice, paged, write
 from ui.app.results import outcome_of
 from ui.app.terms import HELP, words_for
 from ui.app.views import advise
@@ -54,7 +55,7 @@ def show() -> None:
 def _summary(name: str, outcome: Outcome) -> Html:
     promise, mechanism = outcome.guarantee, mechanisms.get(name)
     return joined(
-        heading(joined(name, truthfulness(promise)), mechanism.summary),
+        outcomes.title(outcome),
         notice("bad", _BROKEN) if mechanism.cautionary else "",
         notice("info", str(promise)),
         outcomes.warnings(outcome.warnings),
@@ -143,13 +144,8 @@ def _bidders(market: Auction, outcome: Outcome, summary: Html) -> list[str]:
 
 
 def _payments(market: Auction, outcome: Outcome, shown: list[str]) -> None:
-    if not (winners := [outcome.winners[name] for name in shown if name in outcome.winners]):
-        return
-    if market.rules.side == "buy":
-        title = heading("Costs and payments", "A supplier keeps what it is paid above its cost.")
-    else:
-        title = heading("Winning bids and payments", "A winner keeps what it bid above its price.")
-    write(title, payments(market, winners))
+    if winners := [outcome.winners[name] for name in shown if name in outcome.winners]:
+        charting.show(payments(winners, colours(market), market.rules.side == "buy"))
 
 
 def _downloads(market: Auction, outcome: Outcome) -> None:

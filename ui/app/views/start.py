@@ -1,73 +1,90 @@
-"""The opening page: Lavi-Swamy beside a rival, on an auction that has already run."""
+"""The opening page: three ways on, and the bids in hand under two mechanisms."""
 
 import streamlit as st
 
 import mechanisms
 from auction import Auction, Outcome
 from auction.base.text import counted
-from ui.app import outcomes, session, story
-from ui.app.charts import lottery
+from auction.charts import bids, lottery
+from ui.app import charting, choices, outcomes, session, story
 from ui.app.editing import upload
-from ui.app.markup import joined, tag
+from ui.app.markup import tag
 from ui.app.pages import link
-from ui.app.parts import heading, note, truthfulness, write
+from ui.app.palette import colours
+from ui.app.parts import heading, note, write
 from ui.app.results import outcome_of, reporting
 
-_LOTTERY, _RANKING = "lavi-swamy", "greedy"
-_WINNERS_SHOWN = 5
-_ADVICE = "Open a winner to see why it pays that price, then see whether lying would have paid."
-_READING = "To see how the file was read, or to read it another way, go to Build and then Upload."
+_WINNERS_SHOWN = 4
+_PLAINLY = {
+    "lavi-swamy": "Holds a lottery, with odds and prices that the bids set.",
+    "greedy": "Takes the best bids first. A winner pays the least that would still have won.",
+}
 
 
 def show() -> None:
     hand = session.current().hand
-    market, rival = hand.market, story.mechanism(hand, _LOTTERY) or _RANKING
-    with st.container(horizontal=True, vertical_alignment="center", gap="large", key="story"):
-        warnings = [*market.warnings, _READING] if market.warnings else []
-        write(tag("p", "story", market.description or _ADVICE), outcomes.warnings(warnings))
-        upload.uploader("start-upload")
+    _ways_on()
+    market, pair = hand.market, _pair(hand)
+    first, *sides = st.columns([5, 6, 5], gap="large")
+    with first:
+        _bids(market)
+    for column, name in reversed([*zip(sides, pair, strict=True)]):  # the quicker one first
+        with column, reporting(name):
+            _side(market, outcome_of(market, name))
 
-    found = {}
-    sides = dict(zip((_LOTTERY, rival), st.columns(2, gap="large"), strict=True))
-    for name in (rival, _LOTTERY):  # the quicker one first, to show while the other runs
-        with sides[name], reporting(name):
-            found[name] = outcome_of(market, name)
-            _side(market, found[name])
-    with st.container():
-        if _LOTTERY in found and found[_LOTTERY].lottery.bidders:
-            _lottery(market, found[_LOTTERY])
-    with st.container(horizontal=True):
-        link("run", "See every price explained →")
-        link("cheat", "See whether lying pays →")
+
+def _ways_on() -> None:
+    learn, analyse, hold = st.columns(3, border=True)
+    with learn:
+        write(heading("Learn", "Follow the auction below, step by step."))
+        with st.container(horizontal=True, gap="small"):
+            link("lottery", "How the lottery is made →")
+            link("cheat", "Why a lie fails →")
+    with analyse:
+        write(heading("Analyse my bids"))
+        upload.uploader("start-upload")
+    with hold:
+        lead = "In a sale or a class, people bid from their own phones. In a terminal, run:"
+        write(heading("Hold an auction", lead), tag("p", "", tag("code", "", "auction hall")))
+
+
+def _pair(hand: session.Hand) -> tuple[str, str]:
+    """Lavi-Swamy and greedy, unless they do not suit the market or its story has another."""
+    main = choices.usual_mechanism(hand.market)
+    usual = "greedy" if main == "lavi-swamy" else "pay-as-bid"
+    return main, story.mechanism(hand, main) or usual
+
+
+def _bids(market: Auction) -> None:
+    wanted, title = market._demand, "The offers" if market.rules.side == "buy" else "The bids"
+    if len(wanted.items) == 0:
+        write(heading(title, "There are none yet."))
+    else:
+        write(heading(title, *filter(None, [market.description])))
+        charting.show(bids.wants(market, wanted), titled=False)
+    write(outcomes.warnings(market.warnings))
+    with st.container(horizontal=True, gap="small"):
         link("build", "Change the bids →")
+        link("run", "See every price explained →")
 
 
 def _side(market: Auction, outcome: Outcome) -> None:
-    winners = outcomes.winners_by_value(outcome)
+    name, winners = outcome.mechanism, outcomes.winners_by_value(outcome)
     more = len(winners) - _WINNERS_SHOWN
     write(
-        heading(
-            joined(outcome.mechanism, truthfulness(outcome.guarantee)),
-            mechanisms.get(outcome.mechanism).summary,
-        ),
-        outcomes.totals(outcome),
+        outcomes.title(outcome, summary=False),
+        note(_PLAINLY.get(name) or mechanisms.get(name).summary),
+    )
+    if outcome.lottery.length > 1 and outcome.lottery.bidders:
+        if len(outcome.lottery.bidders) <= lottery.BIDS_SHOWN:
+            charting.show(lottery.timeline(outcome, colours(market)), titled=False)
+        else:
+            charting.show(lottery.welfare_along(outcome, mechanisms.spread(outcome)), titled=False)
+        outcomes.draw_again(name)
+    write(
         outcomes.cards(market, outcome, winners[:_WINNERS_SHOWN], unfolded=False),
         note(f"And {counted(more, 'more winner')}, on the Run page.") if more > 0 else "",
         outcomes.no_winner(outcome),
+        outcomes.totals(outcome),
         outcomes.warnings(text for text in outcome.warnings if text not in market.warnings),
     )
-
-
-def _lottery(market: Auction, outcome: Outcome) -> None:
-    entries = len(outcome.lottery.bidders)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if entries <= lottery.BIDS_SHOWN:
-            lead = "A bid wins if the draw falls on its bar. At no point is an item oversold."
-        else:
-            lead = f"Each point is an allocation, made up from {counted(entries, 'bid')}."
-        write(heading(f"The lottery of {_LOTTERY}", lead))
-        outcomes.draw_again(_LOTTERY)
-    if entries <= lottery.BIDS_SHOWN:
-        write(lottery.timeline(market, outcome))
-    else:
-        write(lottery.welfare_along(outcome, mechanisms.spread(outcome)))
