@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auction.base.text import bundle_text, listed, money
+from auction.base.text import bundle_text, listed, money, number
 from mechanisms.explaining.bidder_facts import BidderFacts, Row, first_few
 
 
@@ -25,7 +25,7 @@ def posted_price(case: BidderFacts) -> Iterator[str]:
     posted = case.reasons["rounds"].columns["prices"][visit["round"]]
     items = case.reasons["items"]
     prices = [
-        f"{bundle_text({item: units})} at {money(posted[items.index(item)])}"
+        f"{bundle_text({item: units})} at {(number if units > 1 else money)(posted[items.index(item)])}"
         + (" each" if units > 1 else "")
         for item, units in case.won.bundle.items()
     ]

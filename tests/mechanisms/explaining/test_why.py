@@ -5,7 +5,7 @@ import pytest
 import mechanisms
 import scenarios
 from auction import Auction, Bid, Outcome
-from auction.base.text import number
+from auction.base.text import money, number
 from ui.explain import why
 
 MARKET = Auction(
@@ -75,7 +75,7 @@ def test_every_bidder_of_every_scenario_gets_a_reason_that_survives_saving(name)
         for bidder in market.bidders:
             result, *reasons = lines = why(market, outcome, bidder)
             won = outcome.winners.get(bidder)
-            assert (f"{pays} {number(won.payment)}." if won else "wins nothing") in result
+            assert (f"{pays} {money(won.payment)}." if won else "wins nothing") in result
             assert reasons
             assert "records no reason" not in reasons[-1]
             assert why(market, saved, bidder) == lines

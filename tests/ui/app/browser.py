@@ -55,9 +55,7 @@ def settle(page):
     for _ in range(2):
         page.wait_for_timeout(120)
         page.wait_for_function(_IDLE)
-    assert not page.get_by_test_id("stErrorElementStack").count(), (
-        "an element failed in the browser"
-    )
+    assert not page.get_by_test_id("stErrorElementStack").count(), "an element failed to draw"
 
 
 def open_page(page, title):

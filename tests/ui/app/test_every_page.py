@@ -27,6 +27,8 @@ ODD = {
     "no bids": Auction(["a"], {"ann": []}),
     "zero values": Auction(["a", "b"], {"ann": [(["a", "b"], 0)], "bo": [("a", 0)]}),
     "only set aside": Auction(["a"], {"ann": [({"a": 2}, 5), ([], 1)]}),
+    "many lots": scenarios.load("silent-auction"),
+    "a tender": scenarios.load("freight-tender"),
     "far apart": Auction(["a", "b"], {"ann": [(["a", "b"], 1e12)], "bo": [("a", 1e-9)]}),
     "units and reserves": scenarios.load("cloud-capacity").with_rules(
         reserve_prices={scenarios.load("cloud-capacity").items[0]: 1}

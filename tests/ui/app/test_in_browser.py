@@ -50,7 +50,7 @@ def test_from_a_sheet_to_a_price_a_failed_lie_and_a_verified_outcome(page):
     edit(page, 0, 0.9, "20")
     edit(page, 1, 0.9, "8")
     for label in ("Ann: 20", "Bo: 8"):
-        page.locator(".wants").get_by_text(label).wait_for()
+        page.get_by_test_id("stVegaLiteChart").get_by_text(label).wait_for()
 
     edit(page, 2, 0.5, "suoth")
     shows(page, "unknown item 'suoth'; did you mean 'south'?")
@@ -87,7 +87,7 @@ def test_from_a_sheet_to_a_price_a_failed_lie_and_a_verified_outcome(page):
     shows(page, "No profitable lie was found under lavi-swamy")
     shows(page, "pay-as-bid can be manipulated: 'Ann' gains")
     page.get_by_text("The lie pays: it gains 4.").wait_for(state="detached")
-    gain = page.get_by_text("The lie pays").inner_text().split()[-1].rstrip(".")
+    gain = page.get_by_text("The lie pays").inner_text().split()[5].rstrip(".")
     assert float(gain) == pytest.approx(20 - 13, abs=0.1)
 
     open_page(page, "Verify")
@@ -138,7 +138,7 @@ def test_names_show_as_typed_in_one_tab_only_and_nothing_is_fetched_from_elsewhe
     shows(page, "Who wins, and why")
     open_page(page, "Start")
     for name in names:
-        shows(page, f"{name}: {name}")  # the chart's label
+        page.get_by_test_id("stVegaLiteChart").get_by_text(f"{name}: {name}").wait_for()
     assert page.locator(".bidder").all_inner_texts()[-4:] == names
     open_page(page, "Try to cheat")
     page.get_by_role("combobox", name="Who lies").click()

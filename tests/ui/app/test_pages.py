@@ -1,16 +1,14 @@
 """Each page, on auctions small enough to work out by hand."""
 
 import json
-import re
 import shlex
 
-import pyarrow as pa
 import pytest
 
 import auction
 import mechanisms
 import scenarios
-from auction import Auction
+from auction import Additive, Auction
 from tests.ui.app.visitor import SHEET, Visitor
 
 VASE = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
@@ -22,17 +20,29 @@ RING = Auction(
 )
 
 
-def test_opens_on_a_scenario_that_has_run_with_winners_and_a_chart():
+def test_start_says_what_this_is_and_shows_the_bids_under_two_truthful_mechanisms():
     visitor = Visitor()
-    assert scenarios.load(scenarios.names()[0]).description in visitor.text
+    for words in ("Truthful Auctions", "Learn", "Analyse my bids", "Hold an auction auction hall"):
+        assert all(word in visitor.text for word in words.split())
     assert "lavi-swamy ✓ truthful in expectation" in visitor.text
-    assert "No one wins" not in visitor.text
-    assert visitor.marks("bar")
+    assert "greedy ✓ truthful" in visitor.text
+    assert "Bakery: 120 for north + east" in [dot["about"] for dot in visitor.rows("item", "about")]
+    reach = 0
+    for bar in sorted(visitor.rows("start", "end"), key=lambda bar: bar["start"]):
+        assert bar["start"] <= reach, "a draw with no winner"
+        reach = max(reach, bar["end"])
+    assert reach == 1
+
+
+def test_nothing_is_drawn_again_where_nothing_is_drawn():
+    for page in ("start", "lottery"):
+        assert not Visitor(page, VASE).app.button
+        assert Visitor(page, RING).widget("button", "Draw again")
 
 
 def test_a_scenario_from_the_gallery_opens_on_the_mechanism_and_bidder_of_its_story():
     visitor = Visitor("build").part("Scenarios").press("**Greedy with the wrong").open("start")
-    assert "greedy-clarke ✗ not truthful" in visitor.text
+    assert "greedy-clarke ✗ not truthful broken on purpose" in visitor.text
     assert "Red" in visitor.text and "bids 10, pays 11" in visitor.text
     visitor.open("cheat").set("slider", "Bid", 0)
     assert "Honest utility -1 Utility of the lie 0 Gain 1 The lie pays" in visitor.text
@@ -70,13 +80,10 @@ def test_the_picture_shades_only_the_items_that_bidders_fight_over():
     market = Auction(
         {"a": 1, "b": 2}, {"ann": [(["a", "b"], 5), ("b", 2)], "bo": [(["a", "b"], 4)]}
     )
-    markup = Visitor("build", market).markup
-    assert re.findall(r'title="(\w: \d wanted, of \d)"', markup) == [
-        "a: 2 wanted, of 1",
-        "b: 2 wanted, of 2",
-    ]
-    shaded = re.findall(r'<div( class="contested")? style="--bidder', markup)
-    assert list(map(bool, shaded)) == [True, False] * 3
+    rows = Visitor("build", market).rows("item")
+    assert [row for row in rows if "row" not in row] == [{"item": 0}]
+    dots = [(row["row"], row["item"]) for row in rows if "row" in row]
+    assert dots == [(0, 0), (0, 1), (1, 1), (2, 0), (2, 1)]
 
 
 @pytest.mark.parametrize(
@@ -122,20 +129,20 @@ def test_a_bad_seed_is_refused_and_can_be_put_right():
 
 def test_the_lottery_goes_from_shares_to_odds_to_bars_that_never_overlap():
     visitor = Visitor("lottery", RING)
-    assert visitor.text.count("0.5 → 25%") == 3
-    held = visitor.marks("bar")[3:] + visitor.marks("bar dim")  # after the three bars of odds
-    spans = sorted((bar["left"], bar["left"] + bar["width"]) for bar in held)
-    assert sum(end - start for start, end in spans) == 75
+    assert [row["words"] for row in visitor.rows("share")] == ["0.5 → 25%"] * 3
+    assert "Why divide by 2?" in visitor.text and "holds up to 2 items" in visitor.text
+    spans = sorted((bar["start"], bar["end"]) for bar in visitor.rows("start", "end"))
+    assert sum(end - start for start, end in spans) == pytest.approx(0.75)
     assert all(spans[k][1] <= spans[k + 1][0] for k in range(len(spans) - 1))
     drawn = mechanisms.run(RING, "lavi-swamy", 7).lottery
-    (line,) = visitor.marks("rule")
-    assert line["left"] == pytest.approx(100 * drawn.draw / drawn.length, abs=0.01)
+    (line,) = visitor.rows("x", "words")
+    assert line["x"] == pytest.approx(drawn.draw / drawn.length)
 
 
 def test_the_spread_and_the_packing_steps_of_a_ring():
     visitor = Visitor("lottery", RING).part("Spread of the draws")
     assert "Welfare runs from 0 to 10" in visitor.text
-    assert [bin["about"].split()[-1] for bin in visitor.marks("column")[:4]] == ["25%"] * 4
+    assert [bin["odds"] for bin in visitor.rows("odds")[:4]] == pytest.approx([0.25] * 4)
     assert "Nothing is in its way" in visitor.part("Packing, bid by bid").text
     assert "Earlier bids close 50% of it" in visitor.set("number_input", "Bids placed", 3).text
 
@@ -161,8 +168,7 @@ def test_compare_sets_strategic_suppliers_beside_honest_ones():
 def test_a_sweep_shows_lavi_swamy_keeping_one_part_in_the_cap():
     visitor = Visitor("compare").part("A sweep over generated markets")
     visitor.widget("multiselect", "Mechanisms").set_value(["lavi-swamy"])
-    (chart,) = visitor.press("Run the sweep").app.get("vega_lite_chart")
-    rows = pa.ipc.open_stream(chart.proto.datasets[0].data.data).read_all().to_pylist()
+    rows = visitor.press("Run the sweep").rows("mean")
     assert [row["mean"] for row in rows] == pytest.approx([1 / 2, 1 / 4, 1 / 8])
 
 
@@ -170,9 +176,38 @@ def test_shading_a_bid_pays_only_under_pay_as_bid():
     visitor = Visitor("cheat", VASE).set("slider", "Bid", 80)
     assert "Honest utility 3 Utility of the lie 3 Gain 0 The lie fails" in visitor.text
     assert "Honest utility 0 Utility of the lie 2 Gain 2 The lie pays" in visitor.text
-    assert "it loses 3" in visitor.set("slider", "Bid", 50).text
-    curve = [dot["about"] for dot in visitor.marks("dot") if dot["left"] in (25, 100)]
-    assert curve[:2] == ["Bidding 50% gives 0", "Bidding 200% gives 3"]
+    assert "It wins the same at the same price, which the other bids set." in visitor.text
+    visitor.set("slider", "Bid", 50)
+    assert "it loses 3. It saves 7, but what it wins is worth 10 less to it." in visitor.text
+    curve = {dot["x"]: dot["y"] for dot in visitor.rows("x", "y")[:42]}
+    assert (curve[0.5], curve[2]) == (0, 3)
+    assert "Why no lie pays" in visitor.text and "% to 200% vase 7 3" in visitor.text
+    assert "Why the curve slopes" in visitor.text
+
+
+def test_a_supplier_gains_by_padding_its_quote_only_under_pay_as_bid():
+    tender = Auction(["lane"], {"ann": [("lane", 10)], "bo": [("lane", 14)]}, {"side": "buy"})
+    visitor = (
+        Visitor("cheat", tender).set("selectbox", "Who lies", "ann").set("slider", "Offer", 130)
+    )
+    assert "Honest utility 4 Utility of the lie 4 Gain 0 The lie fails" in visitor.text
+    assert "it gains 3. It wins as much as before, and is paid 3 more" in visitor.text
+    visitor.set("slider", "Offer", 150)
+    assert "it loses 4. It is paid 14 less, but its true costs fall by 10." in visitor.text
+
+
+def test_a_bidder_on_many_lots_lies_with_no_expansion():
+    lots = [f"lot {n}" for n in range(25)]
+    bids = {"ann": Additive(dict.fromkeys(lots, 10)), "bo": Additive(dict.fromkeys(lots, 7))}
+    visitor = Visitor("cheat", Auction(lots, bids)).set("slider", "Bid", 80)
+    assert "Honest utility 75 Utility of the lie 75 Gain 0" in visitor.text
+    assert "Honest utility 0 Utility of the lie 50 Gain 50" in visitor.text
+
+
+def test_an_own_auction_never_opens_on_a_broken_mechanism():
+    many = Auction(["a"], {f"bidder {n}": [("a", n + 1)] for n in range(70)})
+    for market in (scenarios.load("clarke-overcharge"), many):
+        assert "broken on purpose" not in Visitor("cheat", market).text
 
 
 def test_the_audit_loads_the_best_lie_whoever_was_chosen():
@@ -193,7 +228,7 @@ def test_the_audit_loads_a_lie_that_moves_an_unannounced_cap():
         .text
     )
     assert "by moving the unannounced bundle cap" in text
-    assert "Honest utility 3.66667 Utility of the lie 10" in text
+    assert "Honest utility 3.67 Utility of the lie 10" in text
 
 
 def test_verify_passes_an_outcome_and_fails_each_tampering():

@@ -3,6 +3,7 @@
 import html
 import re
 
+import pyarrow as pa
 from streamlit.testing.v1 import AppTest
 
 from ui.app.session import Hand
@@ -41,14 +42,13 @@ class Visitor:
         """What the page says, with one space between any two elements."""
         return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", self.markup)).split())
 
-    def marks(self, kind):
-        """The charts' marks of one class: each one's place in percent, and its words on hover."""
-        found = re.findall(rf'class="{kind}" style="([^"]*)"(?: title="([^"]*)")?', self.markup)
-        return [
-            {side: float(at) for side, at in re.findall(r"(\w+):([\d.]+)%", style)}
-            | {"about": html.unescape(about)}
-            for style, about in found
+    def rows(self, *fields):
+        """The rows of the page's charts that have all these fields."""
+        charts = self.app.get("vega_lite_chart")
+        tables = [
+            pa.ipc.open_stream(d.data.data).read_all() for c in charts for d in c.proto.datasets
         ]
+        return [row for t in tables if {*fields} <= {*t.column_names} for row in t.to_pylist()]
 
     def open(self, page):
         self.app.session_state["page"] = page

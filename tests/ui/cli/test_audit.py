@@ -23,7 +23,7 @@ def test_a_lie_that_moves_a_rule_is_shown_and_saved_but_does_not_fail_the_audit(
     case = Path(__file__).parents[2] / "cases" / "prices" / "no-cap.json"
     done = cli("audit", case, "--budget", 40, "--save-lie", tmp_path / "lie.json")
     assert done.returncode == 0
-    assert "utility from 3.66667 to 10" in " ".join(done.stdout.split())
+    assert "utility from 3.67 to 10" in " ".join(done.stdout.split())
     assert json.loads(cli("run", tmp_path / "lie.json", "--json").stdout)["expected_welfare"] == 10
 
 

@@ -133,4 +133,4 @@ def test_every_command_says_how_it_read_the_file(cli, tmp_path, command):
         "3 bidders; each bidder wins at most one bid; a price is for the whole bundle.\n"
     )
     assert "Read as listed CSV (" not in done.stdout
-    assert (done.stdout + done.stderr).count("can win one lot only") == (command != "verify")
+    assert (done.stdout + done.stderr).count("can win one lot only") == 1
