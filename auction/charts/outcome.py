@@ -13,6 +13,6 @@ def outcome_chart(outcome: Any) -> Layers:
     # With the losers counted too, each bidder has the colour that it has in the auction's chart.
     bids = getattr(outcome.reasons.get("bids"), "columns", {})
     colour = colours([*bids.get("bidder", ()), *outcome.lottery.bidders])
-    if outcome.lottery.length > 1 and outcome.lottery.bidders:
+    if outcome._by_lot:
         return timeline(outcome, colour)
     return payments(list(outcome.winners.values()), colour, outcome._buying)

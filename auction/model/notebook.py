@@ -62,7 +62,7 @@ def outcome_html(outcome: Any) -> str:
     )
     rows = first_rows(entries, len(outcome.winners))
     rows.append(["Total", "", money(outcome.welfare), money(outcome.revenue), ""])
-    if outcome.lottery.length > 1:
+    if outcome._by_lot:
         expected = map(money, (outcome.expected_welfare, outcome.expected_revenue))
         rows.append(["Expected", "", *expected, ""])
     notes = [*_purchase(outcome.reasons)] if outcome._buying else []

@@ -173,6 +173,11 @@ class Outcome(Frozen):
     def _buying(self) -> bool:
         return self.rules is not None and self.rules.side == "buy"
 
+    @property
+    def _by_lot(self) -> bool:
+        """Whether another draw could give other winners."""
+        return self.lottery.length > 1 and bool((self.lottery.timeline.odds < 1).any())
+
     def explain(self, bidder: str | None = None) -> Mapping[str, list[str]]:
         """Why each bidder, or one, wins or loses and pays what it does. Print it, or index it."""
         if self._explainer is None:

@@ -25,8 +25,7 @@ def posted_price(case: BidderFacts) -> Iterator[str]:
     posted = case.reasons["rounds"].columns["prices"][visit["round"]]
     items = case.reasons["items"]
     prices = [
-        f"{bundle_text({item: units})} at {(number if units > 1 else money)(posted[items.index(item)])}"
-        + (" each" if units > 1 else "")
+        f"{bundle_text({item: units})} at {_each(posted[items.index(item)], units)}"
         for item, units in case.won.bundle.items()
     ]
     yield f"It found {listed(prices)}, so the bundle costs {money(case.won.payment)}."
@@ -43,3 +42,8 @@ def _declined(case: BidderFacts, row: Row) -> str:
     if case.bids[row["bid"]].value == 0:
         return f"Its {offer} is worth nothing to it."
     return f"Its {offer} is below the posted price of {money(row['offered_price'])}."
+
+
+def _each(price: float, units: int) -> str:
+    """A price that is multiplied keeps its digits, or the total would not follow from it."""
+    return f"{number(price)} each" if units > 1 else money(price)

@@ -32,7 +32,7 @@ def totals(outcome: Outcome) -> Html:
     if outcome._buying:
         return _costs(session.current().hand.market, outcome)
     values = {"Welfare": outcome.welfare, "Revenue": outcome.revenue}
-    if outcome.lottery.length > 1:
+    if outcome._by_lot:
         values["Expected welfare"] = outcome.expected_welfare
         values["Expected revenue"] = outcome.expected_revenue
     return figures({name: money(value) for name, value in values.items()})
@@ -40,7 +40,7 @@ def totals(outcome: Outcome) -> Html:
 
 def _costs(market: Auction, outcome: Outcome) -> Html:
     costs, short = costs_of(market, outcome), unmet(market, outcome, outcome.lottery.draw)
-    expected = "Expected " * (outcome.lottery.length > 1)
+    expected = "Expected " * (outcome._by_lot)
     values = {
         "Suppliers' cost": outcome.welfare,
         "Paid to suppliers": outcome.revenue,

@@ -1,7 +1,5 @@
 """One colour for each bidder, on every page."""
 
-from collections.abc import Iterable
-
 from auction import Auction
 from auction.charts import palette
 from ui.app.markup import Html, tag
@@ -15,11 +13,3 @@ def colours(market: Auction) -> dict[str, str]:
 def chip(name: str, colour: str) -> Html:
     """A bidder's name beside a dot of its colour."""
     return tag("span", "bidder", tag("i", style=f"background:{colour}"), name)
-
-
-NEUTRAL, INK = palette.NEUTRAL, "currentColor"
-
-
-def key(entries: Iterable[tuple[str, str]]) -> Html:
-    """A chart's legend, from names and their colours."""
-    return tag("p", "key", *(chip(name, colour) for name, colour in entries))

@@ -129,7 +129,7 @@ def _show(market: auction.Auction, outcome: auction.Outcome) -> None:
 
 
 def _show_award(market: auction.Auction, outcome: auction.Outcome) -> None:
-    random = outcome.lottery.length > 1
+    random = outcome._by_lot
     if outcome.winners:
         _show_winners(outcome, ["Supplier", "Delivers", "Cost", "Is paid"])
     else:
@@ -153,7 +153,7 @@ def _show_award(market: auction.Auction, outcome: auction.Outcome) -> None:
 
 
 def _show_sale(outcome: auction.Outcome) -> None:
-    lottery, random = outcome.lottery, outcome.lottery.length > 1
+    lottery, random = outcome.lottery, outcome._by_lot
     if outcome.winners:
         _show_winners(outcome, ["Winner", "Bundle", "Bid", "Pays"])
     elif lottery.bidders:
@@ -179,7 +179,7 @@ def _show_sale(outcome: auction.Outcome) -> None:
 
 def _show_winners(outcome: auction.Outcome, headings: list[str]) -> None:
     shown = islice(outcome.winners.values(), _WINNERS_SHOWN)
-    _show_entries(headings, shown, outcome.lottery.length > 1)
+    _show_entries(headings, shown, outcome._by_lot)
     if (more := len(outcome.winners) - _WINNERS_SHOWN) > 0:
         rest = counted(more, f"more {headings[0].lower()}")
         say(f"... and {rest}: --json and --output list them all.")

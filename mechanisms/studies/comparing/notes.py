@@ -39,7 +39,7 @@ def sale_notes(
             f"Shares are of the LP bound, {money(benchmark.value)}, since the optimum was not "
             "found in time. The share of the optimum is at least as high."
         ]
-    if any(row.outcome and row.outcome.lottery.length > 1 for row in rows):
+    if any(row.outcome and row.outcome._by_lot for row in rows):
         notes.append("For a lottery, welfare and revenue are expected, and winners are one draw's.")
     if not eligible and any(market.rules.reserve_prices.values()):
         notes.append("The optimum and the shares count value above the reserve prices.")

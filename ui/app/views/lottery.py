@@ -40,7 +40,7 @@ def show() -> None:
     if not outcome.lottery.bidders:
         write(notice("info", "No bid can win here, so there is nothing to draw."))
         link("build", "Add or change bids →")
-    elif outcome.lottery.length == 1:
+    elif not outcome._by_lot:
         other = "" if name == "lavi-swamy" else " Choose lavi-swamy to see one."
         certain = f"On these bids {name} settles on one allocation, with no lottery."
         write(notice("info", certain + other))

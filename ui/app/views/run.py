@@ -67,7 +67,7 @@ def _summary(name: str, outcome: Outcome) -> Html:
 def _is_drawn(name: str, outcome: Outcome) -> bool:
     """Whether the seed picked a point of a lottery, or an order. A user's mechanism may use it."""
     in_order = not {"rounds", "batches"}.isdisjoint(outcome.reasons)
-    return outcome.lottery.length > 1 or in_order or callable(mechanisms.get(name).function)
+    return outcome._by_lot or in_order or callable(mechanisms.get(name).function)
 
 
 def _seed(name: str) -> int:

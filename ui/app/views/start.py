@@ -75,7 +75,7 @@ def _side(market: Auction, outcome: Outcome) -> None:
         outcomes.title(outcome, summary=False),
         note(_PLAINLY.get(name) or mechanisms.get(name).summary),
     )
-    if outcome.lottery.length > 1 and outcome.lottery.bidders:
+    if outcome._by_lot:
         if len(outcome.lottery.bidders) <= lottery.BIDS_SHOWN:
             charting.show(lottery.timeline(outcome, colours(market)), titled=False)
         else:
