@@ -187,10 +187,8 @@ def test_shading_a_bid_pays_only_under_pay_as_bid():
 
 def test_a_supplier_gains_by_padding_its_quote_only_under_pay_as_bid():
     tender = Auction(["lane"], {"ann": [("lane", 10)], "bo": [("lane", 14)]}, {"side": "buy"})
-    visitor = (
-        Visitor("cheat", tender).set("selectbox", "Who lies", "ann")
+    visitor = Visitor("cheat", tender).set("selectbox", "Who lies", "ann")
     visitor.set("slider", "Offer", 130)
-    )
     assert "Honest utility 4 Utility of the lie 4 Gain 0 The lie fails" in visitor.text
     assert "it gains 3. It wins as much as before, and is paid 3 more" in visitor.text
     visitor.set("slider", "Offer", 150)
