@@ -28,9 +28,7 @@ def batch_auctions(
     """
     offers, edges = line.offers, line.edges[line.starts[first] : line.starts[last]]
     graph = offers.graph.subgraph(edges)
-    # Floats drop only what is plainly below its price. The auction compares the rest exactly.
-    near = graph.weights >= graph.costs(prices) * (1 - 1e-9) - 1e-300
-    kept = np.flatnonzero(in_stock(graph, left) & near & (graph.weights > 0))
+    kept = np.flatnonzero(in_stock(graph, left) & ~priced_out(graph, prices) & (graph.weights > 0))
     edges, graph = edges[kept], graph.subgraph(kept)
     held: list[int] = []
     for rivals in _rivals(graph, offers.owners[edges], graph.loads(offers.upper[edges]) > left):
@@ -40,6 +38,11 @@ def batch_auctions(
         held += edges[rivals].tolist()
     if held:
         yield _auction(line, np.sort(held), prices, left)
+
+
+def priced_out(graph: Hypergraph, prices: Floats) -> Flags:
+    """The edges that are plainly below their prices. An auction compares the rest exactly."""
+    return graph.weights < graph.costs(prices) * (1 - 1e-9) - 1e-300
 
 
 def _rivals(graph: Hypergraph, owners: Ints, scarce: Flags) -> list[Ints]:

@@ -11,22 +11,32 @@ import numpy as np
 from auction import Auction, InputError
 from auction.base.arrays import Floats, Ints
 from auction.base.text import quoted
-from mechanisms.batch_vcg.effort import Forecast
+from mechanisms.batch_vcg.effort import Forecast, neighbourliness
 from mechanisms.batch_vcg.line import Seen
-from mechanisms.batch_vcg.prices import learnt_prices, with_reserves
+from mechanisms.batch_vcg.prices import learnt_prices, rounded, with_reserves
 
-VERSION = 1
-"""Recorded in each outcome. Any change to the batches or their prices needs a new one."""
+VERSION = 2
+"""Recorded in each outcome. Any change to the batches or their prices needs a new one, and the
+check must then go on planning each released version as it was."""
 
 ONE_BATCH = 100
 """Up to this many bidders are one batch, unless the seller announces otherwise."""
 
-_BUDGET = 1.5e6
-"""The forecast effort that a batch may take."""
-_FIRST_LOOK, _LAST_LOOK, _FEWEST_SEEN = 0.02, 0.06, 6
-"""The least and the greatest share of the bidders that only inform, and their least number."""
-_MOST_SHARE, _MOST_BATCHES = 0.8, 200
-"""A priced batch holds at most this share of those waiting, and at least one bidder in so many."""
+_BUDGET = 1.0
+"""The forecast strain that a batch may have."""
+_FEWEST_INFORMERS, _FIRST_LOOK = 8, 0.01
+"""At least this many bidders only inform, and at least this share of them."""
+_ENOUGH_INFORMERS, _LAST_LOOK = 20, (0.02, 0.06)
+"""Unless the market is plainly easy this many do, within these shares of all the bidders."""
+_SNUG_SIZE, _LEAST_MARKUP = 4.0, 0.2
+"""Neighbours are all one batch, at prices cut by this size over that of their bundles."""
+_GROWTH, _SCOUTS_MARKUP = 5, 1.05
+"""Any other priced batch is at most so many times those seen. One held to that pays more."""
+_SHARE = 0.7
+_MARKUPS: tuple[float, ...] = (0.8, 0.85, 0.9, 0.95, 1.0)
+"""Or it is this share of those waiting, at the first of these markups that keeps to the budget."""
+_MOST_BATCHES = 200
+"""A batch holds at least one bidder in so many."""
 
 
 class Batch(NamedTuple):
@@ -55,7 +65,7 @@ def is_one_batch(market: Auction, batches: object) -> bool:
 class Planner:
     """Plans from announced facts, and from the bids that it is shown.
 
-    `nudge` scales each learnt price before it is rounded, and the budget. The check moves it a
+    `nudge` scales each learnt price before it is rounded, and each limit. The check moves it a
     hair from 1, to allow for a machine whose last digits fell on the other side of a rounding.
     """
 
@@ -67,38 +77,66 @@ class Planner:
         self._free = np.zeros(len(market.items))
 
     def informers(self, before: Callable[[int], Seen]) -> int:
-        """How many bidders only inform. They stop early once the rest are plainly easy."""
-        most = max(_FEWEST_SEEN, math.ceil(_LAST_LOOK * self._bidders))
+        """How many bidders only inform. Fewer do where the first few show an easy market."""
+        least, most = (math.ceil(share * self._bidders) for share in _LAST_LOOK)
+        enough = min(max(_ENOUGH_INFORMERS, least), most)
         if self._batches:
-            return min(math.ceil(_LAST_LOOK * self._bidders), self._bidders - self._batches)
-        turn = max(_FEWEST_SEEN, math.ceil(_FIRST_LOOK * self._bidders))
-        while turn < most:
-            forecast = Forecast(before(turn), self._supplies, self._free)
-            if forecast.effort(self._bidders - turn) <= _BUDGET * self._nudge * turn / most:
-                return turn
-            turn += turn // 2
-        return most
+            return min(enough, self._bidders - self._batches)
+        turn = max(_FEWEST_INFORMERS, math.ceil(_FIRST_LOOK * self._bidders))
+        while turn < enough:
+            seen = before(turn)
+            # So small a sample must show room to spare.
+            if self._neighbours(seen) or self._fits(
+                seen, self._supplies, self._free, 1.2 * self._bidders
+            ):
+                break
+            turn = min(turn + turn // 2, enough)
+        return turn
 
     def batch(self, seen: Seen, left: Ints, number: int) -> Batch:
         """Batch `number`, from 0, which starts after the bidders seen."""
         waiting = self._bidders - seen.bidders
         if self._batches:
             size = -(-waiting // (self._batches - number))
-            prices = self._prices(seen, waiting - size, left)
-        elif self._most(seen, left, self._free, waiting) == waiting:
+            prices = self._marked_up(learnt_prices(seen, self._bidders, waiting - size, left), 1)
+        elif self._fits(seen, left, self._free, waiting, neighbours := self._neighbours(seen)):
             size, prices = waiting, self._free
         else:
-            most = math.ceil(_MOST_SHARE * waiting)
-            size = self._most(seen, left, self._prices(seen, waiting // 2, left), most)
-            prices = self._prices(seen, waiting - size, left)
-            size = self._most(seen, left, prices, size)
+            size, prices = self._priced(seen, left, waiting, neighbours)
         return Batch(seen.bidders + size, with_reserves(prices, self._reserves))
 
-    def _prices(self, seen: Seen, to_come: int, left: Ints) -> Floats:
-        return learnt_prices(seen, self._bidders, to_come, left, self._nudge)
+    def _priced(self, seen: Seen, left: Ints, waiting: int, neighbours: bool) -> tuple[int, Floats]:
+        """The size and prices of a batch, where all who wait would be too hard at no prices.
 
-    def _most(self, seen: Seen, left: Ints, prices: Floats, limit: int) -> int:
-        """The largest batch, up to `limit`, that is within the budget at these prices."""
-        forecast, budget = Forecast(seen, left, prices), _BUDGET * self._nudge
-        size = bisect_left(range(1, limit + 1), True, key=lambda n: forecast.effort(n) > budget)
-        return min(limit, max(size, 1, self._bidders // _MOST_BATCHES))
+        Low prices and large batches pack best. Higher prices rule out more bids beforehand.
+        """
+        learnt = learnt_prices(seen, self._bidders, waiting // 2, left)
+        if neighbours:
+            bundle = Forecast(seen, left, self._free).size
+            prices = self._marked_up(learnt, max(1 - _SNUG_SIZE / bundle, _LEAST_MARKUP))
+            if self._fits(seen, left, prices, waiting, neighbours):
+                return waiting, prices
+        size, markups = math.ceil(_SHARE * waiting), _MARKUPS
+        if size > 2 * _GROWTH * seen.bidders:
+            size, markups = _GROWTH * seen.bidders, (_SCOUTS_MARKUP,)
+        for markup in markups:
+            prices = self._marked_up(learnt, markup)
+            forecast = Forecast(seen, left, prices, neighbours)
+            if self._within(forecast, size):
+                return size, prices
+        fitting = bisect_left(range(1, size), True, key=lambda n: not self._within(forecast, n))
+        return min(size, max(fitting, 1, self._bidders // _MOST_BATCHES)), prices
+
+    def _marked_up(self, learnt: Floats, markup: float) -> Floats:
+        return rounded(learnt * markup * self._nudge)
+
+    def _neighbours(self, seen: Seen) -> bool:
+        return neighbourliness(seen) > self._nudge
+
+    def _fits(
+        self, seen: Seen, left: Ints, prices: Floats, size: float, neighbours: bool = False
+    ) -> bool:
+        return self._within(Forecast(seen, left, prices, neighbours), size)
+
+    def _within(self, forecast: Forecast, size: float) -> bool:
+        return forecast.strain(size) <= _BUDGET * self._nudge

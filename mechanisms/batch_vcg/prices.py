@@ -12,16 +12,12 @@ from auction.base.limits import MAX_VALUE
 from mechanisms.batch_vcg.line import Seen
 from mechanisms.posted_price.pricing.learn import Learner
 
-_MARKUP = 1.0
 _DIGITS = 4
 """The dearest item's price has this many digits, and no other price has finer ones."""
 
 
-def learnt_prices(seen: Seen, bidders: int, to_come: int, left: Ints, nudge: float) -> Floats:
-    """A short decimal for a unit of each item, above its reserve, with `to_come` bidders after.
-
-    Rounding keeps each batch's search in floats, and hides how this machine rounds.
-    """
+def learnt_prices(seen: Seen, bidders: int, to_come: int, left: Ints) -> Floats:
+    """A price for a unit of each item, above its reserve, with `to_come` bidders after."""
     shoppers = seen.shoppers
     if not (to_come and len(shoppers)):
         return np.zeros(len(left))
@@ -30,7 +26,7 @@ def learnt_prices(seen: Seen, bidders: int, to_come: int, left: Ints, nudge: flo
     # The learner takes a few steps for each new sample, so it is shown the last bids in stages.
     for count in range(max(1, len(shoppers) - 2), len(shoppers) + 1):
         prices = learner.prices(shoppers.between(0, count), math.ceil(to_come * each), left)
-    return _rounded(np.minimum(prices * (left > 0) * _MARKUP * nudge, MAX_VALUE))
+    return np.minimum(prices * (left > 0), MAX_VALUE)
 
 
 def with_reserves(learnt: Floats, reserves: Floats) -> Floats:
@@ -43,7 +39,8 @@ def with_reserves(learnt: Floats, reserves: Floats) -> Floats:
     return np.array(list(map(added, learnt.tolist(), reserves.tolist())), dtype=float)
 
 
-def _rounded(prices: Floats) -> Floats:
+def rounded(prices: Floats) -> Floats:
+    """Short decimals, which keep a batch's search in floats and hide how this machine rounds."""
     if (top := prices.max(initial=0)) < 1e-300:
         return np.zeros(len(prices))
     grain = Fraction(10) ** (math.floor(math.log10(top)) + 1 - _DIGITS)

@@ -9,7 +9,7 @@ import numpy as np
 from auction import Auction, Guarantee, Outcome, Table, TimeLimitError
 from auction.base.arrays import Flags
 from auction.workers.work import Work
-from mechanisms.batch_vcg.auctions import batch_auctions, within
+from mechanisms.batch_vcg.auctions import batch_auctions, priced_out, within
 from mechanisms.batch_vcg.line import Line, in_stock
 from mechanisms.batch_vcg.plan import VERSION, Planner, is_one_batch
 from mechanisms.common.settle import bid_names, set_aside_table, settle_unions, unannounced_items
@@ -47,7 +47,8 @@ def batch_vcg(
 def _in_batches(market: Auction, seed: int, work: Work, options: dict[str, int]) -> Outcome:
     line = Line(market, serving_order(market.bidders, seed))
     planner, offers = Planner(market, options.get("batches")), line.offers
-    left, available = market.supplies.copy(), np.ones(len(line.edges), bool)
+    left, count = market.supplies.copy(), len(line.edges)
+    flags = {"available": np.ones(count, bool), "below_price": np.zeros(count, bool)}
     served: list[dict[str, Any]] = []
     sales: dict[str, dict[str, Any]] = {}
     first = planner.informers(line.before)
@@ -57,7 +58,9 @@ def _in_batches(market: Auction, seed: int, work: Work, options: dict[str, int])
         listed = [p if n else None for p, n in zip(prices.tolist(), left.tolist(), strict=True)]
         served.append({"first_turn": first, "prices": listed})
         edges = line.edges[line.starts[first] : line.starts[last]]
-        available[edges] = in_stock(offers.graph.subgraph(edges), left)
+        graph = offers.graph.subgraph(edges)
+        flags["available"][edges] = in_stock(graph, left)
+        flags["below_price"][edges] = priced_out(graph, prices)
         for auction in batch_auctions(line, first, last, prices, left.copy()):
             outcome = vcg(auction, seed, within(work, "Serving batches", first, len(line)))
             for bill in outcome.reasons["bidders"]:
@@ -73,14 +76,17 @@ def _in_batches(market: Auction, seed: int, work: Work, options: dict[str, int])
         seed,
         [sales[name] for name in market.bidders if name in sales],
         Guarantee("dominant-strategy"),
-        reasons=_reasons(line, served, available, sales),
+        reasons=_reasons(line, served, flags, sales),
         options=options,
         warnings=[*offers.eligible.warnings[len(market.warnings) :], *unannounced_items(market)],
     )
 
 
 def _reasons(
-    line: Line, served: list[dict[str, Any]], available: Flags, sales: dict[str, dict[str, Any]]
+    line: Line,
+    served: list[dict[str, Any]],
+    flags: dict[str, Flags],
+    sales: dict[str, dict[str, Any]],
 ) -> dict[str, Any]:
     market, eligible, turns = line.market, line.offers.eligible, line.order.argsort()
     firsts = [batch["first_turn"] for batch in served]
@@ -101,7 +107,7 @@ def _reasons(
             others_lose=[bill.get("others_lose") for bill in bills],
             replaced_by=[bill.get("replaced_by") for bill in bills],
         ),
-        "bids": Table(**bid_names(eligible), available=available),
+        "bids": Table(**bid_names(eligible), **flags),
         "numbering": "as written",
         "set_aside": set_aside_table(eligible),
     }

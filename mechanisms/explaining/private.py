@@ -50,6 +50,8 @@ class _Telling:
         self.in_stock: dict[tuple[str, int], bool] = {
             (row["bidder"], row["bid"]): row["available"] for row in self._rows("bids", "available")
         }
+        priced = self._rows("bids", "below_price")
+        self.below_price = {(row["bidder"], row["bid"]) for row in priced if row["below_price"]}
 
     def _rows(self, name: str, column: str) -> Table:
         table = self.outcome.reasons.get(name)
@@ -133,15 +135,21 @@ class _Telling:
             return f"{yours} got no odds in the lottery, which put other bids first."
         if won:
             return f"{yours} was an alternative, and only one of your bids can win."
+        return f"{yours} lost: {self._at_turn(bidder, place) or self._crowded_out(bid)}."
+
+    def _at_turn(self, bidder: str, place: int) -> str:
+        """What ruled a bid out when its bidder's turn came, if anything did."""
         if (in_stock := self.in_stock.get((bidder, place))) is False:
-            return f"{yours} lost: part of it was sold out before your turn."
+            return "part of it was sold out before your turn"
         if in_stock and self.outcome.mechanism == "posted-price":
-            return f"{yours} lost: it was below the price posted at your turn."
-        return f"{yours} lost: {self._crowded_out(bid)}."
+            return "it was below the price posted at your turn"
+        if (bidder, place) in self.below_price:
+            return "it was below the item prices of your batch"
+        return ""
 
     def _parts(self, bidder: str, bids: list[Bid], won: Entry | None) -> Iterator[str]:
         """Bids that add up. Those that share an item with what was won may be part of it."""
-        for bid in bids:
+        for place, bid in enumerate(bids):
             if won and not bid.bundle.keys().isdisjoint(won.bundle):
                 continue
             whole = not self.market._compact[bidder]._divisible
@@ -150,7 +158,10 @@ class _Telling:
             elif self.outcome.lottery.length > 1:
                 yield f"Your {self._offer(bid)} did not win in this draw."
             else:
-                yield f"Your {self._offer(bid)} lost: {self._crowded_out(bid, won)}."
+                cause = (
+                    self._at_turn(bidder, place) if self.outcome.mechanism == "batch-vcg" else ""
+                )
+                yield f"Your {self._offer(bid)} lost: {cause or self._crowded_out(bid, won)}."
 
     def _crowded_out(self, bid: Bid, won: Entry | None = None) -> str:
         short = [

@@ -125,7 +125,7 @@ def test_no_report_changes_its_own_batch_or_gains(seed):
 @pytest.fixture
 def crowd(monkeypatch):
     """A market that the planner cuts up by itself, under a budget that keeps it quick."""
-    monkeypatch.setattr("mechanisms.batch_vcg.plan._BUDGET", 6e4)
+    monkeypatch.setattr("mechanisms.batch_vcg.plan._BUDGET", 0.15)
     return scenarios.generate("L3", 1, items=20, bids=130)
 
 
@@ -224,6 +224,67 @@ def test_every_bidder_is_told_its_batch_and_the_parts_of_its_price(seed):
         elif row["bidder"] in outcome.winners:
             assert f"in batch {row['batch'] + 1} of 2" in told
             assert "its bundle costs" in told
+
+
+@pytest.mark.parametrize("language", [list, Or])
+def test_a_loser_is_told_privately_whether_stock_or_price_ruled_its_bid_out(language):
+    rng, items = random.Random(2), list("abcdefghijkl")
+    bids = {
+        f"b{n}": language([(item, rng.randint(1, 99)) for item in rng.sample(items, 2)])
+        for n in range(30)
+    }
+    market = Auction(items, bids)
+    outcome = run(market, batches=3)
+    private, causes = private_results(market, outcome), set()
+    for members, prices, left in batches(market, outcome):
+        for name in set(members) - outcome.winners.keys():
+            result = private[name]
+            for bid, told in zip(result["bids"], result["why"][1:], strict=True):
+                (item,) = bid["bundle"]
+                below = left[item] and bid["value"] < prices[item]
+                cause = "below" if below else "went to others" if left[item] else "sold out"
+                assert cause in told
+                causes.add(cause)
+    assert len(causes) == 3
+
+
+@pytest.mark.parametrize("huge", [1e15, 1e23, 1e100])
+def test_a_huge_bid_pays_what_any_sure_winner_would_and_moves_no_other_price(huge):
+    rng, items = random.Random(4), [f"i{n}" for n in range(14)]
+    bids = {f"b{n}": [(rng.sample(items, 2), rng.randint(100, 9999) / 100)] for n in range(110)}
+    market = Auction(items, bids)
+    honest = run(market)
+    assert len(honest.reasons["batches"]) == 1
+    payments = {name: won.payment for name, won in honest.winners.items()}
+    name = min(payments)
+    sure, changed = (with_report(market, name, [(bids[name][0][0], v)]) for v in (1e4, huge))
+    outcome = run(changed)
+    assert outcome.winners[name].payment == payments[name]
+    assert {who: won.payment for who, won in outcome.winners.items()} == {
+        who: won.payment for who, won in run(sure).winners.items()
+    }
+    assert mechanisms.verify(changed, outcome).ok
+
+
+@pytest.mark.parametrize("scale", [1e-300, 1e99])
+def test_the_planner_copes_with_extreme_values_and_supplies(scale):
+    rng, supplies = random.Random(5), dict.fromkeys("abc", 10**9)
+    bids = {
+        f"b{n}": [({rng.choice("abc"): rng.randint(3, 9) * 10**8 + 1}, rng.randint(1, 9) * scale)]
+        for n in range(104)
+    }
+    market = Auction(supplies, bids)
+    for outcome in run(market), run(market, batches=4):
+        assert_feasible(market, outcome)
+        assert mechanisms.verify(market, outcome).ok
+
+
+def test_compare_and_sweep_run_it_in_batches():
+    market = scenarios.generate("L4", 2, items=12, bids=110)
+    welfare = run(market).welfare
+    (compared,) = mechanisms.compare(market, ["batch-vcg"], seed=0).rows
+    swept = mechanisms.sweep({"m": market}, ["batch-vcg"], seeds=1, workers=1).table
+    assert compared.welfare == swept["welfare"].item() == welfare
 
 
 def test_the_command_line_announces_the_batches(cli):
