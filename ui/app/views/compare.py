@@ -17,7 +17,7 @@ from ui.app.results import offer_more_time, remembered, working
 from ui.app.terms import term, words_for
 
 _HERE = "This auction"
-_CAUTIONARY = "Add the cautionary mechanisms, broken on purpose"
+_CAUTIONARY = "Add the cautionary (broken) ones"
 _STRATEGIC_HELP = (
     "Finds how far each would shade or pad its bids where that pays. The search can take minutes."
 )
@@ -29,7 +29,7 @@ def show() -> None:
     visitor = session.current()
     market = visitor.hand.market
     quick, words = session.is_quick(market), words_for(market)
-    with st.container(horizontal=True, vertical_alignment="center", gap="large"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         here = choices.part("compare-part", [_HERE, "A sweep over generated markets"]) == _HERE
         strategic = here and st.toggle(
             f"Show strategic {words.bidder}s too",
