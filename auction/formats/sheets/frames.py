@@ -201,7 +201,11 @@ def _by_row(problems: Iterable[Problem]) -> list[Problem]:
     causes: dict[str, list[str]] = {}
     for place, cause in problems:
         causes.setdefault(place, []).append(cause)
-    return [
-        Problem(place, found[0] if len(found) == 1 else "; ".join(found))
-        for place, found in causes.items()
-    ]
+    return [Problem(place, _joined(found)) for place, found in causes.items()]
+
+
+def _joined(causes: list[str]) -> str:
+    """Only a lone cause keeps its question, and so only it may name flags."""
+    if len(causes) == 1:
+        return causes[0]
+    return "; ".join(cause.partition("; give --")[0] for cause in causes)
