@@ -50,8 +50,10 @@ def read(
     - `separator`: the characters that join the items of a bundle.
     - `case`: "keep" or "merge" names that differ only by case.
     - `columns`: the heading for a role, as in `{"value": "Final offer"}`. A list of
-      headings names an item, or a bidder, by several columns.
-    - `exclude`: rows to leave out, as in `{"Status": ["withdrawn"]}`. `ignore`: columns to.
+      headings names an item, or a bidder, by several columns, and an empty one means none.
+      The roles are bidder, bundle, value, id, quantity and time.
+    - `exclude`: rows to leave out first, as in `{"Status": ["withdrawn"]}`, in any case of letters.
+    - `ignore`: columns to leave unread.
     - `keep`: "latest" lets a bid replace its bidder's earlier one on the same items, and
       "latest-per-bidder" all its earlier ones. With "best", every bid stands.
     """
