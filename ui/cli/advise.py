@@ -19,7 +19,7 @@ from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
 from ui.cli.terminal import say, show_json, show_table, warn, working
 
 _WIDTH, _NAME_WIDTH = 80, 50
-_FILE = typer.Argument(metavar="[FILE]", help="Past bids, or a bundled scenario's name.")
+_FILE = typer.Argument(metavar="FILE", help="Past bids, or a bundled scenario's name.")
 _ITEMS = typer.Option(
     metavar="N|FILE", help="How many items. With past bids, a sheet of item,supply,reserve."
 )
