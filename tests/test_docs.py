@@ -5,7 +5,9 @@ import shlex
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 from mechanisms import registry
 
@@ -48,3 +50,13 @@ def test_the_links_lead_somewhere(page):
         if anchor:
             titles = re.findall("^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
             assert anchor in {re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles}
+
+
+def test_the_notebook_is_the_tutorial_and_runs(tmp_path):
+    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
+    page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    words = re.sub(r"^(!\[|```).*", "", page, flags=re.M).split()
+    assert " ".join(cell.source for cell in notebook.cells).split() == words
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", [])]
+    assert sum("image/svg+xml" in each for each in shown) == 3

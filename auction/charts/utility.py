@@ -1,6 +1,7 @@
 """A bidder's true utility as it lies."""
 
 from collections.abc import Iterable, Mapping
+from itertools import groupby
 from typing import Any
 
 import altair as alt
@@ -61,12 +62,12 @@ def audit_chart(report: Any) -> Layers:
             for row in found.curve
             if row["factor"] <= _WIDEST_FACTOR
         }
-        for point in _points(gains | {1.0: 0.0}, buying):
+        for point in _points(_corners(gains | {1.0: 0.0}), buying):
             rows.append({**point, "who": place, "about": f"{name}. {point['about']} more"})
     key = alt.Color("who:N", title=None).scale(
         domain=list(range(len(names))), range=list(colour.values())
     )
-    y = alt.Y("y:Q", title="Gain over honest bids", axis=style.amounts())
+    y = alt.Y("y:Q", title="Gain over honest bids", axis=style.amounts()).scale(padding=10)
     if report.best:  # or the losses from wild lies would flatten the gain
         y = y.scale(domain=[-2 * report.best.gain, 1.2 * report.best.gain], nice=False)
     lines = (
@@ -90,6 +91,12 @@ def audit_chart(report: Any) -> Layers:
     else:
         lead = "No lie that was tried does better than the truth."
     return finished(layers, f"Does lying pay under {report.mechanism}?", lead, height=260)
+
+
+def _corners(curve: Mapping[float, float]) -> dict[float, float]:
+    """The curve without the points inside its level stretches, of which a search tries many."""
+    runs = [list(run) for _, run in groupby(sorted(curve.items()), key=lambda point: point[1])]
+    return dict(point for run in runs for point in (run[0], run[-1]))
 
 
 def _span(curve: Iterable[float], *marked: float) -> tuple[float, float]:

@@ -181,7 +181,7 @@ def test_shading_a_bid_pays_only_under_pay_as_bid():
     assert "it loses 3. It saves 7, but what it wins is worth 10 less to it." in visitor.text
     curve = {dot["x"]: dot["y"] for dot in visitor.rows("x", "y")[:42]}
     assert (curve[0.5], curve[2]) == (0, 3)
-    assert "Why no lie pays" in visitor.text and "% to 200% vase 7 3" in visitor.text
+    assert "Why no scaling pays" in visitor.text and "% to 200% vase 7 3" in visitor.text
     assert "Why the curve slopes" in visitor.text
 
 

@@ -134,11 +134,11 @@ def _menu(side: _Side, buying: bool) -> Html:
     if not all(line.one_price for line in lines):
         title, lead = "Why the curve slopes", "The same winnings have several prices here, "
         lead += "and its own offer picks among them." if buying else "and its own bid picks one."
-    elif side.truth.guarantee.truthful == "no" or _conditions(side.truth) or _beaten(side):
+    elif side.truth.guarantee.truthful == "no" or _beaten(side):
         title = "What each bid gets"
         lead = "Scaling picks a line here. Other lies may do more: find the best one."
     else:
-        title = "Why no lie pays"
+        title = f"Why no {'scaling' if _conditions(side.truth) else 'lie'} pays"
         lead = (
             "The other bids fix this menu, prices and all. Its own bid only picks a line, and the "
             "truth picks the best one. So the curve is flat until a lie picks a worse line."
