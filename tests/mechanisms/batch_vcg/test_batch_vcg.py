@@ -284,7 +284,7 @@ def test_compare_and_sweep_run_it_in_batches():
     welfare = run(market).welfare
     (compared,) = mechanisms.compare(market, ["batch-vcg"], seed=0).rows
     swept = mechanisms.sweep({"m": market}, ["batch-vcg"], seeds=1, workers=1).table
-    assert compared.welfare == swept["welfare"].item() == welfare
+    assert compared.outcome.welfare == swept["welfare"].item() == welfare
 
 
 def test_the_command_line_announces_the_batches(cli):
