@@ -43,7 +43,7 @@ def test_each_kind_runs_verifies_and_keeps_its_rules_through_an_edit(kind):
     assert "Verified" in visitor.open("verify").set("button_group", "Check", "Its outcome").text
     edited = visitor.open("build").set("number_input", "Bundle cap", 30).session.hand.market
     assert edited.to_dict() == market.with_rules(max_bundle_size=30).to_dict()
-    assert "notice bad" not in visitor.part("Download").markup
+    assert "notice bad" not in visitor.markup + visitor.part("Download").markup
 
 
 def test_a_tender_speaks_of_costs_and_savings():

@@ -21,6 +21,7 @@ _HEADLINES = {
     "side": "Are you buying or selling?",
     "language": "Some have named more than one price. Can they win more than one of their bids?",
     "price_per": "What is each price for?",
+    "value": "Where are the prices that count?",
     "partial_fills": "Can part of a quantity be won?",
     "keep": "Some have bid more than once. Which bids count?",
     "supply": "The sheet does not say how many units of each item the auction is for. How many?",
