@@ -20,6 +20,7 @@ _FOLDERS = (
     "vcg",
     "core",
     "pay_as_bid",
+    "clock",
     "cautionary.greedy_clarke",
     "cautionary.best_of_three",
     "cautionary.cap_from_bids",

@@ -5,11 +5,14 @@ from typing import Any
 from auction.charts.lottery import timeline
 from auction.charts.palette import colours
 from auction.charts.payments import payments
-from auction.charts.style import Layers
+from auction.charts.rounds import rounds
+from auction.charts.style import Layers, Stack
 
 
-def outcome_chart(outcome: Any) -> Layers:
-    """The lottery where there is one, and otherwise the winners' bids and payments."""
+def outcome_chart(outcome: Any) -> Layers | Stack:
+    """The rounds or the lottery where there are any, and else the winners' bids and payments."""
+    if outcome.reasons.get("clock_prices") and outcome.reasons.get("items"):
+        return rounds(outcome)
     # With the losers counted too, each bidder has the colour that it has in the auction's chart.
     bids = getattr(outcome.reasons.get("bids"), "columns", {})
     colour = colours([*bids.get("bidder", ()), *outcome.lottery.bidders])

@@ -13,6 +13,7 @@ from auction.formats.common.json_text import Cursor
 from auction.formats.common.source import is_large
 from auction.model.bids import repeated_name
 from auction.model.languages.forms import language_from
+from auction.model.languages.synergy import Synergy
 from auction.model.market import Auction
 from auction.model.schema import AuctionDocument, Bidders
 
@@ -44,9 +45,12 @@ def read_scenario(data: bytes) -> Draft:
     if isinstance(document, dict) and {"mechanism", "lottery"} <= document.keys():
         raise InputError("holds an outcome, where an auction's bids were expected")
     try:
-        draft.terms = terms_of(validated(AuctionDocument, document))
+        checked = validated(AuctionDocument, document)
+        draft.terms = terms_of(checked)
     except InputError as error:
         raise InputError([*_with_shape(document, error.problems), *draft.problems]) from None
+    for name, function in checked.get("value_functions", {}).items():
+        draft.functions[name] = Synergy.from_dict(function)
     return draft
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from auction.base.errors import InputError
 from auction.base.files import atomic_write
-from auction.base.text import quoted, suggestion
+from auction.base.text import listed, quoted, suggestion
 from auction.formats.common.source import extension_of
 from auction.formats.scenario import scenario_lines
 from auction.model.market import Auction
@@ -69,6 +69,16 @@ def losses(market: Auction, format: str) -> list[str]:
         "bidders with no bids": format == "cats" and (np.diff(market.bid_starts) == 0).any(),
     }
     return [part for part, present in held.items() if present]
+
+
+def sampling_warnings(market: Auction, format: str) -> list[str]:
+    """A warning if the format drops whole value functions, which changes no listed bid."""
+    if not market._functions or format.lower().removeprefix(".") == "json":
+        return []
+    return [
+        f"Only JSON holds the whole value function of {listed(map(quoted, market._functions))}. "
+        "On this file, clock can ask only about the bundles that are listed."
+    ]
 
 
 def _checked(subject: Auction | Outcome, format: str, lossy: bool) -> str:

@@ -13,7 +13,7 @@ from auction.base.arrays import Floats, Ints, row_numbers, row_sums
 from auction.base.errors import InputError
 from auction.base.frozen import Frozen, FrozenDict
 from auction.base.text import counted, quoted, suggestion
-from auction.base.validation import Name, check_version, json_schema, validated
+from auction.base.validation import Name, check_version, json_schema, place_of, validated
 from auction.model.array_input import checked_columns
 from auction.model.bids import (
     Bid,
@@ -28,13 +28,14 @@ from auction.model.item_demand import Demand, demand
 from auction.model.languages.expansion import blaming, expanded
 from auction.model.languages.forms import Compact, Language, as_language, language_from
 from auction.model.languages.or_combinations import Scope
+from auction.model.languages.synergy import Synergy, completed
 from auction.model.languages.unions import Written, best_union
 from auction.model.parts import Parts, parts_of
 from auction.model.rules import Rules
 from auction.model.schema import AuctionDocument, BidDocument
 
 _BIDS = {"_languages", *BidArrays._fields}
-_DERIVED = {"_scope", "_compact", "_parts", "_expands_cheaply", "_written_bids"}
+_DERIVED = {"_scope", "_compact", "_parts", "_expands_cheaply", "_written_bids", "_completed"}
 _FEW_BUNDLES = 5000
 """Up to this many bundles, an expansion costs next to nothing. Fingerprints depend on it."""
 
@@ -76,6 +77,8 @@ class Auction(Frozen):
     _languages: Mapping[str, Language] = FrozenDict()
     _listed: BidArrays | None = None
     """Where some bidders' languages can run unexpanded, the XOR bids of the other bidders."""
+    _functions: Mapping[str, Synergy] = FrozenDict()
+    """The whole value function of each bidder whose list is only a sample of its bundles."""
     _items_from_bids: bool = False
     """Whether the file listed no items, so that a bidder could add one by naming it."""
 
@@ -137,6 +140,9 @@ class Auction(Frozen):
             state = vars(self._with_languages(languages))
             self.__dict__.clear()
             self._set(**state)
+        if given := document.get("value_functions"):
+            functions = {name: Synergy.from_dict(each) for name, each in given.items()}
+            self._set(_functions=self._with_functions(functions)._functions)
 
     @classmethod
     def from_arrays(
@@ -175,11 +181,13 @@ class Auction(Frozen):
 
     def _terms(self) -> dict[str, Any]:
         about = {"title": self.title, "description": self.description}
+        functions = {name: each.to_dict() for name, each in self._functions.items()}
         return {
-            "version": 2 if self._has_partial_fills else self.rules._version,
+            "version": 2 if self._has_partial_fills or functions else self.rules._version,
             **{name: text for name, text in about.items() if text},
             "items": dict(zip(self.items, self.supplies.tolist(), strict=True)),
             "rules": self.rules.to_dict(),
+            **({"value_functions": functions} if functions else {}),
         }
 
     def _documents(self) -> Iterator[tuple[str, Any]]:
@@ -292,11 +300,13 @@ class Auction(Frozen):
         market = self._replace(
             bidders=(*self.bidders, bidder) if joins else self.bidders,
             _languages=languages,
+            _functions={name: each for name, each in self._functions.items() if name != bidder},
             _listed=self._listed and spliced(self._listed, position, new),
             **arrays,
         )
         if market._listed and not market._compact:
-            return market._replace(_listed=None, **market._listed._asdict())
+            listed = market._listed._asdict()
+            return market._replace(_listed=None, _functions=market._functions, **listed)
         return market
 
     def with_rules(self, **changes: Any) -> "Auction":
@@ -318,11 +328,38 @@ class Auction(Frozen):
         now = {name: None if isinstance(f, Compact) else f for name, f in languages.items()}
         listed = expanded(listed, self._bidder_index, now, scope)
         market = self._replace(
-            _languages={**self._languages, **languages}, _listed=listed, **listed._asdict()
+            _languages={**self._languages, **languages},
+            _functions={name: f for name, f in self._functions.items() if name not in languages},
+            _listed=listed,
+            **listed._asdict(),
         )
         for name in BidArrays._fields if market._compact else ["_listed"]:
             del market.__dict__[name]
         return market
+
+    def _with_functions(self, functions: Mapping[str, Synergy]) -> "Auction":
+        """A copy in which these are the whole value functions behind some bidders' lists."""
+        for name, function in functions.items():
+            try:
+                if name not in self._bidder_index or name in self._languages:
+                    raise InputError("must name a bidder that has a list of bids")
+                function.check(self._scope)
+            except InputError as error:
+                place = place_of(["value_functions", name])
+                raise InputError(error.problems[0].cause, place) from None
+        return self._replace(_functions=FrozenDict(functions)) if functions else self
+
+    @property
+    def _in_full(self) -> "Auction":
+        """The market in which a bidder with a whole value function lists all of its bundles."""
+        return self._completed if self._functions else self
+
+    @cached_property
+    def _completed(self) -> "Auction":
+        listed = self._listed or self._arrays
+        bids = completed(listed, self._functions, self._bidder_index, self._scope)
+        market = self._replace(_listed=None, _languages={}, **bids._asdict())
+        return market._with_languages(self._compact) if self._compact else market
 
     def __getattr__(self, name: str) -> Any:
         if name not in BidArrays._fields or self._listed is None:
@@ -371,8 +408,10 @@ class Auction(Frozen):
         """A copy with trusted changes. Cached lookups are kept unless their names change.
 
         A change to the arrays or the languages that does not say what is `_listed` acts on the XOR
-        bids, and leaves a market of those alone.
+        bids, and leaves a market of those alone. Value functions last only while the bids do.
         """
+        if self._functions and changes.keys() & _BIDS:
+            changes = {"_functions": FrozenDict()} | changes
         if self._listed and "_listed" not in changes and changes.keys() & _BIDS:
             changes = self._arrays._asdict() | changes | {"_listed": None, "_languages": {}}
         market = object.__new__(type(self))
@@ -414,7 +453,7 @@ class Auction(Frozen):
     def __getstate__(self) -> dict[str, Any]:
         # A value function may not pickle, so it reaches a worker as the bids that it expanded to.
         kept = {name: form for name, form in self._languages.items() if form._document()}
-        return vars(self) | {"_languages": kept}
+        return {k: v for k, v in vars(self).items() if k != "_completed"} | {"_languages": kept}
 
     def __eq__(self, other: object) -> bool:
         alike = isinstance(other, Auction) and self._identity() == other._identity()

@@ -200,7 +200,7 @@ class Outcome(Frozen):
         return frame.assign(won=won).astype({"won": bool}) if lottery else frame
 
     def chart(self) -> Any:
-        """An Altair chart of the lottery and its draw, or else of the bids and payments."""
+        """An Altair chart of the lottery or the clock, or else of the bids and payments."""
         from auction.charts.outcome import outcome_chart
 
         return outcome_chart(self)

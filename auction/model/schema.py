@@ -85,6 +85,19 @@ Bidders = dict[Name, Bids]
 
 
 @with_config(CLOSED)
+class SynergyDocument(TypedDict):
+    """The value of the bundles that a bidder did not list, for the clock auction.
+
+    A set of n items is worth the nth factor times the sum of its base values. With `neighbours`,
+    each connected part of a bundle is such a set.
+    """
+
+    base: dict[Name, Money]
+    factors: list[Money]
+    neighbours: NotRequired[list[tuple[Name, Name]] | None]
+
+
+@with_config(CLOSED)
 class RulesDocument(TypedDict, total=False):
     """What the seller announces before any bid is made."""
 
@@ -116,3 +129,4 @@ class AuctionDocument(TypedDict):
     items: Quantities
     rules: NotRequired[RulesDocument | None]
     bidders: Bidders
+    value_functions: NotRequired[dict[Name, SynergyDocument]]

@@ -79,6 +79,12 @@ def planned(
             ahead = ahead[: -(-2 * (runs // budget) // 3)]
             rest = sorted(names, key=winners.__contains__)
             names = list(dict.fromkeys(sole_setters(market) + ahead + rest))[: runs // budget]
+    names = [name for name in names if name not in setting.unlisted]
+    if not names and setting.unlisted:
+        raise InputError(
+            "a bidder whose list is only a sample of its value function cannot be audited under "
+            f"{setting.mechanism.name}; choose another, or list all its bundles (--bids-per-bidder)"
+        )
     return replace(setting, budget=int(budget), audited=len(names)), names
 
 

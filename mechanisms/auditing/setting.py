@@ -86,6 +86,11 @@ class Setting:
         return {}
 
     @property
+    def unlisted(self) -> Collection[str]:
+        """The bidders that can win bundles which they do not list, so no list is their truth."""
+        return self.market._functions.keys() if self.mechanism._by_proxy else ()
+
+    @property
     def buying(self) -> bool:
         return self.market.rules.side == "buy"
 

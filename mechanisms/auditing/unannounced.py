@@ -53,7 +53,8 @@ def held(market: Auction, rules: Reading) -> Auction:
         market = _relisted(market, rules[ITEMS])._replace(_items_from_bids=False)
     if others := {rule: value for rule, value in rules.items() if rule != ITEMS}:
         rest = {"_languages": market._compact, "_listed": market._listed}
-        market = market._replace(rules=replace(market.rules, **others), **rest)
+        rules_held = replace(market.rules, **others)
+        market = market._replace(rules=rules_held, _functions=market._functions, **rest)
     return market
 
 

@@ -58,6 +58,8 @@ def utility(market: Auction, outcome: Outcome, bidder: str) -> float:
     -3.0
     """
     check_bidder(checked_market(market), bidder)
+    if bidder in market._functions and "clock_prices" in outcome.reasons:
+        market = market._in_full
     voice = Voice(market, bidder)
     return voice.valuation(voice.truth).utility(share_of(market, outcome, {bidder}))
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from auction import Auction, InputError
 from auction.base.frozen import FrozenDict
-from auction.base.text import counted, printable
+from auction.base.text import counted, listed, printable, quoted
 from auction.workers.parallel import run_tasks
 from auction.workers.work import Progress, Work
 from mechanisms.auditing.coalitions import JointFindings, Party, audit_party
@@ -76,6 +76,7 @@ def audit(
     )
     alone = [Party(name, None) for name in names] if shills else []
     pairs = colluding_pairs(market, names) if collusion else []
+    pairs = [pair for pair in pairs if not any(name in setting.unlisted for name in pair)]
     joint = replace(setting, budget=max(setting.budget // 4, 1))
     jointly = []
     if parties := alone + pairs:
@@ -128,7 +129,10 @@ def _notes(
     sampled: bool,
 ) -> Iterator[str]:
     market, who = setting.market, party(setting.market.rules)
-    if sampled and len(found) < len(market.bidders):
+    if unlisted := setting.unlisted:
+        names = listed(map(quoted, unlisted))
+        yield f"Not audited, as the bids listed are a sample of a whole value function: {names}."
+    if sampled and len(found) < len(market.bidders) - len(unlisted):
         yield (
             f"This market is large, so only {len(found):,} of its {len(market.bidders):,} {who}s "
             f"were audited. Give a budget to audit all, or choose the {who}s."

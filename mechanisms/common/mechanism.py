@@ -45,6 +45,10 @@ class Mechanism:
     _ignores_cap: bool = False
     _any_rules: bool = False
     """Whether a built-in mechanism can buy, and keep to a limit on winners."""
+    _limits_winners: bool = False
+    """Whether one that cannot buy can still keep to a limit on winners."""
+    _by_proxy: bool = False
+    """Whether the bids are values that a proxy bids from, with any whole value functions."""
     _expands: bool = False
     """Whether it needs every bidder's bids as a list of XOR bids."""
 
@@ -65,11 +69,20 @@ class Mechanism:
         given = self._parameters.items()
         return {name: p.default for name, p in given if p.kind is p.KEYWORD_ONLY and name != "work"}
 
+    def _refuses_rules(self, market: Auction) -> bool:
+        rules = market.rules
+        beyond = rules.side == "buy" or (rules.max_winners and not self._limits_winners)
+        return bool(beyond) and self._promise is not None and not self._any_rules
+
+    def _values(self, market: Auction) -> Auction:
+        """The market with every bundle that can win under this mechanism."""
+        return market._in_full if self._by_proxy else market
+
     def _run(self, market: Auction, seed: int, work: Work, options: dict[str, Any]) -> Outcome:
         for option in options.keys() - self.options.keys() if options else ():
             known = ", ".join(self.options) or "none"
             raise InputError(f"{self.name} has no option {quoted(option)}; it takes {known}")
-        if self._promise is not None and not self._any_rules:
+        if self._refuses_rules(market):
             _refuse_new_rules(self.name, market)
         extra = {"work": work} if "work" in self._parameters else {}
         token = current_work.set(work)
@@ -89,6 +102,11 @@ def loaded(target: Any) -> Any:
 
 def _refuse_new_rules(name: str, market: Auction) -> None:
     instead = "use vcg, core or pay-as-bid"
+    if market.rules.side == "buy" and name == "clock":
+        raise InputError(
+            "clock cannot buy: its prices rise from below, and where suppliers leave a falling "
+            f"clock their bids may not meet the need; {instead}"
+        )
     if market.rules.side == "buy":
         raise InputError(
             f"{name} cannot buy: it may leave a need unmet, and a supplier could gain by offering "

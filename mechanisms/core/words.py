@@ -17,6 +17,11 @@ _SHARED = {
 def core(case: BidderFacts) -> Iterator[str]:
     """The VCG price, and the coalitions that push it up."""
     yield from allocated(case)
+    yield from core_price(case)
+
+
+def core_price(case: BidderFacts) -> Iterator[str]:
+    """How a winner's core price follows."""
     if case.won is None:
         return
     (bill,) = case.rows("bidders")

@@ -61,6 +61,11 @@ def _sentences(mechanism: Mechanism | None, case: BidderFacts) -> list[str]:
             f"{bidder} supplies {bundle_words(won.bundle)} at a cost of {money(won.value)}, "
             f"and is paid {money(won.payment)}."
         )
+    elif won and mechanism and mechanism._by_proxy:
+        result = (
+            f"{bidder} wins {bundle_words(won.bundle)}, worth {money(won.value)} to it, "
+            f"and pays {money(won.payment)}."
+        )
     elif won:
         result = (
             f"{bidder} wins {bundle_words(won.bundle)} with a bid of {money(won.value)}, "

@@ -31,6 +31,13 @@ _SELLING = {
         "pays more than its bid.",
     ),
     "pay-as-bid": Method(_BEST, "A winner pays exactly what it bid."),
+    "clock": Method(
+        "Your bids are taken as your values. Prices rise while demand is above supply, and in "
+        "each round a bid is made for you on the bundle that suits you best. Your best few bundles "
+        "then get bids of their whole value. Of all these bids, those win that fit together and "
+        "offer the most.",
+        "A winner pays at most the bid that was made for it, by the announced pricing rule.",
+    ),
     "greedy": Method(
         "Bids are ranked by price for their size, and accepted in that order while they fit.",
         "A winner pays the least that would have kept its bid ahead of the other bidders'.",

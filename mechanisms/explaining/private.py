@@ -52,6 +52,11 @@ class _Telling:
         }
         priced = self._rows("bids", "below_price")
         self.below_price = {(row["bidder"], row["bid"]) for row in priced if row["below_price"]}
+        self.by_proxy = "clock_prices" in outcome.reasons
+        self.made: dict[tuple[str, frozenset[Any]], float] = {
+            (row["bidder"], frozenset(row["bundle"].items())): row["amount"]
+            for row in self._rows("bids", "amount")
+        }
 
     def _rows(self, name: str, column: str) -> Table:
         table = self.outcome.reasons.get(name)
@@ -114,6 +119,11 @@ class _Telling:
             yield f"You made {counted(len(told) - _BIDS_TOLD, 'more bid')} that did not win."
 
     def _price(self, won: Entry) -> Iterator[str]:
+        if (made := self.made.get((won.bidder, frozenset(won.bundle.items())))) is not None:
+            what = f"{bundle_words(won.bundle)}, which is worth {money(won.value)} to you"
+            yield f"A bid of {money(made)} was made for you on {what}. It won."
+            yield self.method.price
+            return
         if won.odds < 1:
             yield f"Your {self._offer(won)} had odds of {percent(won.odds)}, and was drawn."
         else:
@@ -135,6 +145,8 @@ class _Telling:
             return f"{yours} got no odds in the lottery, which put other bids first."
         if won:
             return f"{yours} was an alternative, and only one of your bids can win."
+        if self.by_proxy and (bidder, frozenset(bid.bundle.items())) not in self.made:
+            return f"{yours} lost: it was never among your best choices at the clock's prices."
         return f"{yours} lost: {self._at_turn(bidder, place) or self._crowded_out(bid)}."
 
     def _at_turn(self, bidder: str, place: int) -> str:

@@ -133,7 +133,7 @@ def verify(
     market, conflicts, trusted = general.settled_rules(market, outcome)
     ignores_cap = mechanism is not None and mechanism._ignores_cap
     bids = market.with_rules(max_bundle_size=None) if ignores_cap else market
-    strays = list(entries.strays(bids, outcome))
+    strays = list(entries.strays(mechanism._values(bids) if mechanism else bids, outcome))
     checks = [
         _fingerprint(market, outcome),
         _check("rules", conflicts, trusted),
@@ -145,7 +145,7 @@ def verify(
     ]
     if mechanism is None or mechanism.check is None:
         checks.append(_unchecked(f"no check is registered for {quoted(outcome.mechanism)}"))
-    elif mechanism._promise is not None and not mechanism._any_rules and market.rules._version > 1:
+    elif mechanism._refuses_rules(market):
         checks.append(_check(_PRICES, [f"{mechanism.name} can neither buy nor limit its winners"]))
     elif strays:
         checks.append(_unchecked("that needs every entry to be a bid that can win"))

@@ -1,7 +1,7 @@
 """What every value model has, and the bids that it draws."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
@@ -11,7 +11,9 @@ from numpy.random import Generator
 
 from auction import InputError
 from auction.base.arrays import Floats, Ints, offsets
+from auction.base.frozen import FrozenDict
 from auction.base.limits import MAX_BIDS, MAX_ITEMS
+from auction.model.languages.synergy import Synergy
 from scenarios.generators.parameters import whole
 
 MAX_ENTRIES = 50_000_000
@@ -34,6 +36,8 @@ class Draft(NamedTuple):
     values: Floats
     bundle_starts: Ints
     bundle_items: Ints
+    functions: Mapping[str, Synergy] = FrozenDict()
+    """The whole value function of each bidder whose bids are only some of its bundles."""
 
 
 @dataclass(frozen=True)

@@ -37,12 +37,15 @@ class GSVM(SpectrumModel):
         def bidder(name: str, wanted: list[int], top: float, limit: int) -> Valuation:
             base = {item: random.uniform(0, 2 * top if item in high else top) for item in wanted}
 
+            def factor(size: int) -> float:
+                return 1 + self.synergy * (size - 1)
+
             def value(bundle: Bundle) -> float:
-                return (1 + self.synergy * (len(bundle) - 1)) * sum(base.get(i, 0) for i in bundle)
+                return factor(len(bundle)) * sum(base.get(i, 0) for i in bundle)
 
             if self.legacy:
-                return Valuation(name, range(self.items), self.items, value)
-            return Valuation(name, sorted(wanted), limit, value)
+                return Valuation(name, range(self.items), self.items, value, base, factor)
+            return Valuation(name, sorted(wanted), limit, value, base, factor)
 
         valuations = []
         for region, name in enumerate(numbered("regional", regions)):

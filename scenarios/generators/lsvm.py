@@ -1,7 +1,7 @@
 """The local synergy value model (LSVM), as the Spectrum Auction Test Suite has it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -38,15 +38,17 @@ class LSVM(SpectrumModel):
         def bidder(name: str, wanted: list[int], top: int, most: int, midpoint: int) -> Valuation:
             base = {item: random.uniform(3, top) for item in wanted}
 
+            def factor(size: int) -> float:
+                return 1 + most / (100 * (1 + math.exp(midpoint - size)))
+
             def value(bundle: Bundle) -> float:
                 return sum(
-                    sum(base.get(item, 0) for item in part)
-                    * (1 + most / (100 * (1 + math.exp(midpoint - len(part)))))
+                    sum(base.get(item, 0) for item in part) * factor(len(part))
                     for part in self._components(bundle)
                 )
 
             items = everything if self.legacy else wanted
-            return Valuation(name, items, len(items), value)
+            return Valuation(name, items, len(items), value, base, factor)
 
         valuations = [bidder("national", list(everything), *_NATIONAL)]
         for name in numbered("regional", self.bidders - 1):
@@ -54,6 +56,11 @@ class LSVM(SpectrumModel):
             valuations.append(bidder(name, self._around(home, self.reach), *_REGIONAL))
         names = [f"r{row}c{column}" for row in range(self.rows) for column in range(self.columns)]
         return self.written_out(random, cap, names, valuations)
+
+    def adjoining(self, names: list[str], items: Sequence[int]) -> tuple[tuple[str, str], ...]:
+        own = set(items)
+        pairs = ((item, near) for item in items for near in self._neighbours[item])
+        return tuple((names[a], names[b]) for a, b in pairs if a < b and b in own)
 
     def _around(self, home: int, steps: int) -> list[int]:
         """The licences within a Manhattan distance of one."""

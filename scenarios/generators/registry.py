@@ -110,13 +110,15 @@ def generate(
     used = vars(values) | {CAP.name: cap, SUPPLY.name: supply}
     changed = [p.name for p in (*chosen.parameters, CAP, SUPPLY) if used[p.name] != p.default]
     arguments = "".join(f", {name}={used[name]!r}" for name in changed)
+    columns = draft._asdict()
+    functions = columns.pop("functions")
     return Auction.from_arrays(
-        **draft._asdict(),
+        **columns,
         supplies=np.full(len(draft.items), supply),
         rules=Rules(cap or values.largest_bundle, multi_unit_bids=False),
         title=f"{chosen.name}, seed {seed}",
         description=f"{chosen.summary} Drawn by generate({chosen.name!r}, {seed}{arguments}).",
-    )
+    )._with_functions(functions)
 
 
 def models() -> dict[str, Model]:

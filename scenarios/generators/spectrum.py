@@ -1,7 +1,7 @@
 """What GSVM and LSVM share: bidders with a value for every bundle, written as exclusive bids."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, combinations, islice
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from auction.base.limits import MAX_BIDS
+from auction.model.languages.synergy import Synergy
 from scenarios.generators.base import Bids, Draft, ValueModel, check_size, drafted
 from scenarios.generators.parameters import choice, switch, whole
 
@@ -16,12 +17,17 @@ Bundle = tuple[int, ...]
 
 
 class Valuation(NamedTuple):
-    """A bidder's value for any bundle of at most `limit` of its `items`."""
+    """A bidder's value for any bundle of at most `limit` of its `items`.
+
+    `base` and `factor` give the same function in the form that a file can hold.
+    """
 
     name: str
     items: Sequence[int]
     limit: int
     value: Callable[[Bundle], float]
+    base: Mapping[int, float]
+    factor: Callable[[int], float]
 
 
 @dataclass(frozen=True)
@@ -51,7 +57,23 @@ class SpectrumModel(ValueModel):
         for valuation, quota in zip(valuations, quotas, strict=True):
             groups = (self._bundles(random, valuation.items, *pair) for pair in quota.items())
             bidders.append([(b, valuation.value(b)) for b in chain.from_iterable(groups)])
-        return drafted(items, [valuation.name for valuation in valuations], bidders)
+        functions = {
+            v.name: Synergy(
+                {items[item]: v.base.get(item, 0.0) for item in v.items},
+                tuple(v.factor(size + 1) for size in range(v.limit)),
+                self.adjoining(items, v.items),
+            )
+            for v, count, quota in zip(valuations, counts, quotas, strict=True)
+            if sum(quota.values()) < sum(count.values())
+        }
+        draft = drafted(items, [valuation.name for valuation in valuations], bidders)
+        return draft._replace(functions=functions)
+
+    def adjoining(
+        self, names: list[str], items: Sequence[int]
+    ) -> tuple[tuple[str, str], ...] | None:
+        """The pairs of these items that are neighbours, if only neighbours have synergies."""
+        return None
 
     def _quotas(self, random: Generator, available: dict[int, int]) -> dict[int, int]:
         """How many bundles of each size a bidder takes."""

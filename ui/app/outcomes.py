@@ -100,6 +100,7 @@ def draw_again(mechanism: str) -> None:
 def _card(market: Auction, outcome: Outcome, name: str, colour: str, unfolded: bool) -> Html:
     if won := outcome.winners.get(name):
         asks, pays = ("asks", "is paid") if market.rules.side == "buy" else ("bids", "pays")
+        asks = "worth" if "clock_prices" in outcome.reasons else asks
         price = f"{asks} {money(won.value)}, {pays} ", tag("b", "", money(won.payment))
         bundle, result, question = badges(won.bundle), joined(*price), "Why this price?"
     else:

@@ -31,7 +31,7 @@ def commands(hand: Hand, name: str, seed: int | None, options: Mapping[str, Any]
     mechanism = ":".join(_own_function(name) or [name])
     words = ["auction", "run", hand.scenario or AUCTION_FILE, "--mechanism", mechanism]
     for option, value in _given(seed, options).items():
-        words += [f"--{option}", str(value)]
+        words += [f"--{option.replace('_', '-')}", str(value)]
     return command_lines(words)
 
 

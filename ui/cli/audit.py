@@ -12,6 +12,7 @@ from auction.base.text import bundle_text, counted, listed, money, number, quote
 from auction.charts.files import save
 from mechanisms.auditing.differences import Bids, language_words, written
 from mechanisms.auditing.report import party
+from ui.cli.options import clock
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import (
     Batches,
@@ -57,6 +58,12 @@ def audit(
     ] = None,
     history: History = None,
     batches: Batches = None,
+    start_price: clock.StartPrice = None,
+    first_step: clock.FirstStep = None,
+    increment: clock.Increment = None,
+    supplementary: clock.Supplementary = None,
+    pricing: clock.Pricing = None,
+    max_rounds: clock.MaxRounds = None,
     time_limit: Annotated[
         float | None,
         typer.Option(metavar="SECONDS", help="Stop, and report what was found by then."),
@@ -81,6 +88,13 @@ def audit(
     chosen = mechanism_for(market, mechanism)
     options = given_options(
         rule=rule, nearest=nearest, solver=solver, history=history, batches=batches
+    ) | given_options(
+        start_price=clock.start_prices(start_price, market.items),
+        first_step=first_step,
+        increment=increment,
+        supplementary=supplementary,
+        pricing=pricing,
+        max_rounds=max_rounds,
     )
     with working() as progress, executor_at(scheduler) as executor:
         report = mechanisms.audit(

@@ -7,7 +7,7 @@ import typer
 
 import auction
 from auction.base.text import counted
-from auction.formats.writing import format_for, losses
+from auction.formats.writing import format_for, losses, sampling_warnings
 from ui.cli.options.market import takes_market
 from ui.cli.terminal import say, warn, working
 
@@ -41,6 +41,7 @@ def convert(
         auction.write(market, out, format, lossy=lossy)
     warn(market.warnings)
     warn(f"Dropped {part}." for part in losses(market, format))
+    warn(sampling_warnings(market, format))
     if out.is_file():  # a pipe gets the auction alone
         count = market._bid_count
         bids = counted(count, "offer" if market.rules.side == "buy" else "bid")

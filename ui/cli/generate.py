@@ -10,7 +10,7 @@ import auction
 import scenarios
 from auction import InputError
 from auction.base.text import counted, number, printable
-from auction.formats.writing import format_for, losses
+from auction.formats.writing import format_for, losses, sampling_warnings
 from scenarios.generators.parameters import Parameter
 from scenarios.generators.registry import Model, model_named
 from ui.cli.options.model import flag, naming_options, takes_parameters
@@ -86,6 +86,8 @@ def _fit(market: auction.Auction, format: str) -> str:
             raise InputError(f"{format.upper()} cannot hold a supply above one; write JSON or xlsx")
         if cap := market.rules.max_bundle_size:
             warn([f"{format.upper()} cannot hold the cap: run it with --max-bundle-size {cap}."])
+    if format in auction.formats.WRITE_FORMATS:
+        warn(sampling_warnings(market, format))
     return format
 
 

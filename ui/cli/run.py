@@ -15,6 +15,7 @@ from auction.base.text import bundle_text, counted, money, printable
 from auction.charts.files import save
 from mechanisms.studies.advising.giveaway import giveaway
 from mechanisms.studies.costs import costs_of, unmet
+from ui.cli.options import clock
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import (
     Batches,
@@ -64,6 +65,12 @@ def run(
     ] = None,
     history: History = None,
     batches: Batches = None,
+    start_price: clock.StartPrice = None,
+    first_step: clock.FirstStep = None,
+    increment: clock.Increment = None,
+    supplementary: clock.Supplementary = None,
+    pricing: clock.Pricing = None,
+    max_rounds: clock.MaxRounds = None,
     time_limit: Annotated[
         float | None,
         typer.Option(metavar="SECONDS", help="Give up, with status 3, after this long."),
@@ -85,6 +92,13 @@ def run(
     chosen = mechanism_for(market, mechanism)
     options = given_options(
         rule=rule, nearest=nearest, solver=solver, history=history, batches=batches
+    ) | given_options(
+        start_price=clock.start_prices(start_price, market.items),
+        first_step=first_step,
+        increment=increment,
+        supplementary=supplementary,
+        pricing=pricing,
+        max_rounds=max_rounds,
     )
     with working() as progress, executor_at(scheduler) as executor:
         outcome = mechanisms.run(
@@ -154,8 +168,9 @@ def _show_award(market: auction.Auction, outcome: auction.Outcome) -> None:
 
 def _show_sale(outcome: auction.Outcome) -> None:
     lottery, random = outcome.lottery, outcome._by_lot
+    rounds = len(outcome.reasons.get("clock_prices", ()))
     if outcome.winners:
-        _show_winners(outcome, ["Winner", "Bundle", "Bid", "Pays"])
+        _show_winners(outcome, ["Winner", "Bundle", "Value" if rounds else "Bid", "Pays"])
     elif lottery.bidders:
         say("No one wins in this draw. These bids had the best odds:")
         say()
@@ -175,6 +190,8 @@ def _show_sale(outcome: auction.Outcome) -> None:
         )
     else:
         say(f"{totals}.")
+    if rounds and (bids := outcome.reasons.get("winning_bids_total")) is not None:
+        say(f"The clock ran for {counted(rounds, 'round')}. The winning bids total {money(bids)}.")
 
 
 def _show_winners(outcome: auction.Outcome, headings: list[str]) -> None:

@@ -51,6 +51,7 @@ def _listed(draft: Draft, extra: Terms, options: ReadOptions) -> Auction:
         description=draft.terms.description or extra.description,
         warnings=dict.fromkeys([*draft.warnings, *extra.warnings]),
     )
+    market = market._with_functions(draft.functions)
     stated = draft.terms.supplies is not None or extra.supplies is not None
     from_bids = not stated and not draft.file_format.startswith(("wide", "matrix", "CATS", "REL"))
     market = market._replace(file_format=draft.file_format, _items_from_bids=from_bids)

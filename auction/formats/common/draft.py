@@ -13,6 +13,7 @@ from auction.base.arrays import Floats, Ints
 from auction.base.errors import InputError, Problem
 from auction.formats.common.account import Preview
 from auction.model.languages.forms import Language
+from auction.model.languages.synergy import Synergy
 
 
 class NotPlain(Exception):
@@ -70,6 +71,7 @@ class Draft:
         self.items = Numbering()
         self.bidders = Numbering()
         self.languages: dict[str, Language] = {}
+        self.functions: dict[str, Synergy] = {}
         self.problems = Problems()
         self.warnings: list[str] = []
         self.bundle_place: Callable[[int], str] = lambda bid: f"bid {bid + 1}"

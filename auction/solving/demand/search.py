@@ -49,7 +49,7 @@ def greedy_steps(parts: Sequence[Part], order: Iterable[int], limits: Sequence[L
 def branched(
     parts: Sequence[Part], weights: Sequence[int], limits: Sequence[Limit], beat: int, work: Work
 ) -> list[int] | None:
-    """The best choice that weighs more than `beat`, by exact LPs. Uses may be negative."""
+    """The best choice that weighs more than `beat`, by exact LPs. Any term may be negative."""
     columns = _columns(len(parts), limits)
     graph = Hypergraph(
         wholes(limit.room for limit in limits),
@@ -78,7 +78,7 @@ def branched(
         if fits and _total(weights, floors) > beat:
             best, beat = floors.tolist(), _total(weights, floors)
         if math.floor(vertex.value) + _total(weights, low) > beat:
-            place = int((np.minimum(left, scale - left) * amounts.whole + (left > 0)).argmax())
+            place = int((np.minimum(left, scale - left) * abs(amounts.whole) + (left > 0)).argmax())
             below, above = high.copy(), low.copy()
             below[place], above[place] = floors[place], floors[place] + 1
             nodes += [(low, below, vertex.basis), (above, high, vertex.basis)]

@@ -5,6 +5,7 @@ from auction.base.text import money
 from auction.model.eligible import Eligible
 from mechanisms.studies.comparing.result import Benchmark
 from mechanisms.studies.comparing.rows import Row
+from mechanisms.studies.shares import asked_in_full
 
 
 def tender_notes(benchmark: Benchmark, rows: list[Row]) -> list[str]:
@@ -41,6 +42,11 @@ def sale_notes(
         ]
     if any(row.outcome and row.outcome._by_lot for row in rows):
         notes.append("For a lottery, welfare and revenue are expected, and winners are one draw's.")
+    if any(row.outcome and asked_in_full(market, row.outcome) for row in rows):
+        notes.append(
+            "Some bidders list only a sample of their bundles. The clock asks about all of them, "
+            "so its share is of the optimum over all, which may be higher."
+        )
     if not eligible and any(market.rules.reserve_prices.values()):
         notes.append("The optimum and the shares count value above the reserve prices.")
     if eligible and eligible.reserves.any():

@@ -93,6 +93,7 @@ def test_the_picture_shades_only_the_items_that_bidders_fight_over():
         ("greedy", ("selectbox", "Ranking rule", 3), False),
         ("posted-price", None, True),
         ("batch-vcg", ("number_input", "Number of batches", 2), True),
+        ("clock", ("number_input", "Most rounds", 500), False),
         ("core", ("selectbox", "Of the core prices", "zero"), False),
     ],
 )
@@ -118,7 +119,9 @@ def test_the_code_and_the_command_shown_give_the_outcome_shown(
     assert printed | ({} if drawn else {"seed": outcome.seed}) == outcome.to_dict()
     assert visitor.markup.count("Why this price?") == len(outcome.winners)
     for bidder, won in outcome.winners.items():
-        assert f"{bidder} {' '.join(won.bundle)} bids {won.value:g}" in visitor.text
+        verb = "worth" if name == "clock" else "bids"
+        assert f"{bidder} {' '.join(won.bundle)} {verb} {won.value:g}" in visitor.text
+    assert ("Excess demand by round" in visitor.text) == (name == "clock")
 
 
 def test_a_bad_seed_is_refused_and_can_be_put_right():

@@ -18,6 +18,7 @@ from ui.app.pages import streamlit_page
 from ui.app.palette import colours
 from ui.app.parts import failure, heading, note, notice, paged, write
 from ui.app.results import outcome_of
+from ui.app.rounds import clock_options, show_rounds
 from ui.app.terms import HELP, words_for
 from ui.app.views import advise
 
@@ -49,6 +50,7 @@ def show() -> None:
     with side:
         _payments(market, outcome, shown)
         _downloads(market, outcome)
+    show_rounds(outcome)
     _reproduce(hand, name, seed, options)
 
 
@@ -94,7 +96,7 @@ def _options(market: Auction, name: str) -> dict[str, Any]:
     """The options of a built-in mechanism that the visitor has set."""
     mechanism = mechanisms.get(name)
     takes = {} if callable(mechanism.function) else mechanism.options
-    chosen: dict[str, Any] = {}
+    chosen = clock_options(takes)
     common: dict[str, Any] = {"help": _ANNOUNCE, "persist_state": "session", "width": 340}
     if "rule" in takes:
         chosen["rule"] = st.selectbox(
@@ -106,7 +108,7 @@ def _options(market: Auction, name: str) -> dict[str, Any]:
             key="run-rule",
             **common,
         )
-    if "nearest" in takes:
+    if "nearest" in takes and chosen.get("pricing", "core") == "core":
         chosen["nearest"] = st.selectbox(
             "Of the core prices, take those nearest to",
             NEAREST,
