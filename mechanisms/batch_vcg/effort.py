@@ -37,7 +37,7 @@ class Forecast:
         lengths, sizes = np.bincount(owners), graph.edge_sizes
         self._bidders, self._shoppers, self._bids = seen.bidders, len(lengths), len(live)
         if not len(live):
-            self.size = 1.0
+            self.size = self.sales = 1.0
             return
         shares = 1 / lengths[owners]
         self.size = float(shares @ sizes) / len(lengths)
@@ -48,18 +48,19 @@ class Forecast:
         self._items = _contested_items(np.bincount(asked), int((left > 0).sum()))
         stock = left[graph.vertices]
         taken = shares.repeat(sizes) @ (np.minimum(graph.units, stock) / stock)
-        self._sales = self.size * len(lengths) / taken
+        self.sales = self.size * len(lengths) / taken
+        """The sales that an item's stock allows."""
 
         # Small bundles fill the gaps between the others, if they are worth as much for an item.
         keenness = (graph.weights - graph.costs(prices)) / sizes
         weights = shares * np.minimum(keenness / np.median(keenness), 1)
-        smallness = _ramp(weights.sum() / (weights @ (1 / sizes)), 2.9, 2.4) * _ramp(
-            self.size, 4.5, 3.5
-        )
+        typical = weights.sum() / (weights @ (1 / sizes))
+        doubt = math.sqrt(shares @ (sizes - self.size) ** 2) / len(lengths)
+        smallness = _ramp(typical, 2.9, 2.4) * _ramp(self.size + doubt, 4.6, 3.6)
         self._harmless = _HARMLESS + smallness * (_WITH_SMALL_BUNDLES - _HARMLESS)
         if neighbours:
-            # Only prices thin out the many ways to tile a map nearly as well.
-            self._harmless = _WITH_NEIGHBOURS if prices.any() else _HARMLESS
+            # It takes prices to thin out the many tilings of a map, and single units for cliques.
+            self._harmless = max(_WITH_NEIGHBOURS * bool(prices.any()) / self.sales**3, _HARMLESS)
 
     def strain(self, bidders: float) -> float:
         """The effort that so many bidders are expected to need, where 1 is all that is allowed."""
@@ -68,11 +69,11 @@ class Forecast:
             return (2 * times) ** 2 / _BREADTH
         times *= 1 + 0.5 / math.sqrt(self._shoppers)  # a small sample may well fall short
         shoppers, room = self._shoppers * times, self._items / self.size
-        load = shoppers * self._reach / (self._items * self._sales)
+        load = shoppers * self._reach / (self._items * self.sales)
         # Where an item has many units, the LP is fractional as soon as they run short.
-        rivals = self.size * load * (3 - 2 / self._sales)
-        depth = room * math.log(max(rivals / self._harmless, 1))
-        breadth = min(shoppers, room * self._sales) * self._bids * times
+        rivals = self.size * load * (3 - 2 / self.sales)
+        depth = room * math.sqrt(self.sales) * math.log(max(rivals / self._harmless, 1))
+        breadth = min(shoppers, room * self.sales) * self._bids * times
         return max(depth / _DEPTH, min(breadth / _BREADTH, self._reach * load / _SCATTERED))
 
 

@@ -24,10 +24,10 @@ ONE_BATCH = 100
 
 _BUDGET = 1.0
 """The forecast strain that a batch may have."""
-_FEWEST_INFORMERS, _FIRST_LOOK = 8, 0.01
+_FEWEST_INFORMERS, _FIRST_LOOK = 8, 0.02
 """At least this many bidders only inform, and at least this share of them."""
-_ENOUGH_INFORMERS, _LAST_LOOK = 20, (0.02, 0.06)
-"""Unless the market is plainly easy this many do, within these shares of all the bidders."""
+_ENOUGH_INFORMERS, _LAST_LOOK = 20, 0.06
+"""Unless the market is plainly easy this many do, up to this share of all the bidders."""
 _SNUG_SIZE, _LEAST_MARKUP = 4.0, 0.2
 """Neighbours are all one batch, at prices cut by this size over that of their bundles."""
 _GROWTH, _SCOUTS_MARKUP = 5, 1.05
@@ -35,6 +35,9 @@ _GROWTH, _SCOUTS_MARKUP = 5, 1.05
 _SHARE = 0.7
 _MARKUPS: tuple[float, ...] = (0.8, 0.85, 0.9, 0.95, 1.0)
 """Or it is this share of those waiting, at the first of these markups that keeps to the budget."""
+_DEEP_STOCK, _DEEP_SHARE = 3.3, 0.3
+"""While an item's stock allows so many sales, prices alone ration it. A batch is then at most this
+share of those waiting, and no larger than those seen, so that few items run short within it."""
 _MOST_BATCHES = 200
 """A batch holds at least one bidder in so many."""
 
@@ -78,11 +81,11 @@ class Planner:
 
     def informers(self, before: Callable[[int], Seen]) -> int:
         """How many bidders only inform. Fewer do where the first few show an easy market."""
-        least, most = (math.ceil(share * self._bidders) for share in _LAST_LOOK)
+        least, most = (math.ceil(share * self._bidders) for share in (_FIRST_LOOK, _LAST_LOOK))
         enough = min(max(_ENOUGH_INFORMERS, least), most)
         if self._batches:
             return min(enough, self._bidders - self._batches)
-        turn = max(_FEWEST_INFORMERS, math.ceil(_FIRST_LOOK * self._bidders))
+        turn = max(_FEWEST_INFORMERS, least)
         while turn < enough:
             seen = before(turn)
             # So small a sample must show room to spare.
@@ -110,10 +113,13 @@ class Planner:
 
         Low prices and large batches pack best. Higher prices rule out more bids beforehand.
         """
+        market = Forecast(seen, left, self._free)
+        if market.sales > _DEEP_STOCK * self._nudge:
+            size = min(seen.bidders, math.ceil(_DEEP_SHARE * waiting))
+            return size, self._marked_up(learnt_prices(seen, self._bidders, waiting, left), 1)
         learnt = learnt_prices(seen, self._bidders, waiting // 2, left)
         if neighbours:
-            bundle = Forecast(seen, left, self._free).size
-            prices = self._marked_up(learnt, max(1 - _SNUG_SIZE / bundle, _LEAST_MARKUP))
+            prices = self._marked_up(learnt, max(1 - _SNUG_SIZE / market.size, _LEAST_MARKUP))
             if self._fits(seen, left, prices, waiting, neighbours):
                 return waiting, prices
         size, markups = math.ceil(_SHARE * waiting), _MARKUPS
