@@ -47,6 +47,9 @@ def best_without_each(
     with counting(effort):
         best = best_packing(graph, work, exact=exact, memory=memory)
         winners = np.unique(owners[best]).tolist()
+        if (together := _in_one_tree(memory, owners, winners, work)) is not None:
+            memory.without = together
+            return best, together
         # Searches that start from the first one's root are far shorter, and show their own pace.
         seconds = None if memory.root else (time.perf_counter() - began) * len(winners)
         shared = _Shared(graph, exact, owners, best, memory, work.wall_deadline(), effort_left())
@@ -58,7 +61,23 @@ def best_without_each(
                     found[winners[position]] = edges
         except TimeLimitError:
             raise work.out_of_time() from None
-    return best, {winner: found[winner] for winner in winners}
+    memory.without = {winner: found[winner] for winner in winners}
+    return best, memory.without
+
+
+def _in_one_tree(
+    memory: Memory, owners: Ints, winners: list[int], work: Work
+) -> dict[int, Ints] | None:
+    if memory.root is None or not memory.root.hard:
+        return None
+    from auction.solving.exact.cutting.search import best_without_all
+
+    work.step("Pricing")
+    owners = owners[memory.edges]
+    bars = np.where(np.isin(owners, winners), np.searchsorted(winners, owners), -1)
+    if (found := best_without_all(memory.root, bars, work)) is None:
+        return None
+    return {winner: memory.edges[chosen] for winner, chosen in zip(winners, found, strict=True)}
 
 
 def _counted(shared: _Shared, owner: int) -> tuple[Ints, int]:

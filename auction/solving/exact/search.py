@@ -42,6 +42,8 @@ class Memory:
     """The graph's edges that the program is about."""
     root: "Root | None" = None
     """The last search's bound and packing, if cuts had the whole problem."""
+    without: dict[int, Ints] = field(default_factory=dict)
+    """By owner, the best packing without it, once `best_without_each` has run."""
 
 
 def best_packing(

@@ -13,9 +13,10 @@ from auction.model.eligible import eligible_bids
 from auction.model.hypergraph import Hypergraph
 from auction.solving.effort import Effort, EffortLimitError
 from auction.solving.exact import float_search, search
-from auction.solving.exact.cutting import cuts, relaxation, windows
+from auction.solving.exact.cutting import cuts, program, relaxation, windows
 from auction.solving.exact.cutting.program import Program
 from auction.solving.exact.marginals import best_without_each
+from auction.solving.exact.tree.search import Tree
 from auction.solving.highs import Solver
 from auction.workers.work import Work
 
@@ -25,7 +26,8 @@ STAGES = {
     "cuts": [],
     "a dive": [(relaxation, "_PATIENCE", 0)],
     "branching": NO_CUTS,
-    "HiGHS": NO_CUTS + NO_PLAIN_SEARCH,
+    "a tree": NO_CUTS + NO_PLAIN_SEARCH,
+    "HiGHS": NO_CUTS + NO_PLAIN_SEARCH + [(program, "_TREE_ROWS", 0)],
 }
 
 
@@ -76,11 +78,11 @@ def test_each_kind_of_cut_removes_the_lp_solution_and_no_packing():
     violated = np.zeros(3)
     for seed in range(40):
         graph = random_graph(seed)
-        program, every = Program.of(graph), packings(graph)
-        solver = Solver(program.graph(graph.weights), upper=np.inf)
+        whole, every = Program.of(graph), packings(graph)
+        solver = Solver(whole.graph(graph.weights), upper=np.inf)
         x = solver.solve().x
-        cliques = cuts.Cliques(program, graph.weights).violated(x)
-        kinds = cliques, cuts.halves(program, x), cuts.gomory(program, x, solver)
+        cliques = cuts.Cliques(whole, graph.weights).violated(x)
+        kinds = cliques, cuts.halves(whole, x), cuts.gomory(whole, x, solver)
         for kind, (rows, limits) in enumerate(kinds):
             assert (every @ rows.T <= limits).all()
             violated[kind] += (rows @ x > limits + 0.01).any()
@@ -114,6 +116,22 @@ def test_windows_agree_with_milp(rounds, supply, monkeypatch):
     assert sum(proof is not None for _, proof in proofs) > 20
 
 
+@pytest.mark.parametrize("scale", [0, 1e9])
+def test_one_tree_finds_every_goal_as_brute_force_does(scale):
+    """With a scale, the weights are billions that differ by cents."""
+    for seed in range(30):
+        graph = random_graph(seed)
+        every, bars = packings(graph), np.arange(graph.edge_count) // 2 - 1
+        cents = np.rint(100 * (graph.weights + scale * graph.edge_sizes)).astype(np.int64)
+        tree = Tree(Program.of(graph), bars)
+        tree.pose(cents / 100, np.zeros(graph.edge_count, bool), 0.01)
+        assert tree.run(Work(), every_goal=True)
+        for goal, found in enumerate(tree.packings):
+            assert (every == found).all(axis=1).any()
+            assert not found[bars == goal].any()
+            assert cents @ found == (every @ (cents * (bars != goal))).max()
+
+
 def test_a_memory_serves_other_weights():
     graph, _, _ = market("L3", items=15, bids=45)
     memory, random = search.Memory(), np.random.default_rng(0)
@@ -123,7 +141,7 @@ def test_a_memory_serves_other_weights():
         assert graph.weights[edges].sum() == optimum(graph)
 
 
-@pytest.mark.parametrize("stage", ["cuts", "HiGHS"])
+@pytest.mark.parametrize("stage", ["cuts", "a tree", "HiGHS"])
 def test_ties_and_effort_depend_on_no_workers_and_no_limit(stage, monkeypatch):
     for setting in STAGES[stage]:
         monkeypatch.setattr(*setting)
@@ -143,7 +161,7 @@ def test_ties_and_effort_depend_on_no_workers_and_no_limit(stage, monkeypatch):
 
 
 def test_a_hard_search_stops_at_either_limit():
-    graph, exact, owners = market("L3", items=100, bids=700)
+    graph, exact, owners = market("L3", items=200, bids=1500)
     with pytest.raises(TimeLimitError, match=r"0\.2 s"):
         best_without_each(graph, exact, owners, Work(time_limit=0.2))
     with pytest.raises(EffortLimitError):

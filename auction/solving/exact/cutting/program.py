@@ -9,6 +9,9 @@ from scipy.sparse import csc_array, csr_array, eye_array, vstack
 from auction.base.arrays import Flags, Floats, Ints, offsets, row_sums
 from auction.model.hypergraph import Hypergraph
 
+_TREE_ROWS, _TREE_EDGES = 1500, 20_000
+_HOPS = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Program:
@@ -82,6 +85,18 @@ class Program:
         starts = offsets(row_sums(graph.starts, kept))
         graph = replace(graph, starts=starts, vertices=graph.vertices[kept]).compact()
         return [members[group] for group in graph.linked_edges()]
+
+    def suits_tree(self) -> bool:
+        """Whether the compiled search, which holds a dense inverse, can take it."""
+        return self.rows.shape[0] <= _TREE_ROWS and self.rows.shape[1] <= _TREE_EDGES
+
+    def is_tangled(self) -> bool:
+        """Whether units are single and most edges close together, so that only branching helps."""
+        rows = self.rows[: self.own]
+        near = np.arange(rows.shape[1]) == np.diff(self.columns.indptr).argmax()
+        for _ in range(_HOPS):
+            near = rows.T @ (rows @ near) > 0
+        return bool((self.limits[: self.own] <= 1).all() and near.mean() > 0.8)
 
     def exclusive(self) -> csr_array:
         """For each own row, the edges that take more than half of it, and so exclude each other."""

@@ -1,11 +1,12 @@
 """The best packing by cuts, and by branching on what they leave open."""
 
+import math
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from auction.base.arrays import Flags, Floats
+from auction.base.arrays import Flags, Floats, Ints
 from auction.solving.exact.by_highs import highs_packing
 from auction.solving.exact.cutting.program import Program
 from auction.solving.exact.cutting.relaxation import Relaxation, gain
@@ -15,17 +16,20 @@ from auction.workers.work import Work
 
 _RESTART = 0.6
 """The share of its edges at which a problem is worth starting afresh."""
+_TREE_TRIAL = 20_000
+"""Pivots and nodes after which a problem that is not tangled goes to HiGHS, for its cuts."""
 
 
 class Root(NamedTuple):
     """A solved problem, with the cuts, basis and bound that it ended on.
 
-    There is no `proof` if that took branching on the whole.
+    There is no `proof` if that took branching on the whole. It was `hard` if that took long.
     """
 
     case: Case
     step: float
     proof: Proof | None
+    hard: bool = False
 
 
 def cut_and_search(
@@ -38,14 +42,34 @@ def cut_and_search(
     if lp.closed:
         return Root(case, step, Proof(np.zeros(len(case.program.limits), bool), lp.best))
     best, proof = mended(case, step, partial(_best, work=work))
-    if proof is None:
+    if proof is not None:
+        return Root(case._replace(best=best), step, proof)
+    best, proven = _briefly_branched(case._replace(best=best), step, work)
+    if not proven:
         best = _branched(case._replace(best=best), step, work)
-    return Root(case._replace(best=best), step, proof)
+    return Root(case._replace(best=best), step, None, hard=not proven)
+
+
+def best_without_all(root: Root, bars: Ints, work: Work) -> Flags | None:
+    """For each number in `bars` from 0 up, the best packing with none of the edges that have it.
+
+    Those searches would be nearly the same, so one tree serves them all. None if they are short, or
+    the tree does not suit them.
+    """
+    case = root.case
+    if not (root.hard and case.program.suits_tree() and case.program.is_tangled()):
+        return None
+    from auction.solving.exact.tree.search import Tree
+
+    tree = Tree(case.program, bars)
+    tree.pose(case.weights, case.best, root.step)
+    tree.run(work, every_goal=True)
+    return tree.packings[:-1]
 
 
 def best_without(root: Root, banned: Flags, work: Work) -> Flags:
     """The best packing with none of the `banned` edges. The root's bound rules most others out."""
-    case, step, proof = root
+    case, step, proof, _ = root
     best = case.best & ~banned
     case = case._replace(best=best, free=case.free & ~banned)
     if proof is not None:
@@ -62,18 +86,30 @@ def _best(program: Program, weights: Floats, start: Flags, step: float, work: Wo
     return cut_and_search(program, np.maximum(weights, 0), start, step, work).case.best
 
 
-def _branched(case: Case, step: float, work: Work) -> Flags:
-    """A short search first. If what it finds rules out many edges, cuts get another turn."""
+def _briefly_branched(case: Case, step: float, work: Work) -> tuple[Flags, bool]:
+    """A short search, which needs no compiler, and whether its packing is proven."""
     edges, best = np.flatnonzero(case.hopeful(step)), case.best.copy()
     graph = case.program.part(edges).graph(case.weights[edges])
     best[edges], proven = plain_search(graph, best[edges], step, work)
-    if proven:
-        return best
-    edges = np.flatnonzero(case._replace(best=best).hopeful(step))
+    return best, proven
+
+
+def _branched(case: Case, step: float, work: Work) -> Flags:
+    """A full search. If the packing at hand rules out many edges, cuts get another turn first."""
+    edges, best = np.flatnonzero(case.hopeful(step)), case.best.copy()
     program, weights, start = case.program.part(edges), case.weights[edges], best[edges]
     if len(edges) <= _RESTART * case.free.sum():
         best[edges] = _best(program, weights, start, step, work)
         return best
+    if program.suits_tree():
+        from auction.solving.exact.tree.search import Tree
+
+        tree = Tree(program)
+        tree.pose(weights, start, step)
+        proven = tree.run(work, math.inf if program.is_tangled() else _TREE_TRIAL)
+        best[edges] = start = tree.packings[-1]
+        if proven:
+            return best
     own = program.with_rows(np.arange(len(program.limits)) < program.own)
     if (found := highs_packing(own.graph(weights), step, work, start)) is None:
         raise Doubt

@@ -1,0 +1,1 @@
+"""A compiled branch and bound, whose one tree can serve every marginal problem."""
