@@ -11,7 +11,7 @@ from auction import Auction, Table, TimeLimitError
 from auction.base.arrays import Ints
 from auction.model.eligible import Eligible, eligible_bids
 from auction.solving.exact.marginals import best_without_each
-from auction.solving.exact.search import best_packing
+from auction.solving.exact.search import Memory, best_packing
 from auction.solving.greedy_pass import greedy_pass
 from auction.workers.work import Work
 from mechanisms.common.awards import best_award
@@ -45,10 +45,12 @@ def _with_level_bids(eligible: Eligible, winners: Ints) -> Ints:
     return winners
 
 
-def vcg_prices(eligible: Eligible, work: Work) -> tuple[Ints, list[Fraction], list[list[str]]]:
+def vcg_prices(
+    eligible: Eligible, work: Work, memory: Memory | None = None
+) -> tuple[Ints, list[Fraction], list[list[str]]]:
     """The winning bids, their prices, and for each the bidders whose bids would win instead."""
     exact, owners, names = eligible.exact, eligible.owners, eligible.market.bidders
-    best, without = best_without_each(eligible.graph, exact, owners, work)
+    best, without = best_without_each(eligible.graph, exact, owners, work, memory=memory)
     winners, prices, instead = _with_level_bids(eligible, best), [], []
     for winner in winners.tolist():
         others = best[best != winner]

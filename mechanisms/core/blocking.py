@@ -3,19 +3,25 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from auction.base.arrays import Ints
+from auction.base.arrays import Floats, Ints
 from auction.base.decimals import Amounts
 from auction.model.eligible import Eligible
-from auction.solving.exact.by_highs import SMALL
-from auction.solving.exact.search import best_packing
+from auction.solving.exact.by_highs import SMALL, floats_suffice, least_step
+from auction.solving.exact.search import Memory, best_packing
 from auction.solving.programs.search import best_point
 from auction.workers.work import Work
 from mechanisms.common.award_program import AwardProgram
 from mechanisms.common.awards import Award
+
+if TYPE_CHECKING:
+    from auction.solving.exact.tree.search import Tree
+
+_SHORT, _LONG = 2000, 20_000
+"""Pivots and nodes for a guess, and for a proof before cuts are tried."""
 
 
 class Coalition(NamedTuple):
@@ -26,28 +32,73 @@ class Coalition(NamedTuple):
     demand: Fraction
 
 
-def blocking_bids(
-    eligible: Eligible, winners: Ints, work: Work, prices: list[Fraction]
-) -> Iterator[Coalition]:
+class BlockingBids:
     """The coalition that offers the seller most, in parts that each block by themselves.
 
     Parts that share no item or bidder give separate, stronger constraints, which saves rounds.
+    `memory` is that of the search that found the `winners`.
     """
-    graph, owners, values = eligible.graph, eligible.owners, eligible.exact
-    surplus = [Fraction(0)] * len(eligible.market.bidders)
-    for edge, price in zip(winners, prices, strict=True):
-        surplus[owners[edge]] = values[edge] - price
-    offers = values.less(Amounts.of_fractions(surplus).take(owners))
-    best = best_packing(graph.with_weights(offers.floats()), work, winners, offers)
-    changed = np.setxor1d(best, winners)
-    for part in graph.subgraph(changed).linked_edges():
-        edges, displaced = np.intersect1d(changed[part], best), np.isin(winners, changed[part])
-        stays = np.isin(owners[winners], owners[edges])
-        left_out = tuple(np.flatnonzero(displaced & ~stays).tolist())
-        demand = values.total(edges) - values.total(winners[stays])
-        if left_out and demand > sum(prices[row] for row in left_out):
-            names = [eligible.market.bidders[owner] for owner in owners[edges]]
-            yield Coalition(names, left_out, demand)
+
+    def __init__(self, eligible: Eligible, winners: Ints, work: Work, memory: Memory) -> None:
+        self.eligible, self.winners, self.work, self._memory = eligible, winners, work, memory
+        root = memory.root
+        self._program = root.case.program if root and root.case.program.suits_tree() else None
+        self._edges, self._start = memory.edges, np.isin(memory.edges, winners)
+        rows = np.full(len(eligible.market.bidders), -1)
+        rows[eligible.owners[winners]] = np.arange(len(winners))
+        self._rows = rows[eligible.owners]
+        """Each bid's winner, or -1."""
+        self._tree: Tree | None = None
+
+    @property
+    def can_guess(self) -> bool:
+        """Whether `likely` suits this market."""
+        return self._program is not None
+
+    def __call__(self, prices: list[Fraction]) -> Iterator[Coalition]:
+        graph, values, winners = self.eligible.graph, self.eligible.exact, self.winners
+        surplus = [values[edge] - price for edge, price in zip(winners, prices, strict=True)]
+        best = self._best(
+            values.less(Amounts.of_fractions([*surplus, Fraction(0)]).take(self._rows))
+        )
+        changed = np.setxor1d(best, winners)
+        for part in graph.subgraph(changed).linked_edges():
+            edges = changed[part]
+            found = self.coalition(np.intersect1d(edges, best), np.intersect1d(edges, winners))
+            if found.left_out and found.demand > sum(prices[row] for row in found.left_out):
+                yield found
+
+    def coalition(self, coming: Ints, going: Ints) -> Coalition:
+        """The bidders of some bids, which fit once the winning bids in `going` make way."""
+        eligible, staying = self.eligible, self._rows[coming]
+        left_out = tuple(sorted(set(self._rows[going].tolist()) - set(staying.tolist())))
+        kept = self.winners[staying[staying >= 0]]
+        names = [eligible.market.bidders[owner] for owner in eligible.owners[coming].tolist()]
+        return Coalition(names, left_out, eligible.exact.total(coming) - eligible.exact.total(kept))
+
+    def likely(self, surplus: Floats, noise: float) -> list[Ints]:
+        """Packings that seem to block where the winners keep this `surplus`, by a short search."""
+        from auction.solving.exact.tree.search import Tree
+
+        assert self._program is not None
+        rows = self._rows[self._edges]
+        tree = self._tree = self._tree or Tree(self._program, rows)
+        offers = self.eligible.graph.weights[self._edges] - np.append(surplus, 0)[rows]
+        tree.pose(offers, self._start, noise)
+        tree.run(self.work, _SHORT)
+        found = {each.tobytes(): each for each in tree.packings[tree.gains > noise]}
+        return [self._edges[each] for each in found.values()]
+
+    def _best(self, offers: Amounts) -> Ints:
+        weights, start = offers.floats(), self.winners
+        if self._tree and floats_suffice(offers, offers.blur):
+            self._tree.pose(weights[self._edges], self._start, least_step(offers, offers.blur))
+            proven = self._tree.run(self.work, _LONG)
+            start = self._edges[self._tree.packings[-1]]
+            if proven:
+                return start
+        graph = self.eligible.graph.with_weights(weights)
+        return best_packing(graph, self.work, start, offers, memory=self._memory)
 
 
 class BlockingOffers:

@@ -13,11 +13,14 @@ from auction.model.hypergraph import Hypergraph
 from auction.solving.rational.equations import solve
 from auction.solving.rational.simplex import exact_optimum
 from auction.workers.work import Work
+from mechanisms.core.rough_projection import normals_of, rough_raises
 
 Shortfalls = Mapping[tuple[int, ...], Fraction]
 """For each group of winners, the least that their raises above VCG must total."""
 _Floor = tuple[frozenset[int], int, int]
 """Winners, a sign, and the least that the sign × the total of their raises may be."""
+_WORTH_GUESSING = 8
+"""Constraints from which floats save more time than it takes to load their solver."""
 
 
 def least_raises(
@@ -77,6 +80,8 @@ def _linked_raises(
     work: Work,
 ) -> list[Fraction]:
     """Cached, since a round of blocking coalitions leaves most parts as they were."""
+    if len(part) >= _WORTH_GUESSING and (found := _from_guess(dict(part), room, target)):
+        return found
     graph, upper = raises_program(dict(part), room)
     costs = Amounts(wholes(-1 for _ in room), Fraction(1))
     least = -exact_optimum(graph, costs, work, upper=upper.whole).value
@@ -96,6 +101,38 @@ def _linked_raises(
     ]
     moves = _shortest(floors, len(room), work)
     return [aim + move * upper.unit / scale for aim, move in zip(target, moves, strict=True)]
+
+
+def _from_guess(
+    shortfalls: Shortfalls, room: Sequence[Fraction], target: Sequence[Fraction]
+) -> list[Fraction] | None:
+    """The raises on the constraints that bind in floats, if those prove them exactly right.
+
+    They must meet all the constraints. Then, for every large M, `raises - target + M` must be a mix
+    of the binding normals with no negative part. That makes them the nearest to `target - M`.
+    """
+    count = len(room)
+    both = [*target, *shortfalls.values(), *[Fraction(0)] * count, *(-each for each in room)]
+    amounts, normals = Amounts.of_fractions(both), normals_of(list(shortfalls), count)
+    aims, limits = np.split(amounts.whole, [count])
+    rough = (amounts.whole / max(abs(amounts.whole))).astype(float)
+    if (guess := rough_raises(normals, rough[count:], rough[:count])) is None:
+        return None
+    held, misses = normals[guess[1]], limits[guess[1]] - normals[guess[1]] @ aims
+    gram = (held @ held.T).tolist()
+    try:
+        (far, whole), (near, common) = (
+            solve([{k: n for k, n in enumerate(row) if n} for row in gram], sides.tolist())
+            for sides in (held.sum(axis=1), misses)
+        )
+    except ZeroDivisionError:
+        return None
+    if any(pull < (0, 0) for pull in zip(far, near, strict=True)):
+        return None
+    point = aims * common + wholes(near) @ held
+    if (wholes(far) @ held != whole).any() or (normals @ point < limits * common).any():
+        return None
+    return [amount * amounts.unit / common for amount in point]
 
 
 def _shortest(floors: list[_Floor], count: int, work: Work) -> list[Fraction]:

@@ -10,6 +10,7 @@ from auction import Auction, Guarantee, InputError, Outcome, Table
 from auction.base.decimals import exact
 from auction.base.text import quoted
 from auction.model.eligible import eligible_bids
+from auction.solving.exact.search import Memory
 from auction.workers.work import Work
 from mechanisms.common.awards import vcg_award
 from mechanisms.common.exact_allocation import (
@@ -19,9 +20,10 @@ from mechanisms.common.exact_allocation import (
 )
 from mechanisms.common.offers import is_plain
 from mechanisms.common.settle import bid_names, settle
-from mechanisms.core.blocking import BlockingOffers, Coalition, are_substitutes, blocking_bids
+from mechanisms.core.blocking import BlockingBids, BlockingOffers, Coalition, are_substitutes
 from mechanisms.core.nearest import CHOICES, is_rule, target_raises
 from mechanisms.core.projection import least_raises
+from mechanisms.core.scout import Scout
 
 _NOTES = {
     "sell": "No group of bidders can offer the seller more.",
@@ -57,14 +59,14 @@ def core(market: Auction, seed: int, work: Work | None = None, *, nearest: str =
 
 
 def _on_bids(market: Auction, seed: int, guarantee: Guarantee, work: Work, nearest: str) -> Outcome:
-    eligible = eligible_bids(market)
-    winners, floor, _ = vcg_prices(eligible, work)
+    eligible, memory = eligible_bids(market), Memory()
+    winners, floor, _ = vcg_prices(eligible, work, memory)
     values = [eligible.exact[edge] for edge in winners]
     bids = [exact(bid) for bid in market.values[eligible.bids[winners]]]
     aim = partial(target_raises, nearest, bids=bids)
-    due, coalitions = core_prices(
-        values, floor, partial(blocking_bids, eligible, winners, work), work, aim
-    )
+    blocking = BlockingBids(eligible, winners, work, memory)
+    scout = Scout(blocking, floor, [*memory.without.values()]) if blocking.can_guess else None
+    due, coalitions = core_prices(values, floor, blocking, work, aim, scout)
     prices = np.array(due, dtype=float)
     reasons = exact_reasons(
         eligible, winners, vcg_price=np.array(floor, dtype=float), core_price=prices
@@ -111,27 +113,34 @@ def core_prices(
     blocking: Callable[[list[Fraction]], Iterable[Coalition]],
     work: Work,
     aim: Callable[[list[Fraction]], list[Fraction]] | None = None,
+    scout: Scout | None = None,
 ) -> tuple[list[Fraction], list[Coalition]]:
     """Raise the VCG prices in `floor` until no coalition blocks them, and list those that did.
 
     Each round's prices are the best under only some of the core's constraints, so the first
     that no coalition blocks are the best in the core. `aim` turns each winner's room above VCG
-    into the raises to come nearest to, which are otherwise 0.
+    into the raises to come nearest to, which are otherwise 0. A `scout` saves rounds.
     """
     room = [value - price for value, price in zip(values, floor, strict=True)]
-    target = aim(room) if aim else None
-    prices, shortfalls = floor, dict[tuple[int, ...], Fraction]()
+    target = aim(room) if aim else [Fraction(0)] * len(room)
+    shortfalls: dict[tuple[int, ...], Fraction] = {}
     strongest: dict[tuple[int, ...], Coalition] = {}
-    while True:
-        work.step("Looking for blocking coalitions", len(strongest))
-        settled = True
-        for found in blocking(prices):
+
+    def any_new(coalitions: Iterable[Coalition]) -> bool:
+        new = False
+        for found in coalitions:
             group = found.left_out
             short = found.demand - sum(floor[row] for row in group)
             short = min(short, Fraction(sum(room[row] for row in group)))
             if short > shortfalls.get(group, 0):
-                strongest[group], shortfalls[group], settled = found, short, False
-        if settled:
-            return prices, list(strongest.values())
+                strongest[group], shortfalls[group], new = found, short, True
+        return new
+
+    while True:
+        work.step("Looking for blocking coalitions", len(strongest))
+        if scout:
+            any_new(scout(shortfalls, target))
         raises = least_raises(shortfalls, room, work, target)
         prices = [price + more for price, more in zip(floor, raises, strict=True)]
+        if not any_new(blocking(prices)):
+            return prices, list(strongest.values())
