@@ -58,6 +58,8 @@ def read_bidders(data: bytes, start: int, draft: Draft) -> int:
     require(len(counts) <= limits.MAX_BIDS and (units <= limits.MAX_UNITS).all())
     draft.bidders, draft.items = _numbered(bulk.joined(columns[0])), _numbered(items)
     draft.fill(np.arange(len(counts)).repeat(counts), values, offsets(sizes), flat, units)
+    del parts, columns
+    bulk.release()
     return at + 1
 
 

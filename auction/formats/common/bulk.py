@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from auction.base import limits
-from auction.base.arrays import Floats, Ints, row_numbers
+from auction.base.arrays import Flags, Floats, Ints, row_numbers
 from auction.formats.common.draft import NotPlain
 
 Texts = Any
@@ -48,8 +48,31 @@ def joined(parts: Sequence[Texts]) -> Texts:
 
 def content(texts: Texts) -> bytes:
     """The texts run together."""
-    cuts = np.frombuffer(texts.buffers()[1], dtype=np.int64)[texts.offset :]
-    return bytes(memoryview(texts.buffers()[2])[cuts[0] : cuts[len(texts)]])
+    cuts = _cuts(texts)
+    return bytes(memoryview(texts.buffers()[2])[cuts[0] : cuts[-1]])
+
+
+def may_start_with(texts: Texts, letters: bytes) -> Flags:
+    """Which texts start with one of these bytes, or are empty. It is far cheaper than a pattern."""
+    cuts, wanted = _cuts(texts), np.isin(np.arange(256), list(letters))
+    if cuts[0] == cuts[-1]:
+        return np.ones(len(texts), dtype=bool)
+    firsts = np.frombuffer(texts.buffers()[2], dtype=np.uint8).take(cuts[:-1], mode="clip")
+    return wanted[firsts] | (cuts[1:] == cuts[:-1])
+
+
+def _cuts(texts: Texts) -> Ints:
+    return np.frombuffer(texts.buffers()[1], np.int64, len(texts) + 1, 8 * texts.offset)
+
+
+def trimmed(texts: Texts) -> Texts:
+    """The texts without spaces at their ends."""
+    return pc.ascii_trim(texts, " ") if b" " in content(texts) else texts
+
+
+def release() -> None:
+    """Hand back the memory that Arrow keeps for its next use."""
+    pa.default_memory_pool().release_unused()
 
 
 def taken(texts: Texts, positions: Ints) -> Texts:

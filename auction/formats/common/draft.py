@@ -146,4 +146,6 @@ class Draft:
 
 
 def _integers(column: Ints) -> "array[int]":
-    return array("q", column.astype(np.int64, copy=False).tobytes())
+    integers = array("q")
+    integers.frombytes(np.ascontiguousarray(column, dtype=np.int64).ravel().view(np.uint8).data)
+    return integers

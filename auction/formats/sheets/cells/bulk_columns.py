@@ -16,7 +16,7 @@ from auction.formats.sheets.layouts.headings import is_total
 
 _WIDEST = 200
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n)?")
-_MAY_BE_TOTAL = r"^[TtSsGg ](?:[^0-9]*(?:$|[(\[])|[^0-9]{79})"
+_MAY_BE_TOTAL = r"^[TtSsGg](?:[^0-9]*(?:$|[(\[])|[^0-9]{79})"
 """A digit rules a total out, unless it stands in brackets or past what a heading's key reads."""
 
 
@@ -43,7 +43,9 @@ def columns_from(data: bytes, delimiter: str, line: int, width: int) -> tuple[In
         )
     except pa.ArrowInvalid:
         raise NotPlain from None
-    columns = [pc.ascii_ltrim(bulk.joined(column.chunks), " ") for column in table.columns]
+    columns = [bulk.joined(column.chunks) for column in table.columns]
+    if data.find(b" ", start) >= 0:
+        columns = [pc.ascii_ltrim(column, " ") for column in columns]
     filled = np.flatnonzero(sum(bulk.as_numpy(pc.binary_length(column)) for column in columns))
     if len(filled) < len(table):
         columns = [bulk.taken(column, filled) for column in columns]
@@ -52,8 +54,10 @@ def columns_from(data: bytes, delimiter: str, line: int, width: int) -> tuple[In
 
 def require_bids(columns: list[Texts], value: int, heading: str) -> None:
     """Each row has a number for its value, and is no comment, total or header."""
-    require(len(columns[value]) and bulk.all_match(columns[value], ".*[0-9].*"))
-    require(not len(bulk.holding(columns[0], "^#")) or value > 0)
+    values = columns[value]
+    require(len(values) and bulk.as_numpy(pc.binary_length(values)).all())
+    odd = bulk.taken(values, np.flatnonzero(~bulk.may_start_with(values, b"0123456789")))
+    require(bulk.all_match(odd, "[^#].*[0-9].*"))
     if re.search("[0-9]", heading):
         require(heading not in columns[value].unique().to_pylist())
     require_no_total(columns[0])
@@ -61,4 +65,5 @@ def require_bids(columns: list[Texts], value: int, heading: str) -> None:
 
 def require_no_total(labels: Texts) -> None:
     """No cell labels a total."""
+    labels = bulk.taken(labels, np.flatnonzero(bulk.may_start_with(labels, b"TtSsGg")))
     require(not any(map(is_total, bulk.holding(labels, _MAY_BE_TOTAL).unique().to_pylist())))

@@ -46,6 +46,8 @@ def fill_by_columns(reader: RowReader, bundles: Bundles) -> None:
         units *= counts.repeat(np.diff(starts))
     reader.draft.fill(owners, values, starts, flat, units)
     reader.bid_rows = array("q", rows.tobytes())
+    del header.columns, columns
+    bulk.release()
 
 
 def _each(read: Callable[[str], Any], cells: Texts) -> Any:
@@ -95,13 +97,13 @@ def _bundles(reader: RowReader, bundles: Bundles, cells: Texts) -> tuple[Ints, I
     """The starts, items and units, where one mark at most joins items, and nothing is quoted."""
     allowed = reader.options.get("separator", SEPARATORS) or ""
     require(not bundles.joined_names and {*allowed} <= {*SEPARATORS, *" /-.:"})
-    cells = pc.ascii_trim(cells, " ")
+    cells = bulk.trimmed(cells)
     text = bulk.content(cells)
     marks = {mark for mark in allowed if mark.encode() in text}
     require(len(marks) < 2 and b'"' not in text)
     split = pc.split_pattern(cells, min(marks, default='"'))
     starts = bulk.as_numpy(split.offsets).astype(np.int64)
-    codes, pieces = bulk.encoded(pc.ascii_trim(split.flatten(), " "))
+    codes, pieces = bulk.encoded(bulk.trimmed(split.flatten()))
     require(len(pieces) <= limits.MAX_ITEMS)
 
     def term(piece: str) -> tuple[int, int]:
