@@ -124,11 +124,7 @@ class Interim:
         return np.array([np.bincount(rows // count, each) for each in weighted])
 
     def gains(self, values: Floats, bids: int, halvings: int) -> Floats:
-        """What the best bid at each value gains over the bidder's strategy."""
-        return self.best_bids(values, bids, halvings)[1]
-
-    def best_bids(self, values: Floats, bids: int, halvings: int) -> tuple[Floats, Floats]:
-        """The best bid at each value, and its gain.
+        """What the best bid at each value gains over the bidder's strategy.
 
         It tries a grid of `bids` up to twice the top value, then ever closer around the best.
         """
@@ -146,4 +142,4 @@ class Interim:
             best = np.where(found[rows, pick] > most + 1e-12, tried[rows, pick], best)
             most, step = np.maximum(most, found[rows, pick]), step / 2
             tried = (np.round(best / step)[:, None] + [-1, 1]) * step
-        return best, most - now
+        return most - now
