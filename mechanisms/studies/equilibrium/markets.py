@@ -55,6 +55,8 @@ def of_market(
     if not market.bidders:
         raise InputError("the market has no bidders, so there are no strategies to find")
     warnings = Runs(market, mechanism, options).outcome(market, 0, work).warnings
+    if market._functions and mechanism._by_proxy:
+        warnings += ("The search uses the listed bids alone, and not the whole value functions.",)
     rule = rule_for(market, mechanism, options, work)
     samples = checked_samples(samples) or default_samples(rule)
     _check_reach(rule, _RUNS_PER_SAMPLE * samples * len(market.bidders), work)
@@ -133,7 +135,7 @@ def _check_reach(rule: Rule, runs: int, work: Work) -> None:
         began = time.process_time()
         rule.outcome(rule.market, seed, work)
         needed = min(needed, (time.process_time() - began) * runs / (work.workers or cores()))
-        if needed <= 1.5 * work.time_limit:
+        if needed <= work.time_limit:
             return
     raise OutOfReach(
         f"this takes at least {runs:,} runs of {rule.mechanism.name}, or about {needed:,.0f} s, "

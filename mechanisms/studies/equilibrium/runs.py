@@ -96,6 +96,7 @@ def scaled(market: Auction, levels: Floats) -> Auction:
         values = map(_times, market.values.tolist(), levels[market.owners].tolist())
         return market._replace(values=np.fromiter(values, float), _languages={})
     data = market.to_dict()
+    data.pop("value_functions", None)
     bidders = zip(data["bidders"].items(), levels.tolist(), strict=True)
     documents = {name: _scaled_document(bids, level) for (name, bids), level in bidders}
     return Auction.from_dict(data | {"bidders": documents})

@@ -21,6 +21,7 @@ _CAUTIONARY = "Add the cautionary (broken) ones"
 _STRATEGIC_HELP = (
     "Finds how far each would shade or pad its bids where that pays. The search can take minutes."
 )
+_LONGER = "The command 'auction compare --strategic' takes any time limit, and uses every core."
 _BIDDERS_SHOWN = 10
 _EXPECTED = {"Welfare": "Expected welfare", "Revenue": "Expected revenue"}
 
@@ -147,6 +148,7 @@ def _strategic(comparison: mechanisms.Comparison) -> None:
         heading(comparison._titles[1]),
         table(headers, rows, numeric=len(headers) - 2),
         *map(note, comparison._strategic_notes()),
+        note(_LONGER) if any(cells[1] == "out of time" for cells in rows) else "",
     )
 
 

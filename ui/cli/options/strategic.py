@@ -13,6 +13,6 @@ Spread = Annotated[
 Samples = Annotated[
     int | None,
     typer.Option(
-        metavar="N", help="Draws of values in each round of the search. [default: 16 to 512]"
+        metavar="N", help="Draws of values in each round of the search. [default: 8 to 512]"
     ),
 ]
