@@ -80,6 +80,6 @@ def _questions(messages: list[str]) -> tuple[Question, ...]:
     for message in messages:
         if isinstance(message, Hint) and _asks(message):
             question = message.question
-            answers = tuple(a._replace(options=a.in_full or a.options) for a in question.answers)
+            answers = tuple(a.in_full or a for a in question.answers)
             found.setdefault(repr([a.options for a in answers]), question._replace(answers=answers))
     return tuple(found.values())

@@ -85,6 +85,7 @@ def part(key: str, titles: Sequence[str]) -> str:
         "Part of the page",
         titles,
         required=True,
+        wrap=True,
         key=key,
         label_visibility="collapsed",
         persist_state="session",

@@ -14,6 +14,8 @@ from ui.app.terms import term, words_for
 
 Tone = Literal["info", "good", "warn", "bad"]
 
+_MANY_COLUMNS = 5
+"""From this many, a phone shows each row as a block."""
 _TRUTHFUL: dict[str, tuple[Tone, str]] = {
     "dominant-strategy": ("good", "✓ truthful"),
     "in-expectation": ("good", "✓ truthful in expectation"),
@@ -71,11 +73,17 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], numeric: int = 
     """A table whose last `numeric` columns are aligned right. Terms in the head get their help."""
     sides = [""] * (len(headers) - numeric) + ["number"] * numeric
 
+    names = [text.striptags() if isinstance(text, Html) else text for text in headers]
+    wide = len(headers) >= _MANY_COLUMNS
+
     def line(kind: str, cells: Iterable[str]) -> Html:
-        return tag("tr", "", *(tag(kind, *cell) for cell in zip(sides, cells, strict=True)))
+        labels = ({"data_label": name} if wide else {} for name in names)
+        placed = zip(sides, cells, labels, strict=True)
+        return tag("tr", "", *(tag(kind, side, cell, **label) for side, cell, label in placed))
 
     head = tag("thead", "", line("th", map(term, headers)))
-    return tag("table", "", head, tag("tbody", "", *(line("td", row) for row in rows)))
+    body = tag("tbody", "", *(line("td", row) for row in rows))
+    return tag("table", "wide" * wide, head, body)
 
 
 def paged(texts: Sequence[str], key: str, length: int, hint: str = "Filter by name") -> list[int]:

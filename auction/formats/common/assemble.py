@@ -69,12 +69,13 @@ def _with_supply_in_doubt(market: Auction, draft: Draft) -> Auction:
     np.maximum.at(most, market.bundle_items, market.bundle_units)
     largest = {item: n for item, n in zip(market.items, most.tolist(), strict=True) if n > 1}
     words = f"The sheet does not say how many units are {'needed' if buying else 'for sale'}"
-    given = {"supplies": largest} if len(largest) <= _SUGGESTIONS else {"supply": int(most.max())}
-    as_bid = Answer("the largest quantity is all there is (or put the right numbers)", given)
-    as_bid = as_bid._replace(in_full={"supplies": largest})
+    meaning = "offer is the need" if buying else "quantity is all there is"
+    as_bid = Answer(f"the largest {meaning} (or put the right numbers)", {"supplies": largest})
+    if len(largest) > _SUGGESTIONS:
+        alike = "every item has that many (if they differ, list them with --items)"
+        as_bid = Answer(alike, {"supply": int(most.max())}, in_full=as_bid)
     one = Answer("there is one of each item", {"supply": 1}, assumed=not buying)
     if buying:
-        as_bid = as_bid._replace(words="the largest offer is the need (or put the right numbers)")
         raise refusal("supply", words, as_bid, one._replace(words="one of each item is needed"))
     warning = doubt("supply", f"{words}, so each item has one", one, as_bid)
     return market._replace(warnings=(*market.warnings, warning))

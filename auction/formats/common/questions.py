@@ -37,8 +37,8 @@ class Answer(NamedTuple):
     words: str
     options: Mapping[str, Any]
     assumed: bool = False
-    in_full: Mapping[str, Any] | None = None
-    """Better keywords, which are too long for a command's hint."""
+    in_full: Any = None
+    """A better answer, which is too long for a command's hint."""
 
 
 class Question(NamedTuple):
