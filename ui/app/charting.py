@@ -9,8 +9,10 @@ from auction.charts import bids
 from auction.charts.style import inks
 from ui.app.parts import heading, note, write
 
-# Text and lines take the colour of the page's text, in either theme.
+# Text and lines take the colour of the page's text, in either theme. In a download that is black,
+# so each chart has a white ground, which the style sheet hides on the page.
 _INK = "currentColor"
+_GRID = "rgba(128, 136, 150, 0.35)"
 _WORDS = {"labelColor": _INK, "titleColor": _INK}
 
 
@@ -21,10 +23,11 @@ def show(chart: Any, *lead: str, titled: bool = True) -> None:
     if titled and title:
         write(heading(title["text"], *lead or filter(None, [title.get("subtitle")])))
     spec.pop("width", None)
+    spec["background"] = "white"
     spec["padding"] = {"top": 2, "right": 10, "bottom": 6, "left": 2}
     spec["config"] = config | {
         "style": inks(_INK),
-        "axis": config.get("axis", {}) | _WORDS | {"titlePadding": 8},
+        "axis": config.get("axis", {}) | _WORDS | {"titlePadding": 8, "gridColor": _GRID},
         "legend": config.get("legend", {}) | _WORDS,
     }
     st.vega_lite_chart(spec, width="stretch")
