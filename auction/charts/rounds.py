@@ -31,7 +31,7 @@ def rounds(outcome: Any) -> Stack:
     parts = []
     for chart in (prices(outcome), excess_demand(outcome)):
         sized = {"width": WIDTH - 100, "height": chart.height, "title": chart.title}
-        parts.append(alt.LayerChart(chart.data, chart.layer, **sized))
+        parts.append(alt.LayerChart(data=chart.data, layer=chart.layer, **sized))
     ran = counted(len(outcome.reasons["clock_prices"]), "round")
     return stacked(parts, f"The clock ran for {ran}").resolve_scale(color="independent")
 
@@ -61,7 +61,14 @@ def prices(outcome: Any) -> Layers:
     lead = "A price rises after each round in which its item is over-demanded."
     if len(shown) < len(items):
         lead += f" These are the {len(shown)} dearest of {len(items):,}."
-    return finished([base.mark_line(strokeWidth=2), dots], "Prices by round", lead, height=220)
+    # Prices often rise together, so a line is narrower than those that it may cover.
+    widths = alt.Scale(
+        domain=[0, max(len(shown) - 1, 1)], range=[min(1.5 * len(shown) + 0.5, 7), 1.5]
+    )
+    lines = base.mark_line().encode(
+        strokeWidth=alt.StrokeWidth("line:Q", scale=widths, legend=None)
+    )
+    return finished([lines, dots], "Prices by round", lead, height=220)
 
 
 def excess_demand(outcome: Any) -> Layers:

@@ -1,6 +1,7 @@
 """The verifier's own reading of a bidder's values, and its own search for better bundles."""
 
 import math
+import operator
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -11,7 +12,7 @@ import numpy as np
 
 from auction import Auction, Outcome
 from auction.base.arrays import Floats, Ints, row_sums
-from auction.base.decimals import exact
+from auction.base.decimals import Amounts, exact
 from auction.model.languages.or_combinations import Bundle, size_of
 from auction.model.languages.small_program import Row, best_amounts
 from auction.model.languages.unions import Written, best_union
@@ -27,11 +28,13 @@ class Prices:
         self.floats, self._record = floats, record
         self._exact: dict[int, Fraction] = {}
 
+    def of(self, item: int) -> Fraction:
+        if item not in self._exact:
+            self._exact[item] = exact(self.floats[item])
+        return self._exact[item]
+
     def cost(self, bundle: Bundle) -> Fraction:
-        for item, _ in bundle:
-            if item not in self._exact:
-                self._exact[item] = exact(self.floats[item])
-        return sum((self._exact[item] * units for item, units in bundle), Fraction(0))
+        return sum((self.of(item) * units for item, units in bundle), Fraction(0))
 
     @cached_property
     def most_left(self) -> Floats:
@@ -121,12 +124,12 @@ class Combining:
     def better(self, prices: Prices, named: Collection[Bundle], least: Fraction | None) -> Bundle:
         """As for a list, but a tie with a bundle that is named is no fault."""
         for unions in self.programs:
-            gains = [worth - prices.cost(step) for step, worth in unions.parts]
+            gains, floor = unions.gains(prices, least)
             if named:
-                found = next(unions.above(gains, least, {(), *named}, self.work), ())
+                found = next(unions.above(gains, floor, {(), *named}, self.work), ())
             else:
                 steps = zip(unions.parts, gains, strict=True)
-                found = next((step for (step, _), g in steps if least is None or g >= least), ())
+                found = next((step for (step, _), g in steps if floor is None or g >= floor), ())
             if found:
                 return found
         return ()
@@ -159,8 +162,16 @@ class _Unions:
         self.shared = {item: uses for item, uses in self.of_item.items() if len(uses) > 1}
         self.rows += [Row(uses, 0, scope.most(item)) for item, uses in self.shared.items()]
 
+    def gains(self, prices: Prices, least: Fraction | None) -> tuple[list[int], int | None]:
+        """What a step of each part leaves, and `least`, as whole numbers of one small unit."""
+        amounts = [*map(prices.of, self.of_item), *(w for _, w in self.parts), least or Fraction(0)]
+        *whole, floor = Amounts.of_fractions(amounts).whole.tolist()
+        each, worths = dict(zip(self.of_item, whole, strict=False)), whole[len(self.of_item) :]
+        costs = (sum([each[item] * n for item, n in step]) for step, _ in self.parts)
+        return list(map(operator.sub, worths, costs)), None if least is None else floor
+
     def above(
-        self, gains: list[Fraction], least: Fraction | None, named: set[Bundle], work: Work
+        self, gains: list[int], least: int | None, named: set[Bundle], work: Work
     ) -> Iterator[Bundle]:
         """Unnamed bundles that leave more than `least`, by splitting around the named ones."""
         open_: list[tuple[list[tuple[int, int]], dict[int, tuple[float, float]]]]
@@ -186,18 +197,18 @@ class _Unions:
                     open_ += [([*before, e, *after], totals) for e in ends if e[0] <= e[1]]
                     spans = [*before, (steps[part], steps[part]), *after]
 
-    def _reach(self, gains: list[Fraction], least: Fraction | None) -> list[tuple[int, int]]:
+    def _reach(self, gains: list[int], least: int | None) -> list[tuple[int, int]]:
         """The steps of each part that a union above `least` can take, with a price on the cap."""
         if least is None:
             return [(0, most) for most in self.upper]
-        price, room = Fraction(0), self.cap
-        dense = sorted(zip(gains, self.sizes, self.upper, strict=True), key=lambda p: -p[0] / p[1])
+        price, room = 0, self.cap
+        dense = sorted(zip(gains, self.sizes, self.upper, strict=True), key=lambda p: -p[0] // p[1])
         for gain, size, most in dense:
             if gain > 0 and (room := room - size * most) < 0:
-                price = gain / size
+                price = gain // size
                 break
         margins = [gain - price * size for gain, size in zip(gains, self.sizes, strict=True)]
-        slack = _dot([max(m, Fraction(0)) for m in margins], self.upper) - least
+        slack = _dot([max(m, 0) for m in margins], self.upper) - least
         slack += price * int(self.cap) if price else 0
         spans = []
         for margin, most in zip(margins, self.upper, strict=True):
@@ -207,7 +218,7 @@ class _Unions:
 
     def _best(
         self,
-        gains: list[Fraction],
+        gains: list[Any],
         spans: list[tuple[int, int]],
         totals: Mapping[int, tuple[float, float]],
     ) -> list[int] | None:
@@ -222,8 +233,8 @@ class _Unions:
         return None if more is None else [a + b for a, b in zip(low, more, strict=True)]
 
 
-def _dot(gains: Sequence[Fraction], steps: Sequence[int]) -> Fraction:
-    return sum((gain * n for gain, n in zip(gains, steps, strict=True) if n), Fraction(0))
+def _dot(gains: Sequence[int], steps: Sequence[int]) -> int:
+    return sum(map(operator.mul, gains, steps))
 
 
 def _dot_at(terms: Mapping[int, int], steps: Sequence[int]) -> int:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from auction import Auction, Guarantee, Outcome, Table
+from auction import Auction, Guarantee, Outcome, Table, TimeLimitError
 from auction.base.decimals import exact
 from auction.base.text import counted
 from auction.model.eligible import eligible_bids
@@ -12,7 +12,7 @@ from auction.workers.work import Work
 from mechanisms.clock.proxies import Proxies
 from mechanisms.clock.rounds import Rounds, run_rounds
 from mechanisms.clock.sealed import Made, all_bids, sealed_market
-from mechanisms.clock.terms import PerItem, Terms
+from mechanisms.clock.terms import PRICINGS, PerItem, Terms
 from mechanisms.common.settle import set_aside_table, settle_unions
 from mechanisms.common.stand_ins import by_name, unexpanded_notes
 from mechanisms.core.rule import core
@@ -59,11 +59,21 @@ def clock(
     extra = proxies.most_profitable(rounds.prices[-1], terms.supplementary)
     bids = all_bids(market, rounds.prices, rounds.demands, extra)
     sealed = sealed_market(market, bids)
-    if pricing == "core":
-        priced = core(sealed, seed, work, nearest=nearest)
-    else:
-        priced = (vcg if pricing == "vcg" else pay_as_bid)(sealed, seed, work)
-    return _settled(market, seed, terms, rounds, bids, priced)
+    return _settled(market, seed, terms, rounds, bids, _priced(sealed, seed, terms, work))
+
+
+def _priced(sealed: Auction, seed: int, terms: Terms, work: Work) -> Outcome:
+    try:
+        if terms.pricing == "core":
+            return core(sealed, seed, work, nearest=terms.nearest)
+        return (vcg if terms.pricing == "vcg" else pay_as_bid)(sealed, seed, work)
+    except TimeLimitError:
+        quicker = " or ".join(PRICINGS[PRICINGS.index(terms.pricing) + 1 :])
+        raise TimeLimitError(
+            f"clock ran its rounds, but {terms.pricing} found {work.out_of_time()} on the "
+            f"{counted(len(sealed.values), 'bid')} made. Raise the limit, or announce fewer "
+            f"supplementary bids{f' or a quicker pricing: {quicker}' * bool(quicker)}."
+        ) from None
 
 
 def _payments(market: Auction, bids: list[Made], priced: Outcome) -> dict[int, float]:

@@ -43,6 +43,7 @@ def show() -> None:
         return
     with settings:
         seed = _seed(name) if _is_drawn(name, outcome) else None
+    show_rounds(outcome)
     main, side = st.columns([5, 3], gap="large")
     with main:
         advise.point_here(market, outcome)
@@ -50,7 +51,6 @@ def show() -> None:
     with side:
         _payments(market, outcome, shown)
         _downloads(market, outcome)
-    show_rounds(outcome)
     _reproduce(hand, name, seed, options)
 
 
