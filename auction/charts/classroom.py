@@ -37,7 +37,7 @@ def bids_and_values(bids: Sequence[Row], totals: Row) -> Layers:
     dots = of(rows).mark_circle(size=150, opacity=0.75)
     dots = dots.encode(x=x, y=y, color=keyed("result", _RESULTS), tooltip=about())
     above = sum(row["bid"] > top for row in rows)
-    lead = "Honest bids lie on the line." + f" {above:,} above the top." * bool(above)
+    lead = "Honest bids fall on the line." + f" {above:,} above the top." * bool(above)
     return _for_a_wall(finished([line, dots], _name(totals), lead, height=_HEIGHT))
 
 
@@ -76,5 +76,4 @@ def _for_a_wall(chart: Layers) -> Layers:
     for part in ("axis", "legend"):
         config[part] = config[part] | _LARGE
     config["title"] = config["title"] | {"fontSize": 20, "subtitleFontSize": 15}
-    # Streamlit cannot draw a chart whose padding is one number.
-    return chart.properties(padding=dict.fromkeys(("left", "top", "right", "bottom"), 10))
+    return chart

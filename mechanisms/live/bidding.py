@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from sqlalchemy import Connection, Row, bindparam, select
+from sqlalchemy import Connection, Row, bindparam, func, select
 
 from auction.base.text import printable, quoted
 from mechanisms.live import ledger
@@ -36,6 +36,8 @@ _SEAT_FOR_BID = (
 )
 _THE_PLACE = (places.c.sale == bindparam("in_sale")) & (places.c.name == bindparam("bidder"))
 _PLACE, _STORE_BID = select(places).where(_THE_PLACE), places.update().where(_THE_PLACE)
+_CROWD = select(func.count()).where(seats.c.room == rooms.c.id).scalar_subquery().label("seats")
+_ROOM = select(rooms.c.title, rooms.c.kind, _CROWD).where(rooms.c.id == bindparam("room"))
 
 _NO_BIDS = {
     "waiting": "The round has not started for you yet.",
@@ -101,12 +103,14 @@ class Bidding:
                 db.execute(arrival, {"key": key_hash(key)})
         notice = receipt = values = None
         with self._store.reading() as db:
-            room = ledger.room_row(db, seat.room)
+            room = db.execute(_ROOM, {"room": seat.room}).one()
             if place := db.execute(_PLACE, {"in_sale": seat.sale, "bidder": seat.name}).first():
                 notice = self._notice(db, seat.sale)
                 receipt = _receipt(seat, place._mapping) if place.receipt else None
                 values = None if place.dealt is None else ledger.bids_from(place.dealt)
-        return Seat(seat.name, room.title, room.kind, _status(seat), notice, receipt, values)
+        return Seat(
+            seat.name, room.title, room.kind, _status(seat), notice, receipt, values, room.seats
+        )
 
     def bid(self, key: str, bids: Any, *, sale: str | None = None) -> Receipt:
         """Replace a bidder's alternatives, each a bundle and a price. An empty list withdraws.

@@ -96,6 +96,8 @@ class Seat:
     notice: Notice | None
     receipt: Receipt | None
     values: tuple[Bid, ...] | None
+    seats: int
+    """How many there are in its sale or class, so that a crowd's pages can poll less often."""
 
 
 @dataclass(frozen=True)

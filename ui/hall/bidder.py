@@ -29,16 +29,16 @@ def show(key: str) -> None:
     about += [parts.mechanism_mark(public)] if public else []
     write(tag("h1", "", parts.title_of(seat)), tag("p", "", Html(" · ").join(map(joined, about))))
     parts.to_top(status.sale, status.state, seat.values is None and status.receipt)
-    parts.watch(status, lambda: hall.status(key))
-    if status.state == "open" and public:
-        _bidding(key, seat, public)
-    else:
-        parts.message()
-        _after(key, seat)
-    if public:
-        _proof(seat, public)
-    if st.session_state.get("joined") == key:
-        parts.remember("hall_seat", key)
+    with parts.watching(status, lambda: hall.status(key), seat.seats):
+        if status.state == "open" and public:
+            _bidding(key, seat, public)
+        else:
+            parts.message()
+            _after(key, seat)
+        if public:
+            _proof(seat, public)
+        if st.session_state.get("joined") == key:
+            parts.remember("hall_seat", key)
 
 
 def _bidding(key: str, seat: live.Seat, public: live.Notice) -> None:

@@ -1,6 +1,7 @@
 """What the hall's pages share: keeping up with the store, messages, times and hashes."""
 
 import math
+import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
@@ -16,7 +17,8 @@ from ui.app.markup import Html, joined, tag
 from ui.app.parts import Tone, failure, note, notice, table, write
 from ui.hall.server import site
 
-POLL_SECONDS = 2.0
+_POLLS_A_SECOND = 20
+_LEAST_PAUSE, _MOST_PAUSE = 1.5, 30.0
 _SHORT = 16
 
 _TRUTHFUL = {
@@ -26,24 +28,36 @@ _TRUTHFUL = {
 }
 
 
-def watch(drawn: live.Status | live.Overview, read: Callable[[], object]) -> None:
-    """Show the time left, and draw the page again as soon as `read` differs from what is drawn."""
-    due = [False]  # the first call is part of the drawing
+@contextmanager
+def watching(
+    drawn: live.Status | live.Overview, read: Callable[[], object], pages: int = 1
+) -> Iterator[None]:
+    """Show the time left above the block, and draw afresh once `read` differs from what is drawn.
 
-    @st.fragment(run_every=POLL_SECONDS)
+    The more `pages` there are like this one, the less often each asks.
+    """
+    place, due = st.container(key="clock"), False
+
     def poll() -> None:
         try:
-            if due[0] and read() != drawn:
+            if due and read() != drawn:
                 st.rerun()
         except live.Refusal:
             st.rerun()
         except live.StoreError:
             write(notice("warn", "The store is not answering, so this page may be out of date."))
-        due[0] = True
         if drawn.state == "open" and drawn.deadline:
             write(tag("p", "deadline", _time_left(drawn.deadline)))
 
-    poll()
+    with reporting():
+        yield
+    # A busy Streamlit throws away a finished page that it has not sent yet, if a poll arrives. So
+    # each drawing has a poll of a new name, which the browser learns last. Older ones are ignored.
+    poll.__qualname__ += secrets.token_hex(8)
+    pause = min(max(_LEAST_PAUSE, pages / _POLLS_A_SECOND), _MOST_PAUSE)
+    with place:
+        st.fragment(poll, run_every=pause)()
+    due = True
 
 
 def _time_left(deadline: datetime) -> str:

@@ -21,20 +21,26 @@ def show(key: str) -> None:
     overview, summary = hall.projector(key)
     notices = [hall.notice(sale) for sale in overview.sales]
     write(heading(overview, notices))
-    parts.watch(overview, lambda: hall.overview(overview.id))
-    if summary["rounds"] and overview.state in ("settled", "cancelled"):
-        class_results(summary)
-        late = note(f"To join: {site().url} with the code {overview.code}") if overview.code else ""
-        write(late, parts.folded("Hashes", parts.round_hashes(notices)))
-        return
-    coming = overview.code and overview.state in ("waiting", "open")
-    write(join_panel(str(overview.code)) if coming else "", attendance(overview))
-    if notices:
-        board = notices[0].board if overview.kind == "sale" else None
-        told = parts.rules(notices[0]) if overview.state == "open" else Html()
-        write(
-            told, parts.round_hashes(notices), "" if board is None else parts.published_list(board)
-        )
+    with parts.watching(overview, lambda: hall.overview(overview.id)):
+        if summary["rounds"] and overview.state in ("settled", "cancelled"):
+            class_results(summary)
+            late = (
+                note(f"To join: {site().url} with the code {overview.code}")
+                if overview.code
+                else ""
+            )
+            write(late, parts.folded("Hashes", parts.round_hashes(notices)))
+            return
+        coming = overview.code and overview.state in ("waiting", "open")
+        write(join_panel(str(overview.code)) if coming else "", attendance(overview))
+        if notices:
+            board = notices[0].board if overview.kind == "sale" else None
+            told = parts.rules(notices[0]) if overview.state == "open" else Html()
+            write(
+                told,
+                parts.round_hashes(notices),
+                "" if board is None else parts.published_list(board),
+            )
 
 
 def heading(overview: live.Overview, notices: list[live.Notice]) -> Html:
@@ -55,6 +61,7 @@ def attendance(overview: live.Overview) -> Html:
 def class_results(summary: dict[str, list[dict[str, Any]]]) -> None:
     """Bids against values in the latest rounds, and welfare and revenue in all."""
     from auction.charts import classroom
+    from ui.app import charting
 
     rounds = summary["rounds"]
     latest = rounds[-_ACROSS:]
@@ -62,7 +69,8 @@ def class_results(summary: dict[str, list[dict[str, Any]]]) -> None:
     totals = [classroom.welfare_by_round(rounds), classroom.revenue_by_round(rounds)]
     for row in [charts + totals] if len(latest) == 1 else [charts, totals]:
         for column, chart in zip(st.columns(len(row), gap="medium"), row, strict=True):
-            column.altair_chart(chart, width="stretch")
+            with column:
+                charting.show(chart)
     paid = "Payments" if rounds[-1]["side"] == "buy" else "Revenue"
     headers = ["Round", "True welfare", "Of the best", paid, "Lied", "Lies that paid"]
     about = "Totals over the markets, in true values. With a lottery, averages over the draw."

@@ -24,7 +24,13 @@ UNREACHABLE = (
 
 # Streamlit puts the script's folder on sys.path, so that folder holds nothing else.
 _SCRIPT = Path(__file__).parent / "entry" / "hall_page.py"
-_SETTINGS = {"server.maxUploadSize": 5, "theme.baseFontSize": 16}  # a phone zooms in on less
+_SETTINGS = {
+    # Else a click runs beside its page's poll, and the two race for the widgets' state.
+    "runner.fastReruns": False,
+    "server.maxUploadSize": 5,
+    # A phone zooms in on a field with smaller text.
+    "theme.baseFontSize": 16,
+}
 _VIRTUAL = ("docker", "br-", "veth", "virbr", "vbox", "vmnet", "vmware", "utun", "tun", "wg")
 
 

@@ -5,6 +5,7 @@ import re
 from datetime import timedelta
 
 import pytest
+from streamlit.runtime.fragment import MemoryFragmentStorage
 from streamlit.testing.v1 import AppTest
 
 import scenarios
@@ -78,6 +79,19 @@ def test_each_step_of_the_host_reaches_the_bidder_and_the_record(hall):
     for event in ("deadline moved", "ann was given a new link", "bo was removed", "Reason: rain"):
         assert event in shown
     assert "cancelled. Reason: rain" in Page(key=link.split("=")[1]).text
+
+
+def test_each_drawing_has_a_poll_of_its_own(hall, monkeypatch):
+    """Streamlit ignores a poll that it no longer knows. A known one can cost a page its update."""
+    polls, register = [], MemoryFragmentStorage.register
+
+    def noting(self, name, *rest, **named):
+        polls.append(name)
+        register(self, name, *rest, **named)
+
+    monkeypatch.setattr(MemoryFragmentStorage, "register", noting)
+    Page(key=hall.announce(FIELDS, "vcg", ["ann"]).keys["ann"]).app.run()
+    assert len(set(polls)) == len(polls) == 2
 
 
 def test_a_revoked_host_cannot_press_what_it_still_sees(hall):

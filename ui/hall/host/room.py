@@ -28,24 +28,24 @@ def show(key: str, room: str) -> None:
             st.session_state[wall] = hall.new_projector_key(room)
         link = f"?key={st.session_state[wall]}"
         st.link_button("Open the projector page", link, icon=":material/present_to_all:")
-    parts.watch(overview, lambda: hall.as_host(key).overview(room))
-    parts.message()
-    left, right = st.columns(2, gap="large")
-    with left:
+    with parts.watching(overview, lambda: hall.as_host(key).overview(room)):
+        parts.message()
+        left, right = st.columns(2, gap="large")
+        with left:
+            with st.container():
+                _door(hall, overview)
+            with st.container():
+                people.links(overview)
+            people.roster(hall, overview)
+        with right, st.container(border=True):
+            write(projector.attendance(overview))
+            _next_step(hall, overview, notices)
         with st.container():
-            _door(hall, overview)
-        with st.container():
-            people.links(overview)
-        people.roster(hall, overview)
-    with right, st.container(border=True):
-        write(projector.attendance(overview))
-        _next_step(hall, overview, notices)
-    with st.container():
-        if overview.kind == "class":
-            results.of_class(hall, overview)
-        elif overview.state == "settled":
-            results.of_sale(hall, room)
-    _record(hall, overview, notices)
+            if overview.kind == "class":
+                results.of_class(hall, overview)
+            elif overview.state == "settled":
+                results.of_sale(hall, room)
+        _record(hall, overview, notices)
 
 
 def _door(hall: live.Hall, overview: live.Overview) -> None:
