@@ -13,6 +13,9 @@ import numpy as np
 from auction.base.arrays import Floats, Ints, row_numbers, sums_by
 from mechanisms.batch_vcg.line import Seen
 
+SNUG_SIZE = 4.0
+"""On a map, bundles of up to this many items pack with little waste."""
+
 _DEPTH = 52.0
 """The greatest depth of search: the winners that fit, × ln(a bid's rivals / its harmless ones)."""
 _HARMLESS, _WITH_SMALL_BUNDLES, _WITH_NEIGHBOURS = 6.0, 48.0, 130.0
@@ -60,7 +63,8 @@ class Forecast:
         self._harmless = _HARMLESS + smallness * (_WITH_SMALL_BUNDLES - _HARMLESS)
         if neighbours:
             # It takes prices to thin out the many tilings of a map, and single units for cliques.
-            self._harmless = max(_WITH_NEIGHBOURS * bool(prices.any()) / self.sales**3, _HARMLESS)
+            ease = min(SNUG_SIZE / seen.shoppers.graph.edge_sizes.mean(), 1) ** 2 / self.sales**3
+            self._harmless = max(ease * _WITH_NEIGHBOURS if prices.any() else 0, _HARMLESS)
 
     def strain(self, bidders: float) -> float:
         """The effort that so many bidders are expected to need, where 1 is all that is allowed."""

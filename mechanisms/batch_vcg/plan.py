@@ -11,7 +11,7 @@ import numpy as np
 from auction import Auction, InputError
 from auction.base.arrays import Floats, Ints
 from auction.base.text import quoted
-from mechanisms.batch_vcg.effort import Forecast, neighbourliness
+from mechanisms.batch_vcg.effort import SNUG_SIZE, Forecast, neighbourliness
 from mechanisms.batch_vcg.line import Seen
 from mechanisms.batch_vcg.prices import learnt_prices, rounded, with_reserves
 
@@ -28,13 +28,14 @@ _FEWEST_INFORMERS, _FIRST_LOOK = 8, 0.02
 """At least this many bidders only inform, and at least this share of them."""
 _ENOUGH_INFORMERS, _LAST_LOOK = 20, 0.06
 """Unless the market is plainly easy this many do, up to this share of all the bidders."""
-_SNUG_SIZE, _LEAST_MARKUP = 4.0, 0.2
-"""Neighbours are all one batch, at prices cut by this size over that of their bundles."""
-_GROWTH, _SCOUTS_MARKUP = 5, 1.05
-"""Any other priced batch is at most so many times those seen. One held to that pays more."""
-_SHARE = 0.7
+_LEAST_MARKUP = 0.2
+"""Neighbours are one batch if they can be, at a markup that falls to this for snug bundles."""
+_GROWTH, _NEIGHBOURS_GROWTH, _SCOUTS_MARKUP = 5, 2, 1.05
+"""While few have been seen, a batch is so many times as large, at this markup. Its few sales cost
+little welfare, and leave far fewer of the later bids in stock."""
+_SHARE = 0.8
 _MARKUPS: tuple[float, ...] = (0.8, 0.85, 0.9, 0.95, 1.0)
-"""Or it is this share of those waiting, at the first of these markups that keeps to the budget."""
+"""Any other is this share of those waiting, at the first of these markups that keeps to the budget."""
 _DEEP_STOCK, _DEEP_SHARE = 3.3, 0.3
 """While an item's stock allows so many sales, prices alone ration it. A batch is then at most this
 share of those waiting, and no larger than those seen, so that few items run short within it."""
@@ -119,12 +120,13 @@ class Planner:
             return size, self._marked_up(learnt_prices(seen, self._bidders, waiting, left), 1)
         learnt = learnt_prices(seen, self._bidders, waiting // 2, left)
         if neighbours:
-            prices = self._marked_up(learnt, max(1 - _SNUG_SIZE / market.size, _LEAST_MARKUP))
+            prices = self._marked_up(learnt, max(1 - SNUG_SIZE / market.size, _LEAST_MARKUP))
             if self._fits(seen, left, prices, waiting, neighbours):
                 return waiting, prices
         size, markups = math.ceil(_SHARE * waiting), _MARKUPS
-        if size > 2 * _GROWTH * seen.bidders:
-            size, markups = _GROWTH * seen.bidders, (_SCOUTS_MARKUP,)
+        scouts = (_NEIGHBOURS_GROWTH if neighbours else _GROWTH) * seen.bidders
+        if size > 2 * scouts:
+            size, markups = scouts, (_SCOUTS_MARKUP,)
         for markup in markups:
             prices = self._marked_up(learnt, markup)
             forecast = Forecast(seen, left, prices, neighbours)
