@@ -35,7 +35,7 @@ _GROWTH, _NEIGHBOURS_GROWTH, _SCOUTS_MARKUP = 5, 2, 1.05
 little welfare, and leave far fewer of the later bids in stock."""
 _SHARE = 0.8
 _MARKUPS: tuple[float, ...] = (0.8, 0.85, 0.9, 0.95, 1.0)
-"""Any other is this share of those waiting, at the first of these markups that keeps to the budget."""
+"""Any other is this share of those waiting, at the first of these markups within the budget."""
 _DEEP_STOCK, _DEEP_SHARE = 3.3, 0.3
 """While an item's stock allows so many sales, prices alone ration it. A batch is then at most this
 share of those waiting, and no larger than those seen, so that few items run short within it."""

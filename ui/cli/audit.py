@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,17 +12,9 @@ from auction.base.text import bundle_text, counted, listed, money, number, quote
 from auction.charts.files import save
 from mechanisms.auditing.differences import Bids, language_words, written
 from mechanisms.auditing.report import party
-from ui.cli.options import clock
 from ui.cli.options.market import takes_market
-from ui.cli.options.mechanism import (
-    Batches,
-    History,
-    MechanismName,
-    Nearest,
-    Rule,
-    given_options,
-    mechanism_for,
-)
+from ui.cli.options.mechanism import MechanismName, mechanism_for
+from ui.cli.options.settings import takes_settings
 from ui.cli.options.work import AsJson, ChartFile, Scheduler, Workers, executor_at
 from ui.cli.terminal import say, show_json, show_table, warn, working
 
@@ -30,6 +22,7 @@ _SHOWN = 10
 
 
 @takes_market
+@takes_settings
 def audit(
     market: auction.Auction,
     mechanism: MechanismName = None,
@@ -50,20 +43,8 @@ def audit(
         typer.Option(metavar="PATH", help="Save the auction with the best lie in it, to run."),
     ] = None,
     chart: ChartFile = None,
-    rule: Rule = None,
-    nearest: Nearest = None,
-    solver: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="Run lavi-swamy through cvxpy with this solver."),
-    ] = None,
-    history: History = None,
-    batches: Batches = None,
-    start_price: clock.StartPrice = None,
-    first_step: clock.FirstStep = None,
-    increment: clock.Increment = None,
-    supplementary: clock.Supplementary = None,
-    pricing: clock.Pricing = None,
-    max_rounds: clock.MaxRounds = None,
+    *,
+    options: dict[str, Any],
     time_limit: Annotated[
         float | None,
         typer.Option(metavar="SECONDS", help="Stop, and report what was found by then."),
@@ -86,16 +67,6 @@ def audit(
       auction audit bids.csv --mechanism my_module:my_function --shills --collusion
     """
     chosen = mechanism_for(market, mechanism)
-    options = given_options(
-        rule=rule, nearest=nearest, solver=solver, history=history, batches=batches
-    ) | given_options(
-        start_price=clock.start_prices(start_price, market.items),
-        first_step=first_step,
-        increment=increment,
-        supplementary=supplementary,
-        pricing=pricing,
-        max_rounds=max_rounds,
-    )
     with working() as progress, executor_at(scheduler) as executor:
         report = mechanisms.audit(
             market,

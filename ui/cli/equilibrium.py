@@ -7,15 +7,16 @@ import typer
 import auction
 import mechanisms
 from auction.charts.files import save
-from ui.cli.options import clock
 from ui.cli.options.any_model import takes_model
-from ui.cli.options.mechanism import Batches, History, Nearest, Rule, given_options, mechanism_named
+from ui.cli.options.mechanism import mechanism_named
+from ui.cli.options.settings import takes_settings
 from ui.cli.options.strategic import Samples, Spread
 from ui.cli.options.work import AsJson, ChartFile, Scheduler, Workers, executor_at
 from ui.cli.terminal import say, show_json, show_table, warn, working
 
 
 @takes_model(("llg", "single-item"), "llg, single-item, a generator, a scenario or a file of bids.")
+@takes_settings
 def equilibrium(
     model: str | auction.Auction,
     bidders: Any,
@@ -39,16 +40,8 @@ def equilibrium(
     ] = 0,
     as_json: AsJson = False,
     chart: ChartFile = None,
-    rule: Rule = None,
-    nearest: Nearest = None,
-    history: History = None,
-    batches: Batches = None,
-    start_price: clock.StartPrice = None,
-    first_step: clock.FirstStep = None,
-    increment: clock.Increment = None,
-    supplementary: clock.Supplementary = None,
-    pricing: clock.Pricing = None,
-    max_rounds: clock.MaxRounds = None,
+    *,
+    options: dict[str, Any],
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="Give up, with status 3, after this long.")
     ] = 600,
@@ -70,18 +63,6 @@ def equilibrium(
       auction equilibrium regions --items 9 --bidders 4 -m core
     """
     chosen = mechanism_named(mechanism)
-    options = given_options(
-        rule=rule,
-        nearest=nearest,
-        history=history,
-        batches=batches,
-        start_price=clock.start_prices(start_price, () if isinstance(model, str) else model.items),
-        first_step=first_step,
-        increment=increment,
-        supplementary=supplementary,
-        pricing=pricing,
-        max_rounds=max_rounds,
-    )
     with working() as progress, executor_at(scheduler) as executor:
         found = mechanisms.equilibrium(
             model,

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -15,17 +15,9 @@ from auction.base.text import bundle_text, counted, money, printable
 from auction.charts.files import save
 from mechanisms.studies.advising.giveaway import giveaway
 from mechanisms.studies.costs import costs_of, unmet
-from ui.cli.options import clock
 from ui.cli.options.market import takes_market
-from ui.cli.options.mechanism import (
-    Batches,
-    History,
-    MechanismName,
-    Nearest,
-    Rule,
-    given_options,
-    mechanism_for,
-)
+from ui.cli.options.mechanism import MechanismName, mechanism_for
+from ui.cli.options.settings import takes_settings
 from ui.cli.options.work import AsJson, ChartFile, Scheduler, Workers, executor_at
 from ui.cli.terminal import market_name, say, show_json, show_table, warn, working
 
@@ -34,6 +26,7 @@ _LIKELIEST_SHOWN = 10
 
 
 @takes_market
+@takes_settings
 def run(
     market: auction.Auction,
     mechanism: MechanismName = None,
@@ -57,20 +50,8 @@ def run(
         ),
     ] = None,
     chart: ChartFile = None,
-    rule: Rule = None,
-    nearest: Nearest = None,
-    solver: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="Run lavi-swamy through cvxpy with this solver."),
-    ] = None,
-    history: History = None,
-    batches: Batches = None,
-    start_price: clock.StartPrice = None,
-    first_step: clock.FirstStep = None,
-    increment: clock.Increment = None,
-    supplementary: clock.Supplementary = None,
-    pricing: clock.Pricing = None,
-    max_rounds: clock.MaxRounds = None,
+    *,
+    options: dict[str, Any],
     time_limit: Annotated[
         float | None,
         typer.Option(metavar="SECONDS", help="Give up, with status 3, after this long."),
@@ -90,16 +71,6 @@ def run(
       auction run bids.csv --max-bundle-size 3 --seed 7 --output outcome.json
     """
     chosen = mechanism_for(market, mechanism)
-    options = given_options(
-        rule=rule, nearest=nearest, solver=solver, history=history, batches=batches
-    ) | given_options(
-        start_price=clock.start_prices(start_price, market.items),
-        first_step=first_step,
-        increment=increment,
-        supplementary=supplementary,
-        pricing=pricing,
-        max_rounds=max_rounds,
-    )
     with working() as progress, executor_at(scheduler) as executor:
         outcome = mechanisms.run(
             market,

@@ -26,34 +26,6 @@ MechanismName = Annotated[
         "limit on winners]",
     ),
 ]
-Rule = Annotated[
-    int | None,
-    typer.Option(metavar="1|2|3", help="Greedy's ranking. [default: the best bound for the rules]"),
-]
-Nearest = Annotated[
-    str | None,
-    typer.Option(
-        metavar="vcg|zero|bids", help="What core's payments come nearest to. [default: vcg]"
-    ),
-]
-Batches = Annotated[
-    int | None,
-    typer.Option(
-        metavar="N",
-        help="The announced number of batches for batch-vcg. [default: one for up to 100 "
-        "bidders, and else as few as the earlier bids show to be within reach]",
-    ),
-]
-History = Annotated[
-    Path | None,
-    typer.Option(metavar="FILE", help="Past bids from which posted-price learns its prices."),
-]
-
-
-def given_options(history: Path | None = None, **others: Any) -> dict[str, Any]:
-    """The mechanism's options that the command line sets."""
-    options = others | {"history": history and auction.read(history)}
-    return {name: value for name, value in options.items() if value is not None}
 
 
 def mechanism_for(market: auction.Auction, name: str | None) -> mechanisms.Mechanism:
