@@ -94,12 +94,12 @@ def place_of(path: Sequence[str | int]) -> str:
     return text.removeprefix(".")
 
 
-def check_version(data: Any) -> None:
+def check_version(data: Any, newest: int = FORMAT_VERSION) -> None:
     """Refuse a later format first, since its fields would read as mistakes."""
     version = data.get("version") if isinstance(data, dict) else None
-    if type(version) is int and version > FORMAT_VERSION:
+    if type(version) is int and version > newest:
         raise InputError(
-            f"format version {version} is newer than this release reads ({FORMAT_VERSION}); "
+            f"format version {version} is newer than this release reads ({newest}); "
             "upgrade truthful-auctions",
             "version",
         )

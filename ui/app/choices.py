@@ -17,11 +17,10 @@ from ui.app.terms import HELP
 def obstacle(market: Auction, name: str) -> str:
     """Why a mechanism cannot run a market, as a clause about "they". Empty if it can."""
     mechanism = mechanisms.get(name)
-    if mechanism._promise is not None and not mechanism._any_rules:
+    if mechanism._refuses_rules(market):
         if market.rules.side == "buy":
             return "they cannot buy, since they may leave a need unmet and reward a partial offer"
-        if market.rules.max_winners:
-            return "they cannot keep to a limit on winners"
+        return "they cannot keep to a limit on winners"
     if mechanism._expands:
         counts = (form._count(market._scope).bundles for form in market._compact.values())
         if any(total > MAX_EXPANSION for total in accumulate(counts)):

@@ -34,7 +34,7 @@ class Parts(NamedTuple):
 
 def parts_of(data: Mapping[str, Any], warnings: Iterable[str] = ()) -> Parts:
     """The hypergraph or network that the data describes."""
-    check_version(data)
+    check_version(data, newest=1)
     routed = isinstance(data, Mapping) and ("links" in data or "requests" in data)
     document = validated(NetworkDocument if routed else HypergraphDocument, data)
     field = "requests" if routed else "edges"

@@ -40,7 +40,7 @@ class Case:
 
     def by_kernel(self, tableau, work=None):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(by_kernel, "_suits_tableau", lambda *_: tableau)
+            patch.setattr(by_kernel, "suits_tableau", lambda *_: tableau)
             return by_kernel.kernel_gains(self.lp, self.spans, work or Work(workers=1))
 
     def assert_right(self, gains, every=1):

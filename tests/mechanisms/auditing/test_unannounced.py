@@ -49,7 +49,7 @@ def test_a_lie_that_moves_the_cap_is_a_finding_of_its_own(mechanism):
     assert (lie.honest_utility, lie.gain) == pytest.approx((11 / 3, 10 - 11 / 3))
     assert expected_utility(NO_CAP, run(lie.apply(NO_CAP), mechanism, 0), "ann") == 10
     assert (report.manipulable, report.max_gain, report.counterexamples) == (False, 0, ())
-    assert "'ann' gains 6.33333 by moving the unannounced bundle cap" in report.summary
+    assert "'ann' gains 6.33 by moving the unannounced bundle cap" in report.summary
     assert json.loads(json.dumps(report.to_dict()))["rule_lies"][0]["gain"] == lie.gain
     assert not audit(announced(NO_CAP), mechanism, budget=60).rule_lies
 

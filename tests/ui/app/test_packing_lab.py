@@ -1,5 +1,7 @@
 import json
 
+from playwright.sync_api import expect
+
 from tests.ui.app.browser import open_page, press, settle
 
 
@@ -33,7 +35,7 @@ def test_results_odds_and_a_file_of_ones_own(page):
     _, share, observed, promised, exact = cells(page, "0: ")
     assert (share, promised, exact) == ("0.3333", "0.1429", "0.1429")
     assert abs(float(observed) - 1 / 7) < 0.02
-    assert page.locator(".chart .bar").count() == 7
+    expect(page.locator(".stVegaLiteChart:visible [aria-roledescription=bar]")).to_have_count(7)
 
     choose(page, "A file of your own")
     upload(page, {"b": 1})

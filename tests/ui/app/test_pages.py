@@ -142,6 +142,12 @@ def test_the_lottery_goes_from_shares_to_odds_to_bars_that_never_overlap():
     assert line["x"] == pytest.approx(drawn.draw / drawn.length)
 
 
+def test_best_range_shows_its_own_shares():
+    market = Auction([*"abcdef"], {pair: [([*pair], 4)] for pair in ("ab", "cd", "ef")})
+    visitor = Visitor("lottery", market).set("selectbox", "Mechanism", "best-range")
+    assert [row["words"] for row in visitor.rows("share")] == ["1 → 50%"] * 3
+
+
 def test_the_spread_and_the_packing_steps_of_a_ring():
     visitor = Visitor("lottery", RING).part("Spread of the draws")
     assert "Welfare runs from 0 to 10" in visitor.text

@@ -54,7 +54,7 @@ def _odds_and_draw(market: Auction, outcome: Outcome) -> None:
     count, colour = len(outcome.lottery.bidders), colours(market)
     large = count > chart.BIDS_SHOWN
     cut = f" Shown: {chart.BIDS_SHOWN} leading bids of {count:,}." if large else ""
-    shares = _shares(outcome)
+    shares = _shares(market, outcome)
     left, right = st.columns(2, gap="large") if shares else [st.container()] * 2
     with left:
         if shares:
@@ -86,14 +86,18 @@ def _odds_and_draw(market: Auction, outcome: Outcome) -> None:
         charting.show(chart.welfare_along(outcome, mechanisms.spread(outcome)))
 
 
-def _shares(outcome: Outcome) -> Callable[[Entry], float] | None:
+def _shares(market: Auction, outcome: Outcome) -> Callable[[Entry], float] | None:
     """Each entry's share in the LP, where the mechanism solves one."""
     if "factor" in outcome.reasons:
         return lambda entry: round(entry.odds * outcome.reasons["factor"], 9)
     if isinstance(bids := outcome.reasons.get("bids"), Table) and "lp_share" in bids.columns:
         columns = (bids.columns[name].tolist() for name in ("bidder", "bid", "lp_share"))
         shares = {(bidder, bid): share for bidder, bid, share in zip(*columns, strict=True)}
-        return lambda entry: shares[entry.bidder, entry.bid]
+        return lambda entry: max(
+            shares.get((entry.bidder, place), 0.0)
+            for place, bid in enumerate(market.bids(entry.bidder))
+            if bid == (entry.bundle, entry.value)
+        )
     return None
 
 
