@@ -10,7 +10,7 @@ import numpy as np
 from auction.base.arrays import Floats, Ints
 from auction.base.decimals import Amounts
 from auction.model.eligible import Eligible
-from auction.solving.exact.by_highs import SMALL, floats_suffice, least_step
+from auction.solving.exact.by_highs import SMALL, floats_suffice, for_search
 from auction.solving.exact.search import Memory, best_packing
 from auction.solving.programs.search import best_point
 from auction.workers.work import Work
@@ -92,7 +92,8 @@ class BlockingBids:
     def _best(self, offers: Amounts) -> Ints:
         weights, start = offers.floats(), self.winners
         if self._tree and floats_suffice(offers, offers.blur):
-            self._tree.pose(weights[self._edges], self._start, least_step(offers, offers.blur))
+            floats, step = for_search(weights, offers, offers.blur)
+            self._tree.pose(floats[self._edges], self._start, step)
             proven = self._tree.run(self.work, _LONG)
             start = self._edges[self._tree.packings[-1]]
             if proven:

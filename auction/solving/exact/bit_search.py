@@ -1,6 +1,8 @@
 """A search on bit masks for the best packing, where every capacity is 1 and the problem small."""
 
-from auction.base.arrays import Floats
+import math
+
+from auction.base.arrays import Flags, Floats
 from auction.model.hypergraph import Hypergraph
 from auction.solving.effort import spend
 
@@ -11,7 +13,7 @@ _NODES_PER_PIVOT = 16
 
 
 def bit_search(
-    graph: Hypergraph, prices: Floats, to_beat: float, margin: float, effort: int
+    graph: Hypergraph, prices: Floats, to_beat: Flags, margin: float, effort: int
 ) -> tuple[list[int] | None, bool]:
     """The best packing found `margin` above `to_beat`, and whether `effort` was enough.
 
@@ -20,8 +22,9 @@ def bit_search(
     in every way that keeps this loss below the best so far. A step costs a fraction of a
     microsecond where an LP costs hundreds, which wins when edges are large and packings few.
     """
-    options, free, bound = _options(graph, prices)
-    everything, limit, best = (1 << len(options)) - 1, bound - to_beat - margin, None
+    options, free, terms = _options(graph, prices)
+    gap = math.fsum([*terms, *(-graph.weights[to_beat]).tolist()])
+    everything, limit, best = (1 << len(options)) - 1, gap - margin, None
     stack: list[tuple[float, int, tuple[int, ...]]] = [(0.0, 0, ())]
     nodes = 0
     while stack and effort > 0:
@@ -42,8 +45,10 @@ def bit_search(
     return None if best is None else [*free, *(edge for edge in best if edge >= 0)], not stack
 
 
-def _options(graph: Hypergraph, prices: Floats) -> tuple[list[list[_Option]], list[int], float]:
-    """Each vertex's choices with the best last, the edges that meet no vertex, and the bound."""
+def _options(
+    graph: Hypergraph, prices: Floats
+) -> tuple[list[list[_Option]], list[int], list[float]]:
+    """Each vertex's choices with the best last, the edges that meet none, and the bound's terms."""
     members, weights, price = graph.edge_lists(), graph.weights.tolist(), prices.tolist()
     for vertices, weight in zip(members, weights, strict=True):
         if vertices:  # raise a price until it covers the edge
@@ -56,5 +61,5 @@ def _options(graph: Hypergraph, prices: Floats) -> tuple[list[list[_Option]], li
             loss = max(sum(map(price.__getitem__, vertices)) - weights[edge], 0.0)
             options[(mask & -mask).bit_length() - 1].append((loss, mask, edge))
     free = [edge for edge, vertices in enumerate(members) if not vertices]
-    bound = sum(price) + sum(weights[edge] for edge in free)
-    return [sorted(choices, reverse=True) for choices in options], free, bound
+    terms = price + [weights[edge] for edge in free]
+    return [sorted(choices, reverse=True) for choices in options], free, terms

@@ -28,6 +28,17 @@ def floats_suffice(weights: Amounts, blur: float) -> bool:
     return step > TINY and float(weights.span * weights.step * weights.unit) <= SPAN * step
 
 
+def for_search(floats: Floats, weights: Amounts, blur: float) -> tuple[Floats, float]:
+    """What to search on, and its least step, given the `floats` nearest to the weights.
+
+    Each of those is a little off, and hundreds of them can be off by a whole grain together. Where
+    totals are that large, the weights are counted in grains, which floats hold exactly.
+    """
+    if weights.grain >= blur and weights.span * len(weights) > SPAN:
+        return (weights.whole // weights.step).astype(float), 1.0
+    return floats, least_step(weights, blur)
+
+
 def highs_packing(
     graph: Hypergraph,
     step: float,

@@ -41,16 +41,24 @@ def plain_search(graph: Hypergraph, start: Flags, step: float, work: Work) -> tu
     return search.best, proven
 
 
+def gain(weights: Floats, new: Flags, old: Flags) -> float:
+    """How much more the `new` edges weigh than the `old`."""
+    return math.fsum([*weights[new & ~old].tolist(), *(-weights[old & ~new]).tolist()])
+
+
 class Doubt(Exception):
     """The solver's tolerance is too coarse for this problem."""
 
 
 class _Search:
-    """Depth-first branch and bound. A node is the edges taken and the edges still free."""
+    """Depth-first branch and bound. A node is the edges taken and the edges still free.
+
+    Values and bounds count from `origin`, a good packing, since a whole total can lose a step.
+    """
 
     def __init__(self, graph: Hypergraph, best: Flags, step: float, work: Work) -> None:
         self.graph, self.work, self.best, self.step = graph, work, best, step
-        self.value = math.fsum(graph.weights[best])
+        self.origin, self.value = best, 0.0
         self.solver = Solver(graph, scale=step_scale(graph.weights, step, 1e-7))
         self.columns, self.rows = np.arange(graph.edge_count), np.arange(graph.vertex_count)
         self.ceilings = np.full(graph.edge_count, np.inf)
@@ -69,14 +77,17 @@ class _Search:
             taken, free, _ = stack.pop()
             room = graph.capacities - graph.loads(taken)
             free = free & (row_sums(graph.starts, graph.units > room[graph.vertices]) == 0)
-            x, prices, bound, margins = self._relax(taken, free, room)
-            if node == 0:
-                self.ceilings = bound + np.minimum(margins, 0)
+            x, prices, margins = self._relax(free, room)
             fractional = (x > 0) & (x < 1)
             self._offer(taken | (x == 1))
             if node == 0 and fractional.any():
                 self._offer(self._rounded(x, margins))
-                if self._beats(bound) and self._closed_on_bits(prices):
+            if node == 0:
+                self.origin, self.value = self.best, 0.0
+            bound = self._bound(taken | free & (margins > 0), prices, margins)
+            if node == 0:
+                self.ceilings = bound + np.minimum(margins, 0)
+                if fractional.any() and self._beats(bound) and self._closed_on_bits(prices):
                     return True
             if self._beats(bound):
                 if not fractional.any():
@@ -87,23 +98,24 @@ class _Search:
                 stack += [(taken, free, bound), (taken | (self.columns == edge), free, bound)]
         return not stack
 
-    def _relax(
-        self, taken: Flags, free: Flags, room: Floats
-    ) -> tuple[Floats, Floats, float, Floats]:
-        """The node's LP solution, its prices and bound, and each edge's weight above its cost."""
+    def _relax(self, free: Flags, room: Floats) -> tuple[Floats, Floats, Floats]:
+        """The node's LP solution, its prices, and each edge's weight above its cost."""
         self.solver.set_upper(self.columns, free)
         self.solver.set_capacities(self.rows, room)
         x, duals = self.solver.solve(self.work)
         prices = np.maximum(duals, 0)
-        margins = self.graph.weights - self.graph.costs(prices)
-        bound = self.graph.weights[taken].sum() + prices @ room + np.maximum(margins[free], 0).sum()
-        return cleaned(x, free), prices, bound, margins
+        return cleaned(x, free), prices, self.graph.weights - self.graph.costs(prices)
+
+    def _bound(self, wanted: Flags, prices: Floats, margins: Floats) -> float:
+        """The most that a node is worth, whose best edges at these prices are the `wanted`."""
+        idle = self.graph.capacities - self.graph.loads(self.origin)
+        return float(prices @ idle + margins @ (1.0 * wanted - self.origin))
 
     def _closed_on_bits(self, prices: Floats) -> bool:
         graph = self.graph
         if graph.vertex_count > _MOST_BITS or graph.capacities.max() > 1 or graph.units.max() > 1:
             return False
-        found, closed = bit_search(graph, prices, self.value, self.step / 2, _BIT_EFFORT)
+        found, closed = bit_search(graph, prices, self.best, self.step / 2, _BIT_EFFORT)
         if found is not None:
             self._offer(np.isin(self.columns, found))
         return closed
@@ -131,7 +143,7 @@ class _Search:
         return bound > self.value + self.step / 2
 
     def _offer(self, chosen: Flags) -> None:
-        if (value := math.fsum(self.graph.weights[chosen])) > self.value:
+        if (value := gain(self.graph.weights, chosen, self.origin)) > self.value:
             if (self.graph.loads(chosen) > self.graph.capacities).any():
                 raise Doubt
             self.best, self.value = chosen, value

@@ -10,7 +10,7 @@ from auction.base.arrays import Flags, Ints, row_sums
 from auction.base.decimals import Amounts
 from auction.model.hypergraph import Hypergraph
 from auction.solving.effort import Effort, counting, spend
-from auction.solving.exact.by_highs import SMALL, floats_suffice, highs_packing, least_step
+from auction.solving.exact.by_highs import SMALL, floats_suffice, for_search, highs_packing
 from auction.solving.exact.float_search import Doubt, search_in_floats
 from auction.solving.highs import FEW_UNITS
 from auction.solving.lp import binding_part, solve_lp
@@ -143,7 +143,8 @@ class _Search:
             return np.ones(len(edges), bool)
         if not floats_suffice(weights, self.blur):
             return None
-        start, step = self.best[edges], least_step(weights, self.blur)
+        floats, step = for_search(core.weights, weights, self.blur)
+        core, start = core.with_weights(floats), self.best[edges]
         if (core.loads(start) > core.capacities).any():
             start = np.zeros_like(start)
         if core.units.max() <= FEW_UNITS and core.edge_count > _UNCUT:

@@ -6,7 +6,14 @@ import numpy as np
 
 from auction.base.arrays import Ints
 from auction.base.errors import SolverError, TimeLimitError
-from auction.solving.exact.by_highs import SPAN, floats_suffice, in_digits, least_step, step_scale
+from auction.solving.exact.by_highs import (
+    SPAN,
+    floats_suffice,
+    for_search,
+    in_digits,
+    least_step,
+    step_scale,
+)
 from auction.solving.highs import FEW_UNITS, Solver
 from auction.solving.programs.program import Program
 from auction.workers.work import Work
@@ -43,8 +50,9 @@ def suits_highs(program: Program) -> bool:
 
 def highs_point(program: Program, work: Work, start: Ints | None = None) -> Answer:
     """HiGHS's optimum of a program that suits it, once the point is seen to fit."""
-    graph, upper, options = program.graph, program.upper, {}
-    scale = step_scale(graph.weights, least_step(program.weights, program.blur), 1e-5)
+    floats, step = for_search(program.graph.weights, program.weights, program.blur)
+    graph, upper, options = program.graph.with_weights(floats), program.upper, {}
+    scale = step_scale(floats, step, 1e-5)
     if not has_few_units(program):
         graph, upper = in_digits(graph, upper)
         start, options = None, {"presolve": "off"}  # it would join the digits again

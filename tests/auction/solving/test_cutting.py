@@ -1,6 +1,7 @@
 import itertools
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -166,3 +167,37 @@ def test_a_hard_search_stops_at_either_limit():
         best_without_each(graph, exact, owners, Work(time_limit=0.2))
     with pytest.raises(EffortLimitError):
         best_without_each(graph, exact, owners, Work(), effort=Effort(500))
+
+
+def test_the_rounding_of_many_large_values_does_not_add_up():
+    """Bids on neighbours in a ring. The even ones read high as floats, and the odd ones low."""
+    high, low = (
+        pick(range(9 * 10**12, 9 * 10**12 + 125), key=lambda n: Fraction(n / 1000) * 1000 - n)
+        for pick in (max, min)
+    )
+    pairs = 1000
+    even, odd = np.full(pairs, high), np.full(pairs, low)
+    odd[0] += even.sum() - odd.sum() + 1
+    whole, edges = np.column_stack([even, odd]).ravel(), np.arange(2 * pairs)
+    members = np.sort(np.column_stack([edges, np.roll(edges, -1)])).ravel()
+    starts, ones = 2 * np.arange(2 * pairs + 1), np.ones(4 * pairs, int)
+    ring = Hypergraph(ones[: 2 * pairs], starts, members, ones, whole / 1000)
+    assert search.best_packing(ring, Work()).tolist() == edges[1::2].tolist()
+
+
+def test_the_plain_search_sees_one_step_in_a_total_too_large_for_floats():
+    apart = 3000
+    for seed in range(0, 24, 3):
+        graph = random_graph(seed)
+        whole = 9 * 10**12 + np.random.default_rng(seed).integers(0, 4, graph.edge_count)
+        padded = Hypergraph(
+            np.ones(graph.vertex_count + apart, int),
+            np.append(graph.starts, graph.starts[-1] + 1 + np.arange(apart)),
+            np.append(graph.vertices, graph.vertex_count + np.arange(apart)),
+            np.ones(len(graph.vertices) + apart, int),
+            np.append(whole, np.full(apart, 9e12)),
+        )
+        start = np.zeros(padded.edge_count, bool)
+        found, proven = float_search.plain_search(padded, start, 1.0, Work())
+        assert proven
+        assert whole @ found[: len(whole)] == (packings(graph) @ whole).max()

@@ -10,6 +10,7 @@ from auction.base.arrays import Flags, Floats
 from auction.solving.exact.by_highs import step_scale
 from auction.solving.exact.cutting import cuts
 from auction.solving.exact.cutting.program import Program
+from auction.solving.exact.float_search import gain
 from auction.solving.highs import Solver
 from auction.workers.work import Work
 
@@ -44,11 +45,6 @@ class Bound(NamedTuple):
         return float(
             idle.sum() + (np.maximum(self.margins, 0) * free - self.margins * chosen).sum()
         )
-
-
-def gain(weights: Floats, new: Flags, old: Flags) -> float:
-    """How much more the `new` edges weigh than the `old`."""
-    return math.fsum([*weights[new & ~old].tolist(), *(-weights[old & ~new]).tolist()])
 
 
 class Relaxation:

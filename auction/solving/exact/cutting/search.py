@@ -9,9 +9,9 @@ import numpy as np
 from auction.base.arrays import Flags, Floats, Ints
 from auction.solving.exact.by_highs import highs_packing
 from auction.solving.exact.cutting.program import Program
-from auction.solving.exact.cutting.relaxation import Relaxation, gain
+from auction.solving.exact.cutting.relaxation import Relaxation
 from auction.solving.exact.cutting.windows import Case, Proof, mended, mended_without
-from auction.solving.exact.float_search import Doubt, plain_search
+from auction.solving.exact.float_search import Doubt, gain, plain_search
 from auction.workers.work import Work
 
 _RESTART = 0.6

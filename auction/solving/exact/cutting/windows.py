@@ -12,7 +12,8 @@ import numpy as np
 
 from auction.base.arrays import Flags, Floats
 from auction.solving.exact.cutting.program import Program
-from auction.solving.exact.cutting.relaxation import Bound, gain
+from auction.solving.exact.cutting.relaxation import Bound
+from auction.solving.exact.float_search import gain
 
 Search = Callable[[Program, Floats, Flags, float], Flags]
 """The best packing of a program under some weights, from a start, to within half a step."""
