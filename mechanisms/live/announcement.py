@@ -1,6 +1,5 @@
 """What is fixed before anyone bids, and the bids that it allows."""
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +14,7 @@ from auction.model.languages.forms import Language
 from auction.model.reasons import thawed
 from auction.model.schema import BidDocument
 from mechanisms.explaining.never_wins import never_wins
-from mechanisms.live.limits import MAX_BIDS, checked_count, checked_text
+from mechanisms.live.limits import MAX_BIDS, checked_count, checked_data, checked_text
 from mechanisms.registry import checked_market, get, run
 
 DICE = "ten dice, rolled in front of the bidders"
@@ -118,10 +117,7 @@ def drafted(
             "added once bidding opens",
             "reserve_prices",
         )
-    try:
-        plain_options = json.loads(json.dumps(dict(options or {}), allow_nan=False))
-    except (TypeError, ValueError):
-        raise InputError("must be numbers or text, so as to be announced", "options") from None
+    plain_options = checked_data(options, "options")
     supplies = zip(market.items, market.supplies.tolist(), strict=True)
     data = {
         "title": market.title,

@@ -186,6 +186,7 @@ class Bidding:
             public_value=row.public_value,
             seed=row.seed,
             events=tuple(event_in_words(event, named=False) for event in happened),
+            market=row.market,
         )
 
     def _seat(self, key: str) -> Row:

@@ -1,5 +1,6 @@
 """Private values for a class, and what a bundle is truly worth to whoever holds them."""
 
+import math
 import random
 from collections.abc import Mapping, Sequence
 
@@ -7,6 +8,26 @@ from auction import Auction, Bid, InputError
 from auction.base.text import bundle_words, money
 from mechanisms.explaining.never_wins import never_wins
 from mechanisms.live.announcement import Terms
+
+
+def seating(
+    students: Sequence[str], size: int, earlier: Sequence[Sequence[str | None]], rng: random.Random
+) -> list[list[str | None]]:
+    """Who has each seat of each market, with None for a robot.
+
+    Whoever has a seat in `earlier` keeps it. The others take the robots' seats, and then share out
+    new markets evenly.
+    """
+    present, seated = set(students), {name for market in earlier for name in market}
+    new = [name for name in students if name not in seated]
+    rng.shuffle(new)
+    markets = [
+        [name if name in present else new.pop() if new else None for name in market]
+        for market in earlier
+    ]
+    number = math.ceil(len(new) / size)
+    padded = [*new, *[None] * (number * size - len(new))]
+    return markets + [rng.sample(padded[n::number], size) for n in range(number)]
 
 
 def hands(

@@ -84,6 +84,7 @@ class Hosting(Bidding):
             arrived=sum(each.arrived for each in present),
             have_bid=sum(each.has_bid for each in present),
             may_join=row.kind == "class" or (row.by_code and state == "open"),
+            playing=sum(each.sale is not None for each in present),
         )
 
     def roster(self, room: str) -> list[Attendee]:

@@ -1,6 +1,9 @@
 """What a hall accepts, since strangers can reach it."""
 
+import json
 import unicodedata
+from collections.abc import Mapping
+from typing import Any
 
 from auction import InputError
 from auction.base.text import printable, quoted
@@ -46,3 +49,11 @@ def folded(name: str) -> str:
     """A name without case or invisible marks, so that two that differ only so count as one."""
     plain = unicodedata.normalize("NFKC", name).casefold()
     return " ".join("".join(c for c in plain if unicodedata.category(c) != "Cf").split())
+
+
+def checked_data(given: Mapping[str, Any] | None, place: str) -> dict[str, Any]:
+    """Names and values as JSON data."""
+    try:
+        return json.loads(json.dumps(dict(given or {}), allow_nan=False))
+    except (TypeError, ValueError):
+        raise InputError("must be numbers or text, so as to be recorded", place) from None

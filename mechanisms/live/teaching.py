@@ -14,9 +14,16 @@ from auction.base.text import bundle_text
 from auction.workers.work import Progress
 from mechanisms.live import ledger, protocol
 from mechanisms.live.announcement import DICE, Terms, Unannounced, drafted
-from mechanisms.live.dealing import hands, worth
+from mechanisms.live.dealing import hands, seating, worth
 from mechanisms.live.errors import Refusal
-from mechanisms.live.limits import MAX_BIDDERS, MAX_BIDS, checked_count, checked_text, folded
+from mechanisms.live.limits import (
+    MAX_BIDDERS,
+    MAX_BIDS,
+    checked_count,
+    checked_data,
+    checked_text,
+    folded,
+)
 from mechanisms.live.settling import Settling
 from mechanisms.live.store import places, rooms, sales, seats
 from mechanisms.live.views import Overview, Sale
@@ -53,30 +60,32 @@ class Teaching(Settling):
         options: Mapping[str, Any] | None = None,
         public_source: str = DICE,
         max_bids: int = MAX_BIDS,
+        note: Mapping[str, Any] | None = None,
     ) -> Overview:
         """Shuffle the students into markets of `market_size`, deal values, and open the bidding.
 
         `values` is a scenario, or a generator `seed -> Auction` that is called for each market.
         Each seat gets up to `bundles` of one bidder's bids as its true values, and robots bid
-        theirs honestly in the empty seats. The same `seed` and students give the same deal. A rule
-        that the mechanism needs and `values` lacks is set from the values, before anyone bids.
-        Whoever joins during a round plays from the next.
+        theirs honestly in the empty seats. With the `seed` and market size of the `last_deal`,
+        students keep their seats, and so their values, whoever has come or gone. A rule that the
+        mechanism needs and `values` lacks is set from the values, before anyone bids. Whoever
+        joins during a round plays from the next. `note` is JSON data to keep with the deal.
         """
         size = checked_count(market_size, "market_size", MAX_BIDDERS)
         most = min(checked_count(bundles, "bundles", MAX_BIDS), max_bids)
+        kept = checked_data(note, "note")
         students = [each.name for each in self.roster(room) if not each.removed]
         if not students:
             raise Refusal("No one has joined yet.")
-        rng = random.Random(checked_seed(seed))
-        rng.shuffle(students)
-        number, markets, draft = math.ceil(len(students) / size), [], None
-        for market in range(number):
+        seed, last = checked_seed(seed), self.last_deal(room)
+        earlier = last["seats"] if last and (last["seed"], last["size"]) == (seed, size) else []
+        seated = seating(students, size, earlier, random.Random(f"seats {seed}"))
+        rng, markets, draft = random.Random(seed), [], None
+        for people in seated:
             source = checked_market(values(rng.getrandbits(53)) if callable(values) else values)
             if draft is None or callable(values):
                 draft = _draft(source, mechanism, options, max_bids, public_source)
-            markets.append(
-                (draft, students[market::number], hands(source, Terms(draft), size, most, rng))
-            )
+            markets.append((draft, people, hands(source, Terms(draft), size, most, rng)))
 
         with self._store.writing() as db:
             row, now = _class_row(db, room, lock=True), self._clock()
@@ -90,9 +99,17 @@ class Teaching(Settling):
             shared["deadline"] = ledger.deadline_at(deadline, now)
             for market, (draft, people, dealt) in enumerate(markets, 1):
                 sale = shared | {"id": secrets.token_hex(8), "market": market}
-                _open_market(db, draft | {"title": row.title}, people, dealt, rng, now, sale)
+                _open_market(db, draft | {"title": row.title}, people, dealt, now, sale)
             db.execute(rooms.update().where(rooms.c.id == room).values(round=row.round + 1))
+            deal = {"round": row.round + 1, "seed": seed, "size": size, "seats": seated}
+            ledger.log(db, room, now, "dealt", **deal, note=kept)
         return self.overview(room)
+
+    def last_deal(self, room: str) -> dict[str, Any] | None:
+        """The latest round's `seed`, `size`, `seats` and `note`, if any: for the host alone."""
+        with self._store.reading() as db:
+            happened = ledger.events_of(db, _class_row(db, room).id)
+        return next((event for event in reversed(happened) if event["kind"] == "dealt"), None)
 
     def close_round(
         self, room: str, *, time_limit: float | None = None, progress: Progress | None = None
@@ -202,15 +219,15 @@ def _draft(source: Auction, *settings: Any) -> dict[str, Any]:
 def _open_market(
     db: Connection,
     draft: Mapping[str, Any],
-    people: Sequence[str],
+    seated: Sequence[str | None],
     dealt: Sequence[Sequence[Bid]],
-    rng: random.Random,
     now: float,
     sale: Mapping[str, Any],
 ) -> None:
+    people = [name for name in seated if name]
     taken = set(map(folded, people))
     robots = (name for n in count(1) if (name := f"robot {n}") not in taken)
-    names = rng.sample([*people, *(next(robots) for _ in dealt[len(people) :])], len(dealt))
+    names = [name or next(robots) for name in seated]
     digest = ledger.add_sale(db, draft, names, None, now, **sale)
     for position, (name, hand) in enumerate(zip(names, dealt, strict=True)):
         robot = folded(name) not in taken

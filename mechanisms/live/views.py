@@ -83,6 +83,8 @@ class Notice:
     public_value: str | None
     seed: int | None
     events: tuple[str, ...]
+    market: int
+    """Its number among the markets of a class's round, from 1."""
 
 
 @dataclass(frozen=True)
@@ -116,7 +118,8 @@ class Overview:
     """A sale, or a class in its latest round, with no names. A host's page polls this.
 
     `sales` are the round's markets, and `state` is that of the one furthest behind. `may_join` is
-    whether it can have a code now, even if that is withdrawn.
+    whether it can have a code now, even if that is withdrawn. `playing` counts the `seats` that
+    are in the sale or round, which leaves out students who joined after it started.
     """
 
     id: str
@@ -132,3 +135,4 @@ class Overview:
     arrived: int
     have_bid: int
     may_join: bool
+    playing: int

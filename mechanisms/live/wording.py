@@ -14,6 +14,7 @@ _EVENTS = {
     "removed": "{who} was removed, with any bid.",
     "joining stopped": "Joining was stopped.",
     "new code": "A new code was made.",
+    "dealt": "Round {round} was dealt.",
     "extended": "The deadline moved to {deadline}.",
     "closed": "Bidding was closed by the {by}, with {absent} absent.",
     "lottery fixed": "The lottery was fixed.",
@@ -73,6 +74,7 @@ def event_in_words(event: Mapping[str, Any], *, named: bool = True) -> str:
         kind=event["kind"],
         who=event.get("bidder") if named else "A bidder",
         deadline=f"{when} UTC" if when else "when the host closes",
+        round=event.get("round"),
         by=event.get("by"),
         absent=counted(len(event.get("absent", ())), "bidder"),
     )

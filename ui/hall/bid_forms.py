@@ -8,8 +8,9 @@ import streamlit as st
 
 from auction import AuctionError, Bid, InputError
 from auction.base.limits import MAX_UNITS
-from auction.base.text import bundle_text, bundle_words, money, printable
+from auction.base.text import bundle_text, bundle_words, counted, money, printable
 from mechanisms import live
+from mechanisms.explaining.how_it_works import method
 from ui.app.markup import Html, badges, joined, label, tag
 from ui.app.parts import note, notice, table, write
 from ui.hall import parts
@@ -50,7 +51,10 @@ def dealt(key: str, seat: live.Seat, public: live.Notice) -> None:
 
     profit = "what you are paid, less your cost" if buying else "its value, less what you pay"
     several = " At most one bid wins." if len(rows) > 1 else ""
+    rivals = counted(public.announcement["bidders"]["listed"] - 1, "rival")
+    pricing = method(public.mechanism, public.side).price
     with st.form("dealt"):
+        write(tag("p", "", f"You have {rivals}. {pricing}"))
         write(note(f"If you win, you earn {profit}.{several} Bid the truth, or try a lie."))
         for (bundle, value), field in zip(rows, fields, strict=True):
             words = f"**{label(bundle_text(bundle))}**"
@@ -91,7 +95,7 @@ def _one_more(key: str, public: live.Notice, bids: Sequence[Bid]) -> None:
     changed: Bid | None = state.get("changing") if state.get("changing") in bids else None
     name, items = f"{public.sale}-{state.get('serial', 0)}", list(public.items)
     several = rules.get("multi_unit_bids") is not False and rules.get("max_bundle_size") != 1
-    counted = [item for item in items if several and public.items[item] > 1]
+    divisible = [item for item in items if several and public.items[item] > 1]
     only_one = public.announcement["max_bids"] == 1
 
     def submit() -> None:
@@ -124,11 +128,11 @@ def _one_more(key: str, public: live.Notice, bids: Sequence[Bid]) -> None:
     with st.container(border=True):
         write(tag("h3", "", title if bids else "Your bid"))
         # Inside a form a tap costs the server nothing, but cannot bring up a field for the units.
-        chosen = pick() if counted else []
+        chosen = pick() if divisible else []
         with st.form("one-more", border=False):
-            if not counted:
+            if not divisible:
                 pick()
-            for n in sorted(n for n in chosen if items[n] in counted):
+            for n in sorted(n for n in chosen if items[n] in divisible):
                 units = changed.bundle.get(items[n], 1) if changed else 1
                 words = label(f"Units of {items[n]}")
                 st.number_input(words, 1, MAX_UNITS, units, key=f"units-{name}-{n}")

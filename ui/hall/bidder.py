@@ -26,6 +26,7 @@ def show(key: str) -> None:
     seat = hall.seat(key)
     status, public = seat.status, seat.notice
     about = [seat.name, *[f"Round {status.round}"] * bool(status.round)]
+    about += [f"Market {public.market}"] if public and status.round else []
     about += [parts.mechanism_mark(public)] if public else []
     write(tag("h1", "", parts.title_of(seat)), tag("p", "", Html(" · ").join(map(joined, about))))
     parts.to_top(status.sale, status.state, seat.values is None and status.receipt)
@@ -125,6 +126,7 @@ def _listed(seat: live.Seat) -> Html:
 
 def _proof(seat: live.Seat, public: live.Notice) -> None:
     receipt = seat.receipt
+    everyone = f"Everyone in market {public.market}" if seat.status.round else "Every bidder"
     if receipt:
         parts.download(
             "Save my receipt", lambda: json.dumps(receipt.to_dict(), indent=1), "receipt.json"
@@ -134,5 +136,5 @@ def _proof(seat: live.Seat, public: live.Notice) -> None:
         "" if public.state == "open" else parts.folded("The rules", parts.rules(public)),
         parts.folded("What has happened", *(tag("p", "", event) for event in public.events)),
         parts.hashes(public),
-        note("All bidders see these same hashes. This page's address is your seat: keep it."),
+        note(f"{everyone} sees these same hashes. This page's address is your seat: keep it."),
     )

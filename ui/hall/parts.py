@@ -18,7 +18,7 @@ from ui.app.parts import Tone, failure, note, notice, table, write
 from ui.hall.server import site
 
 _POLLS_A_SECOND = 20
-_LEAST_PAUSE, _MOST_PAUSE = 1.5, 30.0
+_LEAST_PAUSE, _MOST_PAUSE = 1.0, 30.0
 _SHORT = 16
 
 _TRUTHFUL = {

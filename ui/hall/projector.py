@@ -54,7 +54,7 @@ def attendance(overview: live.Overview) -> Html:
     listed = f" of {overview.seats:,}" if overview.seats > overview.arrived else ""
     counts = {"In": f"{overview.arrived:,}{listed}"}
     if overview.state != "waiting":
-        counts["Have bid"] = f"{overview.have_bid:,} of {overview.seats:,}"
+        counts["Have bid"] = f"{overview.have_bid:,} of {overview.playing:,}"
     return figures(counts)
 
 

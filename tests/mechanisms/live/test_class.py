@@ -107,3 +107,26 @@ def test_robots_fill_generated_markets_and_every_market_verifies(hall):
     assert sum(len(hall.notice(market).board) for market in markets) == 7
     assert "no bid" in hall.result(keys[0])["payoff"]["verdict"]
     assert [row["honest"] for row in hall.payoffs(room.id)].count(True) == 4
+
+
+def test_the_same_deal_outlasts_students_who_come_and_go(hall):
+    room = hall.open_class(bidders=list("abcde"), join=True)
+    keys = dict(room.keys)
+    values = Auction(["vase"], {f"v{n}": [("vase", n)] for n in range(1, 99)})
+
+    def deal(seed):
+        hall.start_round(room.id, values, "vcg", market_size=3, seed=seed)
+        hall.cancel(room.id)
+        seats = map(hall.seat, keys.values())
+        return {seat.name: (seat.notice.market, seat.values) for seat in seats}
+
+    first = deal(None)
+    hall.remove(room.id, "a")
+    del keys["a"], first["a"]
+    keys |= {name: hall.join(room.code, name, browser=name) for name in "xyz"}
+    assert (hall.overview(room.id).playing, hall.overview(room.id).seats) == (4, 7)
+    seed = hall.last_deal(room.id)["seed"]
+    second = deal(seed)
+    assert first.items() <= second.items()
+    assert sorted(market for market, _ in second.values()) == [1, 1, 1, 2, 2, 2, 3]
+    assert str(seed) not in repr(hall.seat(keys["b"]))

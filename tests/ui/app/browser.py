@@ -35,10 +35,10 @@ def served(*options, cwd=None):
             server.kill()
 
 
-def launch(playwright):
+def launch(playwright, flags=()):
     """The system's Chromium if there is one, and else Playwright's own."""
     found = shutil.which("chromium") or shutil.which("chromium-browser")
-    return playwright.chromium.launch(executable_path=found)
+    return playwright.chromium.launch(executable_path=found, args=list(flags))
 
 
 def visit(context, address):

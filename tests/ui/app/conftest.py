@@ -5,9 +5,14 @@ import pytest
 from tests.ui.app.browser import SIZE, launch, served, visit
 
 
+@pytest.fixture(scope="module")
+def chromium_flags():
+    return ()
+
+
 # Playwright holds an event loop in this thread, which must not outlast the tests that need it.
 @pytest.fixture(scope="module")
-def chromium():
+def chromium(chromium_flags):
     """A browser. Without one a test skips, or fails if AUCTION_REQUIRE_BROWSER is 1."""
     give_up = pytest.fail if os.environ.get("AUCTION_REQUIRE_BROWSER") == "1" else pytest.skip
     try:
@@ -16,7 +21,7 @@ def chromium():
         give_up("Playwright is not installed")
     with sync_playwright() as playwright:
         try:
-            browser = launch(playwright)
+            browser = launch(playwright, chromium_flags)
         except Error as error:
             give_up(f"no browser: run 'playwright install chromium' ({error.message[:80]})")
         yield browser

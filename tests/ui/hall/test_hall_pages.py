@@ -161,3 +161,17 @@ def test_a_generated_value_typed_as_shown_is_an_honest_bid(hall):
     ann.press("Submit bid")
     hall.close_round(room.id), hall.settle_round(room.id)
     assert "You bid honestly" in Page(key=room.keys["ann"]).text
+
+
+def test_a_reload_keeps_the_teachers_deal_and_a_latecomer_holds_up_no_round(hall):
+    room, key = hall.open_class(bidders=["ann"], join=True), hall.new_host_key()
+    host = Page(key=key, room=room.id).set("number_input", "Bidders in each", 3)
+    host.set("selectbox", "Scenario", "spectrum").press("Start round 1")
+    ann = room.keys["ann"]
+    hall.bid(ann, dealt := hall.seat(ann).values)
+    assert "You have 2 rivals. A winner pays exactly" in Page(key=ann).text
+    hall.join(room.code, "late")
+    host = Page(key=key, room=room.id)
+    assert "late plays from the next round" in host.text and "Have bid 1 of 1" in host.text
+    host.press("Close the bidding"), host.press("Settle"), host.press("Start round 2")
+    assert hall.seat(ann).values == dealt and len(hall.overview(room.id).sales) == 1

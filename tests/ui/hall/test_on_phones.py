@@ -39,7 +39,7 @@ def fits(page):
 
 
 def test_a_whole_sale(hall, cli, tmp_path):
-    host = visit(hall.desk, f"{hall.link}&room=new")
+    host = visit(hall.desk, f"{hall.link}&room=new", 0)
     press(host, "A sheet of items")
     sheet = {"name": "items.csv", "mimeType": "text/csv", "buffer": ITEMS}
     host.locator("input[type=file]").set_input_files(sheet)
@@ -49,7 +49,7 @@ def test_a_whole_sale(hall, cli, tmp_path):
     press(host, "Open the sale")
     shows(host, "Absent not in yet")
     links = re.findall(r"http\S+", downloaded(host, "Links as a sheet").decode())
-    ann, bo, cy = phones = [visit(hall.phones, link) for link in links[:3]]
+    ann, bo, cy = phones = [visit(hall.phones, links[tab], tab) for tab in range(3)]
     sent_to_bo = []
     bo.on("websocket", lambda socket: socket.on("framereceived", lambda f: sent_to_bo.append(f)))
 
@@ -92,15 +92,13 @@ def test_a_whole_sale(hall, cli, tmp_path):
     bids, outcome, record = (tmp_path / f"{name}.json" for name in ("bids", "outcome", "record"))
     assert receipt in record.read_text()
     assert cli("verify", bids, outcome, "--record", record).returncode == 0
-    for page in (host, *phones):
-        page.close()
 
 
 def test_a_whole_class_round(hall):
-    host = visit(hall.desk, hall.link)
+    host = visit(hall.desk, hall.link, 0)
     press(host, "Open the class")
     code = host.locator("p.code").inner_text()
-    phones = [visit(hall.phones, f"{hall.url}?code={code}") for _ in range(3)]
+    phones = [visit(hall.phones, f"{hall.url}?code={code}", tab) for tab in range(3)]
     wall = visit(hall.desk, hall.url + host.locator("a[href^='?key=']").get_attribute("href"))
     for phone, name in zip(phones, ("Ann", "Bo", ODD), strict=True):
         fill(phone, "Your name", name)

@@ -9,6 +9,11 @@ from tests.ui.app.browser import PATIENCE, free_port
 
 PHONE = {"viewport": {"width": 375, "height": 720}, "is_mobile": True, "has_touch": True}
 
+_SHOWN = r"""texts => {
+    const shown = document.querySelector('[data-testid="stMain"]')?.innerText.replace(/\s+/g, " ");
+    return texts.every(text => shown?.includes(text));
+}"""
+
 
 @contextmanager
 def served(store, *options, port=None):
@@ -26,22 +31,26 @@ def served(store, *options, port=None):
             server.kill()
 
 
-def visit(context, address):
-    page = context.new_page()
+def visit(context, address, tab=None):
+    """Open an address in a new tab, or in the context's `tab`th if there is one."""
+    page = context.pages[tab] if tab in range(len(context.pages)) else context.new_page()
     page.set_default_timeout(PATIENCE)
     page.goto(address, wait_until="commit")
     return page
 
 
 def shows(page, *texts):
-    from playwright.sync_api import expect
+    """Wait for all the texts. Playwright's `expect` would soon look only once a second."""
+    from playwright.sync_api import TimeoutError
 
-    for text in texts:
-        main = page.get_by_test_id("stMain")
-        expect(main).to_contain_text(text, timeout=PATIENCE, use_inner_text=True)
+    try:
+        page.wait_for_function(_SHOWN, arg=texts, polling=50)
+    except TimeoutError:
+        raise AssertionError(f"{texts} are not all in {page.inner_text('body')!r}") from None
 
 
 def press(page, words):
+    page.bring_to_front()
     page.locator("button:visible").filter(has=page.get_by_text(words, exact=True)).first.click()
 
 

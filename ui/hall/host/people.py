@@ -51,7 +51,8 @@ def roster(hall: live.Hall, overview: live.Overview) -> None:
     room, everyone = overview.id, hall.roster(overview.id)
     chips = (
         tag("li", tone, tag("b", "", each.name), " ", words)
-        for each, tone, words in map(_state, everyone)
+        for each in everyone
+        for tone, words in [_state(each, overview)]
     )
     write(heading("Who is in"), tag("ul", "roster", *chips) if everyone else note("No one yet."))
     present = [each.name for each in everyone if not each.removed]
@@ -76,9 +77,11 @@ def roster(hall: live.Hall, overview: live.Overview) -> None:
                 _keys(room).pop(name, None)
 
 
-def _state(each: live.Attendee) -> tuple[live.Attendee, str, str]:
+def _state(each: live.Attendee, overview: live.Overview) -> tuple[str, str]:
     if each.removed:
-        return each, "bad", "removed"
+        return "bad", "removed"
     if each.has_bid:
-        return each, "good", "has bid"
-    return (each, "info", "is in") if each.arrived else (each, "warn", "not in yet")
+        return "good", "has bid"
+    if overview.round and each.sale is None:
+        return "info", "plays from the next round"
+    return ("info", "is in") if each.arrived else ("warn", "not in yet")

@@ -87,7 +87,7 @@ def _next_step(hall: live.Hall, overview: live.Overview, notices: list[live.Noti
 
 def _while_open(hall: live.Hall, overview: live.Overview) -> None:
     write(note("Bids are sealed: you see no amount until the close."))
-    if absent := overview.seats - overview.have_bid:
+    if absent := overview.playing - overview.have_bid:
         with st.popover("Close the bidding", type="primary"):
             write(f"No bid yet from {counted(absent, 'bidder')}. Bidding cannot be opened again.")
             closing = st.button("Close without them", type="primary")

@@ -9,7 +9,6 @@ import auction
 import scenarios
 from auction import Auction, Rules
 from mechanisms import live
-from mechanisms.registry import checked_seed
 from ui.app.parts import heading, note, notice, write
 from ui.hall import parts
 from ui.hall.host import choices
@@ -29,8 +28,9 @@ def show(hall: live.Hall, overview: live.Overview) -> None:
 
 def _form(hall: live.Hall, overview: live.Overview) -> None:
     state, number = st.session_state, overview.round + 1
-    # Fields that are off the page while a round is played would otherwise forget their choices.
-    for field, value in state.get("last-round", {}).items():
+    # Fields forget their choices while a round is played, and at a reload.
+    last = hall.last_deal(overview.id)
+    for field, value in (last["note"] if last else {}).items():
         state.setdefault(field, value)
     first, second = st.columns(2)
     state.setdefault("round-size", 4)
@@ -50,14 +50,11 @@ def _form(hall: live.Hall, overview: live.Overview) -> None:
     with st.expander("Deadline, draw and options"):
         deadline, source = choices.deadline("round-deadline"), choices.public_source("round-source")
         options = choices.options(mechanism, "round")
-    last, help = (
-        state.get(f"seed-{overview.id}"),
-        "If the students and the fields above are the same.",
-    )
+    help = "If the fields above are the same. Newcomers take the seats of robots."
     again = last is not None and st.checkbox("Deal the same values again", True, help=help)
     ready = overview.seats > 0
     if st.button(f"Start round {number}", type="primary", disabled=not ready, key="start"):
-        seed = last if again else checked_seed(None)
+        fields = {str(k): state[k] for k in state if str(k).startswith("round-")}
         with parts.acting(), st.spinner("Dealing"):
             hall.start_round(
                 overview.id,
@@ -65,14 +62,13 @@ def _form(hall: live.Hall, overview: live.Overview) -> None:
                 mechanism,
                 market_size=size,
                 bundles=bundles,
-                seed=seed,
+                seed=last["seed"] if last and again else None,
                 deadline=deadline,
                 options=options,
                 public_source=source,
                 max_bids=1 if bundles == 1 else live.limits.MAX_BIDS,
+                note={k: value for k, value in fields.items() if isinstance(value, str | int)},
             )
-            state[f"seed-{overview.id}"] = seed
-            state["last-round"] = {k: state[k] for k in state if str(k).startswith("round-")}
     if not ready:
         write(note("You can start once someone has joined."))
 
