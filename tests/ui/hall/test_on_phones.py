@@ -100,7 +100,8 @@ def test_a_whole_class_round(hall):
     code = host.locator("p.code").inner_text()
     phones = [visit(hall.phones, f"{hall.url}?code={code}", tab) for tab in range(3)]
     wall = visit(hall.desk, hall.url + host.locator("a[href^='?key=']").get_attribute("href"))
-    for phone, name in zip(phones, ("Ann", "Bo", ODD), strict=True):
+    players = list(zip(phones, ("Ann", "Bo", ODD), strict=True))
+    for phone, name in players:
         fill(phone, "Your name", name)
         press(phone, "Join")
         shows(phone, "You are in")
@@ -135,6 +136,11 @@ def test_a_whole_class_round(hall):
     book = openpyxl.load_workbook(io.BytesIO(downloaded(host, "All payoffs: Excel")))
     assert sorted(row[4] for row in list(book["totals"].values)[1:]) == [0, 0, 19]
 
-    phones[2].goto(hall.url, wait_until="commit")  # as after closing the tab, and scanning again
-    press(phones[2], f"Return to Class as {ODD}")
-    shows(phones[2], "Round 1", "If honest")
+    # The tabs share their cookies, so the seat that is remembered may be any of the three.
+    seats = {phone.url.split("key=")[1][:32]: name for phone, name in players}
+    for phone in phones:
+        phone.goto("about:blank")
+    (kept,) = (each["value"] for each in hall.phones.cookies() if each["name"] == "hall_seat")
+    phones[0].goto(hall.url, wait_until="commit")
+    press(phones[0], f"Return to Class as {seats[kept]}")
+    shows(phones[0], f"{seats[kept]} · Round 1", "If honest")
