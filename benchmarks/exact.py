@@ -18,7 +18,7 @@ import numpy as np
 
 import mechanisms
 import scenarios
-from auction import Auction, Outcome
+from auction import Auction, Outcome, TimeLimitError
 from benchmarks import baselines
 from benchmarks.measuring import cats_market
 
@@ -38,7 +38,11 @@ def main() -> None:
     print(f"{'market':10}{'winners':>8}{'vcg':>9}{'HiGHS':>10}{'ratio':>9}")
     for name in (name for name in given.only if name != "core"):
         market = _local(5000, 1) if name == "local" else cats_market(given.files, name, 256, 2000)
-        outcome, ours = _timed(market, "vcg", given.limit)
+        try:
+            outcome, ours = _timed(market, "vcg", given.limit)
+        except TimeLimitError:
+            print(f"{name:10}out of time after {given.limit:g} s", flush=True)
+            continue
         theirs, ended = _fresh_mips(market, outcome, given.sample, given.limit)
         ratios[name], mark = theirs / ours, "" if ended else ">"
         row = f"{name:10}{len(outcome.winners):8}{ours:9.2f}{f'{mark}{theirs:.1f}':>10}"
