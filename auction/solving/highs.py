@@ -239,21 +239,20 @@ class Solver:
         self._accept(status)
         return np.where(basic < 0, self._highs.getNumCol() - 1 - basic, basic).astype(np.int64)
 
-    def polished(self, graph: Hypergraph, x: Floats) -> Floats:
-        """The last solution of `graph`, less the error that its basis gathered while pivoting."""
-        basic = self.basic_variables()
+    def remainder(self, graph: Hypergraph, x: Floats) -> Floats:
+        """What `x` lacks of the extreme point of the last basis, beyond its own last digit too."""
+        basic, remainder = self.basic_variables(), np.zeros(len(x))
         edges = basic < len(x)
         if not edges.any():
-            return x
-        misses = graph.capacities - graph.loads(x)
+            return remainder
+        coarse = np.rint(x * 2**26) / 2**26  # so few bits that its loads are not rounded
+        misses = graph.capacities - graph.loads(coarse) - graph.loads(x - coarse)
         misses[basic[~edges] - len(x)] = 0
-        if not (size := np.abs(misses).max()):
-            return x
-        status, steps = self._highs.getBasisSolve(misses / size)  # it drops tiny entries
-        self._accept(status)
-        x = x.copy()
-        x[basic[edges]] += size * np.asarray(steps)[edges]
-        return x
+        if size := np.abs(misses).max():
+            status, steps = self._highs.getBasisSolve(misses / size)  # it drops tiny entries
+            self._accept(status)
+            remainder[basic[edges]] = size * np.asarray(steps)[edges]
+        return remainder
 
     def basis_of(self, basic: Ints, x: Floats) -> Any:
         """The basis with these variables at the extreme point `x`, for `restart`."""

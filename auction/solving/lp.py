@@ -1,6 +1,7 @@
 """The LP relaxation of a packing problem."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -62,6 +63,16 @@ class Relaxation:
         return self.solver.basic_variables()
 
     @cached_property
+    def remainder(self) -> Floats:
+        """The exact shares less `x`."""
+        if not self.refined:
+            return self.solver.remainder(self.core, self.x)
+        remainder, shares = np.zeros(len(self.x)), self.refined.shares
+        for edge in self.basic[self.basic < len(self.x)].tolist():
+            remainder[edge] = shares[edge] - Fraction(self.x[edge])
+        return remainder
+
+    @cached_property
     def vertex(self) -> Vertex:
         """The optimum of `core` without rounding."""
         return self.refined or exact_optimum(
@@ -88,7 +99,7 @@ def solve_lp(
     try:
         x, duals = first_solve(solver, core, work)
         prices[rows] = np.maximum(duals, 0)
-        fine = cleaned(solver.polished(core, x))
+        fine = cleaned(x + solver.remainder(core, x))
         lp = Relaxation(graph, fine, prices, rows, core, solver, weights, None, work, cleaned(x))
         if is_settled(core, weights, basis := Basis.of(lp.basic, x > 0.5), duals):
             return lp

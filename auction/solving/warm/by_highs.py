@@ -30,6 +30,7 @@ class _Shared(NamedTuple):
     core: Hypergraph
     weights: Amounts
     x: Floats
+    remainder: Floats
     basic: Ints
     refined: Vertex | None
     deadline: Any
@@ -37,7 +38,8 @@ class _Shared(NamedTuple):
 
 def highs_gains(lp: Relaxation, spans: Ints, work: Work) -> Floats:
     """The others' gain without each span of edges, worked out exactly where floats leave doubt."""
-    shared = _Shared(lp.core, lp.weights, lp.x, lp.basic, lp.refined, work.wall_deadline())
+    deadline = work.wall_deadline()
+    shared = _Shared(lp.core, lp.weights, lp.x, lp.remainder, lp.basic, lp.refined, deadline)
     batches = [spans[at : at + _BATCH] for at in range(0, len(spans), _BATCH)]
     try:
         return np.concatenate(run_tasks(_batch, shared, batches, work, "Pricing"))
@@ -86,17 +88,16 @@ def _in_floats(
     solver.set_upper(edges, 0)
     solver.restart(start)
     x, duals = solver.solve(work)
-    x = solver.polished(core, x)
+    change = np.where(free, (x - shared.x) + (solver.remainder(core, x) - shared.remainder), 0)
     basis = Basis.of(solver.basic_variables(), x > 0.5)
     solver.set_upper(edges, 1)
     if not is_settled(core, shared.weights, basis, duals, free):
         return None, basis
-    moved = free & (np.abs(x - shared.x) >= NOISE)
-    gain = math.fsum((core.weights * (x - shared.x))[moved])
-    size = float(core.weights[moved].sum())
-    if abs(gain) <= ROUNDING * size <= shared.weights.negligible and is_coarse(
-        core, shared.weights
-    ):
+    moved = np.abs(change) >= NOISE
+    terms = (core.weights * change)[moved]
+    gain, size = math.fsum(terms), float(np.abs(terms).sum())
+    rounding = ROUNDING * float(core.weights[moved].sum())
+    if abs(gain) <= rounding <= shared.weights.negligible and is_coarse(core, shared.weights):
         return 0.0, basis
     limit = _CANCELLING * (100 if len(core.vertices) > _TINY_LP else 1)
     return gain if abs(gain) * limit >= size else None, basis

@@ -1,6 +1,7 @@
 """Our own dual simplex, in both forms, against LPs that scipy solves afresh."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ import scenarios
 from auction.model.eligible import eligible_bids
 from auction.solving import resolve
 from auction.solving.lp import solve_lp
-from auction.solving.warm import by_kernel, dense
+from auction.solving.warm import by_highs, by_kernel, dense
 from auction.solving.warm.certificate import certified_gain
 from auction.solving.warm.start import start_of
 from auction.solving.warm.vectors import vector
@@ -86,6 +87,19 @@ def test_what_the_kernel_cannot_prove_goes_to_highs(monkeypatch):
     monkeypatch.setattr(resolve, "_WORTH_COMPILING", 0)
     assert 0 < np.isnan(case.by_kernel(True)).mean() < 1
     case.assert_right(resolve.gains_without(case.lp, case.owners, case.bidders, Work()), every=3)
+
+
+@pytest.mark.parametrize("refined", [False, True])
+def test_a_tiny_share_is_priced_in_floats_to_its_last_digits(monkeypatch, refined):
+    case = Case(scenarios.generate("regions", 1, items=120, bids=700))
+    lp = replace(case.lp, refined=case.lp.vertex) if refined else case.lp
+    worth = [(lp.graph.weights * lp.x)[first:last].sum() for first, last in case.spans]
+    spans = case.spans[np.argsort(worth)[:3]]
+    due = [float(by_highs.exact_gain(lp.core, lp.vertex, slice(*span), Work())) for span in spans]
+    assert 0 < min(due) < 1e-5 * lp.value
+    monkeypatch.delattr(by_highs, "exact_gain")
+    gains = by_highs.highs_gains(lp, spans, Work(workers=1))
+    assert gains == pytest.approx(due, rel=1e-13, abs=0)
 
 
 def test_the_certificate_accepts_an_optimum_and_nothing_else():
