@@ -5,6 +5,8 @@ import math
 import random
 from fractions import Fraction
 
+import numpy as np
+
 from auction import Auction
 
 KINDS = ("cents and billions", "huge bid", "near ties", "tight supplies", "reserves", "any size")
@@ -45,6 +47,24 @@ def edge_market(kind, seed, bidders=6, items=3, most_bids=2):
         rules["reserve_prices"] = dict.fromkeys(names, base)
     offers = {f"b{n}": [bid() for _ in range(rng.randint(1, most_bids))] for n in range(bidders)}
     return Auction(dict.fromkeys(names, supply), offers, rules)
+
+
+def chained_market(seed):
+    """Bids for all of one item and a unit of the next, so LP shares shrink link by link."""
+    rng = np.random.default_rng(seed)
+    count, most = int(rng.integers(4, 12)), int(rng.choice([30, 200, 1000]))
+    supplies = {f"i{n}": int(rng.integers(most // 2, most + 1)) for n in range(count)}
+
+    def units(supply):
+        return int(rng.choice([1, 1, 2, supply, supply - 1, supply]))
+
+    def bid():
+        items = [f"i{n}" for n in rng.choice(count, int(rng.integers(1, 4)), replace=False)]
+        bundle = {item: units(supplies[item]) for item in items}
+        size = sum(bundle[item] / supplies[item] for item in items)
+        return bundle, round(size * rng.uniform(50, 150) * 10 ** int(rng.choice([0, 0, 0, 2]))) + 1
+
+    return Auction(supplies, {f"b{n}": [bid()] for n in range(rng.integers(count, 3 * count))})
 
 
 def decimal(value):

@@ -52,6 +52,11 @@ class Hypergraph:
         taken = self.units * amounts.repeat(self.edge_sizes)
         return sums_by(self.vertices, taken, self.vertex_count)
 
+    def room(self, shares: Floats) -> Floats:
+        """b − Ax for shares of 0 to 1, right even where it is far below the last digit of b."""
+        coarse = np.rint(shares * 2**26) / 2**26  # so few bits that its loads are not rounded
+        return self.capacities - self.loads(coarse) - self.loads(shares - coarse)
+
     def costs(self, prices: Floats) -> Floats:
         """yA: what each edge costs at these prices for the vertices."""
         return row_sums(self.starts, self.units * prices[self.vertices])

@@ -245,8 +245,7 @@ class Solver:
         edges = basic < len(x)
         if not edges.any():
             return remainder
-        coarse = np.rint(x * 2**26) / 2**26  # so few bits that its loads are not rounded
-        misses = graph.capacities - graph.loads(coarse) - graph.loads(x - coarse)
+        misses = graph.room(x)
         misses[basic[~edges] - len(x)] = 0
         if size := np.abs(misses).max():
             status, steps = self._highs.getBasisSolve(misses / size)  # it drops tiny entries

@@ -18,6 +18,8 @@ from auction.workers.work import Work
 
 NOISE = 1e-11
 """A share this close to a whole number is that number."""
+FINE_NOISE = 1e-21
+"""The same, for a share with its remainder."""
 ROUNDING = 1e-14
 """A sum this small beside its terms is zero."""
 _COARSE = 10**11
@@ -99,9 +101,11 @@ def solve_lp(
     try:
         x, duals = first_solve(solver, core, work)
         prices[rows] = np.maximum(duals, 0)
-        fine = cleaned(x + solver.remainder(core, x))
+        remainder = solver.remainder(core, x)
+        fine = cleaned(x + remainder)
         lp = Relaxation(graph, fine, prices, rows, core, solver, weights, None, work, cleaned(x))
-        if is_settled(core, weights, basis := Basis.of(lp.basic, x > 0.5), duals):
+        basis = Basis.of(lp.basic, x > 0.5)
+        if is_settled(core, weights, basis, duals) and is_feasible(core, x, remainder):
             return lp
     except TimeLimitError:
         raise
@@ -135,6 +139,12 @@ def is_settled(
     losses = np.where(basis.at_upper, -losses, losses)[~basis.basic]
     doubt = -ROUNDING * 10 if is_coarse(core, weights) else NOISE
     return not (losses < doubt * core.weights.max(initial=0)).any()
+
+
+def is_feasible(core: Hypergraph, x: Floats, remainder: Floats, free: Flags | bool = True) -> bool:
+    """Whether `x` and its remainder meet every bound, and not merely within HiGHS's tolerance."""
+    spares = x + remainder, (free - x) - remainder, core.room(x) - core.loads(remainder)
+    return all(spare.min(initial=0) >= -FINE_NOISE for spare in spares)
 
 
 def _suits_interior_method(core: Hypergraph) -> bool:

@@ -11,7 +11,7 @@ from auction.base.decimals import Amounts
 from auction.base.errors import TimeLimitError
 from auction.model.hypergraph import Hypergraph
 from auction.solving.highs import FEW_UNITS, Solver
-from auction.solving.lp import NOISE, ROUNDING, Relaxation, is_coarse, is_settled
+from auction.solving.lp import FINE_NOISE, ROUNDING, Relaxation, is_coarse, is_feasible, is_settled
 from auction.solving.rational.simplex import exact_optimum
 from auction.solving.rational.vertex import Basis, Vertex
 from auction.workers.parallel import run_tasks
@@ -88,16 +88,19 @@ def _in_floats(
     solver.set_upper(edges, 0)
     solver.restart(start)
     x, duals = solver.solve(work)
-    change = np.where(free, (x - shared.x) + (solver.remainder(core, x) - shared.remainder), 0)
+    remainder = solver.remainder(core, x)
     basis = Basis.of(solver.basic_variables(), x > 0.5)
     solver.set_upper(edges, 1)
-    if not is_settled(core, shared.weights, basis, duals, free):
+    settled = is_settled(core, shared.weights, basis, duals, free)
+    if not (settled and is_feasible(core, x, remainder, free)):
         return None, basis
-    moved = np.abs(change) >= NOISE
+    change = (x - shared.x) + (remainder - shared.remainder)
+    moved = free & (np.abs(change) >= FINE_NOISE)
     terms = (core.weights * change)[moved]
     gain, size = math.fsum(terms), float(np.abs(terms).sum())
     rounding = ROUNDING * float(core.weights[moved].sum())
-    if abs(gain) <= rounding <= shared.weights.negligible and is_coarse(core, shared.weights):
+    ties_show = rounding <= shared.weights.negligible and is_coarse(core, shared.weights)
+    if ties_show and abs(gain) <= ROUNDING * size:
         return 0.0, basis
     limit = _CANCELLING * (100 if len(core.vertices) > _TINY_LP else 1)
     return gain if abs(gain) * limit >= size else None, basis

@@ -33,9 +33,10 @@ def certified_gain(
     the gain, whatever the size of the bids that are gone. `loads` and `costs` are scratch.
     """
     edges = len(start.weights)
-    gain = size = swing = 0.0
+    gain = size = swing = share = 0.0
     for edge in range(first, last):
         add_line(loads, start.columns, edge, -start.x[edge])
+        share += start.x[edge]
     for variable in changed:
         if variable >= edges:
             rise = max(-margins[variable], 0.0) + start.margins[variable]
@@ -65,7 +66,8 @@ def certified_gain(
     clear(costs)
     gap += rounding
     if abs(gain) <= ROUNDING * size:
-        return 0.0 if gap + abs(gain) <= start.negligible else np.nan
+        # A price is the gain over the share, so a small share magnifies the error.
+        return 0.0 if gap + abs(gain) <= start.negligible * share else np.nan
     return gain if gap <= _ERROR * abs(gain) else np.nan
 
 

@@ -18,6 +18,7 @@ from auction.solving.warm.certificate import certified_gain
 from auction.solving.warm.start import start_of
 from auction.solving.warm.vectors import vector
 from auction.workers.work import Work
+from tests.in_fractions import best_odds, chained_market, live_bids
 from tests.markets import markets, random_market
 
 forms = pytest.mark.parametrize("tableau", [True, False], ids=["dense", "sparse"])
@@ -100,6 +101,21 @@ def test_a_tiny_share_is_priced_in_floats_to_its_last_digits(monkeypatch, refine
     monkeypatch.delattr(by_highs, "exact_gain")
     gains = by_highs.highs_gains(lp, spans, Work(workers=1))
     assert gains == pytest.approx(due, rel=1e-13, abs=0)
+
+
+@pytest.mark.parametrize("seed", [14, 15, 80, 153, 194, 802, 1172, 3381])
+def test_chains_of_shrinking_shares_match_a_simplex_in_fractions(seed):
+    market = chained_market(seed)
+    case, bids, due = Case(market), live_bids(market), []
+    shares = best_odds(market, bids, lambda _: 1)[1]
+    for name in (market.bidders[bidder] for bidder in case.bidders):
+        without = best_odds(market, [bid for bid in bids if bid[0] != name], lambda _: 1)[0]
+        due.append(float(without - sum(bid[2] * x for bid, x in shares if bid[0] != name)))
+    gains = by_highs.highs_gains(case.lp, case.spans, Work(workers=1))
+    assert gains == pytest.approx(due, rel=1e-12, abs=0)
+    compiled = case.by_kernel(True)
+    proven = ~np.isnan(compiled)
+    assert compiled[proven] == pytest.approx(np.array(due)[proven], rel=2e-10, abs=0)
 
 
 def test_the_certificate_accepts_an_optimum_and_nothing_else():
