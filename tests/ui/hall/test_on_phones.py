@@ -100,8 +100,7 @@ def test_a_whole_class_round(hall):
     code = host.locator("p.code").inner_text()
     phones = [visit(hall.phones, f"{hall.url}?code={code}", tab) for tab in range(3)]
     wall = visit(hall.desk, hall.url + host.locator("a[href^='?key=']").get_attribute("href"))
-    players = list(zip(phones, ("Ann", "Bo", ODD), strict=True))
-    for phone, name in players:
+    for phone, name in zip(phones, ("Ann", "Bo", ODD), strict=True):
         fill(phone, "Your name", name)
         press(phone, "Join")
         shows(phone, "You are in")
@@ -137,10 +136,12 @@ def test_a_whole_class_round(hall):
     assert sorted(row[4] for row in list(book["totals"].values)[1:]) == [0, 0, 19]
 
     # The tabs share their cookies, so the seat that is remembered may be any of the three.
-    seats = {phone.url.split("key=")[1][:32]: name for phone, name in players}
+    keys = [phone.url.split("key=")[1][:32] for phone in phones]
     for phone in phones:
         phone.goto("about:blank")
-    (kept,) = (each["value"] for each in hall.phones.cookies() if each["name"] == "hall_seat")
-    phones[0].goto(hall.url, wait_until="commit")
-    press(phones[0], f"Return to Class as {seats[kept]}")
-    shows(phones[0], f"{seats[kept]} · Round 1", "If honest")
+    (kept,) = (each for each in hall.phones.cookies() if each["name"] == "hall_seat")
+    assert kept["value"] in keys
+    hall.phones.add_cookies([kept | {"value": keys[2]}])
+    phones[2].goto(hall.url, wait_until="commit")
+    press(phones[2], f"Return to Class as {ODD}")
+    shows(phones[2], f"{ODD} · Round 1", "If honest")
