@@ -21,6 +21,7 @@ UPLOAD_MEGABYTES = 50
 
 Address = ipaddress.IPv4Address | ipaddress.IPv6Address
 
+_SECONDS_TO_FETCH = 60.0
 _USUAL_PORTS = range(8501, 8601)
 _TIME_LIMIT_VARIABLE = "AUCTION_UI_TIME_LIMIT"
 
@@ -104,6 +105,7 @@ def launch(
     from streamlit.web import bootstrap
 
     _forbid_address_lookups()
+    _keep_downloads()
     threading.Thread(target=_announce, args=(ready, opened), daemon=True).start()
     bootstrap.load_config_options(settings)
     bootstrap.run(str(script), False, [], settings)
@@ -129,6 +131,26 @@ def _forbid_address_lookups() -> None:
 
     for lookup in ("get_external_ip", "get_internal_ip"):
         setattr(net_util, lookup, lambda: None)
+
+
+def _keep_downloads() -> None:
+    """Give a browser time to fetch the file that its click has made.
+
+    Streamlit deletes such a file at its second sweep, and sweeps after every click or poll by any
+    visitor. It has no setting for that, so sweeps that follow too soon are skipped.
+    """
+    from streamlit.runtime.media_file_manager import MediaFileManager
+
+    sweep, turn, due = MediaFileManager.remove_orphaned_files, threading.Lock(), -math.inf
+
+    def sweep_if_due(files: MediaFileManager) -> None:
+        nonlocal due
+        with turn:
+            if time.monotonic() >= due:
+                sweep(files)
+                due = time.monotonic() + _SECONDS_TO_FETCH
+
+    MediaFileManager.remove_orphaned_files = sweep_if_due  # type: ignore[method-assign, assignment]
 
 
 def free_address(host: str, port: int | None) -> tuple[Address, int]:

@@ -22,6 +22,7 @@ def launch(cli, monkeypatch, tmp_path):
     monkeypatch.setattr(bootstrap, "load_config_options", settings.update)
     monkeypatch.setattr(bootstrap, "run", lambda *_: ready.pop()())
     monkeypatch.setattr(shared, "_announce", lambda *_: None)
+    monkeypatch.setattr(shared, "_keep_downloads", lambda: None)
     monkeypatch.setattr(server, "launch", lambda *a: (ready.append(a[4]), shared.launch(*a)))
     monkeypatch.setattr(server, "free_address", lambda host, _: (ip_address(host), 8600))
     monkeypatch.setattr(server, "_own_addresses", lambda: [ip_address("192.0.2.7")])

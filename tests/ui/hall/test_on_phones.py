@@ -134,6 +134,8 @@ def test_a_whole_class_round(hall):
     assert not re.search(r"\b(Ann|Bo|Cy)\b", text(wall))
     book = openpyxl.load_workbook(io.BytesIO(downloaded(host, "All payoffs: Excel")))
     assert sorted(row[4] for row in list(book["totals"].values)[1:]) == [0, 0, 19]
+    # A slow phone still gets its file, though the other pages poll in the meantime.
+    assert b"pay 81" in downloaded(by_value[high], "Save my result", delay=2000)
 
     # The tabs share their cookies, so the seat that is remembered may be any of the three.
     keys = [phone.url.split("key=")[1][:32] for phone in phones]

@@ -13,6 +13,11 @@ _SHOWN = r"""texts => {
     const shown = document.querySelector('[data-testid="stMain"]')?.innerText.replace(/\s+/g, " ");
     return texts.every(text => shown?.includes(text));
 }"""
+_FETCH_LATE = """delay => {
+    HTMLAnchorElement.prototype.click = function () {
+        setTimeout(() => HTMLElement.prototype.click.call(this), delay);
+    };
+}"""
 
 
 @contextmanager
@@ -72,7 +77,9 @@ def bid(page, items, price, button="Submit bid"):
     press(page, button)
 
 
-def downloaded(page, words):
+def downloaded(page, words, delay=0):
+    """The file behind a button, fetched `delay` milliseconds after the server has made it."""
+    page.evaluate(_FETCH_LATE, delay)
     with page.expect_download() as started:
         press(page, words)
     return started.value.path().read_bytes()
