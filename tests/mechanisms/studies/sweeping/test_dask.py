@@ -73,6 +73,15 @@ def test_prices_on_a_scheduler_equal_local_ones(cluster, cli, tmp_path, mechanis
     assert (remote.returncode, remote.stdout) == (0, cli(*command).stdout)
 
 
+def test_advice_on_a_scheduler_equals_local_advice(cluster, cli):
+    def advice(*options):
+        done = cli("advise", "spectrum", "--samples", 30, "--seed", 1, "--json", *options)
+        timed = dict.fromkeys(["seconds", "why"])
+        return json.loads(done.stdout, object_hook=lambda part: part | timed)
+
+    assert advice("--scheduler", cluster.address) == advice()
+
+
 def test_the_time_limit_holds_on_a_cluster(cluster):
     work = Work(time_limit=0.3, executor=cluster.client)
     with pytest.raises(TimeLimitError):
