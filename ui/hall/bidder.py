@@ -57,7 +57,7 @@ def _after(key: str, seat: live.Seat) -> None:
     played = site().hall.results(key) if seat.kind == "class" and state != "removed" else []
     if state == "settled":
         result = site().hall.result(key)
-        write(_result(result), _listed(seat), _rounds(played))
+        write(_result(result), _listed(seat) if seat.receipt else "", _rounds(played))
         parts.download("Save my result", lambda: live.result_page(result), "result.html")
     elif state == "removed":
         write(notice("bad", "The host has removed you."))
@@ -73,7 +73,9 @@ def _result(result: dict[str, Any]) -> Html:
         "p", f"notice headline {'good' if result['won'] else 'info'}", result["headline"]
     )
     why = tag("h3", "", "Why"), tag("ul", "", *(tag("li", "", line) for line in result["why"]))
-    return joined(headline, _payoff(result) if "payoff" in result else "", *why)
+    if "payoff" not in result:
+        return joined(headline, *why)
+    return joined(headline, _payoff(result), *(why if result["bids"] else ()))
 
 
 def _payoff(result: dict[str, Any]) -> Html:

@@ -163,6 +163,13 @@ def test_a_generated_value_typed_as_shown_is_an_honest_bid(hall):
     assert "You bid honestly" in Page(key=room.keys["ann"]).text
 
 
+def test_a_student_who_made_no_bid_is_told_so_once(hall):
+    room = hall.open_class(bidders=["ann"])
+    Page(key=hall.new_host_key(), room=room.id).press("Start round 1")
+    hall.close_round(room.id), hall.settle_round(room.id)
+    assert Page(key=room.keys["ann"]).text.count("You made no bid") == 1
+
+
 def test_a_reload_keeps_the_teachers_deal_and_a_latecomer_holds_up_no_round(hall):
     room, key = hall.open_class(bidders=["ann"], join=True), hall.new_host_key()
     host = Page(key=key, room=room.id).set("number_input", "Bidders in each", 3)

@@ -1,5 +1,6 @@
 """The editable tables of bids, items and rules."""
 
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -86,11 +87,17 @@ def _tables(draft: Draft) -> None:
     if draft.kind == EACH:
         bidders = {
             "bidder": bidder,
-            "kind": SelectboxColumn("May win", options=KINDS),
+            "kind": SelectboxColumn("May win", options=KINDS, format_func=_worded(draft)),
             "limit": NumberColumn("Limit", help="The most single items that it may win."),
         }
         write(heading(f"What each {words.bidder} may win"))
         draft.bidders.show(bidders, draft.bidder_mistakes, _refold)
+
+
+def _worded(draft: Draft) -> Callable[[Any], str]:
+    """Names a kind of bidder in the words of the draft's side."""
+    words = _words(draft)
+    return lambda kind: kind.replace("bidder", words.bidder).replace("bid", words.bid)
 
 
 def _rules(draft: Draft) -> None:
@@ -131,7 +138,7 @@ def _rules(draft: Draft) -> None:
         st.selectbox(
             f"A {words.bidder} may win",
             [*(kind for kind in KINDS if kind != ITEMS), EACH],
-            format_func=lambda kind: kind.replace("bidder", words.bidder).replace("bid", words.bid),
+            format_func=_worded(draft),
             **bound(f"rule-kind-{words.bid}", draft.kind, set_kind),
         )
         st.selectbox(
