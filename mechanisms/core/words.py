@@ -29,7 +29,7 @@ def core_price(case: BidderFacts) -> Iterator[str]:
         yield from _undercut(case, bill["vcg_price"], bill["core_price"])
         return
     yield f"The others lose {money(bill['vcg_price'])} through it, which is its VCG price."
-    if bill["core_price"] - bill["vcg_price"] <= 1e-9 * case.won.value:
+    if case.is_nothing(bill["core_price"] - bill["vcg_price"], 1e-9 * case.won.value):
         yield "It need not pay more to keep any group of bidders from outbidding the winners."
     else:
         for found in _binding(case):

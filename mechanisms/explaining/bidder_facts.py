@@ -50,6 +50,10 @@ class BidderFacts:
         prices = self.market.rules.reserve_prices
         return sum(prices.get(item, 0) * units for item, units in bundle.items())
 
+    def is_nothing(self, price: float, noise: float) -> bool:
+        """Whether a price is 0. Only an outcome that was worked out in floats has any `noise`."""
+        return price <= (0 if self.reasons.get("comparisons") == "exact" else noise)
+
     def holders(self, item: str) -> list[str]:
         """The winners that get some of an item."""
         return [name for name, won in self.outcome.winners.items() if item in won.bundle]

@@ -12,7 +12,7 @@ def price_words(
 ) -> Iterator[str]:
     """A winner pays the same part of its bid as the others' loss is of its `value`."""
     loss, reserve = case.rows("bidders")[0]["others_lose"], case.reserve(won.bundle)
-    if loss <= 1e-12 * value:
+    if case.is_nothing(loss, 1e-12 * value):
         yield f"The others would do no better {where} without it, so it owes them nothing."
     else:
         yield loss_words

@@ -48,6 +48,19 @@ def test_the_reason_holds_the_figures_that_set_the_price(name, bidder, words):
     assert words in told(market, name, bidder)
 
 
+@pytest.mark.parametrize("name", ["lavi-swamy", "best-range"])
+def test_a_huge_bid_is_not_told_that_it_owes_nothing(name):
+    market = Auction(["a"], {"ann": [("a", 1e23)], "bo": [("a", 100)]}, {"max_bundle_size": 1})
+    assert "which is 100." in told(market, name, "ann")
+
+
+def test_a_huge_bid_is_told_of_a_small_rise_to_the_core():
+    market = MARKET.with_bids("bo", [("a", 1e10)])
+    assert "takes its price to 5." in " ".join(
+        why(market, mechanisms.run(market, "core", nearest="zero"), "bo")
+    )
+
+
 def test_a_posted_price_is_for_each_unit():
     market = Auction({"a": 9}, {name: [({"a": 2}, 10)] for name in "uvwxyz"})
     outcome = mechanisms.run(market, "posted-price", 1)
