@@ -69,7 +69,7 @@ def eligible_bids(market: Auction) -> Eligible:
     """Set aside the bids that can never win, and take the reserve off the others."""
     starts, items, units = market.bundle_starts, market.bundle_items, market.bundle_units
     values, reserves, surpluses = market.values, np.zeros(len(market.values)), None
-    if any(market.rules.reserve_prices.values()):
+    if market._unrounded or any(market.rules.reserve_prices.values()):
         values, reserves, surpluses = _less_reserves(market)
 
     keep = np.ones(len(market.values), dtype=bool)
@@ -102,14 +102,14 @@ def _less_reserves(market: Auction) -> tuple[Floats, Floats, Amounts | None]:
     """
     starts, items, units = market.bundle_starts, market.bundle_items, market.bundle_units
     prices = [market.rules.reserve_prices.get(item, 0.0) for item in market.items]
-    amounts = np.concatenate([prices, market.values])
-    if short := short_decimals(amounts):
+    if not market._unrounded and (short := short_decimals(np.append(prices, market.values))):
         whole, scale = short[0].astype(float), float(short[1])
         costs = row_sums(starts, whole[items] * units)  # rounded only where it is above every bid
         return (whole[len(prices) :] - costs) / scale, costs / scale, None
-    both = Amounts.of(amounts)
-    costs = row_sums(starts, both.whole[items] * units)
-    surpluses = replace(both, whole=both.whole[len(prices) :] - costs)
+    both = market._amounts(prices)
+    value, price = np.split(both.whole, [len(market.values)])
+    costs = row_sums(starts, price[items] * units)
+    surpluses = replace(both, whole=value - costs)
     return surpluses.floats(), replace(both, whole=costs).floats(), surpluses
 
 

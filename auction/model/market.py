@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from auction.base.arrays import Floats, Ints, row_numbers, row_sums
+from auction.base.decimals import Amounts, exact
 from auction.base.errors import InputError
 from auction.base.frozen import Frozen, FrozenDict
 from auction.base.text import counted, quoted, suggestion
@@ -27,7 +29,7 @@ from auction.model.bids import (
 from auction.model.item_demand import Demand, demand
 from auction.model.languages.expansion import blaming, expanded
 from auction.model.languages.forms import Compact, Language, as_language, language_from
-from auction.model.languages.or_combinations import Scope
+from auction.model.languages.or_combinations import Bundle, Scope
 from auction.model.languages.synergy import Synergy, completed
 from auction.model.languages.unions import Written, best_union
 from auction.model.parts import Parts, parts_of
@@ -79,6 +81,8 @@ class Auction(Frozen):
     """Where some bidders' languages can run unexpanded, the XOR bids of the other bidders."""
     _functions: Mapping[str, Synergy] = FrozenDict()
     """The whole value function of each bidder whose list is only a sample of its bundles."""
+    _unrounded: Mapping[tuple[int, Bundle], Fraction] = FrozenDict()
+    """Where XOR bids are sums that floats cannot hold, every value in turn, by owner and bundle."""
     _items_from_bids: bool = False
     """Whether the file listed no items, so that a bidder could add one by naming it."""
 
@@ -410,8 +414,8 @@ class Auction(Frozen):
         A change to the arrays or the languages that does not say what is `_listed` acts on the XOR
         bids, and leaves a market of those alone. Value functions last only while the bids do.
         """
-        if self._functions and changes.keys() & _BIDS:
-            changes = {"_functions": FrozenDict()} | changes
+        if (self._functions or self._unrounded) and changes.keys() & _BIDS:
+            changes = {"_functions": FrozenDict(), "_unrounded": FrozenDict()} | changes
         if self._listed and "_listed" not in changes and changes.keys() & _BIDS:
             changes = self._arrays._asdict() | changes | {"_listed": None, "_languages": {}}
         market = object.__new__(type(self))
@@ -422,6 +426,17 @@ class Auction(Frozen):
             state.pop("_item_index", None)
         market._set(**state)
         return market
+
+    def _amounts(self, prices: Sequence[float] = ()) -> Amounts:
+        """The values of the XOR bids and then these prices, without rounding."""
+        amounts = Amounts.of(np.append(self.values, prices))
+        if not self._unrounded:
+            return amounts
+        return Amounts.of_fractions([*self._unrounded.values(), *map(exact, prices)], amounts.blur)
+
+    def _worth(self, owner: int, bundle: Bundle, value: float) -> Fraction:
+        """The value of one bid as written, without rounding."""
+        return self._unrounded.get((owner, bundle)) or exact(value)
 
     def _known(self, rules: Rules) -> Rules:
         for item in rules.reserve_prices:

@@ -2,8 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from decimal import Context, Decimal
 from fractions import Fraction
-from functools import cache
 from typing import Annotated, Any
 
 import numpy as np
@@ -28,6 +28,8 @@ from mechanisms.vcg.check import check_vcg
 from mechanisms.verifying.record import amount, apart, named
 
 _CHECKS = {"core": check_core, "vcg": check_vcg, "pay-as-bid": check_pay_as_bid}
+_DECIMALS = Context(prec=800)
+"""Enough for any price to round to the right float, where fractions would grow with each round."""
 
 
 class _DemandRow(TypedDict):
@@ -90,8 +92,8 @@ class _Replay:
     def bids(self) -> list[Made]:
         """All the bids, once each round and each supplementary bid has been found right."""
         last = self._rounds()
-        bids = all_bids(self.market, self.prices, self.demands, list(self._supplementary(last)))
-        due = {(bid.owner, bid.bundle): (bid.amount, bid.round) for bid in bids}
+        bids = all_bids(self.prices, self.demands, list(self._supplementary(last)))
+        due = {(bid.owner, bid.bundle): (float(bid.amount), bid.round) for bid in bids}
         for row in self.reasons["bids"]:
             owner, bundle = self._placed(row)
             if due.pop((owner, bundle), None) != (row["amount"], row["round"]):
@@ -119,8 +121,8 @@ class _Replay:
             changes[row["round"]][owner] = bundle
 
         due, steps = terms.opening(market), terms.first_steps(market).tolist()
-        levels: list[Fraction] = [exact(price) for price in due]
-        raised = cache(lambda level: level * (1 + exact(terms.increment)))
+        levels = [Decimal(repr(price)) for price in due.tolist()]
+        growth = _DECIMALS.add(1, Decimal(repr(terms.increment)))
         held: dict[int, Bundle] = dict.fromkeys(range(len(market.bidders)), ())
         over: set[int] = set()
         for number, (row_prices, row_excess) in enumerate(zip(stated, excesses, strict=True), 1):
@@ -143,7 +145,9 @@ class _Replay:
             excess = np.array([units[item] for item in range(len(order))]) - market.supplies
             self._compare(number, "excess demand", np.array(row_excess)[order], excess)
             for item in (over := set(np.flatnonzero(excess > 0).tolist())):
-                levels[item] = raised(levels[item]) if levels[item] else exact(steps[item])
+                levels[item] = _DECIMALS.multiply(levels[item], growth) or Decimal(
+                    repr(steps[item])
+                )
                 due[item] = float(levels[item])
         if len(stated) > terms.max_rounds:
             raise _Fault(f"the clock passes its limit of {counted(terms.max_rounds, 'round')}")
@@ -160,14 +164,14 @@ class _Replay:
                 f"round {number}: the {what} of {name} is {right}, but is stated as {said}"
             )
 
-    def _checked_demand(self, number: int, owner: int, bundle: Bundle, prices: Prices) -> float:
+    def _checked_demand(self, number: int, owner: int, bundle: Bundle, prices: Prices) -> Fraction:
         who = f"round {number}: {quoted(self.market.bidders[owner])} names"
         value = self._value(owner, bundle, who) if bundle else Fraction(0)
         if (left := value - prices.cost(bundle)) < 0:
             raise _Fault(f"{who} {self._shown(bundle)}, which costs more than it is worth")
         if better := self.bidders[owner].better(prices, [bundle] if bundle else [], left):
             raise _Fault(f"{who} {self._shown(bundle)}, but would choose {self._shown(better)}")
-        return float(value)
+        return value
 
     def _supplementary(self, prices: Prices) -> Iterator[Wish]:
         made: dict[int, list[Bundle]] = defaultdict(list)
@@ -187,7 +191,7 @@ class _Replay:
             if count and (better := self.bidders[owner].better(prices, values, least)):
                 bid = f"supplementary bid for {self._shown(better)}"
                 raise _Fault(f"{quoted(name)} makes no {bid}, which is among its best")
-            yield from (Wish(owner, bundle, float(value)) for bundle, value in values.items())
+            yield from (Wish(owner, bundle, value) for bundle, value in values.items())
 
     def _value(self, owner: int, bundle: Bundle, who: str) -> Fraction:
         if not bundle or (value := self.bidders[owner].value(bundle)) is None:
@@ -215,16 +219,16 @@ def _wrong_award(
     left = Counter(dict(enumerate(market.supplies.tolist())))
     for entry in outcome.lottery.entries:
         bid = made.get((entry.bidder, market._scope.bundle(entry.bundle)))
-        if bid is None or entry.value != bid.value or entry.odds != 1:
+        if bid is None or entry.value != float(bid.value) or entry.odds != 1:
             faults.append(f"{named(entry)} is not the sure win of a bid that was made")
             continue
         won[entry.bidder] = bid
         left.subtract(dict(bid.bundle))
-        if entry.payment > bid.amount:
-            paid, offered = apart(entry.payment, bid.amount)
+        if entry.payment > float(bid.amount):
+            paid, offered = apart(entry.payment, float(bid.amount))
             faults.append(f"{named(entry)} pays {paid}, which is above its bid of {offered}")
         if bid.amount:
-            paying[entry.bidder] = Bid(entry.bundle, bid.amount), entry.payment
+            paying[entry.bidder] = Bid(entry.bundle, float(bid.amount)), entry.payment
     if faults:
         yield from faults
         return
@@ -233,13 +237,15 @@ def _wrong_award(
         options={"nearest": terms.nearest},
     )
     yield from _CHECKS[terms.pricing](sealed_market(market, bids), sealed, work)
+    reserves = [exact(market.rules.reserve_prices.get(item, 0)) for item in market.items]
     for (name, bundle), bid in made.items() if len(won) != market.rules.max_winners else ():
-        if not bid.amount and name not in won and all(left[i] >= n for i, n in bundle):
-            yield f"{quoted(name)} wins nothing, though a bundle that it named at no cost is left"
+        fits = name not in won and all(left[i] >= n for i, n in bundle)
+        if fits and bid.amount == sum(reserves[i] * n for i, n in bundle):
+            yield f"{quoted(name)} wins nothing, though a bundle that it bid for is left"
     marked = {(r["bidder"], market._scope.bundle(r["bundle"])) for r in reasons["bids"] if r["won"]}
     if marked != {(name, bid.bundle) for name, bid in won.items()}:
         yield "the bids that are marked as won are not those of the winners"
-    total = float(sum(exact(bid.amount) for bid in won.values()))
+    total = float(sum(bid.amount for bid in won.values()))
     if reasons["winning_bids_total"] != total:
         said, right = apart(reasons["winning_bids_total"], total)
         yield f"the winning bids total {right}, but are stated as {said}"

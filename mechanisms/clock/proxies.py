@@ -43,14 +43,14 @@ class Proxies:
         low, high = self._profits(prices)
         amounts = Amounts.of(prices) if self.languages else None
         for owner in owners:
-            wish = Wish(owner, (), 0.0)
+            wish = Wish(owner, (), Fraction(0))
             if amounts is not None and owner in self.languages:
                 if choice := self.languages[owner].demand(amounts, None, self.work):
-                    wish = Wish(owner, choice.bundle, as_value(self.market, owner, choice.value))
+                    wish = self._union(owner, choice.bundle, choice.value)
             else:
                 for bid in self._ranked(owner, prices, low, high, 1)[:1]:
                     if low[bid] >= 0 or (high[bid] >= 0 and self._profit(bid, prices) >= 0):
-                        wish = Wish(owner, self._bundle(bid), float(self.values[bid]))
+                        wish = Wish(owner, self._bundle(bid), self._exact(self.values[bid]))
             yield wish
 
     def most_profitable(self, prices: Floats, count: int) -> Iterator[Wish]:
@@ -61,16 +61,20 @@ class Proxies:
             self.work.step("Collecting supplementary bids", owner, len(self.market.bidders))
             if owner in self.languages:
                 for bundle, value in best_unions(self.languages[owner], amounts, count, self.work):
-                    yield Wish(owner, bundle, as_value(self.market, owner, value))
+                    yield self._union(owner, bundle, value)
                 continue
-            best: dict[Bundle, float] = {}
+            best: dict[Bundle, Fraction] = {}
             depth = 0  # a list may name one bundle several times
             while len(best) < count and depth < self.starts[owner + 1] - self.starts[owner]:
                 depth = 2 * depth or count
                 for bid in self._ranked(owner, prices, low, high, depth)[:depth]:
                     if len(best) < count:
-                        best.setdefault(self._bundle(bid), float(self.values[bid]))
+                        best.setdefault(self._bundle(bid), self._exact(self.values[bid]))
             yield from (Wish(owner, *bid) for bid in best.items())
+
+    def _union(self, owner: int, bundle: Bundle, value: Fraction) -> Wish:
+        as_value(self.market, owner, value)  # refuses a sum that no outcome could hold
+        return Wish(owner, bundle, value)
 
     def _profits(self, prices: Floats) -> tuple[Floats, Floats]:
         """Bounds from below and from above on each listed bid's value less its price."""

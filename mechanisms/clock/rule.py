@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from auction import Auction, Guarantee, Outcome, Table, TimeLimitError
-from auction.base.decimals import exact
 from auction.base.text import counted
 from auction.model.eligible import eligible_bids
 from auction.workers.work import Work
@@ -57,7 +56,7 @@ def clock(
     proxies = Proxies(market._in_full, work)
     rounds = run_rounds(market, proxies, terms, work)
     extra = proxies.most_profitable(rounds.prices[-1], terms.supplementary)
-    bids = all_bids(market, rounds.prices, rounds.demands, extra)
+    bids = all_bids(rounds.prices, rounds.demands, extra)
     sealed = sealed_market(market, bids)
     return _settled(market, seed, terms, rounds, bids, _priced(sealed, seed, terms, work))
 
@@ -104,7 +103,7 @@ def _settled(
         {
             "bidder": names[bids[place].owner],
             "bundle": by_name(market, bids[place].bundle),
-            "value": bids[place].value,
+            "value": float(bids[place].value),
             "payment": payment,
         }
         for place, payment in payments.items()
@@ -125,11 +124,11 @@ def _settled(
         "bids": Table(
             bidder=[names[bid.owner] for bid in bids],
             bundle=[by_name(market, bid.bundle) for bid in bids],
-            amount=[bid.amount for bid in bids],
+            amount=[float(bid.amount) for bid in bids],
             round=[bid.round for bid in bids],
             won=[place in payments for place in range(len(bids))],
         ),
-        "winning_bids_total": float(sum(exact(bids[place].amount) for place in payments)),
+        "winning_bids_total": float(sum(bids[place].amount for place in payments)),
         **{k: priced.reasons[k] for k in ("bidders", "blocking_coalitions") if k in priced.reasons},
         **notes,
     }

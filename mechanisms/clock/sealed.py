@@ -1,7 +1,7 @@
 """The bids that the rounds and the supplementary bids come to, as a sealed-bid auction."""
 
-import math
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from auction import Auction
 from auction.base.arrays import Floats, offsets
 from auction.base.decimals import exact
+from auction.base.frozen import FrozenDict
 from auction.model.languages.or_combinations import Bundle
 
 
@@ -17,7 +18,7 @@ class Wish(NamedTuple):
 
     owner: int
     bundle: Bundle
-    value: float
+    value: Fraction
 
 
 class Demand(NamedTuple):
@@ -26,7 +27,7 @@ class Demand(NamedTuple):
     round: int
     owner: int
     bundle: Bundle
-    value: float
+    value: Fraction
 
 
 class Made(NamedTuple):
@@ -34,13 +35,13 @@ class Made(NamedTuple):
 
     owner: int
     bundle: Bundle
-    value: float
-    amount: float
+    value: Fraction
+    amount: Fraction
     round: int | None
 
 
 def all_bids(
-    market: Auction, prices: Sequence[Floats], demands: Sequence[Demand], extra: Iterable[Wish]
+    prices: Sequence[Floats], demands: Sequence[Demand], extra: Iterable[Wish]
 ) -> list[Made]:
     """Each bidder's bids in turn: the supplementary ones, and then the clock's from the latest."""
     made = {wish[:2]: Made(*wish, wish.value, None) for wish in extra}
@@ -48,26 +49,15 @@ def all_bids(
     for start, owner, bundle, value in reversed(demands):
         last, until[owner] = until.get(owner, len(prices)), start - 1
         if bundle and (owner, bundle) not in made:
-            amount = min(_cost(market, bundle, prices[last - 1]), value)
+            amount = sum((exact(prices[last - 1][i]) * n for i, n in bundle), Fraction(0))
             made[owner, bundle] = Made(owner, bundle, value, amount, last)
     return sorted(made.values(), key=lambda bid: bid.owner)
-
-
-def _cost(market: Auction, bundle: Bundle, prices: Floats) -> float:
-    """The nearest float to a bundle's price that still meets its reserve."""
-    reserves = market.rules.reserve_prices
-    cost = float(sum(exact(prices[item]) * units for item, units in bundle))
-    if reserves and exact(cost) < sum(
-        exact(reserves.get(market.items[i], 0)) * n for i, n in bundle
-    ):
-        return math.nextafter(cost, math.inf)
-    return cost
 
 
 def sealed_market(market: Auction, bids: Sequence[Made]) -> Auction:
     """The auction with these as its only bids, of which each bidder can win one."""
     pairs = np.array([pair for bid in bids for pair in bid.bundle], np.int64).reshape(-1, 2)
-    return Auction.from_arrays(
+    sealed = Auction.from_arrays(
         items=market.items,
         supplies=market.supplies,
         bidders=market.bidders,
@@ -78,3 +68,6 @@ def sealed_market(market: Auction, bids: Sequence[Made]) -> Auction:
         bundle_units=pairs[:, 1],
         rules=market.rules,
     )
+    if all(exact(float(bid.amount)) == bid.amount for bid in bids):
+        return sealed
+    return sealed._replace(_unrounded=FrozenDict({bid[:2]: bid.amount for bid in bids}))

@@ -3,14 +3,17 @@
 import math
 import numbers
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from auction import Auction, InputError
-from auction.base.arrays import Floats, row_sums
+from auction.base.arrays import Floats
 from auction.base.limits import MAX_BIDS, MAX_VALUE
 from auction.base.text import number, quoted, suggestion
+from auction.model.eligible import eligible_bids
+from mechanisms.common.offers import offers_of
 from mechanisms.core.nearest import CHOICES, is_rule
 
 PRICINGS = ("core", "vcg", "pay-as-bid")
@@ -64,13 +67,21 @@ def _usual_first_step(market: Auction) -> float:
 
     A low bid is one that nine in ten reach, so that neither a huge nor a tiny one sets the pace.
     """
-    bids = market._parts.bids if market._compact else market._arrays
-    sizes = row_sums(bids.bundle_starts, bids.bundle_units)
-    each = np.sort((bids.values / np.maximum(sizes, 1))[(bids.values > 0) & (sizes > 0)])
-    if not len(each):
+    each = _unit_values(market)
+    if not len(each := np.sort(each[each > 0])):
         return 1.0
     power = int(f"{each[len(each) // 10]:.6e}".partition("e")[2])
     return float(f"1e{max(power - 1, -300)}")
+
+
+def _unit_values(market: Auction) -> Floats:
+    """Of the bids that can win. A small language counts as its bundles, as in a fingerprint."""
+    if market._expands_cheaply:
+        with suppress(InputError):
+            bids = eligible_bids(market)
+            return market.values[bids.bids] / bids.sizes
+    parts = offers_of(market).eligible
+    return parts.values / parts.sizes
 
 
 def _by_position(given: PerItem, market: Auction) -> Floats:
@@ -96,7 +107,7 @@ def _per_item(given: Any, market: Auction, name: str, *, zero: bool) -> PerItem:
 
 def _amount(given: Any, name: str, zero: bool, most: float = MAX_VALUE) -> float:
     amount: Any = given if isinstance(given, numbers.Real) and given is not True else math.nan
-    if not (0 < amount <= most or (zero and amount == 0)):
+    if not ((0 < amount <= most and float(amount)) or (zero and amount == 0)):
         span = f"from 0 to {number(most)}" if zero else f"above 0 and at most {number(most)}"
         raise InputError(f"must be a number {span}, but is {quoted(given)}", name)
     return float(amount) + 0.0

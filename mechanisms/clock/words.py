@@ -28,7 +28,8 @@ def clock(case: BidderFacts) -> Iterator[str]:
 def _in_the_rounds(case: BidderFacts) -> str:
     ran = f"The clock ran for {counted(len(case.reasons['clock_prices']), 'round')}."
     if not (demands := case.rows("demands")):
-        return f"{ran} Even at the opening prices, each bundle cost more than it was worth to it."
+        cause = "each that it could win was worth 0 to it, or less than its opening price"
+        return f"{ran} It named no bundle, since {cause}."
     named = [row for row in demands if row["bundle"]]
     story = f"It opened by naming {bundle_words(named[0]['bundle'])}"
     if len(named) > 1:

@@ -69,7 +69,7 @@ def offers_of(market: Auction) -> Offers:
     stepped = parts.bids._replace(bundle_units=units)._asdict()
     written = market._replace(_listed=None, _languages={}, **stepped)
 
-    values, prices = _amounts(written, steps)
+    values, prices = _amounts(market if market._unrounded else written, steps)
     reserves = replace(values, whole=row_sums(starts, prices.whole[items] * units))
     causes = faults(written, values.whole < reserves.whole)
     if rules.side == "buy":
@@ -96,7 +96,7 @@ def offers_of(market: Auction) -> Offers:
 def _amounts(written: Auction, steps: Ints) -> tuple[Amounts, Amounts]:
     """The value of each part's step, and each item's reserve price."""
     prices = [written.rules.reserve_prices.get(item, 0.0) for item in written.items]
-    both = Amounts.of(np.append(written.values, prices))
+    both = written._amounts(prices)
     if (steps > 1).any():
         divisors = [*steps.tolist(), *[1] * len(prices)]
         both = Amounts.of_fractions(

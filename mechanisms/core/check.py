@@ -41,7 +41,7 @@ def _wrong_prices(
     """
     core = _Core(record, allocations, vcg)
     raises = [Fraction(0)] * len(vcg)
-    bids = [exact(entry.value) for entry in record.entries]
+    bids = list(map(record.market._amounts().__getitem__, record.bids[record.edges]))
     target = target_raises(nearest, core.room, bids)
     while core.blocked(raises) is not None:
         raises = least_raises(core.shortfalls, core.room, allocations.work, target)

@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from auction import Auction, Guarantee, InputError, Outcome, Table
-from auction.base.decimals import exact
 from auction.base.text import quoted
 from auction.model.eligible import eligible_bids
 from auction.solving.exact.search import Memory
@@ -62,7 +61,7 @@ def _on_bids(market: Auction, seed: int, guarantee: Guarantee, work: Work, neare
     eligible, memory = eligible_bids(market), Memory()
     winners, floor, _ = vcg_prices(eligible, work, memory)
     values = [eligible.exact[edge] for edge in winners]
-    bids = [exact(bid) for bid in market.values[eligible.bids[winners]]]
+    bids = list(map(market._amounts().__getitem__, eligible.bids[winners]))
     aim = partial(target_raises, nearest, bids=bids)
     blocking = BlockingBids(eligible, winners, work, memory)
     scout = Scout(blocking, floor, [*memory.without.values()]) if blocking.can_guess else None

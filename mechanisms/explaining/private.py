@@ -146,7 +146,7 @@ class _Telling:
         if won:
             return f"{yours} was an alternative, and only one of your bids can win."
         if self.by_proxy and (bidder, frozenset(bid.bundle.items())) not in self.made:
-            return f"{yours} lost: it was never among your best choices at the clock's prices."
+            return f"{yours} lost: at the clock's prices, it was never chosen for you."
         return f"{yours} lost: {self._at_turn(bidder, place) or self._crowded_out(bid)}."
 
     def _at_turn(self, bidder: str, place: int) -> str:

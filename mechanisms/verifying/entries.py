@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from auction import Auction, Entry, Outcome
-from auction.base.decimals import exact
 from auction.model.languages.unions import best_union
 from mechanisms.verifying.record import Record, amount, named
 
@@ -34,7 +33,8 @@ def _value(market: Auction, entry: Entry) -> Fraction | str:
         return f"{named(entry)} cannot win, since {cause}"
     bids, bundle = market._written(entry.bidder), market._scope.bundle(entry.bundle)
     if entry.bidder not in market._compact:
-        return exact(entry.value) if (bundle, entry.value) in bids.groups[0] else stray
+        worth = market._worth(market._bidder_index[entry.bidder], bundle, entry.value)
+        return worth if (bundle, entry.value) in bids.groups[0] else stray
     buying = market.rules.side == "buy"
     value = best_union(bids, market._scope, dict(bundle), "exactly", buying=buying)
     if value is None:

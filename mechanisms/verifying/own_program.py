@@ -69,7 +69,7 @@ class OwnProgram:
         of_item: dict[int, dict[int, int]] = defaultdict(dict)
         for group in bids.groups:
             choices = {}
-            for bundle, weight, most in self._steps(group, bids.divisible):
+            for bundle, weight, most in self._steps(owner, group, bids.divisible):
                 choices[column := self._column(weight, most, owner)] = most
                 sizes[column] = sum(units for _, units in bundle)
                 for item, units in bundle:
@@ -98,14 +98,14 @@ class OwnProgram:
         return flag
 
     def _steps(
-        self, group: Collection[tuple[Bundle, float]], divisible: bool
+        self, owner: int, group: Collection[tuple[Bundle, float]], divisible: bool
     ) -> Iterator[tuple[Bundle, Fraction, int]]:
         """The least part of each bid that can be of use, its weight, and how often it can win."""
         rules = self.market.rules
         for whole, value in (bid for bid in group if bid[0]):
             steps = math.gcd(*(units for _, units in whole)) if divisible else 1
             bundle = tuple((item, units // steps) for item, units in whole)
-            weight, most = exact(value) / steps, [steps]
+            weight, most = self.market._worth(owner, whole, value) / steps, [steps]
             if rules.max_bundle_size:
                 most.append(rules.max_bundle_size // sum(units for _, units in bundle))
             if rules.multi_unit_bids is False:

@@ -32,9 +32,9 @@ class Record:
         values, reserves = market.values, np.zeros(len(market.values))
         below = np.zeros(len(values), dtype=bool)
         self._surpluses: Amounts | None = None
-        if any(market.rules.reserve_prices.values()):
+        if market._unrounded or any(market.rules.reserve_prices.values()):
             prices = [market.rules.reserve_prices.get(item, 0.0) for item in market.items]
-            both = Amounts.of(np.append(market.values, prices))
+            both = market._amounts(prices)
             bid, price = np.split(both.whole, [len(values)])
             due = row_sums(market.bundle_starts, price[market.bundle_items] * market.bundle_units)
             reserves = replace(both, whole=due).floats()

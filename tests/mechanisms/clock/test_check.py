@@ -38,6 +38,18 @@ def test_the_items_may_be_read_in_another_order():
     assert verify(turned, run(MARKET, "clock", **TERMS)).ok
 
 
+def test_a_language_may_be_read_as_its_list_of_bundles():
+    market = Auction(["a"], {"ann": Or([("a", 30), ("a", 2)]), "bo": [("a", 20)]})
+    assert verify(Auction(["a"], {"ann": [("a", 30)], "bo": [("a", 20)]}), run(market, "clock")).ok
+
+
+def test_a_winner_at_the_reserve_cannot_be_left_out(monkeypatch):
+    market = Auction(["a"], {"ann": [("a", 100)]}, {"reserve_prices": {"a": 5}})
+    assert run(market, "clock", supplementary=0).payments == {"ann": 5}
+    monkeypatch.setattr(rule, "_payments", lambda *_: {})
+    assert "wins nothing, though" in faults(run(market, "clock", supplementary=0), market)
+
+
 def drop_last_round(data):
     reasons = data["reasons"]
     reasons["clock_prices"].pop()

@@ -1,6 +1,7 @@
 """The clock against mechlib's tests and against brute force."""
 
 import json
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -84,6 +85,37 @@ def test_with_every_bundle_bid_on_it_is_the_pricing_rule(pricing):
     assert results(run(market, "clock", pricing=pricing)) == results(run(market, pricing))
 
 
+@pytest.mark.parametrize("rules", [{}, {"max_winners": 2}, {"reserve_prices": {"b": 0.01}}])
+@pytest.mark.parametrize("pricing", ["core", "vcg"])
+@pytest.mark.parametrize(
+    ("huge", "own", "rival"), [(1e17, 5, 3), (1e17, 5, 7), (1e15, 0.05, 0.03), (1e99, 0.05, 0.07)]
+)
+def test_a_huge_part_of_a_union_hides_no_small_one(huge, own, rival, pricing, rules):
+    bids = {"ann": Or([("a", huge), ("b", own)]), "bo": [("b", rival)]}
+    outcome = run(market := Auction(["a", "b"], bids, rules), "clock", pricing=pricing)
+    ann_wins = {"ann": ({"a": 1, "b": 1}, rival)}
+    bo_wins = {"ann": ({"a": 1}, 0), "bo": ({"b": 1}, own)}
+    assert results(outcome) == (ann_wins if own > rival else bo_wins)
+    assert verify(market, outcome.to_dict()).ok
+
+
+def test_a_huge_price_in_a_round_hides_no_small_one():
+    bids = {"ann": [(["a", "b"], 2e17)], "bo": [("b", 3)]}
+    market = Auction(["a", "b"], bids, {"reserve_prices": {"a": 1e17}})
+    outcome = run(market, "clock", first_step=2, increment=1, supplementary=0)
+    assert list(outcome.winners) == ["ann"], "its 4 above the reserve beats the 2 of bo"
+    assert verify(market, outcome).ok
+
+
+def test_a_bid_that_cannot_win_does_not_set_the_first_step():
+    bids = {"ann": [("a", 30)], "bo": [("a", 20), ({"a": 2}, 1)]}
+    assert run(Auction(["a"], bids), "clock").reasons["clock_prices"][1] == (1,)
+
+
+def test_the_words_for_a_bid_of_zero_do_not_say_that_it_cost_too_much():
+    assert "worth 0 to it" in run(Auction(["a"], {"bo": [("a", 0)]}), "clock").explain()["bo"][1]
+
+
 def test_a_profit_of_exactly_zero_stays_in_and_a_tie_goes_to_the_first_listed():
     bids = {"ann": [(["a", "b"], 0.3), ("c", 0.3)], "bo": [("c", 0.3), (["a", "b"], 0.3)]}
     start = {"a": 0.1, "b": 0.2, "c": 0.3}
@@ -149,6 +181,7 @@ def test_the_words_tell_the_bid_from_the_value_and_a_private_page_names_no_rival
     [
         ({"increment": 0}, "increment: must be a number above 0"),
         ({"first_step": float("nan")}, "first_step: must be"),
+        ({"increment": Fraction(1, 10**400)}, "increment: must be"),
         ({"first_step": {}}, "has no price for 'vase'"),
         ({"start_price": -1}, "start_price: must be a number from 0"),
         ({"start_price": {"vaze": 1}}, "did you mean 'vase'"),
