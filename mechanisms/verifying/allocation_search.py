@@ -36,6 +36,7 @@ class Allocations:
         self.graph = record.graph.with_groups(
             record.owners, np.ones(len(record.market.bidders), dtype=np.int64)
         )
+        self._searched = _with_headcount(self.graph, record)
 
     def blur(self, weights: Amounts) -> float:
         """The gain that a search may overlook under these weights."""
@@ -62,7 +63,7 @@ class Allocations:
 
     def _search(self, weights: Amounts, floor: Fraction | int) -> Ints:
         """Branch and bound on exact LPs, for the best allocation if it is worth `floor` or more."""
-        graph, grain = self.graph.with_weights(weights.floats()), weights.step * weights.unit
+        graph, grain = self._searched.with_weights(weights.floats()), weights.step * weights.unit
         best, nodes = np.zeros(0, dtype=np.int64), 0
         stack = [(best, np.flatnonzero(weights.whole > 0))]
         while stack:
@@ -94,6 +95,16 @@ class Allocations:
         if len(left) == 0 or not (floats_suffice(left, blur) and (few or nodes > _OWN_NODES)):
             return None
         return highs_packing(part, least_step(left, blur), self.work, options=_PROVING)
+
+
+def _with_headcount(graph: Hypergraph, record: Record) -> Hypergraph:
+    """Twenty units hold only six bundles of three, which a search takes very long to find out."""
+    if not graph.edge_count:
+        return graph
+    stock, least = int(record.graph.compact().capacities.sum()), int(record.sizes.min())
+    if stock % least == 0 or np.median(record.sizes) > least:
+        return graph
+    return graph.with_groups(np.zeros(graph.edge_count, np.int64), np.array([stock // least]))
 
 
 def _branches(lp: Vertex, whole: Flags, spare: Fraction, first: bool) -> list[tuple[Flags, Flags]]:

@@ -7,32 +7,22 @@ import numpy as np
 from auction.base.arrays import Flags, Floats, row_sums
 from auction.model.hypergraph import Hypergraph
 from auction.solving.exact.bit_search import bit_search
-from auction.solving.exact.by_highs import highs_packing, step_scale
+from auction.solving.exact.by_highs import step_scale
 from auction.solving.highs import Solver
 from auction.solving.lp import cleaned
 from auction.workers.work import Work
 
 _SEARCH_EFFORT = 1_500_000
-"""Nodes × nonzeros that the plain search may spend before HiGHS's MIP solver takes over."""
+"""Nodes × nonzeros that the plain search may spend before it gives up."""
 _MOST_BITS, _BIT_EFFORT = 150, 1_000_000
 
 
-def search_in_floats(graph: Hypergraph, start: Flags, step: float, work: Work) -> Flags | None:
-    """A packing that none beats by `step` or more, or None if rounding left that in doubt.
-
-    HiGHS's cuts and heuristics take longer to set up than a small problem takes to solve, so a
-    search on bit masks and a plain branch and bound on warm LPs go first. What they cannot close
-    goes to HiGHS, less the edges that they have ruled out.
-    """
-    search = _Search(graph, start, step, work)
-    try:
-        return search.best if search.run() else search.finish_with_highs()
-    except Doubt:
-        return None
-
-
 def plain_search(graph: Hypergraph, start: Flags, step: float, work: Work) -> tuple[Flags, bool]:
-    """The best packing that the searches before HiGHS's find, and whether it is proven."""
+    """The best packing found, and whether it is proven that none beats it by `step` or more.
+
+    Cuts take longer to set up than a small problem takes to solve, so this is a search on bit
+    masks, and then a short branch and bound on warm LPs.
+    """
     search = _Search(graph, start, step, work)
     try:
         proven = search.run()
@@ -61,8 +51,6 @@ class _Search:
         self.origin, self.value = best, 0.0
         self.solver = Solver(graph, scale=step_scale(graph.weights, step, 1e-7))
         self.columns, self.rows = np.arange(graph.edge_count), np.arange(graph.vertex_count)
-        self.ceilings = np.full(graph.edge_count, np.inf)
-        """For each edge, a bound on every packing that holds it."""
 
     def run(self) -> bool:
         """Search, and say whether `best` is proven."""
@@ -85,10 +73,9 @@ class _Search:
             if node == 0:
                 self.origin, self.value = self.best, 0.0
             bound = self._bound(taken | free & (margins > 0), prices, margins)
-            if node == 0:
-                self.ceilings = bound + np.minimum(margins, 0)
-                if fractional.any() and self._beats(bound) and self._closed_on_bits(prices):
-                    return True
+            open_root = node == 0 and fractional.any() and self._beats(bound)
+            if open_root and self._closed_on_bits(prices):
+                return True
             if self._beats(bound):
                 if not fractional.any():
                     raise Doubt
@@ -130,14 +117,6 @@ class _Search:
                 for vertex, amount in takes:
                     room[vertex] -= amount
         return chosen
-
-    def finish_with_highs(self) -> Flags:
-        edges = np.flatnonzero(self._beats(self.ceilings) | self.best)
-        found = highs_packing(self.graph.subgraph(edges), self.step, self.work, self.best[edges])
-        if found is None:
-            raise Doubt
-        self._offer(np.isin(self.columns, edges[found]))
-        return self.best
 
     def _beats(self, bound: float | Floats) -> bool | Flags:
         return bound > self.value + self.step / 2

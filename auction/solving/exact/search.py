@@ -11,7 +11,7 @@ from auction.base.decimals import Amounts
 from auction.model.hypergraph import Hypergraph
 from auction.solving.effort import Effort, counting, spend
 from auction.solving.exact.by_highs import SMALL, floats_suffice, for_search, highs_packing
-from auction.solving.exact.float_search import Doubt, search_in_floats
+from auction.solving.exact.float_search import Doubt, plain_search
 from auction.solving.highs import FEW_UNITS
 from auction.solving.lp import binding_part, solve_lp
 from auction.workers.work import Work
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from auction.solving.exact.cutting.search import Root
 
 _UNCUT = 200
-"""Up to this many edges, a plain search ends before cuts would pay."""
+"""Up to this many edges, a plain search goes first, since it mostly ends before cuts would pay."""
 _OWN_NODES = 150
 """Nodes after which a problem that is hard only for its large units goes to HiGHS."""
 _OUTLIERS = 8
@@ -147,11 +147,14 @@ class _Search:
         core, start = core.with_weights(floats), self.best[edges]
         if (core.loads(start) > core.capacities).any():
             start = np.zeros_like(start)
-        if core.units.max() <= FEW_UNITS and core.edge_count > _UNCUT:
-            return self._by_cuts(core, edges, start, step)
-        if core.units.max() <= FEW_UNITS:
-            return search_in_floats(core, start, step, self.work)
-        return highs_packing(core, step, self.work) if self.nodes > _OWN_NODES else None
+        if core.units.max() > FEW_UNITS:
+            return highs_packing(core, step, self.work) if self.nodes > _OWN_NODES else None
+        failed_before = 0 < len(self.memory.edges) <= _UNCUT
+        if core.edge_count <= _UNCUT and not failed_before:
+            start, proven = plain_search(core, start, step, self.work)
+            if proven:
+                return start
+        return self._by_cuts(core, edges, start, step)
 
     def _by_cuts(self, core: Hypergraph, edges: Ints, start: Flags, step: float) -> Flags | None:
         from auction.solving.exact.cutting.program import Program

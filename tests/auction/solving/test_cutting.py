@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+import mechanisms
 import scenarios
-from auction import TimeLimitError
+from auction import Auction, TimeLimitError
 from auction.base.decimals import Amounts
 from auction.model.eligible import eligible_bids
 from auction.model.hypergraph import Hypergraph
@@ -76,18 +77,57 @@ def market(model, seed=1, **sizes):
 
 
 def test_each_kind_of_cut_removes_the_lp_solution_and_no_packing():
-    violated = np.zeros(3)
+    violated = np.zeros(4)
     for seed in range(40):
         graph = random_graph(seed)
         whole, every = Program.of(graph), packings(graph)
         solver = Solver(whole.graph(graph.weights), upper=np.inf)
-        x = solver.solve().x
+        x, prices = solver.solve()
         cliques = cuts.Cliques(whole, graph.weights).violated(x)
         kinds = cliques, cuts.halves(whole, x), cuts.gomory(whole, x, solver)
+        kinds += (cuts.headcounts(whole, x, prices),)
         for kind, (rows, limits) in enumerate(kinds):
             assert (every @ rows.T <= limits).all()
             violated[kind] += (rows @ x > limits + 0.01).any()
-    assert (violated >= 5).all()
+    assert (violated >= [5, 5, 5, 1]).all()
+
+
+def triples(items, bidders):
+    random = np.random.default_rng(0)
+    return [
+        [(random.choice(items, 3, False), 3000 + int(random.integers(50))) for _ in range(3)]
+        for _ in range(bidders)
+    ]
+
+
+def market_of(items, lists):
+    bids = {f"b{n}": [(list(map(str, b)), v) for b, v in own] for n, own in enumerate(lists)}
+    return Auction(list(map(str, range(items))), bids)
+
+
+def by_subsets(items, lists):
+    """The best welfare, by a table over the sets of items."""
+    best, sets = np.zeros(2**items, int), np.arange(2**items)
+    for own in lists:
+        masks = ((int((1 << bundle).sum()), value) for bundle, value in own)
+        best = np.max([best, *((best[sets ^ m] + v) * (sets & m == m) for m, v in masks)], 0)
+    return best[-1]
+
+
+def test_prices_are_right_where_bundles_of_three_leave_items_over():
+    market = market_of(14, lists := triples(14, 40))
+    outcome = mechanisms.run(market, "vcg", workers=1)
+    assert outcome.welfare == by_subsets(14, lists) and mechanisms.verify(market, outcome).ok
+    for name, won in outcome.winners.items():
+        others = [own for n, own in enumerate(lists) if f"b{n}" != name]
+        assert won.payment == by_subsets(14, others) - (outcome.welfare - won.value)
+
+
+@pytest.mark.parametrize("bidders", [60, 106])
+def test_items_left_over_take_little_search(bidders, monkeypatch):
+    monkeypatch.setattr(search, "_UNCUT", 200)
+    graph = eligible_bids(market_of(20, triples(20, bidders))).graph
+    assert len(search.best_packing(graph, Work(), effort=Effort(50_000))) == 6
 
 
 @pytest.mark.parametrize("stage", STAGES)

@@ -130,6 +130,18 @@ def halves(program: Program, x: Floats) -> Cuts:
     return _rounded_down(program, _rows_of(sums, len(slack)), 2)
 
 
+def headcounts(program: Program, x: Floats, prices: Floats) -> Cuts:
+    """The sum of the dearest rows, divided by what most of `x` takes of them and rounded down.
+
+    Twenty items hold only six bundles of three, which the other kinds find only by luck.
+    """
+    dear = np.zeros(len(prices))
+    dear[: program.own] = prices[: program.own] > prices[: program.own].max() / 4
+    sizes = (dear @ program.rows).astype(np.int64)
+    usual = int(np.bincount(sizes, x).argmax())
+    return _rounded_down(program, csr_array(dear[None, :]), max(usual, 1))
+
+
 def gomory(program: Program, x: Floats, solver: Solver) -> Cuts:
     """Chvátal-Gomory cuts, whose multipliers are the fractional parts of rows of B⁻¹."""
     shares = np.append(x, np.zeros(len(program.limits)))[solver.basic_variables()]

@@ -94,6 +94,7 @@ class Relaxation:
         found = [cliques.violated(x), cuts.halves(program, x)]
         if not first or not any(len(limits) for _, limits in found):
             found.append(cuts.gomory(program, x, self.solver))
+        found.append(cuts.headcounts(program, x, self.bound.prices))
         rows, limits = cuts.deepest(found, x, max(30, len(cuts.fractional(x)) // 3))
         if len(limits):
             self._drop_idle_cuts()
