@@ -11,12 +11,12 @@ from pydantic import Field, Strict
 from typing_extensions import TypedDict
 
 from auction import Auction, Bid, InputError, Outcome
-from auction.base.decimals import exact
 from auction.base.text import bundle_text, counted, quoted
 from auction.base.validation import Name, Units, validated
 from auction.model.languages.or_combinations import Bundle
 from auction.model.outcome_schema import Amount
 from auction.model.reasons import thawed
+from auction.solving.demand.valuation import price_of, reserve_prices
 from auction.workers.work import Work
 from mechanisms.clock.check_demand import Prices, bidders_of
 from mechanisms.clock.sealed import Demand, Made, Wish, all_bids, sealed_market
@@ -120,7 +120,8 @@ class _Replay:
                 raise _Fault(f"a demand of {quoted(row['bidder'])} has no round of its own")
             changes[row["round"]][owner] = bundle
 
-        due, steps = terms.opening(market), terms.first_steps(market).tolist()
+        due = terms.opening(market)
+        steps = [Decimal(repr(step)) for step in terms.first_steps(market).tolist()]
         levels = [Decimal(repr(price)) for price in due.tolist()]
         growth = _DECIMALS.add(1, Decimal(repr(terms.increment)))
         held: dict[int, Bundle] = dict.fromkeys(range(len(market.bidders)), ())
@@ -145,9 +146,7 @@ class _Replay:
             excess = np.array([units[item] for item in range(len(order))]) - market.supplies
             self._compare(number, "excess demand", np.array(row_excess)[order], excess)
             for item in (over := set(np.flatnonzero(excess > 0).tolist())):
-                levels[item] = _DECIMALS.multiply(levels[item], growth) or Decimal(
-                    repr(steps[item])
-                )
+                levels[item] = _DECIMALS.multiply(levels[item], growth) or steps[item]
                 due[item] = float(levels[item])
         if len(stated) > terms.max_rounds:
             raise _Fault(f"the clock passes its limit of {counted(terms.max_rounds, 'round')}")
@@ -237,10 +236,10 @@ def _wrong_award(
         options={"nearest": terms.nearest},
     )
     yield from _CHECKS[terms.pricing](sealed_market(market, bids), sealed, work)
-    reserves = [exact(market.rules.reserve_prices.get(item, 0)) for item in market.items]
+    reserves = reserve_prices(market)
     for (name, bundle), bid in made.items() if len(won) != market.rules.max_winners else ():
         fits = name not in won and all(left[i] >= n for i, n in bundle)
-        if fits and bid.amount == sum(reserves[i] * n for i, n in bundle):
+        if fits and bid.amount == price_of(bundle, reserves):
             yield f"{quoted(name)} wins nothing, though a bundle that it bid for is left"
     marked = {(r["bidder"], market._scope.bundle(r["bundle"])) for r in reasons["bids"] if r["won"]}
     if marked != {(name, bid.bundle) for name, bid in won.items()}:
