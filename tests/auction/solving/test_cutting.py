@@ -123,7 +123,7 @@ def test_prices_are_right_where_bundles_of_three_leave_items_over():
         assert won.payment == by_subsets(14, others) - (outcome.welfare - won.value)
 
 
-@pytest.mark.parametrize("bidders", [60, 106])
+@pytest.mark.parametrize("bidders", [65, 106])
 def test_items_left_over_take_little_search(bidders, monkeypatch):
     monkeypatch.setattr(search, "_UNCUT", 200)
     graph = eligible_bids(market_of(20, triples(20, bidders))).graph
