@@ -8,6 +8,7 @@ MECHANISM = Mechanism(
     function="mechanisms.clock.rule:clock",
     summary="Prices rise until demand fits, then sealed bids, as in spectrum sales. Not truthful.",
     check="mechanisms.clock.check:check_clock",
+    needs_draw=False,
     time_limit=EXACT_SECONDS,
     _words="mechanisms.clock.words:clock",
     _promise=Guarantee("no"),

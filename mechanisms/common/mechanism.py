@@ -32,6 +32,10 @@ class Mechanism:
     check: Callable[..., Any] | str | None = None
     cautionary: bool = False
     time_limit: float | None = None
+    needs_draw: bool = True
+    """Whether the seed can change who wins or what anyone pays."""
+    fixes_lottery: bool = False
+    """Whether its lottery is the same for every seed, which then only picks the tick."""
     _shortcut: str | None = None
     """A faster way to one bidder's own result, which the audit checks against `function`."""
     _words: str | None = None

@@ -8,6 +8,7 @@ MECHANISM = Mechanism(
     function="mechanisms.core.rule:core",
     summary="The best allocation at prices that no coalition can beat. Not truthful.",
     check="mechanisms.core.check:check_core",
+    needs_draw=False,
     time_limit=EXACT_SECONDS,
     _exact=True,
     _any_rules=True,

@@ -13,18 +13,12 @@ from auction.model.bids import plain_bids, repeated_name
 from auction.model.languages.forms import Language
 from auction.model.reasons import thawed
 from auction.model.schema import BidDocument
+from mechanisms.common.mechanism import Mechanism
 from mechanisms.explaining.never_wins import never_wins
 from mechanisms.live.limits import MAX_BIDS, checked_count, checked_data, checked_text
 from mechanisms.registry import checked_market, get, run
 
 DICE = "ten dice, rolled in front of the bidders"
-
-_DRAWS = {
-    **dict.fromkeys(["vcg", "core", "pay-as-bid", "greedy", "clock"], "none"),
-    **dict.fromkeys(["greedy-clarke", "greedy-best-of-three"], "none"),
-    **dict.fromkeys(["lavi-swamy", "best-range", "lavi-swamy-cap-from-bids"], "lottery"),
-}
-"""What a mechanism uses its seed for. Any other may use it for anything, and so runs after it."""
 
 
 class Unannounced(InputError):
@@ -127,7 +121,7 @@ def drafted(
         "mechanism": name,
         "options": plain_options,
         "max_bids": checked_count(max_bids, "max_bids", MAX_BIDS),
-        "draw": _DRAWS.get(name, "seed"),
+        "draw": draw_of(get(name)),
         "public_source": checked_text(public_source, "public_source"),
     }
     for option in plain_options.keys() - get(name).options.keys():
@@ -136,6 +130,13 @@ def drafted(
     if missing := [warning for warning in trial.warnings if "guarantee needs" in warning]:
         raise Unannounced(Problem(name, _needed(warning)) for warning in missing)
     return data | {"truthful": trial.guarantee.truthful, "settings": thawed(trial.options)}
+
+
+def draw_of(mechanism: Mechanism) -> str:
+    """What it uses its seed for: `none`, to draw from a `lottery`, or as a `seed` for anything."""
+    if not mechanism.needs_draw:
+        return "none"
+    return "lottery" if mechanism.fixes_lottery else "seed"
 
 
 def _trial(terms: Terms) -> Outcome:

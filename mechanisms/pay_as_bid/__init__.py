@@ -8,6 +8,7 @@ MECHANISM = Mechanism(
     function="mechanisms.pay_as_bid.rule:pay_as_bid",
     summary="The best allocation, and winners pay their bids. Not truthful.",
     check="mechanisms.pay_as_bid.check:check_pay_as_bid",
+    needs_draw=False,
     time_limit=EXACT_SECONDS,
     _exact=True,
     _any_rules=True,

@@ -8,6 +8,7 @@ MECHANISM = Mechanism(
     function="mechanisms.vcg.rule:vcg",
     summary="The best allocation at truthful prices. NP-hard, so for small markets.",
     check="mechanisms.vcg.check:check_vcg",
+    needs_draw=False,
     time_limit=EXACT_SECONDS,
     _exact=True,
     _any_rules=True,

@@ -8,6 +8,7 @@ MECHANISM = Mechanism(
     function="mechanisms.cautionary.best_of_three.rule:best_of_three",
     summary="Cautionary: the best of greedy's three rules, which a bidder can steer.",
     check="mechanisms.cautionary.best_of_three.check:check_best_of_three",
+    needs_draw=False,
     cautionary=True,
     _expands=True,
     _words="mechanisms.greedy.words:critical",

@@ -8,6 +8,7 @@ MECHANISM = Mechanism(
     function="mechanisms.cautionary.greedy_clarke.rule:greedy_clarke",
     summary="Cautionary: greedy with VCG's payments, which can exceed the bid.",
     check="mechanisms.cautionary.greedy_clarke.check:check_greedy_clarke",
+    needs_draw=False,
     cautionary=True,
     _expands=True,
     _words="mechanisms.cautionary.greedy_clarke.words:clarke",
