@@ -10,6 +10,7 @@ from typing import Any
 from auction import Auction, Guarantee, InputError, Outcome
 from auction.base.text import quoted
 from auction.workers.work import Work, current_work
+from mechanisms.common.outcome_check import check_outcome
 
 Function = Callable[..., Outcome]
 EXACT_SECONDS = 60.0
@@ -94,8 +95,8 @@ class Mechanism:
             outcome = self._loaded(market, seed, **extra, **options)
         finally:
             current_work.reset(token)
-        if not isinstance(outcome, Outcome):
-            raise InputError(f"returned a {type(outcome).__name__}, not an Outcome", self.name)
+        if not (isinstance(self.function, str) and self.function.startswith("mechanisms.")):
+            check_outcome(market, outcome, self.name)
         return outcome
 
 

@@ -1,6 +1,7 @@
 """The reasons for any outcome, given its bids."""
 
 from auction import Auction, InputError, Outcome
+from mechanisms.common.outcome_check import check_outcome
 from mechanisms.explaining.explanation import Explanation
 from mechanisms.registry import checked_market, known
 
@@ -15,7 +16,10 @@ def explain(market: Auction, outcome: Outcome, bidder: str | None = None) -> Exp
     """
     if not set(outcome.lottery.bidders) <= checked_market(market)._bidder_index.keys():
         raise InputError("this outcome is of other bids: it has a bidder that the auction lacks")
-    return Explanation(known(outcome.mechanism), market, outcome, bidder)
+    mechanism = known(outcome.mechanism)
+    if mechanism is None or callable(mechanism.function):
+        check_outcome(market, outcome, outcome.mechanism)
+    return Explanation(mechanism, market, outcome, bidder)
 
 
 def why(market: Auction, outcome: Outcome, bidder: str) -> list[str]:

@@ -49,7 +49,13 @@ def ranking(base, weight):
             bids = market.bids(name)
             if any(weight(bid, bids) != 1 for bid in bids):
                 seen = seen.with_bids(name, [(b.bundle, b.value * weight(b, bids)) for b in bids])
-        return run(seen, base, seed)
+
+        def as_bid(entry):
+            told = zip(seen.bids(entry["bidder"]), market.bids(entry["bidder"]), strict=True)
+            won = entry["bundle"], entry["value"]
+            return {"value": next(bid.value for weighted, bid in told if weighted == won)}
+
+        return edited(run(seen, base, seed), as_bid)
 
     return base, faulty
 

@@ -42,7 +42,8 @@ def test_an_award_that_leaves_a_need_unmet_has_no_share():
     market = Auction(["a"], {"ann": [("a", 5)]}, {"side": "buy"})
     table = compare(market, ["vcg", awarding({})])
     assert table["vcg"].refused and "'ann'" in table["vcg"].error
-    assert (table.rows[1].share, table.rows[1].costs.total_cost) == (0, None)
+    assert (table.rows[1].share, table.rows[1].costs.total_cost) == (None, None)
+    assert "the need is 1" in table.rows[1].error
 
 
 def test_a_sweep_takes_every_kind_and_resumes(tmp_path):
