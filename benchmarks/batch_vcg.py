@@ -19,8 +19,8 @@ import auction
 import mechanisms
 import scenarios
 from auction import Auction, TimeLimitError
+from auction.lp.relaxation import solve_lp
 from auction.model.eligible import hypergraph
-from auction.solving.lp import solve_lp
 
 MECHANISMS = ("batch-vcg", "posted-price")
 MODELS = ("arbitrary", "regions", "paths", "matching", "scheduling", "L3", "L4", "L6")

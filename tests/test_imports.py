@@ -5,9 +5,17 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-FOLDERS = ["base", "charts", "model", "workers", "formats", "solving", "lotteries", "packing"]
+FOLDERS = ["base", "charts", "model", "workers", "formats", "lp", "winner_determination"]
+FOLDERS += ["demand", "lotteries", "packing"]
 LEVELS = {f"auction.{name}": level for level, name in enumerate(FOLDERS)}
-LEVELS |= {"auction": 8, "mechanisms": 9, "scenarios": 9, "ui": 10, "tests": 11, "benchmarks": 11}
+LEVELS |= {
+    "auction": 20,
+    "mechanisms": 21,
+    "scenarios": 21,
+    "ui": 22,
+    "tests": 23,
+    "benchmarks": 23,
+}
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for package in ("auction", "mechanisms", "scenarios", "ui")

@@ -6,8 +6,8 @@ import numpy as np
 
 from auction.base.arrays import Flags, Floats, row_sums
 from auction.model.hypergraph import Hypergraph
+from auction.packing.greedy_pass import greedy_pass
 from auction.packing.problem.slack import with_slack
-from auction.solving.greedy_pass import greedy_pass
 
 _SMALLEST_BLOCK = 2000
 _MOST_BLOCKS = 32

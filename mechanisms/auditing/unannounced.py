@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from auction import Auction, Bid
+from auction.demand.valuation import valuations
 from auction.model.eligible import eligible_bids
 from auction.model.languages.forms import Compact
-from auction.solving.demand.valuation import valuations
 from auction.workers.work import Work
 from mechanisms.auditing.claims import as_written
 from mechanisms.auditing.differences import written

@@ -12,11 +12,11 @@ from auction.base.arrays import Floats, Ints, row_numbers, row_sums
 from auction.base.decimals import Amounts
 from auction.lotteries.first_fit import first_fit
 from auction.lotteries.ticks import ticks_per_unit, to_ticks
+from auction.lp.relaxation import Relaxation, solve_lp
+from auction.lp.resolve import gains_without
+from auction.lp.warm.by_highs import exact_gain
 from auction.model.eligible import Eligible
 from auction.model.timeline import Timeline
-from auction.solving.lp import Relaxation, solve_lp
-from auction.solving.resolve import gains_without
-from auction.solving.warm.by_highs import exact_gain
 from auction.workers.work import Work
 from mechanisms.common.fractional_vcg import scaled_lottery, without_zero_bids
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from auction import Auction, Guarantee, Outcome, Table
 from auction.base.arrays import Floats, Ints
+from auction.lp.highs import TINY
 from auction.model.eligible import Eligible, eligible_bids
-from auction.solving.highs import TINY
 from auction.workers.work import Work
 from mechanisms.best_range.ranges import Range, all_ranges, tighten
 from mechanisms.common.fractional_vcg import Bill, support_values

@@ -13,10 +13,10 @@ from typing_extensions import TypedDict
 from auction import Auction, Bid, InputError, Outcome
 from auction.base.text import bundle_text, counted, quoted
 from auction.base.validation import Name, Units, validated
+from auction.demand.valuation import price_of, reserve_prices
 from auction.model.languages.or_combinations import Bundle
 from auction.model.outcome_schema import Amount
 from auction.model.reasons import thawed
-from auction.solving.demand.valuation import price_of, reserve_prices
 from auction.workers.work import Work
 from mechanisms.clock.check_demand import Prices, bidders_of
 from mechanisms.clock.sealed import Demand, Made, Wish, all_bids, sealed_market

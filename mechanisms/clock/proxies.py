@@ -12,9 +12,9 @@ from scipy.sparse import csr_array
 from auction import Auction
 from auction.base.arrays import Floats, Ints
 from auction.base.decimals import Amounts, exact
+from auction.demand.valuation import Valuation, reserve_prices, valuations
 from auction.model.eligible import eligible_bids
 from auction.model.languages.or_combinations import Bundle
-from auction.solving.demand.valuation import Valuation, reserve_prices, valuations
 from auction.workers.work import Work
 from mechanisms.clock.ranking import best_unions
 from mechanisms.clock.sealed import Wish

@@ -9,10 +9,10 @@ from fractions import Fraction
 from itertools import count as counter
 
 from auction.base.decimals import Amounts
+from auction.demand.limits import Limit, linked
+from auction.demand.search import best_steps, branched
+from auction.demand.valuation import Valuation, _untied
 from auction.model.languages.or_combinations import Bundle, size_of
-from auction.solving.demand.limits import Limit, linked
-from auction.solving.demand.search import best_steps, branched
-from auction.solving.demand.valuation import Valuation, _untied
 from auction.workers.work import Work
 
 _FEW_UNIONS = 300
@@ -32,7 +32,7 @@ def best_unions(
 
     >>> import numpy as np
     >>> from auction import Auction, Or
-    >>> from auction.solving.demand.valuation import valuations
+    >>> from auction.demand.valuation import valuations
     >>> (ann,) = valuations(Auction(["a", "b"], {"ann": Or([("a", 3), ("b", 4)])}))
     >>> [int(value) for _, value in best_unions(ann, Amounts.of(np.array([1, 5])), 2, Work())]
     [3, 7]

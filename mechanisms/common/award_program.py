@@ -10,7 +10,7 @@ import numpy as np
 
 from auction.base.arrays import Ints
 from auction.base.decimals import wholes
-from auction.solving.programs.program import Program, Row
+from auction.winner_determination.programs.program import Program, Row
 from mechanisms.common.offers import Offers
 
 

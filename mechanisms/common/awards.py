@@ -13,7 +13,7 @@ from auction import Auction, Guarantee, InputError, Outcome, Table
 from auction.base.arrays import Ints, row_sums
 from auction.base.decimals import Amounts, wholes
 from auction.base.text import counted, listed, quoted
-from auction.solving.programs.search import best_point, best_point_without_each
+from auction.winner_determination.programs.search import best_point, best_point_without_each
 from auction.workers.work import Work
 from mechanisms.common.award_program import AwardProgram
 from mechanisms.common.offers import offers_of

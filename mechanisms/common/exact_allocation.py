@@ -10,9 +10,9 @@ import numpy as np
 from auction import Auction, Table, TimeLimitError
 from auction.base.arrays import Ints
 from auction.model.eligible import Eligible, eligible_bids
-from auction.solving.exact.marginals import best_without_each
-from auction.solving.exact.search import Memory, best_packing
-from auction.solving.greedy_pass import greedy_pass
+from auction.packing.greedy_pass import greedy_pass
+from auction.winner_determination.set_packing.marginals import best_without_each
+from auction.winner_determination.set_packing.search import Memory, best_packing
 from auction.workers.work import Work
 from mechanisms.common.awards import best_award
 from mechanisms.common.offers import is_plain

@@ -11,7 +11,7 @@ from auction.base.decimals import Amounts
 from auction.base.limits import MAX_UNITS
 from auction.model.eligible import Eligible, faults
 from auction.model.hypergraph import Hypergraph
-from auction.solving.exact.by_highs import SMALL
+from auction.winner_determination.set_packing.by_highs import SMALL
 
 
 def is_plain(market: Auction) -> bool:

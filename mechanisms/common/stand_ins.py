@@ -11,11 +11,11 @@ from auction import Auction, InputError
 from auction.base import limits
 from auction.base.decimals import Amounts
 from auction.base.validation import place_of
+from auction.demand.valuation import price_of, reserve_prices
 from auction.model.bids import bid_arrays
 from auction.model.eligible import Eligible, eligible_bids
 from auction.model.languages.expansion import Lists, with_lists
 from auction.model.languages.or_combinations import Bundle
-from auction.solving.demand.valuation import price_of, reserve_prices
 from mechanisms.common.offers import offers_of
 from mechanisms.common.settle import set_aside_table
 

@@ -10,15 +10,15 @@ import numpy as np
 from auction.base.arrays import Floats, Ints
 from auction.base.decimals import Amounts
 from auction.model.eligible import Eligible
-from auction.solving.exact.by_highs import SMALL, floats_suffice, for_search
-from auction.solving.exact.search import Memory, best_packing
-from auction.solving.programs.search import best_point
+from auction.winner_determination.programs.search import best_point
+from auction.winner_determination.set_packing.by_highs import SMALL, floats_suffice, for_search
+from auction.winner_determination.set_packing.search import Memory, best_packing
 from auction.workers.work import Work
 from mechanisms.common.award_program import AwardProgram
 from mechanisms.common.awards import Award
 
 if TYPE_CHECKING:
-    from auction.solving.exact.tree.search import Tree
+    from auction.winner_determination.set_packing.tree.search import Tree
 
 _SHORT, _LONG = 2000, 20_000
 """Pivots and nodes for a guess, and for a proof before cuts are tried."""
@@ -78,7 +78,7 @@ class BlockingBids:
 
     def likely(self, surplus: Floats, noise: float) -> list[Ints]:
         """Packings that seem to block where the winners keep this `surplus`, by a short search."""
-        from auction.solving.exact.tree.search import Tree
+        from auction.winner_determination.set_packing.tree.search import Tree
 
         assert self._program is not None
         rows = self._rows[self._edges]

@@ -9,7 +9,7 @@ from auction import Auction, Outcome
 from auction.base.arrays import Ints
 from auction.base.decimals import Amounts, exact
 from auction.base.text import listed, quoted
-from auction.solving.exact.by_highs import SPAN
+from auction.winner_determination.set_packing.by_highs import SPAN
 from auction.workers.work import Work
 from mechanisms.core.check_award import wrong_core_prices
 from mechanisms.core.nearest import CHOICES, NEAREST, is_rule, rule_of, target_raises

@@ -9,9 +9,9 @@ import numpy as np
 
 from auction.base.arrays import offsets
 from auction.base.decimals import Amounts, wholes
+from auction.lp.rational.equations import solve
+from auction.lp.rational.simplex import exact_optimum
 from auction.model.hypergraph import Hypergraph
-from auction.solving.rational.equations import solve
-from auction.solving.rational.simplex import exact_optimum
 from auction.workers.work import Work
 from mechanisms.core.rough_projection import normals_of, rough_raises
 

@@ -9,7 +9,7 @@ import numpy as np
 from auction import Auction, Guarantee, InputError, Outcome, Table
 from auction.base.text import quoted
 from auction.model.eligible import eligible_bids
-from auction.solving.exact.search import Memory
+from auction.winner_determination.set_packing.search import Memory
 from auction.workers.work import Work
 from mechanisms.common.awards import vcg_award
 from mechanisms.common.exact_allocation import (

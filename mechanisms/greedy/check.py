@@ -14,7 +14,7 @@ from auction.base.arrays import Ints
 from auction.base.decimals import exact
 from auction.base.text import quoted
 from auction.model.hypergraph import Hypergraph
-from auction.solving.greedy_pass import RULES, norms, rule_factors
+from auction.packing.greedy_pass import RULES, norms, rule_factors
 from auction.workers.work import Work
 from mechanisms.verifying.float_reading import rounded_bids, under_either
 from mechanisms.verifying.record import Record

@@ -14,7 +14,7 @@ from auction.base.arrays import Flags, Floats, Ints, row_sums
 from auction.base.decimals import exact
 from auction.model.eligible import Eligible
 from auction.model.hypergraph import Hypergraph
-from auction.solving.greedy_pass import norms
+from auction.packing.greedy_pass import norms
 
 _WORTH_ARRAYS = 200
 """Near ties from which it pays to try machine integers first."""

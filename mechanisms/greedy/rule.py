@@ -8,7 +8,7 @@ from auction import Auction, Guarantee, InputError, Outcome, Table
 from auction.base.arrays import names_at
 from auction.base.text import counted
 from auction.model.eligible import Eligible, eligible_bids
-from auction.solving.greedy_pass import RULES, pass_in_order, rule_factors
+from auction.packing.greedy_pass import RULES, pass_in_order, rule_factors
 from mechanisms.common.settle import bid_names, settle, unannounced_items
 from mechanisms.greedy.ranking import ranking
 

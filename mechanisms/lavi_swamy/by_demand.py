@@ -9,9 +9,9 @@ import numpy as np
 from auction import Auction, Table
 from auction.base.arrays import Floats, names_at, sums_by
 from auction.base.decimals import Amounts
+from auction.demand.configuration import ConfigurationLP, Share
+from auction.demand.valuation import Valuation, price_of, reserve_prices
 from auction.model.eligible import Eligible, eligible_bids
-from auction.solving.demand.configuration import ConfigurationLP, Share
-from auction.solving.demand.valuation import Valuation, price_of, reserve_prices
 from mechanisms.common.fractional_vcg import Bill
 from mechanisms.common.settle import bid_names
 from mechanisms.common.stand_ins import by_name, stand_in

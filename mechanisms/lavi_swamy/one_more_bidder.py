@@ -3,13 +3,13 @@
 import numpy as np
 
 from auction.base.arrays import Floats
+from auction.lp.highs import Solver
+from auction.lp.relaxation import Relaxation, cleaned
+from auction.lp.warm import dense
+from auction.lp.warm.pivots import SLACK
+from auction.lp.warm.start import Start, basis_factor, start_of
 from auction.model.hypergraph import Hypergraph
-from auction.solving.compiled import compiled
-from auction.solving.highs import Solver
-from auction.solving.lp import Relaxation, cleaned
-from auction.solving.warm import dense
-from auction.solving.warm.pivots import SLACK
-from auction.solving.warm.start import Start, basis_factor, start_of
+from auction.workers.compiled import compiled
 
 
 class Newcomer:

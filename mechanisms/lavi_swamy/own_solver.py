@@ -3,9 +3,9 @@
 import numpy as np
 
 from auction.base.arrays import Floats, Ints
+from auction.lp.rational.simplex import exact_optimum
+from auction.lp.rational.vertex import Vertex
 from auction.model.eligible import Eligible
-from auction.solving.rational.simplex import exact_optimum
-from auction.solving.rational.vertex import Vertex
 from auction.workers.work import Work
 from mechanisms.common.fractional_vcg import without_zero_bids
 from mechanisms.lavi_swamy.reference import fractional_optimum, installed

@@ -3,12 +3,12 @@
 import numpy as np
 
 from auction import Auction, Guarantee, Outcome, Table
+from auction.demand.configuration import ConfigurationLP
+from auction.demand.valuation import valuations
+from auction.lp.relaxation import solve_lp
+from auction.lp.resolve import gains_without
 from auction.model.eligible import eligible_bids
 from auction.model.fingerprint import fingerprint
-from auction.solving.demand.configuration import ConfigurationLP
-from auction.solving.demand.valuation import valuations
-from auction.solving.lp import solve_lp
-from auction.solving.resolve import gains_without
 from auction.workers.work import Work
 from mechanisms.common.fractional_vcg import Bill, scaled_lottery, support_values, without_zero_bids
 from mechanisms.common.settle import bid_names, settle

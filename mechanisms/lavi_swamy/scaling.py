@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from auction import Auction
+from auction.demand.valuation import Valuation, reserve_prices
 from auction.model.eligible import Eligible
-from auction.solving.demand.valuation import Valuation, reserve_prices
 from auction.workers.work import Work
 
 

@@ -14,11 +14,11 @@ import numpy as np
 from auction import Auction
 from auction.base.arrays import Floats, offsets
 from auction.base.decimals import Amounts
+from auction.demand.valuation import Valuation, price_of, reserve_prices, valuations
 from auction.model.hypergraph import Hypergraph
 from auction.model.languages.expansion import bundles_of
 from auction.model.languages.or_combinations import Bundle
 from auction.model.market import _FEW_BUNDLES
-from auction.solving.demand.valuation import Valuation, price_of, reserve_prices, valuations
 from auction.workers.work import Work
 from mechanisms.common.stand_ins import as_value, stand_in
 

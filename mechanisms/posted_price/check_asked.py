@@ -9,8 +9,8 @@ from auction import Auction, Entry
 from auction.base.arrays import Floats
 from auction.base.decimals import Amounts
 from auction.base.text import bundle_text, quoted
+from auction.demand.valuation import Valuation, price_of, reserve_prices
 from auction.model.languages.or_combinations import Bundle
-from auction.solving.demand.valuation import Valuation, price_of, reserve_prices
 from auction.workers.work import Work
 from mechanisms.common.stand_ins import by_name
 from mechanisms.posted_price.check_record import amount, both

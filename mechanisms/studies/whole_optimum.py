@@ -7,7 +7,7 @@ import numpy as np
 from auction import Auction
 from auction.base.arrays import row_sums
 from auction.model.eligible import eligible_bids
-from auction.solving.exact.search import best_packing
+from auction.winner_determination.set_packing.search import best_packing
 from auction.workers.work import Work
 
 _MOST_ITEMS = 22

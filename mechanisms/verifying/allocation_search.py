@@ -7,10 +7,15 @@ import numpy as np
 
 from auction.base.arrays import Flags, Ints, row_sums
 from auction.base.decimals import Amounts
+from auction.lp.highs import FEW_UNITS
+from auction.lp.rational.vertex import Vertex
 from auction.model.hypergraph import Hypergraph
-from auction.solving.exact.by_highs import SMALL, floats_suffice, highs_packing, least_step
-from auction.solving.highs import FEW_UNITS
-from auction.solving.rational.vertex import Vertex
+from auction.winner_determination.set_packing.by_highs import (
+    SMALL,
+    floats_suffice,
+    highs_packing,
+    least_step,
+)
 from auction.workers.work import Work
 from mechanisms.verifying.certified_lp import certified_optimum
 from mechanisms.verifying.record import Record

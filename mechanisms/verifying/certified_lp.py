@@ -7,9 +7,9 @@ import numpy as np
 from auction import SolverError
 from auction.base.arrays import row_numbers
 from auction.base.decimals import Amounts, Wholes
+from auction.lp.rational.simplex import exact_optimum
+from auction.lp.rational.vertex import Basis, Vertex
 from auction.model.hypergraph import Hypergraph
-from auction.solving.rational.simplex import exact_optimum
-from auction.solving.rational.vertex import Basis, Vertex
 from auction.workers.work import Work
 
 

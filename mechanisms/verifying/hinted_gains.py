@@ -12,8 +12,8 @@ from scipy.sparse import csr_array
 
 from auction import SolverError
 from auction.base.arrays import Floats, Ints, offsets, row_numbers, sums_by, take_rows
-from auction.solving.lp import Relaxation
-from auction.solving.warm.hints import hints_without
+from auction.lp.relaxation import Relaxation
+from auction.lp.warm.hints import hints_without
 from mechanisms.verifying.linear_programs import Program, Warm
 
 Hint = tuple[Ints, Floats, Floats]

@@ -11,10 +11,10 @@ import numpy as np
 from auction import SolverError, TimeLimitError
 from auction.base.arrays import Flags, Floats, Ints
 from auction.base.decimals import Amounts
+from auction.lp.highs import Optimum, Solver
+from auction.lp.rational.vertex import Basis, Vertex
+from auction.lp.relaxation import first_solve
 from auction.model.hypergraph import Hypergraph
-from auction.solving.highs import Optimum, Solver
-from auction.solving.lp import first_solve
-from auction.solving.rational.vertex import Basis, Vertex
 from auction.workers.work import Work
 from mechanisms.verifying.certified_lp import certified_optimum
 

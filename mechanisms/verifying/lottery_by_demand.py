@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from auction import Auction, Outcome, SolverError
+from auction.demand.configuration import ConfigurationLP
+from auction.demand.valuation import price_of, reserve_prices, valuations
 from auction.model.eligible import Eligible
-from auction.solving.demand.configuration import ConfigurationLP
-from auction.solving.demand.valuation import price_of, reserve_prices, valuations
 from auction.workers.work import Work
 from mechanisms.common.stand_ins import Union, eligible_unions
 from mechanisms.verifying.entries import entry_values

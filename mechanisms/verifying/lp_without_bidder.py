@@ -8,7 +8,7 @@ import numpy as np
 
 from auction import SolverError, TimeLimitError
 from auction.base.arrays import Ints
-from auction.solving.highs import FEW_UNITS, Optimum
+from auction.lp.highs import FEW_UNITS, Optimum
 from mechanisms.verifying.linear_programs import Program
 
 _WORTH_COMPILING = 400_000

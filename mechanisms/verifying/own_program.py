@@ -11,10 +11,10 @@ from auction import Auction, SolverError
 from auction.base.arrays import Ints
 from auction.base.decimals import Amounts, exact
 from auction.model.languages.or_combinations import Bundle
-from auction.solving.exact.by_highs import SMALL
-from auction.solving.programs.bounds import Bounds, least_gain
-from auction.solving.programs.by_highs import has_few_units, highs_point, suits_highs
-from auction.solving.programs.program import Program, Row
+from auction.winner_determination.programs.bounds import Bounds, least_gain
+from auction.winner_determination.programs.by_highs import has_few_units, highs_point, suits_highs
+from auction.winner_determination.programs.program import Program, Row
+from auction.winner_determination.set_packing.by_highs import SMALL
 from auction.workers.work import Work
 
 _OWN_NODES = {True: 30, False: 1500}

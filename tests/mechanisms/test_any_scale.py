@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 import auction
 import scenarios
 from auction import Auction
-from auction.solving import resolve
-from auction.solving.exact import search as exact
+from auction.lp import resolve
+from auction.winner_determination.set_packing import search as exact
 from mechanisms import run, verify
 from mechanisms.verifying import allocation_search as integer
 from tests.in_fractions import (

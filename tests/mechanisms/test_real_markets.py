@@ -9,7 +9,7 @@ import pytest
 
 import mechanisms
 from auction import Auction, Divisible, InputError, Or, Outcome
-from auction.solving.programs import search
+from auction.winner_determination.programs import search
 from auction.workers.work import Work
 from mechanisms.common.exact_allocation import optimum
 from mechanisms.core.projection import least_raises

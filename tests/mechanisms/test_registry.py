@@ -10,7 +10,7 @@ from hypothesis import given, settings
 import auction
 import mechanisms
 from auction import Auction, InputError, Outcome, SolverError, TimeLimitError
-from auction.solving import highs
+from auction.lp import highs
 from mechanisms import registry, run
 from tests.markets import assert_feasible, markets, random_market, reserve
 

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from auction.base.arrays import Floats, Ints, offsets
 from auction.base.errors import InputError, SolverError
+from auction.lp.highs import Solver
 from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.arrays import amounts, whole_amounts
-from auction.solving.highs import Solver
 
 Oracle = Callable[[Floats], Iterable[int]]
 

@@ -10,11 +10,11 @@ from auction.base.arrays import Flags, Floats, row_numbers, sums_by
 from auction.model.hypergraph import Hypergraph
 from auction.packing.catalog import admitted
 from auction.packing.fractional import lp_value
+from auction.packing.greedy_pass import norms, rule_factors
 from auction.packing.krysta.bounds import quantity_factor
 from auction.packing.problem.instance import Instance
 from auction.packing.ranked import take_by_rank
 from auction.packing.result import Certificate, Packing
-from auction.solving.greedy_pass import norms, rule_factors
 
 
 def greedy_1(problem: Any) -> Packing:

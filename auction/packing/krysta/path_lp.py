@@ -3,9 +3,9 @@
 import numpy as np
 
 from auction.base.arrays import offsets
+from auction.lp.highs import Solver, value_scale
 from auction.model.hypergraph import Hypergraph
 from auction.packing.krysta.router import Router
-from auction.solving.highs import Solver, value_scale
 
 _TOLERANCE = 1e-9
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from auction.base.arrays import Flags, row_sums
 from auction.base.errors import SolverError
+from auction.lp.highs import Solver
 from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.arrays import from_matrix
-from auction.solving.highs import Solver
 
 _SEARCHED_NONZEROS = 5_000
 _SEARCH_NODES = 50

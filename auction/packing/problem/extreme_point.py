@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from auction.base.arrays import Floats
+from auction.lp.highs import Solver
+from auction.lp.relaxation import binding_part, cleaned, first_solve
 from auction.model.hypergraph import Hypergraph
-from auction.solving.highs import Solver
-from auction.solving.lp import binding_part, cleaned, first_solve
 
 
 def extreme_point(graph: Hypergraph, upper: ArrayLike = 1.0) -> Floats:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from auction import Auction, Outcome
-from auction.solving.greedy_pass import RULES
+from auction.packing.greedy_pass import RULES
 from auction.workers.work import Work
 from mechanisms.greedy.check import Prices, ReplayKind, replay_faults
 from mechanisms.verifying.record import Record

@@ -2,7 +2,7 @@
 
 from auction import Auction, Outcome
 from auction.base.decimals import Amounts
-from auction.solving.greedy_pass import RULES
+from auction.packing.greedy_pass import RULES
 from mechanisms.cautionary import caution
 from mechanisms.greedy.rule import greedy
 

@@ -5,7 +5,7 @@ import numpy as np
 from auction import Auction, Outcome, Table
 from auction.base.arrays import Flags, Ints
 from auction.model.eligible import eligible_bids
-from auction.solving.greedy_pass import pass_in_order
+from auction.packing.greedy_pass import pass_in_order
 from auction.workers.work import Work
 from mechanisms.cautionary import caution
 from mechanisms.common.settle import bid_names, settle

@@ -6,8 +6,8 @@ import numpy as np
 
 from auction import Auction, AuctionError, Outcome
 from auction.base.text import percent
+from auction.lp.relaxation import solve_lp
 from auction.model.eligible import Eligible, eligible_bids
-from auction.solving.lp import solve_lp
 from auction.workers.work import Work
 from mechanisms.studies.shares import is_packing
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from auction import Auction, AuctionError, InputError, Outcome, SolverError, TimeLimitError
 from auction.base.validation import within
+from auction.lp.relaxation import solve_lp
 from auction.model.eligible import Eligible, eligible_bids
-from auction.solving.exact.search import best_packing
-from auction.solving.lp import solve_lp
+from auction.winner_determination.set_packing.search import best_packing
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Progress, Work
 from mechanisms.common.exact_allocation import optimum

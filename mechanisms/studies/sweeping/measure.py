@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from auction import Auction, AuctionError, Outcome, SolverError, TimeLimitError
 from auction.base.text import printable
+from auction.lp.relaxation import solve_lp
 from auction.model.eligible import eligible_bids
 from auction.model.fingerprint import fingerprint
-from auction.solving.lp import solve_lp
 from auction.workers.ctrl_c import heeding_ctrl_c
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Work

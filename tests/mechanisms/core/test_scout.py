@@ -5,7 +5,7 @@ import pytest
 
 import mechanisms
 import scenarios
-from auction.solving.exact import search
+from auction.winner_determination.set_packing import search
 from auction.workers.work import Work
 from mechanisms.core import blocking, projection, scout
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from auction import Auction
-from auction.solving import greedy_pass
+from auction.packing import greedy_pass
 from mechanisms import run
 from tests.markets import best_surplus, markets, random_market, reserve, tolerance
 

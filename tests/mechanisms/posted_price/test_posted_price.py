@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 import mechanisms
 import scenarios
 from auction import Auction, InputError
+from auction.lp.relaxation import solve_lp
 from auction.model.eligible import hypergraph
-from auction.solving.lp import solve_lp
 from mechanisms.posted_price.check import check_posted_price
 from tests.markets import (
     assert_feasible,

@@ -5,8 +5,8 @@ import pytest
 
 import scenarios
 from auction.base.decimals import Amounts
+from auction.lp.warm import hints
 from auction.model.eligible import eligible_bids
-from auction.solving.warm import hints
 from auction.workers.work import Work
 from mechanisms.verifying import hinted_gains as module
 from mechanisms.verifying.linear_programs import Program

@@ -1,0 +1,1 @@
+"""Linear programs: HiGHS, exact refinement, and the warm re-solves."""

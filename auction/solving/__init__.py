@@ -1,1 +1,0 @@
-"""Linear and integer programs over a hypergraph. Nothing here knows of payments."""

@@ -1,0 +1,1 @@
+"""The best award of any market."""

@@ -1,0 +1,117 @@
+"""An integer program with rows of either sign, and its independent components."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from auction.base.arrays import Flags, Ints, offsets, row_numbers, row_sums
+from auction.base.decimals import Amounts
+from auction.model.hypergraph import Hypergraph
+from auction.winner_determination.set_packing.by_highs import SMALL
+
+Row = tuple[Mapping[int, int], int]
+"""Each column's coefficient, and the most that the row may total."""
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """max `weights`·x over whole x from 0 to `upper`, within the rows of `graph`."""
+
+    graph: Hypergraph
+    weights: Amounts
+    upper: Ints
+
+    @classmethod
+    def of(cls, weights: Amounts, upper: Sequence[int], rows: Sequence[Row]) -> "Program":
+        """A program from its rows."""
+        columns = np.array([column for terms, _ in rows for column in terms], dtype=np.int64)
+        units = np.array([n for terms, _ in rows for n in terms.values()], dtype=np.int64)
+        numbers = row_numbers(offsets([len(terms) for terms, _ in rows]))
+        order = columns.argsort(kind="stable")
+        starts = offsets(np.bincount(columns, minlength=len(upper)))
+        limits = np.array([most for _, most in rows], dtype=np.int64)
+        graph = Hypergraph(limits, starts, numbers[order], units[order], weights.floats())
+        return cls(graph, weights, np.array(upper, dtype=np.int64))
+
+    def with_weights(self, weights: Amounts) -> "Program":
+        """The same points under other weights."""
+        return Program(self.graph.with_weights(weights.floats()), weights, self.upper)
+
+    def loads(self, x: Ints, below: Ints | None = None) -> Ints:
+        """Each row's total at x, with negative coefficients taken at `below` if that is given."""
+        graph = self.graph
+        amounts = x.repeat(graph.edge_sizes)
+        if below is not None:
+            amounts = np.where(graph.units < 0, below.repeat(graph.edge_sizes), amounts)
+        loads = np.zeros(graph.vertex_count, dtype=np.int64)
+        np.add.at(loads, graph.vertices, graph.units * amounts)
+        return loads
+
+    def fits(self, x: Ints) -> bool:
+        """Whether a point within the bounds meets every row."""
+        return bool((self.loads(x) <= self.graph.capacities).all())
+
+    def whole_total(self, x: Ints) -> int:
+        """A point's weight, counted in the weights' unit."""
+        used = np.flatnonzero(x)
+        return sum((self.weights.whole[used] * x[used]).tolist())
+
+    def total(self, x: Ints) -> Fraction:
+        """A point's weight."""
+        return self.whole_total(x) * self.weights.unit
+
+    @property
+    def blur(self) -> float:
+        """The gain that a search may overlook."""
+        return self.weights.blur if len(self.upper) > SMALL else 0.0
+
+    @property
+    def is_packing(self) -> bool:
+        """Whether each column is taken once or not at all, and only uses up room."""
+        graph = self.graph
+        signs = (graph.units > 0).all() and (graph.capacities >= 0).all()
+        return bool(signs and (self.upper == 1).all())
+
+    def within(self, lower: Ints, upper: Ints) -> tuple[Ints, "Program"]:
+        """The columns that these bounds leave free, and the program of what they add to `lower`.
+
+        Rows that can no longer bind are left out.
+        """
+        free = np.flatnonzero(upper > lower)
+        graph, binds = self.graph.subgraph(free), self.loads(upper, lower) > self.graph.capacities
+        kept = binds[graph.vertices]
+        graph = Hypergraph(
+            (graph.capacities - self.loads(lower))[binds],
+            offsets(row_sums(graph.starts, kept)),
+            (binds.cumsum() - 1)[graph.vertices[kept]],
+            graph.units[kept],
+            graph.weights,
+        )
+        return free, Program(graph, self.weights.take(free), (upper - lower)[free])
+
+    def is_hopeless(self, lower: Ints, upper: Ints) -> bool:
+        """Whether some row is missed by every point within these bounds."""
+        return bool((self.loads(lower, upper) > self.graph.capacities).any())
+
+    def split(self) -> tuple[Ints, Iterator[tuple[Ints, "Program"]]]:
+        """The best amounts of the columns that need no search, and the rest in components.
+
+        The program must not be hopeless.
+        """
+        helps: Flags = (self.weights.whole > 0) | (
+            row_sums(self.graph.starts, self.graph.units < 0) > 0
+        )
+        x = np.zeros_like(self.upper)
+        free, rest = self.within(x, np.where(helps, self.upper, 0))
+        alone = rest.graph.edge_sizes == 0
+        x[free] = np.where(alone & (rest.weights.whole > 0), rest.upper, 0)
+        groups = (group for group in rest.graph.linked_edges() if not alone[group[0]])
+        return x, ((free[group], rest._component(group)) for group in groups)
+
+    def _component(self, columns: Ints) -> "Program":
+        weights = self.weights.take(columns)
+        step = weights.step
+        weights = replace(weights, whole=weights.whole // step, unit=weights.unit * step)
+        return Program(self.graph.subgraph(columns).compact(), weights, self.upper[columns])
