@@ -6,15 +6,15 @@ from itertools import chain, product
 from typing import NamedTuple
 
 from auction import Outcome
-from mechanisms.auditing.claims import Claim, Recast, merged, top_value
-from mechanisms.auditing.lies.edits import Editor, scaled
+from mechanisms.auditing.bid_lists import BidList, Translated, merged, top_value
+from mechanisms.auditing.lies.edits import Mutator, scaled
 from mechanisms.auditing.report import JointLie
 from mechanisms.auditing.setting import OutOfTime, Setting
 
-Pair = tuple[Claim, Claim]
+Pair = tuple[BidList, BidList]
 
 
-class Party(NamedTuple):
+class Coalition(NamedTuple):
     """A bidder and its partner, which is another bidder or, if None, a shill."""
 
     bidder: str
@@ -27,48 +27,48 @@ class JointFindings(NamedTuple):
     complete: bool
 
 
-def audit_party(setting: Setting, party: Party) -> JointFindings:
+def audit_coalition(setting: Setting, coalition: Coalition) -> JointFindings:
     """The best joint lie found in `setting.budget` runs under the first seed."""
     market, seed = setting.market, setting.seeds[0]
-    names = party.bidder, party.partner or _unused_name(setting, party.bidder)
-    voices = [setting.voice(name) for name in names]
-    truth = voices[0].truth, voices[1].truth
-    worth = _joint_utility(setting, names, truth, shill=party.partner is None)
-    honest, noise = worth(setting.honest[0]), setting.tolerance(top_value(truth[0] + truth[1]))
+    names = coalition.bidder, coalition.partner or _unused_name(setting, coalition.bidder)
+    agents = [setting.agent(name) for name in names]
+    truth = agents[0].truth, agents[1].truth
+    worth = _joint_utility(setting, names, truth, shill=coalition.partner is None)
+    honest, tolerance = worth(setting.honest[0]), setting.tolerance(top_value(truth[0] + truth[1]))
     gains: dict[Pair, float] = {truth: 0.0}
 
-    def claims(pair: Pair) -> dict[str, Claim]:
+    def bid_lists(pair: Pair) -> dict[str, BidList]:
         """A shill bids in the language of the bidder behind it."""
-        second = pair[1] if party.partner else Recast(pair[1], voices[0].form)
+        second = pair[1] if coalition.partner else Translated(pair[1], agents[0].form)
         return {names[0]: pair[0], names[1]: second}
 
     def gain(pair: Pair) -> float:
-        if not all(setting.voice(n).can_make(claim) for n, claim in claims(pair).items()):
+        if not all(setting.agent(n).can_make(bid_list) for n, bid_list in bid_lists(pair).items()):
             return 0.0
         if pair not in gains:
             try:
-                found = worth(setting.run(claims(pair), seed)) - honest
+                found = worth(setting.run(bid_lists(pair), seed)) - honest
             except OutOfTime:
                 raise
             except Exception:  # the search by one bidder reports a mechanism's refusals
                 found = 0.0
             # A lie in which the shill makes no bid is an ordinary one.
-            gains[pair] = found if found > noise and (party.partner or pair[1]) else 0.0
+            gains[pair] = found if found > tolerance and (coalition.partner or pair[1]) else 0.0
         return gains[pair]
 
     rng = random.Random(f"{seed}:{names}")
-    editor = Editor(market, truth[0] + truth[1], rng)
-    starts = _collusions(truth) if party.partner else _splits(editor)
+    mutator = Mutator(market, truth[0] + truth[1], rng)
+    starts = _collusions(truth) if coalition.partner else _splits(mutator)
     best, complete = truth, True
     try:
         for _ in range(setting.budget):
-            pair = next(starts, None) or _edited(best if gains[best] else truth, editor)
+            pair = next(starts, None) or _edited(best if gains[best] else truth, mutator)
             if gain(pair) > gains[best] * (1 + 1e-6):
                 best = pair
     except OutOfTime:
         complete = False
-    bids = {name: setting.voice(name).bids(claim) for name, claim in claims(best).items()}
-    forms = {n: form for n, c in claims(best).items() if (form := setting.voice(n).language(c))}
+    bids = {name: setting.agent(name).bids(bid_list) for name, bid_list in bid_lists(best).items()}
+    forms = {n: form for n, c in bid_lists(best).items() if (form := setting.agent(n).language(c))}
     lie = JointLie(bids, gains[best], seed, market.rules, forms) if gains[best] else None
     return JointFindings(lie, len(gains) - 1, complete)
 
@@ -78,7 +78,9 @@ def _joint_utility(
 ) -> Callable[[Outcome], float]:
     """A shill hands over what it wins. Two bidders keep their own bundles, and share money."""
     groups = [set(names)] if shill else [{name} for name in names]
-    valuations = [setting.voice(n).valuation(claim) for n, claim in zip(names, truth, strict=True)]
+    valuations = [
+        setting.agent(n).valuation(bid_list) for n, bid_list in zip(names, truth, strict=True)
+    ]
     return lambda outcome: sum(
         valuation.utility(setting.share(outcome, group))
         for valuation, group in zip(valuations, groups, strict=False)
@@ -90,9 +92,9 @@ def _collusions(truth: Pair) -> Iterator[Pair]:
         yield scaled(truth[0], first) if first else (), scaled(truth[1], second) if second else ()
 
 
-def _splits(editor: Editor) -> Iterator[Pair]:
+def _splits(mutator: Mutator) -> Iterator[Pair]:
     """The same bids twice, bids dealt between the names, and each bundle cut in two."""
-    truth = editor.truth
+    truth = mutator.truth
     yield from ((truth, truth), (truth[::2], truth[1::2]), (truth, scaled(truth, 30)))
     for factor, (bundle, value) in product((1, 30, 0.5), truth[:6]):
         halves = [bundle[: len(bundle) // 2]] if len(bundle) > 3 else []
@@ -101,11 +103,11 @@ def _splits(editor: Editor) -> Iterator[Pair]:
                 yield ((part, value * factor),), ((rest, value * factor),)
 
 
-def _edited(pair: Pair, editor: Editor) -> Pair:
+def _edited(pair: Pair, mutator: Mutator) -> Pair:
     sides = list(pair)
-    for _ in range(editor.rng.randint(1, 3)):
-        side = editor.rng.randrange(2) if sides[1] else 1
-        sides[side] = editor.edited(sides[side])
+    for _ in range(mutator.rng.randint(1, 3)):
+        side = mutator.rng.randrange(2) if sides[1] else 1
+        sides[side] = mutator.edited(sides[side])
     return sides[0], sides[1]
 
 

@@ -8,17 +8,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from auction import Table
-from mechanisms.auditing.claims import Claim, merged
+from mechanisms.auditing.bid_lists import BidList, merged
 from mechanisms.auditing.counterexamples import counterexample
-from mechanisms.auditing.lies.edits import Editor
+from mechanisms.auditing.lies.edits import Mutator
 from mechanisms.auditing.lies.families import extremes
-from mechanisms.auditing.lies.lines import Line
+from mechanisms.auditing.lies.line_search import LineSearch
 from mechanisms.auditing.lies.search import search
 from mechanisms.auditing.lies.shrinking import shrunk
 from mechanisms.auditing.report import BidderAudit, Lie, Overcharge, RuleLie
 from mechanisms.auditing.seeds import SeedGains
 from mechanisms.auditing.setting import OutOfTime, Setting
-from mechanisms.auditing.shortcut import holds_up, probe_for
+from mechanisms.auditing.shortcut import probe_agrees, probe_for
 from mechanisms.auditing.trials import Probe, Trial, Trials
 
 _SHRINKING = 120
@@ -44,7 +44,7 @@ def audit_bidder(setting: Setting, bidder: str) -> Findings:
     with suppress(OutOfTime):
         probe = probe_for(setting, bidder)
         job.search(probe)
-        if probe and not holds_up(job.runs[0]):
+        if probe and not probe_agrees(job.runs[0]):
             job = _Job(setting, bidder)
             job.search(None)
         job.conclude()
@@ -55,7 +55,9 @@ class _Job:
     def __init__(self, setting: Setting, bidder: str) -> None:
         self.setting, self.bidder = setting, bidder
         self.runs = [Trials(setting, bidder, position) for position in range(len(setting.seeds))]
-        self.lines = [Line(run, run.truth.claim, None, "scale all bids") for run in self.runs]
+        self.lines = [
+            LineSearch(run, run.truth.bid_list, None, "scale all bids") for run in self.runs
+        ]
         self.lie: Lie | None = None
         self.seed_lie: Lie | None = None
         self.counterexample: Lie | None = None
@@ -65,7 +67,7 @@ class _Job:
         for run, line in zip(self.runs, self.lines, strict=True):
             run.probe = probe
             try:
-                search(run, self._editor(run), -(-self.setting.budget // len(self.runs)), line)
+                search(run, self._mutator(run), -(-self.setting.budget // len(self.runs)), line)
             finally:
                 # A lie counts even if time runs out, provided that it needs no more evidence.
                 if run.best and not probe and (len(self.runs) == 1 or self.setting.ex_post):
@@ -80,63 +82,71 @@ class _Job:
         if winning:
             run, best = max(winning, key=lambda pair: pair[1].gain)
             best = shrunk(run, best, min(_SHRINKING, self.setting.budget))
-            if seeded or others.varies(best.claim, best.gain):
-                self._judge(others, best.claim, best.gain, run.seed)
+            if seeded or others.varies(best.bid_list, best.gain):
+                self._confirm_over_seeds(others, best.bid_list, best.gain, run.seed)
             else:
                 self.lie = self._lie(run, best)
         elif seeded and (found := others.any_gain(self._extremes())):
-            self._judge(others, *found)
+            self._confirm_over_seeds(others, *found)
         elif not seeded or self.setting.ex_post:
-            self._suppose()
+            self._find_counterexample()
         self.complete = True
 
-    def _judge(self, others: SeedGains, claim: Claim, gain: float, seed: int) -> None:
+    def _confirm_over_seeds(
+        self, others: SeedGains, bid_list: BidList, gain: float, seed: int
+    ) -> None:
         """Decide whether a gain under one seed shows that the mechanism can be manipulated."""
         truth = self.runs[0].truth
-        lie = self._new(truth.claim, claim, gain, seed)
+        lie = self._new(truth.bid_list, bid_list, gain, seed)
         self.lie = lie if self.setting.ex_post else None
-        self.seed_lie = replace(lie, over_seeds=others.mean(claim))
+        self.seed_lie = replace(lie, over_seeds=others.mean(bid_list))
         if self.setting.ex_post:
             self.lie = self.seed_lie
             return
-        claims = [claim, *(run.best.claim for run in self.runs if run.best), *self._extremes()]
-        claim = others.best_on_average(list(dict.fromkeys(claims)))
-        mean = others.mean(claim)
-        if mean.low > self.runs[0].noise:
-            self.lie = replace(self._new(truth.claim, claim, mean.mean, None), over_seeds=mean)
+        bid_lists = [
+            bid_list,
+            *(run.best.bid_list for run in self.runs if run.best),
+            *self._extremes(),
+        ]
+        bid_list = others.best_on_average(list(dict.fromkeys(bid_lists)))
+        mean = others.mean(bid_list)
+        if mean.low > self.runs[0].tolerance:
+            self.lie = replace(
+                self._new(truth.bid_list, bid_list, mean.mean, None), over_seeds=mean
+            )
 
-    def _extremes(self) -> list[Claim]:
+    def _extremes(self) -> list[BidList]:
         """Each is run under many seeds, so a small budget gets fewer."""
-        return extremes(self._editor(self.runs[0]))[: self.setting.budget // 40]
+        return extremes(self._mutator(self.runs[0]))[: self.setting.budget // 40]
 
-    def _editor(self, run: Trials) -> Editor:
+    def _mutator(self, run: Trials) -> Mutator:
         rng = random.Random(f"{run.seed}:{self.bidder}")
         won = () if self.setting.plain else merged(*(b for b, _ in run.honest.share.won[:1]))
-        return Editor(self.setting.market, run.truth.claim, rng, won)
+        return Mutator(self.setting.market, run.truth.bid_list, rng, won)
 
-    def _suppose(self) -> None:
+    def _find_counterexample(self) -> None:
         for run in self.runs:
             if found := counterexample(run):
-                supposed, claim, gain = found
-                honest = run.results[supposed], run.results[claim]
+                supposed, bid_list, gain = found
+                honest = run.results[supposed], run.results[bid_list]
                 if self.setting.ex_post or not _seed_matters(run, *filter(None, honest)):
-                    self.counterexample = self._new(supposed, claim, gain, run.seed)
+                    self.counterexample = self._new(supposed, bid_list, gain, run.seed)
                     return
 
     def _lie(self, run: Trials, trial: Trial) -> Lie:
-        return self._new(run.truth.claim, trial.claim, trial.gain, run.seed)
+        return self._new(run.truth.bid_list, trial.bid_list, trial.gain, run.seed)
 
-    def _new(self, truth: Claim, claim: Claim, gain: float, seed: int | None) -> Lie:
-        voice = self.setting.voice(self.bidder)
+    def _new(self, truth: BidList, bid_list: BidList, gain: float, seed: int | None) -> Lie:
+        agent = self.setting.agent(self.bidder)
         return Lie(
             self.bidder,
-            voice.bids(claim),
-            voice.bids(truth),
+            agent.bids(bid_list),
+            agent.bids(truth),
             gain=gain,
             seed=seed,
             rules=self.setting.market.rules,
-            language=voice.language(claim),
-            true_language=voice.language(truth),
+            language=agent.language(bid_list),
+            true_language=agent.language(truth),
         )
 
     def _moving(self) -> list[tuple[Trials, str]]:
@@ -151,7 +161,7 @@ class _Job:
             **vars(self._lie(run, trial)),
             rule=rule,
             before=self.setting.unannounced[rule],
-            after=run.blame.reading(trial.claim)[rule],
+            after=run.attribution.implied_rules(trial.bid_list)[rule],
             honest_utility=run.honest_utility,
         )
 
@@ -178,4 +188,4 @@ class _Job:
 
 def _seed_matters(run: Trials, *trials: Trial) -> bool:
     seeds = range(run.seed + 1, run.seed + 9)
-    return any(run.plain_share(t.claim, seed) != t.share for t in trials for seed in seeds)
+    return any(run.plain_share(t.bid_list, seed) != t.share for t in trials for seed in seeds)

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from auction import Auction, InputError
 from auction.base.arrays import row_numbers
-from mechanisms.auditing.claims import as_written
-from mechanisms.auditing.coalitions import Party
+from mechanisms.auditing.bid_lists import as_written
+from mechanisms.auditing.coalitions import Coalition
 from mechanisms.auditing.seeds import same_lottery
 from mechanisms.auditing.setting import Setting
-from mechanisms.auditing.unannounced import sole_setters
+from mechanisms.auditing.unannounced import sole_rule_setters
 
 _BUDGET, _LEAST_BUDGET = 400, 60
 _EFFORT = 6_000_000
@@ -78,7 +78,7 @@ def planned(
             ahead = [name for name in winners if name in market._bidder_index]
             ahead = ahead[: -(-2 * (runs // budget) // 3)]
             rest = sorted(names, key=winners.__contains__)
-            names = list(dict.fromkeys(sole_setters(market) + ahead + rest))[: runs // budget]
+            names = list(dict.fromkeys(sole_rule_setters(market) + ahead + rest))[: runs // budget]
     names = [name for name in names if name not in setting.unlisted]
     if not names and setting.unlisted:
         raise InputError(
@@ -88,7 +88,7 @@ def planned(
     return replace(setting, budget=int(budget), audited=len(names)), names
 
 
-def colluding_pairs(market: Auction, names: list[str]) -> list[Party]:
+def colluding_pairs(market: Auction, names: list[str]) -> list[Coalition]:
     """Each audited bidder with a few partners: all of them, or those with most items in common."""
     wanted: list[set[int]] = [set() for _ in market.bidders]
     bids = as_written(market)
@@ -101,4 +101,4 @@ def colluding_pairs(market: Auction, names: list[str]) -> list[Party]:
             (-len(wanted[own] & items), n) for n, items in enumerate(wanted) if n != own
         )
         pairs |= dict.fromkeys(tuple(sorted((own, other))) for _, other in others[:_PARTNERS])
-    return [Party(market.bidders[first], market.bidders[second]) for first, second in pairs]
+    return [Coalition(market.bidders[first], market.bidders[second]) for first, second in pairs]

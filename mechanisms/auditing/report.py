@@ -8,10 +8,10 @@ from auction import Auction, Bid, Entry, Rules, Table
 from auction.base.text import counted, money, quoted
 from auction.model.languages.forms import Compact
 from mechanisms.auditing.differences import differences
-from mechanisms.auditing.unannounced import CAP, ITEMS, NAMES, told
+from mechanisms.auditing.unannounced import CAP, ITEMS, NAMES, with_lies
 
 
-def party(rules: Rules) -> str:
+def bidder_noun(rules: Rules) -> str:
     """What one who bids is called under these rules."""
     return "supplier" if rules.side == "buy" else "bidder"
 
@@ -49,7 +49,7 @@ class Lie:
 
     def apply(self, market: Auction) -> Auction:
         """The market in which this lie is told."""
-        return told(
+        return with_lies(
             market.with_rules(**self.rules.to_dict()), {self.bidder: self.language or self.bids}
         )
 
@@ -128,7 +128,7 @@ class JointLie:
 
     def apply(self, market: Auction) -> Auction:
         """The market in which this lie is told."""
-        return told(market.with_rules(**self.rules.to_dict()), {**self.bids, **self.languages})
+        return with_lies(market.with_rules(**self.rules.to_dict()), {**self.bids, **self.languages})
 
     def to_dict(self) -> dict[str, Any]:
         bids = {name: [bid.to_dict() for bid in made] for name, made in self.bids.items()}
@@ -237,9 +237,10 @@ class AuditReport:
                 f"{self.mechanism} can be manipulated: {quoted(lie.bidder)} gains "
                 f"{money(lie.gain)} if it {lie.description}."
             ) + (f" Also, {moving}." if moving else "")
+        liars = counted(len(self.bidders), bidder_noun(self.rules))
         among = (
             f"among {counted(sum(self.tried.values()), 'lie')} of "
-            f"{counted(len(self.tried), 'kind')} by {counted(len(self.bidders), party(self.rules))}"
+            f"{counted(len(self.tried), 'kind')} by {liars}"
         )
         bids = "offers" if self.rules.side == "buy" else "bids"
         if moving:
@@ -291,7 +292,7 @@ class AuditReport:
             ]
             for name, each in sorted(self.bidders.items(), key=lambda pair: not pair[1].lie)
         )
-        head = (party(self.rules).capitalize(), "Best lie", "Honest utility", "Gain")
+        head = (bidder_noun(self.rules).capitalize(), "Best lie", "Honest utility", "Gain")
         joint = {"a false name": self.shills, "a partner": self.collusions}
         notes = [
             *(lie.summary for lie in self.rule_lies),

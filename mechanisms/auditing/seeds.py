@@ -7,7 +7,7 @@ from functools import cached_property
 
 from auction import Outcome
 from auction.base.limits import MAX_VALUE
-from mechanisms.auditing.claims import Claim, Share, top_value
+from mechanisms.auditing.bid_lists import BidList, Share, top_value
 from mechanisms.auditing.report import MeanGain
 from mechanisms.auditing.trials import Trials
 
@@ -34,46 +34,46 @@ class SeedGains:
 
     def __init__(self, runs: Sequence[Trials]) -> None:
         self.trials, self._runs = runs[0], runs
-        self._shares: dict[tuple[Claim, int], Share | None] = {}
+        self._shares: dict[tuple[BidList, int], Share | None] = {}
 
-    def varies(self, claim: Claim, gain: float) -> bool:
+    def varies(self, bid_list: BidList, gain: float) -> bool:
         """Whether a gain found under one seed is different under others."""
-        noise = self.trials.noise
-        return any(abs(other - gain) > noise for other in self._gains(claim, _SCREENING[:8]))
+        tolerance = self.trials.tolerance
+        return any(abs(other - gain) > tolerance for other in self._gains(bid_list, _SCREENING[:8]))
 
-    def any_gain(self, claims: Iterable[Claim]) -> tuple[Claim, float, int] | None:
-        """The claim, gain and seed of the largest gain under one of a few seeds, if any."""
+    def any_gain(self, bid_lists: Iterable[BidList]) -> tuple[BidList, float, int] | None:
+        """The bid list, gain and seed of the largest gain under one of a few seeds, if any."""
         found = [
-            (gain, seed, claim)
-            for claim in claims
+            (gain, seed, bid_list)
+            for bid_list in bid_lists
             for seed in _SCREENING
-            for gain in self._gains(claim, [seed])
-            if gain > self.trials.noise
+            for gain in self._gains(bid_list, [seed])
+            if gain > self.trials.tolerance
         ]
         if not found:
             return None
-        gain, seed, claim = max(found)
-        return claim, gain, self.trials.setting.seeds[0] + seed
+        gain, seed, bid_list = max(found)
+        return bid_list, gain, self.trials.setting.seeds[0] + seed
 
-    def best_on_average(self, claims: Sequence[Claim]) -> Claim:
-        """The claim whose gain over a few seeds is the most surely positive."""
-        means = {claim: _mean(self._gains(claim, _SCREENING)) for claim in claims}
+    def best_on_average(self, bid_lists: Sequence[BidList]) -> BidList:
+        """The bid list whose gain over a few seeds is the most surely positive."""
+        means = {bid_list: _mean(self._gains(bid_list, _SCREENING)) for bid_list in bid_lists}
         # A gain that is rare needs more seeds to show, so those not seen to lose get them.
-        for claim in [claim for claim in claims if means[claim].mean >= 0][:6]:
-            means[claim] = _mean(self._gains(claim, _LONGER_SCREENING))
-        return max(claims, key=lambda c: (means[c].mean + means[c].low) / 2 - self._unseen(c))
+        for bid_list in [bid_list for bid_list in bid_lists if means[bid_list].mean >= 0][:6]:
+            means[bid_list] = _mean(self._gains(bid_list, _LONGER_SCREENING))
+        return max(bid_lists, key=lambda c: (means[c].mean + means[c].low) / 2 - self._unseen(c))
 
-    def mean(self, claim: Claim) -> MeanGain:
+    def mean(self, bid_list: BidList) -> MeanGain:
         """The mean gain on fresh seeds, and on more of them if the first leave it in doubt."""
         for seeds in _FRESH:
-            found = _mean(self._gains(claim, seeds))
-            if found.mean <= self.trials.noise:
+            found = _mean(self._gains(bid_list, seeds))
+            if found.mean <= self.trials.tolerance:
                 break
-        return found._replace(low=found.low - self._unseen(claim))
+        return found._replace(low=found.low - self._unseen(bid_list))
 
-    def _unseen(self, claim: Claim) -> float:
+    def _unseen(self, bid_list: BidList) -> float:
         """What an overbid could lose on average through seeds too rare to have come up."""
-        return _RARE * max(top_value(claim) - self.trials.truth.top, 0) * self._charges_overbids
+        return _RARE * max(top_value(bid_list) - self.trials.truth.top, 0) * self._charges_overbids
 
     @cached_property
     def _charges_overbids(self) -> bool:
@@ -82,27 +82,27 @@ class SeedGains:
         tried = (trial for run in self._runs for trial in run.results.values() if trial)
         return any(t.share.paid > 1.1 * top * sum(o for _, o in t.share.won) > 0 for t in tried)
 
-    def _gains(self, claim: Claim, seeds: Iterable[int]) -> list[float]:
-        gains = (self._gain(claim, self.trials.setting.seeds[0] + seed) for seed in seeds)
+    def _gains(self, bid_list: BidList, seeds: Iterable[int]) -> list[float]:
+        gains = (self._gain(bid_list, self.trials.setting.seeds[0] + seed) for seed in seeds)
         # A supplier that cannot deliver loses without bound, which a mean cannot hold.
         return [max(gain, -MAX_VALUE) for gain in gains if gain is not None]
 
-    def _gain(self, claim: Claim, seed: int) -> float | None:
+    def _gain(self, bid_list: BidList, seed: int) -> float | None:
         """The gain under one seed, without any part that comes from moving a rule."""
         trials, truth = self.trials, self.trials.truth
-        lying, honest = self._share(claim, seed), self._share(truth.claim, seed)
+        lying, honest = self._share(bid_list, seed), self._share(truth.bid_list, seed)
         if lying is None or honest is None:
             return None
         gain = truth.utility(lying) - truth.utility(honest)
-        if trials.setting.ex_post and gain <= trials.noise:
+        if trials.setting.ex_post and gain <= trials.tolerance:
             return gain
-        held = trials.blame.held_gain(truth.claim, claim, seed, honest, lying)
+        held = trials.attribution.held_gain(truth.bid_list, bid_list, seed, honest, lying)
         return gain if held is None else min(gain, held) if trials.setting.ex_post else held
 
-    def _share(self, claim: Claim, seed: int) -> Share | None:
-        if (claim, seed) not in self._shares:
-            self._shares[claim, seed] = self.trials.plain_share(claim, seed)
-        return self._shares[claim, seed]
+    def _share(self, bid_list: BidList, seed: int) -> Share | None:
+        if (bid_list, seed) not in self._shares:
+            self._shares[bid_list, seed] = self.trials.plain_share(bid_list, seed)
+        return self._shares[bid_list, seed]
 
 
 def _mean(gains: list[float]) -> MeanGain:

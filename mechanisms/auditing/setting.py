@@ -10,9 +10,15 @@ import numpy as np
 
 from auction import Auction, Entry, Outcome, TimeLimitError
 from auction.workers.work import Work
-from mechanisms.auditing.claims import Claim, Share, as_written, share_of, sign_of
-from mechanisms.auditing.unannounced import Reading, held, reading, told, with_spare_items
-from mechanisms.auditing.voice import Voice
+from mechanisms.auditing.agent import Agent
+from mechanisms.auditing.bid_lists import BidList, Share, as_written, share_of, sign_of
+from mechanisms.auditing.unannounced import (
+    RuleValues,
+    implied_rules,
+    with_announced,
+    with_lies,
+    with_spare_items,
+)
 from mechanisms.common.mechanism import Mechanism
 
 
@@ -39,9 +45,11 @@ class Setting:
     audited: int = 1
     """The number of bidders that are audited."""
 
-    def run(self, claims: Mapping[str, Claim], seed: int, rules: Reading | None = None) -> Outcome:
-        """The outcome when these bidders make these claims, with any `rules` announced."""
-        market = held(self.told(claims), rules or {})
+    def run(
+        self, bid_lists: Mapping[str, BidList], seed: int, rules: RuleValues | None = None
+    ) -> Outcome:
+        """The outcome when these bidders submit these bid lists, with any `rules` announced."""
+        market = with_announced(self.market_with(bid_lists), rules or {})
         limit = min(self.seconds_left(), self.mechanism.time_limit or float("inf"))
         work = Work(time_limit=None if limit == float("inf") else limit, workers=1)
         try:
@@ -50,13 +58,15 @@ class Setting:
             self.seconds_left()
             raise
 
-    def told(self, claims: Mapping[str, Claim]) -> Auction:
-        return told(self.market, {name: self.voice(name).written(c) for name, c in claims.items()})
+    def market_with(self, bid_lists: Mapping[str, BidList]) -> Auction:
+        return with_lies(
+            self.market, {name: self.agent(name).written(c) for name, c in bid_lists.items()}
+        )
 
-    def voice(self, bidder: str) -> Voice:
-        if bidder not in self._voices:
-            self._voices[bidder] = Voice(self.market, bidder, self.names)
-        return self._voices[bidder]
+    def agent(self, bidder: str) -> Agent:
+        if bidder not in self._agents:
+            self._agents[bidder] = Agent(self.market, bidder, self.names)
+        return self._agents[bidder]
 
     def share(self, outcome: Outcome, bidders: Collection[str]) -> Share:
         return share_of(self.names, outcome, bidders)
@@ -82,7 +92,7 @@ class Setting:
         return 1e-7 * true_top + least(rivals, 1e-4 * scale)
 
     @cached_property
-    def _voices(self) -> dict[str, Voice]:
+    def _agents(self) -> dict[str, Agent]:
         return {}
 
     @property
@@ -101,12 +111,12 @@ class Setting:
 
     @cached_property
     def names(self) -> Auction:
-        """The market whose item positions claims use, with any that a bidder could make up."""
+        """The market whose item positions bid lists use, with any that a bidder could make up."""
         return with_spare_items(self.market)
 
     @cached_property
-    def unannounced(self) -> Reading:
-        return reading(self.market)
+    def unannounced(self) -> RuleValues:
+        return implied_rules(self.market)
 
     @cached_property
     def usual(self) -> float:
@@ -121,5 +131,5 @@ class Setting:
 
     @property
     def ex_post(self) -> bool:
-        """Whether the mechanism claims that no lie pays under any one seed."""
+        """Whether the mechanism promises that no lie pays under any one seed."""
         return self.honest[0].guarantee.truthful == "dominant-strategy"

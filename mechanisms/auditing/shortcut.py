@@ -1,7 +1,7 @@
 """A mechanism's own faster way to one bidder's share, and the checks that keep it honest."""
 
-from mechanisms.auditing.claims import Claim, Share, top_value
-from mechanisms.auditing.lies.far import FAR_VALUE
+from mechanisms.auditing.bid_lists import BidList, Share, top_value
+from mechanisms.auditing.lies.extreme import EXTREME_VALUE
 from mechanisms.auditing.setting import Setting
 from mechanisms.auditing.trials import Probe, Trial, Trials
 from mechanisms.common.mechanism import loaded
@@ -19,8 +19,8 @@ def probe_for(setting: Setting, bidder: str) -> Probe | None:
     if probe is None or setting.plain:
         return probe
 
-    def expanding(claim: Claim) -> Share | None:
-        bids = setting.voice(bidder).in_xor(claim)
+    def expanding(bid_list: BidList) -> Share | None:
+        bids = setting.agent(bidder).in_xor(bid_list)
         return None if bids is None else probe(bids)
 
     return expanding
@@ -37,30 +37,32 @@ def _applies(setting: Setting) -> bool:
     return not plain and len(market.bidders) >= _FEWEST_BIDDERS and market._expands_cheaply
 
 
-def holds_up(trials: Trials) -> bool:
-    """Whether the probe found no gain, and agrees with whole runs on a sample of its claims.
+def probe_agrees(trials: Trials) -> bool:
+    """Whether the probe found no gain, and agrees with whole runs on a sample of its bid lists.
 
     Otherwise the bidder is audited again by whole runs, so no reported lie rests on a probe.
     """
     if trials.best or trials.probe is None:
         return False
-    honest = trials.probe(trials.honest.claim)
+    honest = trials.probe(trials.honest.bid_list)
     if honest and not _agree(trials, trials.honest._replace(share=honest), trials.honest):
         return False
-    winning = [t for t in trials.results.values() if t and t.share.won and t.kind != FAR_VALUE]
+    winning = [t for t in trials.results.values() if t and t.share.won and t.kind != EXTREME_VALUE]
     # The offset differs by bidder, so that the bidders' samples cover all kinds of lies.
     offset = trials.setting.market._bidder_index[trials.bidder]
     step = max(len(winning) // _SAMPLES, 1)
     for trial in winning[offset * 7 % step :: step][:_SAMPLES]:
-        share = trials.plain_share(trial.claim)
+        share = trials.plain_share(trial.bid_list)
         if share is None or not _agree(trials, trial, trial._replace(share=share)):
             return False
     return True
 
 
 def _agree(trials: Trials, probed: Trial, real: Trial) -> bool:
-    """Compare utilities at the claimed values, which are the same for all tied optima."""
-    claimed, top = trials.voice.valuation(probed.claim), top_value(probed.claim)
+    """Compare utilities at the reported values, which are the same for all tied optima."""
+    claimed, top = trials.agent.valuation(probed.bid_list), top_value(probed.bid_list)
     gap = abs(claimed.utility(probed.share) - claimed.utility(real.share))
     real_gain = trials.truth.utility(real.share) - trials.honest_utility
-    return gap <= trials.noise + 1e-9 * top and (real_gain <= trials.noise or bool(probed.moves))
+    return gap <= trials.tolerance + 1e-9 * top and (
+        real_gain <= trials.tolerance or bool(probed.moves)
+    )

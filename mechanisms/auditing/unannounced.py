@@ -12,22 +12,22 @@ from auction.demand.valuation import valuations
 from auction.model.eligible import eligible_bids
 from auction.model.languages.forms import Compact
 from auction.workers.work import Work
-from mechanisms.auditing.claims import as_written
+from mechanisms.auditing.bid_lists import as_written
 from mechanisms.auditing.differences import written
 from mechanisms.lavi_swamy.scaling import Scaling, scaling_by_demand, scaling_for
 
 CAP, MULTI_UNIT, ITEMS = "max_bundle_size", "multi_unit_bids", "items"
 NAMES = {CAP: "bundle cap", MULTI_UNIT: "rule on multi-unit bids", ITEMS: "list of items"}
 
-Reading = dict[str, Any]
+RuleValues = dict[str, Any]
 """A value for some of the three rules."""
 
 _SPARE_ITEMS = 256
 
 
-def reading(market: Auction) -> Reading:
+def implied_rules(market: Auction) -> RuleValues:
     """Each rule that is not announced, as the bids set it. A buyer's need is no such rule."""
-    found: Reading = {}
+    found: RuleValues = {}
     if market.rules.side == "buy":
         return found
     if missing := [rule for rule in (CAP, MULTI_UNIT) if getattr(market.rules, rule) is None]:
@@ -47,7 +47,7 @@ def admitting(rule: str, first: Any, second: Any) -> Any:
     return tuple(dict.fromkeys(first + second)) if rule == ITEMS else max(first, second)
 
 
-def held(market: Auction, rules: Reading) -> Auction:
+def with_announced(market: Auction, rules: RuleValues) -> Auction:
     """The same bids, with these rules announced. No value function is asked anew."""
     if ITEMS in rules:
         market = _relisted(market, rules[ITEMS])._replace(_items_from_bids=False)
@@ -58,7 +58,7 @@ def held(market: Auction, rules: Reading) -> Auction:
     return market
 
 
-def told(market: Auction, bids: Mapping[str, Sequence[Bid] | Compact]) -> Auction:
+def with_lies(market: Auction, bids: Mapping[str, Sequence[Bid] | Compact]) -> Auction:
     """The market as it would be read if these bidders made these bids.
 
     Where no items were listed, one that a bid is the first to name joins the list, and one that
@@ -95,7 +95,7 @@ def with_spare_items(market: Auction) -> Auction:
     return _relisted(market, (*market.items, *islice(names, _SPARE_ITEMS)))
 
 
-def sole_setters(market: Auction) -> list[str]:
+def sole_rule_setters(market: Auction) -> list[str]:
     """The bidders whose bids alone keep an unannounced cap or multi-unit rule where it is."""
     if market.rules.side == "buy" or not market._expands_cheaply:
         return []

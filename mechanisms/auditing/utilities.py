@@ -6,11 +6,11 @@ from typing import Any
 from auction import Auction, InputError, Outcome, Table
 from auction.base.limits import MAX_UNITS
 from auction.workers.work import Progress, Work
-from mechanisms.auditing.claims import XOR, like, share_of, top_value
+from mechanisms.auditing.agent import Agent
+from mechanisms.auditing.bid_lists import XOR, like, share_of, top_value
 from mechanisms.auditing.plan import check_bidder
 from mechanisms.auditing.seeds import same_lottery
-from mechanisms.auditing.unannounced import CAP, ITEMS, held, reading
-from mechanisms.auditing.voice import Voice
+from mechanisms.auditing.unannounced import CAP, ITEMS, implied_rules, with_announced
 from mechanisms.common.mechanism import Function, Mechanism
 from mechanisms.registry import checked_market, checked_seed, get, run
 
@@ -27,13 +27,15 @@ def announced(
     >>> [announced(market, name).rules.max_bundle_size for name in (None, "lavi-swamy", "greedy")]
     [2, 2, None]
     """
-    rules = reading(checked_market(market))
+    rules = implied_rules(checked_market(market))
     rules.pop(ITEMS, None)
     if mechanism is not None and rules:
         honest = run(market, mechanism, 0, **options)
 
         def keeps(rule: str, value: Any) -> bool:
-            return same_lottery(honest, run(held(market, {rule: value}), mechanism, 0, **options))
+            return same_lottery(
+                honest, run(with_announced(market, {rule: value}), mechanism, 0, **options)
+            )
 
         rules = {
             rule: value
@@ -43,7 +45,7 @@ def announced(
         }
     fixed = market.with_rules(**rules)
     # Bid languages are kept, unless they would expand to other bids under these rules.
-    return fixed if fixed == (same_bids := held(market, rules)) else same_bids
+    return fixed if fixed == (same_bids := with_announced(market, rules)) else same_bids
 
 
 def utility(market: Auction, outcome: Outcome, bidder: str) -> float:
@@ -60,8 +62,8 @@ def utility(market: Auction, outcome: Outcome, bidder: str) -> float:
     check_bidder(checked_market(market), bidder)
     if bidder in market._functions and "clock_prices" in outcome.reasons:
         market = market._in_full
-    voice = Voice(market, bidder)
-    return voice.valuation(voice.truth).utility(share_of(market, outcome, {bidder}))
+    agent = Agent(market, bidder)
+    return agent.valuation(agent.truth).utility(share_of(market, outcome, {bidder}))
 
 
 def utility_curve(
@@ -88,16 +90,16 @@ def utility_curve(
     """
     chosen, factors = get(mechanism), list(map(float, factors))
     check_bidder(checked_market(market), bidder)
-    voice, pace = Voice(market, bidder), Work(progress, time_limit)
-    truth, bids, utilities = voice.valuation(voice.truth), [], []
-    for top, outcome in scaled_runs(voice, chosen, factors, bid, seed, pace, options):
+    agent, pace = Agent(market, bidder), Work(progress, time_limit)
+    truth, bids, utilities = agent.valuation(agent.truth), [], []
+    for top, outcome in scaled_runs(agent, chosen, factors, bid, seed, pace, options):
         bids.append(top)
         utilities.append(truth.utility(share_of(market, outcome, {bidder})))
     return Table(factor=factors, bid=bids, utility=utilities)
 
 
 def scaled_runs(
-    voice: Voice,
+    agent: Agent,
     chosen: Mechanism,
     factors: Sequence[float],
     bid: int | None,
@@ -106,10 +108,10 @@ def scaled_runs(
     options: dict[str, Any],
 ) -> Iterator[tuple[float, Outcome]]:
     """For each factor, the highest of the scaled bids, and the outcome."""
-    market, bidder, bids = voice.market, voice.bidder, voice.truth
-    expanded = voice.in_xor(bids)
+    market, bidder, bids = agent.market, agent.bidder, agent.truth
+    expanded = agent.in_xor(bids)
     if bid is not None and expanded is not None:
-        bids = voice.recast(expanded, XOR)
+        bids = agent.translated(expanded, XOR)
     if bid is not None and bid not in range(len(bids)):
         raise InputError(f"must be a position below {len(bids)}, but is {bid!r}", "bid")
     scaled = [bid in (None, position) for position in range(len(bids))]
@@ -120,5 +122,5 @@ def scaled_runs(
         lie = [(b, v * factor if moves else v) for (b, v), moves in zip(bids, scaled, strict=True)]
         limit = chosen.time_limit if pace.time_limit is None else pace.seconds_left()
         work = Work(time_limit=limit)
-        told = market.with_bids(bidder, voice.written(like(bids, tuple(lie))))
+        told = market.with_bids(bidder, agent.written(like(bids, tuple(lie))))
         yield top * factor, chosen._run(told, checked_seed(seed), work, options)

@@ -13,11 +13,11 @@ from auction.base.frozen import FrozenDict
 from auction.base.text import counted, listed, printable, quoted
 from auction.workers.parallel import run_tasks
 from auction.workers.work import Progress, Work
-from mechanisms.auditing.coalitions import JointFindings, Party, audit_party
+from mechanisms.auditing.coalitions import Coalition, JointFindings, audit_coalition
 from mechanisms.auditing.deadline import SharedDeadline
 from mechanisms.auditing.one_bidder import Findings, audit_bidder
 from mechanisms.auditing.plan import colluding_pairs, named_bidders, planned, with_honest_runs
-from mechanisms.auditing.report import AuditReport, JointLie, Overcharge, RuleLie, party
+from mechanisms.auditing.report import AuditReport, JointLie, Overcharge, RuleLie, bidder_noun
 from mechanisms.auditing.setting import OutOfTime, Setting
 from mechanisms.auditing.shortcut import speed_up
 from mechanisms.auditing.unannounced import NAMES
@@ -74,13 +74,15 @@ def audit(
     found = run_tasks(
         audit_bidder, setting, names, work, "Trying lies", seconds=seconds / speed_up(setting)
     )
-    alone = [Party(name, None) for name in names] if shills else []
+    alone = [Coalition(name, None) for name in names] if shills else []
     pairs = colluding_pairs(market, names) if collusion else []
     pairs = [pair for pair in pairs if not any(name in setting.unlisted for name in pair)]
     joint = replace(setting, budget=max(setting.budget // 4, 1))
     jointly = []
-    if parties := alone + pairs:
-        jointly = run_tasks(audit_party, joint, parties, work, "Trying joint lies", seconds=seconds)
+    if coalitions := alone + pairs:
+        jointly = run_tasks(
+            audit_coalition, joint, coalitions, work, "Trying joint lies", seconds=seconds
+        )
 
     overcharges = {each.bidder: each for each in _overcharges(setting, found)}
     return AuditReport(
@@ -128,7 +130,7 @@ def _notes(
     jointly: list[JointFindings],
     sampled: bool,
 ) -> Iterator[str]:
-    market, who = setting.market, party(setting.market.rules)
+    market, who = setting.market, bidder_noun(setting.market.rules)
     if unlisted := setting.unlisted:
         names = listed(map(quoted, unlisted))
         yield f"Not audited, as the bids listed are a sample of a whole value function: {names}."

@@ -11,7 +11,7 @@ import numpy as np
 from auction import Auction
 from auction.base.arrays import row_sums
 from auction.model.eligible import eligible_bids
-from mechanisms.auditing.claims import Bundle, Claim, Share, top_value
+from mechanisms.auditing.bid_lists import BidList, Bundle, Share, top_value
 from mechanisms.auditing.trials import Probe
 from mechanisms.lavi_swamy.one_more_bidder import Newcomer
 
@@ -55,12 +55,12 @@ def probe(market: Auction, bidder: str) -> Probe | None:
         edge: list[float] = [len(bundle) + 1, len(supplies) + own, 1, *pairs]
         return sum(reserves[item] * units for item, units in bundle), edge, size
 
-    def share(claim: Claim) -> Share | None:
+    def share(bid_list: BidList) -> Share | None:
         bids, edges, largest, extra = [], [], least_cap, least_extra
-        highest = top_value(claim)
+        highest = top_value(bid_list)
         if highest > top * _RANGE or 0 < highest < top / _RANGE**2:
             return None
-        for bid in claim:
+        for bid in bid_list:
             reserve, edge, size = terms(bid[0])
             if bid[1] >= reserve:
                 largest, extra = max(largest, size), extra or size > len(bid[0])

@@ -11,7 +11,7 @@ import mechanisms
 from auction.base.text import bundle_text, counted, listed, money, number, quoted
 from auction.charts.files import save
 from mechanisms.auditing.differences import Bids, language_words, written
-from mechanisms.auditing.report import party
+from mechanisms.auditing.report import bidder_noun
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import MechanismName, mechanism_for
 from ui.cli.options.settings import takes_settings
@@ -101,7 +101,7 @@ def audit(
 def _show(report: "mechanisms.AuditReport") -> None:
     say(report.summary, "bold")
     say()
-    who, noun = party(report.rules), "offer" if report.rules.side == "buy" else "bid"
+    who, noun = bidder_noun(report.rules), "offer" if report.rules.side == "buy" else "bid"
     if best := report.best:
         rows = [[lie.bidder, lie.description, money(lie.gain)] for lie in report.lies[:_SHOWN]]
         show_table([who.capitalize(), "Lie", "Gain"], rows, 1)

@@ -7,33 +7,35 @@ from auction import Auction
 from auction.base.arrays import row_sums
 from auction.base.limits import MAX_UNITS
 from auction.model.bids import BidArrays
-from mechanisms.auditing.claims import Bundle, Claim, as_written, like, merged, top_value
+from mechanisms.auditing.bid_lists import BidList, Bundle, as_written, like, merged, top_value
 
 _NEIGHBOURS = 40
 
 
-def scaled(claim: Claim, factor: float) -> Claim:
-    return like(claim, tuple([(bundle, value * factor) for bundle, value in claim]))
+def scaled(bid_list: BidList, factor: float) -> BidList:
+    return like(bid_list, tuple([(bundle, value * factor) for bundle, value in bid_list]))
 
 
-def shifted(claim: Claim, amount: float) -> Claim:
-    return like(claim, tuple([(bundle, max(value + amount, 0.0)) for bundle, value in claim]))
+def shifted(bid_list: BidList, amount: float) -> BidList:
+    return like(bid_list, tuple([(bundle, max(value + amount, 0.0)) for bundle, value in bid_list]))
 
 
-def replaced(claim: Claim, position: int, *bids: tuple[Bundle, float]) -> Claim:
-    """The claim with these bids, or none, in place of the one at `position`."""
-    return like(claim, (*claim[:position], *bids, *claim[position + 1 :]))
+def replaced(bid_list: BidList, position: int, *bids: tuple[Bundle, float]) -> BidList:
+    """The bid list with these bids, or none, in place of the one at `position`."""
+    return like(bid_list, (*bid_list[:position], *bids, *bid_list[position + 1 :]))
 
 
-def by_value(claim: Claim) -> list[int]:
+def by_value(bid_list: BidList) -> list[int]:
     """The positions of the bids, highest value first."""
-    return sorted(range(len(claim)), key=lambda position: -claim[position][1])
+    return sorted(range(len(bid_list)), key=lambda position: -bid_list[position][1])
 
 
-class Editor:
-    """Random changes to a claim, drawn from what this market offers."""
+class Mutator:
+    """Random changes to a bid list, drawn from what this market offers."""
 
-    def __init__(self, market: Auction, truth: Claim, rng: random.Random, won: Bundle = ()) -> None:
+    def __init__(
+        self, market: Auction, truth: BidList, rng: random.Random, won: Bundle = ()
+    ) -> None:
         self.truth, self.rng, self.won = truth, rng, won
         bids, held = as_written(market), dict(won)
         self.ranked = sorted(
@@ -58,11 +60,13 @@ class Editor:
             *(self._reshape, self._reshape, self._drop, self._add, self._restore, self._reorder),
         )
 
-    def edited(self, claim: Claim) -> Claim:
-        """The claim after one random change."""
-        if not claim:
-            return self._add(claim, 0)
-        return like(claim, self.rng.choice(self._edits)(claim, self.rng.randrange(len(claim))))
+    def edited(self, bid_list: BidList) -> BidList:
+        """The bid list after one random change."""
+        if not bid_list:
+            return self._add(bid_list, 0)
+        return like(
+            bid_list, self.rng.choice(self._edits)(bid_list, self.rng.randrange(len(bid_list)))
+        )
 
     def grown(self, bundle: Bundle) -> Iterator[Bundle]:
         """The bundle with one more unit, each way that the supply allows, in random order."""
@@ -113,42 +117,42 @@ class Editor:
     def _factor(self) -> float:
         return 2 ** (self.rng.choice((-1, -1, 1)) * 10 ** self.rng.uniform(-2.5, 0.5))
 
-    def _nudge_one(self, claim: Claim, position: int) -> Claim:
-        bundle, value = claim[position]
-        return replaced(claim, position, (bundle, value * self._factor()))
+    def _nudge_one(self, bid_list: BidList, position: int) -> BidList:
+        bundle, value = bid_list[position]
+        return replaced(bid_list, position, (bundle, value * self._factor()))
 
-    def _nudge_all(self, claim: Claim, position: int) -> Claim:
-        return scaled(claim, self._factor())
+    def _nudge_all(self, bid_list: BidList, position: int) -> BidList:
+        return scaled(bid_list, self._factor())
 
-    def _shift(self, claim: Claim, position: int) -> Claim:
-        return shifted(claim, claim[position][1] * (self._factor() - 1))
+    def _shift(self, bid_list: BidList, position: int) -> BidList:
+        return shifted(bid_list, bid_list[position][1] * (self._factor() - 1))
 
-    def _revalue(self, claim: Claim, position: int) -> Claim:
-        return replaced(claim, position, (claim[position][0], self.any_value()))
+    def _revalue(self, bid_list: BidList, position: int) -> BidList:
+        return replaced(bid_list, position, (bid_list[position][0], self.any_value()))
 
-    def _reshape(self, claim: Claim, position: int) -> Claim:
-        (bundle, value), roll = claim[position], self.rng.random()
+    def _reshape(self, bid_list: BidList, position: int) -> BidList:
+        (bundle, value), roll = bid_list[position], self.rng.random()
         if roll < 0.5 and bundle:
             bundle = merged(bundle, ((self.rng.choice(bundle)[0], -1),))
         if roll > 0.25 or not bundle:
             bundle = self._one_more(bundle)
-        return replaced(claim, position, (bundle, value))
+        return replaced(bid_list, position, (bundle, value))
 
-    def _drop(self, claim: Claim, position: int) -> Claim:
-        return replaced(claim, position) if self.rng.random() < 0.7 else (claim[position],)
+    def _drop(self, bid_list: BidList, position: int) -> BidList:
+        return replaced(bid_list, position) if self.rng.random() < 0.7 else (bid_list[position],)
 
-    def _add(self, claim: Claim, position: int) -> Claim:
-        place = self.rng.choice((0, len(claim)))
-        return (*claim[:place], (self.any_bundle(), self.any_value()), *claim[place:])
+    def _add(self, bid_list: BidList, position: int) -> BidList:
+        place = self.rng.choice((0, len(bid_list)))
+        return (*bid_list[:place], (self.any_bundle(), self.any_value()), *bid_list[place:])
 
-    def _restore(self, claim: Claim, position: int) -> Claim:
-        return replaced(claim, position, self.rng.choice(self.truth or claim))
+    def _restore(self, bid_list: BidList, position: int) -> BidList:
+        return replaced(bid_list, position, self.rng.choice(self.truth or bid_list))
 
-    def _reorder(self, claim: Claim, position: int) -> Claim:
-        return (claim[position], *replaced(claim, position))
+    def _reorder(self, bid_list: BidList, position: int) -> BidList:
+        return (bid_list[position], *replaced(bid_list, position))
 
 
-def _some_bids(market: BidArrays, rng: random.Random) -> Claim:
+def _some_bids(market: BidArrays, rng: random.Random) -> BidList:
     count, starts = len(market.values), market.bundle_starts
     bids = []
     for number in rng.sample(range(count), min(count, _NEIGHBOURS)):

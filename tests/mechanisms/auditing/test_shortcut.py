@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mechanisms import audit, run
-from mechanisms.auditing.claims import Valuation, bids_of, claim_of, top_value
-from mechanisms.auditing.lies.edits import Editor
+from mechanisms.auditing.bid_lists import TrueValues, bid_list_of, bids_of, top_value
+from mechanisms.auditing.lies.edits import Mutator
 from mechanisms.common import fractional_vcg
 from mechanisms.lavi_swamy.audit_shortcut import probe
 from tests.markets import expected_utility, markets, random_market
@@ -17,14 +17,14 @@ from tests.markets import expected_utility, markets, random_market
 def test_the_probe_agrees_with_whole_runs(market, announced):
     if not announced:
         market = market.with_rules(max_bundle_size=None, multi_unit_bids=None)
-    claim, quick = claim_of(market, market.bids("b3")), probe(market, "b3")
-    editor = Editor(market, claim, random.Random(1))
+    bid_list, quick = bid_list_of(market, market.bids("b3")), probe(market, "b3")
+    mutator = Mutator(market, bid_list, random.Random(1))
     for _ in range(12 if quick else 0):
-        claim = editor.edited(claim)
-        told = market.with_bids("b3", bids_of(market, claim))
+        bid_list = mutator.edited(bid_list)
+        told = market.with_bids("b3", bids_of(market, bid_list))
         due = expected_utility(told, run(told, "lavi-swamy"), "b3")
-        close = 1e-9 * max(top_value(claim), market.values.max())
-        assert Valuation(claim).utility(quick(claim)) == pytest.approx(due, abs=close)
+        close = 1e-9 * max(top_value(bid_list), market.values.max())
+        assert TrueValues(bid_list).utility(quick(bid_list)) == pytest.approx(due, abs=close)
 
 
 def test_a_fault_in_the_real_mechanism_is_not_hidden_by_the_probe(monkeypatch):

@@ -9,13 +9,13 @@ import streamlit as st
 from auction import Auction, Bid
 from auction.base.text import bundle_words, money, printable
 from auction.model.languages.forms import Compact
-from mechanisms.auditing.claims import as_written, bids_of, claim_of
+from mechanisms.auditing.agent import Agent
+from mechanisms.auditing.bid_lists import as_written, bid_list_of, bids_of
 from mechanisms.auditing.differences import differences, language_words
-from mechanisms.auditing.voice import Voice
 from ui.app import choices, session
 from ui.app.editing.draft import bid_row, read_bids
-from ui.app.editing.editor import BID_COLUMNS
 from ui.app.editing.grid import Grid
+from ui.app.editing.mutator import BID_COLUMNS
 from ui.app.markup import badges, joined
 from ui.app.palette import chip, colours
 from ui.app.parts import note, notice, table, write
@@ -57,26 +57,26 @@ def load(bidder: str, bids: Sequence[Bid], language: Compact | None) -> None:
 
 def choose_lie(market: Auction, bidder: str) -> Lie | None:
     """The true bids beside the lie, or None while the edited lie holds a mistake."""
-    voice, words = Voice(market, bidder), words_for(market)
-    truth, language = bids_of(market, voice.truth), voice.language(voice.truth)
+    agent, words = Agent(market, bidder), words_for(market)
+    truth, language = bids_of(market, agent.truth), agent.language(agent.truth)
     left, right = st.columns(2, gap="large")
     with left:
         rows = [[badges(bid.bundle), money(bid.value)] for bid in truth[:_BIDS_SHOWN]]
         more = f"And {len(truth) - len(rows):,} more. " * (len(truth) > len(rows))
         how = f"Read as {language_words(language, words.bid)}." if language else ""
-        verb = " can deliver" if voice.buying else " truly wants"
+        verb = " can deliver" if agent.buying else " truly wants"
         head = joined(chip(bidder, colours(market)[bidder]), verb), f"True {words.value}"
         write(table(head, rows, numeric=1), note(more + how) if more or how else "")
     with right:
         if choices.part(_key("way"), [_SCALE, _EDIT]) == _SCALE:
-            return _scaled(voice, truth)
+            return _scaled(agent, truth)
         owner, found = st.session_state.get("cheat-language", (None, None))
         if owner == _key(bidder) and found:
-            lie = differences(language or truth, found, voice.buying)
+            lie = differences(language or truth, found, agent.buying)
             write(notice("info", f"The audit's lie: it {lie}."))
             st.button("Write my own", on_click=_forget)
             return Lie(found, honest=False)
-        return _edited(voice, truth)
+        return _edited(agent, truth)
 
 
 def _forget() -> None:
@@ -84,31 +84,31 @@ def _forget() -> None:
         st.session_state.pop(key, None)
 
 
-def _scaled(voice: Voice, truth: tuple[Bid, ...]) -> Lie:
-    words = words_for(voice.market)
+def _scaled(agent: Agent, truth: tuple[Bid, ...]) -> Lie:
+    words = words_for(agent.market)
     with st.container(horizontal=True, gap="medium"):
         title = f"{words.bid.capitalize()}, as a share of the true {words.value}"
         factor = st.slider(title, 0, 200, 100, format="%d%%", key=_key("factor")) / 100
         place = None
-        if len(truth) > 1 and voice.form.kind == "xor":
+        if len(truth) > 1 and agent.form.kind == "xor":
             place = st.selectbox(
                 f"Which {words.bid}",
                 range(len(truth)),
                 None,
                 format_func=lambda p: printable(f"{p + 1}: {bundle_words(truth[p].bundle)}"),
                 placeholder="All of them",
-                key=_key(f"bid-{voice.bidder}"),
+                key=_key(f"bid-{agent.bidder}"),
                 width=200,
             )
-    claim = tuple(
+    bid_list = tuple(
         (bundle, value * factor if place in (None, position) else value)
-        for position, (bundle, value) in enumerate(voice.truth)
+        for position, (bundle, value) in enumerate(agent.truth)
     )
-    return Lie(voice.written(claim), claim == voice.truth, factor, place)
+    return Lie(agent.written(bid_list), bid_list == agent.truth, factor, place)
 
 
-def _edited(voice: Voice, truth: tuple[Bid, ...]) -> Lie | None:
-    market, bidder = voice.market, voice.bidder
+def _edited(agent: Agent, truth: tuple[Bid, ...]) -> Lie | None:
+    market, bidder = agent.market, agent.bidder
     owner, grid = st.session_state.get("cheat-grid", (None, None))
     if owner != _key(bidder):
         grid = Grid([bid_row(bid) for bid in truth])
@@ -118,8 +118,8 @@ def _edited(voice: Voice, truth: tuple[Bid, ...]) -> Lie | None:
     if mistakes:
         write(note("The results return once the marked rows are put right."))
         return None
-    claim = claim_of(market, bids.values())
-    return Lie(voice.written(claim), claim == voice.truth)
+    bid_list = bid_list_of(market, bids.values())
+    return Lie(agent.written(bid_list), bid_list == agent.truth)
 
 
 def _key(name: str) -> str:

@@ -11,11 +11,11 @@ from auction import Auction, Outcome
 from auction.base.text import money, percent
 from auction.charts import utility as chart
 from auction.workers.work import Work
-from mechanisms.auditing.claims import top_value
-from mechanisms.auditing.deals import Deal, Line, deal_of, menu, why_lie
-from mechanisms.auditing.unannounced import told
+from mechanisms.auditing.agent import Agent
+from mechanisms.auditing.bid_lists import top_value
+from mechanisms.auditing.menu import Deal, MenuRow, deal_of, menu, why_lie
+from mechanisms.auditing.unannounced import with_lies
 from mechanisms.auditing.utilities import scaled_runs
-from mechanisms.auditing.voice import Voice
 from ui.app import charting, outcomes, results, session
 from ui.app.cheating import lying
 from ui.app.markup import Html, joined, tag
@@ -57,14 +57,16 @@ def _try(
 ) -> _Side:
     mechanism, seed = mechanisms.get(name), session.current().hand.seed
     truth = results.run(market, mechanism, seed)
-    lied = truth if lie.honest else results.run(told(market, {bidder: lie.bids}), mechanism, seed)
+    lied = (
+        truth if lie.honest else results.run(with_lies(market, {bidder: lie.bids}), mechanism, seed)
+    )
     curve = _curve(market, mechanism, bidder, factors, lie.bid, seed) if factors else {}
     return _Side(truth, deal_of(market, truth, bidder), deal_of(market, lied, bidder), curve)
 
 
 def _verdict(market: Auction, bidder: str, side: _Side, lie: lying.Lie) -> Html:
     honest, lied = side.honest.utility, side.lying.utility
-    gain, true_top = lied - honest, top_value(Voice(market, bidder).truth)
+    gain, true_top = lied - honest, top_value(Agent(market, bidder).truth)
     # Rounding is no gain. As in the audit, the size of the lie has no say in what is rounding.
     if abs(gain) <= 1e-7 * true_top + min(1e-12 * side.truth.expected_welfare, 1e-4 * true_top):
         gain = 0.0
@@ -111,7 +113,7 @@ def _beaten(side: _Side) -> bool:
     return best.utility - side.honest.utility > 1e-7 * abs(best.worth)
 
 
-def _row(line: Line) -> list[str]:
+def _row(line: MenuRow) -> list[str]:
     def between(values: Iterable[float], shown: Callable[[float], str]) -> str:
         return " to ".join(dict.fromkeys(map(shown, sorted(values)[:: max(1, count - 1)])))
 
@@ -140,6 +142,6 @@ def _curve(
     seed: int,
 ) -> dict[float, Deal]:
     with working(mechanism.name) as limits:
-        runs = scaled_runs(Voice(market, bidder), mechanism, factors, bid, seed, Work(**limits), {})
+        runs = scaled_runs(Agent(market, bidder), mechanism, factors, bid, seed, Work(**limits), {})
         deals = [deal_of(market, outcome, bidder) for _, outcome in runs]
     return dict(zip(factors, deals, strict=True))

@@ -1,4 +1,4 @@
-"""What a bidder claims and what it gets, in a light form that can be hashed and compared."""
+"""What a bidder bids and what it gets, in a light form that can be hashed and compared."""
 
 import math
 from collections.abc import Collection, Iterable, Mapping
@@ -11,11 +11,11 @@ from auction.model.bids import BidArrays
 
 Bundle = tuple[tuple[int, int], ...]
 """Pairs of an item's position and its units, in item order."""
-Claim = tuple[tuple[Bundle, float], ...]
-"""One bidder's bids, true or not. They are read in its own language, unless they are `Recast`."""
+BidList = tuple[tuple[Bundle, float], ...]
+"""One bidder's bids, true or not. They are in its own language, unless `Translated`."""
 
 
-class Form(NamedTuple):
+class LanguageForm(NamedTuple):
     """A bid language, less its bids. `groups` has the true bundles of an OR-of-XOR bidder."""
 
     kind: Literal["xor", "or", "or_of_xor", "additive", "divisible"]
@@ -24,21 +24,21 @@ class Form(NamedTuple):
     groups: tuple[tuple[Bundle, ...], ...] = ()
 
 
-XOR = Form("xor")
+XOR = LanguageForm("xor")
 
 
-class Recast(Claim):
-    """A claim in another language than the bidder's own."""
+class Translated(BidList):
+    """A bid list in another language than the bidder's own."""
 
-    form: Form
+    form: LanguageForm
 
-    def __new__(cls, bids: Claim, form: Form) -> "Recast":
-        claim = super().__new__(cls, bids)
-        claim.form = form
-        return claim
+    def __new__(cls, bids: BidList, form: LanguageForm) -> "Translated":
+        bid_list = super().__new__(cls, bids)
+        bid_list.form = form
+        return bid_list
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Recast) and self.form == other.form and super().__eq__(other)
+        return isinstance(other, Translated) and self.form == other.form and super().__eq__(other)
 
     def __ne__(self, other: object) -> bool:
         return not self == other
@@ -47,9 +47,9 @@ class Recast(Claim):
         return hash((*self, self.form.kind))
 
 
-def like(model: Claim, bids: Claim) -> Claim:
-    """The bids, in the language of another claim."""
-    return Recast(bids, model.form) if isinstance(model, Recast) else bids
+def like(model: BidList, bids: BidList) -> BidList:
+    """The bids, in the language of another bid list."""
+    return Translated(bids, model.form) if isinstance(model, Translated) else bids
 
 
 class Share(NamedTuple):
@@ -69,12 +69,12 @@ class Share(NamedTuple):
         return tuple([(bundle, round(odds, 8)) for bundle, odds in self.won if odds > 1e-9])
 
 
-class Valuation:
+class TrueValues:
     """XOR bids taken as the truth: a bundle is worth the highest bid on any part of it."""
 
-    def __init__(self, claim: Claim) -> None:
-        self.claim = claim
-        self.top = top_value(claim)
+    def __init__(self, bid_list: BidList) -> None:
+        self.bid_list = bid_list
+        self.top = top_value(bid_list)
         self._known: dict[Bundle, float] = {}
 
     def value(self, bundle: Bundle) -> float:
@@ -83,14 +83,14 @@ class Valuation:
         return self._known[bundle]
 
     def _worth(self, bundle: Bundle) -> float:
-        return max([value for part, value in self.claim if contains(bundle, part)], default=0.0)
+        return max([value for part, value in self.bid_list if contains(bundle, part)], default=0.0)
 
     def utility(self, share: Share) -> float:
         return sum([odds * self.value(bundle) for bundle, odds in share.won]) - share.paid
 
 
-def top_value(claim: Claim) -> float:
-    return max([value for _, value in claim], default=0.0)
+def top_value(bid_list: BidList) -> float:
+    return max([value for _, value in bid_list], default=0.0)
 
 
 def contains(bundle: Bundle, part: Bundle) -> bool:
@@ -113,14 +113,14 @@ def bundle_of(market: Auction, named: Mapping[str, int]) -> Bundle:
     return tuple(sorted([(index[item], n) for item, n in named.items() if item in index]))
 
 
-def claim_of(market: Auction, bids: Iterable[Bid]) -> Claim:
+def bid_list_of(market: Auction, bids: Iterable[Bid]) -> BidList:
     return tuple((bundle_of(market, bid.bundle), bid.value) for bid in bids)
 
 
-def bids_of(market: Auction, claim: Claim) -> tuple[Bid, ...]:
+def bids_of(market: Auction, bid_list: BidList) -> tuple[Bid, ...]:
     return tuple(
         Bid(FrozenDict({market.items[item]: units for item, units in bundle}), value)
-        for bundle, value in claim
+        for bundle, value in bid_list
     )
 
 

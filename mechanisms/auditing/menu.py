@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from auction import Auction, Outcome
 from auction.base.text import bundle_words, listed, money, percent
-from mechanisms.auditing.claims import share_of
-from mechanisms.auditing.voice import Voice
+from mechanisms.auditing.agent import Agent
+from mechanisms.auditing.bid_lists import share_of
 
 
 class Deal(NamedTuple):
@@ -27,7 +27,7 @@ class Deal(NamedTuple):
         return self.worth - self.paid
 
 
-class Line(NamedTuple):
+class MenuRow(NamedTuple):
     """Neighbouring factors on the true bids that get the same winnings."""
 
     factors: tuple[float, ...]
@@ -40,8 +40,8 @@ class Line(NamedTuple):
 
 def deal_of(market: Auction, outcome: Outcome, bidder: str) -> Deal:
     """What `bidder` gets, valued by its bids in `market`."""
-    voice, share = Voice(market, bidder), share_of(market, outcome, {bidder})
-    truth = voice.valuation(voice.truth)
+    agent, share = Agent(market, bidder), share_of(market, outcome, {bidder})
+    truth = agent.valuation(agent.truth)
     chances = [
         bundle_words({market.items[item]: units for item, units in bundle})
         + (f" with odds of {percent(odds)}" if odds < 1 else "")
@@ -51,10 +51,10 @@ def deal_of(market: Auction, outcome: Outcome, bidder: str) -> Deal:
     return Deal(listed(chances, limit=4) or "nothing", worth, share.paid)
 
 
-def menu(deals: Mapping[float, Deal]) -> list[Line]:
+def menu(deals: Mapping[float, Deal]) -> list[MenuRow]:
     """The deals by factor, gathered where the winnings stay the same."""
     runs = groupby(sorted(deals.items()), key=lambda pair: pair[1].gets)
-    return [Line(*zip(*run, strict=True)) for _, run in runs]
+    return [MenuRow(*zip(*run, strict=True)) for _, run in runs]
 
 
 def why_lie(honest: Deal, lying: Deal, buying: bool = False, lottery: bool = False) -> str:

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from mechanisms.auditing.claims import Claim
+from mechanisms.auditing.bid_lists import BidList
 from mechanisms.auditing.lies.edits import replaced, scaled
 from mechanisms.auditing.trials import Trial, Trials
 
@@ -18,21 +18,21 @@ _CLOSE = 1e-6
 """The relative width at which a point of change counts as found."""
 
 
-class Line:
-    """The claims in which one bid of `base`, or all of them, is scaled by a factor."""
+class LineSearch:
+    """The bid lists in which one bid of `base`, or all of them, is scaled by a factor."""
 
-    def __init__(self, trials: Trials, base: Claim, position: int | None, kind: str) -> None:
+    def __init__(self, trials: Trials, base: BidList, position: int | None, kind: str) -> None:
         self.trials, self.base, self.position, self.kind = trials, base, position, kind
         self.points: dict[float, Trial] = {}
 
-    def claim(self, factor: float) -> Claim:
+    def bid_list(self, factor: float) -> BidList:
         if self.position is None:
             return scaled(self.base, factor)
         bundle, value = self.base[self.position]
         return replaced(self.base, self.position, (bundle, value * factor))
 
     def explore(self) -> Iterator[None]:
-        """Yield after each claim: coarse factors and their thresholds first, then fine ones."""
+        """Yield after each bid list: coarse factors and their thresholds first, then fine ones."""
         for factors in ((1.0, *COARSE), FINE):
             yield from self.slide(factors)
             yield from self.bisect()
@@ -44,7 +44,7 @@ class Line:
 
     def visit(self, factors: Iterable[float], kind: str = "") -> Iterator[None]:
         for factor in factors:
-            if trial := self.trials.attempt(self.claim(factor), kind or self.kind):
+            if trial := self.trials.attempt(self.bid_list(factor), kind or self.kind):
                 self.points[factor] = trial
             yield
 
@@ -73,7 +73,7 @@ class Line:
         left, right = self.points[low], self.points[high]
         at_low, at_high = (
             valuation.utility(right.share) - valuation.utility(left.share)
-            for valuation in map(self.trials.voice.valuation, (left.claim, right.claim))
+            for valuation in map(self.trials.agent.valuation, (left.bid_list, right.bid_list))
         )
         if not -math.inf < at_low <= 0 <= at_high < math.inf or at_low == at_high:
             return None

@@ -1,0 +1,155 @@
+"""How one bidder's bid lists are written in a bid language, and what they mean as the truth."""
+
+import math
+from collections import defaultdict
+from functools import cached_property
+
+from auction import Additive, Auction, Bid, Divisible, Or, OrOfXor
+from auction.base.limits import MAX_VALUE
+from auction.model.bids import bid_arrays
+from auction.model.languages.forms import Compact
+from mechanisms.auditing.bid_lists import (
+    XOR,
+    BidList,
+    Bundle,
+    LanguageForm,
+    Translated,
+    TrueValues,
+    bid_list_of,
+    bids_of,
+    top_value,
+)
+
+_SPARE_BUNDLES = 250
+_LISTED_BUNDLES = 5000
+
+
+class Agent:
+    """One bidder, with its true bids and the `form` of the language that it bids in."""
+
+    def __init__(self, market: Auction, bidder: str, names: Auction | None = None) -> None:
+        """`names` is the market whose item positions bid lists use, if that is another one."""
+        self.market, self.bidder, self.names = market, bidder, names or market
+        self.buying = market.rules.side == "buy"
+        if own := market._compact.get(bidder):
+            groups = own._placed(market._scope)
+            self.truth: BidList = tuple(bid for group in groups for bid in group)
+            self.form = _form_of(own, tuple(tuple(b for b, _ in group) for group in groups))
+        else:
+            known = bidder in market._bidder_index
+            self.truth, self.form = bid_list_of(market, market.bids(bidder) if known else ()), XOR
+
+    def form_of(self, bid_list: BidList) -> LanguageForm:
+        return bid_list.form if isinstance(bid_list, Translated) else self.form
+
+    def translated(self, bid_list: BidList, form: LanguageForm) -> BidList:
+        """The same bids in this form."""
+        return tuple(bid_list) if form == self.form else Translated(bid_list, form)
+
+    def language(self, bid_list: BidList) -> Compact | None:
+        """The bid list in its language, or None if that is XOR."""
+        form = self.form_of(bid_list)
+        if form.kind == "xor" or not bid_list:
+            return None
+        bids = bids_of(self.names, bid_list)
+        if form.kind == "divisible":
+            return Divisible(bids, form.exclusive)
+        if form.kind == "or_of_xor":
+            return OrOfXor([bids[n] for n in group] for group in _grouped(bid_list, form))
+        if form.kind == "additive":
+            values = {i: b.value for b in bids if [*b.bundle.values()] == [1] for i in b.bundle}
+            if len(values) == len(bids):
+                return Additive(values, form.limit)
+        return Or(bids)
+
+    def written(self, bid_list: BidList) -> Compact | tuple[Bid, ...]:
+        """The bid list as `Auction.with_bids` takes it."""
+        return self.language(bid_list) or bids_of(self.names, bid_list)
+
+    def in_xor(self, bid_list: BidList) -> BidList | None:
+        """The XOR bids that a bid list comes to, unless they are very many."""
+        if (language := self.language(bid_list)) is None:
+            return tuple(bid_list)
+        if language._most_bundles(self.names._scope) > _LISTED_BUNDLES:
+            return None
+        return tuple(language._expand(self.names._scope))
+
+    def bids(self, bid_list: BidList) -> tuple[Bid, ...]:
+        """The bid list's XOR bids or, where those are very many, its bids as written."""
+        return bids_of(self.names, self.in_xor(bid_list) or bid_list)
+
+    def can_make(self, bid_list: BidList) -> bool:
+        """Whether the values are in range, and a small market stays small if it is expanded."""
+        if self.form_of(bid_list).kind == "xor":
+            return top_value(bid_list) <= MAX_VALUE
+        if math.fsum([value for _, value in bid_list]) > MAX_VALUE:
+            return False
+        return not self.market._expands_cheaply or self._bundles(bid_list) <= self._room
+
+    def valuation(self, bid_list: BidList) -> TrueValues:
+        """The bid list taken as the truth."""
+        return self._true_valuation if bid_list is self.truth else self._valuation(bid_list)
+
+    @cached_property
+    def _true_valuation(self) -> TrueValues:
+        return self._valuation(self.truth)
+
+    def _valuation(self, bid_list: BidList) -> TrueValues:
+        if self.form_of(bid_list).kind == "xor" and not self.buying:
+            return TrueValues(bid_list)
+        return _MarketValues(bid_list, self.alone(bid_list))
+
+    def alone(self, bid_list: BidList) -> Auction:
+        """A market in which this bid list is the only one."""
+        return self._empty.with_bids(self.bidder, self.written(bid_list))
+
+    @cached_property
+    def _empty(self) -> Auction:
+        none = bid_arrays([], {})._asdict()
+        return self.names._replace(bidders=(), _listed=None, _languages={}, **none)
+
+    @cached_property
+    def _room(self) -> int:
+        return 2 * self._bundles(self.truth) + _SPARE_BUNDLES
+
+    def _bundles(self, bid_list: BidList) -> int:
+        language = self.language(bid_list)
+        return language._most_bundles(self.names._scope) if language else len(bid_list)
+
+
+class _MarketValues(TrueValues):
+    """The values of a market's only bidder. A supplier's are its costs, below zero."""
+
+    def __init__(self, bid_list: BidList, market: Auction) -> None:
+        super().__init__(bid_list)
+        self._market = market
+
+    def _worth(self, bundle: Bundle) -> float:
+        market = self._market
+        value = market.value(market.bidders[0], {market.items[i]: units for i, units in bundle})
+        return -value if market.rules.side == "buy" else value
+
+
+def _form_of(language: Compact, groups: tuple[tuple[Bundle, ...], ...]) -> LanguageForm:
+    if isinstance(language, Additive):
+        return LanguageForm("additive", limit=language.limit)
+    if isinstance(language, Divisible):
+        return LanguageForm("divisible", exclusive=language.exclusive)
+    return (
+        LanguageForm("or") if isinstance(language, Or) else LanguageForm("or_of_xor", groups=groups)
+    )
+
+
+def _grouped(bid_list: BidList, form: LanguageForm) -> list[list[int]]:
+    """A true bundle keeps its group. Another joins one that it overlaps, or else stands alone."""
+    places: dict[Bundle, list[int]] = defaultdict(list)
+    near: dict[int, int] = {}
+    for number, group in enumerate(form.groups):
+        for bundle in group:
+            places[bundle].append(number)
+            near |= {item: number for item, _ in bundle}
+    groups: dict[int, list[int]] = defaultdict(list)
+    for position, (bundle, _) in enumerate(bid_list):
+        other = next((near[item] for item, _ in bundle if item in near), -1 - position)
+        groups[places[bundle].pop(0) if places[bundle] else other].append(position)
+    return list(groups.values())
