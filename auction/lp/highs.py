@@ -2,7 +2,8 @@
 
 import math
 import os
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import highspy
@@ -93,6 +94,8 @@ class Solver:
         settings = {"output_flag": False} | tolerances | _OPTIONS[method] | (options or {})
         for name, value in settings.items():
             highs.setOptionValue(name, value)
+        self._most_nodes = settings.get("mip_max_nodes", highspy.kHighsIInf)
+        self._most_seconds = settings.get("time_limit", math.inf)
         columns, rows = graph.edge_count, graph.vertex_count
         self._accept(
             highs.passModel(
@@ -129,11 +132,9 @@ class Solver:
         status = self._run(work)
         if status in _STALLED and self._method == "simplex":
             # The dual simplex can stall on weights of very different sizes.
-            strategy = highs.getOptionValue("simplex_strategy")[1]
             highs.clearSolver()
-            highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
-            status = self._run(work)
-            highs.setOptionValue("simplex_strategy", strategy)
+            with self._options(simplex_strategy=_PRIMAL_SIMPLEX):
+                status = self._run(work)
         if status != highspy.HighsModelStatus.kOptimal:
             raise SolverError(f"HiGHS proved no optimum: {highs.modelStatusToString(status)}")
         solution = highs.getSolution()
@@ -141,21 +142,32 @@ class Solver:
 
     def cross_over(self, work: Work | None = None) -> None:
         """Find a basis by an interior method, for `solve` to confirm or else to start afresh."""
-        highs = self._highs
-        highs.setOptionValue("solver", "ipm")
-        highs.setOptionValue("ipm_iteration_limit", 100)
-        if self._run(work) != highspy.HighsModelStatus.kOptimal:
-            highs.clearSolver()
-        highs.setOptionValue("solver", "simplex")
+        with self._options(solver="ipm", ipm_iteration_limit=100):
+            if self._run(work) != highspy.HighsModelStatus.kOptimal:
+                self._highs.clearSolver()
+
+    @contextmanager
+    def _options(self, **options: Any) -> Iterator[None]:
+        """Change some options for one run, and put the caller's back however it ends."""
+        before = {name: self._highs.getOptionValue(name)[1] for name in options}
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+        try:
+            yield
+        finally:
+            for name, value in before.items():
+                self._highs.setOptionValue(name, value)
 
     def _run(self, work: Work | None) -> Any:
-        highs = self._highs
+        """Run within the caller's own limits, and within what is left of the time and effort."""
+        highs, seconds = self._highs, self._most_seconds
         if work is not None and work.time_limit is not None:
-            # HiGHS times a MIP from the start of each run, and an LP from the first run of all.
-            spent = 0.0 if self._method == "integer" else highs.getRunTime()
-            highs.setOptionValue("time_limit", spent + work.seconds_left())
+            seconds = min(seconds, work.seconds_left())
+        # HiGHS times a MIP from the start of each run, and an LP from the first run of all.
+        spent = 0.0 if self._method == "integer" else highs.getRunTime()
+        highs.setOptionValue("time_limit", spent + seconds)
         if self._method == "integer":
-            highs.setOptionValue("mip_max_nodes", int(min(effort_left() + 1, highspy.kHighsIInf)))
+            highs.setOptionValue("mip_max_nodes", int(min(effort_left() + 1, self._most_nodes)))
         with heeding_ctrl_c() if self._calls_back else nullcontext():
             highs.run()
         status = highs.getModelStatus()
