@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
+from openpyxl.styles.numbers import BUILTIN_FORMATS, STRIP_RE, is_date_format, is_timedelta_format
 from openpyxl.utils.datetime import WINDOWS_EPOCH, from_excel, from_ISO8601
 from openpyxl.utils.escape import unescape
 
@@ -17,6 +17,15 @@ _UNCOMPUTED = Broken(
     "the formula has no saved result; open the workbook, recalculate it and save it again"
 )
 _LONGEST_FORMAT = 255
+_LOCAL_FORMATS = (
+    dict.fromkeys([*range(27, 37), *range(50, 59), *range(71, 82)], "yyyy-mm-dd h:mm")
+    | dict.fromkeys([33, 76, 78, 80], "h:mm:ss")
+    | {79: "[h]:mm:ss"}
+)
+"""Excel's built-in East Asian and Thai dates and times, which openpyxl does not list. A workbook
+gives only their numbers, and their spelling depends on the reader's country."""
+_LOCAL_DATE = re.compile(r"(?<![_\\])(g+e(?!neral)|aaa|bb|^e+$|วว|ดด|ปป|นน)", re.IGNORECASE)
+"""The codes for an era's year and a weekday, and the Thai ones, in a workbook's own formats."""
 _TIME = re.compile(
     r"(?<![\d:])(\d{4}-\d\d-\d\d )?(\d\d?):(\d\d)(?::(\d\d))?(?: ?([ap])m\b)?(?![\d:])",
     re.IGNORECASE,
@@ -50,7 +59,7 @@ class Values:
 
     def read_styles(self, elements: Iterable[Element]) -> None:
         """Take in the part that holds the number formats."""
-        codes, used = dict(BUILTIN_FORMATS), []
+        codes, used = BUILTIN_FORMATS | _LOCAL_FORMATS, []
         for name, attributes, _, parent in elements:
             if name == "numFmt" and parent == "numFmts":
                 code = attributes.get("formatCode", "General")
@@ -96,7 +105,9 @@ class Values:
         return Number.of(value)
 
 
-_is_date = lru_cache(maxsize=1000)(is_date_format)
+@lru_cache(maxsize=1000)
+def _is_date(code: str) -> bool:
+    return is_date_format(code) or bool(_LOCAL_DATE.search(STRIP_RE.sub("", code.split(";")[0])))
 
 
 def _unescaped(text: str) -> str:

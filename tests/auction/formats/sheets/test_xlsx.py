@@ -4,6 +4,7 @@ import subprocess
 import sys
 import zipfile
 from pathlib import Path
+from xml.sax.saxutils import quoteattr
 
 import openpyxl
 import pytest
@@ -167,3 +168,25 @@ def test_tiny_files_are_refused_within_a_cap_on_memory(tmp_path):
     command = [sys.executable, "-c", CAPPED, *paths]
     lines = subprocess.check_output(command, cwd=ROOT, text=True).splitlines()
     assert ["than the limit" in line for line in lines] == [True] * len(paths)
+
+
+@pytest.mark.parametrize("number", [*range(27, 37), *range(50, 59), *range(71, 79), 80, 81])
+def test_an_east_asian_or_thai_date_is_no_bid(number):
+    """ECMA-376, part 1, section 18.8.30 lists these formats."""
+    data = workbook(Bids=[HEADER, ["ann", "a", datetime.date(2026, 1, 5)], ["bo", "a", 7]])
+    data = packed(data, b'<xf numFmtId="164"', f'<xf numFmtId="{number}"'.encode())
+    assert "C2" in refusal(data) and "2026-01-05" in refusal(data)
+
+
+@pytest.mark.parametrize(
+    ("code", "is_date"),
+    [('[$-411]ggge"年"', True), ("aaaa", True), ("ว/ด/ปปปป", True), ("0.00E+00", False),
+     ('0 "page"', False), ("[DBNum1][$-804]General", False)],
+)  # fmt: skip
+def test_a_workbooks_own_local_formats(code, is_date):
+    data = workbook(Bids=[HEADER, ["ann", "a", datetime.date(2026, 1, 5)], ["bo", "a", 7]])
+    data = packed(data, b'"yyyy-mm-dd"', quoteattr(code).encode())
+    if is_date:
+        assert "2026-01-05" in refusal(data)
+    else:
+        assert auction.loads(data).values.tolist() == [46027, 7]
