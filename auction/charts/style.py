@@ -6,8 +6,8 @@ from typing import Any
 
 import altair as alt
 
-from auction.base.text import printable
 from auction.charts.files import drawn
+from auction.charts.text import drawable, drawable_labels, drawable_spec
 
 Row = Mapping[str, Any]
 
@@ -22,17 +22,12 @@ _SHORT = (
 
 def of(rows: Iterable[Row]) -> alt.Chart:
     """A chart of these rows. Users' text belongs in their values, and never in their keys."""
-    values = [{key: _cell(cell) for key, cell in row.items()} for row in rows]
-    return alt.Chart({"values": values})
-
-
-def _cell(cell: Any) -> Any:
-    return printable(cell) if isinstance(cell, str) else cell
+    return alt.Chart({"values": [drawable(dict(row)) for row in rows]})
 
 
 def named(labels: Sequence[str], field: str = "datum.value") -> str:
     """The expression that turns a position into its label, since labels may repeat."""
-    return f"{json.dumps([printable(label) for label in labels])}[{field}]"
+    return f"{json.dumps(drawable_labels(labels), ensure_ascii=False)}[{field}]"
 
 
 def lanes(labels: Sequence[str], grid: bool = False) -> alt.Y:
@@ -93,6 +88,10 @@ def inks(colour: str) -> dict[str, Any]:
 class _Offline:
     """Altair's default for a notebook fetches scripts, and would run a name as one of them."""
 
+    def to_dict(self, *args: Any, **named: Any) -> Any:
+        """Every drawing starts here, whoever asks for it."""
+        return drawable_spec(super().to_dict(*args, **named))  # type: ignore[misc]
+
     def _repr_mimebundle_(self, *args: Any, **named: Any) -> Any:
         if alt.renderers.active != "default":
             return super()._repr_mimebundle_(*args, **named)  # type: ignore[misc]
@@ -120,12 +119,12 @@ def stacked(charts: Sequence[Any], title: str, lead: str = "") -> Stack:
 
 
 def _dressed(chart: Any, title: str, lead: str) -> Any:
-    heading = alt.Title(printable(title), subtitle=printable(lead) or alt.Undefined, offset=12)
+    heading = alt.Title(title, subtitle=lead or alt.Undefined, offset=12)
     words = {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal"}
     config = {
         "axis": words | {"labelLimit": 170, "gridOpacity": 0.6, "domain": False, "ticks": False},
         "axisQuantitative": {"labelPadding": 6, "labelOverlap": True, "labelSeparation": 6},
-        "legend": words | {"orient": "top", "symbolType": "circle", "offset": 8},
+        "legend": words | {"labelLimit": 160, "orient": "top", "symbolType": "circle", "offset": 8},
         "title": {"anchor": "start", "fontSize": 15, "subtitleFontSize": 12, "subtitlePadding": 6},
         "view": {"stroke": None},
         "style": inks("#31333f"),

@@ -9,9 +9,9 @@ import typer
 import auction
 import mechanisms
 from auction.base.text import bundle_text, counted, listed, money, number, quoted
-from auction.charts.files import save
 from mechanisms.auditing.differences import Bids, language_words, written
 from mechanisms.auditing.report import bidder_noun
+from ui.cli.charting import then_chart
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import MechanismName, mechanism_for
 from ui.cli.options.settings import takes_settings
@@ -90,12 +90,11 @@ def audit(
     best = report.best or max(report.rule_lies, key=lambda lie: lie.gain, default=None)
     if save_lie is not None and best:
         auction.write(best.apply(market), save_lie)
-    if chart is not None:
-        save(report.chart(), chart)
-    if report.manipulable or any(found.honest for found in report.overcharges):
-        raise typer.Exit(1)
-    if not report.complete:
-        raise typer.Exit(3)
+    with then_chart(report.chart, chart):
+        if report.manipulable or any(found.honest for found in report.overcharges):
+            raise typer.Exit(1)
+        if not report.complete:
+            raise typer.Exit(3)
 
 
 def _show(report: "mechanisms.AuditReport") -> None:

@@ -6,7 +6,7 @@ import typer
 
 import auction
 import mechanisms
-from auction.charts.files import save
+from ui.cli.charting import then_chart
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import mechanism_named
 from ui.cli.options.strategic import Samples, Spread
@@ -84,13 +84,12 @@ def compare(
             executor=executor,
             workers=workers,
         )
-    if chart is not None:
-        save(comparison.chart(), chart)
-    if as_json:
-        show_json(comparison.to_dict())
-    else:
-        _show(market, comparison)
-    warn(comparison.warnings)
+    with then_chart(comparison.chart, chart):
+        if as_json:
+            show_json(comparison.to_dict())
+        else:
+            _show(market, comparison)
+        warn(comparison.warnings)
 
 
 def _show(market: auction.Auction, comparison: "mechanisms.Comparison") -> None:

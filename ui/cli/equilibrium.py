@@ -6,7 +6,7 @@ import typer
 
 import auction
 import mechanisms
-from auction.charts.files import save
+from ui.cli.charting import then_chart
 from ui.cli.options.any_model import takes_model
 from ui.cli.options.mechanism import mechanism_named
 from ui.cli.options.settings import takes_settings
@@ -78,15 +78,14 @@ def equilibrium(
             workers=workers,
             **options,
         )
-    if chart is not None:
-        save(found.chart(), chart)
-    if as_json:
-        show_json(found.to_dict())
-    else:
-        _show(found)
-    warn([*found.warnings, *[found.summary] * (as_json and not found.settled)])
-    if not found.settled:
-        raise typer.Exit(1)
+    with then_chart(found.chart, chart):
+        if as_json:
+            show_json(found.to_dict())
+        else:
+            _show(found)
+        warn([*found.warnings, *[found.summary] * (as_json and not found.settled)])
+        if not found.settled:
+            raise typer.Exit(1)
 
 
 def _show(found: "mechanisms.Equilibrium") -> None:

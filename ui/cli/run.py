@@ -12,9 +12,9 @@ import typer
 import auction
 import mechanisms
 from auction.base.text import bundle_text, counted, money, printable
-from auction.charts.files import save
 from mechanisms.studies.advising.giveaway import giveaway
 from mechanisms.studies.costs import costs_of, unmet
+from ui.cli.charting import then_chart
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import MechanismName, mechanism_for
 from ui.cli.options.settings import takes_settings
@@ -89,18 +89,17 @@ def run(
         from mechanisms.explaining.result_pages import write_results
 
         write_results(market, outcome, results)
-    if chart is not None:
-        save(outcome.chart(), chart)
-    if as_json:
-        show_json(outcome.to_dict())
-    else:
-        _show(market, outcome)
-        if explain:
-            _explain(outcome)
-    if lost:
-        hint = f"{lost}; see 'auction advise' for next time."
-        print(printable(hint), file=sys.stderr if as_json else sys.stdout, flush=True)
-    warn(outcome.warnings)
+    with then_chart(outcome.chart, chart):
+        if as_json:
+            show_json(outcome.to_dict())
+        else:
+            _show(market, outcome)
+            if explain:
+                _explain(outcome)
+        if lost:
+            hint = f"{lost}; see 'auction advise' for next time."
+            print(printable(hint), file=sys.stderr if as_json else sys.stdout, flush=True)
+        warn(outcome.warnings)
 
 
 def _show(market: auction.Auction, outcome: auction.Outcome) -> None:

@@ -12,6 +12,7 @@ from auction import InputError
 from auction.charts.files import chart_format
 from mechanisms.studies.sweeping.runner import FAST_MECHANISMS
 from mechanisms.studies.sweeping.storage import is_parquet, write_table
+from ui.cli.charting import then_chart
 from ui.cli.options.mechanism import mechanism_named
 from ui.cli.options.model import takes_parameters
 from ui.cli.options.work import AsJson, Scheduler, Workers, executor_at
@@ -110,15 +111,14 @@ def sweep(
         advice = "The same command resumes." if output else "With --output, a sweep can resume."
         print(f"Stopped. {advice}", file=sys.stderr)
         raise
-    if as_json:
-        show_json(as_data(result))
-    else:
-        show_sweep(result, output)
-    warn(warnings_of(result, resumable=output is not None))
-    if summary is not None:
-        write_table(result.summary(), summary)
-    if chart is not None:
-        result.save_chart(chart)
+    with then_chart(result.chart, chart):
+        if as_json:
+            show_json(as_data(result))
+        else:
+            show_sweep(result, output)
+        warn(warnings_of(result, resumable=output is not None))
+        if summary is not None:
+            write_table(result.summary(), summary)
 
 
 def _check_paths(

@@ -1,5 +1,6 @@
 """Charts hold the right numbers, and their files hold names as text and nothing from outside."""
 
+import json
 import re
 import subprocess
 import sys
@@ -93,3 +94,40 @@ def test_altair_and_pandas_load_only_when_used():
         "print({'altair', 'pandas'} & {*sys.modules})"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+FORBIDDEN_IN_XML = "a\uffff\ufffe\x01\x0bb"
+
+
+def test_text_that_xml_forbids_is_spelled_out_wherever_it_stands():
+    """Unmended, this aborts the interpreter."""
+    name = FORBIDDEN_IN_XML
+    market = Auction([name], {name: [(name, 5)], "bo": [(name, 3)]})
+    swept = mechanisms.sweep({name: market}, {name: "vcg"}, 1, workers=1)
+    retitled = market.chart().properties(title=name)
+    for chart in (mechanisms.run(market, "vcg").chart(), swept.chart(), retitled):
+        assert r"a\uffff\ufffe\x01\x0bb" in words(drawn(chart, "svg"))
+
+
+@pytest.mark.parametrize(
+    ("command", "status"),
+    [
+        ("run one-painting -m vcg", 2),
+        ("compare one-painting -m vcg", 2),
+        ("sweep one-painting -m vcg --seeds 1 --workers 1", 2),
+        ("audit one-painting -m pay-as-bid --budget 20", 1),
+    ],
+)
+def test_a_chart_that_fails_loses_no_result(cli, tmp_path, monkeypatch, command, status):
+    monkeypatch.setitem(sys.modules, "vl_convert", None)
+    done = cli(*command.split(), "--json", "--chart", tmp_path / "c.svg")
+    assert command.split()[3] in json.dumps(json.loads(done.stdout))
+    assert done.returncode == status and "c.svg: the chart could not be drawn" in done.stderr
+
+
+def test_a_long_name_of_emoji_is_not_cut_within_a_character():
+    name = "x" + "\N{GRINNING FACE}" * 40
+    market = Auction([name], {name: [(name, 5)], "bo": [(name, 3)]})
+    swept = mechanisms.sweep({name: market}, {name: "vcg"}, 1, workers=1)
+    for result in (market, mechanisms.run(market, "vcg"), swept):
+        assert any(text.startswith(name[:9]) for text in words(drawn(result.chart(), "svg")))
