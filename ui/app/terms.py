@@ -54,7 +54,8 @@ HELP = {
     "suppliers' cost": "The sum of the winning offers.",
     "supply": "The units of an item that are for sale.",
     "total paid": "The payments to suppliers, and the price of what is bought elsewhere.",
-    "truthful": "No bidder can gain by lying. 'In expectation' means on average over the draw.",
+    "truthful": "No bidder can gain by lying, if payments are real money and the rules are "
+    "announced first. 'In expectation' means on average over the draw.",
     "utility": "What a bidder's winnings are truly worth to it, less what it pays. For a lottery, "
     "the average over every draw.",
     "utility of the lie": "What the bidder's winnings are truly worth to it, less what it pays, "
