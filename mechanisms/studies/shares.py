@@ -1,15 +1,12 @@
 """How near an outcome comes to the best that its market allows."""
 
 import math
-from contextlib import suppress
 
-from auction import Auction, Outcome, SolverError
+from auction import Auction, InputError, Outcome
 from auction.workers.work import Work
 from mechanisms.common.exact_allocation import optimum
 from mechanisms.studies.costs import costs_of
 from mechanisms.studies.whole_optimum import whole_optimum
-
-_WHOLE_SECONDS = 30.0
 
 
 def is_packing(market: Auction) -> bool:
@@ -18,22 +15,29 @@ def is_packing(market: Auction) -> bool:
     return rules.side == "sell" and not rules.max_winners and market._expands_cheaply
 
 
-def asked_in_full(market: Auction, outcome: Outcome) -> bool:
-    """Whether bundles that no one listed could win."""
-    return bool(market._functions) and "clock_prices" in outcome.reasons
+def is_sampled(market: Auction) -> bool:
+    """Whether some bidders list only a sample of their bundles, and all could be listed.
+
+    Then every mechanism is measured against the optimum over all, whichever bundles it sees.
+    """
+    try:
+        return market._in_full is not market
+    except InputError:
+        return False
+
+
+def true_optimum(market: Auction, work: Work) -> float:
+    """The optimum that `share` takes, for a market that is sampled or is no packing."""
+    if not is_sampled(market):
+        return optimum(market, work)
+    return whole_optimum(market, work) if is_packing(market) else optimum(market._in_full, work)
 
 
 def share(market: Auction, outcome: Outcome, best: float | None) -> float | None:
     """The outcome's welfare over the `best`, or when buying the least cost over its cost.
 
-    Unless the market is a packing, both count welfare above the reserve prices. A clock that
-    asked whole value functions is measured against their optimum, if that is within reach.
+    Unless the market is a packing, both count welfare above the reserve prices.
     """
-    if asked_in_full(market, outcome):
-        best, work = None, Work(time_limit=_WHOLE_SECONDS, workers=1)
-        with suppress(SolverError):
-            packs = is_packing(market)
-            best = whole_optimum(market, work) if packs else optimum(market._in_full, work)
     if best is None:
         return None
     if market.rules.side == "buy":

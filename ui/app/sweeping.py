@@ -8,7 +8,6 @@ import mechanisms
 import scenarios
 from auction.base.text import counted
 from auction.workers.work import Work
-from mechanisms.studies.sweeping.results import MEASURES
 from mechanisms.studies.sweeping.runner import FAST_MECHANISMS
 from ui.app import charting, choices
 from ui.app.editing import generating
@@ -47,7 +46,7 @@ def show() -> None:
     if len(failed := result.failed):
         write(notice("warn", f"{counted(len(failed), 'run')} failed: {failed['error'].iloc[0]}"))
     if len(failed) < len(result.table):
-        measures = {title: measure for measure, title in MEASURES.items()}
+        measures = {title: measure for measure, title in result.measures.items()}
         measure = measures[choices.part("sweep-measure", list(measures))]
         charting.show(result.chart(measure))
         table = result.table.to_csv(index=False)

@@ -28,7 +28,7 @@ def show_sweep(result: Sweep, output: Path | None) -> None:
     tenders = (
         {label for label, row in cells if row.get("side")} if "side" in result.table else set()
     )
-    for measure, title in result._measures.items():
+    for measure, title in result.measures.items():
         lines = [[label, *_entries(own, measure)] for label, own in markets.items()]
         if measure in ("revenue", *TENDER):
             lines = [line for line in lines if (line[0] in tenders) == (measure != "revenue")]

@@ -5,7 +5,7 @@ from auction.base.text import money
 from auction.model.eligible import Eligible
 from mechanisms.studies.comparing.result import Benchmark
 from mechanisms.studies.comparing.rows import Row
-from mechanisms.studies.shares import asked_in_full
+from mechanisms.studies.shares import is_sampled
 
 
 def tender_notes(benchmark: Benchmark, rows: list[Row]) -> list[str]:
@@ -29,7 +29,7 @@ def sale_notes(
     market: Auction, eligible: Eligible | None, benchmark: Benchmark, rows: list[Row]
 ) -> list[str]:
     """The notes on a sale."""
-    if benchmark.value is None and not eligible:
+    if benchmark.value is None and benchmark.kind == "optimum":
         notes = ["There are no shares: the optimum was not found in time."]
     elif benchmark.value is None:
         notes = ["There are no shares: neither the optimum nor the LP bound was found in time."]
@@ -42,10 +42,10 @@ def sale_notes(
         ]
     if any(row.outcome and row.outcome._by_lot for row in rows):
         notes.append("For a lottery, welfare and revenue are expected, and winners are one draw's.")
-    if any(row.outcome and asked_in_full(market, row.outcome) for row in rows):
+    if is_sampled(market):
         notes.append(
-            "Some bidders list only a sample of their bundles. The clock asks about all of them, "
-            "so its share is of the optimum over all, which may be higher."
+            "Some bidders list only a sample of their bundles. The optimum is over all of them, "
+            "so a mechanism that sees only the listed bids can fall short of 100%."
         )
     if not eligible and any(market.rules.reserve_prices.values()):
         notes.append("The optimum and the shares count value above the reserve prices.")

@@ -72,6 +72,7 @@ class Comparison:
     def to_frame(self) -> "DataFrame":
         """The rows as a pandas data frame, indexed by mechanism.
 
+        `benchmark` is the optimum, least cost or LP bound that every share is measured against.
         Where a seed matters, columns ending in `_mean`, `_low` and `_high` follow. With strategic
         bidders, so do columns beginning `strategic_`, and `honest_` for the same draws of values.
         """
@@ -83,8 +84,8 @@ class Comparison:
         records = [data | (data["guarantee"] or {}) for data in map(Row.to_dict, self.rows)]
         more = [self._more_columns(row, figures) for row in self.rows]
         for data, extra in zip(records, more, strict=True):
-            data.update(extra, suppliers=data["winners"])
-        columns = ["mechanism", *figures, "truthful", "ratio", "error", "cautionary"]
+            data.update(extra, suppliers=data["winners"], benchmark=self.benchmark.value)
+        columns = ["mechanism", *figures, "truthful", "ratio", "error", "cautionary", "benchmark"]
         columns += dict.fromkeys(name for extra in more for name in extra)
         return DataFrame(records, columns=columns).set_index("mechanism")
 

@@ -13,7 +13,6 @@ from auction.model.eligible import Eligible, eligible_bids
 from auction.winner_determination.set_packing.search import best_packing
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Progress, Work
-from mechanisms.common.exact_allocation import optimum
 from mechanisms.common.mechanism import Function, Mechanism
 from mechanisms.registry import checked_market, checked_seed, get, names
 from mechanisms.studies.comparing.notes import sale_notes, tender_notes
@@ -27,9 +26,10 @@ from mechanisms.studies.comparing.seeds import (
     result_of,
 )
 from mechanisms.studies.costs import Costs, costs_of
-from mechanisms.studies.shares import is_packing
+from mechanisms.studies.shares import is_packing, is_sampled, true_optimum
 
 _EXACT_SECONDS = 8.0
+_SAMPLED_SECONDS = 30.0
 _OTHER_SECONDS = 60.0
 _SEARCH_SECONDS = 300.0
 
@@ -86,12 +86,14 @@ def compare(
         report("Starting", 0, 0)
         return work
 
-    if eligible:
+    if sampled := is_sampled(market):
+        benchmark, timed_out = _optimum(market, work_for("optimum", _SAMPLED_SECONDS))
+    elif eligible:
         benchmark, timed_out = _benchmark(eligible, work_for)
     else:
         benchmark, timed_out = _optimum(market, work_for("optimum", _EXACT_SECONDS))
     # But for a packing's reserves, the exact mechanisms open with the search that has just run out.
-    hopeless = timed_out and not (eligible and eligible.reserves.any())
+    hopeless = timed_out and not sampled and not (eligible and eligible.reserves.any())
     rows = []
     for each in chosen:
         if hopeless and each._exact:
@@ -123,7 +125,7 @@ def _optimum(market: Auction, work: Work) -> tuple[Benchmark, bool]:
     """The best that the rules allow, and whether its search timed out."""
     best = Benchmark("least cost" if market.rules.side == "buy" else "optimum", None)
     try:
-        return best._replace(value=optimum(market, work)), False
+        return best._replace(value=true_optimum(market, work)), False
     except AuctionError as error:  # where no offers cover the need, each row says so
         return best, isinstance(error, TimeLimitError)
 

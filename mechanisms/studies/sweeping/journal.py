@@ -2,15 +2,17 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, NoReturn, Self
 
-from auction import InputError
+from auction import Auction, InputError
 from auction.base.files import atomic_write
 from auction.base.text import quoted
+from mechanisms.registry import checked_market
+from mechanisms.studies.shares import is_packing, is_sampled
 from mechanisms.studies.sweeping.grid import Grid
-from mechanisms.studies.sweeping.measure import OCCASIONAL, Cell, Measures, digest
+from mechanisms.studies.sweeping.measure import OCCASIONAL, Cell, Measures, digest, optimum_in_time
 from mechanisms.studies.sweeping.storage import (
     csv_line,
     is_parquet,
@@ -30,7 +32,14 @@ class Journal:
     beside it until the end. A line that a kill cut short has no newline, and is run again.
     """
 
-    def __init__(self, grid: Grid, output: str | os.PathLike[str] | None, retry: bool) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        output: str | os.PathLike[str] | None,
+        retry: bool,
+        time_limit: float | None,
+    ) -> None:
+        self._time_limit = time_limit
         self.rows: dict[str, Measures] = {}
         self._grid, self._output, self._retry = grid, output and Path(output), retry
         self._cells = {cell.key: cell for cell in grid.cells}
@@ -80,7 +89,9 @@ class Journal:
         if columns and sorted(c for c in columns if c not in OCCASIONAL) != usual:
             own = {"cell", "welfare_share"} <= set(columns)
             _refuse(path, "holds a sweep with other columns" if own else "is not a sweep's table")
-        checked: set[str] = set()
+        sampled: dict[str, bool] = {}
+        packing: dict[str, bool] = {}
+        optima: dict[str, float | None] = {}
         for row in rows:
             if (cell := self._cells.get(row["cell"])) is None:
                 _refuse(path, f"holds cells that this sweep lacks, such as {_described(row)}")
@@ -89,16 +100,37 @@ class Journal:
             except ValueError:
                 _refuse(path, f"has a damaged row for {_described(row)}")
             # One seed stands for the rest: making every market again could take as long as running.
-            if measures.fingerprint and (market := repr(cell[:2])) not in checked:
-                checked.add(market)
-                if self._digest(cell) != measures.fingerprint:
-                    _refuse(path, f"was made from other bids or rules for {quoted(cell.market)}")
+            if not measures.fingerprint:
+                continue
+            if (kind := repr(cell[:2])) not in sampled:
+                market = self._market(cell, measures, path)
+                sampled[kind], packing[kind] = is_sampled(market), is_packing(market)
+            if not sampled[kind] or (packing[kind] and measures.optimum is not None):
+                continue
+            # An older file measures a sampled market against its listed bids alone.
+            if (key := measures.fingerprint) not in optima:
+                optima[key] = optimum_in_time(self._market(cell, measures, path), self._time_limit)
+            if packing[kind]:
+                self.rows[cell.key] = _against(measures, optima[key])
+            elif measures.optimum != optima[key]:
+                del self.rows[cell.key]
 
-    def _digest(self, cell: Cell) -> str | None:
-        try:
-            return digest(self._grid.sources[cell.market](cell.seed, **cell.setting))
-        except Exception:
-            return None
+    def _market(self, cell: Cell, measures: Measures, path: Path) -> Auction:
+        """A cell's market, if it is still the one that was measured."""
+        market = None
+        with suppress(Exception):
+            market = checked_market(self._grid.sources[cell.market](cell.seed, **cell.setting))
+        if market is None or digest(market) != measures.fingerprint:
+            _refuse(path, f"was made from other bids or rules for {quoted(cell.market)}")
+        return market
+
+
+def _against(measures: Measures, optimum: float | None) -> Measures:
+    """A sale's row, with its share of this optimum."""
+    share = None
+    if optimum is not None and measures.welfare is not None:
+        share = measures.welfare / optimum if optimum else 1.0
+    return measures._replace(welfare_share=share, lp_bound=None, optimum=optimum)
 
 
 def _described(row: dict[str, Any]) -> str:

@@ -15,11 +15,10 @@ from auction.model.fingerprint import fingerprint
 from auction.workers.ctrl_c import heeding_ctrl_c
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Work
-from mechanisms.common.exact_allocation import optimum
 from mechanisms.common.mechanism import EXACT_SECONDS, Mechanism
 from mechanisms.registry import checked_market, run
 from mechanisms.studies.costs import Costs, costs_of
-from mechanisms.studies.shares import is_packing, share
+from mechanisms.studies.shares import is_packing, is_sampled, share, true_optimum
 from mechanisms.studies.sweeping.sources import Source
 
 _COLD_SECONDS = 10.0
@@ -42,7 +41,10 @@ class Cell(NamedTuple):
 
 
 class Measures(NamedTuple):
-    """What the table holds of one run. Welfare and revenue are expected values."""
+    """What the table holds of one run. Welfare and revenue are expected values.
+
+    `welfare_share` is of `lp_bound` or of `optimum`. A market has only one of the two.
+    """
 
     status: str
     truthful: str | None = None
@@ -85,7 +87,7 @@ class Bench:
         try:
             market, facts = self._prepared(cell)
             outcome, seconds = self._timed(market, self._mechanisms[cell.mechanism], cell.seed)
-            best = facts.lp_bound or facts.optimum
+            best = facts.optimum if facts.lp_bound is None else facts.lp_bound
             if facts.side:
                 facts = facts._replace(**costs_of(market, outcome)._asdict())
             return facts._replace(
@@ -106,10 +108,11 @@ class Bench:
         if self._latest is None or self._latest[0] != which:
             self._latest = None  # frees the old market before the next is made
             market = checked_market(self._sources[cell.market](cell.seed, **cell.setting))
+            by_lp = is_packing(market) and not is_sampled(market)
             facts = Measures(
                 "ok",
-                lp_bound=_lp_bound(market, self._time_limit) if is_packing(market) else None,
-                optimum=None if is_packing(market) else _optimum(market, self._time_limit),
+                lp_bound=_lp_bound(market, self._time_limit) if by_lp else None,
+                optimum=None if by_lp else optimum_in_time(market, self._time_limit),
                 side="buy" if market.rules.side == "buy" else None,
                 item_count=len(market.items),
                 bidder_count=len(market.bidders),
@@ -151,9 +154,10 @@ def _lp_bound(market: Auction, time_limit: float | None) -> float | None:
     return None
 
 
-def _optimum(market: Auction, time_limit: float | None) -> float | None:
+def optimum_in_time(market: Auction, time_limit: float | None) -> float | None:
+    """What the column `optimum` holds."""
     with suppress(AuctionError):
-        return optimum(market, Work(time_limit=time_limit or EXACT_SECONDS, workers=1))
+        return true_optimum(market, Work(time_limit=time_limit or EXACT_SECONDS, workers=1))
     return None
 
 

@@ -39,7 +39,7 @@ class Sweep:
         return self.table[self.table["status"] != "ok"]
 
     @property
-    def _measures(self) -> dict[str, str]:
+    def measures(self) -> dict[str, str]:
         """The measures that suit these markets, and their titles."""
         titles, table = dict(MEASURES), self.table
         if "optimum" in table:
@@ -66,7 +66,7 @@ class Sweep:
             cells=("status", "size"),
             failed=("status", lambda status: int((status != "ok").sum())),
         ).astype({"truthful": "string", "failed": "int64"})
-        for name in MEASURES | self._measures:
+        for name in MEASURES | self.measures:
             mean = groups[name].mean()
             margin = groups[name].sem() * stdtrit(groups[name].count() - 1, 0.975)
             summary[name], summary[f"{name}_low"] = mean, mean - margin
@@ -80,10 +80,10 @@ class Sweep:
         """
         titles = (
             MEASURES | {"revenue": "Paid to suppliers"}
-            if "revenue" not in self._measures
+            if "revenue" not in self.measures
             else MEASURES
         )
-        if measure not in (titles := titles | self._measures):
+        if measure not in (titles := titles | self.measures):
             raise InputError(f"cannot chart {quoted(measure)}; choose from {', '.join(titles)}")
         summary = self.summary()
         from auction.charts.sweep import chart

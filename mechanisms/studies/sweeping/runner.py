@@ -57,7 +57,7 @@ def sweep(
     each_cell = Work(time_limit=time_limit)  # refuses a bad limit now, and not in every cell
     work = Work(progress, None, executor, workers)
     plan = checked_grid(markets, mechanisms, seeds, grid)
-    with Journal(plan, output, retry_failed) as journal:
+    with Journal(plan, output, retry_failed, time_limit) as journal:
         missing = [cell for cell in plan.cells if cell.key not in journal.rows]
         bench = Bench(plan.sources, plan.mechanisms, time_limit)
         lost = partial(_lost, each_cell)

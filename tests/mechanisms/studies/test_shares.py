@@ -1,7 +1,12 @@
+import shutil
+from pathlib import Path
+
+import pandas as pd
 import pytest
 
 from auction import Auction, Bid, Outcome
-from mechanisms import compare, sweep
+from mechanisms import compare, run, sweep
+from scenarios import generate
 from tests.market_kinds import FEW_WINNERS, KINDS, MANY_LOTS, PARTIAL_FILLS, TENDER, WORTH
 
 
@@ -59,3 +64,31 @@ def test_a_sweep_takes_every_kind_and_resumes(tmp_path):
 def test_a_sweep_of_plain_sales_keeps_its_columns():
     vase = Auction(["vase"], {"ann": [("vase", 10)]})
     assert list(sweep({"vase": vase}, "vcg", 1, workers=1).table)[-2:] == ["fingerprint", "cell"]
+
+
+def lsvm(seed, bids_per_bidder=5):
+    return generate("lsvm", seed, rows=2, columns=4, bidders=3, bids_per_bidder=bids_per_bidder)
+
+
+def best_of_all_bundles(seed):
+    """The optimum where every bundle is listed, which needs no value function."""
+    return run(lsvm(seed, 255), "pay-as-bid").welfare
+
+
+def test_a_sampled_market_has_one_denominator_and_a_column_holds_it():
+    best = best_of_all_bundles(3)
+    swept = sweep([lsvm], ["vcg", "clock"], [3], workers=1).table
+    compared = compare(lsvm(3), ["vcg", "clock"]).to_frame()
+    assert [*swept["optimum"], *compared["benchmark"]] == pytest.approx([best] * 4)
+    assert swept["lp_bound"].isna().all() and swept["welfare_share"][0] < 0.99
+    assert list(swept["welfare_share"]) == pytest.approx(list(swept["welfare"] / best))
+    assert list(compared["share"]) == pytest.approx(list(swept["welfare_share"]))
+
+
+def test_a_stored_sweep_with_two_denominators_resumes_with_one(tmp_path):
+    stored = shutil.copy(Path(__file__).with_name("sampled-sweep.csv"), tmp_path)
+    result = sweep([lsvm], ["vcg", "clock", "greedy"], [3, 4], workers=1, output=stored)
+    table = pd.read_csv(stored)
+    best = [best_of_all_bundles(seed) for seed in table["seed"]]
+    assert result.resumed == 4 and list(table["optimum"]) == pytest.approx(best)
+    assert list(table["welfare_share"]) == pytest.approx(list(table["welfare"] / best))

@@ -1,6 +1,5 @@
 """Compare: mechanisms side by side against the optimum, here and over generated markets."""
 
-from dataclasses import replace
 
 import streamlit as st
 
@@ -52,11 +51,7 @@ def show() -> None:
     limit = None if usual else visitor.time_limit
     obstacles = {n: choices.obstacle(market, n) for n in mechanisms.names(cautionary=cautionary)}
     chosen = [mechanisms.get(name) for name, obstacle in obstacles.items() if not obstacle]
-    groups = [tuple(each for each in chosen if each.cautionary == kind) for kind in (False, True)]
-    first, *others = (
-        _compared(market, group, visitor.hand.seed, limit, strategic) for group in groups if group
-    )
-    comparison = replace(first, rows=(*first, *(row for other in others for row in other)))
+    comparison = _compared(market, tuple(chosen), visitor.hand.seed, limit, strategic)
     searches = (row.strategic.status for row in comparison if row.strategic)
     if any(row.timed_out for row in comparison) or "out of time" in searches:
         offer_more_time("compare")
