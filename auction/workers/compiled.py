@@ -5,62 +5,43 @@ atomic step for each array in each call.
 """
 
 import threading
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, partial
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
 from typing import Any
+
+import numpy as np
 
 from auction.base.errors import TimeLimitError
 from auction.workers.ctrl_c import heeding_ctrl_c
 from auction.workers.work import COMPILING, Work, current_work
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_dispatchers: dict[Any, Callable[..., Any]] = {}
 
 
-@cache
 def compiled(kernel: Callable[..., Any]) -> Callable[..., Any]:
-    """`kernel` as machine code that releases the GIL, cached on disk where that is writable."""
-    import numba
+    """`kernel` as machine code that releases the GIL, cached on disk where that is writable.
 
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(kernel)
-    # With no folder to write to, or a numba whose cache is built otherwise, each process compiles.
-    with suppress(Exception):
-        from auction.workers.kernel_cache import KernelCache
+    Python calls it with numbers, arrays and tuples of these. What it calls is a `kernel_step`.
+    """
 
-        dispatcher._cache = KernelCache(kernel, settings=(dispatcher.targetoptions, kernel_step))
-    with suppress(AttributeError):
-        dispatcher._compiler.compile = partial(_heeding, dispatcher._compiler.compile)
-    return dispatcher
+    @wraps(kernel)
+    def call(*arguments: Any) -> Any:
+        return compiled_for(kernel, *arguments)(*arguments)
+
+    return call
 
 
-class _OutOfTime(BaseException):
-    """Numba would report any `Exception` as a fault in the kernel."""
+def compiled_for(kernel: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:
+    """`kernel` as machine code for arguments of just these types.
 
-
-def _heeding(build: Callable[..., Any], *signature: Any) -> Any:
-    """Compile, saying why the caller waits, and stopping between passes once its time is up."""
-    from numba.core import event
-
-    work, thread = current_work.get(), threading.get_ident()
-
-    class Listener(event.Listener):
-        def on_start(self, _: Any) -> None:
-            if work and threading.get_ident() == thread:
-                try:
-                    work.seconds_left()
-                except TimeLimitError:
-                    raise _OutOfTime from None
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    if work:
-        work.step(COMPILING)
-    try:
-        with heeding_ctrl_c(), event.install_listener("numba:run_pass", Listener()):
-            return build(*signature)
-    except _OutOfTime:
-        raise (work or Work()).out_of_time() from None
+    A caller that holds on to it saves the 10 µs in which `compiled` looks at each call's types.
+    """
+    key = kernel, _layout(arguments)
+    if key not in _dispatchers:
+        _dispatchers[key] = _dispatcher(kernel, arguments)
+    return _dispatchers[key]
 
 
 def kernel_step(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -70,3 +51,62 @@ def kernel_step(function: Callable[..., Any]) -> Callable[..., Any]:
     from auction.workers.step_compiler import StepCompiler
 
     return register_jitable(forceinline=True, pipeline_class=StepCompiler, **_OPTIONS)(function)
+
+
+def _layout(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    """What decides the values' types in numba, whose own `typeof` is too slow for each call."""
+    return type(values), *[
+        (value.dtype, value.ndim, value.flags.num)
+        if isinstance(value, np.ndarray)
+        else (_layout(value) if isinstance(value, tuple) else type(value))
+        for value in values
+    ]
+
+
+def _dispatcher(kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
+    import numba
+
+    from auction.workers.cache_folder import load_or_compile
+
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return kernel
+    types = tuple(map(numba.typeof, arguments))
+    with heeding_ctrl_c(), _reporting(current_work.get() or Work()):
+        return load_or_compile(kernel, types, {"nogil": True, **_OPTIONS})
+
+
+class _OutOfTime(BaseException):
+    """Numba would report any `Exception` as a fault in the kernel."""
+
+
+@contextmanager
+def _reporting(work: Work) -> Iterator[None]:
+    """If this thread compiles, say so, and stop between passes once the time is up."""
+    from numba.core import event
+
+    thread, reported = threading.get_ident(), False
+
+    class Listener(event.Listener):
+        def on_start(self, started: event.Event) -> None:
+            nonlocal reported
+            if threading.get_ident() != thread:
+                return
+            if not reported:
+                reported = True
+                work.step(COMPILING)
+            try:
+                work.seconds_left()
+            except TimeLimitError:
+                raise _OutOfTime from None
+
+        def on_end(self, ended: event.Event) -> None:
+            pass
+
+    try:
+        with (
+            event.install_listener("numba:compile", Listener()),
+            event.install_listener("numba:run_pass", Listener()),
+        ):
+            yield
+    except _OutOfTime:
+        raise work.out_of_time() from None

@@ -1,4 +1,8 @@
-"""Compile a kernel's steps without optimising them, since the kernel is optimised as a whole."""
+"""Compile a kernel's steps without optimising them, since the kernel is optimised as a whole.
+
+Numba has no public switch for this. Without it, the kernels take 30 to 40% longer to compile, and
+the dense simplex runs about a quarter slower. If numba renames the method, that is all we lose.
+"""
 
 from typing import Any
 
@@ -6,7 +10,7 @@ from numba.core.compiler import Compiler
 
 
 class StepCompiler(Compiler):
-    """Numba would optimise a step again in each step that calls it, which doubles the wait."""
+    """Numba would optimise a step again in each step that calls it."""
 
     def __init__(self, typingctx: Any, targetctx: Any, library: Any, *rest: Any) -> None:
         if library is None:

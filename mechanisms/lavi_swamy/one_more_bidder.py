@@ -9,7 +9,7 @@ from auction.lp.warm import dense
 from auction.lp.warm.pivots import SLACK
 from auction.lp.warm.start import Start, basis_factor, start_of
 from auction.model.hypergraph import Hypergraph
-from auction.workers.compiled import compiled
+from auction.workers.compiled import compiled_for
 
 
 class Newcomer:
@@ -23,11 +23,13 @@ class Newcomer:
         solver = Solver(core, upper=np.arange(len(weights)) < self._first)
         x, prices = solver.solve()
         rows = np.arange(core.vertex_count)
-        self._start, matrix = start_of(Relaxation(core, cleaned(x), prices, rows, core, solver))
-        self._start.moves[self._first : len(weights)] = 0
-        self._tableau = dense.tableau_of(basis_factor(self._start, matrix), matrix)
-        self._state = dense.state_for(self._tableau)
+        start, matrix = start_of(Relaxation(core, cleaned(x), prices, rows, core, solver))
+        start.moves[self._first : len(weights)] = 0
+        tableau = dense.tableau_of(basis_factor(start, matrix), matrix)
+        self._state = dense.state_for(tableau)
         self._slack = SLACK * float(weights.max())
+        self._basis = start, tableau, self._state, self._first
+        self._join = compiled_for(_join, *self._basis, np.zeros(0), self._slack)
 
     def solve(self, edges: list[float], count: int) -> tuple[list[float], float] | None:
         """The shares of `count` new edges, and the rise in the LP's value. None if it fails.
@@ -35,11 +37,10 @@ class Newcomer:
         `edges` runs through each edge's weight, its size, and its pairs of vertex and units.
         """
         state, first = self._state, self._first
-        rise = _join(self._start, self._tableau, state, first, np.array(edges, float), self._slack)
+        rise = self._join(*self._basis, np.array(edges, float), self._slack)
         return None if rise != rise else (state.x[first : first + count].tolist(), rise)
 
 
-@compiled
 def _join(
     start: Start, tableau: dense.Tableau, s: dense.State, first: int, new: Floats, slack: float
 ) -> float:

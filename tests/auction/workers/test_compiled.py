@@ -1,14 +1,19 @@
+import errno
 import importlib
 import os
+import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import numba
+import numpy as np
 import pytest
 
 import mechanisms
 from auction import Auction, Outcome, TimeLimitError
+from auction.workers.compiled import compiled
 from auction.workers.work import COMPILING, current_work
 
 SOURCES = {
@@ -35,15 +40,15 @@ def outer(amount):
     return inner(amount)
 """,
     "toy_kernel": """
-from auction.workers.compiled import compiled
+from auction.workers.compiled import compiled_for
 from toy_steps import Pair, outer
 
-@compiled
 def price(pair):
     return outer(pair.high - pair.low)
 
-def run():
-    return price(Pair(high=9, low=5)), len(price.stats.cache_hits)
+def run(high=9):
+    code = compiled_for(price, Pair(high=high, low=5))
+    return code(Pair(high=high, low=5)), len(code.stats.cache_hits)
 """,
 }
 PRICE = (9 - 5) * 2 + 3 + 20 + 200 + 4000
@@ -76,12 +81,38 @@ def edit(path, old, new):
     path.write_text(path.read_text().replace(old, new))
 
 
-def test_another_process_loads_what_this_one_compiled(start, tmp_path):
-    assert start()() == (PRICE, COMPILED)
-    script = "import toy_kernel; print(*toy_kernel.run())"
+def machine_code(folder):
+    files = list(folder.rglob("*.nb[ic]"))
+    assert files
+    return files
+
+
+def test_this_process_loads_what_others_compiled_at_once(start, tmp_path):
     paths = {"PYTHONPATH": os.pathsep.join(map(str, [tmp_path, Path(__file__).parents[3]]))}
-    printed = subprocess.check_output([sys.executable, "-c", script], env=os.environ | paths)
-    assert list(map(int, printed.split())) == [PRICE, LOADED]
+    scripts = [f"import toy_kernel; print(toy_kernel.run({high})[0])" for high in (9, 9.5)]
+    others = [
+        subprocess.Popen([sys.executable, "-c", s], env=os.environ | paths, stdout=subprocess.PIPE)
+        for s in scripts
+    ]
+    assert start()(9)[0] == PRICE
+    assert [float(other.communicate()[0]) for other in others] == [PRICE, PRICE + 1]
+    assert start()(9.5) == (PRICE + 1, LOADED)
+
+
+def test_each_type_of_array_gets_its_own_code(start):
+    first = compiled(first_of)
+    assert [first(np.array([value])) for value in (2, 2.5, 3)] == [2, 2.5, 3]
+
+
+def first_of(values):
+    return values[0]
+
+
+def test_the_users_cache_folder_is_used_and_stays_set(start, tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", own := str(tmp_path / "own"))
+    assert [start()(), start()()] == [(PRICE, COMPILED), (PRICE, LOADED)]
+    assert machine_code(tmp_path) == machine_code(tmp_path / "own")
+    assert own == numba.config.CACHE_DIR
 
 
 @pytest.mark.parametrize(
@@ -101,6 +132,7 @@ def test_a_change_in_another_file_is_compiled_in(start, tmp_path, module, old, n
     edit(tmp_path / f"{module}.py", old, new)
     assert running() == (PRICE, COMPILED)  # old code, stored after the upgrade
     assert start()() == (PRICE + rise, COMPILED)
+    assert len(machine_code(tmp_path)) == 2  # one index and one version of the code
 
 
 @pytest.mark.parametrize(
@@ -114,7 +146,7 @@ def test_a_change_in_another_file_is_compiled_in(start, tmp_path, module, old, n
 )
 def test_a_damaged_cache_is_replaced(start, tmp_path, damage):
     start()()
-    for file in (tmp_path / "__pycache__").iterdir():
+    for file in machine_code(tmp_path):
         file.write_bytes(damage(file.read_bytes()))
     assert [start()(), start()()] == [(PRICE, COMPILED), (PRICE, LOADED)]
 
@@ -122,9 +154,17 @@ def test_a_damaged_cache_is_replaced(start, tmp_path, damage):
 def test_a_cache_that_can_be_neither_read_nor_written_is_passed_over(start, tmp_path):
     start()()
     for file in list((tmp_path / "__pycache__").iterdir()):
-        file.unlink()
-        file.mkdir()
+        shutil.rmtree(file)
+        file.touch()
     assert start()() == (PRICE, COMPILED)
+
+
+def test_a_full_disk_costs_only_the_cache(start, monkeypatch):
+    def refuse(*arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "replace", refuse)
+    assert [start()(), start()()] == [(PRICE, COMPILED)] * 2
 
 
 def test_a_kernel_runs_with_no_folder_for_a_cache(start, monkeypatch):
@@ -151,3 +191,15 @@ def test_compiling_says_so_once_and_stops_when_time_is_up(start, monkeypatch):
     for _ in range(2):
         mechanisms.run(Auction([], {}), priced, progress=lambda stage, *_: stages.append(stage))
     assert stages == [COMPILING, COMPILING]
+
+
+def test_ctrl_c_stops_a_compilation_and_leaves_the_next_one_sound(start):
+    def priced(market, seed):
+        start()()
+
+    def press(*_):
+        signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt):
+        mechanisms.run(Auction([], {}), priced, progress=press)
+    assert start()() == (PRICE, COMPILED)
