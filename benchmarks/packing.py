@@ -24,7 +24,7 @@ from auction import packing
 from auction.base.arrays import offsets
 from auction.model.hypergraph import Hypergraph
 from auction.packing.brubach.column_sparse import strengthened_point
-from auction.packing.brubach.tree import Tree
+from auction.packing.brubach.tree import RootedTree
 from auction.packing.problem.instance import Instance
 
 TARGET = 15
@@ -101,7 +101,7 @@ def _solved(family: str, edges: int) -> tuple[Any, float]:
     instance = instance_of(family, edges)
     if family == "program":
         return _timed(lambda: strengthened_point(instance, None).x)
-    paths = Tree(instance).paths if instance.network else instance
+    paths = RootedTree(instance).paths if instance.network else instance
     return _timed(lambda: paths.optimum)
 
 

@@ -26,7 +26,7 @@ class InputError(AuctionError, ValueError):
     bids.csv: line 3: the value is missing
     """
 
-    _preview: Any = None
+    preview: Any = None
     """The top of the sheet that was being read, if any."""
 
     def __init__(self, cause: str | Iterable[Problem], place: str = "", source: str = "") -> None:
@@ -37,7 +37,7 @@ class InputError(AuctionError, ValueError):
     def within(self, source: str) -> "InputError":
         """The same error, attributed to `source` unless it names one already."""
         error = type(self)(self.problems, source=self.source or source)
-        error._preview = self._preview
+        error.preview = self.preview
         return error
 
     def __str__(self) -> str:

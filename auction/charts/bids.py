@@ -9,7 +9,7 @@ import numpy as np
 from auction.base.text import bundle_text, counted, money
 from auction.charts import style
 from auction.charts.palette import COLOURS, NEUTRAL, colours
-from auction.charts.style import Layers, about, finished, lanes, of, painted
+from auction.charts.style import Layers, chart_of, colour_by_row, layered_chart, row_axis, tooltip
 
 _MOST_BIDS, _MOST_ITEMS = 30, 18
 _BIDDER_GROUPS, _ITEM_GROUPS = 20, 36
@@ -29,9 +29,9 @@ def wants(market: Any, wanted: Any) -> Layers:
     more = "suppliers offer more than is needed" if buying else "bidders want more than the supply"
     if is_small(market, wanted):
         lead = f"Each line is {'an offer' if buying else 'a bid'}. On the shaded items, {more}."
-        return finished(_every_bid(market, wanted), title, lead)
+        return layered_chart(_every_bid(market, wanted), title, lead)
     contested = f"{int((wanted.totals > market.supplies).sum()):,} of {len(market.items):,}"
-    return finished(
+    return layered_chart(
         [_in_groups(market, wanted)], title, f"For {contested} items, {more}.", height=240
     )
 
@@ -42,11 +42,13 @@ def most_contested(market: Any, wanted: Any) -> Layers:
     leading = np.argsort(-ratios, kind="stable")[:_CONTESTED_SHOWN].tolist()
     buying = market.rules.side == "buy"
     axis = "Units offered for each needed" if buying else "Units wanted for each on sale"
-    bars = of({"row": row, "x": float(ratios[item])} for row, item in enumerate(leading)).encode(
-        x=alt.X("x:Q", title=axis, axis=style.amounts()),
-        y=lanes([market.items[item] for item in leading]),
+    bars = chart_of(
+        {"row": row, "x": float(ratios[item])} for row, item in enumerate(leading)
+    ).encode(
+        x=alt.X("x:Q", title=axis, axis=style.amount_axis()),
+        y=row_axis([market.items[item] for item in leading]),
     )
-    return finished([bars.mark_bar(color=NEUTRAL, cornerRadius=2)], "Most contested items")
+    return layered_chart([bars.mark_bar(color=NEUTRAL, cornerRadius=2)], "Most contested items")
 
 
 def _every_bid(market: Any, wanted: Any) -> list[alt.Chart]:
@@ -70,13 +72,15 @@ def _every_bid(market: Any, wanted: Any) -> list[alt.Chart]:
             for item, units in bundle.items()
         ]
     x = _columns(market.items)
-    marks = of(dots).encode(x=x, y=lanes(labels, grid=True))
+    marks = chart_of(dots).encode(x=x, y=row_axis(labels, grid=True))
     contested = np.flatnonzero(wanted.totals > market.supplies).tolist()
-    shades = of({"item": item} for item in contested).mark_rect(color=COLOURS[1], opacity=0.13)
+    shades = chart_of({"item": item} for item in contested).mark_rect(
+        color=COLOURS[1], opacity=0.13
+    )
     return [
         *[shades.encode(x=x)] * bool(contested),
-        marks.mark_line(strokeWidth=3, opacity=0.55).encode(color=painted(), detail="row:N"),
-        marks.mark_circle(size=150, opacity=1).encode(color=painted(), tooltip=about()),
+        marks.mark_line(strokeWidth=3, opacity=0.55).encode(color=colour_by_row(), detail="row:N"),
+        marks.mark_circle(size=150, opacity=1).encode(color=colour_by_row(), tooltip=tooltip()),
         marks.mark_text(style="words", align="left", dx=7, dy=-8).encode(text="units:N"),
     ]
 
@@ -84,7 +88,10 @@ def _every_bid(market: Any, wanted: Any) -> list[alt.Chart]:
 def _columns(items: Sequence[str]) -> alt.X:
     crowded = len(items) * max(map(len, items), default=0) > _LETTERS_ACROSS
     axis = alt.Axis(
-        orient="top", labelExpr=style.named(items), labelAngle=-40 * crowded, labelLimit=110
+        orient="top",
+        labelExpr=style.label_expression(items),
+        labelAngle=-40 * crowded,
+        labelLimit=110,
     )
     scale = alt.Scale(domain=list(range(len(items))), type="band", paddingInner=0.06)
     return alt.X("item:O", title=None, axis=axis, scale=scale)
@@ -94,7 +101,7 @@ def _in_groups(market: Any, wanted: Any) -> alt.Chart:
     rows = _cuts(len(market.bidders), _BIDDER_GROUPS)
     columns = _cuts(len(market.items), _ITEM_GROUPS)
     counts = np.histogram2d(wanted.bidders, wanted.items, (rows, columns), weights=wanted.units)[0]
-    cells = of(
+    cells = chart_of(
         {
             "x": columns[j],
             "x2": columns[j + 1],
@@ -113,7 +120,7 @@ def _in_groups(market: Any, wanted: Any) -> alt.Chart:
         x2="x2:Q",
         y2="y2:Q",
         opacity=alt.Opacity("shade:Q", scale=None),
-        tooltip=about(),
+        tooltip=tooltip(),
     )
 
 

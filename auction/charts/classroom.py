@@ -7,7 +7,16 @@ import altair as alt
 
 from auction.base.text import money
 from auction.charts.palette import COLOURS, NEUTRAL
-from auction.charts.style import Layers, Row, about, amounts, finished, keyed, lanes, of
+from auction.charts.style import (
+    Layers,
+    Row,
+    amount_axis,
+    chart_of,
+    colour_by_legend,
+    layered_chart,
+    row_axis,
+    tooltip,
+)
 
 _HEIGHT = 300
 _RESULTS = {"won": COLOURS[0], "lost": COLOURS[1]}
@@ -30,23 +39,29 @@ def bids_and_values(bids: Sequence[Row], totals: Row) -> Layers:
     # One wild bid must not squeeze the rest into a corner: it is drawn at the top edge.
     right = 1.08 * max((row["value"] for row in rows), default=0) or 1
     top = min(max([right, *(1.05 * row["bid"] for row in rows)]), 2 * right)
-    x = alt.X("value:Q", title=f"True {worth}", axis=amounts()).scale(domain=[0, right], nice=False)
-    y = alt.Y("bid:Q", title="Bid", axis=amounts()).scale(domain=[0, top], nice=False, clamp=True)
-    honest = of({"value": end, "bid": end} for end in (0, right))
+    x = alt.X("value:Q", title=f"True {worth}", axis=amount_axis()).scale(
+        domain=[0, right], nice=False
+    )
+    y = alt.Y("bid:Q", title="Bid", axis=amount_axis()).scale(
+        domain=[0, top], nice=False, clamp=True
+    )
+    honest = chart_of({"value": end, "bid": end} for end in (0, right))
     line = honest.mark_line(color=NEUTRAL, strokeDash=[6, 5], strokeWidth=1.5).encode(x=x, y=y)
-    dots = of(rows).mark_circle(size=150, opacity=0.75)
-    dots = dots.encode(x=x, y=y, color=keyed("result", _RESULTS), tooltip=about())
+    dots = chart_of(rows).mark_circle(size=150, opacity=0.75)
+    dots = dots.encode(x=x, y=y, color=colour_by_legend("result", _RESULTS), tooltip=tooltip())
     above = sum(row["bid"] > top for row in rows)
     lead = "Honest bids fall on the line." + f" {above:,} above the top." * bool(above)
-    return _for_a_wall(finished([line, dots], _name(totals), lead, height=_HEIGHT))
+    return _for_projector(layered_chart([line, dots], _name(totals), lead, height=_HEIGHT))
 
 
 def welfare_by_round(rounds: Sequence[Row]) -> Layers:
     """Expected welfare in true values, within the best possible."""
     best = [{"row": n, "amount": each["best_welfare"]} for n, each in enumerate(rounds)]
-    behind = of(best).mark_bar(color=NEUTRAL, opacity=0.25)
+    behind = chart_of(best).mark_bar(color=NEUTRAL, opacity=0.25)
     bars = _bars(rounds, "expected_welfare", COLOURS[2], behind)
-    return _for_a_wall(finished(bars, "Welfare", "Grey: the best possible.", height=alt.Step(52)))
+    return _for_projector(
+        layered_chart(bars, "Welfare", "Grey: the best possible.", height=alt.Step(52))
+    )
 
 
 def revenue_by_round(rounds: Sequence[Row]) -> Layers:
@@ -54,7 +69,7 @@ def revenue_by_round(rounds: Sequence[Row]) -> Layers:
     sides = {each["side"] for each in rounds}
     title = "Payments" if "buy" in sides else "Revenue"
     bars = _bars(rounds, "expected_revenue", COLOURS[3])
-    return _for_a_wall(finished(bars, title, "Over all the markets.", height=alt.Step(52)))
+    return _for_projector(layered_chart(bars, title, "Over all the markets.", height=alt.Step(52)))
 
 
 def _bars(rounds: Sequence[Row], figure: str, colour: str, *behind: Any) -> list[Any]:
@@ -62,8 +77,8 @@ def _bars(rounds: Sequence[Row], figure: str, colour: str, *behind: Any) -> list
         {"row": n, "amount": each[figure], "about": money(each[figure])}
         for n, each in enumerate(rounds)
     ]
-    x, y = alt.X("amount:Q", title=None, axis=amounts(4)), lanes(list(map(_name, rounds)))
-    bars = of(rows).mark_bar(color=colour).encode(tooltip=about())
+    x, y = alt.X("amount:Q", title=None, axis=amount_axis(4)), row_axis(list(map(_name, rounds)))
+    bars = chart_of(rows).mark_bar(color=colour).encode(tooltip=tooltip())
     return [layer.encode(x=x, y=y) for layer in (*behind, bars)]
 
 
@@ -71,7 +86,7 @@ def _name(totals: Row) -> str:
     return f"{totals['round']}. {totals['mechanism']}"
 
 
-def _for_a_wall(chart: Layers) -> Layers:
+def _for_projector(chart: Layers) -> Layers:
     config = chart.config
     for part in ("axis", "legend"):
         config[part] = config[part] | _LARGE

@@ -10,14 +10,14 @@ from auction.charts.palette import COLOURS, NEUTRAL
 from auction.charts.style import (
     Layers,
     Row,
-    about,
-    amounts,
-    finished,
-    lanes,
-    leaning,
-    named,
-    of,
-    upright,
+    amount_axis,
+    chart_of,
+    label_alignment,
+    label_expression,
+    layered_chart,
+    row_axis,
+    tooltip,
+    vertical_line,
 )
 
 _EVERYONE = "#3b8fd4"
@@ -45,22 +45,22 @@ def honest(
     """A bar for each mechanism, and a line at the `best`, which is of this `kind`."""
     layers, reach = _split(bars, bidders if len(bidders) <= len(COLOURS) else (), buying)
     if best is not None:
-        align = leaning(best / (max(reach, best) or 1))
-        layers += upright(best, f"{kind}: {money(best)}", align, dashed=True)
+        align = label_alignment(best / (max(reach, best) or 1))
+        layers += vertical_line(best, f"{kind}: {money(best)}", align, dashed=True)
     lead = (
         "The buyer pays the cost and each supplier's profit, if all ask their true costs."
         if buying
         else "The seller gets the revenue and each bidder its utility, if all bid honestly."
     )
     lead += " A whisker is a 95% interval." * any(bar.interval for bar in bars)
-    return finished(layers, "Where the money goes" if buying else "Who gets the welfare", lead)
+    return layered_chart(layers, "Where the money goes" if buying else "Who gets the welfare", lead)
 
 
 def strategic(bars: Sequence[Bar], buying: bool) -> Layers:
     """A faint bar for honest bids above a solid one for strategic bids."""
     who = "suppliers" if buying else "bidders"
     lead = "Faint is honest, and solid is strategic. Under a truthful mechanism, one bar is both."
-    return finished(_split(bars, (), buying)[0], f"Honest and strategic {who}", lead)
+    return layered_chart(_split(bars, (), buying)[0], f"Honest and strategic {who}", lead)
 
 
 def _split(
@@ -75,12 +75,14 @@ def _split(
         kept = [bar.kept.get(name, 0.0) for name in bidders] or [sum(bar.kept.values())]
         lane = {"row": row, "opacity": 0.45 if bar.faint else 1}
         pieces += [{**lane, **piece} for piece in _stacked(labels, [bar.base, *kept])]
-    y = lanes([bar.label for bar in bars])
+    y = row_axis([bar.label for bar in bars])
     y["axis"]["labelLimit"] = 260
     title = "Expected total paid" if buying else "Expected welfare"
-    x = alt.X("start:Q", title=title, axis=amounts(6))
+    x = alt.X("start:Q", title=title, axis=amount_axis(6))
     scale = alt.Scale(domain=list(range(len(labels))), range=colours)
-    legend = alt.Legend(labelExpr=named(labels), labelLimit=120, symbolOpacity=1, offset=22)
+    legend = alt.Legend(
+        labelExpr=label_expression(labels), labelLimit=120, symbolOpacity=1, offset=22
+    )
     legend["columns"] = alt.ExprRef(_COLUMNS)
     colour = alt.Color("key:N", title=None, scale=scale, legend=legend)
     opacity = alt.Opacity("opacity:Q", scale=None)
@@ -91,12 +93,12 @@ def _split(
         if (ends := bar.interval)
     ]
     gaps = [{"row": row, "start": 0, "about": b.missing} for row, b in enumerate(bars) if b.missing]
-    layers = [of(pieces).mark_bar().encode(x, y, colour, opacity, about(), x2="end:Q")]
+    layers = [chart_of(pieces).mark_bar().encode(x, y, colour, opacity, tooltip(), x2="end:Q")]
     if whiskers:
-        whisker = of(whiskers).mark_rule(style="ink", strokeWidth=2)
-        layers.append(whisker.encode(x, y, about(), x2="end:Q"))
+        whisker = chart_of(whiskers).mark_rule(style="ink", strokeWidth=2)
+        layers.append(whisker.encode(x, y, tooltip(), x2="end:Q"))
     if gaps:
-        words = of(gaps).mark_text(style="words", align="left", dx=4, fontStyle="italic")
+        words = chart_of(gaps).mark_text(style="words", align="left", dx=4, fontStyle="italic")
         layers.append(words.encode(x, y, text="about:N"))
     return layers, max((piece["end"] for piece in pieces), default=0.0)
 

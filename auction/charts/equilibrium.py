@@ -5,7 +5,14 @@ from collections.abc import Mapping, Sequence
 import altair as alt
 
 from auction.charts.palette import COLOURS, NEUTRAL
-from auction.charts.style import Layers, about, amounts, finished, named, of
+from auction.charts.style import (
+    Layers,
+    amount_axis,
+    chart_of,
+    label_expression,
+    layered_chart,
+    tooltip,
+)
 
 Points = Sequence[tuple[float, float]]
 
@@ -24,14 +31,14 @@ def chart(strategies: Mapping[str, Points], title: str, lead: str, buying: bool 
         for value, bid in points
     ]
     top = max((value for points in strategies.values() for value, _ in points), default=1.0)
-    x = alt.X("value:Q", title="Cost" if buying else "Value", axis=amounts(8))
-    y = alt.Y("bid:Q", title="Bid", axis=amounts())
+    x = alt.X("value:Q", title="Cost" if buying else "Value", axis=amount_axis(8))
+    y = alt.Y("bid:Q", title="Bid", axis=amount_axis())
     scale = alt.Scale(domain=list(range(len(labels))), range=[*COLOURS[:shown], NEUTRAL])
-    legend = alt.Legend(labelExpr=named(labels), columns=5, labelLimit=110)
+    legend = alt.Legend(labelExpr=label_expression(labels), columns=5, labelLimit=110)
     colour = alt.Color("key:N", title=None, scale=scale, legend=legend)
-    honest = of({"value": end, "bid": end} for end in (0, top))
+    honest = chart_of({"value": end, "bid": end} for end in (0, top))
     layers = [
-        of(rows).mark_line(strokeWidth=2.5).encode(x, y, colour, about(), detail="line:N"),
+        chart_of(rows).mark_line(strokeWidth=2.5).encode(x, y, colour, tooltip(), detail="line:N"),
         honest.mark_line(style="ink", strokeDash=[5, 4], strokeWidth=1).encode(x, y),
     ]
-    return finished(layers, title, f"{lead} The dashed line is an honest bid.", height=360)
+    return layered_chart(layers, title, f"{lead} The dashed line is an honest bid.", height=360)

@@ -10,13 +10,23 @@ from auction.base.arrays import Floats
 from auction.base.text import bundle_text, money, percent
 from auction.charts import style
 from auction.charts.palette import NEUTRAL
-from auction.charts.style import Layers, Row, about, finished, lanes, of, painted
+from auction.charts.style import (
+    Layers,
+    Row,
+    chart_of,
+    colour_by_row,
+    layered_chart,
+    row_axis,
+    tooltip,
+)
 
 BIDS_SHOWN = 16
 _BINS = 24
 _SAMPLES = 400
 _WHOLE = alt.Scale(domain=[0, 1])
-_TIMELINE = alt.X("start:Q", title="Timeline of allocations", scale=_WHOLE, axis=style.shares(6))
+_TIMELINE = alt.X(
+    "start:Q", title="Timeline of allocations", scale=_WHOLE, axis=style.percent_axis(6)
+)
 _EQUAL = "Every point is equally likely to be drawn."
 
 
@@ -32,13 +42,13 @@ def timeline(outcome: Any, colour: Mapping[str, str]) -> Layers:
     if len(entries) < (count := len(outcome.lottery.bidders)):
         lead += f" Shown: {len(entries)} of {count:,} bids."
     layers = [_bars(bars, entries), *_draw(outcome)]
-    return finished(layers, f"The lottery of {outcome.mechanism}", lead)
+    return layered_chart(layers, f"The lottery of {outcome.mechanism}", lead)
 
 
 def odds(outcome: Any, share_of: Any, colour: Mapping[str, str]) -> Layers:
     """Each leading bid's odds within its LP share, which is `share_of(entry)`."""
     entries = _leading(outcome)
-    base = of(
+    base = chart_of(
         {
             "row": row,
             "share": (share := share_of(entry)),
@@ -48,16 +58,18 @@ def odds(outcome: Any, share_of: Any, colour: Mapping[str, str]) -> Layers:
             "about": _about(entry),
         }
         for row, entry in enumerate(entries)
-    ).encode(y=lanes(list(map(_label, entries))), tooltip=about())
+    ).encode(y=row_axis(list(map(_label, entries))), tooltip=tooltip())
     x = alt.X("share:Q", title="LP share (faint) and odds (solid)", scale=_WHOLE, stack=None)
     words = base.encode(x="share:Q", text="words:N")
     layers = [
-        base.mark_bar(opacity=0.3, cornerRadius=2).encode(x.axis(tickCount=5), color=painted()),
-        base.mark_bar(cornerRadius=2).encode(x=alt.X("odds:Q", stack=None), color=painted()),
+        base.mark_bar(opacity=0.3, cornerRadius=2).encode(
+            x.axis(tickCount=5), color=colour_by_row()
+        ),
+        base.mark_bar(cornerRadius=2).encode(x=alt.X("odds:Q", stack=None), color=colour_by_row()),
         words.mark_text(style="words", align="left", dx=6).transform_filter("datum.share < 0.6"),
         words.mark_text(style="words", align="right", dx=-6).transform_filter("datum.share >= 0.6"),
     ]
-    return finished(layers, "Shares become odds")
+    return layered_chart(layers, "Shares become odds")
 
 
 def packing(steps: Sequence[Any], count: int, length: int, colour: Mapping[str, str]) -> Layers:
@@ -70,10 +82,12 @@ def packing(steps: Sequence[Any], count: int, length: int, colour: Mapping[str, 
     ]
     layers = [_bars(bars, entries)]
     if blocked := steps[count - 1].blocked:
-        closed = of({"row": count - 1, "start": a / length, "end": b / length} for a, b in blocked)
+        closed = chart_of(
+            {"row": count - 1, "start": a / length, "end": b / length} for a, b in blocked
+        )
         thin = closed.mark_rule(style="ink", strokeWidth=3)
-        layers.append(thin.encode(x="start:Q", x2="end:Q", y=lanes(list(map(_label, entries)))))
-    return finished(layers, "Bids are placed one at a time", "A thin line marks no room.")
+        layers.append(thin.encode(x="start:Q", x2="end:Q", y=row_axis(list(map(_label, entries)))))
+    return layered_chart(layers, "Bids are placed one at a time", "A thin line marks no room.")
 
 
 def welfare_along(outcome: Any, draws: Any) -> Layers:
@@ -82,11 +96,11 @@ def welfare_along(outcome: Any, draws: Any) -> Layers:
     welfare = draws.welfare[draws.starts.searchsorted(starts, side="right") - 1]
     pairs = zip(starts.tolist(), welfare.tolist(), strict=True)
     area = (
-        of({"start": start, "welfare": amount} for start, amount in pairs)
+        chart_of({"start": start, "welfare": amount} for start, amount in pairs)
         .mark_area(interpolate="step-after", color=NEUTRAL, opacity=0.6)
-        .encode(x=_TIMELINE, y=alt.Y("welfare:Q", title="Welfare", axis=style.amounts(3)))
+        .encode(x=_TIMELINE, y=alt.Y("welfare:Q", title="Welfare", axis=style.amount_axis(3)))
     )
-    return finished([area, *_draw(outcome)], "Welfare of each draw", _EQUAL, height=120)
+    return layered_chart([area, *_draw(outcome)], "Welfare of each draw", _EQUAL, height=120)
 
 
 def distribution(title: str, amounts: Floats, chances: Floats, drawn: float, mean: float) -> Layers:
@@ -94,7 +108,7 @@ def distribution(title: str, amounts: Floats, chances: Floats, drawn: float, mea
     low, high = min(0.0, float(amounts.min())), float(amounts.max()) or 1.0
     width = (high - low) / _BINS or 1.0
     totals = np.bincount(np.rint((amounts - low) / width).astype(int), chances).tolist()
-    bins = of(
+    bins = chart_of(
         {
             "start": at - 0.45 * width,
             "end": at + 0.45 * width,
@@ -106,16 +120,20 @@ def distribution(title: str, amounts: Floats, chances: Floats, drawn: float, mea
     scale = alt.Scale(domain=[low - width, high + width], nice=False)
     layers = [
         bins.encode(
-            x=alt.X("start:Q", title=title, scale=scale, axis=style.amounts()),
+            x=alt.X("start:Q", title=title, scale=scale, axis=style.amount_axis()),
             x2="end:Q",
-            y=alt.Y("odds:Q", title="Odds", axis=style.shares(4)),
+            y=alt.Y("odds:Q", title="Odds", axis=style.percent_axis(4)),
             y2=alt.datum(0),
-            tooltip=about(),
+            tooltip=tooltip(),
         ),
-        *style.upright(drawn, "this draw", style.leaning((drawn - low) / width / _BINS), lift=1),
-        *style.upright(mean, "average", style.leaning((mean - low) / width / _BINS), dashed=True),
+        *style.vertical_line(
+            drawn, "this draw", style.label_alignment((drawn - low) / width / _BINS), lift=1
+        ),
+        *style.vertical_line(
+            mean, "average", style.label_alignment((mean - low) / width / _BINS), dashed=True
+        ),
     ]
-    return finished(layers, f"{title} over all draws", height=140)
+    return layered_chart(layers, f"{title} over all draws", height=140)
 
 
 def _leading(outcome: Any) -> list[Any]:
@@ -149,15 +167,15 @@ def _held(
 
 def _bars(bars: Sequence[Row], entries: Sequence[Any]) -> alt.Chart:
     return (
-        of(bars)
+        chart_of(bars)
         .mark_bar(cornerRadius=2)
         .encode(
             x=_TIMELINE,
             x2="end:Q",
-            y=lanes(list(map(_label, entries))),
-            color=painted(),
+            y=row_axis(list(map(_label, entries))),
+            color=colour_by_row(),
             opacity=alt.Opacity("opacity:Q", scale=None),
-            tooltip=about(),
+            tooltip=tooltip(),
         )
     )
 
@@ -165,4 +183,4 @@ def _bars(bars: Sequence[Row], entries: Sequence[Any]) -> alt.Chart:
 def _draw(outcome: Any) -> list[alt.Chart]:
     # The middle of its tick, since the start of one can be the very edge of a bar that lost.
     at = (outcome.lottery.draw + 0.5) / outcome.lottery.length
-    return style.upright(at, "the draw", style.leaning(at))
+    return style.vertical_line(at, "the draw", style.label_alignment(at))

@@ -7,7 +7,15 @@ import altair as alt
 
 from auction.base.text import number
 from auction.charts.palette import COLOURS, NEUTRAL
-from auction.charts.style import Layers, about, amounts, finished, keyed, lanes, of
+from auction.charts.style import (
+    Layers,
+    amount_axis,
+    chart_of,
+    colour_by_legend,
+    layered_chart,
+    row_axis,
+    tooltip,
+)
 
 
 def weights(results: Sequence[Any]) -> Layers:
@@ -31,18 +39,20 @@ def odds(result: Any, edges: Sequence[int]) -> Layers:
 def _chart(title: str, kinds: Sequence[str], rows: Mapping[str, Sequence[float | None]]) -> Layers:
     """The first kind is a bar, the second a thick mark, and any third a thin one."""
     layers = []
-    key = keyed("kind", dict(zip(kinds, (COLOURS[4], COLOURS[5], NEUTRAL), strict=False)))
+    key = colour_by_legend(
+        "kind", dict(zip(kinds, (COLOURS[4], COLOURS[5], NEUTRAL), strict=False))
+    )
     for place, kind in enumerate(kinds):
-        marks = of(
+        marks = chart_of(
             {"row": row, "kind": kind, "x": float(amount), "about": f"{kind}: {number(amount)}"}
             for row, amount in enumerate(found[place] for found in rows.values())
             if amount is not None
         ).encode(
-            x=alt.X("x:Q", title=title, axis=amounts()),
-            y=lanes(list(rows)),
+            x=alt.X("x:Q", title=title, axis=amount_axis()),
+            y=row_axis(list(rows)),
             color=key,
-            tooltip=about(),
+            tooltip=tooltip(),
         )
         tick = marks.mark_tick(thickness=5 if place == 1 else 2, size=22, opacity=1)
         layers.append(tick if place else marks.mark_bar(cornerRadius=2))
-    return finished(layers, title)
+    return layered_chart(layers, title)

@@ -6,7 +6,15 @@ from typing import Any
 import altair as alt
 
 from auction.base.text import bundle_words, money
-from auction.charts.style import Layers, about, amounts, finished, lanes, of, painted
+from auction.charts.style import (
+    Layers,
+    amount_axis,
+    chart_of,
+    colour_by_row,
+    layered_chart,
+    row_axis,
+    tooltip,
+)
 
 WINNERS_SHOWN = 30
 
@@ -16,7 +24,7 @@ def payments(winners: Sequence[Any], colour: Mapping[str, str], buying: bool = F
     shown = sorted(winners, key=lambda won: -won.value)[:WINNERS_SHOWN]
     words = "{} supplies {} at a cost of {}, and is paid {}"
     words = words if buying else "{} wins {} with a bid of {}, and pays {}"
-    base = of(
+    base = chart_of(
         {
             "row": row,
             "colour": colour[won.bidder],
@@ -27,12 +35,12 @@ def payments(winners: Sequence[Any], colour: Mapping[str, str], buying: bool = F
             ),
         }
         for row, won in enumerate(shown)
-    ).encode(y=lanes([won.bidder for won in shown]), tooltip=about())
+    ).encode(y=row_axis([won.bidder for won in shown]), tooltip=tooltip())
     axis = "Cost (solid) and pay (faint)" if buying else "Payment (solid) and bid (faint)"
-    x = alt.X("faint:Q", title=axis, axis=amounts(4), stack=None)
+    x = alt.X("faint:Q", title=axis, axis=amount_axis(4), stack=None)
     layers = [
-        base.mark_bar(opacity=0.3, cornerRadius=2).encode(x=x, color=painted()),
-        base.mark_bar(cornerRadius=2).encode(x=alt.X("solid:Q", stack=None), color=painted()),
+        base.mark_bar(opacity=0.3, cornerRadius=2).encode(x=x, color=colour_by_row()),
+        base.mark_bar(cornerRadius=2).encode(x=alt.X("solid:Q", stack=None), color=colour_by_row()),
         base.mark_tick(style="ink", thickness=2)
         .encode(x="faint:Q")
         .transform_filter("datum.solid > datum.faint"),
@@ -40,4 +48,4 @@ def payments(winners: Sequence[Any], colour: Mapping[str, str], buying: bool = F
     lead = "The faint part is what a winner keeps." if winners else "No one wins."
     if len(shown) < len(winners):
         lead += f" These are the {len(shown)} largest of {len(winners):,}."
-    return finished(layers, "Costs and pay" if buying else "Winning bids and payments", lead)
+    return layered_chart(layers, "Costs and pay" if buying else "Winning bids and payments", lead)

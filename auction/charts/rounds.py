@@ -11,13 +11,13 @@ from auction.charts.style import (
     WIDTH,
     Layers,
     Stack,
-    about,
-    amounts,
-    finished,
-    lanes,
-    named,
-    of,
-    stacked,
+    amount_axis,
+    chart_of,
+    label_expression,
+    layered_chart,
+    row_axis,
+    stacked_chart,
+    tooltip,
 )
 
 LINES_SHOWN = len(COLOURS)
@@ -33,14 +33,14 @@ def rounds(outcome: Any) -> Stack:
         sized = {"width": WIDTH - 100, "height": chart.height, "title": chart.title}
         parts.append(alt.LayerChart(data=chart.data, layer=chart.layer, **sized))
     ran = counted(len(outcome.reasons["clock_prices"]), "round")
-    return stacked(parts, f"The clock ran for {ran}").resolve_scale(color="independent")
+    return stacked_chart(parts, f"The clock ran for {ran}").resolve_scale(color="independent")
 
 
 def prices(outcome: Any) -> Layers:
     """A line for each item, or for those that end dearest."""
     items, paid = outcome.reasons["items"], _table(outcome, "clock_prices")
     shown = _leading(paid[-1], LINES_SHOWN)
-    base = of(
+    base = chart_of(
         {
             "round": number + 1,
             "price": float(paid[number, item]),
@@ -50,14 +50,14 @@ def prices(outcome: Any) -> Layers:
         for line, item in enumerate(shown)
         for number in _sampled(len(paid))
     )
-    names = named([items[item] for item in shown])
+    names = label_expression([items[item] for item in shown])
     scale = alt.Scale(domain=list(range(len(shown))), range=list(COLOURS))
     base = base.encode(
         x=_round_axis("round", len(paid)),
-        y=alt.Y("price:Q", title="Price of one unit", axis=amounts()),
+        y=alt.Y("price:Q", title="Price of one unit", axis=amount_axis()),
         color=alt.Color("line:N", scale=scale, title=None).legend(labelExpr=names, columns=5),
     )
-    dots = base.mark_circle(size=36, opacity=float(len(paid) <= 30)).encode(tooltip=about())
+    dots = base.mark_circle(size=36, opacity=float(len(paid) <= 30)).encode(tooltip=tooltip())
     lead = "A price rises after each round in which its item is over-demanded."
     if len(shown) < len(items):
         lead += f" These are the {len(shown)} dearest of {len(items):,}."
@@ -68,7 +68,7 @@ def prices(outcome: Any) -> Layers:
     lines = base.mark_line().encode(
         strokeWidth=alt.StrokeWidth("line:Q", scale=widths, legend=None)
     )
-    return finished([lines, dots], "Prices by round", lead, height=220)
+    return layered_chart([lines, dots], "Prices by round", lead, height=220)
 
 
 def excess_demand(outcome: Any) -> Layers:
@@ -96,7 +96,7 @@ def excess_demand(outcome: Any) -> Layers:
                     "about": f"{when}: demand for {items[item]} is {state.lower()}{by}",
                 }
             )
-    base = of(spells).encode(y=lanes([items[item] for item in shown]), tooltip=about())
+    base = chart_of(spells).encode(y=row_axis([items[item] for item in shown]), tooltip=tooltip())
     states = {"Above supply": _OVER, "Equal to supply": _EXACT, "Below supply": _UNDER}
     scale = alt.Scale(domain=list(states), range=list(states.values()))
     bars = base.mark_bar().encode(
@@ -109,7 +109,7 @@ def excess_demand(outcome: Any) -> Layers:
     lead = "Units demanded less the supply. The clock stops when none is above it."
     if len(shown) < len(items):
         lead += f" These are the {len(shown)} most contested of {len(items):,}."
-    return finished([bars, labels], "Excess demand by round", lead)
+    return layered_chart([bars, labels], "Excess demand by round", lead)
 
 
 def _table(outcome: Any, name: str) -> Any:

@@ -1,4 +1,4 @@
-"""What all charts share: axes, marked lines, and the finish."""
+"""What all charts share: axes, marked lines, and the title and theme."""
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
@@ -20,54 +20,56 @@ _SHORT = (
 )
 
 
-def of(rows: Iterable[Row]) -> alt.Chart:
+def chart_of(rows: Iterable[Row]) -> alt.Chart:
     """A chart of these rows. Users' text belongs in their values, and never in their keys."""
     return alt.Chart({"values": [drawable(dict(row)) for row in rows]})
 
 
-def named(labels: Sequence[str], field: str = "datum.value") -> str:
+def label_expression(labels: Sequence[str], field: str = "datum.value") -> str:
     """The expression that turns a position into its label, since labels may repeat."""
     return f"{json.dumps(drawable_labels(labels), ensure_ascii=False)}[{field}]"
 
 
-def lanes(labels: Sequence[str], grid: bool = False) -> alt.Y:
+def row_axis(labels: Sequence[str], grid: bool = False) -> alt.Y:
     """A labelled line for each value of the field `row`, from 0."""
-    axis = alt.Axis(labelExpr=named(labels), ticks=False, domain=False, grid=grid, labelPadding=8)
+    axis = alt.Axis(
+        labelExpr=label_expression(labels), ticks=False, domain=False, grid=grid, labelPadding=8
+    )
     scale = alt.Scale(domain=list(range(len(labels))), paddingInner=0.25, paddingOuter=0.2)
     return alt.Y("row:O", title=None, axis=axis, scale=scale)
 
 
-def amounts(ticks: int = 5) -> alt.Axis:
+def amount_axis(ticks: int = 5) -> alt.Axis:
     """An axis of money or counts, with millions cut short."""
     return alt.Axis(labelExpr=_SHORT, tickCount=ticks, grid=True)
 
 
-def shares(ticks: int = 5) -> alt.Axis:
+def percent_axis(ticks: int = 5) -> alt.Axis:
     """An axis of percentages."""
     return alt.Axis(format="~%", tickCount=ticks, grid=True)
 
 
-def painted() -> alt.Color:
+def colour_by_row() -> alt.Color:
     """Each mark in the colour that its row gives in the field `colour`."""
     return alt.Color("colour:N", scale=None)
 
 
-def keyed(field: str, colours: Mapping[str, str]) -> alt.Color:
+def colour_by_legend(field: str, colours: Mapping[str, str]) -> alt.Color:
     """Colours by a field that holds our own words, with a legend above the chart."""
     scale = alt.Scale(domain=list(colours), range=list(colours.values()))
     return alt.Color(f"{field}:N", scale=scale, title=None)
 
 
-def about() -> alt.Tooltip:
+def tooltip() -> alt.Tooltip:
     """The field `about`, shown on hover."""
     return alt.Tooltip("about:N")
 
 
-def upright(
+def vertical_line(
     at: float, words: str, align: Any = "center", *, dashed: bool = False, lift: int = 0
 ) -> list[alt.Chart]:
     """A line through the whole plot, named above it, `lift` lines up."""
-    mark = of([{"x": at, "words": words}]).encode(x="x:Q")
+    mark = chart_of([{"x": at, "words": words}]).encode(x="x:Q")
     name = mark.mark_text(style="words", align=align, baseline="bottom", dy=-4 - 14 * lift)
     return [
         mark.mark_rule(style="ink", strokeWidth=1.5, strokeDash=[5, 4] if dashed else []),
@@ -75,12 +77,12 @@ def upright(
     ]
 
 
-def leaning(share: float) -> str:
+def label_alignment(share: float) -> str:
     """The alignment that keeps words within the plot, that far along it."""
     return "left" if share < 0.15 else "right" if share > 0.85 else "center"
 
 
-def inks(colour: str) -> dict[str, Any]:
+def theme_styles(colour: str) -> dict[str, Any]:
     """The styles `ink` for lines and `words` for text, which a page sets to its theme's colour."""
     return {"ink": {"color": colour}, "words": {"color": colour, "fontSize": 12}}
 
@@ -106,19 +108,21 @@ class Stack(_Offline, alt.VConcatChart):
     """Charts above one another."""
 
 
-def finished(layers: Sequence[Any], title: str, lead: str = "", *, height: Any = None) -> Layers:
-    """The layers as one chart, with a line on how to read it. With no `height`, it has lanes."""
+def layered_chart(
+    layers: Sequence[Any], title: str, lead: str = "", *, height: Any = None
+) -> Layers:
+    """The layers as one chart, with a line on how to read it. With no `height`, it has rows."""
     chart = Layers(layer=list(layers), width=WIDTH, height=height or alt.Step(ROW_HEIGHT))
     fit = alt.AutoSizeParams(type="fit-x", contains="padding")
-    return _dressed(chart.properties(autosize=fit), title, lead)
+    return _styled(chart.properties(autosize=fit), title, lead)
 
 
-def stacked(charts: Sequence[Any], title: str, lead: str = "") -> Stack:
-    """Unfinished charts above one another, each with its own size. A page shows them singly."""
-    return _dressed(Stack(vconcat=list(charts), spacing=24), title, lead)
+def stacked_chart(charts: Sequence[Any], title: str, lead: str = "") -> Stack:
+    """Unstyled charts above one another, each with its own size. A page shows them singly."""
+    return _styled(Stack(vconcat=list(charts), spacing=24), title, lead)
 
 
-def _dressed(chart: Any, title: str, lead: str) -> Any:
+def _styled(chart: Any, title: str, lead: str) -> Any:
     heading = alt.Title(title, subtitle=lead or alt.Undefined, offset=12)
     words = {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal"}
     config = {
@@ -127,7 +131,7 @@ def _dressed(chart: Any, title: str, lead: str) -> Any:
         "legend": words | {"labelLimit": 160, "orient": "top", "symbolType": "circle", "offset": 8},
         "title": {"anchor": "start", "fontSize": 15, "subtitleFontSize": 12, "subtitlePadding": 6},
         "view": {"stroke": None},
-        "style": inks("#31333f"),
+        "style": theme_styles("#31333f"),
     }
     padding = dict.fromkeys(("top", "right", "bottom", "left"), 10)  # Streamlit fails on a number
     return chart.properties(title=heading, config=config, padding=padding)

@@ -6,7 +6,7 @@ import altair as alt
 import pandas as pd
 
 from auction.charts.palette import NEUTRAL, colours
-from auction.charts.style import finished, keyed
+from auction.charts.style import colour_by_legend, layered_chart
 
 
 def chart(summary: pd.DataFrame, labels: list[str], measure: str, name: str) -> Any:
@@ -28,10 +28,12 @@ def chart(summary: pd.DataFrame, labels: list[str], measure: str, name: str) -> 
     )
     bars = base.mark_bar().encode(
         x=alt.X("mean:Q", title=name).axis(format=number),
-        color=keyed("mechanism", colours(mechanisms)).legend(columns=5),
+        color=colour_by_legend("mechanism", colours(mechanisms)).legend(columns=5),
         opacity=alt.condition(alt.datum.truthful == "no", alt.value(0.4), alt.value(1)),
         tooltip=["market", "mechanism", "truthful", alt.Tooltip("mean:Q", format=".4~g"), "failed"],
     )
     intervals = base.mark_rule(color=NEUTRAL, strokeWidth=2).encode(x="low:Q", x2="high:Q")
     lead = "Mean over seeds, with its 95% interval. A pale bar is not truthful there."
-    return finished([bars, intervals], f"{name} by market and mechanism", lead, height=alt.Step(12))
+    return layered_chart(
+        [bars, intervals], f"{name} by market and mechanism", lead, height=alt.Step(12)
+    )

@@ -9,7 +9,7 @@ import altair as alt
 from auction.base.text import money, percent
 from auction.charts import style
 from auction.charts.palette import colours
-from auction.charts.style import Layers, about, finished, of
+from auction.charts.style import Layers, chart_of, layered_chart, tooltip
 
 BIDDERS_SHOWN = 8
 _WIDEST_FACTOR = 2.0
@@ -29,18 +29,22 @@ def utility(
     """
     points = dict(curve) | ({} if factor is None else {factor: lying})
     scale = _span(points.values(), honest, lying)
-    y = alt.Y("y:Q", title="True utility", axis=style.amounts(4)).scale(domain=scale, nice=False)
-    line = of(_points(points, buying)).encode(x=_factor(buying), y=y, tooltip=about())
+    y = alt.Y("y:Q", title="True utility", axis=style.amount_axis(4)).scale(
+        domain=scale, nice=False
+    )
+    line = chart_of(_points(points, buying)).encode(x=_factor(buying), y=y, tooltip=tooltip())
     layers = [
         line.mark_line(color=colour, clip=True, point={"color": colour, "size": 20, "clip": True}),
         *_level(honest, "honest", dashed=True),
     ]
     if factor is not None:
-        ring = of(_points({factor: lying}, buying)).encode(x="x:Q", y="y:Q", tooltip=about())
+        ring = chart_of(_points({factor: lying}, buying)).encode(
+            x="x:Q", y="y:Q", tooltip=tooltip()
+        )
         layers.append(ring.mark_point(style="ink", size=170, strokeWidth=2.5, opacity=1))
     elif _finite(lying):
         layers += _level(lying, "this lie", dashed=False)
-    return finished(layers, "True utility as the bid changes", height=170)
+    return layered_chart(layers, "True utility as the bid changes", height=170)
 
 
 def audit_chart(report: Any) -> Layers:
@@ -67,20 +71,22 @@ def audit_chart(report: Any) -> Layers:
     key = alt.Color("who:N", title=None).scale(
         domain=list(range(len(names))), range=list(colour.values())
     )
-    y = alt.Y("y:Q", title="Gain over honest bids", axis=style.amounts()).scale(padding=10)
+    y = alt.Y("y:Q", title="Gain over honest bids", axis=style.amount_axis()).scale(padding=10)
     if report.best:  # or the losses from wild lies would flatten the gain
         y = y.scale(domain=[-2 * report.best.gain, 1.2 * report.best.gain], nice=False)
     lines = (
-        of(rows)
+        chart_of(rows)
         .mark_line(point={"size": 18, "clip": True}, clip=True)
         .encode(
             x=_factor(buying),
             y=y,
-            color=key.legend(labelExpr=style.named(labels), orient="right", labelLimit=200),
-            tooltip=about(),
+            color=key.legend(
+                labelExpr=style.label_expression(labels), orient="right", labelLimit=200
+            ),
+            tooltip=tooltip(),
         )
     )
-    layers = [lines, *_level(0, "", dashed=True), *style.upright(1, "honest", dashed=True)]
+    layers = [lines, *_level(0, "", dashed=True), *style.vertical_line(1, "honest", dashed=True)]
     if best := report.best:
         lead = (
             f"A line above zero is a lie that pays. The best of any kind gains {money(best.gain)}."
@@ -90,7 +96,7 @@ def audit_chart(report: Any) -> Layers:
         lead = "Only a lie that moves an unannounced rule was found to pay."
     else:
         lead = "No lie that was tried does better than the truth."
-    return finished(layers, f"Does lying pay under {report.mechanism}?", lead, height=260)
+    return layered_chart(layers, f"Does lying pay under {report.mechanism}?", lead, height=260)
 
 
 def _corners(curve: Mapping[float, float]) -> dict[float, float]:
@@ -115,7 +121,7 @@ def _finite(value: float) -> bool:
 def _factor(buying: bool) -> alt.X:
     title = "Offer, as a share of true cost" if buying else "Bid, as a share of true value"
     scale = alt.Scale(domain=[0, _WIDEST_FACTOR])
-    return alt.X("x:Q", title=title, scale=scale, axis=style.shares(4))
+    return alt.X("x:Q", title=title, scale=scale, axis=style.percent_axis(4))
 
 
 def _points(curve: Mapping[float, float], buying: bool) -> list[style.Row]:
@@ -129,7 +135,7 @@ def _points(curve: Mapping[float, float], buying: bool) -> list[style.Row]:
 
 def _level(at: float, words: str, dashed: bool) -> list[alt.Chart]:
     """A horizontal line, named at its left end, or at its right end if dashed."""
-    mark = of([{"y": at, "words": words}]).encode(y="y:Q")
+    mark = chart_of([{"y": at, "words": words}]).encode(y="y:Q")
     name = mark.mark_text(style="words", align="right" if dashed else "left", dy=-9)
     return [
         mark.mark_rule(style="ink", strokeDash=[5, 4] if dashed else []),

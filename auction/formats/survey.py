@@ -55,7 +55,7 @@ def survey(data: bytes | str, name: str = "", **options: Any) -> Survey:
     except InputError as error:
         questions = _questions([cause for _, cause in error.problems])
         rest = [Problem(plain(at), plain(why)) for at, why in error.problems if not _asks(why)]
-        return Survey(None, "", error._preview, questions, tuple(rest), ())
+        return Survey(None, "", error.preview, questions, tuple(rest), ())
     words, preview = account_of(market)
     warnings = tuple(plain(warning) for warning in market.warnings if not _asks(warning))
     return Survey(market, words, preview, _questions(list(market.warnings)), (), warnings)

@@ -7,7 +7,7 @@ import numpy as np
 
 from auction.base.arrays import Ints
 from auction.base.gc_pause import collector_paused
-from auction.lotteries.intervals import Intervals, Placer
+from auction.lotteries.intervals import Intervals, TickAllocator
 from auction.model.hypergraph import Hypergraph
 from auction.model.timeline import Timeline
 
@@ -28,21 +28,23 @@ def first_fit(graph: Hypergraph, ticks: Ints, length: int) -> tuple[Timeline, In
     spare = graph.capacities.tolist()
     scarce = (graph.loads(ticks > 0) > graph.capacities).tolist()
 
-    placer = Placer(length)
-    profiles: dict[int, _Profile] = defaultdict(lambda: _Profile(length))
+    allocator = TickAllocator(length)
+    profiles: dict[int, _LoadProfile] = defaultdict(lambda: _LoadProfile(length))
     held = []
     for size, vertices, units in zip(
         ticks[order].tolist(), packed.edge_lists(), packed.unit_lists(), strict=True
     ):
         takes = [(v, q) for v, q in zip(vertices, units, strict=True) if scarce[v]]
-        placed = placer.place(size, [s for v, q in takes for s in profiles[v].above(spare[v] - q)])
+        placed = allocator.place(
+            size, [s for v, q in takes for s in profiles[v].above(spare[v] - q)]
+        )
         for vertex, amount in takes:
             profiles[vertex].add(placed, amount)
         held.append(placed)
     return Timeline.from_lists(length, held).spread(order, graph.edge_count), order
 
 
-class _Profile:
+class _LoadProfile:
     """A vertex's load along the timeline: `loads[s]` from `cuts[s]` up to `cuts[s + 1]`."""
 
     def __init__(self, length: int) -> None:

@@ -47,7 +47,7 @@ def first_ticks(spans: Iterable[tuple[int, int]], count: int) -> Intervals:
     return taken
 
 
-class Placer:
+class TickAllocator:
     """Hands out free ticks, each search starting where the last one ended.
 
     Starting every search at tick 0 gives the same odds, but heaps all winners on the first

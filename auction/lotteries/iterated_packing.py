@@ -7,7 +7,7 @@ import numpy as np
 
 from auction.base.arrays import Ints
 from auction.base.gc_pause import collector_paused
-from auction.lotteries.intervals import Intervals, Placer, first_ticks, intersection, union
+from auction.lotteries.intervals import Intervals, TickAllocator, first_ticks, intersection, union
 from auction.model.hypergraph import Hypergraph
 from auction.model.timeline import Timeline
 
@@ -34,12 +34,12 @@ def decompose(graph: Hypergraph, ticks: Ints, unit: int, length: int) -> tuple[T
     sizes = ticks[fractional].tolist()
     order = _removal_order(members, sizes)[::-1]
 
-    placer = Placer(length)
+    allocator = TickAllocator(length)
     vertices: dict[int, _Vertex] = defaultdict(_Vertex)
     held: list[Intervals] = []
     for edge in order:
         touched, size = [vertices[vertex] for vertex in members[edge]], sizes[edge]
-        held.append(placer.place(size, [s for v in touched for s in v.blocked(size, unit)]))
+        held.append(allocator.place(size, [s for v in touched for s in v.blocked(size, unit)]))
         for vertex in touched:
             vertex.add(held[-1], size, unit)
 
@@ -47,7 +47,7 @@ def decompose(graph: Hypergraph, ticks: Ints, unit: int, length: int) -> tuple[T
     # edge its capacity on every tick. Heavy edges go first, so that light ones even out the draws.
     whole = np.flatnonzero(ticks == unit)
     whole = whole[np.argsort(-graph.weights[whole], kind="stable")]
-    held += [placer.place(unit) for _ in whole]
+    held += [allocator.place(unit) for _ in whole]
     packed = np.concatenate([fractional[order], whole])
     return Timeline.from_lists(length, held).spread(packed, graph.edge_count), packed
 

@@ -105,7 +105,7 @@ def solve_lp(
         fine = cleaned(x + remainder)
         lp = Relaxation(graph, fine, prices, rows, core, solver, weights, None, work, cleaned(x))
         basis = Basis.of(lp.basic, x > 0.5)
-        if is_settled(core, weights, basis, duals) and is_feasible(core, x, remainder):
+        if is_clearly_optimal(core, weights, basis, duals) and is_feasible(core, x, remainder):
             return lp
     except TimeLimitError:
         raise
@@ -129,7 +129,7 @@ def is_coarse(core: Hypergraph, weights: Amounts) -> bool:
     return weights.span <= _COARSE and core.units.max(initial=0) <= FEW_UNITS
 
 
-def is_settled(
+def is_clearly_optimal(
     core: Hypergraph, weights: Amounts, basis: Basis, duals: Floats, free: Flags | bool = True
 ) -> bool:
     """Whether floats show that a basis which HiGHS calls optimal is so, among the `free` edges."""

@@ -203,7 +203,7 @@ class Outcome(Frozen):
         """An Altair chart of the lottery or the clock, or else of the bids and payments."""
         from auction.charts.outcome import outcome_chart
 
-        return outcome_chart(self)
+        return outcome_chart(self, self._by_lot, self._buying)
 
     def redrawn(self, seed: int) -> "Outcome":
         """The same lottery, drawn with another seed. One with a single tick is returned as is."""

@@ -115,7 +115,7 @@ def algorithms(problem: Any = None) -> list[Algorithm]:
     return [entry for entry in _ALGORITHMS.values() if not entry.objection(instance)]
 
 
-def admitted(problem: Any, algorithm: str) -> Instance:
+def checked_instance(problem: Any, algorithm: str) -> Instance:
     """The problem as an instance, or an error that names the condition and the alternatives."""
     instance = as_instance(problem)
     if objection := _ALGORITHMS[algorithm].objection(instance):

@@ -21,7 +21,7 @@ _TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class FractionalPoint:
     """A point `x` of the LP of the instance, or of a `polytope` with further rows."""
 
     instance: Instance
@@ -68,7 +68,7 @@ class Point:
         self, algorithm: str, ratio: float | None, promised: Floats, **fields: Any
     ) -> Packing:
         """The result of a rounding that gives the support at least the `promised` odds."""
-        relax = known(self.value)
+        relax = known_bound(self.value)
         if not self.optimal:
             ratio, relax = None, partial(lp_value, self.instance, self.polytope)
         fields.setdefault("in_expectation", True)
@@ -85,11 +85,11 @@ class Point:
 
 def fractional(
     instance: Instance, x: ArrayLike | None = None, polytope: Hypergraph | None = None
-) -> Point:
+) -> FractionalPoint:
     """The caller's `x` once it is checked, or else an optimal extreme point."""
     if x is None:
         shares = instance.optimum if polytope is None else instance.optimum_of(polytope)
-        return Point(instance, polytope, shares, optimal=True)
+        return FractionalPoint(instance, polytope, shares, optimal=True)
     rows = polytope or instance.core
     given = amounts(x, instance.graph.edge_count, "x", 1)
     for edge in np.flatnonzero(given > instance.multiplicities)[:1]:
@@ -99,10 +99,10 @@ def fractional(
         added, vertex = divmod(row, instance.graph.vertex_count)
         limit = "the limit of one big edge at" if added else "the capacity of"
         raise InputError(f"exceeds {limit} {quoted(instance.names[vertex])}", "x")
-    return Point(instance, polytope, given, optimal=False)
+    return FractionalPoint(instance, polytope, given, optimal=False)
 
 
-def known(bound: float | None) -> Callable[[], float | None]:
+def known_bound(bound: float | None) -> Callable[[], float | None]:
     """A result's `relax` where the bound is already found. Unlike a lambda, it pickles."""
     return partial(copy, bound)
 
@@ -112,7 +112,7 @@ def lp_value(instance: Instance, polytope: Hypergraph | None = None) -> float:
     return fractional(instance, polytope=polytope).value
 
 
-def around(graph: Hypergraph, amounts: NDArray[Any]) -> Floats:
+def others_at_vertex(graph: Hypergraph, amounts: NDArray[Any]) -> Floats:
     """For each position of `graph.vertices`, the total of the other positions at that vertex."""
     totals = np.bincount(graph.vertices, amounts, minlength=graph.vertex_count)
     return np.maximum(totals[graph.vertices] - amounts, 0.0)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from auction.base.arrays import Flags, Floats, Ints, row_numbers
 from auction.base.text import counted
 from auction.model.hypergraph import Hypergraph
-from auction.packing.fractional import Point
+from auction.packing.fractional import FractionalPoint
 from auction.packing.mixture import Mixture
 from auction.packing.problem.arrays import whole_option
 from auction.packing.result import Packing
@@ -49,7 +49,7 @@ class Draws:
         """The randomness of the draws, from its start."""
         return np.random.default_rng([1, self.seed])
 
-    def of_rounding(self, point: Point, rounding: Rounding) -> dict[str, Any]:
+    def of_rounding(self, point: FractionalPoint, rounding: Rounding) -> dict[str, Any]:
         """The fields of a result that come from running a rounding."""
         rng, instance = self.for_draws(), point.instance
         first = point.spread(rounding(rng, 1)[0]).astype(np.int64)

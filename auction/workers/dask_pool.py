@@ -13,11 +13,11 @@ from distributed import KilledWorker
 from auction.base.errors import SolverError
 from auction.workers.job import (
     Batch,
+    CannotRunOnWorker,
     Job,
     Reply,
-    Unfit,
     WorkerLost,
-    described,
+    error_text,
     hold,
     release,
     run_batch,
@@ -25,7 +25,7 @@ from auction.workers.job import (
 from auction.workers.pool import Pool
 from auction.workers.work import Work
 
-_CENSUS_SECONDS = 2.0
+_WORKER_CHECK_SECONDS = 2.0
 _ANSWER_SECONDS = 0.5
 """The wait for a worker to answer a trivial call."""
 
@@ -54,7 +54,7 @@ class DaskPool(Pool):
         except BaseException:
             self.close()
             raise
-        self._next_census = time.monotonic() + _CENSUS_SECONDS
+        self._next_census = time.monotonic() + _WORKER_CHECK_SECONDS
 
     def _hand_over(self) -> None:
         while self._unanswered([self._census], _ANSWER_SECONDS):
@@ -72,7 +72,9 @@ class DaskPool(Pool):
                 answers = handover.result()
             for address, answer in answers.items():
                 if isinstance(answer, ImportError):
-                    raise Unfit(f"the worker at {address} lacks this package: {described(answer)}")
+                    raise CannotRunOnWorker(
+                        f"the worker at {address} lacks this package: {error_text(answer)}"
+                    )
 
     @property
     def slots(self) -> int:
@@ -85,7 +87,7 @@ class DaskPool(Pool):
                 self._threads = self._census.result()
             if time.monotonic() >= self._next_census:
                 self._census = self._ask(self._client.nthreads)
-                self._next_census = time.monotonic() + _CENSUS_SECONDS
+                self._next_census = time.monotonic() + _WORKER_CHECK_SECONDS
         for future, allowed in list(self._confined.items()):
             if self._threads.keys().isdisjoint(allowed) and future.cancel():
                 self._recalled.add(future)

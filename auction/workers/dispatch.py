@@ -14,7 +14,7 @@ from auction.workers.work import Work
 _BATCH_SECONDS = 0.2
 """Long enough to hide the cost of a message, and short enough to balance the load."""
 
-_PATIENCE = 0.2
+_POLL_SECONDS = 0.2
 """Seconds between looks at the clock, and at the caller's progress callback, which may raise."""
 
 
@@ -46,8 +46,8 @@ def dispatched(
                 count = max(1, min(size, len(queued) // (2 * slots)))
                 submit([queued.popleft() for _ in range(count)])
             if not running:  # no worker is ready yet
-                time.sleep(min(_PATIENCE, work.seconds_left()))
-            wait(running, min(_PATIENCE, work.seconds_left()), FIRST_COMPLETED)
+                time.sleep(min(_POLL_SECONDS, work.seconds_left()))
+            wait(running, min(_POLL_SECONDS, work.seconds_left()), FIRST_COMPLETED)
             if not (finished := [future for future in running if future.done()]):
                 waiting()
             for future in finished:

@@ -21,7 +21,7 @@ _payloads: dict[str, bytes] = {}
 _this_thread = threading.local()
 
 
-class Unfit(Exception):
+class CannotRunOnWorker(Exception):
     """The work failed on the way to a worker, or there. It may still run in this process."""
 
 
@@ -64,7 +64,7 @@ def pickled(data: Any) -> bytes:
     try:
         return cloudpickle.dumps(data)
     except Exception as error:
-        raise Unfit(described(error)) from None
+        raise CannotRunOnWorker(error_text(error)) from None
 
 
 def unpickled(data: bytes) -> Any:
@@ -72,10 +72,10 @@ def unpickled(data: bytes) -> Any:
     try:
         return pickle.loads(data)
     except Exception as error:
-        raise Unfit(described(error)) from None
+        raise CannotRunOnWorker(error_text(error)) from None
 
 
-def described(error: BaseException) -> str:
+def error_text(error: BaseException) -> str:
     """An error's type and message."""
     return "".join(traceback.format_exception_only(error)).strip()
 
@@ -110,10 +110,10 @@ def run_batch(key: str, batch: Batch, payload: bytes | None = None) -> Reply | N
         began = time.perf_counter()
         results = [function(shared, task) for task in unpickled(batch.tasks)]
         return Reply(pickled(results), time.perf_counter() - began)
-    except (SolverError, Unfit):
+    except (SolverError, CannotRunOnWorker):
         raise
     except (Exception, SystemExit) as error:
-        raise Unfit(described(error)) from None
+        raise CannotRunOnWorker(error_text(error)) from None
     finally:
         batch_deadline.reset(limit)
         inside_worker.reset(token)

@@ -7,7 +7,7 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 """Read here, since psutil reports the host's memory even inside a container."""
 
 _WORKER_BYTES = 200 * 2**20
-_GROWTH = 20
+_BYTES_PER_SHARED_BYTE = 20
 """A generous guess at a worker's memory for each byte of shared data, solvers included."""
 
 
@@ -26,4 +26,4 @@ def workers_in_memory(payload_bytes: int) -> float:
     for limit in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
             memory = min(memory, int(Path(limit).read_text()))
-    return memory / 2 / (_WORKER_BYTES + _GROWTH * payload_bytes)
+    return memory / 2 / (_WORKER_BYTES + _BYTES_PER_SHARED_BYTE * payload_bytes)

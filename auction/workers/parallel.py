@@ -65,13 +65,15 @@ def completed_tasks(
         work.step(stage, len(tasks) - len(pending), len(tasks))
 
     def results() -> Generator[tuple[int, Result], None, None]:
-        pace, workers = _Pace(seconds, len(tasks)), 0
+        pace, workers = _RemainingTime(seconds, len(tasks)), 0
         for position in range(len(tasks)):
             if workers := _workers_worth_having(work, pace, lost is not None):
                 break
             yield position, pace.timed(function, shared, tasks[position])
         if workers:
-            yield from _elsewhere(function, shared, tasks, pending, work, workers, report, lost)
+            yield from _run_on_workers(
+                function, shared, tasks, pending, work, workers, report, lost
+            )
 
     report()
     with closing(results()) as finished:
@@ -81,7 +83,7 @@ def completed_tasks(
             report()
 
 
-class _Pace:
+class _RemainingTime:
     """The tasks that remain, and the seconds that they would take here."""
 
     def __init__(self, estimate: float | None, count: int) -> None:
@@ -103,7 +105,7 @@ class _Pace:
         return self._spent * self.tasks_left / (self._count - self.tasks_left)
 
 
-def _workers_worth_having(work: Work, pace: _Pace, isolated: bool) -> int:
+def _workers_worth_having(work: Work, pace: _RemainingTime, isolated: bool) -> int:
     """How many workers the remaining tasks call for, or 0 to carry on here."""
     if inside_worker.get():
         return 0
@@ -123,7 +125,7 @@ def _workers_worth_having(work: Work, pace: _Pace, isolated: bool) -> int:
     return workers if workers > 1 or isolated else 0
 
 
-def _elsewhere(
+def _run_on_workers(
     function: Callable[[Shared, Task], Result],
     shared: Shared,
     tasks: Sequence[Task],
@@ -135,14 +137,14 @@ def _elsewhere(
 ) -> Iterator[tuple[int, Result]]:
     """Run the pending tasks on workers, and here if that fails. The caller strikes them off."""
     from auction.workers.dispatch import dispatched
-    from auction.workers.job import Job, Unfit
+    from auction.workers.job import CannotRunOnWorker, Job
     from auction.workers.pool_choice import pool_for
 
     try:
         with closing(pool_for(Job.of(function, shared), work, workers)) as pool:
             yield from dispatched(pool, tasks, list(pending), work, report, lost)
         return
-    except Unfit as error:
+    except CannotRunOnWorker as error:
         cause = str(error)
     if work.executor is not None:
         warnings.warn(f"working here, since the executor could not: {cause}", RuntimeWarning, 1)

@@ -19,7 +19,15 @@ from typing import IO, Any, cast
 
 from auction.base.errors import SolverError
 from auction.workers import watchdog
-from auction.workers.job import Batch, Job, Reply, Unfit, WorkerLost, described, run_batch
+from auction.workers.job import (
+    Batch,
+    CannotRunOnWorker,
+    Job,
+    Reply,
+    WorkerLost,
+    error_text,
+    run_batch,
+)
 from auction.workers.pool import Pool
 
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
@@ -67,14 +75,14 @@ class ProcessPool(Pool):
         assert process.stdin and process.stdout
         try:
             _send(process.stdin, (self._job.key, batch, payload))
-            if cast(BufferedReader, process.stdout).peek(1).startswith(watchdog.LAST_WORDS):
+            if cast(BufferedReader, process.stdout).peek(1).startswith(watchdog.TIMEOUT_REPORT):
                 self._end(process)
                 raise WorkerLost(watchdog.OVERRAN, final=True)
             answer, wants_replacing = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             status = process.wait()
             self._end(process)
-            raise WorkerLost(f"its process {_fate(status)}") from None
+            raise WorkerLost(f"its process {_how_it_ended(status)}") from None
         if wants_replacing:
             self._end(process)
         else:
@@ -88,7 +96,7 @@ class ProcessPool(Pool):
         try:
             with self._lock:
                 if self._closed:
-                    raise Unfit("the work was stopped")
+                    raise CannotRunOnWorker("the work was stopped")
                 process = subprocess.Popen(
                     [sys.executable, "-c", _START, *map(str, sys.path)],
                     stdin=subprocess.PIPE,
@@ -100,7 +108,7 @@ class ProcessPool(Pool):
             assert process.stdout
             pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError) as error:
-            raise Unfit(f"no worker process would start: {described(error)}") from None
+            raise CannotRunOnWorker(f"no worker process would start: {error_text(error)}") from None
         return process
 
 
@@ -122,7 +130,7 @@ def serve() -> None:
             os._exit(0)
         try:
             answer = run_batch(*batches.get())
-        except (SolverError, Unfit) as error:
+        except (SolverError, CannotRunOnWorker) as error:
             answer = error
 
 
@@ -140,5 +148,5 @@ def _send(pipe: IO[bytes], message: Any) -> None:
     pipe.flush()
 
 
-def _fate(status: int) -> str:
+def _how_it_ended(status: int) -> str:
     return f"was killed by signal {-status}" if status < 0 else f"exited with status {status}"

@@ -22,7 +22,7 @@ from auction.workers.work import Work
 
 Result = TypeVar("Result")
 
-_PATIENCE = 0.2
+_POLL_SECONDS = 0.2
 """The longest single wait, since Windows does not break a wait for Ctrl-C."""
 
 _IDLE_SECONDS = 1.0
@@ -58,7 +58,7 @@ class _Runner(threading.Thread):
         ident, stop = ctypes.c_ulong(self.ident or 0), ctypes.py_object(SystemExit)
         self._dismissed = True
         ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, stop)
-        self.join(_PATIENCE)
+        self.join(_POLL_SECONDS)
 
 
 _idle: list[_Runner] = []
@@ -88,7 +88,7 @@ def within_limit(task: Callable[[], Result], work: Work, grace: float = 0.0) -> 
             while not answer.done():
                 if (left := end - time.monotonic()) <= 0:
                     raise work.out_of_time()
-                wait([answer], min(left, _PATIENCE))
+                wait([answer], min(left, _POLL_SECONDS))
             return answer.result()
         finally:
             if answer.done():

@@ -8,7 +8,7 @@ from typing import IO
 from auction.workers.ctrl_c import in_main_thread
 
 OVERRAN = "its process was ended for passing the time limit"
-LAST_WORDS = b"Timeout"
+TIMEOUT_REPORT = b"Timeout"
 """How faulthandler begins its report, which takes the place of the worker's answer."""
 
 _MARGIN_SECONDS = 2.0

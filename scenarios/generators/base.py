@@ -20,14 +20,14 @@ MAX_ENTRIES = 50_000_000
 """The most items in all bundles together."""
 
 _DEFAULT_BIDS = 1000
-_PATIENCE = 30
+_MOST_IDLE_BIDDERS = 30
 """Bidders in a row with no bid, per item, after which the parameters are taken to allow none."""
 
 Bids = list[tuple[Sequence[int], float]]
 """One bidder's exclusive bids: the items' numbers, and a value."""
 
 
-class Draft(NamedTuple):
+class DrawnBids(NamedTuple):
     """Drawn bids, as the columns that `Auction.from_arrays` takes."""
 
     items: Sequence[str]
@@ -45,7 +45,7 @@ class ValueModel(ABC):
     """A distribution of markets. The fields are its parameters, and its docstring is its help."""
 
     @abstractmethod
-    def draw(self, random: Generator, cap: int) -> Draft:
+    def draw(self, random: Generator, cap: int) -> DrawnBids:
         """A market in which no bundle has more than `cap` items."""
 
     @property
@@ -66,14 +66,14 @@ class SizedModel(ValueModel):
         if self.bidders is not None and self.bids not in (_DEFAULT_BIDS, self.bidders):
             raise InputError("give bids or bidders, not both: each sets the size of the market")
 
-    def collect(self, stream: Iterable[Bids], cap: int, items: Sequence[str]) -> Draft:
+    def collect(self, stream: Iterable[Bids], cap: int, items: Sequence[str]) -> DrawnBids:
         """The first bidders of an endless stream, less their bids above the cap."""
         kept: list[Bids] = []
         bids = entries = idle = 0
         for offered in stream:
             within = [bid for bid in offered if len(bid[0]) <= cap]
             idle = 0 if within else idle + 1
-            if idle > _PATIENCE * max(len(items), _PATIENCE):
+            if idle > _MOST_IDLE_BIDDERS * max(len(items), _MOST_IDLE_BIDDERS):
                 raise InputError("no bidder can bid under these parameters and this bundle cap")
             if within:
                 kept.append(within)
@@ -82,13 +82,13 @@ class SizedModel(ValueModel):
                 check_size(bids, entries)
                 if len(kept) == self.bidders or (self.bidders is None and bids >= self.bids):
                     break
-        return drafted(items, numbered("bidder", len(kept)), kept)
+        return as_columns(items, numbered("bidder", len(kept)), kept)
 
 
-def drafted(items: Sequence[str], names: Sequence[str], bidders: Sequence[Bids]) -> Draft:
+def as_columns(items: Sequence[str], names: Sequence[str], bidders: Sequence[Bids]) -> DrawnBids:
     """Each bidder's bids, turned into columns."""
     bundles, values = zip(*chain.from_iterable(bidders), strict=True)
-    return Draft(
+    return DrawnBids(
         items,
         names,
         np.arange(len(bidders)).repeat([len(bids) for bids in bidders]),

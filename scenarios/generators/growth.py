@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from numpy.random import Generator
 
 from auction.base.arrays import Floats
-from scenarios.generators.base import Bids, Draft, SizedModel, numbered
+from scenarios.generators.base import Bids, DrawnBids, SizedModel, numbered
 from scenarios.generators.parameters import choice, real, whole
 from scenarios.generators.sampling import bundle_sizes, decaying_log_odds
 
@@ -40,7 +40,7 @@ class GrowthModel(SizedModel):
     def _grower(self, random: Generator) -> Grow:
         """Draw what relates the items to one another."""
 
-    def draw(self, random: Generator, cap: int) -> Draft:
+    def draw(self, random: Generator, cap: int) -> DrawnBids:
         return self.collect(self._bidders(random, cap), cap, numbered("item", self._item_count))
 
     def _bidders(self, random: Generator, cap: int) -> Iterator[Bids]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from numpy.random import Generator
 
 from auction import InputError
-from scenarios.generators.base import Draft, numbered
+from scenarios.generators.base import DrawnBids, numbered
 from scenarios.generators.parameters import real, whole
-from scenarios.generators.spectrum import Bundle, SpectrumModel, Valuation
+from scenarios.generators.spectrum import Bundle, SpectrumBidder, SpectrumModel
 
 _REGIONAL_LIMIT = 4
 
@@ -29,12 +29,12 @@ class GSVM(SpectrumModel):
     def largest_bundle(self) -> int:
         return self.items if self.legacy else 2 * self.items // 3
 
-    def draw(self, random: Generator, cap: int) -> Draft:
+    def draw(self, random: Generator, cap: int) -> DrawnBids:
         regions = self.items // 3
         circle = 2 * regions
         high = range(2 * (regions // 3), 4 * (regions // 3))
 
-        def bidder(name: str, wanted: list[int], top: float, limit: int) -> Valuation:
+        def bidder(name: str, wanted: list[int], top: float, limit: int) -> SpectrumBidder:
             base = {item: random.uniform(0, 2 * top if item in high else top) for item in wanted}
 
             def factor(size: int) -> float:
@@ -44,8 +44,8 @@ class GSVM(SpectrumModel):
                 return factor(len(bundle)) * sum(base.get(i, 0) for i in bundle)
 
             if self.legacy:
-                return Valuation(name, range(self.items), self.items, value, base, factor)
-            return Valuation(name, sorted(wanted), limit, value, base, factor)
+                return SpectrumBidder(name, range(self.items), self.items, value, base, factor)
+            return SpectrumBidder(name, sorted(wanted), limit, value, base, factor)
 
         valuations = []
         for region, name in enumerate(numbered("regional", regions)):

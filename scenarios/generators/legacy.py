@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from auction import InputError
 from auction.base.arrays import Floats, Ints
-from scenarios.generators.base import Draft, SizedModel, check_size, numbered
+from scenarios.generators.base import DrawnBids, SizedModel, check_size, numbered
 from scenarios.generators.parameters import real, whole
 from scenarios.generators.sampling import bundle_sizes, decaying_log_odds, uniform_subsets
 
@@ -27,14 +27,14 @@ class Legacy(SizedModel):
         if self.min_value > self.max_value:
             raise InputError(f"must not be above max_value, {self.max_value:g}", "min_value")
 
-    def draw(self, random: Generator, cap: int) -> Draft:
+    def draw(self, random: Generator, cap: int) -> DrawnBids:
         count = self.bidders or self.bids
         sizes = bundle_sizes(random, self._log_odds(np.arange(min(cap, self.items)) + 1), count)
         check_size(count, sizes.sum())
         values = random.uniform(self.min_value, self.max_value, count) * self._scale(sizes)
         bundles = uniform_subsets(random, sizes, self.items)
         names = numbered("item", self.items), numbered("bidder", count)
-        return Draft(*names, np.arange(count), values, *bundles)
+        return DrawnBids(*names, np.arange(count), values, *bundles)
 
     @abstractmethod
     def _log_odds(self, sizes: Ints) -> Floats:

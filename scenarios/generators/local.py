@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from auction.base.limits import MAX_ITEMS
-from scenarios.generators.base import Draft, SizedModel, check_size, numbered
+from scenarios.generators.base import DrawnBids, SizedModel, check_size, numbered
 from scenarios.generators.parameters import real, whole
 from scenarios.generators.sampling import uniform_subsets
 
@@ -24,7 +24,7 @@ class Local(SizedModel):
     def largest_bundle(self) -> int:
         return min(self.bundle_size, self.window, self.items)
 
-    def draw(self, random: Generator, cap: int) -> Draft:
+    def draw(self, random: Generator, cap: int) -> DrawnBids:
         bidders = self.bidders or -(-self.bids // self.bids_per_bidder)
         count, largest = bidders * self.bids_per_bidder, min(cap, self.largest_bundle)
         check_size(count, count * (largest + 1) / 2)
@@ -35,4 +35,4 @@ class Local(SizedModel):
         starts, places = uniform_subsets(random, sizes, window)
         values = sizes * random.uniform(1, self.max_value, count)
         names = numbered("item", self.items), numbered("bidder", bidders)
-        return Draft(*names, owners, values, starts, lefts[owners].repeat(sizes) + places)
+        return DrawnBids(*names, owners, values, starts, lefts[owners].repeat(sizes) + places)

@@ -8,9 +8,9 @@ from functools import cached_property
 from numpy.random import Generator
 
 from auction.base.limits import MAX_BIDS
-from scenarios.generators.base import Draft, numbered
+from scenarios.generators.base import DrawnBids, numbered
 from scenarios.generators.parameters import whole
-from scenarios.generators.spectrum import Bundle, SpectrumModel, Valuation
+from scenarios.generators.spectrum import Bundle, SpectrumBidder, SpectrumModel
 
 _NATIONAL, _REGIONAL = (9, 320, 10), (20, 160, 4)
 """The top base value, the greatest synergy in percent, and the size that has half of it."""
@@ -32,10 +32,12 @@ class LSVM(SpectrumModel):
     def largest_bundle(self) -> int:
         return self.rows * self.columns
 
-    def draw(self, random: Generator, cap: int) -> Draft:
+    def draw(self, random: Generator, cap: int) -> DrawnBids:
         everything = range(self.largest_bundle)
 
-        def bidder(name: str, wanted: list[int], top: int, most: int, midpoint: int) -> Valuation:
+        def bidder(
+            name: str, wanted: list[int], top: int, most: int, midpoint: int
+        ) -> SpectrumBidder:
             base = {item: random.uniform(3, top) for item in wanted}
 
             def factor(size: int) -> float:
@@ -48,7 +50,7 @@ class LSVM(SpectrumModel):
                 )
 
             items = everything if self.legacy else wanted
-            return Valuation(name, items, len(items), value, base, factor)
+            return SpectrumBidder(name, items, len(items), value, base, factor)
 
         valuations = [bidder("national", list(everything), *_NATIONAL)]
         for name in numbered("regional", self.bidders - 1):

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from auction import InputError
 from auction.base.limits import MAX_ITEMS
-from scenarios.generators.base import Bids, Draft, SizedModel
+from scenarios.generators.base import Bids, DrawnBids, SizedModel
 from scenarios.generators.parameters import real, whole
 
 _AIRPORTS = {
@@ -46,7 +46,7 @@ class Matching(SizedModel):
     def largest_bundle(self) -> int:
         return 2
 
-    def draw(self, random: Generator, cap: int) -> Draft:
+    def draw(self, random: Generator, cap: int) -> DrawnBids:
         if cap < 2:
             raise InputError("must be at least 2, since a flight needs 2 slots", "max_bundle_size")
         slots = [f"{name}{time + 1}" for time in range(self.items // 4) for name in _AIRPORTS]

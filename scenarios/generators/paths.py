@@ -8,9 +8,9 @@ import numpy as np
 from numpy.random import Generator
 
 from auction import InputError
-from scenarios.generators.base import Draft, SizedModel
+from scenarios.generators.base import DrawnBids, SizedModel
 from scenarios.generators.parameters import real, whole
-from scenarios.generators.roads import Network, Path, Road, built_roads, two_cities
+from scenarios.generators.roads import Path, Road, RoadNetwork, built_roads, two_cities
 
 _SPARE = 1.2
 """Roads built for each road on sale."""
@@ -32,7 +32,7 @@ class Paths(SizedModel):
     shipping_factor: float = real(1.5, 1.05, 10, "A shipment's greatest worth, over its distance.")
     bids_per_bidder: int = whole(5, 1, 100, "The most routes on which a shipper bids.")
 
-    def draw(self, random: Generator, cap: int) -> Draft:
+    def draw(self, random: Generator, cap: int) -> DrawnBids:
         for _ in range(_NETWORKS):
             network = self._network(random)
             if network.connected and (first_shippers := self._cover(random, network)):
@@ -41,7 +41,7 @@ class Paths(SizedModel):
             raise InputError("too few roads connect; raise edge_density or shipping_factor")
         roads = sorted(_used(first_shippers))
         numbers = {road: position for position, road in enumerate(roads)}
-        reduced = Network(network.distances, roads)
+        reduced = RoadNetwork(network.distances, roads)
         shippers = chain(first_shippers, (self._shipper(random, reduced) for _ in count()))
         return self.collect(
             ([([numbers[r] for r in path], value) for path, value in bids] for bids in shippers),
@@ -49,7 +49,7 @@ class Paths(SizedModel):
             [f"city{one}-city{other}" for one, other in roads],
         )
 
-    def _network(self, random: Generator) -> Network:
+    def _network(self, random: Generator) -> RoadNetwork:
         """Cities in the unit square, and at least as many roads as are on sale."""
         cities = max(3, math.floor(_SPARE * self.items / self.edge_density))
         while (wanted := min(self.edge_density * cities, math.comb(cities, 2))) < self.items:
@@ -57,15 +57,15 @@ class Paths(SizedModel):
         x, y = random.random((2, cities))
         distances = np.hypot(x - x[:, None], y - y[:, None])
         roads = built_roads(random, distances, self.connections, wanted, self.building_penalty)
-        return Network(distances, roads)
+        return RoadNetwork(distances, roads)
 
-    def _shipper(self, random: Generator, network: Network) -> Shipper:
+    def _shipper(self, random: Generator, network: RoadNetwork) -> Shipper:
         start, end = two_cities(random, len(network.distances))
         worth = random.uniform(1, self.shipping_factor) * float(network.distances[start, end])
         paths = network.paths(start, end, worth, self.bids_per_bidder)
         return [(path, worth - length) for path, length in paths]
 
-    def _cover(self, random: Generator, network: Network) -> list[Shipper]:
+    def _cover(self, random: Generator, network: RoadNetwork) -> list[Shipper]:
         """Shippers whose bids hang together and use exactly `items` roads, or none."""
         shippers: list[Shipper] = []
         used: set[Road] = set()

@@ -35,17 +35,17 @@ class Model:
     """A value model that `generate` knows by `name`. Call it, or hand it to a sweep."""
 
     name: str
-    _kind: type[ValueModel] = field(repr=False)
+    value_model: type[ValueModel] = field(repr=False)
 
     @property
     def summary(self) -> str:
         """What its markets are like, in one line."""
-        return self._kind.__doc__ or ""
+        return self.value_model.__doc__ or ""
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
         """Its own parameters. Every model also takes a seed, a bundle cap and a supply."""
-        return declared(self._kind)
+        return declared(self.value_model)
 
     @property
     def __signature__(self) -> inspect.Signature:
@@ -104,17 +104,17 @@ def generate(
     seed, cap, supply = SEED.checked(seed), CAP.checked(max_bundle_size), SUPPLY.checked(supply)
     values = configured(chosen, parameters)
     try:
-        draft = values.draw(np.random.default_rng(seed), cap or MAX_UNITS)
+        drawn = values.draw(np.random.default_rng(seed), cap or MAX_UNITS)
     except InputError as error:
         raise error.within(chosen.name) from None
     used = vars(values) | {CAP.name: cap, SUPPLY.name: supply}
     changed = [p.name for p in (*chosen.parameters, CAP, SUPPLY) if used[p.name] != p.default]
     arguments = "".join(f", {name}={used[name]!r}" for name in changed)
-    columns = draft._asdict()
+    columns = drawn._asdict()
     functions = columns.pop("functions")
     return Auction.from_arrays(
         **columns,
-        supplies=np.full(len(draft.items), supply),
+        supplies=np.full(len(drawn.items), supply),
         rules=Rules(cap or values.largest_bundle, multi_unit_bids=False),
         title=f"{chosen.name}, seed {seed}",
         description=f"{chosen.summary} Drawn by generate({chosen.name!r}, {seed}{arguments}).",
@@ -155,6 +155,6 @@ def configured(model: Model, given: Mapping[str, Any]) -> ValueModel:
     try:
         if problems:
             raise InputError(problems)
-        return model._kind(**checked)
+        return model.value_model(**checked)
     except InputError as error:
         raise error.within(model.name) from None

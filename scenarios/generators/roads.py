@@ -69,7 +69,7 @@ def two_cities(random: Generator, cities: int) -> tuple[int, int]:
     return start, (start + step + 1) % cities
 
 
-class Network:
+class RoadNetwork:
     """Cities at the given straight-line `distances`, some of them joined by roads."""
 
     def __init__(self, distances: Floats, roads: Iterable[Road]) -> None:

@@ -5,7 +5,7 @@ from itertools import count
 
 from numpy.random import Generator
 
-from scenarios.generators.base import Bids, Draft, SizedModel, check_size, numbered
+from scenarios.generators.base import Bids, DrawnBids, SizedModel, check_size, numbered
 from scenarios.generators.parameters import real, whole
 
 
@@ -22,7 +22,7 @@ class Scheduling(SizedModel):
     def largest_bundle(self) -> int:
         return min(self.max_length, self.items)
 
-    def draw(self, random: Generator, cap: int) -> Draft:
+    def draw(self, random: Generator, cap: int) -> DrawnBids:
         longest = min(cap, self.largest_bundle)
         jobs = (self._job(random, longest) for _ in count())
         return self.collect(jobs, cap, numbered("slot", self.items))

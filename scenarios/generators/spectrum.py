@@ -10,13 +10,13 @@ from numpy.random import Generator
 
 from auction.base.limits import MAX_BIDS
 from auction.model.languages.synergy import Synergy
-from scenarios.generators.base import Bids, Draft, ValueModel, check_size, drafted
+from scenarios.generators.base import Bids, DrawnBids, ValueModel, as_columns, check_size
 from scenarios.generators.parameters import choice, switch, whole
 
 Bundle = tuple[int, ...]
 
 
-class Valuation(NamedTuple):
+class SpectrumBidder(NamedTuple):
     """A bidder's value for any bundle of at most `limit` of its `items`.
 
     `base` and `factor` give the same function in the form that a file can hold.
@@ -41,8 +41,8 @@ class SpectrumModel(ValueModel):
     legacy: bool = switch("As SATS before 0.7: items of no interest count towards synergies.")
 
     def written_out(
-        self, random: Generator, cap: int, items: list[str], valuations: list[Valuation]
-    ) -> Draft:
+        self, random: Generator, cap: int, items: list[str], valuations: list[SpectrumBidder]
+    ) -> DrawnBids:
         """The bidders' bids on bundles within the cap."""
         counts = [
             {size: math.comb(len(v.items), size) for size in range(1, min(cap, v.limit) + 1)}
@@ -66,8 +66,8 @@ class SpectrumModel(ValueModel):
             for v, count, quota in zip(valuations, counts, quotas, strict=True)
             if sum(quota.values()) < sum(count.values())
         }
-        draft = drafted(items, [valuation.name for valuation in valuations], bidders)
-        return draft._replace(functions=functions)
+        drawn = as_columns(items, [valuation.name for valuation in valuations], bidders)
+        return drawn._replace(functions=functions)
 
     def adjoining(
         self, names: list[str], items: Sequence[int]

@@ -119,7 +119,7 @@ def _seen(data, options):
     try:
         market = auction.loads(data, **options)
     except auction.InputError as error:
-        found, said = (str(error), error._preview), [cause for _, cause in error.problems]
+        found, said = (str(error), error.preview), [cause for _, cause in error.problems]
     else:
         found, said = (repr(market.to_dict()), account_of(market)), market.warnings
     return found, [(words, getattr(words, "question", None)) for words in said]

@@ -6,7 +6,7 @@ import streamlit as st
 
 from auction import Auction
 from auction.charts import bids
-from auction.charts.style import inks
+from auction.charts.style import theme_styles
 from ui.app.parts import heading, note, write
 
 # Text and lines take the colour of the page's text, in either theme. In a download that is black,
@@ -26,7 +26,7 @@ def show(chart: Any, *lead: str, titled: bool = True) -> None:
     spec["background"] = "white"
     spec["padding"] = {"top": 2, "right": 10, "bottom": 6, "left": 2}
     spec["config"] = config | {
-        "style": inks(_INK),
+        "style": theme_styles(_INK),
         "axis": config.get("axis", {}) | _WORDS | {"titlePadding": 8, "gridColor": _GRID},
         "legend": config.get("legend", {}) | _WORDS,
     }

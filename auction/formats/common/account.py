@@ -33,7 +33,7 @@ def account_of(market: Auction) -> Account:
 
 def showing(error: InputError, preview: Preview | None) -> InputError:
     """The error, carrying the top of the sheet that it is about."""
-    error._preview = error._preview or preview
+    error.preview = error.preview or preview
     return error
 
 

@@ -16,7 +16,7 @@ from auction.workers.work import Work
 _WORTH_REFINING = 40
 """Nonzeros from which a round of HiGHS costs less than the exact pivots that it saves."""
 _ROUNDS, _LARGEST_COST, _LARGEST_BOUND = 30, 10**6, 10**12
-_PATIENCE = 30
+_MOST_DEGENERATE_PIVOTS = 30
 """Pivots without progress, after which Bland's rule takes over so that they cannot cycle."""
 
 
@@ -39,7 +39,7 @@ def exact_optimum(
     objective (Gleixner, Steffy and Wolter, "Iterative Refinement for Linear Programming"). What
     that leaves, as with units near 1e9, a dual simplex in integers finishes.
     """
-    program = _Program(graph, weights, np.ones(len(weights), int) if upper is None else upper)
+    program = _ExactSimplex(graph, weights, np.ones(len(weights), int) if upper is None else upper)
     slacks = np.arange(len(program.upper)) >= graph.edge_count
     vertex = basis and program.try_vertex(basis)
     vertex = vertex or program.vertex(Basis(slacks, np.zeros_like(slacks)))
@@ -52,12 +52,12 @@ def exact_optimum(
     stalled = 0
     while not program.is_optimal(vertex):
         work.seconds_left()
-        before, vertex = vertex, program.pivoted(vertex, careful=stalled > _PATIENCE)
+        before, vertex = vertex, program.pivoted(vertex, careful=stalled > _MOST_DEGENERATE_PIVOTS)
         stalled = stalled + 1 if vertex.value == before.value else 0
     return vertex
 
 
-class _Program:
+class _ExactSimplex:
     def __init__(self, graph: Hypergraph, weights: Amounts, upper: Wholes) -> None:
         self.graph, self.weights, self.equations = graph, weights, Equations(graph)
         upper = upper.astype(np.int64).astype(object) if upper.dtype != object else upper

@@ -16,9 +16,9 @@ from auction.lp.relaxation import (
     FINE_NOISE,
     ROUNDING,
     Relaxation,
+    is_clearly_optimal,
     is_coarse,
     is_feasible,
-    is_settled,
 )
 from auction.model.hypergraph import Hypergraph
 from auction.workers.parallel import run_tasks
@@ -29,7 +29,7 @@ _BATCH = 32
 _CANCELLING, _TINY_LP = 300, 200
 """A gain this many times smaller than its terms has lost too many digits. Above this many
 nonzeros an exact solve costs more, and a gain may lose two more."""
-_WIDE = 1e9
+_WIDEST_WEIGHT_RATIO = 1e9
 """From this ratio between weights, HiGHS's own re-solve is not worth trying."""
 
 
@@ -67,9 +67,9 @@ def exact_gain(
 def _batch(shared: _Shared, spans: Ints) -> Floats:
     work, core, vertex = Work.until(shared.deadline), shared.core, shared.refined
     positive = core.weights[core.weights > 0]
-    ordinary = core.units.max() <= FEW_UNITS and positive.max(initial=0) <= _WIDE * positive.min(
-        initial=math.inf
-    )
+    ordinary = core.units.max() <= FEW_UNITS and positive.max(
+        initial=0
+    ) <= _WIDEST_WEIGHT_RATIO * positive.min(initial=math.inf)
     solver = Solver(core)
     start = solver.basis_of(shared.basic, shared.x)
     gains = np.zeros(len(spans))
@@ -98,7 +98,7 @@ def _in_floats(
     remainder = solver.remainder(core, x)
     basis = Basis.of(solver.basic_variables(), x > 0.5)
     solver.set_upper(edges, 1)
-    settled = is_settled(core, shared.weights, basis, duals, free)
+    settled = is_clearly_optimal(core, shared.weights, basis, duals, free)
     if not (settled and is_feasible(core, x, remainder, free)):
         return None, basis
     change = (x - shared.x) + (remainder - shared.remainder)

@@ -80,19 +80,28 @@ def state_for(tableau: Tableau) -> State:
 def dense_gains(start: Start, tableau: Tableau, spans: Ints, stop: Flags) -> Floats:
     """The others' gain without each span of edges, or NaN where it is not proven."""
     gains, state = np.full(len(spans), np.nan), state_for(tableau)
-    _each(start, tableau, state, _checking(start), spans, slack_for(start.weights), stop, gains)
+    _each(
+        start,
+        tableau,
+        state,
+        _certificate_buffers(start),
+        spans,
+        slack_for(start.weights),
+        stop,
+        gains,
+    )
     return gains
 
 
 def dense_solutions(start: Start, tableau: Tableau, spans: Ints) -> Iterator[tuple[Floats, Floats]]:
     """The amounts and margins at which each re-solve stops. The next one overwrites them."""
-    s, checking, slack = state_for(tableau), _checking(start), slack_for(start.weights)
+    s, checking, slack = state_for(tableau), _certificate_buffers(start), slack_for(start.weights)
     for span in spans:
         _each(start, tableau, s, checking, span[None], slack, np.zeros(1, dtype=bool), np.empty(1))
         yield s.x, s.margins
 
 
-def _checking(start: Start) -> tuple[Ints, Vector, Vector]:
+def _certificate_buffers(start: Start) -> tuple[Ints, Vector, Vector]:
     return np.arange(len(start.x)), vector(len(start.basic)), vector(len(start.x))
 
 
@@ -157,7 +166,7 @@ def pivot_until_feasible(
         if out < 0:
             return True
 
-        count = _row_recipe(out, updates, places, done, lines, mix)
+        count = _row_combination(out, updates, places, done, lines, mix)
         _combine(row, tableau.rows, lines, mix, count)
         into = entering(row, np.sign(amount), margins, moves, range(width), slack, shortlist)
         if into < 0:
@@ -190,7 +199,7 @@ def pivot_until_feasible(
 
 
 @kernel_step
-def _row_recipe(
+def _row_combination(
     out: int, updates: Floats, places: Ints, done: int, lines: Ints, mix: Floats
 ) -> int:
     """Row `out` of today's tableau as a `mix` of some `lines` of the shared one, and how many."""

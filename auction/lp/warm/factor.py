@@ -13,7 +13,7 @@ _TINY = 1e-14
 """Entries this small are dropped, which ends a change that only fades along a chain of bids."""
 
 
-class Solve(NamedTuple):
+class LuFactors(NamedTuple):
     """A system as a lower and an upper triangle by columns, without their diagonals.
 
     `into` and `back` permute the right-hand side and the answer.
@@ -27,7 +27,7 @@ class Solve(NamedTuple):
     back: Ints
 
 
-def factored(lu: Any) -> tuple[Solve, Solve]:
+def factored(lu: Any) -> tuple[LuFactors, LuFactors]:
     """The solves with B and with Bᵀ."""
     from scipy import sparse
 
@@ -39,13 +39,13 @@ def factored(lu: Any) -> tuple[Solve, Solve]:
     by_columns = [Sparse.of(triangle.tocsc()) for triangle in (lower, upper)]
     by_rows = [Sparse.of(triangle.tocsr()) for triangle in (lower, upper)]
     return (
-        Solve(rows, by_columns[0], ones, by_columns[1], pivots, columns.argsort()),
-        Solve(columns, by_rows[1], pivots, by_rows[0], ones, rows.argsort()),
+        LuFactors(rows, by_columns[0], ones, by_columns[1], pivots, columns.argsort()),
+        LuFactors(columns, by_rows[1], pivots, by_rows[0], ones, rows.argsort()),
     )
 
 
 @kernel_step
-def solve(system: Solve, v: Vector, scratch: Vector, heap: Ints) -> None:
+def solve(system: LuFactors, v: Vector, scratch: Vector, heap: Ints) -> None:
     """Replace the right-hand side `v` by the answer."""
     _move(v, scratch, system.into)
     _substitute(system.lower, system.lower_diagonal, 1, scratch, heap)

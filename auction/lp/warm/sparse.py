@@ -11,7 +11,7 @@ import numpy as np
 
 from auction.base.arrays import Flags, Floats, Ints
 from auction.lp.warm.certificate import certified_gain
-from auction.lp.warm.factor import Solve, factored, solve
+from auction.lp.warm.factor import LuFactors, factored, solve
 from auction.lp.warm.pivots import entering, excess, resting_move, slack_for
 from auction.lp.warm.start import Sparse, Start
 from auction.lp.warm.vectors import Vector, add, add_line, clear, vector
@@ -24,8 +24,8 @@ _MOST_UPDATE_ENTRIES = 1 << 23
 class Factor(NamedTuple):
     """The solves with B and Bᵀ, and each basic variable's place in B."""
 
-    forward: Solve
-    backward: Solve
+    forward: LuFactors
+    backward: LuFactors
     place_of: Ints
 
 

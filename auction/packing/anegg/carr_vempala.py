@@ -15,7 +15,7 @@ from auction.model.hypergraph import Hypergraph
 from auction.model.timeline import Timeline
 from auction.packing.anegg.dominating_lottery import dominating_lottery
 from auction.packing.anegg.edgewise import edge_factors
-from auction.packing.catalog import admitted
+from auction.packing.catalog import checked_instance
 from auction.packing.fractional import fractional
 from auction.packing.mixture import Mixture
 from auction.packing.ranked import take_by_rank
@@ -43,7 +43,7 @@ def carr_vempala(
     The cost is the LP, then a dense LP for each connected group of fractional edges. Anegg,
     Angelidakis and Zenklusen, Theorem 3.
     """
-    instance, draws = admitted(problem, "carr-vempala"), Draws(seed, samples)
+    instance, draws = checked_instance(problem, "carr-vempala"), Draws(seed, samples)
     point, graph = fractional(instance, x), instance.graph
     factors = edge_factors(graph.edge_sizes, point.x)
     targets = point.x / factors

@@ -57,13 +57,13 @@ def _answers(oracle: Oracle, weights: Floats, targets: Floats) -> Iterator[tuple
     """
     floor = weights.mean() / 10 if len(weights) else 0.0
     for turn in range(_SETS_PER_ROUND):
-        chosen = _asked(oracle, weights, targets)
+        chosen = _query(oracle, weights, targets)
         yield tuple(chosen.tolist())
         weights = weights + floor * (turn == 0)
         weights[chosen] /= 2
 
 
-def _asked(oracle: Oracle, weights: Floats, targets: Floats) -> Ints:
+def _query(oracle: Oracle, weights: Floats, targets: Floats) -> Ints:
     answer = list(oracle(weights.copy()))
     chosen = np.unique(whole_amounts(answer, len(answer), "the oracle's set", len(targets) - 1))
     found, owed = weights[chosen].sum(), weights @ targets

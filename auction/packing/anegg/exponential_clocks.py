@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from auction.base.arrays import Flags, Floats, row_numbers
 from auction.packing.anegg.edgewise import edge_factors
-from auction.packing.catalog import admitted
-from auction.packing.fractional import Point, fractional
+from auction.packing.catalog import checked_instance
+from auction.packing.fractional import FractionalPoint, fractional
 from auction.packing.result import Packing
 from auction.packing.sampling import Draws
 
@@ -30,7 +30,7 @@ def exponential_clocks(
 
     After the LP, a draw is linear. Anegg, Angelidakis and Zenklusen, Theorem 1 and Algorithm 1.
     """
-    instance, draws = admitted(problem, "exponential-clocks"), Draws(seed, samples)
+    instance, draws = checked_instance(problem, "exponential-clocks"), Draws(seed, samples)
     point = fractional(instance, x)
     return point.result(
         "exponential-clocks",
@@ -41,7 +41,7 @@ def exponential_clocks(
     )
 
 
-def _first_to_ring(point: Point, rng: Generator, count: int) -> Flags:
+def _first_to_ring(point: FractionalPoint, rng: Generator, count: int) -> Flags:
     graph = point.graph
     owners = row_numbers(graph.starts)
     rings = (rng.standard_exponential((count, graph.edge_count)) / point.shares)[:, owners].ravel()
@@ -59,7 +59,7 @@ def _first_to_ring(point: Point, rng: Generator, count: int) -> Flags:
     return chosen.reshape(count, graph.edge_count)
 
 
-def _rates_around(point: Point) -> Floats:
+def _rates_around(point: FractionalPoint) -> Floats:
     """x(e) + x(N(e)), in which a neighbour counts once however many vertices it shares."""
     graph = point.graph
     incidence = graph.matrix().astype(bool)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from auction.packing.anegg.edgewise import edge_factors
-from auction.packing.catalog import admitted
+from auction.packing.catalog import checked_instance
 from auction.packing.fractional import fractional, lp_value
 from auction.packing.ranked import take_by_rank
 from auction.packing.result import Packing
@@ -24,7 +24,7 @@ def greedy_by_weight(problem: Any) -> Packing:
 
     The cost is one sort, with no LP. Anegg, Angelidakis and Zenklusen, Theorem 2 and Algorithm 2.
     """
-    instance = admitted(problem, "greedy-by-weight")
+    instance = checked_instance(problem, "greedy-by-weight")
     accepted = take_by_rank(instance.core, instance.core.weights)
     copies = instance.spread(accepted).astype(np.int64)
     return EdgewisePacking(

@@ -7,9 +7,9 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from auction.base.arrays import Flags, row_sums
-from auction.packing.brubach.column_sparse import Sampler, classes, strengthened_point
-from auction.packing.catalog import admitted
-from auction.packing.fractional import around
+from auction.packing.brubach.column_sparse import Sampler, size_classes, strengthened_point
+from auction.packing.catalog import checked_instance
+from auction.packing.fractional import others_at_vertex
 from auction.packing.problem.arrays import positive_option
 from auction.packing.result import Packing
 from auction.packing.sampling import Draws, narrowed, stacked
@@ -34,7 +34,7 @@ def bkns(
     After the LP, a draw is linear. Brubach et al., Algorithm 1 and Theorem 5, which is due to
     Bansal, Korula, Nagarajan and Srinivasan.
     """
-    instance, draws = admitted(problem, "bkns"), Draws(seed, samples)
+    instance, draws = checked_instance(problem, "bkns"), Draws(seed, samples)
     alpha = positive_option(alpha, "alpha", instance.k)
     point = strengthened_point(instance, x)
     sampler = Sampler(point, alpha)
@@ -48,5 +48,5 @@ def bkns(
 def _without_big_blockings(sampler: Sampler, rng: Generator, count: int) -> Flags:
     sampled = sampler.draw(rng, count)
     graph = stacked(sampler.graph, sampled)
-    rivals = around(graph, classes(graph, sampler.k).big)
+    rivals = others_at_vertex(graph, size_classes(graph, sampler.k).big)
     return narrowed(sampled, row_sums(graph.starts, rivals) == 0)

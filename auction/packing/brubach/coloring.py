@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from auction.base.arrays import Flags, Floats, Ints, row_sums
 from auction.model.hypergraph import Hypergraph
-from auction.packing.brubach.column_sparse import Sampler, classes, strengthened_point
+from auction.packing.brubach.column_sparse import Sampler, size_classes, strengthened_point
 from auction.packing.brubach.digraph_coloring import color_digraph
-from auction.packing.catalog import admitted
-from auction.packing.fractional import Point
+from auction.packing.catalog import checked_instance
+from auction.packing.fractional import FractionalPoint
 from auction.packing.problem.arrays import positive_option
 from auction.packing.result import Packing
 from auction.packing.sampling import Draws, narrowed, stacked
@@ -37,8 +37,8 @@ def coloring(
 
     After the LP, a draw is near linear. Brubach et al., Theorem 1 and Algorithm 2.
     """
-    instance, draws = admitted(problem, "coloring"), Draws(seed, samples)
-    return Scheme(strengthened_point(instance, x), alpha).result("coloring", draws)
+    instance, draws = checked_instance(problem, "coloring"), Draws(seed, samples)
+    return ColoringScheme(strengthened_point(instance, x), alpha).result("coloring", draws)
 
 
 def coloring_negative(
@@ -60,17 +60,17 @@ def coloring_negative(
 
     After the LP, a draw is near linear. Brubach et al., Theorem 6 and Algorithm 10.
     """
-    instance, draws = admitted(problem, "coloring-negative"), Draws(seed, samples)
+    instance, draws = checked_instance(problem, "coloring-negative"), Draws(seed, samples)
     epsilon = positive_option(epsilon, "epsilon", 1)
-    return Scheme(strengthened_point(instance, x), alpha, epsilon).result(
+    return ColoringScheme(strengthened_point(instance, x), alpha, epsilon).result(
         "coloring-negative", draws
     )
 
 
-class Scheme:
+class ColoringScheme:
     """The contention-resolution scheme at one point. ε = 1 leaves each edge one color to pick."""
 
-    def __init__(self, point: Point, alpha: float | None, epsilon: float = 1.0) -> None:
+    def __init__(self, point: FractionalPoint, alpha: float | None, epsilon: float = 1.0) -> None:
         k = point.instance.k
         alpha = max(1.0, math.log(k)) if alpha is None else positive_option(alpha, "alpha", k)
         self.point, self.sampler = point, Sampler(point, alpha)
@@ -113,7 +113,7 @@ class Scheme:
 
 def _conflicts(graph: Hypergraph, k: int) -> tuple[Ints, Ints]:
     """An arc from each edge to every other that is big at one of its vertices."""
-    big = replace(graph, units=classes(graph, k).big).matrix()
+    big = replace(graph, units=size_classes(graph, k).big).matrix()
     big.eliminate_zeros()
     tails, heads = (graph.matrix().T @ big).nonzero()
     return tails[tails != heads], heads[tails != heads]

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from auction.base.arrays import Flags, Floats, offsets, row_numbers, row_sums
 from auction.model.hypergraph import Hypergraph
-from auction.packing.fractional import Point, around, fractional
+from auction.packing.fractional import FractionalPoint, fractional, others_at_vertex
 from auction.packing.problem.instance import Instance
 from auction.packing.problem.slack import SLACK
 from auction.packing.sampling import coins, narrowed, stacked
 
 
-class Classes(NamedTuple):
+class SizeClasses(NamedTuple):
     """For each nonzero, its share of the capacity, and whether that is big, medium or tiny."""
 
     sizes: Floats
@@ -24,17 +24,17 @@ class Classes(NamedTuple):
     tiny: Flags
 
 
-def classes(graph: Hypergraph, k: int) -> Classes:
+def size_classes(graph: Hypergraph, k: int) -> SizeClasses:
     """Big is above 1/2, and tiny below k^(-1/3), or below 1/2 where that would overlap big."""
     sizes = graph.units / graph.capacities[graph.vertices]
     big, tiny = sizes > 0.5, sizes < min(0.5, k ** (-1 / 3))
-    return Classes(sizes, big, ~big & ~tiny, tiny)
+    return SizeClasses(sizes, big, ~big & ~tiny, tiny)
 
 
 def strengthened(instance: Instance) -> Hypergraph | None:
     """LP (7): a second row at each vertex allows one big edge. None if that adds nothing."""
     graph = instance.core
-    found = classes(graph, instance.k)
+    found = size_classes(graph, instance.k)
     if not (found.big & (found.sizes < 1)).any():
         return None
     counts = 1 + found.big
@@ -47,7 +47,7 @@ def strengthened(instance: Instance) -> Hypergraph | None:
     return replace(graph, capacities=capacities, starts=starts, vertices=vertices, units=units)
 
 
-def strengthened_point(instance: Instance, x: ArrayLike | None) -> Point:
+def strengthened_point(instance: Instance, x: ArrayLike | None) -> FractionalPoint:
     """The caller's point of the strengthened LP, or its optimum."""
     return fractional(instance, x, strengthened(instance))
 
@@ -58,7 +58,7 @@ class Sampler:
     What is left can exceed a capacity only together with an edge that is big there.
     """
 
-    def __init__(self, point: Point, alpha: float) -> None:
+    def __init__(self, point: FractionalPoint, alpha: float) -> None:
         self.graph, self.k = point.graph, point.instance.k
         self.marks = point.shares * (alpha / self.k)
 
@@ -66,9 +66,9 @@ class Sampler:
         """R1, for each of `count` draws."""
         marked = coins(rng, count, self.marks)
         graph = stacked(self.graph, marked)
-        sizes, big, medium, tiny = classes(graph, self.k)
-        blocked = medium & (around(graph, medium) >= 2)
-        blocked |= tiny & (around(graph, sizes * ~big) + sizes > SLACK)
+        sizes, big, medium, tiny = size_classes(graph, self.k)
+        blocked = medium & (others_at_vertex(graph, medium) >= 2)
+        blocked |= tiny & (others_at_vertex(graph, sizes * ~big) + sizes > SLACK)
         return narrowed(marked, row_sums(graph.starts, blocked) == 0)
 
     def odds_of_staying(self) -> Floats:
@@ -78,15 +78,18 @@ class Sampler:
         Marking more edges never lifts a blocking, so by Harris's inequality the odds multiply.
         """
         graph, marks = self.graph, self.marks[row_numbers(self.graph.starts)]
-        sizes, big, medium, tiny = classes(graph, self.k)
-        pairs = (around(graph, marks * medium) ** 2 - around(graph, marks**2 * medium)) / 2
-        overflow = around(graph, marks * sizes * ~big) / np.where(tiny, 1 - sizes, 1)
+        sizes, big, medium, tiny = size_classes(graph, self.k)
+        pairs = (
+            others_at_vertex(graph, marks * medium) ** 2
+            - others_at_vertex(graph, marks**2 * medium)
+        ) / 2
+        overflow = others_at_vertex(graph, marks * sizes * ~big) / np.where(tiny, 1 - sizes, 1)
         return self.marks * self.all_clear(medium * pairs + tiny * overflow)
 
     def big_rivals(self) -> Floats:
         """For each nonzero, the mean number of other marked edges that are big at its vertex."""
         marks = self.marks[row_numbers(self.graph.starts)]
-        return around(self.graph, marks * classes(self.graph, self.k).big)
+        return others_at_vertex(self.graph, marks * size_classes(self.graph, self.k).big)
 
     def all_clear(self, risks: Floats) -> Floats:
         """For each edge, the product over its nonzeros of 1 - risk."""

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from auction.base.arrays import Floats
 from auction.base.errors import InputError
 from auction.model.hypergraph import Hypergraph
-from auction.packing.fractional import Point
+from auction.packing.fractional import FractionalPoint
 from auction.packing.problem.extreme_point import extreme_point
 from auction.packing.problem.instance import Instance
 from auction.packing.problem.objective import gains
@@ -18,7 +18,7 @@ _ROUNDING = 1e-9
 
 def continuous_greedy(
     instance: Instance, polytope: Hypergraph | None, steps: int, simulations: int, rng: Generator
-) -> tuple[Point, float | None]:
+) -> tuple[FractionalPoint, float | None]:
     """A point whose multilinear value nears 1 - 1/e of the best packing's, if f is monotone.
 
     Each step moves by 1/`steps` towards the LP's optimum under the mean gains f(R + e) - f(R) of
@@ -36,7 +36,7 @@ def continuous_greedy(
         best = extreme_point(rows.with_weights(weights))
         bound = min(bound, value + float(weights @ best))
         total += instance.spread(best * (weights > 0))
-    return Point(
+    return FractionalPoint(
         instance, polytope, total / steps, optimal=True
     ), bound if instance.monotone else None
 

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from auction.base.arrays import Flags, Floats, row_numbers, row_sums
 from auction.model.hypergraph import Hypergraph
-from auction.packing.catalog import admitted
-from auction.packing.fractional import Point, around, fractional
+from auction.packing.catalog import checked_instance
+from auction.packing.fractional import FractionalPoint, fractional, others_at_vertex
 from auction.packing.problem.arrays import amounts, positive_option
 from auction.packing.result import Packing
 from auction.packing.sampling import Draws, coins, narrowed, stacked, take_in_order
@@ -36,7 +36,7 @@ def hm_alpha(
 
     After the LP, a draw costs one sort. Brubach et al., Algorithm 6 and Lemma 7.
     """
-    instance, draws = admitted(problem, "hm-alpha"), Draws(seed, samples)
+    instance, draws = checked_instance(problem, "hm-alpha"), Draws(seed, samples)
     alpha = positive_option(alpha, "alpha", 1)
     point = fractional(instance, x)
     # 1 - (1 - α)^n as a geometric sum, which stays exact for a tiny α.
@@ -65,7 +65,7 @@ def hm_g(
 
     After the LP, a draw costs one sort. Brubach et al., Theorem 3, Algorithm 7 and Lemma 8.
     """
-    instance, draws = admitted(problem, "hm-g"), Draws(seed, samples)
+    instance, draws = checked_instance(problem, "hm-g"), Draws(seed, samples)
     point = fractional(instance, x)
     shares, graph = point.shares, point.graph
     if g is None:
@@ -74,13 +74,13 @@ def hm_g(
         ratio: float | None = max(2.0, instance.k / -math.expm1(-instance.k))
     else:
         marks = amounts(g(point.shares), len(shares), "g(x)", 1)
-        rivals = row_sums(graph.starts, around(graph, marks[row_numbers(graph.starts)]))
+        rivals = row_sums(graph.starts, others_at_vertex(graph, marks[row_numbers(graph.starts)]))
         promised = marks / (1 + rivals)
         ratio = point.ratio_of(promised)
     return point.result("hm-g", ratio, promised, **_drawn(point, marks, draws))
 
 
-def _drawn(point: Point, marks: Floats, draws: Draws) -> dict[str, Any]:
+def _drawn(point: FractionalPoint, marks: Floats, draws: Draws) -> dict[str, Any]:
     return draws.of_rounding(point, partial(_in_random_order, point.graph, marks))
 
 

@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 
 from auction.base.arrays import Flags, Floats, Ints, row_numbers
 from auction.model.hypergraph import Hypergraph
-from auction.packing.catalog import admitted
-from auction.packing.fractional import Point, fractional
+from auction.packing.catalog import checked_instance
+from auction.packing.fractional import FractionalPoint, fractional
 from auction.packing.problem.arrays import positive_option, whole_option
 from auction.packing.problem.instance import Instance
 from auction.packing.result import Packing
@@ -53,7 +53,7 @@ def sksp_1(
     After the LP, a draw costs one sort. Brubach et al., Algorithm 3, which is due to Bansal, Gupta,
     Li, Mestre, Nagarajan and Rudra.
     """
-    instance, draws = admitted(problem, "sksp-1"), Draws(seed, samples)
+    instance, draws = checked_instance(problem, "sksp-1"), Draws(seed, samples)
     return _run("sksp-1", instance, x, [positive_option(alpha, "alpha", 1)], draws, SIMULATIONS)
 
 
@@ -75,7 +75,7 @@ def sksp_2(
 
     The cost is the LP and the simulations. Brubach et al., Theorem 8 and Algorithm 4.
     """
-    instance, draws = admitted(problem, "sksp-2"), Draws(seed, samples)
+    instance, draws = checked_instance(problem, "sksp-2"), Draws(seed, samples)
     result = _run("sksp-2", instance, x, _rates(2), draws, simulations)
     return replace(result, asymptotic="8k/5 + o(k)")
 
@@ -100,7 +100,7 @@ def sksp_t(
 
     The cost is the LP and T²/2 rounds of simulations. Brubach et al., Theorem 9 and Algorithm 5.
     """
-    instance, draws = admitted(problem, "sksp-t"), Draws(seed, samples)
+    instance, draws = checked_instance(problem, "sksp-t"), Draws(seed, samples)
     chances = max(3, math.ceil(math.log(instance.k))) if chances is None else chances
     alphas = _rates(whole_option(chances, "chances", 1, _MOST_CHANCES))
     result = _run("sksp-t", instance, x, alphas, draws, simulations)
@@ -125,7 +125,7 @@ def _run(
 ) -> Packing:
     simulations = whole_option(simulations, "simulations", 1, MOST_SIMULATIONS)
     point, k = fractional(instance, x), instance.k
-    policy, rng = Policy(point), draws.for_setup()
+    policy, rng = MarkingPolicy(point), draws.for_setup()
     betas: list[float] = []
     for turn, alpha in enumerate(alphas):
         betas.append(max(0.0, alpha * (1 - sum(betas) - alpha / 2 - sum(alphas[:turn]) / k)))
@@ -143,14 +143,14 @@ def _run(
     )
 
 
-class Policy:
+class MarkingPolicy:
     """For each chance, the odds that an edge is marked, and that it is kept if marked and safe.
 
     An edge that attenuation passes over holds a simulated size until the chance ends. Otherwise
     attenuating one edge would change the odds that were measured for the others.
     """
 
-    def __init__(self, point: Point) -> None:
+    def __init__(self, point: FractionalPoint) -> None:
         self._point, self._graph = point, point.graph
         self._marks: list[Floats] = []
         self._keeps: list[Floats] = []

@@ -6,13 +6,13 @@ from typing import Any
 
 from auction.base.arrays import Floats
 from auction.model.hypergraph import Hypergraph
-from auction.packing.brubach.coloring import Scheme
+from auction.packing.brubach.coloring import ColoringScheme
 from auction.packing.brubach.column_sparse import strengthened
 from auction.packing.brubach.continuous_greedy import continuous_greedy
-from auction.packing.brubach.tree import Tree
+from auction.packing.brubach.tree import RootedTree
 from auction.packing.brubach.tree_flow import from_the_root
-from auction.packing.catalog import admitted
-from auction.packing.fractional import Point, known
+from auction.packing.catalog import checked_instance
+from auction.packing.fractional import FractionalPoint, known_bound
 from auction.packing.problem.arrays import whole_option
 from auction.packing.problem.instance import Instance
 from auction.packing.result import Packing
@@ -43,9 +43,9 @@ def submodular_sparse(
 
     The cost is that of `continuous_greedy`. Brubach et al., Corollary 1 and Section 2.3.
     """
-    instance, draws = admitted(problem, "submodular-sparse"), Draws(seed, samples)
-    point, bound = _climbed(instance, strengthened(instance), steps, simulations, draws)
-    scheme = Scheme(point, alpha)
+    instance, draws = checked_instance(problem, "submodular-sparse"), Draws(seed, samples)
+    point, bound = _fractional_optimum(instance, strengthened(instance), steps, simulations, draws)
+    scheme = ColoringScheme(point, alpha)
     fields = draws.of_rounding(point, scheme.draw)
     fields["asymptotic"] = "(2k + o(k))/(1 − 1/e)" * instance.monotone
     return _result("submodular-sparse", point, bound, scheme.promised(), fields)
@@ -74,8 +74,8 @@ def submodular_tree(
 
     The cost is that of `continuous_greedy`. Brubach et al., Theorem 4.
     """
-    tree, draws = Tree(admitted(problem, "submodular-tree")), Draws(seed, samples)
-    point, bound = _climbed(tree.paths, None, steps, simulations, draws)
+    tree, draws = RootedTree(checked_instance(problem, "submodular-tree")), Draws(seed, samples)
+    point, bound = _fractional_optimum(tree.paths, None, steps, simulations, draws)
     rounding = partial(from_the_root, point, tree.tops[point.support], TREE_ALPHA * point.shares)
     fields = draws.of_rounding(point, rounding)
     return tree.routed(
@@ -83,15 +83,19 @@ def submodular_tree(
     )
 
 
-def _climbed(
+def _fractional_optimum(
     instance: Instance, polytope: Hypergraph | None, steps: int, simulations: int, draws: Draws
-) -> tuple[Point, float | None]:
+) -> tuple[FractionalPoint, float | None]:
     steps, simulations = whole_option(steps, "steps"), whole_option(simulations, "simulations")
     return continuous_greedy(instance, polytope, steps, simulations, draws.for_setup())
 
 
 def _result(
-    algorithm: str, point: Point, bound: float | None, promised: Floats, fields: dict[str, Any]
+    algorithm: str,
+    point: FractionalPoint,
+    bound: float | None,
+    promised: Floats,
+    fields: dict[str, Any],
 ) -> Packing:
     balance = float((promised / point.shares).min(initial=1))
     ratio, note = None, "No factor is claimed for an objective that is not declared monotone."
@@ -100,4 +104,6 @@ def _result(
         note = (
             "The factor 1 − 1/e holds up to the step size and sampling error of continuous greedy."
         )
-    return point.result(algorithm, ratio, promised, relax=known(bound), notes=(note,), **fields)
+    return point.result(
+        algorithm, ratio, promised, relax=known_bound(bound), notes=(note,), **fields
+    )

@@ -13,7 +13,7 @@ from auction.packing.problem.instance import Instance
 from auction.packing.result import Packing
 
 
-class Tree:
+class RootedTree:
     """The tree of an instance, rooted at its first node. A link is known by its lower end.
 
     `paths` is the same problem as a hypergraph, and `tops` is the depth of each path's top node.

@@ -8,9 +8,9 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from auction.base.arrays import Flags, Floats, Ints
-from auction.packing.brubach.tree import Tree
-from auction.packing.catalog import admitted
-from auction.packing.fractional import Point, fractional
+from auction.packing.brubach.tree import RootedTree
+from auction.packing.catalog import checked_instance
+from auction.packing.fractional import FractionalPoint, fractional
 from auction.packing.problem.arrays import whole_option
 from auction.packing.result import Packing
 from auction.packing.sampling import (
@@ -56,7 +56,7 @@ def tree_flow(
 
     The cost is the LP, and the simulations side by side. Brubach et al., Theorem 4, Algorithm 8.
     """
-    tree, draws = Tree(admitted(problem, "tree-flow")), Draws(seed, samples)
+    tree, draws = RootedTree(checked_instance(problem, "tree-flow")), Draws(seed, samples)
     simulations = whole_option(simulations, "simulations", 1, MOST_SIMULATIONS)
     point = fractional(tree.paths, x)
     tops = tree.tops[point.support]
@@ -68,13 +68,15 @@ def tree_flow(
     )
 
 
-def from_the_root(point: Point, tops: Ints, marks: Floats, rng: Generator, count: int) -> Flags:
+def from_the_root(
+    point: FractionalPoint, tops: Ints, marks: Floats, rng: Generator, count: int
+) -> Flags:
     """Mark requests, and route those that fit, the ones that reach nearest the root first."""
     marked = coins(rng, count, marks)
     return narrowed(marked, take_in_order(stacked(point.graph, marked), tops[marked.nonzero()[1]]))
 
 
-def _attenuated(point: Point, tops: Ints, rng: Generator, simulations: int) -> Floats:
+def _attenuated(point: FractionalPoint, tops: Ints, rng: Generator, simulations: int) -> Floats:
     """α x(i) β / η(i). Each η depends on the ones before it, so the runs advance together."""
     graph, marks = point.graph, ALPHA * point.shares
     limits = np.minimum(graph.capacities, graph.edge_count)

@@ -8,7 +8,7 @@ import numpy as np
 
 from auction.base.arrays import Flags, Floats, row_numbers, sums_by
 from auction.model.hypergraph import Hypergraph
-from auction.packing.catalog import admitted
+from auction.packing.catalog import checked_instance
 from auction.packing.fractional import lp_value
 from auction.packing.greedy_pass import norms, rule_factors
 from auction.packing.krysta.bounds import quantity_factor
@@ -44,7 +44,7 @@ def greedy_3(problem: Any) -> Packing:
 
 
 def _greedy(problem: Any, rule: int) -> Packing:
-    instance = admitted(problem, f"greedy-{rule}")
+    instance = checked_instance(problem, f"greedy-{rule}")
     graph = instance.core.compact()
     norm = norms(graph, rule)
     accepted = take_by_rank(graph, graph.weights / np.where(norm > 0, norm, 1))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from auction.packing.catalog import admitted
+from auction.packing.catalog import checked_instance
 from auction.packing.krysta.bounds import quantity_factor
 from auction.packing.krysta.path_lp import path_lp_value
 from auction.packing.krysta.router import Route, Router
@@ -56,7 +56,7 @@ def _routed(
 ) -> Packing:
     if requests is not None:
         problem = Instance.from_network(problem, requests, capacity)
-    instance = admitted(problem, algorithm)
+    instance = checked_instance(problem, algorithm)
     network = instance.network
     assert network
     router = Router(network, by_node)

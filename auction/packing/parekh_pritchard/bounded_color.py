@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from auction.packing.catalog import admitted
+from auction.packing.catalog import checked_instance
 from auction.packing.parekh_pritchard.iterated_packing import best_member
 from auction.packing.result import Packing
 from auction.packing.sampling import Draws
@@ -21,5 +21,5 @@ def bounded_color(problem: Any, *, seed: int | None = None, samples: int = 0) ->
 
     The cost is one LP. Parekh and Pritchard, Corollary 3.
     """
-    instance = admitted(problem, "bounded-color")
+    instance = checked_instance(problem, "bounded-color")
     return best_member("bounded-color", instance, max(instance.k - 1, 1), Draws(seed, samples))

@@ -9,7 +9,7 @@ import numpy as np
 
 from auction.lotteries.iterated_packing import decompose
 from auction.lotteries.ticks import ticks_per_unit, to_ticks
-from auction.packing.catalog import admitted
+from auction.packing.catalog import checked_instance
 from auction.packing.fractional import fractional
 from auction.packing.mixture import Mixture
 from auction.packing.parekh_pritchard.bipartite import is_bipartite
@@ -34,7 +34,7 @@ def iterated_packing(problem: Any, *, seed: int | None = None, samples: int = 0)
 
     The cost is one LP. Parekh and Pritchard, Theorems 1 and 2, Algorithm 3 and Observation 6.
     """
-    instance = admitted(problem, "iterated-packing")
+    instance = checked_instance(problem, "iterated-packing")
     k = instance.k
     ratio = k - 1 + Fraction(0 if k > 1 and is_bipartite(instance.core) else 1, k)
     return best_member("iterated-packing", instance, ratio, Draws(seed, samples))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from auction.base.arrays import Ints
 from auction.model.hypergraph import Hypergraph
-from auction.packing.catalog import admitted
+from auction.packing.catalog import checked_instance
 from auction.packing.fractional import lp_value
 from auction.packing.problem.slack import with_slack
 from auction.packing.result import Packing
@@ -25,7 +25,7 @@ def local_ratio(problem: Any) -> Packing:
 
     The cost is one sort. Parekh and Pritchard, Theorem 5, Algorithm 4 and Appendix B.
     """
-    instance = admitted(problem, "local-ratio")
+    instance = checked_instance(problem, "local-ratio")
     core = instance.core
     demands = np.append(core.units, 1)[core.starts[:-1]]
     order = demands.argsort(kind="stable")

@@ -16,7 +16,7 @@ from auction.base.validation import check_version, validated
 from auction.model.hypergraph import Hypergraph
 from auction.packing.problem.network import Network
 from auction.packing.problem.objective import Coverage
-from auction.packing.problem.outcomes import Outcomes
+from auction.packing.problem.random_sizes import RandomSizes
 from auction.packing.problem.schema import HypergraphDocument, NetworkDocument
 
 _ROUNDING = 1e-9
@@ -24,15 +24,15 @@ _HINTS = 10
 """The unknown names that get a suggestion, which is slow to find."""
 
 
-class Parts(NamedTuple):
+class InstanceParts(NamedTuple):
     """A hypergraph or network, the other arguments of its instance, and any random sizes."""
 
     graph: Hypergraph | Network
     details: dict[str, Any]
-    outcomes: Outcomes | None = None
+    outcomes: RandomSizes | None = None
 
 
-def parts_of(data: Mapping[str, Any], warnings: Iterable[str] = ()) -> Parts:
+def parts_of(data: Mapping[str, Any], warnings: Iterable[str] = ()) -> InstanceParts:
     """The hypergraph or network that the data describes."""
     check_version(data, newest=1)
     routed = isinstance(data, Mapping) and ("links" in data or "requests" in data)
@@ -47,7 +47,7 @@ def parts_of(data: Mapping[str, Any], warnings: Iterable[str] = ()) -> Parts:
     return _network(document, details) if routed else _hypergraph(document, details)
 
 
-def _network(document: Any, details: dict[str, Any]) -> Parts:
+def _network(document: Any, details: dict[str, Any]) -> InstanceParts:
     links = [
         (link["source"], link["target"], link.get("capacity", 1)) for link in document["links"]
     ]
@@ -58,7 +58,7 @@ def _network(document: Any, details: dict[str, Any]) -> Parts:
     nodes = dict.fromkeys(node for link in links for node in link[:2])
     details["warnings"] = (*details["warnings"], *_lookalikes(nodes))
     network = Network.from_lists(nodes, links, requests, document.get("directed", False))
-    return Parts(network, details)
+    return InstanceParts(network, details)
 
 
 def _lookalikes(nodes: Iterable[str]) -> list[str]:
@@ -76,7 +76,7 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().strip().rstrip(".")
 
 
-def _hypergraph(document: Any, details: dict[str, Any]) -> Parts:
+def _hypergraph(document: Any, details: dict[str, Any]) -> InstanceParts:
     _refuse(_edge_problems(document))
     edges, names = document["edges"], list(document["capacities"])
     index = {name: position for position, name in enumerate(names)}
@@ -84,7 +84,7 @@ def _hypergraph(document: Any, details: dict[str, Any]) -> Parts:
     outcomes = None
     if any("outcomes" in edge for edge in edges):
         cases = [_outcomes(edge) for edge in edges]
-        outcomes = Outcomes.from_lists(cases)
+        outcomes = RandomSizes.from_lists(cases)
         rows = [_mean_sizes(row, case) for row, case in zip(rows, cases, strict=True)]
     graph = Hypergraph(
         np.array([*document["capacities"].values()], dtype=float),
@@ -99,7 +99,7 @@ def _hypergraph(document: Any, details: dict[str, Any]) -> Parts:
         details["color_limits"] = [*document["colors"].values()]
         names += classes
     details["multiplicities"] = [edge.get("multiplicity", 1) for edge in edges]
-    return Parts(graph, details | {"names": names}, outcomes)
+    return InstanceParts(graph, details | {"names": names}, outcomes)
 
 
 def _sizes(entry: Any) -> dict[str, float]:

@@ -19,7 +19,7 @@ from auction.packing.problem.document import parts_of
 from auction.packing.problem.extreme_point import extreme_point
 from auction.packing.problem.network import Network
 from auction.packing.problem.objective import ValueOracle
-from auction.packing.problem.outcomes import Outcomes
+from auction.packing.problem.random_sizes import RandomSizes
 from auction.packing.problem.slack import with_slack
 
 
@@ -50,7 +50,7 @@ class Instance(Frozen):
     title: str
     description: str
     warnings: tuple[str, ...]
-    outcomes: Outcomes | None = None
+    outcomes: RandomSizes | None = None
     network: Network | None = None
 
     def __init__(
@@ -133,13 +133,9 @@ class Instance(Frozen):
         instance._set(network=network)
         return instance
 
-    @staticmethod
-    def from_dict(data: Mapping[str, Any]) -> "Instance":
-        """An instance from the JSON data of a packing file."""
-        return Instance._from_document(data)
-
     @classmethod
-    def _from_document(cls, data: Mapping[str, Any], warnings: Iterable[str] = ()) -> "Instance":
+    def from_dict(cls, data: Mapping[str, Any], *, warnings: Iterable[str] = ()) -> "Instance":
+        """An instance from the JSON data of a packing file."""
         graph, details, outcomes = parts_of(data, warnings)
         if isinstance(graph, Network):
             return cls._on_network(graph, **details)

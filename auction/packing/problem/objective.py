@@ -54,12 +54,12 @@ def gains(objective: ValueOracle, chosen: Flags) -> tuple[float, Floats]:
     if isinstance(objective, Coverage):
         return objective.gains(chosen)
     held = frozenset(np.flatnonzero(chosen).tolist())
-    value = _asked(objective, held)
-    after = [value if e in held else _asked(objective, held | {e}) for e in range(len(chosen))]
+    value = _query(objective, held)
+    after = [value if e in held else _query(objective, held | {e}) for e in range(len(chosen))]
     return value, np.array(after) - value
 
 
-def _asked(objective: ValueOracle, edges: frozenset[int]) -> float:
+def _query(objective: ValueOracle, edges: frozenset[int]) -> float:
     value = float(objective(edges))
     if not 0 <= value < math.inf:
         raise InputError(f"must be finite and not negative, but gave {value}", "objective")

@@ -33,5 +33,5 @@ def loads(data: bytes | str, name: str = "") -> Instance:
             limits.check_limit(lists, limits.MAX_BIDS, "edges, outcomes, links and requests")
             document = parse(text)
             if "bidders" not in document:
-                return Instance._from_document(document, warnings)
+                return Instance.from_dict(document, warnings=warnings)
     return Instance.from_auction(loads_auction(data, name))

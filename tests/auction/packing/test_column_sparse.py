@@ -8,7 +8,7 @@ from hypothesis import given
 
 from auction import InputError, packing
 from auction.packing import Instance
-from auction.packing.brubach.coloring import Scheme
+from auction.packing.brubach.coloring import ColoringScheme
 from auction.packing.brubach.column_sparse import strengthened_point
 from auction.packing.brubach.digraph_coloring import color_digraph
 from tests.auction.packing.support import (
@@ -105,7 +105,7 @@ def test_every_draw_is_feasible_at_the_highest_rate(seed):
     matrix, capacities, weights = program(seed, "any", edges=25)
     instance = Instance.from_matrix(matrix, capacities, weights)
     point = strengthened_point(instance, None)
-    for row in Scheme(point, instance.k, 0.5).draw(np.random.default_rng(seed), 50):
+    for row in ColoringScheme(point, instance.k, 0.5).draw(np.random.default_rng(seed), 50):
         assert fits(matrix, capacities, point.spread(row))
     assert fits(matrix, capacities, packing.bkns(instance, alpha=instance.k, seed=seed).copies)
 
@@ -145,7 +145,7 @@ def test_2d_plus_1_colors_suffice(seed):
 def test_nearly_negative_correlation():
     """Edges that never conflict all get the first color from Algorithm 9, but not from 10."""
     point = strengthened_point(Instance.from_matrix(np.eye(3)), None)
-    drawn = Scheme(point, 1, epsilon=0.5).draw(np.random.default_rng(1), SAMPLES)
+    drawn = ColoringScheme(point, 1, epsilon=0.5).draw(np.random.default_rng(1), SAMPLES)
     for size in (1, 2, 3):
         bound = 1 / (6 * 2 ** (size - 1))
         for edges in itertools.combinations(range(3), size):

@@ -126,11 +126,11 @@ def test_later_chances_have_their_exact_odds(name, shares):
 
 def test_attenuation_evens_out_the_first_chance():
     """A crowded edge and a lone one are both brought to x/2k, so the crowd must be simulated."""
-    from auction.packing.brubach.sksp import Policy
+    from auction.packing.brubach.sksp import MarkingPolicy
     from auction.packing.fractional import fractional
 
     x = np.array([0.25, 0.25, 0.25, 0.25, 1])
-    policy = Policy(fractional(hypergraph(["a", "a", "a", "a", "b"]), x))
+    policy = MarkingPolicy(fractional(hypergraph(["a", "a", "a", "a", "b"]), x))
     rng = np.random.default_rng(1)
     policy.add_chance(x)
     policy.attenuate(0.5, rng, SAMPLES)

@@ -8,7 +8,7 @@ from auction.base.arrays import Floats, Ints, offsets, row_numbers, take_rows
 
 
 @dataclass(frozen=True, eq=False)
-class Outcomes:
+class RandomSizes:
     """Edge e has one of the outcomes from `starts[e]` up to `starts[e + 1]`.
 
     `ceilings` holds the running total of their probabilities, which ends at 1 for every edge.
@@ -21,7 +21,7 @@ class Outcomes:
     uses: Floats
 
     @classmethod
-    def from_lists(cls, edges: list[list[tuple[float, list[float]]]]) -> "Outcomes":
+    def from_lists(cls, edges: list[list[tuple[float, list[float]]]]) -> "RandomSizes":
         """From each edge's (probability, uses), where the probabilities add up to 1."""
         rows = [uses for outcomes in edges for _, uses in outcomes]
         totals = [np.cumsum([probability for probability, _ in outcomes]) for outcomes in edges]
