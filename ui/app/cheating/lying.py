@@ -15,7 +15,7 @@ from mechanisms.auditing.differences import differences, language_words
 from ui.app import choices, session
 from ui.app.editing.draft import bid_row, read_bids
 from ui.app.editing.grid import Grid
-from ui.app.editing.mutator import BID_COLUMNS
+from ui.app.editing.editor import BID_COLUMNS
 from ui.app.markup import badges, joined
 from ui.app.palette import chip, colours
 from ui.app.parts import note, notice, table, write
