@@ -17,8 +17,10 @@ from mechanisms.auditing.bid_lists import (
     TrueValues,
     bid_list_of,
     bids_of,
+    contains,
     top_value,
 )
+from mechanisms.auditing.differences import written
 
 _SPARE_BUNDLES = 250
 _LISTED_BUNDLES = 5000
@@ -32,12 +34,19 @@ class Agent:
         self.market, self.bidder, self.names = market, bidder, names or market
         self.buying = market.rules.side == "buy"
         if own := market._compact.get(bidder):
-            groups = own._placed(market._scope)
+            groups = self._groups(own)
             self.truth: BidList = tuple(bid for group in groups for bid in group)
             self.form = _form_of(own, tuple(tuple(b for b, _ in group) for group in groups))
         else:
             known = bidder in market._bidder_index
             self.truth, self.form = bid_list_of(market, market.bids(bidder) if known else ()), XOR
+
+    def _groups(self, language: Compact) -> list[BidList]:
+        """The bids as written. An additive value of 0 is no bid, but a cost of 0 is an offer."""
+        if isinstance(language, OrOfXor):
+            return [bid_list_of(self.market, group) for group in language.groups]
+        bids = sorted(bid_list_of(self.market, written(language)))
+        return [(bid,) for bid in bids if bid[1] or self.buying]
 
     def form_of(self, bid_list: BidList) -> LanguageForm:
         return bid_list.form if isinstance(bid_list, Translated) else self.form
@@ -95,8 +104,11 @@ class Agent:
         return self._valuation(self.truth)
 
     def _valuation(self, bid_list: BidList) -> TrueValues:
-        if self.form_of(bid_list).kind == "xor" and not self.buying:
-            return TrueValues(bid_list)
+        language = self.language(bid_list)
+        if language is None:
+            return _XorCosts(bid_list) if self.buying else TrueValues(bid_list)
+        if self.buying and isinstance(language, Additive):
+            return _AdditiveCosts(bid_list, language.limit)
         return _MarketValues(bid_list, self.alone(bid_list))
 
     def alone(self, bid_list: BidList) -> Auction:
@@ -105,6 +117,9 @@ class Agent:
 
     @cached_property
     def _empty(self) -> Auction:
+        if self.buying:  # the rules limit what is delivered, and not what a supplier can make
+            needs = dict(zip(self.names.items, self.names.supplies.tolist(), strict=True))
+            return Auction(needs, {}, {"side": "buy"})
         none = bid_arrays([], {})._asdict()
         return self.names._replace(bidders=(), _listed=None, _languages={}, **none)
 
@@ -115,6 +130,27 @@ class Agent:
     def _bundles(self, bid_list: BidList) -> int:
         language = self.language(bid_list)
         return language._most_bundles(self.names._scope) if language else len(bid_list)
+
+
+class _XorCosts(TrueValues):
+    """A supplier's costs, below zero: a bundle costs as much as the cheapest offer to cover it."""
+
+    def _worth(self, bundle: Bundle) -> float:
+        costs = [cost for offer, cost in self.bid_list if contains(offer, bundle)]
+        return -min(costs, default=math.inf) if bundle else 0.0
+
+
+class _AdditiveCosts(TrueValues):
+    """A supplier's costs, below zero, for one unit each of up to `limit` items."""
+
+    def __init__(self, bid_list: BidList, limit: int | None) -> None:
+        super().__init__(bid_list)
+        self._costs, self._limit = dict(bid_list), limit or math.inf
+
+    def _worth(self, bundle: Bundle) -> float:
+        if len(bundle) > self._limit:
+            return -math.inf
+        return -math.fsum([self._costs.get((pair,), math.inf) for pair in bundle])
 
 
 class _MarketValues(TrueValues):

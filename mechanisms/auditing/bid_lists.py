@@ -85,12 +85,20 @@ class TrueValues:
     def _worth(self, bundle: Bundle) -> float:
         return max([value for part, value in self.bid_list if contains(bundle, part)], default=0.0)
 
+    def can_deliver(self, bundle: Bundle) -> bool:
+        """Whether the bundle has a finite value, as it has unless it is beyond a supplier."""
+        return math.isfinite(self.value(bundle))
+
     def utility(self, share: Share) -> float:
         return sum([odds * self.value(bundle) for bundle, odds in share.won]) - share.paid
 
 
 def top_value(bid_list: BidList) -> float:
     return max([value for _, value in bid_list], default=0.0)
+
+
+def size_of(bundle: Bundle) -> int:
+    return sum([units for _, units in bundle])
 
 
 def contains(bundle: Bundle, part: Bundle) -> bool:

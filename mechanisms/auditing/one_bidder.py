@@ -15,7 +15,7 @@ from mechanisms.auditing.lies.families import extremes
 from mechanisms.auditing.lies.line_search import LineSearch
 from mechanisms.auditing.lies.search import search
 from mechanisms.auditing.lies.shrinking import shrunk
-from mechanisms.auditing.report import BidderAudit, Lie, Overcharge, RuleLie
+from mechanisms.auditing.report import BidderAudit, InvalidOutcome, Lie, Overcharge, RuleLie
 from mechanisms.auditing.seeds import SeedGains
 from mechanisms.auditing.setting import OutOfTime, Setting
 from mechanisms.auditing.shortcut import probe_agrees, probe_for
@@ -36,6 +36,7 @@ class Findings(NamedTuple):
     counterexample: Lie | None
     rule_lies: tuple[RuleLie, ...]
     complete: bool
+    invalid: InvalidOutcome | None
 
 
 def audit_bidder(setting: Setting, bidder: str) -> Findings:
@@ -183,6 +184,7 @@ class _Job:
             self.counterexample,
             tuple(self._rule_lie(*each) for each in self._moving()),
             self.complete,
+            next((each.invalid for each in self.runs if each.invalid), None),
         )
 
 

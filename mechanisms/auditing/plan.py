@@ -1,6 +1,7 @@
 """Whom an audit tries, under which seeds, and for how many runs."""
 
 import itertools
+import math
 import time
 from collections.abc import Iterable
 from dataclasses import replace
@@ -20,6 +21,9 @@ _PART, _LOT = 5, 200
 """Unexpanded, a bid weighs more in a run, and each lot may be a program of its own."""
 _FIXED_SEEDS = 4
 _PARTNERS = 6
+SMALL_MARKET = 12
+"""Up to this many bidders, every pair is tried, and rings of three and more are too."""
+_MOST_RINGS = 250
 
 
 def named_bidders(market: Auction, bidders: str | Iterable[str] | None) -> list[str] | None:
@@ -88,8 +92,38 @@ def planned(
     return replace(setting, budget=int(budget), audited=len(names)), names
 
 
-def colluding_pairs(market: Auction, names: list[str]) -> list[Coalition]:
-    """Each audited bidder with a few partners: all of them, or those with most items in common."""
+def rings(setting: Setting, names: list[str]) -> list[Coalition]:
+    """The coalitions to try, smallest first. Each has at least one of the audited `names`.
+
+    A small market gets every ring of three, and then every ring of as many other sizes as fit.
+    """
+    market, audited = setting.market, set(names)
+    bidders = [name for name in market.bidders if name not in setting.unlisted]
+    pair_budget = joint_budget(setting)
+    if len(bidders) > SMALL_MARKET:
+        pairs = (
+            pair for pair in _close_pairs(market, names) if {*pair}.isdisjoint(setting.unlisted)
+        )
+        return [Coalition(pair, pair_budget) for pair in pairs]
+    larger = sorted(range(4, len(bidders) + 1), key=lambda size: math.comb(len(bidders), size))
+    chosen: list[Coalition] = []
+    for size in (2, 3, *larger):
+        found = [ring for ring in itertools.combinations(bidders, size) if audited & {*ring}]
+        room = _MOST_RINGS - sum(len(each.members) > 2 for each in chosen)
+        if size <= 3 or len(found) <= room:
+            # However small the budget, each member in turn stays in while the others withdraw.
+            budget = pair_budget if size == 2 else max(pair_budget // 2, size + 1)
+            chosen += [Coalition(ring, budget) for ring in found]
+    return sorted(chosen, key=lambda ring: len(ring.members))
+
+
+def joint_budget(setting: Setting) -> int:
+    """The lies that two names try together."""
+    return max(setting.budget // 4, 1)
+
+
+def _close_pairs(market: Auction, names: list[str]) -> list[tuple[str, str]]:
+    """Each audited bidder with the few partners that have most items in common with it."""
     wanted: list[set[int]] = [set() for _ in market.bidders]
     bids = as_written(market)
     owners = row_numbers(bids.bid_starts)[row_numbers(bids.bundle_starts)]
@@ -101,4 +135,4 @@ def colluding_pairs(market: Auction, names: list[str]) -> list[Coalition]:
             (-len(wanted[own] & items), n) for n, items in enumerate(wanted) if n != own
         )
         pairs |= dict.fromkeys(tuple(sorted((own, other))) for _, other in others[:_PARTNERS])
-    return [Coalition(market.bidders[first], market.bidders[second]) for first, second in pairs]
+    return [(market.bidders[first], market.bidders[second]) for first, second in pairs]

@@ -8,12 +8,8 @@ from auction import Auction, Bid, Entry, Rules, Table
 from auction.base.text import counted, money, quoted
 from auction.model.languages.forms import Compact
 from mechanisms.auditing.differences import differences
+from mechanisms.auditing.findings import bidder_noun, extent, findings
 from mechanisms.auditing.unannounced import CAP, ITEMS, NAMES, with_lies
-
-
-def bidder_noun(rules: Rules) -> str:
-    """What one who bids is called under these rules."""
-    return "supplier" if rules.side == "buy" else "bidder"
 
 
 class MeanGain(NamedTuple):
@@ -115,9 +111,9 @@ class RuleLie(Lie):
 
 @dataclass(frozen=True)
 class JointLie:
-    """The bids of two names, a shill's or a partner's, and what they gain together.
+    """The bids of a bidder and its shill, or of a ring's members, and what they gain together.
 
-    `languages` has those that are not in XOR, as in `Lie`.
+    A bidder comes before its shill. `languages` has those that are not in XOR, as in `Lie`.
     """
 
     bids: Mapping[str, tuple[Bid, ...]]
@@ -135,6 +131,30 @@ class JointLie:
         data = {"bids": bids, "gain": self.gain, "seed": self.seed}
         languages = {name: form._document() for name, form in self.languages.items()}
         return data | ({"languages": languages} if languages else {})
+
+
+class InvalidOutcome(NamedTuple):
+    """A lie on which the mechanism returned an outcome that the `market` does not allow.
+
+    The `market` holds the lie, so running it with `seed` raises an error that gives the `cause`.
+    `lies` says in words what each liar did.
+    """
+
+    market: Auction
+    seed: int
+    lies: Mapping[str, str]
+    cause: str
+
+    @property
+    def summary(self) -> str:
+        """The finding in words."""
+        lies = ", and ".join(f"{quoted(name)} {lie}" for name, lie in self.lies.items())
+        return f"If {lies}, the outcome is invalid: {self.cause}."
+
+    def to_dict(self) -> dict[str, Any]:
+        bids = self.market.to_dict()["bidders"]
+        told = {name: bids[name] for name in self.lies}
+        return {"bids": told, "seed": self.seed, "cause": self.cause, "summary": self.summary}
 
 
 class Overcharge(NamedTuple):
@@ -182,12 +202,27 @@ class BidderAudit:
 
 @dataclass(frozen=True, repr=False)
 class AuditReport:
-    """The lies found, and those tried. Finding none is evidence, and no proof.
+    """What `audit` found, and what it tried. Finding nothing is evidence, and no proof.
 
-    `tried` counts the lies of each kind. `shills` and `collusions` are None unless they were
-    searched. Each of `counterexamples` pays at other true values than the market's. `rule_lies`
-    has the best lie that moves each unannounced rule. None of these four makes the report
-    `manipulable`. It is `complete` unless its time ran out.
+    Start from `summary`, which names every kind of thing found, or from `failed`.
+
+    Attributes:
+        mechanism: The name of the mechanism.
+        rules: The rules that the market announced.
+        seeds: The seeds under which lies were tried. There are several only if the seed matters.
+        bidders: For each audited bidder, its best `lie` and its utility `curve`.
+        tried: The number of lies of each kind that single bidders tried.
+        overcharges: The winners who pay above their bids, or are paid below their offers.
+        counterexamples: Lies that would pay at other true values than the market's.
+        shills: Each bidder's best gain under two names, or None if that was not searched.
+        collusions: The rings that gain, or None if that was not searched. A ring of three or
+            more is listed only if it gains more than every smaller ring within it.
+        notes: Sentences on what was assumed or left out.
+        complete: Whether the search ended before its time limit.
+        rule_lies: The best lie that gains by moving each unannounced rule.
+        invalid_outcomes: Lies on which the mechanism returned an impossible outcome.
+        ring_sizes: The numbers of members in the rings that were tried.
+        failed_runs: The number of runs on one bidder's lies in which the mechanism raised an error.
     """
 
     mechanism: str
@@ -202,6 +237,9 @@ class AuditReport:
     notes: tuple[str, ...]
     complete: bool
     rule_lies: tuple[RuleLie, ...] = ()
+    invalid_outcomes: tuple[InvalidOutcome, ...] = ()
+    ring_sizes: tuple[int, ...] = ()
+    failed_runs: int = 0
 
     @property
     def lies(self) -> tuple[Lie, ...]:
@@ -225,39 +263,31 @@ class AuditReport:
         return self.best.gain if self.best else 0.0
 
     @property
+    def failed(self) -> bool:
+        """Whether a lie pays, an honest winner is overcharged, or an outcome is impossible."""
+        overcharged = any(found.honest for found in self.overcharges)
+        return self.manipulable or overcharged or bool(self.invalid_outcomes)
+
+    @property
+    def findings(self) -> tuple[str, ...]:
+        """A sentence for each kind of thing that was found, whether or not it fails the audit."""
+        return tuple(findings(self))
+
+    @property
     def summary(self) -> str:
-        """The result in a sentence or two."""
-        moving = " and ".join(
-            f"{quoted(lie.bidder)} gains {money(lie.gain)} by moving the unannounced "
-            f"{NAMES[lie.rule]}"
-            for lie in self.rule_lies
-        )
-        if lie := self.best:
-            return (
-                f"{self.mechanism} can be manipulated: {quoted(lie.bidder)} gains "
-                f"{money(lie.gain)} if it {lie.description}."
-            ) + (f" Also, {moving}." if moving else "")
-        liars = counted(len(self.bidders), bidder_noun(self.rules))
-        among = (
-            f"among {counted(sum(self.tried.values()), 'lie')} of "
-            f"{counted(len(self.tried), 'kind')} by {liars}"
-        )
-        bids = "offers" if self.rules.side == "buy" else "bids"
-        if moving:
-            return f"Under {self.mechanism}, {moving}. No other profitable lie was found, {among}."
-        return (
-            f"No profitable lie was found under {self.mechanism}, {among}. "
-            f"That is evidence on these {bids}, no more."
-        )
+        """The `findings`, followed by what was searched."""
+        return " ".join([*self.findings, *extent(self)])
 
     def to_dict(self) -> dict[str, Any]:
-        """The report as JSON data."""
+        """Return the report as JSON data, which opens with the summary and the findings."""
         joint = {"shills": self.shills, "collusions": self.collusions}
         return {
             "mechanism": self.mechanism,
+            "summary": self.summary,
+            "findings": list(self.findings),
+            "failed": self.failed,
             "manipulable": self.manipulable,
             "max_gain": self.max_gain,
-            "summary": self.summary,
             "complete": self.complete,
             "rules": self.rules.to_dict(),
             "seeds": list(self.seeds),
@@ -268,6 +298,9 @@ class AuditReport:
             "overcharges": [o._asdict() | {"bundle": dict(o.bundle)} for o in self.overcharges],
             "counterexamples": [lie.to_dict() for lie in self.counterexamples],
             **{k: None if v is None else [lie.to_dict() for lie in v] for k, v in joint.items()},
+            "ring_sizes": list(self.ring_sizes),
+            "invalid_outcomes": [each.to_dict() for each in self.invalid_outcomes],
+            "failed_runs": self.failed_runs,
             "notes": list(self.notes),
         }
 
@@ -275,7 +308,7 @@ class AuditReport:
         return f"<AuditReport: {self.summary}>"
 
     def chart(self) -> Any:
-        """An Altair chart of what the leading bidders gain as they scale their bids."""
+        """Return an Altair chart of what the leading bidders gain as they scale their bids."""
         from auction.charts.utility import audit_chart
 
         return audit_chart(self)
@@ -293,11 +326,5 @@ class AuditReport:
             for name, each in sorted(self.bidders.items(), key=lambda pair: not pair[1].lie)
         )
         head = (bidder_noun(self.rules).capitalize(), "Best lie", "Honest utility", "Gain")
-        joint = {"a false name": self.shills, "a partner": self.collusions}
-        notes = [
-            *(lie.summary for lie in self.rule_lies),
-            *(f"With {how}, a lie gains {money(v[0].gain)}." for how, v in joint.items() if v),
-            *(f"{quoted(o.bidder)} can be left worse off than it bid." for o in self.overcharges),
-            *self.notes,
-        ]
+        notes = [*(lie.summary for lie in self.rule_lies), *self.notes]
         return page(self.summary, head, first_rows(rows, len(self.bidders)), notes, 2)

@@ -72,8 +72,17 @@ class SeedGains:
         return found._replace(low=found.low - self._unseen(bid_list))
 
     def _unseen(self, bid_list: BidList) -> float:
-        """What an overbid could lose on average through seeds too rare to have come up."""
-        return _RARE * max(top_value(bid_list) - self.trials.truth.top, 0) * self._charges_overbids
+        """What a bold lie could lose on average through seeds too rare to have come up."""
+        excess = top_value(bid_list) - self.trials.truth.top
+        if self.trials.setting.buying:
+            return _RARE * max(-excess, 0) * self._pays_below_cost
+        return _RARE * max(excess, 0) * self._charges_overbids
+
+    @cached_property
+    def _pays_below_cost(self) -> bool:
+        """Whether a supplier that asked too little was ever paid less than its true cost."""
+        tried = (trial for run in self._runs for trial in run.results.values() if trial)
+        return any(-math.inf < self.trials.truth.utility(trial.share) < 0 for trial in tried)
 
     @cached_property
     def _charges_overbids(self) -> bool:

@@ -8,10 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from auction import Auction, Entry, Outcome, TimeLimitError
+from auction import Auction, Entry, InputError, Outcome, TimeLimitError
+from auction.base.text import printable
 from auction.workers.work import Work
 from mechanisms.auditing.agent import Agent
 from mechanisms.auditing.bid_lists import BidList, Share, as_written, share_of, sign_of
+from mechanisms.auditing.differences import differences
+from mechanisms.auditing.report import InvalidOutcome
 from mechanisms.auditing.unannounced import (
     RuleValues,
     implied_rules,
@@ -20,6 +23,7 @@ from mechanisms.auditing.unannounced import (
     with_spare_items,
 )
 from mechanisms.common.mechanism import Mechanism
+from mechanisms.common.outcome_check import InvalidOutcomeError
 
 
 class OutOfTime(Exception):
@@ -57,6 +61,27 @@ class Setting:
         except TimeLimitError:
             self.seconds_left()
             raise
+
+    def invalid_outcome(
+        self, bid_lists: Mapping[str, BidList], seed: int, error: Exception
+    ) -> InvalidOutcome | None:
+        """The finding, if the error of a run on these bid lists is about what it returned.
+
+        An outcome with an infinite number in its lottery is refused already when it is made.
+        """
+        problems = error.problems if isinstance(error, InputError) else ()
+        if isinstance(error, InvalidOutcomeError):
+            cause = problems[0].cause.removeprefix("invalid outcome: ")
+        elif problems and problems[0].place.startswith("lottery"):
+            cause = ": ".join(problems[0])
+        else:
+            return None
+        lies = {}
+        for name, made in bid_lists.items():
+            if made != (agent := self.agent(name)).truth or len(bid_lists) == 1:
+                truth, lie = agent.written(agent.truth), agent.written(made)
+                lies[name] = differences(truth, lie, self.buying)
+        return InvalidOutcome(self.market_with(bid_lists), seed, lies, printable(cause))
 
     def market_with(self, bid_lists: Mapping[str, BidList]) -> Auction:
         return with_lies(

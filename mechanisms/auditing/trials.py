@@ -8,7 +8,7 @@ from typing import NamedTuple
 from auction import InputError, Outcome
 from auction.base.text import quoted
 from mechanisms.auditing.bid_lists import BidList, Share, entries_of
-from mechanisms.auditing.report import Overcharge
+from mechanisms.auditing.report import InvalidOutcome, Overcharge
 from mechanisms.auditing.rule_attribution import RuleAttribution
 from mechanisms.auditing.setting import OutOfTime, Setting
 from mechanisms.auditing.unannounced import ITEMS
@@ -59,6 +59,7 @@ class Trials:
         if setting.buying:  # pay, unlike a price, can be far above the bidder's own values
             self.tolerance += 1e-14 * abs(share.paid)
         self.overcharge: Overcharge | None = None
+        self.invalid: InvalidOutcome | None = None
 
     @property
     def spent(self) -> int:
@@ -121,7 +122,9 @@ class Trials:
         except OutOfTime:
             raise
         except Exception as error:  # a user's mechanism may refuse, say, a second bid
-            if self.setting.buying and isinstance(error, InputError):
+            if invalid := self.setting.invalid_outcome({self.bidder: bid_list}, seed, error):
+                self.invalid = self.invalid or invalid
+            elif self.setting.buying and isinstance(error, InputError):
                 self.refusals[str(error)] += 1
             else:
                 self.failures[f"{type(error).__name__}: {error}"] += 1

@@ -12,6 +12,7 @@ from mechanisms.auditing.plan import check_bidder
 from mechanisms.auditing.seeds import same_lottery
 from mechanisms.auditing.unannounced import CAP, ITEMS, implied_rules, with_announced
 from mechanisms.common.mechanism import Function, Mechanism
+from mechanisms.common.outcome_check import InvalidOutcomeError
 from mechanisms.registry import checked_market, checked_seed, get, run
 
 
@@ -20,8 +21,17 @@ def announced(
 ) -> Auction:
     """The market with its bundle cap and multi-unit rule fixed, from its bids where not given.
 
-    A lie told on this one cannot move them. But announcing a rule can change a mechanism, as a
-    cap changes greedy's ranking. Name the `mechanism` to fix only what it reads off the bids.
+    A lie that is told on the result cannot move those rules.
+
+    Args:
+        market: The auction, in which some rules may be unannounced.
+        mechanism: If given, only the rules that this mechanism reads off the bids are fixed. That
+            matters because announcing a rule can change a mechanism, as a cap changes greedy's
+            ranking.
+        **options: The mechanism's own options.
+
+    Returns:
+        An `Auction` with the same bids, and with those rules announced.
 
     >>> market = Auction(["a", "b"], {"ann": [(["a", "b"], 10)]})
     >>> [announced(market, name).rules.max_bundle_size for name in (None, "lavi-swamy", "greedy")]
@@ -33,9 +43,11 @@ def announced(
         honest = run(market, mechanism, 0, **options)
 
         def keeps(rule: str, value: Any) -> bool:
-            return same_lottery(
-                honest, run(with_announced(market, {rule: value}), mechanism, 0, **options)
-            )
+            try:
+                other = run(with_announced(market, {rule: value}), mechanism, 0, **options)
+            except InvalidOutcomeError:  # a mechanism that breaks a rule does not read it
+                return True
+            return same_lottery(honest, other)
 
         rules = {
             rule: value
@@ -51,8 +63,15 @@ def announced(
 def utility(market: Auction, outcome: Outcome, bidder: str) -> float:
     """A bidder's exact expected utility from an outcome, with its bids in `market` as the truth.
 
-    A supplier's is its pay less the least that it costs to deliver what it won, and minus
-    infinity if it cannot.
+    Args:
+        market: The auction that holds the bidder's true values, or a supplier's true costs.
+        outcome: The outcome of a run on those bids, or on bids in which someone lied.
+        bidder: The name of the bidder.
+
+    Returns:
+        The value of what the bidder wins less what it pays, averaged over the lottery. For a
+        supplier it is the pay less the cost of its cheapest offers that cover what it won, and
+        minus infinity if none do.
 
     >>> from mechanisms import run
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
@@ -80,9 +99,23 @@ def utility_curve(
 ) -> Table:
     """True utility as a bidder scales all its bids, or the one at position `bid`, by each factor.
 
-    The columns are `factor`, `bid` (the highest of the scaled bids) and `utility`. Each row is
-    what `run` gives on those bids, under the market's own rules. A bidder keeps to its language;
-    `bid` counts through `market.bids(bidder)` or, where those are very many, the bids as written.
+    The bidder keeps to its own bid language, and each row is what `run` gives on those bids.
+
+    Args:
+        market: The auction that holds the true values.
+        mechanism: A registered name, a `Mechanism`, or a function `(market, seed) -> Outcome`.
+        bidder: The name of the bidder who lies.
+        factors: The numbers by which to multiply the true bids. A factor of 1 is the truth.
+        bid: The position of the one bid to scale. It counts through `market.bids(bidder)` or,
+            where those are very many, through the bids as written. By default all are scaled.
+        seed: The seed of every run.
+        progress: A function `(stage, done, total)` that is called before each run.
+        time_limit: The seconds for all the runs, after which `TimeLimitError` is raised.
+        **options: The mechanism's own options.
+
+    Returns:
+        A `Table` with a row for each factor. Its columns are `factor`, `bid` (the highest of the
+        scaled bids) and `utility`.
 
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
     >>> [row["utility"] for row in utility_curve(market, "pay-as-bid", "ann", [0.5, 0.8, 1])]

@@ -5,7 +5,6 @@ import numbers
 import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import Any
 
 from auction import Auction, InputError
@@ -15,9 +14,17 @@ from auction.workers.parallel import run_tasks
 from auction.workers.work import Progress, Work
 from mechanisms.auditing.coalitions import Coalition, JointFindings, audit_coalition
 from mechanisms.auditing.deadline import SharedDeadline
+from mechanisms.auditing.findings import bidder_noun
 from mechanisms.auditing.one_bidder import Findings, audit_bidder
-from mechanisms.auditing.plan import colluding_pairs, named_bidders, planned, with_honest_runs
-from mechanisms.auditing.report import AuditReport, JointLie, Overcharge, RuleLie, bidder_noun
+from mechanisms.auditing.plan import (
+    SMALL_MARKET,
+    joint_budget,
+    named_bidders,
+    planned,
+    rings,
+    with_honest_runs,
+)
+from mechanisms.auditing.report import AuditReport, JointLie, Overcharge, RuleLie
 from mechanisms.auditing.setting import OutOfTime, Setting
 from mechanisms.auditing.shortcut import speed_up
 from mechanisms.auditing.unannounced import NAMES
@@ -42,11 +49,32 @@ def audit(
 ) -> AuditReport:
     """Search for a bidder who gains by lying, with the bids in `market` as the true values.
 
-    `mechanism` is a name or any callable `(market, seed) -> Outcome`. `budget` is the lies to try
-    for each of `bidders`; by default it is 400, and a large market gets fewer, for fewer bidders.
-    `shills` and `collusion` add searches under two names. Past `time_limit` seconds the report
-    holds what was found so far. The other parameters are those of `run`, and each lie is run
-    as `run` would run it. One that gains only by moving an unannounced rule goes in `rule_lies`.
+    Each bidder in turn tries other bids while the rest stay honest, and each lie is run as `run`
+    would run it. Finding no gain is evidence about this market, and no proof.
+
+    Args:
+        market: The auction. Its bids are taken as the true values, or in a tender the true costs.
+        mechanism: A registered name, a `Mechanism`, or a function `(market, seed) -> Outcome`.
+        seed: The seed of the search and of the runs.
+        budget: The number of lies that each bidder tries. By default it is 400, and a large
+            market gets fewer lies, for fewer bidders.
+        bidders: The name or names to audit. By default all are.
+        shills: Whether each bidder also tries bidding under two names.
+        collusion: Whether rings of bidders also try lying together. Pairs are always tried, and
+            larger rings are in a market of up to 12 bidders.
+        progress: A function `(stage, done, total)` that is called during the search.
+        time_limit: The seconds after which the report holds what was found so far.
+        executor: A `concurrent.futures` executor or a Dask client on which to search.
+        workers: The most local cores to use, where there is no executor.
+        **options: The mechanism's own options, such as `rule=3` for greedy.
+
+    Returns:
+        An `AuditReport`, whose `summary` says everything that was found.
+
+    Raises:
+        InputError: An argument is wrong, or the mechanism refuses the honest bids or returns an
+            impossible outcome for them.
+        TimeLimitError: The time limit passed before the honest bids had been run.
 
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
     >>> audit(market, "pay-as-bid", budget=100).best.description
@@ -69,20 +97,21 @@ def audit(
 
     # A user's function stays in this process, with its state, unless workers are asked for.
     portable = isinstance(setting.mechanism.function, str) or workers is not None
-    seconds *= setting.budget * len(names) * portable
-    work = Work(progress, None, executor, workers)
+    seconds *= portable
+    work, expected = Work(progress, None, executor, workers), seconds * setting.budget * len(names)
     found = run_tasks(
-        audit_bidder, setting, names, work, "Trying lies", seconds=seconds / speed_up(setting)
+        audit_bidder, setting, names, work, "Trying lies", seconds=expected / speed_up(setting)
     )
-    alone = [Coalition(name, None) for name in names] if shills else []
-    pairs = colluding_pairs(market, names) if collusion else []
-    pairs = [pair for pair in pairs if not any(name in setting.unlisted for name in pair)]
-    joint = replace(setting, budget=max(setting.budget // 4, 1))
+    alone = [Coalition((name,), joint_budget(setting)) for name in names] if shills else []
+    together = rings(setting, names) if collusion else []
     jointly = []
-    if coalitions := alone + pairs:
-        jointly = run_tasks(
-            audit_coalition, joint, coalitions, work, "Trying joint lies", seconds=seconds
-        )
+    if coalitions := alone + together:
+        seconds *= sum(coalition.budget for coalition in coalitions)
+        stage = "Trying joint lies"
+        jointly = run_tasks(audit_coalition, setting, coalitions, work, stage, seconds=seconds)
+    by_shills, by_rings = jointly[: len(alone)], jointly[len(alone) :]
+    tried_rings = (ring for ring, each in zip(together, by_rings, strict=True) if each.tried)
+    invalid = [*(each.invalid for each in found), *(each.invalid for each in jointly)]
 
     overcharges = {each.bidder: each for each in _overcharges(setting, found)}
     return AuditReport(
@@ -93,11 +122,14 @@ def audit(
         tried=FrozenDict(sum((each.tried for each in found), Counter()).most_common()),
         overcharges=tuple(overcharges.values()),
         counterexamples=tuple(each.counterexample for each in found if each.counterexample),
-        shills=_joint_lies(jointly[: len(alone)]) if shills else None,
-        collusions=_joint_lies(jointly[len(alone) :]) if collusion else None,
-        notes=tuple(_notes(setting, found, jointly, chosen is None)),
+        shills=_joint_lies(setting, by_shills) if shills else None,
+        collusions=_without_idle_members(_joint_lies(setting, by_rings)) if collusion else None,
+        notes=tuple(_notes(setting, found, jointly, chosen is None, collusion)),
         complete=_complete(found, jointly),
         rule_lies=_rule_lies(found),
+        invalid_outcomes=tuple(each for each in invalid if each),
+        ring_sizes=tuple(sorted({len(ring.members) for ring in tried_rings})),
+        failed_runs=sum(each.failures.total() for each in found),
     )
 
 
@@ -111,8 +143,20 @@ def _rule_lies(found: list[Findings]) -> tuple[RuleLie, ...]:
     return tuple(max(moving, key=lambda lie: lie.gain) for moving in by_rule if moving)
 
 
-def _joint_lies(found: list[JointFindings]) -> tuple[JointLie, ...]:
-    return tuple(sorted((each.lie for each in found if each.lie), key=lambda lie: -lie.gain))
+def _joint_lies(setting: Setting, found: list[JointFindings]) -> tuple[JointLie, ...]:
+    """The largest gain comes first. Of equal gains, an honest winner's comes before a loser's."""
+    winners, lies = set(setting.honest[0].lottery.bidders), (each.lie for each in found if each.lie)
+    return tuple(sorted(lies, key=lambda lie: (-lie.gain, winners.isdisjoint(lie.bids))))
+
+
+def _without_idle_members(lies: tuple[JointLie, ...]) -> tuple[JointLie, ...]:
+    """Leave out each ring that gains no more than a smaller ring within it."""
+
+    def matched(lie: JointLie) -> bool:
+        within = (other.gain for other in lies if other.bids.keys() < lie.bids.keys())
+        return lie.gain <= max(within, default=0.0) * (1 + 1e-6)
+
+    return tuple(lie for lie in lies if len(lie.bids) == 2 or not matched(lie))
 
 
 def _overcharges(setting: Setting, found: list[Findings]) -> Iterator[Overcharge]:
@@ -129,6 +173,7 @@ def _notes(
     found: list[Findings],
     jointly: list[JointFindings],
     sampled: bool,
+    collusion: bool,
 ) -> Iterator[str]:
     market, who = setting.market, bidder_noun(setting.market.rules)
     if unlisted := setting.unlisted:
@@ -143,7 +188,13 @@ def _notes(
         seeds = ", ".join(map(str, setting.seeds))
         yield f"The outcome depends on the seed, so lies were tried under each of seeds {seeds}."
     if jointly:
-        yield f"Under two names, {counted(sum(each.tried for each in jointly), 'lie')} were tried."
+        lies = counted(sum(each.tried for each in jointly), "lie")
+        yield f"Under several names, {lies} were tried."
+    if collusion and len(market.bidders) - len(unlisted) > SMALL_MARKET:
+        yield (
+            f"Rings of three and more are tried only among {SMALL_MARKET} {who}s or fewer. Here "
+            f"each audited {who} was paired with the few that have most items in common with it."
+        )
     if failures := sum((each.failures for each in found), Counter()):
         yield (
             f"The mechanism failed on {counted(failures.total(), 'run')}, which are not counted. "

@@ -10,7 +10,7 @@ import auction
 import mechanisms
 from auction.base.text import bundle_text, counted, listed, money, number, quoted
 from mechanisms.auditing.differences import Bids, language_words, written
-from mechanisms.auditing.report import bidder_noun
+from mechanisms.auditing.findings import bidder_noun, extent
 from ui.cli.charting import then_chart
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import MechanismName, mechanism_for
@@ -36,7 +36,7 @@ def audit(
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Seeds the search and the runs.")] = 0,
     shills: Annotated[bool, typer.Option("--shills", help="Try bids under a false name.")] = False,
-    collusion: Annotated[bool, typer.Option("--collusion", help="Try pairs of bidders.")] = False,
+    collusion: Annotated[bool, typer.Option("--collusion", help="Try rings of bidders.")] = False,
     as_json: AsJson = False,
     save_lie: Annotated[
         Path | None,
@@ -55,10 +55,10 @@ def audit(
     """Search for a bidder who gains by lying.
 
     The bids in FILE count as the true values. Each bidder in turn tries other bids, while the
-    other bidders stay as they are. Exit status 1 means that a lie pays or a winner pays above its
-    bid (in a tender, is paid below its offer), and 3 that time ran out before either was found.
-    A lie that pays only by moving a rule that FILE does not announce is reported apart, and does
-    not set the exit status.
+    other bidders stay as they are. Exit status 1 means that a lie pays, that a winner pays above
+    its bid (in a tender, is paid below its offer), or that a lie leads to an impossible outcome.
+    Status 3 means that time ran out before any of these was found. Gains by shills, by rings, or
+    by moving a rule that FILE does not announce are reported, but do not set the exit status.
 
     \b
     Examples:
@@ -87,21 +87,35 @@ def audit(
     else:
         _show(report)
     warn(market.warnings)
-    best = report.best or max(report.rule_lies, key=lambda lie: lie.gain, default=None)
-    if save_lie is not None and best:
-        auction.write(best.apply(market), save_lie)
+    if save_lie is not None and (lying := _market_to_save(report, market)):
+        auction.write(lying, save_lie)
     with then_chart(report.chart, chart):
-        if report.manipulable or any(found.honest for found in report.overcharges):
+        if report.failed:
             raise typer.Exit(1)
         if not report.complete:
             raise typer.Exit(3)
 
 
+def _market_to_save(
+    report: "mechanisms.AuditReport", market: auction.Auction
+) -> auction.Auction | None:
+    """The best lie of the gravest kind that was found."""
+    if report.invalid_outcomes and not report.best:
+        return report.invalid_outcomes[0].market
+    for lies in (report.lies, report.rule_lies, report.shills, report.collusions):
+        if lies:
+            return max(lies, key=lambda lie: lie.gain).apply(market)
+    return None
+
+
 def _show(report: "mechanisms.AuditReport") -> None:
-    say(report.summary, "bold")
-    say()
+    for finding in report.findings:
+        say(finding, "bold")
+    if searched := " ".join(extent(report)):
+        say(searched, "" if report.findings else "bold")
     who, noun = bidder_noun(report.rules), "offer" if report.rules.side == "buy" else "bid"
     if best := report.best:
+        say()
         rows = [[lie.bidder, lie.description, money(lie.gain)] for lie in report.lies[:_SHOWN]]
         show_table([who.capitalize(), "Lie", "Gain"], rows, 1)
         if len(report.lies) > _SHOWN:
@@ -111,26 +125,26 @@ def _show(report: "mechanisms.AuditReport") -> None:
         say(f"The best lie, as the {noun}s of {quoted(best.bidder)} in a scenario{seed}:")
         data = best.language._document() if best.language else [b.to_dict() for b in best.bids]
         say(json.dumps(data, ensure_ascii=False), wrap=False)
-    else:
-        show_table(["Kind of lie", "Tried"], ([k, f"{n:,}"] for k, n in report.tried.items()), 1)
     if report.rule_lies:
         say()
         say("Lies that move an unannounced rule:", "bold")
         for lie in report.rule_lies:
             say(lie.summary + (f" The seed is {lie.seed}." if len(report.seeds) > 1 else ""))
-    for paragraph in (*_seeds(report), *_overcharges(report), *_other_values(report)):
+    invalid = [each.summary for each in report.invalid_outcomes[1:_SHOWN]]
+    for paragraph in (*invalid, *_seeds(report), *_overcharges(report), *_other_values(report)):
         say()
         say(paragraph)
     for title, found in ((f"Shill {noun}s", report.shills), ("Collusion", report.collusions)):
-        if found is not None:
+        if found:
             say()
             say(f"{title}, which no built-in mechanism promises to resist:", "bold")
             for joint in found[:_SHOWN]:
                 made: dict[str, Bids] = {**joint.bids, **joint.languages}
                 bids = "; ".join(f"{quoted(n)} {noun}s {_bids(b, noun)}" for n, b in made.items())
                 say(f"Gain {money(joint.gain)}: {bids}.")
-            if not found:
-                say("No gain was found.")
+    if not report.best:
+        say()
+        show_table(["Kind of lie", "Tried"], ([k, f"{n:,}"] for k, n in report.tried.items()), 1)
     for note in report.notes:
         say()
         say(note)

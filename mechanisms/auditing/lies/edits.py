@@ -5,9 +5,17 @@ from collections.abc import Iterator
 
 from auction import Auction
 from auction.base.arrays import row_sums
-from auction.base.limits import MAX_UNITS
+from auction.base.limits import MAX_UNITS, MAX_VALUE
 from auction.model.bids import BidArrays
-from mechanisms.auditing.bid_lists import BidList, Bundle, as_written, like, merged, top_value
+from mechanisms.auditing.bid_lists import (
+    BidList,
+    Bundle,
+    as_written,
+    like,
+    merged,
+    size_of,
+    top_value,
+)
 
 _NEIGHBOURS = 40
 
@@ -30,6 +38,10 @@ def by_value(bid_list: BidList) -> list[int]:
     return sorted(range(len(bid_list)), key=lambda position: -bid_list[position][1])
 
 
+def _by_unit_cost(offers: BidList) -> list[int]:
+    return sorted(range(len(offers)), key=lambda at: offers[at][1] / max(size_of(offers[at][0]), 1))
+
+
 class Mutator:
     """Random changes to a bid list, drawn from what this market offers."""
 
@@ -38,27 +50,38 @@ class Mutator:
     ) -> None:
         self.truth, self.rng, self.won = truth, rng, won
         bids, held = as_written(market), dict(won)
-        self.ranked = sorted(
-            by_value(truth), key=lambda at: not any(item in held for item, _ in truth[at][0])
-        )
-        """The positions of the true bids: those on any item `won` first, and by value."""
+        self.buying = market.rules.side == "buy"
+        order = _by_unit_cost(truth) if self.buying else by_value(truth)
+        self.ranked = sorted(order, key=lambda at: not any(i in held for i, _ in truth[at][0]))
+        """The positions of the true bids: those on any item `won` first, and then the strongest."""
         self.supplies: list[int] = market.supplies.tolist()
         self.multi_unit = market.rules.multi_unit_bids is not False
         on_sale = min(sum(self.supplies) if self.multi_unit else len(self.supplies), MAX_UNITS)
         announced = market.rules.max_bundle_size
         self.largest = min(announced or on_sale, on_sale)
-        """The most units in a bundle that can win."""
+        """The most units in a bundle that can win. An offer is trimmed, so it may be any size."""
+        if self.buying:
+            self.largest = min(sum(self.supplies), MAX_UNITS)
         sizes = row_sums(bids.bundle_starts, bids.bundle_units)
         self.cap = announced or max(min(int(sizes.max(initial=1)), on_sale), 1)
         """The size that most lies keep to."""
         self.market_total = float(bids.values.sum())
-        self.market_top = float(bids.values.max(initial=0)) or 1.0
+        elsewhere = market.rules.reserve_prices.values() if self.buying else ()
+        self.market_top = max([float(bids.values.max(initial=0)), *elsewhere]) or 1.0
         self.top = top_value(truth) or self.market_top
         self.rivals = _some_bids(bids, rng)
         self._edits = (
             *(self._nudge_one, self._nudge_one, self._nudge_all, self._shift, self._revalue),
             *(self._reshape, self._reshape, self._drop, self._add, self._restore, self._reorder),
         )
+
+    def stronger(self, factor: float) -> float:
+        """The factor that makes a bid this many times as strong. A supplier asks less."""
+        return 1 / factor if self.buying else factor
+
+    def hopeless(self, share: float) -> float:
+        """A value that is weak by this share: far below the bidder's, or far above any price."""
+        return min(self.market_top / share, MAX_VALUE) if self.buying else share * self.top
 
     def edited(self, bid_list: BidList) -> BidList:
         """The bid list after one random change."""
@@ -125,7 +148,9 @@ class Mutator:
         return scaled(bid_list, self._factor())
 
     def _shift(self, bid_list: BidList, position: int) -> BidList:
-        return shifted(bid_list, bid_list[position][1] * (self._factor() - 1))
+        value = bid_list[position][1]
+        scale = value or (self.top if self.buying else 0.0)
+        return shifted(bid_list, scale * (self._factor() - 1))
 
     def _revalue(self, bid_list: BidList, position: int) -> BidList:
         return replaced(bid_list, position, (bid_list[position][0], self.any_value()))

@@ -55,7 +55,8 @@ def large_bundles(mutator: Mutator) -> Lies:
         bundle, value = truth[position]
         for size in sizes:
             if (wide := _widened(mutator, bundle, size)) != bundle:
-                yield ((wide, min(sure * size, MAX_VALUE)),), "bid on a large bundle"
+                strongest = 0.0 if mutator.buying else min(sure * size, MAX_VALUE)
+                yield ((wide, strongest),), "bid on a large bundle"
                 yield replaced(truth, position, (wide, value)), "bid on a large bundle"
 
 

@@ -58,8 +58,8 @@ def reshaped(mutator: Mutator) -> Lies:
             _offers(mutator, position, iter(mutator.shrunk(bundle)[:3]), "shrink a bundle"),
             _offers(mutator, position, iter(swaps[:3]), "swap an item"),
         ]
-    # Only a larger bundle keeps its true value, so those get every other turn.
-    return in_turn([in_turn(streams[::3]), in_turn(streams)])
+    # A buyer can use a larger bundle and a supplier can deliver a smaller one, so those come often.
+    return in_turn([in_turn(streams[mutator.buying :: 3]), in_turn(streams)])
 
 
 def _offers(mutator: Mutator, position: int, bundles: Iterator[Bundle], kind: str) -> Lies:
@@ -70,10 +70,10 @@ def _offers(mutator: Mutator, position: int, bundles: Iterator[Bundle], kind: st
         if bundle != old:
             seen.append(bundle)
             yield replaced(truth, position, (bundle, value)), kind
-            yield ((bundle, 30 * max(value, mutator.top)),), kind
+            yield ((bundle, value / 30 if mutator.buying else 30 * max(value, mutator.top)),), kind
     for factor in (2, 0.7, 1.2):
         for bundle in seen:
-            yield replaced(truth, position, (bundle, value * factor)), kind
+            yield replaced(truth, position, (bundle, value * mutator.stronger(factor))), kind
 
 
 def added(mutator: Mutator) -> Lies:
@@ -82,10 +82,17 @@ def added(mutator: Mutator) -> Lies:
     decoys = [mutator.filled((), size) for size in (mutator.cap, 1, mutator.cap + 1)]
     whole = merged(*(bundle for bundle, _ in truth))
     extras: Iterator[list[tuple[Bundle, float]]] = chain(
-        ([(decoy, 1e-3 * top)] for decoy in decoys),
-        ([(bundle, factor * value)] for factor in (0.9, 1, 0.3) for bundle, value in truth[:2]),
+        ([(decoy, mutator.hopeless(1e-3))] for decoy in decoys),
+        (
+            [(bundle, factor * value)]
+            for factor in map(mutator.stronger, (0.9, 1, 0.3))
+            for bundle, value in truth[:2]
+        ),
         ([(decoys[0], 0.0)], [(decoys[2], 100 * top)], [(whole, top)], [((), top)]),
-        ([(mutator.any_bundle(), 1e-2 * top) for _ in range(many)] for many in (2, 4, 12)),
+        (
+            [(mutator.any_bundle(), mutator.hopeless(1e-2)) for _ in range(many)]
+            for many in (2, 4, 12)
+        ),
         ([(mutator.any_bundle(), mutator.any_value())] for _ in count()),
     )
     for turn, bids in enumerate(extras):
@@ -93,19 +100,19 @@ def added(mutator: Mutator) -> Lies:
 
 
 def padded(mutator: Mutator) -> Lies:
-    """Bids too low to win, in patterns, beside the true bids or beside one of them."""
-    truth, low = mutator.truth, 1e-4 * mutator.top
+    """Bids too weak to win, in patterns, beside the true bids or beside one of them."""
+    truth, weak = mutator.truth, mutator.hopeless(1e-4)
     items = mutator.rng.sample(range(len(mutator.supplies)), min(len(mutator.supplies), 12))
     singles: list[Bundle] = [((item, 1),) for item in items]
-    yield (*truth, *((mutator.any_bundle(), low) for _ in range(30))), "add bids"
-    yield (*truth, *((single, low) for single in singles)), "add bids"
+    yield (*truth, *((mutator.any_bundle(), weak) for _ in range(30))), "add bids"
+    yield (*truth, *((single, weak) for single in singles)), "add bids"
     for position in mutator.ranked[:3]:
         bundle = truth[position][0]
         outside = [single for single in singles if single[0][0] not in dict(bundle)]
         inside = [((item, 1),) for item, _ in bundle[:12]]
         for extra in (inside, outside[:1], outside[:2], outside, mutator.shrunk(bundle)[:4]):
             for base in dict.fromkeys([truth, (truth[position],)]):
-                yield (*base, *((each, low) for each in extra)), "add bids"
+                yield (*base, *((each, weak) for each in extra)), "add bids"
 
 
 def matched(mutator: Mutator) -> Lies:
@@ -124,7 +131,9 @@ def extremes(mutator: Mutator) -> list[BidList]:
     """A few lies as far apart as can be, for where each lie must be run under many seeds."""
     truth = mutator.truth
     grown = tuple((mutator.filled(bundle, mutator.cap), value) for bundle, value in truth)
-    bid_lists = [scaled(truth, factor) for factor in (0.98, 0.9, 0.7, 1.05, 1.5, 30)]
+    bid_lists = [
+        scaled(truth, mutator.stronger(factor)) for factor in (0.98, 0.9, 0.7, 1.05, 1.5, 30)
+    ]
     return [*bid_lists, grown, truth[:1], next(padded(mutator))[0]]
 
 

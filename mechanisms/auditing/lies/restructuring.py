@@ -4,7 +4,14 @@ import math
 from itertools import combinations, islice
 
 from mechanisms.auditing.agent import Agent
-from mechanisms.auditing.bid_lists import XOR, BidList, Bundle, LanguageForm, contains, merged
+from mechanisms.auditing.bid_lists import (
+    XOR,
+    BidList,
+    LanguageForm,
+    contains,
+    merged,
+    size_of,
+)
 from mechanisms.auditing.lies.edits import Mutator, replaced, scaled
 from mechanisms.auditing.lies.families import Lies, in_turn
 
@@ -35,7 +42,7 @@ def _split(mutator: Mutator, agent: Agent, factor: float) -> Lies:
         for part in dict.fromkeys([halved, bundle[: len(bundle) // 2], bundle[-1:]]):
             rest = merged(bundle, tuple((item, -units) for item, units in part))
             if part and rest:
-                bids = [(b, factor * value * _size(b) / _size(bundle)) for b in (part, rest)]
+                bids = [(b, factor * value * size_of(b) / size_of(bundle)) for b in (part, rest)]
                 if agent.form.kind in ("xor", "or_of_xor"):
                     yield agent.translated(tuple(bids), LanguageForm("or")), "split a bid"
                 yield replaced(mutator.truth, position, *bids), "split a bid"
@@ -61,7 +68,7 @@ def _resized(mutator: Mutator, agent: Agent, factor: float) -> Lies:
             held = [(item, min(units, won.get(item, units))) for item, units in bundle]
             for share, base in ((0.5, held), (1, held), (2, bundle), (0.9, held), (0.1, held)):
                 other = tuple((item, max(int(share * units), 1)) for item, units in base)
-                bid = other, factor * value * _size(other) / _size(bundle)
+                bid = other, factor * value * size_of(other) / size_of(bundle)
                 yield replaced(mutator.truth, position, bid), "change a quantity"
 
 
@@ -78,7 +85,3 @@ def _translated(mutator: Mutator, agent: Agent, factor: float) -> Lies:
     for form in forms:
         if form != agent.form:
             yield agent.translated(scaled(mutator.truth, factor), form), "change the language"
-
-
-def _size(bundle: Bundle) -> int:
-    return sum(units for _, units in bundle)

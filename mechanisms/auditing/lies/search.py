@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from mechanisms.auditing.bid_lists import XOR
-from mechanisms.auditing.lies import extreme, families, restructuring
+from mechanisms.auditing.lies import extreme, families, offers, restructuring
 from mechanisms.auditing.lies.edits import Mutator, by_value
 from mechanisms.auditing.lies.families import Lies, in_turn
 from mechanisms.auditing.lies.line_search import SCATTERED, LineSearch
@@ -42,17 +42,20 @@ def search(trials: Trials, mutator: Mutator, budget: int, main: LineSearch) -> N
         in_turn(line.explore() for line in among),
         in_turn(line.explore() for line in alone),
     ]
+    agent = trials.agent
     if not trials.setting.plain:
-        single_xor_bids = (
-            restructuring.single_xor_bids(mutator, trials.agent) if trials.agent.form != XOR else []
-        )
+        singles = restructuring.single_xor_bids(mutator, agent) if agent.form != XOR else []
         streams += [
-            _attempts(trials, restructuring.restructured(mutator, trials.agent)),
-            in_turn(
-                LineSearch(trials, single, None, "bid in XOR").explore()
-                for single in single_xor_bids
-            ),
+            _attempts(trials, restructuring.restructured(mutator, agent)),
+            in_turn(LineSearch(trials, bid, None, "bid in XOR").explore() for bid in singles),
         ]
+    if agent.buying:
+        streams[1:1] = [
+            _attempts(trials, offers.partial_offers(mutator, agent)),
+            _attempts(trials, offers.larger_offers(mutator, agent)),
+        ]
+        if (priced := offers.marked_up(mutator)) != truth:
+            streams.insert(1, LineSearch(trials, priced, None, "price a free offer").explore())
     # Closing in on a threshold takes many steps, so the main line gets two turns in each round.
     _spend(trials, in_turn([*streams, streams[0]]), int(budget * _EXPLORING))
     _spend(trials, in_turn([_polish(trials), _climb(trials, mutator), streams[0]]), budget)

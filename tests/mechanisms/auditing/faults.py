@@ -6,7 +6,7 @@ from tests.markets import random_market
 
 
 def size(bundle):
-    return sum(bundle.values())
+    return len(bundle) if isinstance(bundle, list) else sum(bundle.values())
 
 
 def edited(outcome, change):

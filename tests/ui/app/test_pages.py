@@ -227,6 +227,14 @@ def test_the_audit_loads_the_best_lie_whoever_was_chosen():
     assert "manipulated" not in visitor.set("selectbox", "And under", "vcg").text
 
 
+def test_the_audit_leads_with_gains_by_shills_and_rings():
+    market = Auction(["a", "b"], {"big": [(["a", "b"], 10)], "sh": [(["a", "b"], 14)]})
+    visitor = Visitor("cheat", market).set("selectbox", "And under", "vcg")
+    text = visitor.set("toggle", "Also shills and rings", True).press("Find the best lie").text
+    assert "Under vcg, 'sh' gains 10 under two names." in text
+    assert "Under vcg, 'big' and 'sh' gain 10 together." in text
+
+
 def test_the_audit_loads_a_lie_that_moves_an_unannounced_cap():
     market = Auction(["a", "b", "c"], {"ann": [("a", 10), (["a", "b", "c"], 11)]})
     text = (

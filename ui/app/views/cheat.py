@@ -4,6 +4,7 @@ import streamlit as st
 
 import mechanisms
 from auction import Auction
+from mechanisms.auditing.findings import extent
 from ui.app import choices, results, session, story
 from ui.app.cheating import lying, sides
 from ui.app.markup import Html, joined
@@ -40,8 +41,13 @@ def show() -> None:
             icon=":material/search:",
             help="The audit tries many kinds of lie under both mechanisms, and loads the best.",
         )
+        jointly = st.toggle(
+            "Also shills and rings",
+            key="cheat-jointly",
+            help="The audit then also tries bids under two names, and bidders who lie together.",
+        )
     with st.container(), reporting("audit"):
-        _audit(market, names, None if quick else bidder, pressed)
+        _audit(market, names, None if quick else bidder, jointly, pressed)
     lie = lying.choose_lie(market, bidder)
     if lie is None:
         return
@@ -60,14 +66,17 @@ def _usual(hand: session.Hand) -> tuple[str, str]:
     return main, "pay-as-bid"
 
 
-def _audit(market: Auction, names: list[str], bidder: str | None, pressed: bool) -> None:
+def _audit(
+    market: Auction, names: list[str], bidder: str | None, jointly: bool, pressed: bool
+) -> None:
     """Run the audit on request, and keep its findings on the page while they still apply."""
     visitor = session.current()
-    asked = (visitor.serial, *names, bidder)
+    asked = (visitor.serial, *names, bidder, jointly)
     if not pressed and st.session_state.get("audited") != asked:
         return
+    seed = visitor.hand.seed
     reports = [
-        _report(market, mechanisms.get(name), bidder, visitor.hand.seed, visitor.time_limit)
+        _report(market, mechanisms.get(name), bidder, jointly, seed, visitor.time_limit)
         for name in dict.fromkeys(names)
     ]
     lies = [report.best for report in reports if report.best]
@@ -86,10 +95,10 @@ def _audit(market: Auction, names: list[str], bidder: str | None, pressed: bool)
 
 
 def _findings(report: "mechanisms.AuditReport") -> Html:
-    clean = report.complete and not report.rule_lies
-    summary = report.summary + ("" if report.complete else " The time limit cut the search short.")
+    clean = report.complete and not report.findings
+    paragraphs = filter(None, [*report.findings, " ".join(extent(report))])
     return joined(
-        notice("bad" if report.manipulable else "good" if clean else "warn", summary),
+        notice("bad" if report.failed else "good" if clean else "warn", *paragraphs),
         notice("warn", *(lie.summary for lie in report.rule_lies)),
     )
 
@@ -105,7 +114,12 @@ def _likely_cheat(market: Auction, name: str, seed: int) -> str | None:
 
 @remembered
 def _report(
-    market: Auction, mechanism: mechanisms.Mechanism, bidder: str | None, seed: int, limit: float
+    market: Auction,
+    mechanism: mechanisms.Mechanism,
+    bidder: str | None,
+    jointly: bool,
+    seed: int,
+    limit: float,
 ) -> "mechanisms.AuditReport":
     with working(f"Auditing {mechanism.name}") as limits:
         return mechanisms.audit(
@@ -114,6 +128,8 @@ def _report(
             seed=seed,
             budget=_MANY_LIES if bidder is None else _FEW_LIES,
             bidders=None if bidder is None else [bidder],
+            shills=jointly,
+            collusion=jointly,
             workers=1,
             progress=limits["progress"],
             time_limit=limit,
