@@ -34,7 +34,7 @@ def plain_engine(url: sa.URL) -> sa.Engine:
     if url.get_backend_name() != "sqlite":
         return sa.create_engine(url)
     engine = sa.create_engine(url, connect_args={"timeout": 60})
-    for pragma in ("journal_mode=WAL", "synchronous=FULL", "fullfsync=ON"):
+    for pragma in ("synchronous=EXTRA", "fullfsync=ON"):
         sa.event.listen(engine, "connect", lambda db, _, p=pragma: db.execute(f"PRAGMA {p}"))
     return engine
 

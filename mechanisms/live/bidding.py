@@ -1,5 +1,6 @@
 """The calls that anyone may make: each needs a key or a code, and gives only what that may see."""
 
+import logging
 import os
 import time
 from collections.abc import Callable
@@ -12,13 +13,15 @@ from auction.base.text import printable, quoted
 from mechanisms.live import ledger
 from mechanisms.live.announcement import Terms
 from mechanisms.live.dealing import check_deliverable
-from mechanisms.live.errors import Refusal, StoreError
+from mechanisms.live.errors import Damaged, Refusal, StoreError
+from mechanisms.live.integrity import check_own_bid, checked_terms, close_sale
 from mechanisms.live.keys import Doorkeeper, key_hash, plain_code
 from mechanisms.live.limits import MAX_BIDDERS, MAX_NAME, checked_text, folded
 from mechanisms.live.store import Store, places, rooms, sales, seats
 from mechanisms.live.views import Notice, Receipt, Seat, Status
 from mechanisms.live.wording import event_in_words, rules_in_words
 
+_LOG = logging.getLogger(__name__)
 _SEAT = seats.c.room, seats.c.name, seats.c.sale, seats.c.removed, seats.c.arrived
 _STAGE = sales.c.state, sales.c.deadline, sales.c.round, sales.c.announcement_digest
 _HAS_KEY = seats.c.key_hash == bindparam("key")
@@ -50,11 +53,16 @@ class Bidding:
     """The bidders' side of a `Hall`."""
 
     def __init__(
-        self, store: str | os.PathLike[str], *, clock: Callable[[], float] = time.time
+        self,
+        store: str | os.PathLike[str],
+        *,
+        clock: Callable[[], float] = time.time,
+        create: bool = True,
     ) -> None:
-        self._store, self._clock = Store(store), clock
+        self._store, self._clock = Store(store, create), clock
         self._door = Doorkeeper(clock)
         self._known_terms: dict[str, Terms] = {}
+        self._damaged: set[str] = set()
 
     def join(self, code: str, name: str, *, browser: str = "", address: str = "") -> str:
         """Take a seat by a short code, and get its key.
@@ -74,8 +82,9 @@ class Bidding:
             self._door.joining(browser, room.id)
             if room.code != plain_code(code):
                 raise Refusal("No sale can be joined with that code.")
+            now = self._clock()
             if room.kind == "sale":
-                self._must_be_open(ledger.sale_row(db, room.id, lock=True))
+                now = self._must_be_open(ledger.sale_row(db, room.id, lock=True))
             taken = db.execute(select(*_SEAT).where(seats.c.room == room.id)).all()
             present = sum(not seat.removed for seat in taken)
             if present >= room.max_bidders or len(taken) >= 2 * MAX_BIDDERS:
@@ -86,7 +95,7 @@ class Bidding:
                 )
             key = ledger.add_seats(db, room, [name], len(taken))[name]
             db.execute(seats.update().where(_HAS_KEY).values(arrived=True), {"key": key_hash(key)})
-            ledger.log(db, room.id, self._clock(), "joined", bidder=name)
+            ledger.log(db, room.id, now, "joined", bidder=name)
         self._door.joined(browser, room.id)
         return key
 
@@ -98,7 +107,7 @@ class Bidding:
         """All that a bidder's page shows before the result. The host then sees it as arrived."""
         seat = self._seat(key)
         if not seat.arrived:
-            with suppress(StoreError), self._store.writing() as db:
+            with suppress(StoreError), self._store.writing(patience=1) as db:
                 arrival = seats.update().where(_HAS_KEY).values(arrived=True)
                 db.execute(arrival, {"key": key_hash(key)})
         notice = receipt = values = None
@@ -106,7 +115,9 @@ class Bidding:
             room = db.execute(_ROOM, {"room": seat.room}).one()
             if place := db.execute(_PLACE, {"in_sale": seat.sale, "bidder": seat.name}).first():
                 notice = self._notice(db, seat.sale)
-                receipt = _receipt(seat, place._mapping) if place.receipt else None
+                if place.receipt:
+                    check_own_bid(seat.announcement_digest, place)
+                    receipt = _receipt(seat, place.receipt, place.bids, place.nonce, place.received)
                 values = None if place.dealt is None else ledger.bids_from(place.dealt)
         return Seat(
             seat.name, room.title, room.kind, _status(seat), notice, receipt, values, room.seats
@@ -133,7 +144,7 @@ class Bidding:
                 check_deliverable(terms, costs, checked)
             stored = ledger.sealed(seat.announcement_digest, seat.name, checked, now)
             db.execute(_STORE_BID, which | stored)
-        return _receipt(seat, stored)
+        return _receipt(seat, **stored)
 
     def result(self, key: str) -> dict[str, Any]:
         """A bidder's own result as plain data, with no rival's name or bid.
@@ -168,7 +179,7 @@ class Bidding:
 
     def _notice(self, db: Connection, sale: str) -> Notice:
         row = ledger.sale_row(db, sale)
-        terms = Terms(row.announcement)
+        terms = checked_terms(row)
         happened = (event for event in ledger.events_of(db, sale) if event["kind"] != "joined")
         return Notice(
             sale=sale,
@@ -203,7 +214,7 @@ class Bidding:
         if (terms := self._known_terms.get(sale)) is None:
             if len(self._known_terms) > MAX_BIDDERS:
                 self._known_terms.clear()
-            terms = self._known_terms[sale] = Terms(ledger.sale_row(db, sale).announcement)
+            terms = self._known_terms[sale] = checked_terms(ledger.sale_row(db, sale))
         return terms
 
     def _must_be_open(self, sale: Row) -> float:
@@ -214,18 +225,30 @@ class Bidding:
         return now
 
     def _close_due(self, subject: str | None = None) -> None:
-        """Close what is past its deadline: in one sale or room, or everywhere."""
+        """Close what is past its deadline: in one sale or room, or everywhere.
+
+        A damaged sale gets no board, and takes no more bids. It holds up no other sale, and the
+        host can still see it and cancel it.
+        """
         query = select(sales.c.id).where(sales.c.state == "open", sales.c.deadline <= self._clock())
         if subject is not None:
             subject = printable(str(subject))
             query = query.where((sales.c.id == subject) | (sales.c.room == subject))
         with self._store.reading() as db:
-            due = list(db.scalars(query))
+            due = [sale for sale in db.scalars(query).all() if sale not in self._damaged]
+        file_checked = False
         for sale in due:
-            with self._store.writing() as db:
-                row = ledger.sale_row(db, sale, lock=True)
-                if ledger.is_due(row, now := self._clock()):
-                    ledger.close_sale(db, row, now)
+            try:
+                if not file_checked:
+                    self._store.check()
+                    file_checked = True
+                with self._store.writing() as db:
+                    row = ledger.sale_row(db, sale, lock=True)
+                    if ledger.is_due(row, now := self._clock()):
+                        close_sale(db, row, now)
+            except Damaged as error:
+                self._damaged.add(sale)
+                _LOG.warning("Sale %s cannot be closed. %s", sale, error)
 
 
 def _seat_row(db: Connection, key: str) -> Row:
@@ -239,9 +262,6 @@ def _status(seat: Row) -> Status:
     return Status(state, seat.sale, seat.round or 0, ledger.moment(seat.deadline), seat.receipt)
 
 
-def _receipt(seat: Row, stored: Any) -> Receipt:
-    bids, when = ledger.bids_from(stored["bids"]), ledger.moment(stored["received"])
-    announcement = seat.announcement_digest
-    return Receipt(
-        stored["receipt"], seat.sale, announcement, seat.name, bids, stored["nonce"], when
-    )
+def _receipt(seat: Row, receipt: str, bids: Any, nonce: str, received: float) -> Receipt:
+    made, when = ledger.bids_from(bids), ledger.moment(received)
+    return Receipt(receipt, seat.sale, seat.announcement_digest, seat.name, made, nonce, when)

@@ -4,10 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, NotRequired
-
-from pydantic import ConfigDict, with_config
-from typing_extensions import TypedDict
+from typing import Any
 
 from auction import Auction, InputError, Outcome
 from auction.base.errors import LotteryError
@@ -17,83 +14,30 @@ from auction.formats.common.json_text import parse
 from auction.model.reasons import thawed
 from auction.workers.work import Progress
 from mechanisms.live import protocol
-from mechanisms.live.announcement import Terms
+from mechanisms.live.announcement import Terms, draw_of
+from mechanisms.live.public_value import misleading_on_record
+from mechanisms.live.record import (
+    RecordDocument,
+    replayed,
+    wrong_announcement,
+    wrong_bidders,
+    wrong_events,
+    wrong_lottery,
+    wrong_receipts,
+    wrong_seed,
+)
 from mechanisms.live.wording import event_in_words
+from mechanisms.registry import known
 from mechanisms.verifying import verification
 from mechanisms.verifying.verification import Check, Verification
 
-_OPEN = with_config(ConfigDict(extra="allow", strict=True))
 _NOTABLE = ("removed", "link replaced", "extended")
+_DRAWS = {
+    "none": "no draw",
+    "lottery": "a draw from a lottery that is fixed first",
+    "seed": "a draw before it runs",
+}
 Source = Mapping[str, Any] | str | os.PathLike[str]
-
-
-@_OPEN
-class _Item(TypedDict):
-    name: str
-    supply: int
-
-
-@_OPEN
-class _Who(TypedDict):
-    digest: str
-    by_code_up_to: int | None
-
-
-@_OPEN
-class _Announcement(TypedDict):
-    items: list[_Item]
-    rules: dict[str, Any]
-    mechanism: str
-    options: dict[str, Any]
-    settings: dict[str, Any]
-    max_bids: int
-    draw: Literal["none", "lottery", "seed"]
-    public_source: str
-    bidders: _Who
-
-
-@_OPEN
-class _Listed(TypedDict):
-    names: list[str]
-    salt: str
-
-
-@_OPEN
-class _Event(TypedDict):
-    kind: str
-    bidder: NotRequired[str]
-    absent: NotRequired[list[str]]
-    deadline: NotRequired[str | None]
-
-
-@_OPEN
-class _Board(TypedDict):
-    receipts: list[str]
-    digest: str
-    events: str
-
-
-@_OPEN
-class _Receipt(TypedDict):
-    bidder: str
-    nonce: str
-    digest: str
-
-
-@_OPEN
-class _Record(TypedDict):
-    version: Literal[1]
-    state: str
-    announcement: _Announcement
-    announcement_digest: str
-    listed: _Listed
-    events: list[_Event]
-    board: _Board | None
-    lottery_digest: str | None
-    lottery_salt: NotRequired[str | None]
-    public_value: str | None
-    seed: int | None
-    receipts: NotRequired[list[_Receipt]]
 
 
 def verify(
@@ -113,7 +57,7 @@ def verify(
     work: dict[str, Any] = {"progress": progress, "time_limit": time_limit}
     found = verification.verify(market, outcome, **work)
     try:
-        outcome = verification._as_outcome(outcome)
+        outcome = verification.as_outcome(outcome)
     except LotteryError:
         return found
     if data["state"] != "settled" or data["board"] is None:
@@ -121,17 +65,22 @@ def verify(
         return replace(found, checks=(*found.checks, Check("record", False, (fault,))))
 
     notable = (event_in_words(event) for event in data["events"] if event["kind"] in _NOTABLE)
+    replay = replayed(data)
     checks = [
         _check("announcement", _terms(market, outcome, data), _seen(data["announcement_digest"])),
-        _check("bidders", _bidders(market, data), notable),
+        _check("events", wrong_events(data, replay), ()),
+        _check("bidders", wrong_bidders(data, replay, market.bidders), notable),
         _check("receipts", _receipts(market, data), _seen(data["board"]["digest"])),
     ]
-    if data["announcement"]["draw"] == "lottery":
-        checks.append(_check("fixed lottery", _fixed(outcome, data), _seen(data["lottery_digest"])))
+    if _draw(data) == "lottery":
+        faults = wrong_lottery(data, outcome)
+        checks.append(_check("fixed lottery", faults, _seen(data["lottery_digest"])))
     elif outcome.lottery.length > 1 and all(check.passed for check in checks):
-        checks.append(_check("ticks", _replayed(market, outcome, data, work), ()))
+        checks.append(_check("ticks", _rerun(market, outcome, data, work), ()))
     value, source = data["public_value"], data["announcement"]["public_source"]
     drawn = [f"the public value is {quoted(value, 500)}, from: {source}"] if value else []
+    if value:
+        drawn.append(f"of that, the draw counts {protocol.plain_value(value)!a}")
     checks.append(_check("seed", _seed(outcome, data), drawn))
     return replace(found, checks=(*found.checks, *checks))
 
@@ -143,7 +92,7 @@ def _read(record: Source) -> Mapping[str, Any]:
             data = dict(record)
         else:
             data = parse(Path(record).read_text(encoding=_encoding(record)).encode())
-        validated(_Record, data)
+        validated(RecordDocument, data)
         _ = Terms(data["announcement"]).rules
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", source=source) from None
@@ -170,8 +119,10 @@ def _seen(digest: str) -> list[str]:
 
 def _terms(market: Auction, outcome: Outcome, data: Mapping[str, Any]) -> Iterator[str]:
     terms = Terms(data["announcement"])
-    if protocol.digest("announcement", terms.data) != data["announcement_digest"]:
-        yield "the announcement is not the one that was hashed"
+    yield from wrong_announcement(data)
+    if (announced := terms.data["draw"]) != (due := _draw(data)):
+        name = quoted(terms.data["mechanism"])
+        yield f"{name} needs {_DRAWS[due]}, but the announcement has {_DRAWS[announced]}"
     if [*zip(market.items, market.supplies.tolist(), strict=True)] != [*terms.supplies.items()]:
         yield "the items or their supplies are not those announced"
     if market.rules != terms.rules:
@@ -184,65 +135,20 @@ def _terms(market: Auction, outcome: Outcome, data: Mapping[str, Any]) -> Iterat
         yield f"the options are not those announced, {terms.data['settings']}"
 
 
-def _bidders(market: Auction, data: Mapping[str, Any]) -> Iterator[str]:
-    who, names = data["announcement"]["bidders"], list(data["listed"]["names"])
-    if protocol.list_digest(names, data["listed"]["salt"]) != who["digest"]:
-        yield "the list of bidders is not the one announced"
-    if protocol.events_digest(data["events"]) != data["board"]["events"]:
-        yield "the events up to the close are not those that were hashed"
-    for event in data["events"]:
-        name = event.get("bidder")
-        if event["kind"] == "closed":
-            break
-        if event["kind"] == "joined":
-            names.append(name)
-            if len(names) > (who["by_code_up_to"] or 0):
-                yield f"{quoted(name)} joined, which the announcement does not allow"
-        elif event["kind"] == "removed" and name in names:
-            names.remove(name)
-    else:
-        yield "the record has no close"
-    seated, bidding = set(names), set(market.bidders)
-    yield from (f"{quoted(name)} had no seat" for name in market.bidders if name not in seated)
-    yield from (f"{quoted(name)} is missing from the bids" for name in names if name not in bidding)
-    if seated == bidding and names != list(market.bidders):
-        yield "the bidders are not in the order of the list, which breaks ties"
+def _draw(data: Mapping[str, Any]) -> str:
+    """The draw that the mechanism needs, whatever the announcement says."""
+    mechanism = known(data["announcement"]["mechanism"])
+    return draw_of(mechanism) if mechanism else "seed"
 
 
 def _receipts(market: Auction, data: Mapping[str, Any]) -> Iterator[str]:
-    board, announcement = data["board"], data["announcement_digest"]
-    if protocol.board_digest(announcement, board["receipts"], board["events"]) != board["digest"]:
-        yield "the list of receipts is not the one that was hashed"
-    given = data.get("receipts", [])
-    if sorted(receipt["digest"] for receipt in given) != board["receipts"]:
-        yield "the bidders' receipts are not those on the published list"
-    receipts = {receipt["bidder"]: receipt for receipt in given}
-    if len(receipts) < len(given):
-        yield "a bidder has more than one receipt"
-    for name in market.bidders:
-        bids, receipt = protocol.bid_data(market.bids(name)), receipts.pop(name, None)
-        if len(bids) > data["announcement"]["max_bids"]:
-            yield f"{quoted(name)} has more bids than the announcement allows"
-        if receipt is None:
-            if bids:
-                yield f"the bids of {quoted(name)} have no receipt"
-        elif (
-            protocol.receipt_digest(announcement, name, bids, receipt["nonce"]) != receipt["digest"]
-        ):
-            yield f"the bids of {quoted(name)} are not those of its receipt"
-    yield from (f"the bids of {quoted(name)} got a receipt, but are missing" for name in receipts)
+    written = market.to_dict()
+    yield from wrong_receipts(data, written["bidders"])
+    for name in written.get("value_functions", ()):
+        yield f"the value function of {quoted(name)} has no receipt"
 
 
-def _fixed(outcome: Outcome, data: Mapping[str, Any]) -> Iterator[str]:
-    salt = data.get("lottery_salt") or ""
-    if (
-        protocol.lottery_digest(data["board"]["digest"], outcome.lottery, salt)
-        != data["lottery_digest"]
-    ):
-        yield "the entries, prices or ticks are not those that were fixed before the draw"
-
-
-def _replayed(
+def _rerun(
     market: Auction, outcome: Outcome, data: Mapping[str, Any], work: Mapping[str, Any]
 ) -> Iterator[str]:
     """A lottery that was not fixed before its seed must be the one that the mechanism makes."""
@@ -252,16 +158,12 @@ def _replayed(
 
 
 def _seed(outcome: Outcome, data: Mapping[str, Any]) -> Iterator[str]:
-    draw, lottery, value = (
-        data["announcement"]["draw"],
-        data["lottery_digest"],
-        data["public_value"],
-    )
+    draw, value = _draw(data), data["public_value"]
     if draw != "none" and not protocol.plain_value(value):
         yield "the draw had no public value"
-    if draw != "lottery" and lottery is not None:
-        yield "the record has the hash of a lottery, and the announcement has no lottery"
-    due = protocol.seed_from(data["announcement_digest"], data["board"]["digest"], lottery, value)
-    for where, seed in (("outcome", outcome.seed), ("record", data["seed"])):
-        if seed != due:
-            yield f"the {where} has seed {seed}, but the hashes and the public value give {due}"
+    if value and (cause := misleading_on_record(value)):
+        yield f"the public value {cause}"
+    if draw != "lottery" and data["lottery_digest"] is not None:
+        yield "the record has the hash of a lottery, and the mechanism fixes none"
+    yield from wrong_seed(data, outcome.seed, "outcome")
+    yield from wrong_seed(data, data["seed"], "record")

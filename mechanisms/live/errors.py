@@ -9,3 +9,10 @@ class Refusal(AuctionError):
 
 class StoreError(AuctionError):
     """The database could not be read or written, so nothing was confirmed."""
+
+
+class Damaged(StoreError):
+    """The store does not hold what the hall put there."""
+
+    def __str__(self) -> str:
+        return f"The store is damaged: {self.args[0]}. Restore it from a backup."

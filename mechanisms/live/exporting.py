@@ -5,37 +5,17 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Row
-
 from auction.formats.sheets.cells.grid import Number
 from auction.formats.sheets.delimited import delimited_lines
 from auction.formats.sheets.xlsx.writing import write_xlsx
-from mechanisms.live import ledger, protocol
 
 Rows = Sequence[Mapping[str, Any]]
 
 
-def record_file(db: Connection, sale: Row) -> bytes:
+def record_file(record: Mapping[str, Any]) -> bytes:
     """record.json. Only that of a settled sale has the nonces and salts that open its hashes."""
-    record = {
-        "version": protocol.VERSION,
-        "state": sale.state,
-        "announcement": sale.announcement,
-        "announcement_digest": sale.announcement_digest,
-        "listed": sale.listed,
-        "events": ledger.events_of(db, sale.id),
-        "board": sale.board,
-        "lottery_digest": sale.lottery_digest,
-        "public_value": sale.public_value,
-        "seed": sale.seed,
-    }
-    if sale.state == "settled":
-        record["lottery_salt"] = sale.lottery_salt
-        record["receipts"] = [
-            {"bidder": place.name, "nonce": place.nonce, "digest": place.receipt}
-            for place in ledger.places_of(db, sale.id)
-            if place.receipt
-        ]
+    if record["state"] != "settled":
+        record = {k: v for k, v in record.items() if k not in ("lottery_salt", "receipts")}
     return json.dumps(record, indent=1).encode() + b"\n"
 
 

@@ -25,6 +25,7 @@ _LOG = logging.getLogger(__name__)
 class Hall(Teaching):
     """Sales and classes in one store: a path for SQLite, or a database URL.
 
+    The store is made if there is none, unless `create` is false.
     Threads can share a hall, and processes a store. A call that takes a key or a code checks it.
     One that takes an id is the host's, so a server reaches those only through `as_host`.
 
@@ -52,6 +53,14 @@ class Hall(Teaching):
     def disconnect(self) -> None:
         """Let go of the store's connections. A later call opens new ones."""
         self._store.engine.dispose()
+
+    def backup(self, path: str | os.PathLike[str]) -> None:
+        """Copy a SQLite store as it is at one moment, even while bids come in.
+
+        The copy is a store of its own. A damaged file is refused, and an earlier copy at `path`
+        is replaced only by a whole new one. For PostgreSQL, use `pg_dump`.
+        """
+        self._store.backup(path)
 
     def new_host_key(self, *, revoke: bool = False) -> str:
         """A key for the host's link. Earlier ones go on working, unless they are revoked."""
@@ -122,17 +131,18 @@ class Hall(Teaching):
 
     def files(self, sale: str) -> dict[str, bytes]:
         """bids.json, outcome.json and record.json. A cancelled sale has only its record."""
+        self._store.check()
         with self._store.reading() as db:
-            row = ledger.sale_row(db, sale)
-            record = {"record.json": exporting.record_file(db, row)}
-        if row.state == "cancelled":
-            return record
+            if (row := ledger.sale_row(db, sale)).state == "cancelled":
+                return {"record.json": exporting.record_file(ledger.record_of(db, row, ()))}
         if row.state != "settled":
             raise Refusal("This sale is not settled yet.")
+        checked, outcome = self._settled_sale(sale)
         return {
-            "bids.json": dumps(self.bids(sale)),
-            "outcome.json": dumps(self.outcome(sale)),
-        } | record
+            "bids.json": dumps(checked.market()),
+            "outcome.json": dumps(outcome),
+            "record.json": exporting.record_file(checked.record),
+        }
 
     def export(self, sale: str, folder: str | os.PathLike[str]) -> None:
         """Write the sale's `files` into a folder."""
@@ -140,10 +150,10 @@ class Hall(Teaching):
 
     def workbook(self, sale: str) -> bytes:
         """An xlsx file of a settled sale: everyone's result, the bids, totals and events."""
-        outcome = self.outcome(sale)
-        with self._store.reading() as db:
-            row, happened = ledger.sale_row(db, sale), ledger.events_of(db, sale)
-            results = [place.result for place in ledger.places_of(db, sale)]
+        self._store.check()
+        checked, outcome = self._settled_sale(sale)
+        row, happened = checked.row, checked.record["events"]
+        results = [place.result for place in checked.places]
         figures = {
             "mechanism": outcome.mechanism,
             "winning bids": outcome.welfare,
@@ -158,9 +168,9 @@ class Hall(Teaching):
         tables = {
             "results": list(map(_result_row, results)),
             "bids": [
-                {"bidder": each["bidder"], "bundle": bundle_text(bundle), "value": value}
-                for each in results
-                for bundle, value in ledger.bids_from(each["bids"])
+                {"bidder": each.name, "bundle": bundle_text(bundle), "value": value}
+                for each in checked.places
+                for bundle, value in ledger.bids_from(each.bids)
             ],
             "summary": [{"figure": name, "value": value} for name, value in figures.items()],
             "events": [{"time": e["time"], "event": event_in_words(e)} for e in happened],
@@ -171,6 +181,7 @@ class Hall(Teaching):
         """A class's `payoffs` as `csv`, or as `xlsx` with each student's totals and the rounds."""
         if format not in ("xlsx", "csv"):
             raise InputError("must be xlsx or csv", "format")
+        self._store.check()
         rows = self.payoffs(room)
         if format == "csv":
             return exporting.csv_file(rows)

@@ -137,13 +137,14 @@ class Hosting(Bidding):
     def _set_code(self, room: str, wanted: bool) -> str | None:
         with self._store.writing() as db:
             row = ledger.room_row(db, room, lock=True)
+            now = self._clock()
             if row.kind == "sale":
-                self._must_be_open(ledger.sale_row(db, room, lock=True))
+                now = self._must_be_open(ledger.sale_row(db, room, lock=True))
                 if not row.by_code:
                     raise Refusal("This sale was announced for its listed bidders only.")
             code = ledger.unused_code(db) if wanted else None
             db.execute(rooms.update().where(rooms.c.id == room).values(code=code))
-            ledger.log(db, room, self._clock(), "new code" if wanted else "joining stopped")
+            ledger.log(db, room, now, "new code" if wanted else "joining stopped")
         return code
 
     def extend(self, room: str, deadline: ledger.Deadline) -> None:

@@ -11,10 +11,9 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, select
 
-from auction import Auction, Bid, InputError
+from auction import Bid, InputError
 from auction.base.text import printable, quoted
 from mechanisms.live import protocol
-from mechanisms.live.announcement import Terms
 from mechanisms.live.errors import Refusal
 from mechanisms.live.keys import key_hash, new_code, new_key
 from mechanisms.live.limits import MAX_BIDDERS, MAX_NAME, checked_count, checked_text, folded
@@ -99,9 +98,26 @@ def bids_from(data: Iterable[Mapping[str, Any]] | None) -> tuple[Bid, ...]:
     return tuple(Bid(bid["bundle"], bid["value"]) for bid in data or ())
 
 
-def market_of(db: Connection, sale: Row) -> Auction:
-    """The auction with the bids that count. An absent bidder has none."""
-    return Terms(sale.announcement).market({p.name: p.bids or [] for p in places_of(db, sale.id)})
+def record_of(db: Connection, sale: Row, present: Iterable[Row]) -> dict[str, Any]:
+    """The whole record of a sale, with the nonces and salts that open its hashes."""
+    return {
+        "version": protocol.VERSION,
+        "state": sale.state,
+        "announcement": sale.announcement,
+        "announcement_digest": sale.announcement_digest,
+        "listed": sale.listed,
+        "events": events_of(db, sale.id),
+        "board": sale.board,
+        "lottery_digest": sale.lottery_digest,
+        "public_value": sale.public_value,
+        "seed": sale.seed,
+        "lottery_salt": sale.lottery_salt,
+        "receipts": [
+            {"bidder": place.name, "nonce": place.nonce, "digest": place.receipt}
+            for place in present
+            if place.receipt
+        ],
+    }
 
 
 def board_of(sale: Row) -> Board | None:
@@ -112,19 +128,6 @@ def board_of(sale: Row) -> Board | None:
 def is_due(sale: Row, now: float) -> bool:
     """Whether the deadline has passed, and the store does not say so yet."""
     return sale.state == "open" and sale.deadline is not None and now >= sale.deadline
-
-
-def close_sale(db: Connection, sale: Row, now: float) -> None:
-    """Publish the board of an open sale, which the caller has locked."""
-    query = select(places.c.name, places.c.receipt).where(places.c.sale == sale.id)
-    present = db.execute(query.order_by(places.c.position)).all()
-    by, when = ("deadline", sale.deadline) if is_due(sale, now) else ("host", now)
-    log(db, sale.id, when, "closed", by=by, absent=[p.name for p in present if not p.receipt])
-    receipts = sorted(p.receipt for p in present if p.receipt)
-    history = protocol.events_digest(events_of(db, sale.id))
-    digest = protocol.board_digest(sale.announcement_digest, receipts, history)
-    board = {"receipts": receipts, "digest": digest, "events": history}
-    change(db, sale.id, state="closed", board=board)
 
 
 def sealed(announcement: str, name: str, bids: Iterable[Bid], now: float) -> dict[str, Any]:

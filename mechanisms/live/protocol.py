@@ -31,6 +31,24 @@ def bid_data(bids: Iterable[Bid]) -> list[dict[str, Any]]:
     return [{"bundle": dict(bid.bundle), "value": bid.value} for bid in bids]
 
 
+def written_data(document: Any) -> list[dict[str, Any]] | None:
+    """The same for one bidder's entry in a scenario, or None if it is not a list of alternatives.
+
+    The hall takes only such lists. Bids in another language have no receipt, whatever they
+    expand to, since a mechanism may read them as they are written.
+
+    >>> written_data([{"bundle": ["a"], "value": 5}]), written_data({"additive": {"a": 5}})
+    ([{'bundle': {'a': 1}, 'value': 5}], None)
+    """
+    if not isinstance(document, list):
+        return None
+    return [bid | {"bundle": _units(bid["bundle"])} for bid in document]
+
+
+def _units(bundle: Any) -> dict[str, int]:
+    return dict(bundle) if isinstance(bundle, Mapping) else dict.fromkeys(bundle, 1)
+
+
 def list_digest(names: Sequence[str], salt: str) -> str:
     """Stands for the listed bidders in the announcement, which every bidder may read."""
     return digest("bidders", {"names": names, "salt": salt})

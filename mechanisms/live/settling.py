@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from sqlalchemy import Row, bindparam, select
+from sqlalchemy import Row, bindparam
 
-from auction import Auction, InputError, Outcome, SolverError, TimeLimitError
+from auction import Auction, Outcome, SolverError, TimeLimitError
 from auction.base.text import quoted
 from auction.model.outcome import TOTALS
 from auction.workers.work import Progress
@@ -16,8 +16,9 @@ from mechanisms.live import ledger, protocol
 from mechanisms.live.announcement import Terms
 from mechanisms.live.errors import Refusal, StoreError
 from mechanisms.live.hosting import Hosting
-from mechanisms.live.limits import checked_text
+from mechanisms.live.integrity import CheckedSale, checked_sale, close_sale
 from mechanisms.live.payoffs import payoff, true_welfare
+from mechanisms.live.public_value import checked_value
 from mechanisms.live.store import outcomes, places
 from mechanisms.live.views import Board
 
@@ -31,13 +32,12 @@ class Settling(Hosting):
         """End the bidding, whoever is absent, and give the sorted receipts that count.
 
         It then fixes the lottery, if the mechanism has one. Closing again changes nothing.
+        Like every later step, it first checks each bid against its receipt, and raises
+        `StoreError` if the store is damaged.
         """
-        with self._store.writing() as db:
-            row = _not_cancelled(ledger.sale_row(db, sale, lock=True))
-            if row.state == "open":
-                ledger.close_sale(db, row, self._clock())
+        self._close(sale)
         self.fix_lottery(sale, time_limit=time_limit, progress=progress)
-        return Board(**self._closed(sale).board)
+        return Board(**self._checked(sale).row.board)
 
     def fix_lottery(
         self, sale: str, *, time_limit: float | None = None, progress: Progress | None = None
@@ -47,12 +47,13 @@ class Settling(Hosting):
         The first call works the lottery out. It is needed only where `close` did not finish, or
         the deadline closed the sale.
         """
-        row = self._closed(sale)
+        checked = self._checked(sale)
+        row = checked.row
         if row.announcement["draw"] != "lottery" or row.lottery_digest:
             return row.lottery_digest
         with self._attempt(sale):
             work: dict[str, Any] = {"time_limit": time_limit, "progress": progress}
-            outcome = Terms(row.announcement).run(self.bids(sale), 0, **work)
+            outcome = Terms(row.announcement).run(checked.market(), 0, **work)
         salt = secrets.token_hex(32)
         digest = protocol.lottery_digest(row.board["digest"], outcome.lottery, salt)
         with self._store.writing() as db:
@@ -78,45 +79,59 @@ class Settling(Hosting):
         can change. Once settled, this gives the stored outcome. Another value is always refused.
         """
         work: dict[str, Any] = {"time_limit": time_limit, "progress": progress}
-        self._draw([sale], public_value, work)
-        row = self._closed(sale)
-        if row.state != "settled":
-            with self._attempt(sale):
-                self._finish(row, work)
-        return self.outcome(sale)
+        return self._settle([sale], public_value, work)[0]
 
     def bids(self, sale: str) -> Auction:
         """The auction with the bids that count. No one can see it before the close."""
-        row = self._closed(sale)
-        with self._store.reading() as db:
-            return ledger.market_of(db, row)
+        return self._checked(sale).market()
 
     def outcome(self, sale: str) -> Outcome:
         """The full outcome of a settled sale, with its reasons. It shows every bid."""
+        return self._settled_sale(sale)[1]
+
+    def _close(self, sale: str) -> None:
+        self._store.check()
+        with self._store.writing() as db:
+            row = _not_cancelled(ledger.sale_row(db, sale, lock=True))
+            if row.state == "open":
+                close_sale(db, row, self._clock())
+
+    def _settle(self, held: list[str], value: str | None, work: dict[str, Any]) -> list[Outcome]:
+        self._store.check()
+        self._draw(held, checked_value(value), work)
+        for sale in held:
+            if (checked := self._checked(sale)).row.state != "settled":
+                with self._attempt(sale):
+                    self._finish(checked, work)
+        return list(map(self.outcome, held))
+
+    def _checked(self, sale: str) -> CheckedSale:
+        """A closed sale. Whatever reads its bids, reads them from here."""
+        self._closed(sale)
+        with self._store.snapshot() as db:
+            return checked_sale(db, _not_cancelled(ledger.sale_row(db, sale)))
+
+    def _settled_sale(self, sale: str) -> tuple[CheckedSale, Outcome]:
         if self._closed(sale).state != "settled":
             raise Refusal("This sale is not settled yet.")
-        return self._stored_outcome(sale)
-
-    def _stored_outcome(self, sale: str) -> Outcome:
-        with self._store.reading() as db:
-            found = db.execute(select(outcomes.c.outcome).where(outcomes.c.sale == sale))
-            return Outcome.from_dict(found.scalar_one())
+        with self._store.snapshot() as db:
+            checked = checked_sale(db, ledger.sale_row(db, sale))
+            return checked, checked.outcome(db)
 
     def _closed(self, sale: str) -> Row:
         self._close_due(sale)
         with self._store.reading() as db:
             row = _not_cancelled(ledger.sale_row(db, sale))
+        if ledger.is_due(row, self._clock()):  # it was damaged at its deadline, and may still be
+            self._close(sale)
+            return self._closed(sale)
         if row.state == "open":
             raise Refusal("Bidding is still open, and the bids are sealed until it closes.")
         return row
 
     def _draw(self, held: list[str], value: str | None, work: dict[str, Any]) -> None:
         """Fix the seeds of some sales from one public value, all or none."""
-        if value is not None:
-            value = checked_text(value, "public_value", needed=False) or None
-        if value and not protocol.plain_value(value):
-            raise InputError("must hold a letter or a digit", "public_value")
-        rows = map(self._closed, held)
+        rows = [self._checked(sale).row for sale in held]
         if late := [r for r in rows if r.announcement["draw"] == "lottery" and r.state == "closed"]:
             for row in late:
                 self.fix_lottery(row.id, **work)
@@ -130,6 +145,8 @@ class Settling(Hosting):
                 if row.seed is not None:
                     _same_draw(row, value)
                     continue
+                if row.lottery_digest:
+                    checked_sale(db, row).outcome(db)
                 if value is None and row.announcement["draw"] != "none":
                     source = row.announcement["public_source"]
                     raise Refusal(f"The draw needs its public value, from: {source}.")
@@ -138,17 +155,17 @@ class Settling(Hosting):
                 ledger.change(db, sale, state="drawn", public_value=value, seed=seed)
                 ledger.log(db, sale, self._clock(), "drawn")
 
-    def _finish(self, row: Row, work: dict[str, Any]) -> None:
-        terms, market = Terms(row.announcement), self.bids(row.id)
+    def _finish(self, checked: CheckedSale, work: dict[str, Any]) -> None:
+        row, present = checked.row, checked.places
+        terms, market = Terms(row.announcement), checked.market()
         if row.lottery_digest:
-            outcome = self._stored_outcome(row.id).redrawn(row.seed)
+            with self._store.reading() as db:
+                outcome = checked.outcome(db).redrawn(row.seed)
         else:
             outcome = terms.run(market, row.seed, **work)
         outcome = outcome._replace(seed=row.seed)
         results = private_results(market, outcome)
         totals = {name: getattr(outcome, name) for name in TOTALS}
-        with self._store.reading() as db:
-            present = ledger.places_of(db, row.id)
         values = {place.name: ledger.bids_from(place.dealt) for place in present}
         for place in present:
             results[place.name]["receipt"] = place.receipt

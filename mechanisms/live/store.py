@@ -1,21 +1,25 @@
 """The hall's tables, and transactions that behave alike on SQLite and PostgreSQL."""
 
+import json
 import os
-import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import contextmanager
 from typing import Any
 
 import sqlalchemy as sa
-from sqlalchemy import JSON, Boolean, Column, Double, ForeignKey, Integer, Text
+from sqlalchemy import JSON, Boolean, Column, Double, ForeignKey, Integer
 from sqlalchemy.exc import SQLAlchemyError
 
 from auction import InputError
-from mechanisms.live.errors import StoreError
+from mechanisms.live.databases.patience import waiting_up_to
+from mechanisms.live.databases.postgresql import PostgreSQL
+from mechanisms.live.databases.postgresql import UnicodeText as Text
+from mechanisms.live.databases.sqlite import SQLite
+from mechanisms.live.errors import Damaged, StoreError
 
 SCHEMA_VERSION = 1
 _PATIENCE = 30
-"""The seconds to wait for a lock or a connection."""
+"""The seconds that a transaction may wait in all: for its turn, a connection, locks and answers."""
 
 _DATA = JSON(none_as_null=True)
 _TABLES = sa.MetaData()
@@ -109,42 +113,71 @@ events = sa.Table(
 class Store:
     """A database, made on first use. Any failure of it is a `StoreError`."""
 
-    def __init__(self, location: str | os.PathLike[str]) -> None:
+    def __init__(self, location: str | os.PathLike[str], create: bool = True) -> None:
         url = _url(os.fspath(location))
         self.sqlite = url.get_backend_name() == "sqlite"
         self.name = str(url.database) if self.sqlite else url.set(query={}).render_as_string()
-        self.engine = _sqlite(url) if self.sqlite else _postgresql(url)
-        # Threads queue here, since SQLite's own wait for its one writer is a poll.
-        self._turn: AbstractContextManager[Any] = threading.Lock() if self.sqlite else nullcontext()
+        settings = {"hide_parameters": True, "json_deserializer": _stored_json}
+        self._database = (
+            SQLite(url, create, **settings)
+            if self.sqlite
+            else PostgreSQL(url, pool_timeout=_PATIENCE, **settings)
+        )
+        self.engine = self._database.engine
         try:
-            self._prepare()
+            self._prepare(create)
         except StoreError as error:
             self.engine.dispose()
             raise StoreError(f"{self.name}: {error}") from None
+        except InputError:
+            self.engine.dispose()
+            raise
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
-        """A connection that waits for no writer."""
-        try:
-            with self.engine.connect() as db:
-                yield db
-        except SQLAlchemyError as error:
-            raise StoreError(f"The store could not be read: {_cause(error)}") from error
+        """A connection on which each statement sees all that has been committed."""
+        with _guarded("The store could not be read"), self.engine.connect() as db:
+            yield db
 
     @contextmanager
-    def writing(self) -> Iterator[sa.Connection]:
-        """A transaction that is on disk when the block ends. SQLite runs one at a time."""
-        try:
-            with self._turn, self.engine.begin() as db:
-                if self.sqlite:
-                    db.exec_driver_sql("BEGIN IMMEDIATE")
-                yield db
-        except SQLAlchemyError as error:
-            raise StoreError(f"The store did not confirm this: {_cause(error)}") from error
+    def snapshot(self) -> Iterator[sa.Connection]:
+        """A connection on which all statements see the store as it was at one moment."""
+        with self.reading() as db:
+            self._database.hold_still(db)
+            yield db
 
-    def _prepare(self) -> None:
+    @contextmanager
+    def writing(self, patience: float | None = None) -> Iterator[sa.Connection]:
+        """A transaction that is on disk when the block ends. SQLite runs one at a time."""
+        with _guarded("The store did not confirm this", patience), self._database.writing() as db:
+            yield db
+
+    def check(self) -> None:
+        """Refuse a damaged file. A server looks after its own."""
+        if isinstance(self._database, SQLite):
+            with self.snapshot() as db:
+                self._database.check(db)
+
+    def backup(self, path: str | os.PathLike[str]) -> None:
+        """Copy the store's file."""
+        if not isinstance(self._database, SQLite):
+            raise InputError(
+                "PostgreSQL has its own backup, which is also consistent while the hall runs: "
+                "pg_dump --format=custom --file=COPY URL",
+                "store",
+            )
+        with self.snapshot() as db:
+            content = self._database.content(db)
+        self._database.save_copy(content, path)
+
+    def _prepare(self, create: bool) -> None:
         with self.reading() as db:
             made = sa.inspect(db).has_table(schema.name)
+            if not made and not create:
+                raise StoreError("it is not the store of a hall")
+            if isinstance(self._database, SQLite):
+                self._database.adopt(db)
+        self.check()
         if not made:
             with self.writing() as db:
                 if not self.sqlite:  # two servers may start at once
@@ -161,7 +194,25 @@ class Store:
             )
 
 
-def _cause(error: SQLAlchemyError) -> str:
+@contextmanager
+def _guarded(failure: str, patience: float | None = None) -> Iterator[None]:
+    try:
+        with waiting_up_to(patience or _PATIENCE):
+            yield
+    except (SQLAlchemyError, TimeoutError) as error:
+        if "malformed" in (cause := _cause(error)) or "Could not decode" in cause:
+            raise Damaged("part of it cannot be read") from None
+        raise StoreError(f"{failure}: {cause}") from error
+
+
+def _stored_json(text: str | bytes) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        raise Damaged("part of it cannot be read") from None
+
+
+def _cause(error: Exception) -> str:
     """The driver's first line. Later ones can quote a row."""
     return str(getattr(error, "orig", None) or error).strip().split("\n")[0]
 
@@ -178,41 +229,4 @@ def _url(location: str) -> sa.URL:
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() not in ("sqlite", "postgresql"):
         raise InputError("must be a path, or a sqlite:// or postgresql:// URL", "store")
-    if url.get_backend_name() == "sqlite" and url.database in (None, "", ":memory:"):
-        raise InputError("must be a file, since receipts have to outlive the process", "store")
     return url
-
-
-def _sqlite(url: sa.URL) -> sa.Engine:
-    with suppress(OSError):  # it holds sealed bids; SQLite reports any fault of the path
-        os.close(os.open(str(url.database), os.O_CREAT | os.O_EXCL, 0o600))
-    settings = {"timeout": _PATIENCE, "isolation_level": None}
-    engine = sa.create_engine(url, connect_args=settings, hide_parameters=True)
-
-    @sa.event.listens_for(engine, "connect")
-    def durable(connection: Any, _: Any) -> None:
-        for pragma in ("journal_mode=WAL", "synchronous=FULL", "fullfsync=ON", "foreign_keys=ON"):
-            connection.execute(f"PRAGMA {pragma}")
-
-    return engine
-
-
-def _postgresql(url: sa.URL) -> sa.Engine:
-    try:
-        engine = sa.create_engine(
-            url, isolation_level="READ COMMITTED", pool_pre_ping=True, hide_parameters=True
-        )
-    except (ImportError, SQLAlchemyError):
-        cause = "PostgreSQL needs its driver: pip install 'truthful-auctions[postgresql]'"
-        raise InputError(cause, "store") from None
-
-    @sa.event.listens_for(engine, "connect")
-    def durable(connection: Any, _: Any) -> None:
-        cursor = connection.cursor()
-        cursor.execute(f"SET lock_timeout = '{_PATIENCE}s'")
-        cursor.execute("SHOW synchronous_commit")
-        if cursor.fetchone()[0] == "off":
-            cursor.execute("SET synchronous_commit = on")
-        connection.commit()
-
-    return engine

@@ -16,6 +16,7 @@ from mechanisms.live import ledger, protocol
 from mechanisms.live.announcement import DICE, Terms, Unannounced, drafted
 from mechanisms.live.dealing import hands, seating, worth
 from mechanisms.live.errors import Refusal
+from mechanisms.live.integrity import checked_sale, close_sale
 from mechanisms.live.limits import (
     MAX_BIDDERS,
     MAX_BIDS,
@@ -115,10 +116,11 @@ class Teaching(Settling):
         self, room: str, *, time_limit: float | None = None, progress: Progress | None = None
     ) -> Overview:
         """Close every market of the round at once, and fix their lotteries."""
+        self._store.check()
         with self._store.writing() as db:
             for sale in ledger.current_sales(db, _class_row(db, room, lock=True), lock=True):
                 if sale.state == "open":
-                    ledger.close_sale(db, sale, self._clock())
+                    close_sale(db, sale, self._clock())
         for market in self._markets(room):
             self.fix_lottery(market, time_limit=time_limit, progress=progress)
         return self.overview(room)
@@ -133,8 +135,7 @@ class Teaching(Settling):
     ) -> list[Outcome]:
         """Settle every market as `settle` does. One public value gives each its own seed."""
         work: dict[str, Any] = {"time_limit": time_limit, "progress": progress}
-        self._draw(markets := self._markets(room), public_value, work)
-        return [self.settle(market, **work) for market in markets]
+        return self._settle(self._markets(room), public_value, work)
 
     def summary(self, room: str) -> dict[str, list[dict[str, Any]]]:
         """The settled rounds for a projector, with no names, and in no order that gives one away.
@@ -189,12 +190,11 @@ class Teaching(Settling):
     def _settled(self, room: str) -> list[tuple[Row, list[Row]]]:
         """Each settled market, with its students' places."""
         query = select(sales).where(sales.c.room == room, sales.c.state == "settled")
-        with self._store.reading() as db:
+        with self._store.reading() as db:  # a settled market no longer changes
             _class_row(db, room)
-            return [
-                (sale, [place for place in ledger.places_of(db, sale.id) if not place.robot])
-                for sale in db.execute(query.order_by(sales.c.round, sales.c.market)).all()
-            ]
+            held = db.execute(query.order_by(sales.c.round, sales.c.market)).all()
+            checked = [checked_sale(db, sale) for sale in held]
+        return [(each.row, [p for p in each.places if not p.robot]) for each in checked]
 
 
 def _class_row(db: Connection, room: str, *, lock: bool = False) -> Row:

@@ -121,7 +121,7 @@ def verify(
     """
     checked_market(market)
     try:
-        outcome = _as_outcome(outcome)
+        outcome = as_outcome(outcome)
     except LotteryError as error:
         return Verification((_check("timeline", map(": ".join, error.problems)),))
     mechanism = known(outcome.mechanism)
@@ -164,7 +164,8 @@ def verify(
     return Verification(tuple(checks), outcome.mechanism, outcome.seed)
 
 
-def _as_outcome(given: object) -> Outcome:
+def as_outcome(given: object) -> Outcome:
+    """An outcome from itself, its data or its path."""
     if isinstance(given, Outcome):
         return given
     if isinstance(given, Mapping):

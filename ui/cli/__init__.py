@@ -27,6 +27,7 @@ COMMANDS = (
     "schema",
     "ui",
     "hall",
+    "backup",
 )
 
 _HELP = """Combinatorial auctions that are fast and truthful.

@@ -93,3 +93,18 @@ def test_run_writes_a_private_page_for_each_bidder(cli, tmp_path):
     (winner,) = (page for page in pages.values() if "Museum" in page)
     assert "You win painting and pay 70." in winner and "Gallery" not in winner
     assert cli("run", "one-painting", "--results", tmp_path / "all.html" / "x").returncode == 2
+
+
+def test_backup_copies_a_running_hall_and_makes_no_store(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    done = cli("backup", "copy.db")
+    assert done.returncode == 2 and "auctions.db" in done.stderr and not any(tmp_path.iterdir())
+    with live.Hall("auctions.db") as hall:
+        sale = hall.announce(Auction(["vase"], {}), "vcg", ["ann"])
+        receipt = hall.bid(sale.keys["ann"], [("vase", 10)])
+        assert cli("backup", "copy.db").returncode == 0
+    with live.Hall("copy.db") as hall:
+        assert hall.close(sale.id) == [receipt.digest]
+    (tmp_path / "cut.db").write_bytes((tmp_path / "auctions.db").read_bytes()[:-5])
+    done = cli("backup", "copy.db", "--db", "cut.db")
+    assert done.returncode == 2 and "cut.db: The store is damaged" in done.stderr

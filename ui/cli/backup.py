@@ -1,0 +1,35 @@
+"""`auction backup`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from auction import InputError
+from auction.base.text import printable
+from ui.hall.server import STORE
+
+
+def backup(
+    copy: Annotated[Path, typer.Argument(metavar="COPY", help="The file to write.")],
+    db: Annotated[str, typer.Option(metavar="PATH", help="The hall's SQLite file.")] = STORE,
+) -> None:
+    """Copy a hall's store, even while people bid.
+
+    The copy holds every bid that had a receipt when it was made, and opens with
+    'auction hall --db COPY'. A damaged file is refused, and an earlier copy then stays as it
+    was. For a store on PostgreSQL, use pg_dump.
+
+    \b
+    Examples:
+      auction backup monday.db
+      auction backup copies/monday.db --db class.db
+    """
+    from mechanisms import live
+
+    try:
+        with live.Hall(db, create=False) as hall:
+            hall.backup(copy)
+    except live.StoreError as error:
+        raise InputError(str(error), "store") from None
+    print(printable(f"Copied {hall.store_name} to {copy}. It holds sealed bids: keep it private."))
