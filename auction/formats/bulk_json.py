@@ -32,7 +32,7 @@ _IS_MARK = bytes(byte in b'"{}[],' for byte in range(256))
 _STEPS = np.array([(byte in b"{[") - (byte in b"}]") for byte in range(256)], dtype=np.int8)
 
 
-class _Part(NamedTuple):
+class _BidderColumns(NamedTuple):
     bidders: Texts
     bid_counts: Ints
     values: Floats
@@ -63,7 +63,7 @@ def read_bidders(data: bytes, start: int, draft: Draft) -> int:
     return at + 1
 
 
-def _stretch(text: bytes) -> tuple[_Part, int] | None:
+def _stretch(text: bytes) -> tuple[_BidderColumns, int] | None:
     """The whole bidders that the text starts with, and the place of the mark that follows them."""
     places = np.flatnonzero(np.frombuffer(text.translate(_IS_MARK), dtype=bool))
     marks = np.frombuffer(text, dtype=np.uint8)[places]
@@ -91,7 +91,7 @@ def _stretch(text: bytes) -> tuple[_Part, int] | None:
     units = np.ones(len(items), dtype=np.int64)
     counted = (marks[closes[bundles] + 1] == ord("{")).repeat(sizes)
     units[counted] = bulk.integers(number_after(items[counted]))
-    part = _Part(
+    part = _BidderColumns(
         bulk.between(text, first[bidders], last[bidders]),
         np.diff(bundles.searchsorted(bidders), append=len(bundles)),
         bulk.amounts(number_after(values)),

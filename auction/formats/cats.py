@@ -16,7 +16,7 @@ import numpy as np
 from auction.base import limits
 from auction.base.errors import InputError
 from auction.base.text import counted, listed, quoted
-from auction.formats.common.draft import Draft, NotPlain, Numbering
+from auction.formats.common.draft import Draft, NeedsCarefulReader, Numbering
 from auction.formats.common.numbered_bids import (
     bidder_name,
     header_count,
@@ -35,7 +35,7 @@ def read_cats(data: bytes) -> Draft:
     """The draft of a CATS file, with a full or a short header, or as SATS exports it."""
     limits.check_limit(data.count(b"#"), limits.MAX_BIDS, "bids")
     if is_large(data) and (first := _FIRST_BID.search(data)):
-        with suppress(NotPlain):
+        with suppress(NeedsCarefulReader):
             return _Reader().in_bulk(data, first.start() + 1)
     reader = _Reader()
     for line, words in reader.bids(data):
@@ -91,9 +91,9 @@ class _Reader:
         try:
             early = next(self.bids(data[named:start]), None)
         except InputError:
-            raise NotPlain from None
+            raise NeedsCarefulReader from None
         if early or self.draft.problems or self.from_sats or "goods" not in self.header:
-            raise NotPlain
+            raise NeedsCarefulReader
         found = plain_bids(data, start, self.header["goods"])
         tied = np.flatnonzero(found.dummies >= 0)
         dummies, firsts, which = np.unique(found.dummies[tied], True, True)

@@ -7,7 +7,7 @@ from typing import Any
 from auction.base import limits
 from auction.base.errors import InputError
 from auction.base.validation import validated
-from auction.formats.common.draft import Terms
+from auction.formats.common.draft import SellerTerms
 from auction.formats.common.json_text import Cursor
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.source import as_utf8, attributed, file_bytes, is_workbook
@@ -17,7 +17,7 @@ from auction.model.bids import plain_quantities
 from auction.model.schema import TermsDocument
 
 
-def read_terms(given: Any, options: ReadOptions) -> Terms:
+def read_terms(given: Any, options: ReadOptions) -> SellerTerms:
     """The terms in a file (a path or bytes), in a list of items, or in a map to supplies."""
     if not isinstance(given, str | bytes | os.PathLike):
         return terms_of(validated(TermsDocument, {"items": plain_quantities(given)}))
@@ -25,7 +25,7 @@ def read_terms(given: Any, options: ReadOptions) -> Terms:
         return _file_terms(given if isinstance(given, bytes) else file_bytes(given), options)
 
 
-def _file_terms(data: bytes, options: ReadOptions) -> Terms:
+def _file_terms(data: bytes, options: ReadOptions) -> SellerTerms:
     reader = TermsReader(options)
     if is_workbook(data):
         from auction.formats.sheets.xlsx.reading import xlsx_sheets
@@ -45,7 +45,7 @@ def _file_terms(data: bytes, options: ReadOptions) -> Terms:
     return reader.terms
 
 
-def _json_terms(cursor: Cursor) -> Terms:
+def _json_terms(cursor: Cursor) -> SellerTerms:
     limits.check_limit(cursor.members_ahead(), limits.MAX_ITEMS, "items")
     document = dict(_fields(cursor)) if cursor.peek() == "{" else cursor.value()
     cursor.end()

@@ -7,7 +7,7 @@ from auction.base.errors import InputError
 from auction.base.text import quoted, suggestion
 from auction.formats.common.assemble import assemble
 from auction.formats.common.detect import text_format
-from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.json_text import parse
 from auction.formats.common.options import LAYOUTS, ReadOptions, checked_options
 from auction.formats.common.source import as_utf8, attributed, extension_of, file_bytes, is_workbook
@@ -85,7 +85,7 @@ def loads(
     with attributed(name):
         draft = _draft(data, extension_of(name), format, extra, options)
         if draft.preview:
-            from auction.formats.sheets.doubts.side import warn_of_file_name
+            from auction.formats.sheets.ambiguities.side import warn_of_file_name
 
             warn_of_file_name(name, draft, extra, options)
         elif options.get("exclude") or options.get("keep") not in (None, "best"):
@@ -93,17 +93,17 @@ def loads(
         return assemble(draft, extra, options)
 
 
-def extra_terms(options: ReadOptions) -> Terms:
+def extra_terms(options: ReadOptions) -> SellerTerms:
     """What the `items` option states."""
     if options.get("items") is None:
-        return Terms()
+        return SellerTerms()
     from auction.formats.items_file import read_terms
 
     return read_terms(options["items"], options)
 
 
 def _draft(
-    data: bytes | str, extension: str, format: str | None, extra: Terms, options: ReadOptions
+    data: bytes | str, extension: str, format: str | None, extra: SellerTerms, options: ReadOptions
 ) -> Draft:
     layout = format if format in LAYOUTS else None
     if format == "xlsx" or (is_workbook(data) and format in (None, layout)):

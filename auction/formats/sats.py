@@ -23,15 +23,15 @@ _Quantity = TypedDict(
 )
 
 
-class _Bid(TypedDict):
+class _SatsBid(TypedDict):
     value: Any
     licenses: NotRequired[list[Any]]
     quantities: NotRequired[list[_Quantity]]
 
 
-class _Bidder(TypedDict):
+class _SatsBidder(TypedDict):
     bidder: Any
-    bids: list[_Bid]
+    bids: list[_SatsBid]
 
 
 def read_sats(data: bytes) -> Draft:
@@ -46,9 +46,9 @@ def read_sats(data: bytes) -> Draft:
         entry = cursor.value([position])
         try:
             if isinstance(entry, dict) and "value" in entry:
-                _add(draft, "0", validated(_Bid, entry, [position]), [position], definitions)
+                _add(draft, "0", validated(_SatsBid, entry, [position]), [position], definitions)
                 continue
-            bidder = validated(_Bidder, entry, [position])
+            bidder = validated(_SatsBidder, entry, [position])
             name = _name(bidder["bidder"], [position, "bidder"])
             draft.bidders.setdefault(name, len(draft.bidders))
             for number, bid in enumerate(bidder["bids"]):
@@ -62,7 +62,7 @@ def read_sats(data: bytes) -> Draft:
 
 
 def _add(
-    draft: Draft, bidder: str, bid: _Bid, path: list[str | int], definitions: dict[str, Any]
+    draft: Draft, bidder: str, bid: _SatsBid, path: list[str | int], definitions: dict[str, Any]
 ) -> None:
     if ("licenses" in bid) == ("quantities" in bid):
         raise InputError("a bid must have either licenses or quantities", place_of(path))

@@ -8,7 +8,7 @@ from typing import Any
 from auction.base import limits
 from auction.base.errors import InputError, Problem
 from auction.base.validation import check_version, place_of, validated
-from auction.formats.common.draft import Draft, NotPlain, Terms
+from auction.formats.common.draft import Draft, NeedsCarefulReader, SellerTerms
 from auction.formats.common.json_text import Cursor
 from auction.formats.common.source import is_large
 from auction.model.bids import repeated_name
@@ -64,14 +64,14 @@ def _with_shape(document: Any, problems: Sequence[Problem]) -> Sequence[Problem]
     return [shape, *(problem for problem in problems if problem.place != "bids")]
 
 
-def terms_of(document: Any) -> Terms:
+def terms_of(document: Any) -> SellerTerms:
     """The items, rules and title of a validated document."""
     named = document.get("items")
     supplies = dict.fromkeys(named, 1) if isinstance(named, list) else named
     if named and len(supplies) < len(named):
         raise InputError(repeated_name(named), "items")
     rules = {name: rule for name, rule in (document.get("rules") or {}).items() if rule is not None}
-    return Terms(supplies, rules, document.get("title", ""), document.get("description", ""))
+    return SellerTerms(supplies, rules, document.get("title", ""), document.get("description", ""))
 
 
 def _read_in_bulk(cursor: Cursor, draft: Draft) -> bool:
@@ -79,7 +79,7 @@ def _read_in_bulk(cursor: Cursor, draft: Draft) -> bool:
 
     try:
         cursor.hand_over(partial(read_bidders, draft=draft))
-    except NotPlain:
+    except NeedsCarefulReader:
         return False
     return True
 

@@ -35,7 +35,7 @@ def decompose(graph: Hypergraph, ticks: Ints, unit: int, length: int) -> tuple[T
     order = _removal_order(members, sizes)[::-1]
 
     allocator = TickAllocator(length)
-    vertices: dict[int, _Vertex] = defaultdict(_Vertex)
+    vertices: dict[int, _VertexLoad] = defaultdict(_VertexLoad)
     held: list[Intervals] = []
     for edge in order:
         touched, size = [vertices[vertex] for vertex in members[edge]], sizes[edge]
@@ -74,7 +74,7 @@ def _removal_order(members: list[list[int]], sizes: list[int]) -> list[int]:
     return order
 
 
-class _Vertex:
+class _VertexLoad:
     """Keeps both invariants of Lemma 15 at one vertex, through the modified packing step.
 
     On any tick the vertex's degree is at most the floor of its load, plus one on the ticks of

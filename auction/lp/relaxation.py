@@ -137,8 +137,8 @@ def is_clearly_optimal(
         return False
     losses = np.append(np.where(free, core.costs(duals) - core.weights, np.nan), duals)
     losses = np.where(basis.at_upper, -losses, losses)[~basis.basic]
-    doubt = -ROUNDING * 10 if is_coarse(core, weights) else NOISE
-    return not (losses < doubt * core.weights.max(initial=0)).any()
+    tolerance = -ROUNDING * 10 if is_coarse(core, weights) else NOISE
+    return not (losses < tolerance * core.weights.max(initial=0)).any()
 
 
 def is_feasible(core: Hypergraph, x: Floats, remainder: Floats, free: Flags | bool = True) -> bool:

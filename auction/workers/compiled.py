@@ -75,7 +75,7 @@ def _dispatcher(kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> Calla
         return load_or_compile(kernel, types, {"nogil": True, **_OPTIONS})
 
 
-class _OutOfTime(BaseException):
+class _CompileTimeout(BaseException):
     """Numba would report any `Exception` as a fault in the kernel."""
 
 
@@ -97,7 +97,7 @@ def _reporting(work: Work) -> Iterator[None]:
             try:
                 work.seconds_left()
             except TimeLimitError:
-                raise _OutOfTime from None
+                raise _CompileTimeout from None
 
         def on_end(self, ended: event.Event) -> None:
             pass
@@ -108,5 +108,5 @@ def _reporting(work: Work) -> Iterator[None]:
             event.install_listener("numba:run_pass", Listener()),
         ):
             yield
-    except _OutOfTime:
+    except _CompileTimeout:
         raise work.out_of_time() from None

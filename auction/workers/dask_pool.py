@@ -12,10 +12,10 @@ from distributed import KilledWorker
 
 from auction.base.errors import SolverError
 from auction.workers.job import (
-    Batch,
     CannotRunOnWorker,
     Job,
     Reply,
+    TaskBatch,
     WorkerLost,
     error_text,
     hold,
@@ -92,7 +92,7 @@ class DaskPool(Pool):
             if self._threads.keys().isdisjoint(allowed) and future.cancel():
                 self._recalled.add(future)
 
-    def submit(self, batch: Batch, resend: bool) -> "Future[Reply | None]":
+    def submit(self, batch: TaskBatch, resend: bool) -> "Future[Reply | None]":
         payload = self._job.payload if resend else None
         awake = self._awake()
         allowed = awake if 0 < len(awake) < len(self._threads) else None

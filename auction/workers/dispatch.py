@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
 from auction.base.errors import SolverError
-from auction.workers.job import Batch, Reply, WorkerLost, pickled, unpickled
+from auction.workers.job import Reply, TaskBatch, WorkerLost, pickled, unpickled
 from auction.workers.pool import Pool
 from auction.workers.work import Work
 
@@ -37,7 +37,7 @@ def dispatched(
 
     def submit(batch: list[int], resend: bool = False) -> None:
         chosen = pickled([tasks[position] for position in batch])
-        running[pool.submit(Batch(chosen, work.seconds_left()), resend)] = batch
+        running[pool.submit(TaskBatch(chosen, work.seconds_left()), resend)] = batch
 
     try:
         while queued or running:

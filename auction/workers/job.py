@@ -45,7 +45,7 @@ class Job:
         return cls(os.urandom(16).hex(), pickled((function, shared)))
 
 
-class Batch(NamedTuple):
+class TaskBatch(NamedTuple):
     """Some pickled tasks, and the seconds that their caller had left when it sent them."""
 
     tasks: bytes
@@ -92,7 +92,7 @@ def release(key: str) -> None:
     _payloads.pop(key, None)
 
 
-def run_batch(key: str, batch: Batch, payload: bytes | None = None) -> Reply | None:
+def run_batch(key: str, batch: TaskBatch, payload: bytes | None = None) -> Reply | None:
     """Run some of a job's tasks, or return None if this worker has yet to be sent the job.
 
     Each thread unpickles its own copy, since tasks may keep a solver in the shared data.

@@ -5,7 +5,7 @@ from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
 from auction.base.errors import SolverError
-from auction.workers.job import Batch, Job, Reply, release, run_batch
+from auction.workers.job import Job, Reply, TaskBatch, release, run_batch
 
 
 class Pool(ABC):
@@ -17,7 +17,7 @@ class Pool(ABC):
         """How many batches to keep under way."""
 
     @abstractmethod
-    def submit(self, batch: Batch, resend: bool) -> "Future[Reply | None]":
+    def submit(self, batch: TaskBatch, resend: bool) -> "Future[Reply | None]":
         """Start a batch. `resend` says that it came back from a worker that lacked the job."""
 
     def reply(self, future: "Future[Reply | None]") -> Reply | None:
@@ -47,7 +47,7 @@ class ExecutorPool(Pool):
     def slots(self) -> int:
         return self._workers
 
-    def submit(self, batch: Batch, resend: bool) -> "Future[Reply | None]":
+    def submit(self, batch: TaskBatch, resend: bool) -> "Future[Reply | None]":
         payload = self._job.payload if resend or self._unsent > 0 else None
         self._unsent -= 1
         try:

@@ -20,10 +20,10 @@ from typing import IO, Any, cast
 from auction.base.errors import SolverError
 from auction.workers import watchdog
 from auction.workers.job import (
-    Batch,
     CannotRunOnWorker,
     Job,
     Reply,
+    TaskBatch,
     WorkerLost,
     error_text,
     run_batch,
@@ -48,7 +48,7 @@ class ProcessPool(Pool):
     def slots(self) -> int:
         return self._workers
 
-    def submit(self, batch: Batch, resend: bool) -> "Future[Reply | None]":
+    def submit(self, batch: TaskBatch, resend: bool) -> "Future[Reply | None]":
         return self._threads.submit(self._run, batch)
 
     def close(self) -> None:
@@ -67,7 +67,7 @@ class ProcessPool(Pool):
         process.wait()
         self._started.remove(process)
 
-    def _run(self, batch: Batch) -> Reply | None:
+    def _run(self, batch: TaskBatch) -> Reply | None:
         try:
             process, payload = self._idle.pop(), None
         except IndexError:

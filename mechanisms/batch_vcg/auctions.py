@@ -12,32 +12,35 @@ from auction import Additive, Auction, Bid, Divisible, OrOfXor
 from auction.base.arrays import Flags, Floats, Ints, offsets, row_sums
 from auction.model.hypergraph import Hypergraph
 from auction.workers.work import Work
-from mechanisms.batch_vcg.line import Line, in_stock
+from mechanisms.batch_vcg.turns import TurnOrder, in_stock
 
 _FEW_OFFERS = 32
 """Sets of rivals share an auction up to this many offers, since each auction has a fixed cost."""
 
 
 def batch_auctions(
-    line: Line, first: int, last: int, prices: Floats, left: Ints
+    turn_order: TurnOrder, first: int, last: int, prices: Floats, left: Ints
 ) -> Iterator[Auction]:
     """The turns from `first` up to `last`, in auctions that compete for nothing with each other.
 
     So VCG in each is VCG in the batch. Only offers that could not win are left out. No auction
     holds anything of another batch, which could otherwise sway the choice among ties.
     """
-    offers, edges = line.offers, line.edges[line.starts[first] : line.starts[last]]
+    offers, edges = (
+        turn_order.offers,
+        turn_order.edges[turn_order.starts[first] : turn_order.starts[last]],
+    )
     graph = offers.graph.subgraph(edges)
     kept = np.flatnonzero(in_stock(graph, left) & ~priced_out(graph, prices) & (graph.weights > 0))
     edges, graph = edges[kept], graph.subgraph(kept)
     held: list[int] = []
     for rivals in _rivals(graph, offers.owners[edges], graph.loads(offers.upper[edges]) > left):
         if held and len(held) + len(rivals) > _FEW_OFFERS:
-            yield _auction(line, np.sort(held), prices, left)
+            yield _auction(turn_order, np.sort(held), prices, left)
             held = []
         held += edges[rivals].tolist()
     if held:
-        yield _auction(line, np.sort(held), prices, left)
+        yield _auction(turn_order, np.sort(held), prices, left)
 
 
 def priced_out(graph: Hypergraph, prices: Floats) -> Flags:
@@ -54,12 +57,12 @@ def _rivals(graph: Hypergraph, owners: Ints, scarce: Flags) -> list[Ints]:
     return links.with_groups(groups, np.ones(len(bidders), np.int64)).linked_edges()
 
 
-def _auction(line: Line, edges: Ints, prices: Floats, left: Ints) -> Auction:
-    market, offers = line.market, line.offers
+def _auction(turn_order: TurnOrder, edges: Ints, prices: Floats, left: Ints) -> Auction:
+    market, offers = turn_order.market, turn_order.offers
     items = np.unique(offers.graph.subgraph(edges).vertices)
     names = [market.items[item] for item in items.tolist()]
     bidders = {
-        market.bidders[owner]: _language(line, owner, list(own))
+        market.bidders[owner]: _language(turn_order, owner, list(own))
         for owner, own in groupby(edges.tolist(), offers.owners.item)
     }
     rules = replace(
@@ -68,9 +71,9 @@ def _auction(line: Line, edges: Ints, prices: Floats, left: Ints) -> Auction:
     return Auction(dict(zip(names, left[items].tolist(), strict=True)), bidders, rules)
 
 
-def _language(line: Line, owner: int, edges: list[int]) -> Any:
+def _language(turn_order: TurnOrder, owner: int, edges: list[int]) -> Any:
     """Some of one bidder's offers, as it wrote them."""
-    market, offers = line.market, line.offers
+    market, offers = turn_order.market, turn_order.offers
     groups = [
         [_written(market, offers.eligible.bids[edge]) for edge in group]
         for _, group in groupby(edges, offers.groups.item)

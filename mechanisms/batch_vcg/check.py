@@ -16,21 +16,21 @@ from auction.model.reasons import thawed
 from auction.model.timeline import Timeline
 from auction.workers.work import Work
 from mechanisms.batch_vcg.auctions import batch_auctions, within
-from mechanisms.batch_vcg.line import Line
-from mechanisms.batch_vcg.plan import VERSION, Batch, Planner, is_one_batch
+from mechanisms.batch_vcg.plan import VERSION, PlannedBatch, Planner, is_one_batch
+from mechanisms.batch_vcg.turns import TurnOrder
 from mechanisms.vcg.check import check_vcg
 from mechanisms.verifying.record import apart, named
 
-_NUDGES = (1.0, 1 - 1e-10, 1 + 1e-10)
+_PERTURBATIONS = (1.0, 1 - 1e-10, 1 + 1e-10)
 """Machines differ in the last digits of what is learnt, and so may round it either way."""
 
 
-class _Batch(TypedDict):
+class _BatchRow(TypedDict):
     first_turn: int
     prices: list[float | None]
 
 
-class _Bidder(TypedDict):
+class _TurnRow(TypedDict):
     bidder: str
     turn: int
     batch: int | None
@@ -38,11 +38,11 @@ class _Bidder(TypedDict):
 
 
 @with_config(ConfigDict(strict=True, allow_inf_nan=False))
-class _Record(TypedDict):
+class _BatchRecord(TypedDict):
     batching_version: int
     items: list[str]
-    batches: list[_Batch]
-    bidders: list[_Bidder]
+    batches: list[_BatchRow]
+    bidders: list[_TurnRow]
 
 
 def check_batch_vcg(market: Auction, outcome: Outcome, work: Work | None = None) -> Iterator[str]:
@@ -67,9 +67,10 @@ def check_batch_vcg(market: Auction, outcome: Outcome, work: Work | None = None)
         yield from check_vcg(market, outcome, work)
         return
     keys = [hashlib.sha256(f"turn:{outcome.seed}:{n}".encode()).hexdigest() for n in market.bidders]
-    line = Line(market, np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64))
-    yield from _check_batches(line, outcome, record, work)
-    yield from _check_turns(line, record)
+    order = np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64)
+    turn_order = TurnOrder(market, order)
+    yield from _check_batches(turn_order, outcome, record, work)
+    yield from _check_turns(turn_order, record)
 
 
 def promise(record: Any, outcome: Outcome) -> Guarantee:
@@ -83,15 +84,15 @@ def promise(record: Any, outcome: Outcome) -> Guarantee:
     return Guarantee("dominant-strategy", ratio, () if batches is None else (note,))
 
 
-def _read(market: Auction, outcome: Outcome) -> _Record:
+def _read(market: Auction, outcome: Outcome) -> _BatchRecord:
     if outcome.seed is None:
         raise InputError("is missing, so the order cannot be checked", "seed")
     if outcome.lottery.length != 1 or any(entry.odds != 1 for entry in outcome.lottery.entries):
         raise InputError("must hold only sure winners, since only an order is drawn", "lottery")
     reasons = {
-        key: outcome.reasons[key] for key in _Record.__annotations__ & outcome.reasons.keys()
+        key: outcome.reasons[key] for key in _BatchRecord.__annotations__ & outcome.reasons.keys()
     }
-    record: _Record = validated(_Record, thawed(reasons), ["reasons"])
+    record: _BatchRecord = validated(_BatchRecord, thawed(reasons), ["reasons"])
     if (version := record["batching_version"]) != VERSION:
         cause = f"is {version}, and this release can check only version {VERSION}"
         raise InputError(cause, "reasons.batching_version")
@@ -107,30 +108,36 @@ def _read(market: Auction, outcome: Outcome) -> _Record:
     return record
 
 
-def _check_batches(line: Line, outcome: Outcome, record: _Record, work: Work) -> Iterator[str]:
-    market, left, unserved = line.market, line.market.supplies.copy(), dict(outcome.winners)
-    planners = [Planner(market, outcome.options.get("batches"), nudge) for nudge in _NUDGES]
-    turns = [*(row["first_turn"] for row in record["batches"]), len(line)]
-    if not any(planner.informers(line.before) == turns[0] for planner in planners):
-        due = planners[0].informers(line.before)
+def _check_batches(
+    turn_order: TurnOrder, outcome: Outcome, record: _BatchRecord, work: Work
+) -> Iterator[str]:
+    market = turn_order.market
+    left, unserved = market.supplies.copy(), dict(outcome.winners)
+    planners = [
+        Planner(market, outcome.options.get("batches"), perturbation)
+        for perturbation in _PERTURBATIONS
+    ]
+    turns = [*(row["first_turn"] for row in record["batches"]), len(turn_order)]
+    if not any(planner.informers(turn_order.before) == turns[0] for planner in planners):
+        due = planners[0].informers(turn_order.before)
         yield f"the first batch follows {counted(turns[0], 'informer')}, but should follow {due}"
         return
     for number, row in enumerate(record["batches"]):
         first, last = turns[number : number + 2]
-        work.step("Checking batches", first, len(line))
+        work.step("Checking batches", first, len(turn_order))
         stated = dict(zip(record["items"], row["prices"], strict=True))
         faults = []
         for planner in planners:
-            batch = planner.batch(line.before(first), left, number)
+            batch = planner.batch(turn_order.before(first), left, number)
             faults.append(_wrong_terms(market, batch, last, stated, left))
             if not faults[-1]:
                 break
         else:
             yield f"batch {number + 1} {faults[0]}"
             return
-        for auction in batch_auctions(line, first, last, batch.prices, left.copy()):
+        for auction in batch_auctions(turn_order, first, last, batch.prices, left.copy()):
             won = [unserved.pop(name) for name in auction.bidders if name in unserved]
-            inner = within(work, "Checking batches", first, len(line))
+            inner = within(work, "Checking batches", first, len(turn_order))
             for fault in check_vcg(auction, _outcome_of(won), inner):
                 yield f"in batch {number + 1}, at its prices and stock, {fault}"
             for entry in won:
@@ -144,7 +151,7 @@ def _check_batches(line: Line, outcome: Outcome, record: _Record, work: Work) ->
 
 
 def _wrong_terms(
-    market: Auction, due: Batch, last: int, stated: dict[str, float | None], left: Ints
+    market: Auction, due: PlannedBatch, last: int, stated: dict[str, float | None], left: Ints
 ) -> str:
     if due.last != last:
         return f"ends after {counted(last, 'turn')}, but should end after {due.last}"
@@ -167,12 +174,14 @@ def _outcome_of(won: list[Entry]) -> Outcome:
     return Outcome("vcg", lottery, reasons={"comparisons": "exact", "numbering": "as written"})
 
 
-def _check_turns(line: Line, record: _Record) -> Iterator[str]:
+def _check_turns(turn_order: TurnOrder, record: _BatchRecord) -> Iterator[str]:
     rows = {row["bidder"]: row for row in record["bidders"]}
     firsts = [row["first_turn"] for row in record["batches"]]
-    numbers = np.searchsorted(firsts, np.arange(len(line)), side="right") - 1
-    for turn, (owner, number) in enumerate(zip(line.order.tolist(), numbers.tolist(), strict=True)):
-        row = rows[line.market.bidders[owner]]
+    numbers = np.searchsorted(firsts, np.arange(len(turn_order)), side="right") - 1
+    for turn, (owner, number) in enumerate(
+        zip(turn_order.order.tolist(), numbers.tolist(), strict=True)
+    ):
+        row = rows[turn_order.market.bidders[owner]]
         due = turn, None if number < 0 else number, number < 0
         if (row["turn"], row["batch"], row["informs_only"]) != due:
             place = "only informs" if number < 0 else f"is in batch {number + 1}"

@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from auction.base.arrays import Floats, Ints, row_numbers, sums_by
-from mechanisms.batch_vcg.line import Seen
+from mechanisms.batch_vcg.turns import EarlierBids
 
-SNUG_SIZE = 4.0
+SMALL_BUNDLE = 4.0
 """On a map, bundles of up to this many items pack with little waste."""
 
 _DEPTH = 52.0
@@ -30,10 +30,12 @@ _COMPARED_BIDS, _COMPARED_CELLS = 1000, 20_000
 """The most bids, and items in all of them, whose bundles are compared in pairs."""
 
 
-class Forecast:
+class EffortForecast:
     """The contest among bidders like those seen, for the stock `left` at these `prices`."""
 
-    def __init__(self, seen: Seen, left: Ints, prices: Floats, neighbours: bool = False) -> None:
+    def __init__(
+        self, seen: EarlierBids, left: Ints, prices: Floats, neighbours: bool = False
+    ) -> None:
         live = np.flatnonzero(seen.live(left, prices))
         graph = seen.shoppers.graph.subgraph(live)
         owners = np.unique(row_numbers(seen.shoppers.starts)[live], return_inverse=True)[1]
@@ -55,18 +57,18 @@ class Forecast:
         """The sales that an item's stock allows."""
 
         # Small bundles fill the gaps between the others, if they are worth as much for an item.
-        keenness = (graph.weights - graph.costs(prices)) / sizes
-        weights = shares * np.minimum(keenness / np.median(keenness), 1)
+        surplus_per_item = (graph.weights - graph.costs(prices)) / sizes
+        weights = shares * np.minimum(surplus_per_item / np.median(surplus_per_item), 1)
         typical = weights.sum() / (weights @ (1 / sizes))
-        doubt = math.sqrt(shares @ (sizes - self.size) ** 2) / len(lengths)
-        smallness = _ramp(typical, 2.9, 2.4) * _ramp(self.size + doubt, 4.6, 3.6)
+        size_error = math.sqrt(shares @ (sizes - self.size) ** 2) / len(lengths)
+        smallness = _ramp(typical, 2.9, 2.4) * _ramp(self.size + size_error, 4.6, 3.6)
         self._harmless = _HARMLESS + smallness * (_WITH_SMALL_BUNDLES - _HARMLESS)
         if neighbours:
             # It takes prices to thin out the many tilings of a map, and single units for cliques.
-            ease = min(SNUG_SIZE / seen.shoppers.graph.edge_sizes.mean(), 1) ** 2 / self.sales**3
+            ease = min(SMALL_BUNDLE / seen.shoppers.graph.edge_sizes.mean(), 1) ** 2 / self.sales**3
             self._harmless = max(ease * _WITH_NEIGHBOURS if prices.any() else 0, _HARMLESS)
 
-    def strain(self, bidders: float) -> float:
+    def effort(self, bidders: float) -> float:
         """The effort that so many bidders are expected to need, where 1 is all that is allowed."""
         times = bidders / self._bidders
         if not self._shoppers:
@@ -81,7 +83,7 @@ class Forecast:
         return max(depth / _DEPTH, min(breadth / _BREADTH, self._reach * load / _SCATTERED))
 
 
-def neighbourliness(seen: Seen) -> float:
+def locality(seen: EarlierBids) -> float:
     """Above 1 where bundles that meet share plainly more than chance gives, as on a map.
 
     Rivals then form cliques, which cuts close. The fewer that have met, the more it takes.

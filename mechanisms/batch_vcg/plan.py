@@ -11,9 +11,9 @@ import numpy as np
 from auction import Auction, InputError
 from auction.base.arrays import Floats, Ints
 from auction.base.text import quoted
-from mechanisms.batch_vcg.effort import SNUG_SIZE, Forecast, neighbourliness
-from mechanisms.batch_vcg.line import Seen
+from mechanisms.batch_vcg.effort import SMALL_BUNDLE, EffortForecast, locality
 from mechanisms.batch_vcg.prices import learnt_prices, rounded, with_reserves
+from mechanisms.batch_vcg.turns import EarlierBids
 
 VERSION = 2
 """Recorded in each outcome. Any change to the batches or their prices needs a new one, and the
@@ -23,14 +23,14 @@ ONE_BATCH = 100
 """Up to this many bidders are one batch, unless the seller announces otherwise."""
 
 _BUDGET = 1.0
-"""The forecast strain that a batch may have."""
+"""The forecast effort that a batch may have."""
 _FEWEST_INFORMERS, _FIRST_LOOK = 8, 0.02
 """At least this many bidders only inform, and at least this share of them."""
 _ENOUGH_INFORMERS, _LAST_LOOK = 20, 0.06
 """Unless the market is plainly easy this many do, up to this share of all the bidders."""
 _LEAST_MARKUP = 0.2
-"""Neighbours are one batch if they can be, at a markup that falls to this for snug bundles."""
-_GROWTH, _NEIGHBOURS_GROWTH, _SCOUTS_MARKUP = 5, 2, 1.05
+"""Neighbours are one batch if they can be, at a markup that falls to this for small bundles."""
+_GROWTH, _NEIGHBOURS_GROWTH, _EARLY_MARKUP = 5, 2, 1.05
 """While few have been seen, a batch is so many times as large, at this markup. Its few sales cost
 little welfare, and leave far fewer of the later bids in stock."""
 _SHARE = 0.8
@@ -43,7 +43,7 @@ _MOST_BATCHES = 200
 """A batch holds at least one bidder in so many."""
 
 
-class Batch(NamedTuple):
+class PlannedBatch(NamedTuple):
     """The turn before which a batch ends, and a unit's price for each item, reserve included."""
 
     last: int
@@ -69,18 +69,22 @@ def is_one_batch(market: Auction, batches: object) -> bool:
 class Planner:
     """Plans from announced facts, and from the bids that it is shown.
 
-    `nudge` scales each learnt price before it is rounded, and each limit. The check moves it a
-    hair from 1, to allow for a machine whose last digits fell on the other side of a rounding.
+    `perturbation` scales each learnt price before it is rounded, and each limit. The check moves
+    it a hair from 1, to allow for a machine whose last digits fell on the other side of a rounding.
     """
 
-    def __init__(self, market: Auction, batches: int | None, nudge: float = 1.0) -> None:
-        self._bidders, self._supplies, self._nudge = len(market.bidders), market.supplies, nudge
+    def __init__(self, market: Auction, batches: int | None, perturbation: float = 1.0) -> None:
+        self._bidders, self._supplies, self._perturbation = (
+            len(market.bidders),
+            market.supplies,
+            perturbation,
+        )
         self._batches = batches and min(batches, self._bidders)
         reserves = market.rules.reserve_prices
         self._reserves = np.array([reserves.get(item, 0.0) for item in market.items], dtype=float)
         self._free = np.zeros(len(market.items))
 
-    def informers(self, before: Callable[[int], Seen]) -> int:
+    def informers(self, before: Callable[[int], EarlierBids]) -> int:
         """How many bidders only inform. Fewer do where the first few show an easy market."""
         least, most = (math.ceil(share * self._bidders) for share in (_FIRST_LOOK, _LAST_LOOK))
         enough = min(max(_ENOUGH_INFORMERS, least), most)
@@ -97,7 +101,7 @@ class Planner:
             turn = min(turn + turn // 2, enough)
         return turn
 
-    def batch(self, seen: Seen, left: Ints, number: int) -> Batch:
+    def batch(self, seen: EarlierBids, left: Ints, number: int) -> PlannedBatch:
         """Batch `number`, from 0, which starts after the bidders seen."""
         waiting = self._bidders - seen.bidders
         if self._batches:
@@ -107,44 +111,46 @@ class Planner:
             size, prices = waiting, self._free
         else:
             size, prices = self._priced(seen, left, waiting, neighbours)
-        return Batch(seen.bidders + size, with_reserves(prices, self._reserves))
+        return PlannedBatch(seen.bidders + size, with_reserves(prices, self._reserves))
 
-    def _priced(self, seen: Seen, left: Ints, waiting: int, neighbours: bool) -> tuple[int, Floats]:
+    def _priced(
+        self, seen: EarlierBids, left: Ints, waiting: int, neighbours: bool
+    ) -> tuple[int, Floats]:
         """The size and prices of a batch, where all who wait would be too hard at no prices.
 
         Low prices and large batches pack best. Higher prices rule out more bids beforehand.
         """
-        market = Forecast(seen, left, self._free)
-        if market.sales > _DEEP_STOCK * self._nudge:
+        market = EffortForecast(seen, left, self._free)
+        if market.sales > _DEEP_STOCK * self._perturbation:
             size = min(seen.bidders, math.ceil(_DEEP_SHARE * waiting))
             return size, self._marked_up(learnt_prices(seen, self._bidders, waiting, left), 1)
         learnt = learnt_prices(seen, self._bidders, waiting // 2, left)
         if neighbours:
-            prices = self._marked_up(learnt, max(1 - SNUG_SIZE / market.size, _LEAST_MARKUP))
+            prices = self._marked_up(learnt, max(1 - SMALL_BUNDLE / market.size, _LEAST_MARKUP))
             if self._fits(seen, left, prices, waiting, neighbours):
                 return waiting, prices
         size, markups = math.ceil(_SHARE * waiting), _MARKUPS
-        scouts = (_NEIGHBOURS_GROWTH if neighbours else _GROWTH) * seen.bidders
-        if size > 2 * scouts:
-            size, markups = scouts, (_SCOUTS_MARKUP,)
+        early_size = (_NEIGHBOURS_GROWTH if neighbours else _GROWTH) * seen.bidders
+        if size > 2 * early_size:
+            size, markups = early_size, (_EARLY_MARKUP,)
         for markup in markups:
             prices = self._marked_up(learnt, markup)
-            forecast = Forecast(seen, left, prices, neighbours)
+            forecast = EffortForecast(seen, left, prices, neighbours)
             if self._within(forecast, size):
                 return size, prices
         fitting = bisect_left(range(1, size), True, key=lambda n: not self._within(forecast, n))
         return min(size, max(fitting, 1, self._bidders // _MOST_BATCHES)), prices
 
     def _marked_up(self, learnt: Floats, markup: float) -> Floats:
-        return rounded(learnt * markup * self._nudge)
+        return rounded(learnt * markup * self._perturbation)
 
-    def _neighbours(self, seen: Seen) -> bool:
-        return neighbourliness(seen) > self._nudge
+    def _neighbours(self, seen: EarlierBids) -> bool:
+        return locality(seen) > self._perturbation
 
     def _fits(
-        self, seen: Seen, left: Ints, prices: Floats, size: float, neighbours: bool = False
+        self, seen: EarlierBids, left: Ints, prices: Floats, size: float, neighbours: bool = False
     ) -> bool:
-        return self._within(Forecast(seen, left, prices, neighbours), size)
+        return self._within(EffortForecast(seen, left, prices, neighbours), size)
 
-    def _within(self, forecast: Forecast, size: float) -> bool:
-        return forecast.strain(size) <= _BUDGET * self._nudge
+    def _within(self, forecast: EffortForecast, size: float) -> bool:
+        return forecast.effort(size) <= _BUDGET * self._perturbation

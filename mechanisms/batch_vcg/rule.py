@@ -10,8 +10,8 @@ from auction import Auction, Guarantee, Outcome, Table, TimeLimitError
 from auction.base.arrays import Flags
 from auction.workers.work import Work
 from mechanisms.batch_vcg.auctions import batch_auctions, priced_out, within
-from mechanisms.batch_vcg.line import Line, in_stock
 from mechanisms.batch_vcg.plan import VERSION, Planner, is_one_batch
+from mechanisms.batch_vcg.turns import TurnOrder, in_stock
 from mechanisms.common.settle import bid_names, set_aside_table, settle_unions, unannounced_items
 from mechanisms.posted_price.pricing.schedule import serving_order
 from mechanisms.vcg.rule import vcg
@@ -45,24 +45,24 @@ def batch_vcg(
 
 
 def _in_batches(market: Auction, seed: int, work: Work, options: dict[str, int]) -> Outcome:
-    line = Line(market, serving_order(market.bidders, seed))
-    planner, offers = Planner(market, options.get("batches")), line.offers
-    left, count = market.supplies.copy(), len(line.edges)
+    turn_order = TurnOrder(market, serving_order(market.bidders, seed))
+    planner, offers = Planner(market, options.get("batches")), turn_order.offers
+    left, count = market.supplies.copy(), len(turn_order.edges)
     flags = {"available": np.ones(count, bool), "below_price": np.zeros(count, bool)}
     served: list[dict[str, Any]] = []
     sales: dict[str, dict[str, Any]] = {}
-    first = planner.informers(line.before)
-    while first < len(line):
-        work.step("Serving batches", first, len(line))
-        last, prices = planner.batch(line.before(first), left, len(served))
+    first = planner.informers(turn_order.before)
+    while first < len(turn_order):
+        work.step("Serving batches", first, len(turn_order))
+        last, prices = planner.batch(turn_order.before(first), left, len(served))
         listed = [p if n else None for p, n in zip(prices.tolist(), left.tolist(), strict=True)]
         served.append({"first_turn": first, "prices": listed})
-        edges = line.edges[line.starts[first] : line.starts[last]]
+        edges = turn_order.edges[turn_order.starts[first] : turn_order.starts[last]]
         graph = offers.graph.subgraph(edges)
         flags["available"][edges] = in_stock(graph, left)
         flags["below_price"][edges] = priced_out(graph, prices)
-        for auction in batch_auctions(line, first, last, prices, left.copy()):
-            outcome = vcg(auction, seed, within(work, "Serving batches", first, len(line)))
+        for auction in batch_auctions(turn_order, first, last, prices, left.copy()):
+            outcome = vcg(auction, seed, within(work, "Serving batches", first, len(turn_order)))
             for bill in outcome.reasons["bidders"]:
                 won = outcome.winners[bill["bidder"]]
                 sale = {"bundle": won.bundle, "value": won.value, "payment": won.payment}
@@ -76,19 +76,23 @@ def _in_batches(market: Auction, seed: int, work: Work, options: dict[str, int])
         seed,
         [sales[name] for name in market.bidders if name in sales],
         Guarantee("dominant-strategy"),
-        reasons=_reasons(line, served, flags, sales),
+        reasons=_reasons(turn_order, served, flags, sales),
         options=options,
         warnings=[*offers.eligible.warnings[len(market.warnings) :], *unannounced_items(market)],
     )
 
 
 def _reasons(
-    line: Line,
+    turn_order: TurnOrder,
     served: list[dict[str, Any]],
     flags: dict[str, Flags],
     sales: dict[str, dict[str, Any]],
 ) -> dict[str, Any]:
-    market, eligible, turns = line.market, line.offers.eligible, line.order.argsort()
+    market, eligible, turns = (
+        turn_order.market,
+        turn_order.offers.eligible,
+        turn_order.order.argsort(),
+    )
     firsts = [batch["first_turn"] for batch in served]
     numbers = np.searchsorted(firsts, turns, side="right") - 1
     bills = [sales.get(name, {}) for name in market.bidders]

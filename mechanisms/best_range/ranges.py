@@ -24,7 +24,7 @@ _SIZED_LENGTH = 2**52
 
 
 @dataclass
-class Range:
+class LotteryRange:
     """`bound` is, but for rounding, at least the range's best expected welfare, or that itself."""
 
     eligible: Eligible
@@ -70,7 +70,7 @@ class Range:
         raise NotImplementedError
 
 
-class Single(Range):
+class HighestBidRange(LotteryRange):
     """The one highest bid wins for sure."""
 
     def _optimum(self, work: Work) -> tuple[Floats, Floats]:
@@ -98,7 +98,7 @@ class Single(Range):
 
 
 @dataclass
-class Scaled(Range):
+class ScaledLpRange(LotteryRange):
     """Each of `edges` has odds of its LP share over the cap, or else over its size plus one."""
 
     edges: Ints
@@ -139,13 +139,13 @@ class Scaled(Range):
         return first_fit(graph, ticks // (self.eligible.sizes + 1), _SIZED_LENGTH)
 
 
-def all_ranges(eligible: Eligible) -> Iterator[Range]:
+def all_ranges(eligible: Eligible) -> Iterator[LotteryRange]:
     """Every range that could be best, unsolved, in the order that breaks ties.
 
     A cap that no bid has as its size admits the same bids as the cap below it, at worse odds.
     """
     values, sizes, graph = eligible.values, eligible.sizes, eligible.item_graph
-    yield Single(eligible, "single", float(values.max(initial=0)))
+    yield HighestBidRange(eligible, "single", float(values.max(initial=0)))
     plain = row_sums(graph.starts, graph.units > 1) == 0
     # Pricing each item at the best rate offered for it covers every bid: a dual solution.
     rates = np.zeros(graph.vertex_count)
@@ -154,21 +154,23 @@ def all_ranges(eligible: Eligible) -> Iterator[Range]:
         new = (plain & (sizes == cap))[edge_of]
         np.maximum.at(rates, graph.vertices[new], values[edge_of[new]] / cap)
         bound = float(rates @ graph.capacities) / cap
-        yield Scaled(eligible, f"cap {cap}", bound, np.flatnonzero(plain & (sizes <= cap)), cap)
+        yield ScaledLpRange(
+            eligible, f"cap {cap}", bound, np.flatnonzero(plain & (sizes <= cap)), cap
+        )
     if len(values):
         rates = np.zeros(graph.vertex_count)
         np.maximum.at(rates, graph.vertices, (values / (sizes * (sizes + 1.0)))[edge_of])
-        yield Scaled(
+        yield ScaledLpRange(
             eligible, "sized", float(rates @ graph.capacities), np.arange(len(values)), None
         )
 
 
-def tighten(ranges: list[Range], solved: Range) -> None:
+def tighten(ranges: list[LotteryRange], solved: LotteryRange) -> None:
     """Lower the bounds of unsolved ranges, by what another range's LP has shown."""
-    if not isinstance(solved, Scaled):
+    if not isinstance(solved, ScaledLpRange):
         return
     for other in ranges:
-        if isinstance(other, Scaled) and not other.solved and other.cap:
+        if isinstance(other, ScaledLpRange) and not other.solved and other.cap:
             if solved.cap is None:
                 other.bound = min(other.bound, solved.bound * (other.cap + 1) / other.cap)
             elif other.cap < solved.cap:

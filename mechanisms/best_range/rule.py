@@ -10,7 +10,7 @@ from auction.base.arrays import Floats, Ints
 from auction.lp.highs import TINY
 from auction.model.eligible import Eligible, eligible_bids
 from auction.workers.work import Work
-from mechanisms.best_range.ranges import Range, all_ranges, tighten
+from mechanisms.best_range.ranges import LotteryRange, all_ranges, tighten
 from mechanisms.common.fractional_vcg import Bill, support_values
 from mechanisms.common.settle import bid_names, settle
 
@@ -74,7 +74,7 @@ def best_range(market: Auction, seed: int, work: Work | None = None) -> Outcome:
     )
 
 
-def _best(ranges: list[Range], work: Work) -> Range:
+def _best(ranges: list[LotteryRange], work: Work) -> LotteryRange:
     """Once the highest bounds are all solved, no other range can beat them."""
     while True:
         top = max(each.bound for each in ranges)
@@ -84,14 +84,14 @@ def _best(ranges: list[Range], work: Work) -> Range:
         _solve(max(unsolved, key=lambda each: each.bound), ranges, work)
 
 
-def _solve(chosen: Range, ranges: list[Range], work: Work) -> None:
+def _solve(chosen: LotteryRange, ranges: list[LotteryRange], work: Work) -> None:
     work.step(f"Solving the {chosen.name} range")
     chosen.solve(work)
     tighten(ranges, chosen)
 
 
 def _losses(
-    best: Range, ranges: list[Range], bidders: Ints, values: Floats, work: Work
+    best: LotteryRange, ranges: list[LotteryRange], bidders: Ints, values: Floats, work: Work
 ) -> tuple[Floats, list[str]]:
     """W₋ᵢ less the others' welfare in the best range, and the range that gives W₋ᵢ."""
     losses = best.gains(bidders, work)

@@ -18,9 +18,9 @@ from auction.model.languages.or_combinations import Bundle
 from auction.model.outcome_schema import Amount
 from auction.model.reasons import thawed
 from auction.workers.work import Work
-from mechanisms.clock.check_demand import Prices, bidders_of
-from mechanisms.clock.sealed import Demand, Made, Wish, all_bids, sealed_market
-from mechanisms.clock.terms import Terms
+from mechanisms.clock.check_demand import RoundPrices, bidders_of
+from mechanisms.clock.sealed import RoundDemand, SealedBid, ValuedBundle, all_bids, sealed_market
+from mechanisms.clock.terms import ClockOptions
 from mechanisms.common.stand_ins import by_name
 from mechanisms.core.check import check_core
 from mechanisms.pay_as_bid.check import check_pay_as_bid
@@ -38,7 +38,7 @@ class _DemandRow(TypedDict):
     bundle: dict[Name, Units]
 
 
-class _BidRow(TypedDict):
+class _SealedBidRow(TypedDict):
     bidder: Name
     bundle: dict[Name, Units]
     amount: Amount
@@ -51,7 +51,7 @@ class _Reasons(TypedDict):
     clock_prices: Annotated[list[list[Amount]], Field(min_length=1)]
     excess_demand: list[list[Amount]]
     demands: list[_DemandRow]
-    bids: list[_BidRow]
+    bids: list[_SealedBidRow]
     winning_bids_total: Amount
 
 
@@ -62,34 +62,34 @@ def check_clock(market: Auction, outcome: Outcome, work: Work | None = None) -> 
     """
     work = work or Work()
     try:
-        if set(outcome.options) != set(Terms._fields):
-            raise InputError(f"must be {', '.join(Terms._fields)}", "options")
-        terms = Terms(**outcome.options).checked(market)
+        if set(outcome.options) != set(ClockOptions._fields):
+            raise InputError(f"must be {', '.join(ClockOptions._fields)}", "options")
+        terms = ClockOptions(**outcome.options).checked(market)
         reasons = validated(_Reasons, thawed(outcome.reasons), ["reasons"])
     except InputError as error:
         yield from map(": ".join, error.problems)
         return
-    replay = _Replay(market, terms, reasons, work)
+    replay = _ClockReplay(market, terms, reasons, work)
     try:
         bids = replay.bids()
-    except _Fault as fault:
+    except _WrongRound as fault:
         yield str(fault)
         return
     yield from _wrong_award(market, outcome, terms, bids, reasons, work)
 
 
-class _Fault(Exception):
+class _WrongRound(Exception):
     """What follows a wrong round cannot be judged."""
 
 
-class _Replay:
-    def __init__(self, market: Auction, terms: Terms, reasons: _Reasons, work: Work) -> None:
+class _ClockReplay:
+    def __init__(self, market: Auction, terms: ClockOptions, reasons: _Reasons, work: Work) -> None:
         self.market, self.terms, self.reasons, self.work = market, terms, reasons, work
         self.record, self.bidders = bidders_of(market._in_full, work)
         self.prices: list[Any] = []
-        self.demands: list[Demand] = []
+        self.demands: list[RoundDemand] = []
 
-    def bids(self) -> list[Made]:
+    def bids(self) -> list[SealedBid]:
         """All the bids, once each round and each supplementary bid has been found right."""
         last = self._rounds()
         bids = all_bids(self.prices, self.demands, list(self._supplementary(last)))
@@ -98,26 +98,26 @@ class _Replay:
             owner, bundle = self._placed(row)
             if due.pop((owner, bundle), None) != (row["amount"], row["round"]):
                 bid = f"{amount(row['amount'])} for {self._shown(bundle)}"
-                raise _Fault(f"{quoted(row['bidder'])} made no such bid as the one of {bid}")
+                raise _WrongRound(f"{quoted(row['bidder'])} made no such bid as the one of {bid}")
         for owner, bundle in due:
             name = quoted(self.market.bidders[owner])
-            raise _Fault(f"the bid of {name} for {self._shown(bundle)} is left out")
+            raise _WrongRound(f"the bid of {name} for {self._shown(bundle)} is left out")
         return bids
 
-    def _rounds(self) -> Prices:
+    def _rounds(self) -> RoundPrices:
         market, terms, reasons = self.market, self.terms, self.reasons
         stated, excesses = reasons["clock_prices"], reasons["excess_demand"]
         if sorted(reasons["items"]) != sorted(market.items):
-            raise _Fault("the items of the rounds are not those of the auction")
+            raise _WrongRound("the items of the rounds are not those of the auction")
         if len(stated) != len(excesses) or {*map(len, stated + excesses)} != {len(market.items)}:
-            raise _Fault("each round must have a price and an excess demand for each item")
+            raise _WrongRound("each round must have a price and an excess demand for each item")
         columns = {item: column for column, item in enumerate(reasons["items"])}
         order = [columns[item] for item in market.items]
         changes: dict[int, dict[int, Bundle]] = defaultdict(dict)
         for row in reasons["demands"]:
             owner, bundle = self._placed(row)
             if row["round"] > len(stated) or owner in changes[row["round"]]:
-                raise _Fault(f"a demand of {quoted(row['bidder'])} has no round of its own")
+                raise _WrongRound(f"a demand of {quoted(row['bidder'])} has no round of its own")
             changes[row["round"]][owner] = bundle
 
         due = terms.opening(market)
@@ -129,10 +129,12 @@ class _Replay:
         for number, (row_prices, row_excess) in enumerate(zip(stated, excesses, strict=True), 1):
             self.work.step("Checking the rounds", number - 1, len(stated))
             if number > 1 and not over:
-                raise _Fault(f"the clock goes on after round {number - 1}, in which demand fits")
+                raise _WrongRound(
+                    f"the clock goes on after round {number - 1}, in which demand fits"
+                )
             self._compare(number, "price", np.array(row_prices)[order], due)
             self.prices.append(due.copy())
-            prices = Prices(self.prices[-1], self.record)
+            prices = RoundPrices(self.prices[-1], self.record)
             held |= changes[number]
             units: Counter[int] = Counter()
             for owner, bundle in held.items():
@@ -140,7 +142,7 @@ class _Replay:
                 if number == 1 or owner in changes[number] or not over.isdisjoint(dict(bundle)):
                     value = self._checked_demand(number, owner, bundle, prices)
                     if owner in changes[number]:
-                        self.demands.append(Demand(number, owner, bundle, value))
+                        self.demands.append(RoundDemand(number, owner, bundle, value))
                 units.update(dict(bundle))
             held = {owner: bundle for owner, bundle in held.items() if bundle}
             excess = np.array([units[item] for item in range(len(order))]) - market.supplies
@@ -149,30 +151,34 @@ class _Replay:
                 levels[item] = _DECIMALS.multiply(levels[item], growth) or steps[item]
                 due[item] = float(levels[item])
         if len(stated) > terms.max_rounds:
-            raise _Fault(f"the clock passes its limit of {counted(terms.max_rounds, 'round')}")
+            raise _WrongRound(f"the clock passes its limit of {counted(terms.max_rounds, 'round')}")
         if over and len(stated) < terms.max_rounds:
             name = quoted(market.items[min(over)])
-            raise _Fault(f"the clock stops in round {len(stated)}, with {name} over-demanded")
+            raise _WrongRound(f"the clock stops in round {len(stated)}, with {name} over-demanded")
         return prices
 
     def _compare(self, number: int, what: str, stated: Any, due: Any) -> None:
         for item in np.flatnonzero(stated != due).tolist():
             said, right = apart(float(stated[item]), float(due[item]))
             name = quoted(self.market.items[item])
-            raise _Fault(
+            raise _WrongRound(
                 f"round {number}: the {what} of {name} is {right}, but is stated as {said}"
             )
 
-    def _checked_demand(self, number: int, owner: int, bundle: Bundle, prices: Prices) -> Fraction:
+    def _checked_demand(
+        self, number: int, owner: int, bundle: Bundle, prices: RoundPrices
+    ) -> Fraction:
         who = f"round {number}: {quoted(self.market.bidders[owner])} names"
         value = self._value(owner, bundle, who) if bundle else Fraction(0)
         if (left := value - prices.cost(bundle)) < 0:
-            raise _Fault(f"{who} {self._shown(bundle)}, which costs more than it is worth")
+            raise _WrongRound(f"{who} {self._shown(bundle)}, which costs more than it is worth")
         if better := self.bidders[owner].better(prices, [bundle] if bundle else [], left):
-            raise _Fault(f"{who} {self._shown(bundle)}, but would choose {self._shown(better)}")
+            raise _WrongRound(
+                f"{who} {self._shown(bundle)}, but would choose {self._shown(better)}"
+            )
         return value
 
-    def _supplementary(self, prices: Prices) -> Iterator[Wish]:
+    def _supplementary(self, prices: RoundPrices) -> Iterator[ValuedBundle]:
         made: dict[int, list[Bundle]] = defaultdict(list)
         for owner, bundle in (self._placed(r) for r in self.reasons["bids"] if not r["round"]):
             made[owner].append(bundle)
@@ -182,27 +188,29 @@ class _Replay:
             who = f"{quoted(name)} makes a supplementary bid for"
             values = {bundle: self._value(owner, bundle, who) for bundle in made[owner]}
             if len(values) > count:
-                raise _Fault(
+                raise _WrongRound(
                     f"{quoted(name)} makes more than {counted(count, 'supplementary bid')}"
                 )
             left = [value - prices.cost(bundle) for bundle, value in values.items()]
             least = min(left, default=None) if len(left) == count else None
             if count and (better := self.bidders[owner].better(prices, values, least)):
                 bid = f"supplementary bid for {self._shown(better)}"
-                raise _Fault(f"{quoted(name)} makes no {bid}, which is among its best")
-            yield from (Wish(owner, bundle, value) for bundle, value in values.items())
+                raise _WrongRound(f"{quoted(name)} makes no {bid}, which is among its best")
+            yield from (ValuedBundle(owner, bundle, value) for bundle, value in values.items())
 
     def _value(self, owner: int, bundle: Bundle, who: str) -> Fraction:
         if not bundle or (value := self.bidders[owner].value(bundle)) is None:
-            raise _Fault(f"{who} {self._shown(bundle)}, which is none of its bundles that can win")
+            raise _WrongRound(
+                f"{who} {self._shown(bundle)}, which is none of its bundles that can win"
+            )
         return value
 
-    def _placed(self, row: _DemandRow | _BidRow) -> tuple[int, Bundle]:
+    def _placed(self, row: _DemandRow | _SealedBidRow) -> tuple[int, Bundle]:
         market = self.market
         if row["bidder"] not in market._bidder_index:
-            raise _Fault(f"the rounds name {quoted(row['bidder'])}, who is no bidder")
+            raise _WrongRound(f"the rounds name {quoted(row['bidder'])}, who is no bidder")
         for item in row["bundle"].keys() - market._item_index.keys():
-            raise _Fault(f"the rounds name {quoted(item)}, which is no item")
+            raise _WrongRound(f"the rounds name {quoted(item)}, which is no item")
         return market._bidder_index[row["bidder"]], market._scope.bundle(row["bundle"])
 
     def _shown(self, bundle: Bundle) -> str:
@@ -210,7 +218,12 @@ class _Replay:
 
 
 def _wrong_award(
-    market: Auction, outcome: Outcome, terms: Terms, bids: list[Made], reasons: _Reasons, work: Work
+    market: Auction,
+    outcome: Outcome,
+    terms: ClockOptions,
+    bids: list[SealedBid],
+    reasons: _Reasons,
+    work: Work,
 ) -> Iterator[str]:
     """The winners and payments are those that the pricing rule gives on the bids made."""
     made = {(market.bidders[bid.owner], bid.bundle): bid for bid in bids}

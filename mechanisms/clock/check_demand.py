@@ -21,7 +21,7 @@ from mechanisms.common.stand_ins import stand_in
 from mechanisms.verifying.record import Record
 
 
-class Prices:
+class RoundPrices:
     """One round's prices, and what the listed bids would leave at them in floats."""
 
     def __init__(self, floats: Floats, record: Record) -> None:
@@ -44,7 +44,7 @@ class Prices:
         return values * (1 + 1e-9) - costs * (1 - 1e-9) + 1e-300
 
 
-class Listed:
+class XorBidder:
     """A bidder with a list of XOR bids. Of two that leave as much, the first is the better."""
 
     def __init__(self, record: Record, edges: Ints) -> None:
@@ -55,7 +55,9 @@ class Listed:
         """What a bundle is worth, if it is one that can win."""
         return None if (edge := self._edge(bundle)) is None else self._worth(edge)
 
-    def better(self, prices: Prices, named: Collection[Bundle], least: Fraction | None) -> Bundle:
+    def better(
+        self, prices: RoundPrices, named: Collection[Bundle], least: Fraction | None
+    ) -> Bundle:
         """A bundle that is not `named` and leaves more than `least`, or as much and comes first.
 
         With none named, leaving as much is enough. With no `least`, any other bundle is.
@@ -96,7 +98,7 @@ def _code(item: Any) -> Any:
     return (item + 1) ** 7
 
 
-class Combining:
+class AdditiveBidder:
     """A bidder whose parts add up. Any of several bundles that leave as much will do."""
 
     def __init__(self, market: Auction, name: str, work: Work) -> None:
@@ -111,7 +113,7 @@ class Combining:
         self.written = written._replace(groups=groups)
         apart = written.divisible and len(groups) == 1
         choices = [[[bid]] for bid in groups[0]] if apart else [groups]
-        self.programs = [_Unions(market, written._replace(groups=each)) for each in choices]
+        self.programs = [_DemandProgram(market, written._replace(groups=each)) for each in choices]
         self._values: dict[Bundle, Fraction | None] = {}
 
     def value(self, bundle: Bundle) -> Fraction | None:
@@ -121,7 +123,9 @@ class Combining:
             self._values[bundle] = found
         return self._values[bundle]
 
-    def better(self, prices: Prices, named: Collection[Bundle], least: Fraction | None) -> Bundle:
+    def better(
+        self, prices: RoundPrices, named: Collection[Bundle], least: Fraction | None
+    ) -> Bundle:
         """As for a list, but a tie with a bundle that is named is no fault."""
         for unions in self.programs:
             gains, floor = unions.gains(prices, least)
@@ -135,7 +139,7 @@ class Combining:
         return ()
 
 
-class _Unions:
+class _DemandProgram:
     """The steps taken of each part, as an integer program."""
 
     def __init__(self, market: Auction, written: Written) -> None:
@@ -162,7 +166,7 @@ class _Unions:
         self.shared = {item: uses for item, uses in self.of_item.items() if len(uses) > 1}
         self.rows += [Row(uses, 0, scope.most(item)) for item, uses in self.shared.items()]
 
-    def gains(self, prices: Prices, least: Fraction | None) -> tuple[list[int], int | None]:
+    def gains(self, prices: RoundPrices, least: Fraction | None) -> tuple[list[int], int | None]:
         """What a step of each part leaves, and `least`, as whole numbers of one small unit."""
         amounts = [*map(prices.of, self.of_item), *(w for _, w in self.parts), least or Fraction(0)]
         *whole, floor = Amounts.of_fractions(amounts).whole.tolist()
@@ -241,7 +245,7 @@ def _dot_at(terms: Mapping[int, int], steps: Sequence[int]) -> int:
     return sum(units * steps[part] for part, units in terms.items())
 
 
-def bidders_of(market: Auction, work: Work) -> tuple[Record, list[Listed | Combining]]:
+def bidders_of(market: Auction, work: Work) -> tuple[Record, list[XorBidder | AdditiveBidder]]:
     """The listed bids that can win, and each bidder's values."""
     listed = stand_in(market, ()) if market._compact else market
     nothing = Outcome.from_winners("clock", {})._replace(reasons={"comparisons": "exact"})
@@ -249,8 +253,8 @@ def bidders_of(market: Auction, work: Work) -> tuple[Record, list[Listed | Combi
     edges = np.flatnonzero(listed.values[record.bids] > 0)
     ends = record.owners[edges].searchsorted(np.arange(len(market.bidders) + 1)).tolist()
     return record, [
-        Combining(market, name, work)
+        AdditiveBidder(market, name, work)
         if name in market._compact
-        else Listed(record, edges[ends[owner] : ends[owner + 1]])
+        else XorBidder(record, edges[ends[owner] : ends[owner + 1]])
         for owner, name in enumerate(market.bidders)
     ]

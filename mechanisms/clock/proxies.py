@@ -17,7 +17,7 @@ from auction.model.eligible import eligible_bids
 from auction.model.languages.or_combinations import Bundle
 from auction.workers.work import Work
 from mechanisms.clock.ranking import best_unions
-from mechanisms.clock.sealed import Wish
+from mechanisms.clock.sealed import ValuedBundle
 from mechanisms.common.stand_ins import as_value, stand_in
 
 
@@ -38,22 +38,24 @@ class Proxies:
         self.languages = _languages(market)
         self._exact = cache(exact)
 
-    def demands(self, prices: Floats, owners: list[int]) -> Iterator[Wish]:
+    def demands(self, prices: Floats, owners: list[int]) -> Iterator[ValuedBundle]:
         """Each of these bidders' best bundle, which is empty if every bundle would lose."""
         low, high = self._profits(prices)
         amounts = Amounts.of(prices) if self.languages else None
         for owner in owners:
-            wish = Wish(owner, (), Fraction(0))
+            valued = ValuedBundle(owner, (), Fraction(0))
             if amounts is not None and owner in self.languages:
                 if choice := self.languages[owner].demand(amounts, None, self.work):
-                    wish = self._union(owner, choice.bundle, choice.value)
+                    valued = self._union(owner, choice.bundle, choice.value)
             else:
                 for bid in self._ranked(owner, prices, low, high, 1)[:1]:
                     if low[bid] >= 0 or (high[bid] >= 0 and self._profit(bid, prices) >= 0):
-                        wish = Wish(owner, self._bundle(bid), self._exact(self.values[bid]))
-            yield wish
+                        valued = ValuedBundle(
+                            owner, self._bundle(bid), self._exact(self.values[bid])
+                        )
+            yield valued
 
-    def most_profitable(self, prices: Floats, count: int) -> Iterator[Wish]:
+    def most_profitable(self, prices: Floats, count: int) -> Iterator[ValuedBundle]:
         """Each bidder's `count` best bundles, even where they would lose."""
         low, high = self._profits(prices)
         amounts = Amounts.of(prices)
@@ -70,11 +72,11 @@ class Proxies:
                 for bid in self._ranked(owner, prices, low, high, depth)[:depth]:
                     if len(best) < count:
                         best.setdefault(self._bundle(bid), self._exact(self.values[bid]))
-            yield from (Wish(owner, *bid) for bid in best.items())
+            yield from (ValuedBundle(owner, *bid) for bid in best.items())
 
-    def _union(self, owner: int, bundle: Bundle, value: Fraction) -> Wish:
+    def _union(self, owner: int, bundle: Bundle, value: Fraction) -> ValuedBundle:
         as_value(self.market, owner, value)  # refuses a sum that no outcome could hold
-        return Wish(owner, bundle, value)
+        return ValuedBundle(owner, bundle, value)
 
     def _profits(self, prices: Floats) -> tuple[Floats, Floats]:
         """Bounds from below and from above on each listed bid's value less its price."""

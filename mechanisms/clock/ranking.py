@@ -44,7 +44,7 @@ def best_unions(
         for key in (("group", part.group), *(("item", item) for item, _ in part.bundle)):
             sharing[key][place] = 1
     pieces = linked(len(parts), (Limit(uses, 1) for uses in sharing.values()))
-    ranking = _Ranking(bidder, weights, wanted, work)
+    ranking = _UnionRanking(bidder, weights, wanted, work)
     best = _merged([ranking.of(piece) for piece in pieces], wanted)
     if any(size_of(ranking.bundle(taken)) > bidder.cap for taken in best):
         best = ranking.of(range(len(parts)))
@@ -66,7 +66,7 @@ def _merged(lists: list[list[Taken]], count: int) -> list[Taken]:
     return best
 
 
-class _Ranking:
+class _UnionRanking:
     def __init__(self, bidder: Valuation, weights: list[int], count: int, work: Work) -> None:
         self.bidder, self.weights, self.count, self.work = bidder, weights, count, work
 

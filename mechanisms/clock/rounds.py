@@ -11,8 +11,8 @@ from auction.base.arrays import Floats, Ints
 from auction.model.languages.or_combinations import Bundle
 from auction.workers.work import Work
 from mechanisms.clock.proxies import Proxies
-from mechanisms.clock.sealed import Demand
-from mechanisms.clock.terms import Terms
+from mechanisms.clock.sealed import RoundDemand
+from mechanisms.clock.terms import ClockOptions
 
 _DECIMALS = Context(prec=400)
 
@@ -22,10 +22,10 @@ class Rounds(NamedTuple):
 
     prices: list[Floats]
     excess: list[Ints]
-    demands: list[Demand]
+    demands: list[RoundDemand]
 
 
-def run_rounds(market: Auction, proxies: Proxies, terms: Terms, work: Work) -> Rounds:
+def run_rounds(market: Auction, proxies: Proxies, terms: ClockOptions, work: Work) -> Rounds:
     """Run the clock. Prices only rise, so a bidder is asked again only if its bundle's did."""
     prices, excess = terms.opening(market), -market.supplies
     bases = np.where(prices > 0, prices, terms.first_steps(market))
@@ -45,7 +45,7 @@ def run_rounds(market: Auction, proxies: Proxies, terms: Terms, work: Work) -> R
         for owner, bundle, value in proxies.demands(prices, asked):
             if bundle != (before := held.get(owner, ())):
                 held[owner] = bundle
-                rounds.demands.append(Demand(number, owner, bundle, value))
+                rounds.demands.append(RoundDemand(number, owner, bundle, value))
                 for item, units in before:
                     excess[item] -= units
                     holders[item].remove(owner)

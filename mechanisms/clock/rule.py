@@ -10,8 +10,8 @@ from auction.model.eligible import eligible_bids
 from auction.workers.work import Work
 from mechanisms.clock.proxies import Proxies
 from mechanisms.clock.rounds import Rounds, run_rounds
-from mechanisms.clock.sealed import Made, all_bids, sealed_market
-from mechanisms.clock.terms import PRICINGS, PerItem, Terms
+from mechanisms.clock.sealed import SealedBid, all_bids, sealed_market
+from mechanisms.clock.terms import PRICINGS, ClockOptions, PerItem
 from mechanisms.common.settle import set_aside_table, settle_unions
 from mechanisms.common.stand_ins import by_name, unexpanded_notes
 from mechanisms.core.rule import core
@@ -50,7 +50,9 @@ def clock(
     is Ausubel, Cramton and Milgrom's, and the details are those of mechlib.
     """
     work = work or Work()
-    terms = Terms(start_price, first_step, increment, supplementary, pricing, nearest, max_rounds)
+    terms = ClockOptions(
+        start_price, first_step, increment, supplementary, pricing, nearest, max_rounds
+    )
     terms = terms.checked(market)
 
     proxies = Proxies(market._in_full, work)
@@ -61,7 +63,7 @@ def clock(
     return _settled(market, seed, terms, rounds, bids, _priced(sealed, seed, terms, work))
 
 
-def _priced(sealed: Auction, seed: int, terms: Terms, work: Work) -> Outcome:
+def _priced(sealed: Auction, seed: int, terms: ClockOptions, work: Work) -> Outcome:
     try:
         if terms.pricing == "core":
             return core(sealed, seed, work, nearest=terms.nearest)
@@ -75,7 +77,7 @@ def _priced(sealed: Auction, seed: int, terms: Terms, work: Work) -> Outcome:
         ) from None
 
 
-def _payments(market: Auction, bids: list[Made], priced: Outcome) -> dict[int, float]:
+def _payments(market: Auction, bids: list[SealedBid], priced: Outcome) -> dict[int, float]:
     """What each winning bid pays. A bundle named at a price of 0 is free to take if it is left."""
     payments, left = {}, Counter(dict(enumerate(market.supplies.tolist())))
     won = {
@@ -96,7 +98,12 @@ def _payments(market: Auction, bids: list[Made], priced: Outcome) -> dict[int, f
 
 
 def _settled(
-    market: Auction, seed: int, terms: Terms, rounds: Rounds, bids: list[Made], priced: Outcome
+    market: Auction,
+    seed: int,
+    terms: ClockOptions,
+    rounds: Rounds,
+    bids: list[SealedBid],
+    priced: Outcome,
 ) -> Outcome:
     payments, names = _payments(market, bids, priced), market.bidders
     rows = [

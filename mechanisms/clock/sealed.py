@@ -13,7 +13,7 @@ from auction.base.frozen import FrozenDict
 from auction.model.languages.or_combinations import Bundle
 
 
-class Wish(NamedTuple):
+class ValuedBundle(NamedTuple):
     """A bidder's position, a bundle, and its value to the bidder."""
 
     owner: int
@@ -21,7 +21,7 @@ class Wish(NamedTuple):
     value: Fraction
 
 
-class Demand(NamedTuple):
+class RoundDemand(NamedTuple):
     """What a bidder names from this round on, counted from 1. With an empty bundle it leaves."""
 
     round: int
@@ -30,7 +30,7 @@ class Demand(NamedTuple):
     value: Fraction
 
 
-class Made(NamedTuple):
+class SealedBid(NamedTuple):
     """A bidder's highest bid for a bundle, and its round, which a supplementary bid has not."""
 
     owner: int
@@ -41,20 +41,20 @@ class Made(NamedTuple):
 
 
 def all_bids(
-    prices: Sequence[Floats], demands: Sequence[Demand], extra: Iterable[Wish]
-) -> list[Made]:
+    prices: Sequence[Floats], demands: Sequence[RoundDemand], extra: Iterable[ValuedBundle]
+) -> list[SealedBid]:
     """Each bidder's bids in turn: the supplementary ones, and then the clock's from the latest."""
-    made = {wish[:2]: Made(*wish, wish.value, None) for wish in extra}
+    made = {valued[:2]: SealedBid(*valued, valued.value, None) for valued in extra}
     until: dict[int, int] = {}
     for start, owner, bundle, value in reversed(demands):
         last, until[owner] = until.get(owner, len(prices)), start - 1
         if bundle and (owner, bundle) not in made:
             amount = sum((exact(prices[last - 1][i]) * n for i, n in bundle), Fraction(0))
-            made[owner, bundle] = Made(owner, bundle, value, amount, last)
+            made[owner, bundle] = SealedBid(owner, bundle, value, amount, last)
     return sorted(made.values(), key=lambda bid: bid.owner)
 
 
-def sealed_market(market: Auction, bids: Sequence[Made]) -> Auction:
+def sealed_market(market: Auction, bids: Sequence[SealedBid]) -> Auction:
     """The auction with these as its only bids, of which each bidder can win one."""
     pairs = np.array([pair for bid in bids for pair in bid.bundle], np.int64).reshape(-1, 2)
     sealed = Auction.from_arrays(

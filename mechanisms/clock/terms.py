@@ -23,7 +23,7 @@ _LARGEST_INCREMENT = 1000
 PerItem = float | Mapping[str, float]
 
 
-class Terms(NamedTuple):
+class ClockOptions(NamedTuple):
     """What the seller announces. An outcome records it as its options."""
 
     start_price: PerItem
@@ -34,7 +34,7 @@ class Terms(NamedTuple):
     nearest: str
     max_rounds: int
 
-    def checked(self, market: Auction) -> "Terms":
+    def checked(self, market: Auction) -> "ClockOptions":
         """The same terms as plain data, if they make an auction of this market's items."""
         if not isinstance(self.pricing, str) or self.pricing not in PRICINGS:
             cause = f"must be core, vcg or pay-as-bid, but is {quoted(self.pricing)}"

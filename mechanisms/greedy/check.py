@@ -60,7 +60,7 @@ def unknown_rule(rule: object) -> list[str]:
     return [] if rule in RULES else [f"options.rule is {quoted(rule)}, but must be 1, 2 or 3"]
 
 
-class _Replay(ABC):
+class _GreedyReplay(ABC):
     """A pass over the edges of `graph`, which are the market's `bids`, in `order`."""
 
     def __init__(
@@ -121,7 +121,7 @@ class _Replay(ABC):
         return prices
 
 
-class _Rounded(_Replay):
+class _FloatReplay(_GreedyReplay):
     """Floats order the bids and add them up, and a bid of 0 has its turn."""
 
     def __init__(self, record: Record, rule: int, work: Work | None) -> None:
@@ -136,7 +136,7 @@ class _Rounded(_Replay):
         return math.fsum([*(self.values[n] for n in added), *(-self.values[n] for n in dropped)])
 
 
-class _Exact(_Replay):
+class _ExactReplay(_GreedyReplay):
     """Fractions order the bids that floats cannot tell apart, and add bids up."""
 
     def __init__(self, record: Record, rule: int, work: Work | None) -> None:
@@ -184,7 +184,7 @@ class _Exact(_Replay):
         return float(self.amounts.total([*added]) - self.amounts.total([*dropped]))
 
 
-ReplayKind = type[_Exact] | type[_Rounded]
+ReplayKind = type[_ExactReplay] | type[_FloatReplay]
 
 
 def replay_faults(record: Record, replay: Callable[[ReplayKind], Prices]) -> list[str]:
@@ -192,7 +192,7 @@ def replay_faults(record: Record, replay: Callable[[ReplayKind], Prices]) -> lis
         yield from _compare(record, replay(kind))
 
     malformed = record.malformed(certain=True)
-    return malformed or under_either(under(_Exact), under(_Rounded), record.exact)
+    return malformed or under_either(under(_ExactReplay), under(_FloatReplay), record.exact)
 
 
 def _compare(record: Record, prices: Mapping[int, float]) -> Iterator[str]:

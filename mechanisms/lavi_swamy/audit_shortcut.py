@@ -13,7 +13,7 @@ from auction.base.arrays import row_sums
 from auction.model.eligible import eligible_bids
 from mechanisms.auditing.bid_lists import BidList, Bundle, Share, top_value
 from mechanisms.auditing.trials import Probe
-from mechanisms.lavi_swamy.one_more_bidder import Newcomer
+from mechanisms.lavi_swamy.one_more_bidder import WarmStartedLp
 
 _LARGEST_TABLEAU = 10_000_000
 _SPARE_BIDS = 20
@@ -32,7 +32,7 @@ def probe(market: Auction, bidder: str) -> Probe | None:
     top, rules = float(others.weights.max()), market.rules
     if 0 < max((bid.value for bid in market.bids(bidder)), default=0) < top / _RANGE:
         return None
-    lp, supplies = Newcomer(others, room), market.supplies.tolist()
+    lp, supplies = WarmStartedLp(others, room), market.supplies.tolist()
     # A rule that is not announced follows the bids, the lie among them.
     least_cap = rules.max_bundle_size or int(eligible.sizes[rivals].max())
     several = row_sums(eligible.item_graph.starts, eligible.item_graph.units > 1)[rivals].any()

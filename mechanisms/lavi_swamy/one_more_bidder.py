@@ -12,7 +12,7 @@ from auction.model.hypergraph import Hypergraph
 from auction.workers.compiled import compiled_for
 
 
-class Newcomer:
+class WarmStartedLp:
     """The optimal tableau of `graph`, with `room` spare columns for edges that join it."""
 
     def __init__(self, graph: Hypergraph, room: int) -> None:
@@ -42,7 +42,7 @@ class Newcomer:
 
 
 def _join(
-    start: Start, tableau: dense.Tableau, s: dense.State, first: int, new: Floats, slack: float
+    start: Start, tableau: dense.Tableau, s: dense.DenseState, first: int, new: Floats, slack: float
 ) -> float:
     dense.reset(start, s)
     edges, height = len(start.weights), len(start.basic)

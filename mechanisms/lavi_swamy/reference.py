@@ -11,7 +11,7 @@ from auction.base.text import quoted
 from auction.model.eligible import Eligible
 
 
-class Fractional(NamedTuple):
+class FractionalOptimum(NamedTuple):
     """An optimal share for each bid, and their value."""
 
     shares: Floats
@@ -20,11 +20,11 @@ class Fractional(NamedTuple):
 
 def fractional_optimum(
     eligible: Eligible, without: int | None = None, solver: str = "HIGHS"
-) -> Fractional:
+) -> FractionalOptimum:
     """L and its shares x, or L₋ᵢ when bidder i is left out."""
     values, market = eligible.values, eligible.market
     if not values.any():
-        return Fractional(np.zeros(len(values)), 0.0)
+        return FractionalOptimum(np.zeros(len(values)), 0.0)
     takes = eligible.graph.matrix()  # a row for each item, then one for each bidder
     may_win = np.arange(len(market.bidders)) != without
 
@@ -34,10 +34,12 @@ def fractional_optimum(
     one_bundle_each = takes[len(market.items) :] @ x <= may_win.astype(float)
     solve(cp.Problem(cp.Maximize(welfare), [within_supply, one_bundle_each]), solver)
     shares = np.asarray(x.value)
-    return Fractional(shares, float(values @ shares))
+    return FractionalOptimum(shares, float(values @ shares))
 
 
-def fractional_prices(eligible: Eligible, solver: str = "HIGHS") -> tuple[Fractional, Floats]:
+def fractional_prices(
+    eligible: Eligible, solver: str = "HIGHS"
+) -> tuple[FractionalOptimum, Floats]:
     """The optimum, and each bidder's fractional VCG price pᵢ = L₋ᵢ − (L − Vᵢ)."""
     optimum = fractional_optimum(eligible, solver=solver)
     prices = np.zeros(len(eligible.market.bidders))

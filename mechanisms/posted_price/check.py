@@ -12,18 +12,18 @@ from auction.base.decimals import exact
 from auction.base.text import bundle_text, quoted
 from auction.model.eligible import Eligible, eligible_bids
 from auction.workers.work import Work
-from mechanisms.posted_price.asking import Shown, shown
 from mechanisms.posted_price.check_asked import check_purchase
 from mechanisms.posted_price.check_lists import Quote, check_price_lists, wrong_history
 from mechanisms.posted_price.check_record import (
     BidRow,
-    Record,
+    PostedPriceRecord,
     amount,
     both,
     close,
     read_record,
     rounds_by_turn,
 )
+from mechanisms.posted_price.demand_queries import LearnerInput, shown
 from mechanisms.posted_price.pricing.history import past_bidders
 from mechanisms.verifying.float_reading import rounded_bids, under_either
 
@@ -65,7 +65,7 @@ def check_posted_price(
     )
     yield from _check_turns(order, record)
     history_fault = wrong_history(market, outcome, history)
-    bids, earlier = Shown(market, {}, ()), history
+    bids, earlier = LearnerInput(market, {}, ()), history
     if "demand_queries" in outcome.reasons:
         bids, earlier = shown(market, work), history and shown(history, work).market
 
@@ -92,7 +92,7 @@ def check_posted_price(
         yield history_fault
 
 
-def _check_turns(order: list[str], record: Record) -> Iterator[str]:
+def _check_turns(order: list[str], record: PostedPriceRecord) -> Iterator[str]:
     rows = {row["bidder"]: row for row in record["bidders"]}
     for turn, (name, number) in enumerate(zip(order, rounds_by_turn(record), strict=True)):
         row = rows[name]
@@ -105,10 +105,10 @@ def _check_turns(order: list[str], record: Record) -> Iterator[str]:
 
 def _check_choices(
     eligible: Eligible,
-    bidders: Shown,
+    bidders: LearnerInput,
     outcome: Outcome,
     order: list[str],
-    record: Record,
+    record: PostedPriceRecord,
     due: Mapping[int, Quote],
     learnt: list[Floats],
     rounded: bool,

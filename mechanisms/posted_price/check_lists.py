@@ -12,9 +12,9 @@ from auction.model.eligible import Eligible
 from auction.model.fingerprint import expanded_fingerprint, fingerprint
 from auction.workers.work import Work
 from mechanisms.common.stand_ins import as_written
-from mechanisms.posted_price.check_record import Record, both
+from mechanisms.posted_price.check_record import PostedPriceRecord, both
 from mechanisms.posted_price.pricing.history import repeats_live_bids
-from mechanisms.posted_price.pricing.learn import Learner
+from mechanisms.posted_price.pricing.learn import PriceLearner
 from mechanisms.posted_price.pricing.queue import Queue, queued
 from mechanisms.posted_price.pricing.schedule import round_starts
 
@@ -61,7 +61,7 @@ def check_price_lists(
     eligible: Eligible,
     outcome: Outcome,
     order: list[str],
-    record: Record,
+    record: PostedPriceRecord,
     past: Queue | None,
     work: Work,
 ) -> tuple[list[str], dict[int, Quote], list[Floats]]:
@@ -79,7 +79,7 @@ def check_price_lists(
         bidders = counted(len(order), "bidder")
         return [f"the rounds do not start at the turns fixed for {bidders}"], {}, []
 
-    learner = Learner(market.supplies, len(order))
+    learner = PriceLearner(market.supplies, len(order))
     left = dict(zip(market.items, market.supplies.tolist(), strict=True))
     reserves = np.array([market.rules.reserve_prices.get(item, 0.0) for item in market.items])
     served, faults = 0, []

@@ -34,7 +34,7 @@ class _Round(TypedDict):
 
 
 @with_config(ConfigDict(strict=True, allow_inf_nan=False))
-class Record(TypedDict):
+class PostedPriceRecord(TypedDict):
     pricing_version: int
     bids: list[BidRow]
     bidders: list[_BidderRow]
@@ -42,13 +42,13 @@ class Record(TypedDict):
     rounds: list[_Round]
 
 
-def read_record(market: Auction, outcome: Outcome) -> Record:
+def read_record(market: Auction, outcome: Outcome) -> PostedPriceRecord:
     """The reasons, if they have the shape that the checks rely on."""
     if outcome.seed is None:
         raise InputError("is missing, so the order cannot be checked", "seed")
     if outcome.lottery.length != 1:
         raise InputError("must have one tick, since posted-price draws only an order", "lottery")
-    record: Record = validated(Record, thawed(outcome.reasons), ["reasons"])
+    record: PostedPriceRecord = validated(PostedPriceRecord, thawed(outcome.reasons), ["reasons"])
     if (version := record["pricing_version"]) != VERSION:
         cause = f"is {version}, and this release can check only version {VERSION}"
         raise InputError(cause, "reasons.pricing_version")
@@ -64,7 +64,7 @@ def read_record(market: Auction, outcome: Outcome) -> Record:
     return record
 
 
-def rounds_by_turn(record: Record) -> list[int | None]:
+def rounds_by_turn(record: PostedPriceRecord) -> list[int | None]:
     """The recorded round of each turn, or None for a bidder who only informs."""
     rounds: list[int | None] = [None] * len(record["bidders"])
     starts = [row["first_turn"] for row in record["rounds"]]

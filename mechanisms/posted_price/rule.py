@@ -19,14 +19,14 @@ from mechanisms.common.settle import (
     unannounced_items,
 )
 from mechanisms.common.stand_ins import as_written, by_name, unexpanded_notes
-from mechanisms.posted_price.asking import Purchase, purchase, shown
+from mechanisms.posted_price.demand_queries import Purchase, purchase, shown
 from mechanisms.posted_price.pricing.history import past_bidders, repeats_live_bids
-from mechanisms.posted_price.pricing.learn import VERSION, Learner
+from mechanisms.posted_price.pricing.learn import VERSION, PriceLearner
 from mechanisms.posted_price.pricing.queue import Queue, queued
 from mechanisms.posted_price.pricing.schedule import round_starts, serving_order
 
 
-class Offers(NamedTuple):
+class OfferedPrices(NamedTuple):
     """For each eligible bid: its price with the reserve, whether it still fitted, and if it won."""
 
     prices: Floats
@@ -62,10 +62,10 @@ def posted_price(
     everyone = past.followed_by(live)
     starts = round_starts(len(live), market.supplies, len(past))
 
-    learner = Learner(market.supplies, len(live))
+    learner = PriceLearner(market.supplies, len(live))
     left, price_lists = market.supplies.copy(), []
     count = len(edges)
-    offers = Offers(np.full(count, np.nan), np.ones(count, bool), np.zeros(count, bool))
+    offers = OfferedPrices(np.full(count, np.nan), np.ones(count, bool), np.zeros(count, bool))
     purchases: dict[int, Purchase] = {}
     for first, last in pairwise([*starts, len(live)]):
         work.step("Serving bidders", first, len(live))
@@ -146,7 +146,9 @@ def _settled(
     )
 
 
-def _serve(bidders: Queue, prices: Floats, left: Ints, eligible: Eligible, edges: Ints) -> Offers:
+def _serve(
+    bidders: Queue, prices: Floats, left: Ints, eligible: Eligible, edges: Ints
+) -> OfferedPrices:
     """Let each bidder of one round take its best bid, and take the units out of `left`."""
     graph = bidders.graph
     costs, values = graph.costs(prices), eligible.market.values[eligible.bids[edges]]
@@ -162,14 +164,14 @@ def _serve(bidders: Queue, prices: Floats, left: Ints, eligible: Eligible, edges
             bundle = slice(graph.starts[best], graph.starts[best + 1])
             left[graph.vertices[bundle]] -= graph.units[bundle]
             won[best] = True
-    return Offers(np.where(available, offered, np.nan), available, won)
+    return OfferedPrices(np.where(available, offered, np.nan), available, won)
 
 
 def _best(choices: list[int], values: Floats, offered: Floats, sizes: Ints) -> int:
     """The bid of most value less price. Floats rule out most, and decimals decide the rest."""
     if len(choices) > 1:
-        utilities, doubt = values[choices] - offered[choices], 2 * np.spacing(values[choices])
-        choices = list(compress(choices, utilities + doubt >= (utilities - doubt).max()))
+        utilities, tolerance = values[choices] - offered[choices], 2 * np.spacing(values[choices])
+        choices = list(compress(choices, utilities + tolerance >= (utilities - tolerance).max()))
     if len(choices) == 1:
         return choices[0]
     losses = (exact(offered.item(bid)) - exact(values.item(bid)) for bid in choices)
@@ -181,7 +183,7 @@ def _reasons(
     order: Ints,
     starts: list[int],
     price_lists: list[Floats],
-    offers: Offers,
+    offers: OfferedPrices,
     unlisted: list[int],
 ) -> dict[str, Any]:
     market, turns = eligible.market, order.argsort()

@@ -6,7 +6,7 @@ import mechanisms
 from auction import Additive, Auction, Divisible, InputError, Or, Outcome
 from auction.model import market as market_module
 from mechanisms.explaining.why import why
-from mechanisms.posted_price import asking
+from mechanisms.posted_price import demand_queries
 from tests.in_fractions import best_odds, reserve_of
 from tests.in_parts import VALUES, live_unions, market_in_parts
 
@@ -16,7 +16,7 @@ LOTS = [f"lot {n}" for n in range(24)]
 @pytest.fixture
 def never_expand(monkeypatch):
     monkeypatch.setattr(market_module, "_FEW_BUNDLES", -1)
-    monkeypatch.setattr(asking, "_FEW_BUNDLES", -1)
+    monkeypatch.setattr(demand_queries, "_FEW_BUNDLES", -1)
 
 
 def many_lots(bidders=8, **rules):

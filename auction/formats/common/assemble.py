@@ -9,10 +9,10 @@ from auction.base import limits
 from auction.base.errors import InputError
 from auction.base.text import listed, quoted, suggestion
 from auction.formats.common.account import Account, described, showing
-from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.meaning import as_meant
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import Answer, doubt, refusal
+from auction.formats.common.questions import Answer, assumption, refusal
 from auction.model.market import Auction
 from auction.model.rules import Rules
 
@@ -20,7 +20,7 @@ _SUGGESTIONS = 10
 _RULES = ("max_bundle_size", "multi_unit_bids", "side", "max_winners")
 
 
-def assemble(draft: Draft, extra: Terms, options: ReadOptions) -> Auction:
+def assemble(draft: Draft, extra: SellerTerms, options: ReadOptions) -> Auction:
     """The auction. Options outrank the `extra` items file, which outranks the file of bids."""
     try:
         market = as_meant(_listed(draft, extra, options), draft, options)
@@ -30,7 +30,7 @@ def assemble(draft: Draft, extra: Terms, options: ReadOptions) -> Auction:
     return market._replace(_account=Account(words, draft.preview))
 
 
-def _listed(draft: Draft, extra: Terms, options: ReadOptions) -> Auction:
+def _listed(draft: Draft, extra: SellerTerms, options: ReadOptions) -> Auction:
     limits.check_limit(len(draft.values), limits.MAX_BIDS, "bids")
     limits.check_limit(len(draft.items), limits.MAX_ITEMS, "items")
     supplies = _supplies(draft, extra, options)
@@ -57,10 +57,10 @@ def _listed(draft: Draft, extra: Terms, options: ReadOptions) -> Auction:
     market = market._replace(file_format=draft.file_format, _items_from_bids=from_bids)
     if stated or not draft.preview or options.get("supply") or options.get("supplies"):
         return market
-    return _with_supply_in_doubt(market, draft)
+    return _with_assumed_supply(market, draft)
 
 
-def _with_supply_in_doubt(market: Auction, draft: Draft) -> Auction:
+def _with_assumed_supply(market: Auction, draft: Draft) -> Auction:
     """One unit of each item is a poor guess where a sheet's bids are for more."""
     buying = market.rules.side == "buy"
     if not (buying or draft.has_quantities) or (market.bundle_units <= 1).all():
@@ -77,11 +77,11 @@ def _with_supply_in_doubt(market: Auction, draft: Draft) -> Auction:
     one = Answer("there is one of each item", {"supply": 1}, assumed=not buying)
     if buying:
         raise refusal("supply", words, as_bid, one._replace(words="one of each item is needed"))
-    warning = doubt("supply", f"{words}, so each item has one", one, as_bid)
+    warning = assumption("supply", f"{words}, so each item has one", one, as_bid)
     return market._replace(warnings=(*market.warnings, warning))
 
 
-def _supplies(draft: Draft, extra: Terms, options: ReadOptions) -> dict[str, int]:
+def _supplies(draft: Draft, extra: SellerTerms, options: ReadOptions) -> dict[str, int]:
     stated = draft.terms.supplies if draft.terms.supplies is not None else extra.supplies
     if stated is not None:
         _report_unknown(draft, stated)
@@ -127,7 +127,9 @@ def _known(given: Mapping[str, Any], items: Mapping[str, int], place: str) -> di
     return dict(given)
 
 
-def _rules(own: Terms, extra: Terms, options: ReadOptions, items: Mapping[str, int]) -> Rules:
+def _rules(
+    own: SellerTerms, extra: SellerTerms, options: ReadOptions, items: Mapping[str, int]
+) -> Rules:
     rules = own.rules | extra.rules
     rules |= {k: v for k, v in options.items() if k in _RULES}
     reserves = own.rules.get("reserve_prices", {})

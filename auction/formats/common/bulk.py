@@ -1,6 +1,6 @@
 """Whole columns of text at once, by pyarrow, for the large files that hold nothing unusual.
 
-A bulk reader words no error. It raises `NotPlain`, and the careful reader starts afresh.
+A bulk reader words no error. It raises `NeedsCarefulReader`, and the careful reader starts afresh.
 """
 
 import json
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from auction.base import limits
 from auction.base.arrays import Flags, Floats, Ints, row_numbers
-from auction.formats.common.draft import NotPlain
+from auction.formats.common.draft import NeedsCarefulReader
 
 Texts = Any
 """An Arrow array of large strings, with no nulls."""
@@ -23,7 +23,7 @@ Texts = Any
 def require(condition: object) -> None:
     """Leave the file to the careful reader unless this holds."""
     if not condition:
-        raise NotPlain
+        raise NeedsCarefulReader
 
 
 def between(data: bytes | memoryview, starts: Ints, ends: Ints) -> Texts:
@@ -115,7 +115,7 @@ def unescaped(texts: Texts) -> list[str]:
         names = json.loads('["' + '","'.join(names) + '"]')
         "".join(names).encode()  # which fails on half of a surrogate pair
     except ValueError:
-        raise NotPlain from None
+        raise NeedsCarefulReader from None
     return names
 
 

@@ -55,7 +55,7 @@ def guessed_encoding(data: bytes) -> str:
                 costs[encoding] = cost
     if not costs:
         return WESTERN
-    return min(costs, key=lambda encoding: costs[encoding] + _doubt(sample, encoding))
+    return min(costs, key=lambda encoding: costs[encoding] + _normalizer_cost(sample, encoding))
 
 
 def other_readings(data: bytes, encoding: str) -> str:
@@ -97,7 +97,7 @@ def _is_gibberish(text: str) -> bool:
     return False
 
 
-def _doubt(sample: bytes, encoding: str) -> float:
+def _normalizer_cost(sample: bytes, encoding: str) -> float:
     """What charset-normalizer holds against a reading."""
     match = from_bytes(sample, cp_isolation=[encoding], threshold=1, enable_fallback=False).best()
     return 4 if match is None else 4 * (match.chaos - match.coherence)

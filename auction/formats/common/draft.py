@@ -16,7 +16,7 @@ from auction.model.languages.forms import Language
 from auction.model.languages.synergy import Synergy
 
 
-class NotPlain(Exception):
+class NeedsCarefulReader(Exception):
     """A file holds something that only the careful reader can read, or refuse in words."""
 
 
@@ -48,7 +48,7 @@ class Problems(list[Problem]):
 
 
 @dataclass
-class Terms:
+class SellerTerms:
     """What the seller states: items with their supplies, and rules as JSON data."""
 
     supplies: dict[str, int] | None = None
@@ -67,7 +67,7 @@ class Draft:
 
     def __init__(self, file_format: str) -> None:
         self.file_format = file_format
-        self.terms = Terms()
+        self.terms = SellerTerms()
         self.items = Numbering()
         self.bidders = Numbering()
         self.languages: dict[str, Language] = {}

@@ -11,7 +11,7 @@ from auction.base.errors import InputError
 from auction.base.text import number, quoted
 from auction.formats.common.draft import Draft
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import Answer, doubt
+from auction.formats.common.questions import Answer, assumption
 from auction.formats.common.repeats import without_repeats
 from auction.model.languages.forms import Divisible, Or
 from auction.model.market import Auction
@@ -37,8 +37,8 @@ def as_meant(market: Auction, draft: Draft, options: ReadOptions) -> Auction:
         market = without_repeats(market, "keep" not in options)
     if draft.preview and not draft.states_languages:
         # Two prices for one quantity may be two steps of a demand, and not a repeat.
-        doubts = _doubts(written if draft.has_quantities else market, draft, options)
-        market = market._replace(warnings=(*market.warnings, *doubts))
+        assumptions = _other_readings(written if draft.has_quantities else market, draft, options)
+        market = market._replace(warnings=(*market.warnings, *assumptions))
     counts = zip(market.bidders, np.diff(market.bid_starts).tolist(), strict=True)
     languages: dict[str, Any] = {}
     if options.get("partial_fills"):
@@ -65,14 +65,14 @@ def _multiplied(market: Auction) -> Auction:
     return market._replace(values=values)
 
 
-def _doubts(market: Auction, draft: Draft, options: ReadOptions) -> Iterator[str]:
+def _other_readings(market: Auction, draft: Draft, options: ReadOptions) -> Iterator[str]:
     who, bid = ("supplier", "offer") if market.rules.side == "buy" else ("bidder", "bid")
     counted = bool((market.bundle_units > 1).any())
     if counted and "price_per" not in options and draft.has_quantities and not draft.has_totals:
         words = "Each value was read as the price of the whole quantity"
-        yield doubt("price_per", words, PER_BUNDLE._replace(assumed=True), PER_UNIT)
+        yield assumption("price_per", words, PER_BUNDLE._replace(assumed=True), PER_UNIT)
     if counted and options.get("price_per") == "unit" and "partial_fills" not in options:
-        yield doubt(
+        yield assumption(
             "partial_fills",
             f"Each {bid} wins its whole quantity or nothing",
             Answer("it is all or nothing", {"partial_fills": False}, assumed=True),
@@ -82,10 +82,10 @@ def _doubts(market: Auction, draft: Draft, options: ReadOptions) -> Iterator[str
         return
     if draft.language == "or":
         words = f"In a {draft.file_format.split()[0]} sheet a {who} may win several {bid}s (OR)"
-        yield doubt("language", words, _SEVERAL._replace(assumed=True), _ONE)
+        yield assumption("language", words, _SEVERAL._replace(assumed=True), _ONE)
     elif _are_separate_lots(market, draft):
         words = f"Each {who} can win one lot only, though some have {bid}s on several"
-        yield doubt("language", words, _ONE._replace(assumed=True), _SEVERAL)
+        yield assumption("language", words, _ONE._replace(assumed=True), _SEVERAL)
 
 
 def _are_separate_lots(market: Auction, draft: Draft) -> bool:

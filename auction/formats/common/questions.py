@@ -70,7 +70,7 @@ def refusal(topic: str, words: str, *answers: Answer, place: str = "") -> InputE
     return InputError(cause(topic, words, *answers), place)
 
 
-def doubt(topic: str, words: str, *answers: Answer) -> Hint:
+def assumption(topic: str, words: str, *answers: Answer) -> Hint:
     """A warning that says what was assumed, and names the options for the other readings."""
     others = tuple(answer for answer in answers if not answer.assumed)
     return _hint(f"{words}. Give {_choices(others)}.", Question(topic, words, answers))

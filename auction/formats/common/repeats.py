@@ -4,7 +4,7 @@ import numpy as np
 
 from auction.base.arrays import Ints, offsets, row_sums, take_rows
 from auction.base.text import counted, listed, quoted
-from auction.formats.common.questions import Answer, doubt
+from auction.formats.common.questions import Answer, assumption
 from auction.model.market import Auction
 
 KEEP_BEST = Answer("every bid stands", {"keep": "best"}, assumed=True)
@@ -27,7 +27,7 @@ def without_repeats(market: Auction, warn: bool = True) -> Auction:
         return market
     repeaters = np.unique(owners[~keep])
     names = listed((quoted(market.bidders[owner]) for owner in repeaters[:5]), len(repeaters))
-    warning = doubt(
+    warning = assumption(
         "keep",
         f"Kept the {word} of {counted(int((~keep).sum()), 'repeated bundle')}: {names}",
         KEEP_BEST,

@@ -11,11 +11,11 @@ from auction.base import limits
 from auction.base.arrays import Ints
 from auction.base.errors import InputError
 from auction.base.text import quoted
-from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.source import is_large, line_count, lines
+from auction.formats.sheets.ambiguities.columns import no_header
 from auction.formats.sheets.cells.grid import Number, Row, Sheet, guarded
-from auction.formats.sheets.doubts.columns import no_header
 from auction.formats.sheets.layouts.choice import read_sheet
 from auction.formats.sheets.layouts.guesses import guessed_header
 from auction.formats.sheets.layouts.header import find_header, top_rows
@@ -26,7 +26,9 @@ _DECLARED = re.compile(rb'"?sep=([!-~\t])"?[,;\t]*[\r\n]', re.IGNORECASE)
 _LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
-def read_delimited(data: bytes, layout: str | None, extra: Terms, options: ReadOptions) -> Draft:
+def read_delimited(
+    data: bytes, layout: str | None, extra: SellerTerms, options: ReadOptions
+) -> Draft:
     """The draft of a sheet of bids. The delimiter is the one that brings out a header."""
     sheets = delimited_sheets(data)
     for find in [matrix_header] if layout == "matrix" else [find_header, guessed_header]:

@@ -12,10 +12,10 @@ from auction.base.errors import InputError, Problem
 from auction.formats.common.assemble import assemble
 from auction.formats.common.options import LAYOUTS, ReadOptions, checked_options
 from auction.formats.items_file import read_terms
-from auction.formats.sheets.cells.bundles import Bundles
+from auction.formats.sheets.ambiguities.columns import no_header
+from auction.formats.sheets.cells.bundles import BundleReader
 from auction.formats.sheets.cells.grid import Number, Row, Sheet
-from auction.formats.sheets.cells.names import Names
-from auction.formats.sheets.doubts.columns import no_header
+from auction.formats.sheets.cells.names import NameReader
 from auction.formats.sheets.export import bid_rows, entry_rows, item_rows
 from auction.formats.sheets.layouts.choice import read_sheet
 from auction.formats.sheets.layouts.guesses import guessed_header
@@ -124,8 +124,8 @@ def outcome_from_frame(frame: "DataFrame", mechanism: str | None = None) -> Outc
     timed = "intervals" in frame.columns
     if timed and not {"length", "draw"} <= frame.attrs.keys():
         raise InputError("a frame with intervals needs the lottery's length and draw in its attrs")
-    bidders, items = Names("bidder", "keep"), Names("item", "keep")
-    bundles = Bundles(items)
+    bidders, items = NameReader("bidder", "keep"), NameReader("item", "keep")
+    bundles = BundleReader(items)
     entries: list[dict[str, Any]] = []
     problems = []
     for row, record in enumerate(frame.to_dict("records"), 1):

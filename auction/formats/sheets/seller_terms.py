@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from auction.base import limits
 from auction.base.text import listed, quoted, suggestion
-from auction.formats.common.draft import Problems, Terms
+from auction.formats.common.draft import Problems, SellerTerms
 from auction.formats.common.options import ReadOptions
-from auction.formats.sheets.cells.amounts import Amounts
+from auction.formats.sheets.cells.amounts import AmountReader
 from auction.formats.sheets.cells.grid import Sheet, exact_name, filled_down, tidy
-from auction.formats.sheets.cells.names import Names
+from auction.formats.sheets.cells.names import NameReader
 from auction.formats.sheets.layouts.headings import NOTES, RESERVE, ROLES, SUPPLY, heading_key
 
 _ITEM = ROLES["bundle"][0] | {"name"}
@@ -37,16 +37,16 @@ class TermsReader:
     """Gathers `terms` from tables headed `item,supply,reserve` or `rule,value`."""
 
     def __init__(self, options: ReadOptions) -> None:
-        self.terms, self.problems = Terms(), Problems()
+        self.terms, self.problems = SellerTerms(), Problems()
         self._options = options
-        self._names = Names("item", options.get("case") or "keep")
+        self._names = NameReader("item", options.get("case") or "keep")
 
     def read(self, sheet: Sheet, title: str) -> bool:
         """Whether the sheet has such a table. One titled as items needs no column but theirs."""
         limits.check_limit(sheet.length - 100, limits.MAX_ITEMS, "rows of items")
         columns: dict[str, int] = {}
         headings: Sequence[str] = ()
-        amounts = Amounts(
+        amounts = AmountReader(
             lambda: (cell for _, cells in sheet.rows() for cell in _numbers(cells, columns)),
             self._options.get("decimal"),
             sheet.plain,
@@ -110,7 +110,7 @@ class TermsReader:
             self.terms.warnings.append(f"These columns of items were not read: {listed(unread)}.")
         return columns
 
-    def _add_item(self, cells: Mapping[str, str], amounts: Amounts) -> None:
+    def _add_item(self, cells: Mapping[str, str], amounts: AmountReader) -> None:
         supplies = self.terms.supplies
         assert supplies is not None
         name = self._names.name(cells["item"])
@@ -126,7 +126,7 @@ class TermsReader:
             elif price:
                 raise ValueError(_RESERVE_AND_NONE)
 
-    def _add_rule(self, cells: Mapping[str, str], amounts: Amounts) -> None:
+    def _add_rule(self, cells: Mapping[str, str], amounts: AmountReader) -> None:
         rule, text = _RULES.get(heading_key(cells["rule"])), tidy(cells["value"])
         if rule is None:
             hint = suggestion(cells["rule"], _RULES.values())

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from auction.base.errors import InputError
 from auction.base.text import listed, quoted, suggestion
-from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, refusal
+from auction.formats.sheets.ambiguities.columns import no_header
 from auction.formats.sheets.cells.grid import Sheet
-from auction.formats.sheets.doubts.columns import no_header
 from auction.formats.sheets.layouts.choice import read_sheet
 from auction.formats.sheets.layouts.guesses import guessed_header
 from auction.formats.sheets.layouts.header import Header, find_header
@@ -20,7 +20,7 @@ from auction.formats.sheets.xlsx.reading import xlsx_sheets
 
 
 def read_workbook(
-    data: bytes | str, layout: str | None, extra: Terms, options: ReadOptions
+    data: bytes | str, layout: str | None, extra: SellerTerms, options: ReadOptions
 ) -> Draft:
     """The draft of an xlsx file."""
     sheets = {name: replace(s, title=name) for name, s in xlsx_sheets(data).items() if s.length}
@@ -39,7 +39,9 @@ def read_workbook(
     unread = [quoted(n) + " (hidden)" * s.hidden for n, s in sheets.items() if n not in read]
     reader.problems.refuse()
     own = reader.terms
-    known = Terms(extra.supplies if own.supplies is None else own.supplies, own.rules | extra.rules)
+    known = SellerTerms(
+        extra.supplies if own.supplies is None else own.supplies, own.rules | extra.rules
+    )
     draft = read_sheet(headers[chosen], layout, known, options)
     own.supplies = draft.terms.supplies if own.supplies is None else own.supplies
     own.rules = draft.terms.rules | own.rules

@@ -33,7 +33,7 @@ _WIDEST_WEIGHT_RATIO = 1e9
 """From this ratio between weights, HiGHS's own re-solve is not worth trying."""
 
 
-class _Shared(NamedTuple):
+class _MarginalInputs(NamedTuple):
     core: Hypergraph
     weights: Amounts
     x: Floats
@@ -46,7 +46,9 @@ class _Shared(NamedTuple):
 def highs_gains(lp: Relaxation, spans: Ints, work: Work) -> Floats:
     """The others' gain without each span of edges, worked out exactly where floats leave doubt."""
     deadline = work.wall_deadline()
-    shared = _Shared(lp.core, lp.weights, lp.x, lp.remainder, lp.basic, lp.refined, deadline)
+    shared = _MarginalInputs(
+        lp.core, lp.weights, lp.x, lp.remainder, lp.basic, lp.refined, deadline
+    )
     batches = [spans[at : at + _BATCH] for at in range(0, len(spans), _BATCH)]
     try:
         return np.concatenate(run_tasks(_batch, shared, batches, work, "Pricing"))
@@ -64,7 +66,7 @@ def exact_gain(
     return after.value - before.worths.total(free)
 
 
-def _batch(shared: _Shared, spans: Ints) -> Floats:
+def _batch(shared: _MarginalInputs, spans: Ints) -> Floats:
     work, core, vertex = Work.until(shared.deadline), shared.core, shared.refined
     positive = core.weights[core.weights > 0]
     ordinary = core.units.max() <= FEW_UNITS and positive.max(
@@ -86,7 +88,7 @@ def _batch(shared: _Shared, spans: Ints) -> Floats:
 
 
 def _in_floats(
-    shared: _Shared, solver: Solver, start: Any, span: slice, work: Work
+    shared: _MarginalInputs, solver: Solver, start: Any, span: slice, work: Work
 ) -> tuple[float | None, Basis]:
     """The gain if floats settle it, and the basis at which HiGHS stopped."""
     core, edges = shared.core, np.arange(span.start, span.stop)

@@ -40,7 +40,7 @@ def tableau_of(lu: Any, matrix: "csc_array") -> Tableau:
     )
 
 
-class State(NamedTuple):
+class DenseState(NamedTuple):
     """The variables during one re-solve, and scratch space for its pivots."""
 
     x: Floats
@@ -57,11 +57,11 @@ class State(NamedTuple):
     shortlist: Ints
 
 
-def state_for(tableau: Tableau) -> State:
+def state_for(tableau: Tableau) -> DenseState:
     """Room for the re-solves of one thread."""
     height, width = tableau.rows.shape
     limit = min(_MOST_PIVOTS, 4 * height + 20)
-    return State(
+    return DenseState(
         x=np.empty(width),
         margins=np.empty(width),
         moves=np.empty(width),
@@ -109,7 +109,7 @@ def _certificate_buffers(start: Start) -> tuple[Ints, Vector, Vector]:
 def _each(
     start: Start,
     tableau: Tableau,
-    s: State,
+    s: DenseState,
     checking: tuple[Ints, Vector, Vector],
     spans: Ints,
     slack: float,
@@ -130,7 +130,7 @@ def _each(
 
 
 @kernel_step
-def reset(start: Start, s: State) -> None:
+def reset(start: Start, s: DenseState) -> None:
     """Go back to the start."""
     for variable in range(len(start.x)):
         s.x[variable], s.margins[variable] = start.x[variable], start.margins[variable]
@@ -140,7 +140,7 @@ def reset(start: Start, s: State) -> None:
 
 
 @kernel_step
-def move_to(bound: float, edge: int, tableau: Tableau, s: State) -> None:
+def move_to(bound: float, edge: int, tableau: Tableau, s: DenseState) -> None:
     """Put a nonbasic edge at a bound, and let the basic variables make up for it."""
     for place in range(len(s.basic)):
         s.x[s.basic[place]] -= (bound - s.x[edge]) * tableau.columns[edge, place]
@@ -149,7 +149,7 @@ def move_to(bound: float, edge: int, tableau: Tableau, s: State) -> None:
 
 @kernel_step
 def pivot_until_feasible(
-    tableau: Tableau, s: State, edges: int, first: int, last: int, slack: float
+    tableau: Tableau, s: DenseState, edges: int, first: int, last: int, slack: float
 ) -> bool:
     """Run the dual simplex from the tableau's basis, and say whether it finished."""
     x, margins, moves, basic, updates, places, lines, mix, row, overlap, lengths, shortlist = s

@@ -29,7 +29,7 @@ class Factor(NamedTuple):
     place_of: Ints
 
 
-class _State(NamedTuple):
+class _SparseState(NamedTuple):
     """A copy of the start, the `changed` variables, and the basis places that have `moved`.
 
     `moved.values` hold the steepest-edge weights less 1, which is where they start.
@@ -77,7 +77,13 @@ def sparse_solutions(
 
 @compiled
 def _each(
-    start: Start, factor: Factor, s: _State, spans: Ints, slack: float, stop: Flags, gains: Floats
+    start: Start,
+    factor: Factor,
+    s: _SparseState,
+    spans: Ints,
+    slack: float,
+    stop: Flags,
+    gains: Floats,
 ) -> None:
     for task in range(len(spans)):
         if stop[0]:
@@ -92,10 +98,10 @@ def _each(
             )
 
 
-def _fresh_state(start: Start) -> _State:
+def _fresh_state(start: Start) -> _SparseState:
     height, width = len(start.basic), len(start.x)
     room = min(_MOST_UPDATE_ENTRIES, _MOST_PIVOTS * height) + height
-    return _State(
+    return _SparseState(
         start.x.copy(),
         start.margins.copy(),
         start.moves.copy(),
@@ -113,7 +119,7 @@ def _fresh_state(start: Start) -> _State:
 
 
 @kernel_step
-def _remove(start: Start, factor: Factor, s: _State, first: int, last: int) -> None:
+def _remove(start: Start, factor: Factor, s: _SparseState, first: int, last: int) -> None:
     for edge in range(first, last):
         add(s.changed, edge, 0.0)
         if s.moves[edge] == 0:
@@ -129,7 +135,7 @@ def _remove(start: Start, factor: Factor, s: _State, first: int, last: int) -> N
 
 @kernel_step
 def _pivot_until_feasible(
-    start: Start, factor: Factor, s: _State, first: int, last: int, slack: float
+    start: Start, factor: Factor, s: _SparseState, first: int, last: int, slack: float
 ) -> bool:
     x, margins, moves, basic, edges = s.x, s.margins, s.moves, s.basic, len(start.weights)
     for done in range(_MOST_PIVOTS):
@@ -170,7 +176,7 @@ def _pivot_until_feasible(
 
 
 @kernel_step
-def _find_row(start: Start, factor: Factor, s: _State, out: int, done: int) -> float:
+def _find_row(start: Start, factor: Factor, s: _SparseState, out: int, done: int) -> float:
     """Put row `out` of today's tableau in `s.row`, and return the squared length of B⁻¹'s."""
     inverse, updates, values = s.inverse_row, s.updates, s.inverse_row.values
     add(inverse, out, 1.0)
@@ -190,7 +196,7 @@ def _find_row(start: Start, factor: Factor, s: _State, out: int, done: int) -> f
 
 
 @kernel_step
-def _find_column(start: Start, factor: Factor, s: _State, into: int, done: int) -> None:
+def _find_column(start: Start, factor: Factor, s: _SparseState, into: int, done: int) -> None:
     add_line(s.column, start.columns, into, 1.0)
     solve(factor.forward, s.column, s.scratch, s.shortlist)
     for earlier in range(done):
@@ -200,7 +206,7 @@ def _find_column(start: Start, factor: Factor, s: _State, into: int, done: int) 
 
 
 @kernel_step
-def _shift_basics(s: _State, step: float) -> None:
+def _shift_basics(s: _SparseState, step: float) -> None:
     for place in s.column.places[: s.column.size[0]]:
         s.x[s.basic[place]] += step * s.column.values[place]
         add(s.changed, s.basic[place], 0.0)
@@ -208,7 +214,7 @@ def _shift_basics(s: _State, step: float) -> None:
 
 
 @kernel_step
-def _record_update(s: _State, out: int, done: int, length: float) -> None:
+def _record_update(s: _SparseState, out: int, done: int, length: float) -> None:
     """Store the pivot, and estimate the new steepest-edge weights as Devex does."""
     pivot, end, weights = s.column.values[out], s.updates.starts[done], s.moved.values
     s.column.values[out] -= 1
@@ -223,7 +229,7 @@ def _record_update(s: _State, out: int, done: int, length: float) -> None:
 
 
 @kernel_step
-def _undo(start: Start, s: _State) -> None:
+def _undo(start: Start, s: _SparseState) -> None:
     for variable in s.changed.places[: s.changed.size[0]]:
         s.x[variable], s.margins[variable] = start.x[variable], start.margins[variable]
         s.moves[variable] = start.moves[variable]

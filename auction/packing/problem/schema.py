@@ -27,7 +27,7 @@ Uses = Annotated[_Listed | Annotated[dict[Label, Probability], Tag("<map>")], Di
 
 
 @with_config(CLOSED)
-class OutcomeDocument(TypedDict):
+class RandomSizeDocument(TypedDict):
     probability: Probability
     vertices: Uses
 
@@ -43,7 +43,7 @@ class EdgeDocument(_Valued):
     demand: NotRequired[Size]
     multiplicity: NotRequired[Count]
     color: NotRequired[Label]
-    outcomes: NotRequired[list[OutcomeDocument]]
+    outcomes: NotRequired[list[RandomSizeDocument]]
 
 
 @with_config(CLOSED)

@@ -1,9 +1,9 @@
 """The demand to expect from one more bidder, at given prices and odds of being in stock.
 
-The bidder is one of those seen, with its values blurred. It may also want other items: each item of
-a bundle is kept with odds `kept`, and is otherwise drawn afresh by popularity, the value changing
-with the worth. Without that, the forecast would rest on the few bids that still fit, which are the
-very bids that were too low to win.
+The bidder is one of those seen, with its values smoothed. It may also want other items: each item
+of a bundle is kept with odds `kept`, and is otherwise drawn afresh by popularity, the value
+changing with the worth. Without that, the forecast would rest on the few bids that still fit, which
+are the very bids that were too low to win.
 """
 
 from typing import NamedTuple
@@ -11,17 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from auction.base.arrays import Floats, Ints, sums_by
-from mechanisms.posted_price.pricing.appraisal import Appraisal
+from mechanisms.posted_price.pricing.item_values import ItemValues
 from mechanisms.posted_price.pricing.sample import Sample
 
-_BLUR = 0.14
-"""The relative blur on the value of one unit, with one bidder seen. It falls as either grows."""
+_BANDWIDTH = 0.14
+"""The relative smoothing of one unit's value, with one bidder seen. It falls as either grows."""
 _ELASTICITY, _BARGAIN_RANGE = 1.3, (-8, 2)
 """How the logarithm of an item's demand follows its discount, measured in buyers' surpluses."""
 _TINY = 1e-30
 
 
-class Demand(NamedTuple):
+class DemandForecast(NamedTuple):
     """A row for each period and a column for each item, given that the item is in stock."""
 
     units: Floats
@@ -33,8 +33,8 @@ class Demand(NamedTuple):
 
 
 def demand(
-    sample: Sample, items: Appraisal, kept: Floats, prices: Floats, in_stock: Floats
-) -> Demand:
+    sample: Sample, items: ItemValues, kept: Floats, prices: Floats, in_stock: Floats
+) -> DemandForecast:
     """The forecast for `prices` and `in_stock`, which have a row for each period."""
     drawn = items.popularity * in_stock
     drawn_fits = _total(drawn)
@@ -54,14 +54,16 @@ def demand(
 
     own = kept / fits
     bought = own * units + shared
-    return Demand(bought, (own * gains + shared * surplus) / bought, size)
+    return DemandForecast(bought, (own * gains + shared * surplus) / bought, size)
 
 
 def _purchases(sample: Sample, prices: Floats, fits: Floats) -> tuple[Floats, Floats, Floats]:
     """For each item, the mean bidder's units and its surplus from them. Then its bundle's size."""
     graph = sample.graph
-    blur = _BLUR * sample.bidders**-0.25 * sample.values / np.sqrt(sample.sizes)
-    margins = (sample.values - sample.by_bid(prices.take(graph.vertices, 1) * graph.units)) / blur
+    bandwidth = _BANDWIDTH * sample.bidders**-0.25 * sample.values / np.sqrt(sample.sizes)
+    margins = (
+        sample.values - sample.by_bid(prices.take(graph.vertices, 1) * graph.units)
+    ) / bandwidth
     available = np.multiply.reduceat(fits.take(graph.vertices, 1), graph.starts[:-1], axis=1)
     softened = np.logaddexp(0, margins)
     wanted = available * -np.expm1(-softened)
@@ -69,7 +71,7 @@ def _purchases(sample: Sample, prices: Floats, fits: Floats) -> tuple[Floats, Fl
     # A bidder takes one bid, so each counts for less where it wants others as well.
     others = _sums_in_rows(sample.owners, wanted, sample.bidders).take(sample.owners, 1) - wanted
     chosen = 1 / ((1 + others) * sample.bidders)
-    taken, gains = chosen * wanted, chosen * available * softened * blur
+    taken, gains = chosen * wanted, chosen * available * softened * bandwidth
     units = taken.take(sample.cell_bids, 1) * graph.units
     size = _total(taken * sample.sizes**2) / _total(taken * sample.sizes)
     return (

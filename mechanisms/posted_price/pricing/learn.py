@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from auction.base.arrays import Floats, Ints
-from mechanisms.posted_price.pricing.appraisal import appraise
-from mechanisms.posted_price.pricing.demand import Demand, demand
+from mechanisms.posted_price.pricing.demand import DemandForecast, demand
+from mechanisms.posted_price.pricing.item_values import estimate_item_values
 from mechanisms.posted_price.pricing.queue import Queue
 from mechanisms.posted_price.pricing.sample import Sample
 
@@ -24,7 +24,7 @@ _WINNERS_TO_TRUST, _MOST_TRUST = 15, 0.999
 """The winners of an item that a sample should hold before its own bids count for half."""
 
 
-class Learner:
+class PriceLearner:
     """Prices each unit at the welfare that later bidders are expected to lose without it.
 
     That loss comes when the item runs out. With H(t) the item's cumulative hazard of running out
@@ -47,7 +47,7 @@ class Learner:
         sample = Sample(seen)
         if sample.scale == 0:
             return np.zeros(len(left))
-        items = appraise(sample, self._worth)
+        items = estimate_item_values(sample, self._worth)
         evidence = (self._winners_per_bidder * sample.bidders / _WINNERS_TO_TRUST) ** 2
         kept = np.minimum(evidence / (1 + evidence), _MOST_TRUST)
         units, stock = sample.graph.units.astype(float), np.maximum(left, 1)
@@ -66,7 +66,9 @@ class Learner:
         scarce = left <= to_come * units.max()
         return self._prices[0] * caution * scarce * sample.scale
 
-    def _improve(self, forecast: Demand, bidders_per_unit: Floats, sharpness: Floats) -> None:
+    def _improve(
+        self, forecast: DemandForecast, bidders_per_unit: Floats, sharpness: Floats
+    ) -> None:
         """One damped Newton step on the logarithm of each price, and the hazards to match."""
         sold = forecast.units * bidders_per_unit
         by_end = sold.cumsum(axis=0)

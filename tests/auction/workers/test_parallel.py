@@ -13,7 +13,7 @@ import pytest
 
 from auction import InputError, SolverError, TimeLimitError
 from auction.workers import parallel
-from auction.workers.job import Batch, Job, run_batch
+from auction.workers.job import Job, TaskBatch, run_batch
 from auction.workers.parallel import completed_tasks, run_tasks
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Work
@@ -115,7 +115,7 @@ def test_the_time_limit_stops_workers_in_mid_task():
 def test_a_worker_that_starts_late_gets_only_the_time_that_is_left():
     work = Work(time_limit=60)
     job = Job.of(lambda deadline, _: Work.until(deadline).seconds_left(), work.wall_deadline())
-    reply = run_batch(job.key, Batch(pickle.dumps([0]), seconds_left=20), job.payload)
+    reply = run_batch(job.key, TaskBatch(pickle.dumps([0]), seconds_left=20), job.payload)
     assert 0 < pickle.loads(reply.results)[0] <= 20
     assert Work.until(work.wall_deadline()).seconds_left() > 20
     assert Work.until(pickle.loads(pickle.dumps(Work().wall_deadline()))).time_limit is None

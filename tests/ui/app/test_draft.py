@@ -3,7 +3,7 @@ import pytest
 import scenarios
 from auction import Auction
 from auction.model.languages.forms import Additive, Divisible, Or, OrOfXor
-from ui.app.editing.draft import Draft
+from ui.app.editing.draft import EditorDraft
 from ui.app.editing.grid import Grid
 from ui.app.editing.languages import ANY, EACH
 
@@ -31,18 +31,18 @@ def edited(grid, window=None, **changes):
 @pytest.mark.parametrize("market", [MARKET, MIXED, *map(scenarios.load, scenarios.names())])
 def test_rows_that_are_not_edited_give_the_same_auction(market):
     for per_unit in (False, True):
-        again = Draft.of(market, per_unit).read().to_dict()
+        again = EditorDraft.of(market, per_unit).read().to_dict()
         assert again == {key: market.to_dict()[key] for key in again}
 
 
 def test_a_bundle_whose_text_is_ambiguous_survives_an_edit_of_its_value():
-    draft = Draft.of(Auction(["a", "b", "a + b"], {"ann": [(["a", "b"], 1), ("a + b", 2)]}))
+    draft = EditorDraft.of(Auction(["a", "b", "a + b"], {"ann": [(["a", "b"], 1), ("a + b", 2)]}))
     edited(draft.bids, edited_rows={0: {"value": 5}})
     assert draft.read().bids("ann") == (({"a": 1, "b": 1}, 5), ({"a + b": 1}, 2))
 
 
 def test_a_typed_bundle_may_hold_units_and_names_with_a_plus():
-    draft = Draft.of(MARKET)
+    draft = EditorDraft.of(MARKET)
     edited(draft.bids, added_rows=[{"bidder": "cy", "bundle": "2 x R+D + north", "value": 3}, {}])
     assert draft.read().bids("cy") == (({"north": 1, "R+D": 2}, 3),)
 
@@ -59,7 +59,7 @@ def test_a_typed_bundle_may_hold_units_and_names_with_a_plus():
     ],
 )
 def test_a_mistake_is_noted_at_its_row_and_other_edits_stay(cells, mistake):
-    draft = Draft.of(MARKET)
+    draft = EditorDraft.of(MARKET)
     edited(draft.bids, edited_rows={0: {"value": 20}, 1: cells})
     assert draft.read() is None
     assert list(draft.bid_mistakes) == [1]
@@ -68,7 +68,7 @@ def test_a_mistake_is_noted_at_its_row_and_other_edits_stay(cells, mistake):
 
 
 def test_mistakes_in_items_and_the_bids_that_lose_their_item_are_noted_together():
-    draft = Draft.of(MARKET)
+    draft = EditorDraft.of(MARKET)
     added = [{"item": "R+D"}, {"item": "x", "supply": 1.5}]
     edited(draft.items, deleted_rows=[0], added_rows=added)
     assert draft.read() is None
@@ -83,14 +83,16 @@ def test_changes_to_filtered_rows_land_on_those_rows():
 
 
 def test_a_price_for_one_unit_follows_the_quantity():
-    draft = Draft.of(Auction({"coal": 9}, {"ann": Divisible([({"coal": 2}, 2.2)])}), per_unit=True)
+    draft = EditorDraft.of(
+        Auction({"coal": 9}, {"ann": Divisible([({"coal": 2}, 2.2)])}), per_unit=True
+    )
     edited(draft.bids, edited_rows={0: {"bundle": "3 x coal"}})
     market = draft.read()
     assert (market.value("ann", {"coal": 3}), market.value("ann", {"coal": 1})) == (3.3, 1.1)
 
 
 def test_among_many_lots_a_second_bid_and_a_new_bidder_add_up_too():
-    draft = Draft.of(Auction(["a", "b"], {"ann": Or([("a", 1), ("b", 2)]), "bo": [("a", 3)]}))
+    draft = EditorDraft.of(Auction(["a", "b"], {"ann": Or([("a", 1), ("b", 2)]), "bo": [("a", 3)]}))
     rows = [("bo", "b", 4), ("cy", "a", 5), ("cy", "b", 6)]
     edited(draft.bids, added_rows=[{"bidder": w, "bundle": b, "value": v} for w, b, v in rows])
     assert [draft.read().value(name, ["a", "b"]) for name in ("bo", "cy")] == [7, 11]
@@ -107,7 +109,7 @@ def test_among_many_lots_a_second_bid_and_a_new_bidder_add_up_too():
     ],
 )
 def test_an_edit_that_a_language_cannot_hold_is_a_mistake(cells, mistake):
-    draft = Draft.of(MIXED)
+    draft = EditorDraft.of(MIXED)
     edited(draft.bids, edited_rows={8: cells})
     assert draft.read() is None
     assert mistake in draft.bid_mistakes[8]

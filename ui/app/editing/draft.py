@@ -8,8 +8,8 @@ from auction import Auction, Bid, InputError, Rules
 from auction.base.decimals import exact
 from auction.base.text import bundle_text, quoted
 from auction.base.validation import Money, Name, Units, validated
-from auction.formats.sheets.cells.bundles import Bundles
-from auction.formats.sheets.cells.names import Names
+from auction.formats.sheets.cells.bundles import BundleReader
+from auction.formats.sheets.cells.names import NameReader
 from ui.app.editing.grid import Grid, Row
 from ui.app.editing.languages import (
     ANY,
@@ -29,7 +29,7 @@ Mistakes = dict[int, str]
 
 
 @dataclass
-class Draft:
+class EditorDraft:
     """The tables of the editor, and the mistakes in them when they were last read.
 
     `kind` says what every bidder may win, or is `EACH` where the table of `bidders` says it.
@@ -49,7 +49,7 @@ class Draft:
     bidder_mistakes: Mistakes = field(default_factory=dict)
 
     @classmethod
-    def of(cls, market: Auction, per_unit: bool = False) -> "Draft":
+    def of(cls, market: Auction, per_unit: bool = False) -> "EditorDraft":
         """The rows of an auction. A bidder with no bid has a row with its name alone."""
         reserves = market.rules.reserve_prices
         items = [
@@ -138,7 +138,7 @@ def read_bids(
 ) -> tuple[dict[int, Bid], Mistakes]:
     """The bid in each row that holds one, by position, and the mistakes of the others."""
     known = dict.fromkeys(items)
-    names = Names("item", "keep", known)
+    names = NameReader("item", "keep", known)
     bids, mistakes = {}, {}
     for position, row in enumerate(rows):
         if row.get("bundle") or row.get("value") is not None:
@@ -221,12 +221,12 @@ def _cell(shape: Any, row: Row, column: str) -> Any:
         raise InputError(f"the {column} {error}") from None
 
 
-def _bundle(row: Row, known: Collection[str], names: Names) -> dict[str, int]:
+def _bundle(row: Row, known: Collection[str], names: NameReader) -> dict[str, int]:
     text, bundle = row.get("original", (None, None))
     if bundle is not None and row.get("bundle") == text and all(item in known for item in bundle):
         return dict(bundle)
     try:
-        units = Bundles(names).read(_cell(Name, row, "bundle"))
+        units = BundleReader(names).read(_cell(Name, row, "bundle"))
     except ValueError as error:
         raise InputError(str(error).removesuffix("; or give --separator")) from None
     return {item: units[place] for item, place in names.positions.items() if place in units}

@@ -11,7 +11,7 @@ from auction.base.text import counted
 from ui.app import session
 from ui.app.charting import wants
 from ui.app.editing.bound import bound
-from ui.app.editing.draft import Draft
+from ui.app.editing.draft import EditorDraft
 from ui.app.editing.languages import EACH, GROUPS, ITEMS, KINDS
 from ui.app.parts import heading, notice, write
 from ui.app.terms import HELP, WORDS, Words
@@ -36,7 +36,7 @@ def show() -> None:
         write(notice("info", f"The editor takes up to {_MOST_ROWS:,} rows. {advice}"))
         wants(market)
         return
-    draft = visitor.draft = visitor.draft or Draft.of(market, visitor.hand.per_unit)
+    draft = visitor.draft = visitor.draft or EditorDraft.of(market, visitor.hand.per_unit)
     tables, picture = st.columns([7, 5], gap="large")
     with tables:
         _tables(draft)
@@ -53,11 +53,11 @@ def show() -> None:
         wants(market)
 
 
-def _words(draft: Draft) -> Words:
+def _words(draft: EditorDraft) -> Words:
     return WORDS[draft.rules.get("side") or "sell"]
 
 
-def _tables(draft: Draft) -> None:
+def _tables(draft: EditorDraft) -> None:
     words = _words(draft)
     bidder = TextColumn(
         words.bidder.capitalize(), help=f"Rows with one name are one {words.bidder}."
@@ -94,13 +94,13 @@ def _tables(draft: Draft) -> None:
         draft.bidders.show(bidders, draft.bidder_mistakes, _refold)
 
 
-def _worded(draft: Draft) -> Callable[[Any], str]:
+def _worded(draft: EditorDraft) -> Callable[[Any], str]:
     """Names a kind of bidder in the words of the draft's side."""
     words = _words(draft)
     return lambda kind: kind.replace("bidder", words.bidder).replace("bid", words.bid)
 
 
-def _rules(draft: Draft) -> None:
+def _rules(draft: EditorDraft) -> None:
     visitor, words = session.current(), _words(draft)
 
     def rule(name: str, meanings: dict[Any, Any]) -> dict[str, Any]:
@@ -117,7 +117,7 @@ def _rules(draft: Draft) -> None:
         _refold()
 
     def show_prices(shown: str) -> None:
-        visitor.draft = Draft.of(visitor.hand.market, shown == _PRICES[True])
+        visitor.draft = EditorDraft.of(visitor.hand.market, shown == _PRICES[True])
 
     first, second = st.columns(2)
     with first:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from auction import AuctionError
 from auction.base.errors import Problem
 from auction.formats.common.questions import several
-from auction.formats.sheets.doubts.side import BUY, SELL
+from auction.formats.sheets.ambiguities.side import BUY, SELL
 from auction.formats.survey import Answer, Question, Survey, answered, survey, worksheets
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Work

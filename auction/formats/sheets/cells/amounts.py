@@ -30,13 +30,13 @@ _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _WORDS = {".": "point", ",": "comma"}
 
 
-class Amounts:
+class AmountReader:
     """Reads the numbers of one sheet, which must agree on their decimal mark and currency.
 
     `1,200` is settled by the `decimal` option, or else by any of the sheet's `cells` that can
     be read in only one way. Each method raises ValueError with the cause.
 
-    >>> Amounts(lambda: ["1,200", "9.50"]).money("$1,200")
+    >>> AmountReader(lambda: ["1,200", "9.50"]).money("$1,200")
     1200.0
     """
 

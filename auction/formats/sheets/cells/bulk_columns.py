@@ -11,7 +11,7 @@ from pyarrow import csv
 from auction.base.arrays import Ints
 from auction.formats.common import bulk
 from auction.formats.common.bulk import Texts, require
-from auction.formats.common.draft import NotPlain
+from auction.formats.common.draft import NeedsCarefulReader
 from auction.formats.sheets.layouts.headings import is_total
 
 _WIDEST = 200
@@ -42,7 +42,7 @@ def columns_from(data: bytes, delimiter: str, line: int, width: int) -> tuple[In
             ),
         )
     except pa.ArrowInvalid:
-        raise NotPlain from None
+        raise NeedsCarefulReader from None
     columns = [bulk.joined(column.chunks) for column in table.columns]
     if data.find(b" ", start) >= 0:
         columns = [pc.ascii_ltrim(column, " ") for column in columns]

@@ -8,8 +8,8 @@ from auction.base import limits
 from auction.base.text import listed, quoted
 from auction.formats.common.numbered_bids import is_whole
 from auction.formats.common.questions import Answer, cause
-from auction.formats.sheets.cells.grid import Broken, Number, unguarded
-from auction.formats.sheets.cells.names import Names, name_cells
+from auction.formats.sheets.cells.grid import Number, UnreadableCell, unguarded
+from auction.formats.sheets.cells.names import NameReader, name_cells
 
 SEPARATORS = "+;|&,\n"
 
@@ -25,15 +25,15 @@ _LOOSE_UNITS = re.compile(r"\d+ (\D.*)|(.*\D) ?(?:[:=] ?\d+|\(\d+\))")
 _LONGEST_NAME_IN_PIECES = 8
 
 
-class Bundles:
+class BundleReader:
     """Reads the bundle cells of one sheet. `read` raises ValueError with the cause.
 
     >>> items = Names("item", None)
-    >>> Bundles(items).read("2 x north; south"), items.positions
+    >>> BundleReader(items).read("2 x north; south"), items.positions
     ({0: 2, 1: 1}, {'north': 0, 'south': 1})
     """
 
-    def __init__(self, names: Names, separator: str | None = None) -> None:
+    def __init__(self, names: NameReader, separator: str | None = None) -> None:
         self._names = names
         self._forced = separator is not None
         marks = re.escape(SEPARATORS if separator is None else separator)
@@ -49,7 +49,7 @@ class Bundles:
 
     def read(self, cell: str) -> dict[int, int]:
         """The units of each item, by its position."""
-        if type(cell) is Broken:
+        if type(cell) is UnreadableCell:
             raise ValueError(cell)
         if type(cell) is Number and "." in cell:
             self._decimals.add(cell)
@@ -199,7 +199,7 @@ def _has_item_inside(name: str, names: set[str]) -> bool:
 
 
 def item_cells(items: Sequence[str]) -> list[str]:
-    """Each item's name as it must stand in a bundle for `Bundles` to read it back."""
+    """Each item's name as it must stand in a bundle for `BundleReader` to read it back."""
     names = set(items)
     return [
         json.dumps(name, ensure_ascii=False) if cell == name and _misleads(name, names) else cell

@@ -27,13 +27,13 @@ class Number(str):
         return cls(repr(value).removesuffix(".0"))
 
 
-class Broken(str):
+class UnreadableCell(str):
     """A cell with no usable content. Its text is the cause."""
 
     __slots__ = ()
 
 
-class Merged(str):
+class MergedDown(str):
     """An empty cell that is merged with the one above it. The range's `text` is in `column`."""
 
     text: str
@@ -47,13 +47,13 @@ class Merged(str):
         return cell
 
 
-class Spanned(Merged):
+class MergedAcross(MergedDown):
     """An empty cell of a merged range, to the right of its first column."""
 
 
 def filled_down(cell: str) -> str:
     """A cell, or the text above that it is merged with."""
-    return cell.text if type(cell) is Merged else cell
+    return cell.text if type(cell) is MergedDown else cell
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Sheet:
 
 def tidy(cell: str) -> str:
     """Text without the differences that a reader cannot see."""
-    if type(cell) is Broken:
+    if type(cell) is UnreadableCell:
         raise ValueError(cell)
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))

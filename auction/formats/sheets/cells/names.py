@@ -15,7 +15,7 @@ _SUGGESTIONS = 20
 _SPREADSHEET_ERRORS = {"#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#BEZUG!", "#WERT!"}
 
 
-class Names:
+class NameReader:
     """Numbers the names in cells, adding each new one to `positions`.
 
     `known` is the seller's list, where there is one. `case` is the option of that name.
@@ -87,7 +87,7 @@ def _folded(name: str) -> str:
 
 
 def name_cells(names: Sequence[str]) -> list[str]:
-    """Each name as a cell that `Names` reads back with no option."""
+    """Each name as a cell that `NameReader` reads back with no option."""
     spellings = Counter(map(_folded, names))
     return [name_cell(name, spellings[_folded(name)] > 1 or _reads_as_more(name)) for name in names]
 

@@ -16,11 +16,11 @@ from auction.base import limits
 from auction.base.arrays import Floats, Ints, row_sums
 from auction.formats.common import bulk
 from auction.formats.common.bulk import Texts, require
-from auction.formats.common.draft import NotPlain
+from auction.formats.common.draft import NeedsCarefulReader
 from auction.formats.common.numbered_bids import bidder_name
 from auction.formats.sheets.cells.bulk_columns import require_no_total
-from auction.formats.sheets.cells.bundles import SEPARATORS, Bundles
-from auction.formats.sheets.cells.names import Names
+from auction.formats.sheets.cells.bundles import SEPARATORS, BundleReader
+from auction.formats.sheets.cells.names import NameReader
 from auction.formats.sheets.layouts.row_reader import RowReader
 
 _TIDY = r"\w(?: ?[!#-~])*"
@@ -28,11 +28,11 @@ _MAY_HAVE_UNITS = r"^[0-9][0-9.,]* ?[xX]|\*| [xX] ?-?[0-9]"
 _OPENERS = ("'", "{", "[", "(", "frozenset(")
 
 
-def fill_by_columns(reader: RowReader, bundles: Bundles) -> None:
-    """Fill the reader's draft as its rows would one by one, or raise `NotPlain`."""
+def fill_by_columns(reader: RowReader, bundles: BundleReader) -> None:
+    """Fill the reader's draft as its rows would one by one, or raise `NeedsCarefulReader`."""
     header = reader.header
     if header.columns is None or any(len(columns) > 1 for columns in header.found.values()):
-        raise NotPlain
+        raise NeedsCarefulReader
     rows, columns = header.columns
     if reader.remarks_follow:
         require(not len(bulk.holding(columns[reader.value_column + 1], r"^\pN{3}")))
@@ -60,7 +60,7 @@ def _all(read: Callable[[str], Any], distinct: Texts) -> Any:
     try:
         return np.array(list(map(read, distinct.to_pylist())))
     except ValueError:
-        raise NotPlain from None
+        raise NeedsCarefulReader from None
 
 
 def _owners(reader: RowReader, columns: list[Texts]) -> Ints:
@@ -77,7 +77,7 @@ def _owners(reader: RowReader, columns: list[Texts]) -> Ints:
     return _all(reader.bidders.position, names)[codes]
 
 
-def _taken_as_they_are(reader: RowReader, names: Names, cells: Texts) -> bool:
+def _taken_as_they_are(reader: RowReader, names: NameReader, cells: Texts) -> bool:
     """Number distinct cells as names, if none needs tidying and no two are spelt alike."""
     if not bulk.all_match(cells, _TIDY):
         return False
@@ -93,7 +93,7 @@ def _taken_as_they_are(reader: RowReader, names: Names, cells: Texts) -> bool:
     return True
 
 
-def _bundles(reader: RowReader, bundles: Bundles, cells: Texts) -> tuple[Ints, Ints, Ints]:
+def _bundles(reader: RowReader, bundles: BundleReader, cells: Texts) -> tuple[Ints, Ints, Ints]:
     """The starts, items and units, where one mark at most joins items, and nothing is quoted."""
     allowed = reader.options.get("separator", SEPARATORS) or ""
     require(not bundles.joined_names and {*allowed} <= {*SEPARATORS, *" /-.:"})

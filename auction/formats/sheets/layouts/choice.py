@@ -10,15 +10,15 @@ from auction.base import limits
 from auction.base.errors import InputError
 from auction.base.text import counted, listed, quoted
 from auction.formats.common.account import showing
-from auction.formats.common.draft import Draft, NotPlain, Problems, Terms
+from auction.formats.common.draft import Draft, NeedsCarefulReader, Problems, SellerTerms
 from auction.formats.common.meaning import PER_BUNDLE, PER_UNIT
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, cause, refusal, several
+from auction.formats.sheets.ambiguities.columns import no_column, warn_of_columns
+from auction.formats.sheets.ambiguities.latest import keep_latest
+from auction.formats.sheets.ambiguities.rows import check_rows, leave_out
+from auction.formats.sheets.ambiguities.side import check_side
 from auction.formats.sheets.cells.bundles import SEPARATORS
-from auction.formats.sheets.doubts.columns import no_column, warn_of_columns
-from auction.formats.sheets.doubts.latest import keep_latest
-from auction.formats.sheets.doubts.rows import check_rows, leave_out
-from auction.formats.sheets.doubts.side import check_side
 from auction.formats.sheets.layouts.guesses import fill_roles
 from auction.formats.sheets.layouts.header import Header, settle_roles, top_rows
 from auction.formats.sheets.layouts.headings import (
@@ -48,7 +48,9 @@ _PER_UNIT = re.compile(
 _PLURALS = {"item": "items", "offers": "bidders"}
 
 
-def read_sheet(header: Header, layout: str | None, terms: Terms, options: ReadOptions) -> Draft:
+def read_sheet(
+    header: Header, layout: str | None, terms: SellerTerms, options: ReadOptions
+) -> Draft:
     """The draft of the bids below a header. `terms` are the seller's, as far as they are known."""
     try:
         draft = _read(header, layout, terms, options)
@@ -61,7 +63,7 @@ def read_sheet(header: Header, layout: str | None, terms: Terms, options: ReadOp
     return draft
 
 
-def _read(header: Header, layout: str | None, terms: Terms, options: ReadOptions) -> Draft:
+def _read(header: Header, layout: str | None, terms: SellerTerms, options: ReadOptions) -> Draft:
     limits.check_limit(header.sheet.length - header.row, limits.MAX_ROWS, "rows")
     for headings in (options.get("columns") or {}).values():
         for heading in filter(None, several(headings)):
@@ -105,13 +107,15 @@ def _filled(fresh: Callable[[], RowReader], layout: str) -> RowReader:
         try:
             read_listed_in_bulk(reader)
             return reader
-        except NotPlain:
+        except NeedsCarefulReader:
             reader = fresh()
     _READERS[layout](reader)
     return reader
 
 
-def _settled_layout(header: Header, layout: str | None, terms: Terms, options: ReadOptions) -> str:
+def _settled_layout(
+    header: Header, layout: str | None, terms: SellerTerms, options: ReadOptions
+) -> str:
     """The layout, once each of its roles has its column."""
     fill_roles(header, options, wide=layout == "wide", items=terms.supplies or ())
     if layout is None and _could_be_wide(header, options):

@@ -10,11 +10,11 @@ from auction.base.arrays import Ints
 from auction.base.errors import InputError
 from auction.base.text import listed, quoted, suggestion
 from auction.formats.common.account import Preview
-from auction.formats.common.draft import NotPlain
+from auction.formats.common.draft import NeedsCarefulReader
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, refusal, several
 from auction.formats.sheets.cells.amounts import is_amount
-from auction.formats.sheets.cells.grid import Merged, Row, Sheet
+from auction.formats.sheets.cells.grid import MergedDown, Row, Sheet
 from auction.formats.sheets.layouts.headings import (
     FIRST_NAME,
     LAST_NAME,
@@ -102,7 +102,7 @@ class Header:
                 continue
             if cells[0].startswith("#") and not "".join(cells[1:]).strip():
                 continue
-            yield row, cells if len(cells) >= width else _Short(cells, width)
+            yield row, cells if len(cells) >= width else _PaddedRow(cells, width)
 
     @cached_property
     def columns(self) -> tuple[Ints, list[Any]] | None:
@@ -116,7 +116,7 @@ class Header:
         try:
             rows, columns = self.sheet.columns(self.row, len(self.cells))
             require_bids(columns, value := self.found["value"][0], self.cells[value])
-        except NotPlain:
+        except NeedsCarefulReader:
             return None
         return rows, columns
 
@@ -135,7 +135,7 @@ class Header:
         ]
 
 
-class _Short(list[str]):
+class _PaddedRow(list[str]):
     """A row that ended early, filled up with empty cells."""
 
     def __init__(self, cells: Sequence[str], width: int) -> None:
@@ -144,7 +144,7 @@ class _Short(list[str]):
 
 def is_short(cells: Sequence[str]) -> bool:
     """Whether a row of the body had fewer cells than the header."""
-    return type(cells) is _Short
+    return type(cells) is _PaddedRow
 
 
 def top_rows(sheet: Sheet) -> list[Row]:
@@ -169,11 +169,11 @@ def find_header(sheet: Sheet, options: ReadOptions) -> Header | None:
 
 def _with_second_row(header: Header, below: Sequence[str] | None, options: ReadOptions) -> Header:
     """Where the value's heading is merged downwards, the row below names the other columns."""
-    if not below or not any(type(cell) is Merged for cell in below):
+    if not below or not any(type(cell) is MergedDown for cell in below):
         return header
     cells = [lower or upper for upper, lower in zip(header.cells, below, strict=True)]
     found = candidates(cells, options)
-    merged = "value" in found and type(below[found["value"][0]]) is Merged
+    merged = "value" in found and type(below[found["value"][0]]) is MergedDown
     return Header(header.sheet, header.row + 1, cells, found) if merged else header
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from auction.base.text import listed, quoted
 from auction.formats.common.questions import Answer, cause
-from auction.formats.sheets.cells.bundles import Bundles
-from auction.formats.sheets.cells.grid import Merged
+from auction.formats.sheets.cells.bundles import BundleReader
+from auction.formats.sheets.cells.grid import MergedDown
 from auction.formats.sheets.layouts.header import is_short
 from auction.formats.sheets.layouts.row_reader import RowReader
 
@@ -17,21 +17,24 @@ _STRAY = (
 
 def read_listed(reader: RowReader) -> None:
     """Fill the reader's draft. A row with only a bidder, or only items, adds them with no bid."""
-    bundles = Bundles(reader.items, reader.options.get("separator"))
+    bundles = BundleReader(reader.items, reader.options.get("separator"))
     _read_rows(reader, bundles)
-    _raise_doubts(reader, bundles)
+    _warn_of_ambiguities(reader, bundles)
 
 
 def read_listed_in_bulk(reader: RowReader) -> None:
-    """The same for a large and plain sheet. Any other raises `NotPlain`, and spoils the reader."""
+    """The same for a large and plain sheet.
+
+    Any other raises `NeedsCarefulReader`, and spoils the reader.
+    """
     from auction.formats.sheets.layouts.bulk_listed import fill_by_columns
 
-    bundles = Bundles(reader.items, reader.options.get("separator"))
+    bundles = BundleReader(reader.items, reader.options.get("separator"))
     fill_by_columns(reader, bundles)
-    _raise_doubts(reader, bundles)
+    _warn_of_ambiguities(reader, bundles)
 
 
-def _read_rows(reader: RowReader, bundles: Bundles) -> None:
+def _read_rows(reader: RowReader, bundles: BundleReader) -> None:
     header, draft = reader.header, reader.draft
     at, quantities = header.found["bundle"][0], header.column("quantity")
     idle: list[str] = []
@@ -60,7 +63,7 @@ def _read_rows(reader: RowReader, bundles: Bundles) -> None:
         draft.warnings.append(f"No bid stands in {listed(idle)}.")
 
 
-def _raise_doubts(reader: RowReader, bundles: Bundles) -> None:
+def _warn_of_ambiguities(reader: RowReader, bundles: BundleReader) -> None:
     header, draft, at = reader.header, reader.draft, reader.header.found["bundle"][0]
     if reader.bidder_column is None:
         draft.warnings.append("There is no bidder column, so each bid is a bidder of its own.")
@@ -83,7 +86,7 @@ def _raise_doubts(reader: RowReader, bundles: Bundles) -> None:
 def _adds_no_bid(reader: RowReader, cells: Sequence[str], bundles: int) -> bool:
     if is_short(cells) or reader.bidder_column is None:
         return False
-    if type(cells[reader.value_column]) is Merged:
+    if type(cells[reader.value_column]) is MergedDown:
         return False
     return not (cells[reader.bidder_column].strip() and cells[bundles].strip())
 

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 
 from auction.base.text import number, quoted
-from auction.formats.sheets.cells.bundles import Bundles
+from auction.formats.sheets.cells.bundles import BundleReader
 from auction.formats.sheets.cells.grid import tidy
 from auction.formats.sheets.layouts.row_reader import RowReader
 
 
 @dataclass(slots=True)
-class _Bid:
+class _LongBid:
     row: int
     owner: int | None
     value: float | None
@@ -24,9 +24,9 @@ def read_long(reader: RowReader) -> None:
         header.found["bundle"][0],
         header.column("quantity"),
     )
-    bundles = Bundles(reader.items, reader.options.get("separator") or "+")
-    bids: dict[tuple[int | None, str], _Bid] = {}
-    latest: dict[str, _Bid] = {}
+    bundles = BundleReader(reader.items, reader.options.get("separator") or "+")
+    bids: dict[tuple[int | None, str], _LongBid] = {}
+    latest: dict[str, _LongBid] = {}
     for row, cells in reader.rows():
         label = reader.cell(_label, row, cells, ids)
         if label is None:
@@ -35,7 +35,7 @@ def read_long(reader: RowReader) -> None:
         owner = latest[label].owner if label in latest and not named else reader.owner(row, cells)
         bid = bids.get((owner, label))
         if bid is None:
-            bid = bids[owner, label] = _Bid(row, owner, reader.value(row, cells))
+            bid = bids[owner, label] = _LongBid(row, owner, reader.value(row, cells))
         elif cells[reader.value_column].strip():
             _check_price(reader, bid, row, reader.value(row, cells))
         latest[label] = bid
@@ -61,7 +61,7 @@ def _label(cell: str) -> str:
     raise ValueError("the bid's id is missing")
 
 
-def _check_price(reader: RowReader, bid: _Bid, row: int, value: float | None) -> None:
+def _check_price(reader: RowReader, bid: _LongBid, row: int, value: float | None) -> None:
     if value is not None and bid.value is not None and value != bid.value:
         first = reader.header.sheet.place(bid.row, -1, "")
         reader.fault(

@@ -10,13 +10,13 @@ from collections.abc import Sequence
 from auction.base import limits
 from auction.base.errors import InputError
 from auction.base.text import listed, quoted
-from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, refusal, several
-from auction.formats.sheets.cells.amounts import Amounts, is_amount
-from auction.formats.sheets.cells.bundles import Bundles
-from auction.formats.sheets.cells.grid import Broken, Merged, Sheet, filled_down, tidy
-from auction.formats.sheets.cells.names import Names
+from auction.formats.sheets.cells.amounts import AmountReader, is_amount
+from auction.formats.sheets.cells.bundles import BundleReader
+from auction.formats.sheets.cells.grid import MergedDown, Sheet, UnreadableCell, filled_down, tidy
+from auction.formats.sheets.cells.names import NameReader
 from auction.formats.sheets.layouts.guesses import (
     PRICES,
     fill_roles,
@@ -112,7 +112,7 @@ def price_columns(header: Header, options: ReadOptions) -> list[int]:
 
 def _has_price(header: Header, column: int) -> bool:
     cells = (row[column] for row in header.sample)
-    return any(type(cell) is Broken or is_amount(cell) for cell in cells)
+    return any(type(cell) is UnreadableCell or is_amount(cell) for cell in cells)
 
 
 def _is_aside(label: str) -> bool:
@@ -127,7 +127,7 @@ def _is_summary(label: str) -> bool:
 
 
 def read_matrix(
-    header: Header, terms: Terms, options: ReadOptions, buying: bool
+    header: Header, terms: SellerTerms, options: ReadOptions, buying: bool
 ) -> tuple[Draft, Sequence[int]]:
     """The draft, and the row of each bid. A bidder may win several of its cells."""
     draft, rows = Draft(f"matrix {header.sheet.kind}"), []
@@ -137,10 +137,10 @@ def read_matrix(
     columns = _without_sum(header, columns, options)
     side, quantities = header.found["bundle" if turned else "bidder"], header.column("quantity")
     header.shown |= dict.fromkeys(columns, "offers" if turned else "item")
-    items = Names("item", options.get("case"), terms.supplies, draft.items)
-    bidders = Names("bidder", options.get("case"), None, draft.bidders)
-    bundles = Bundles(items, options.get("separator") or "+")
-    amounts = Amounts(
+    items = NameReader("item", options.get("case"), terms.supplies, draft.items)
+    bidders = NameReader("bidder", options.get("case"), None, draft.bidders)
+    bundles = BundleReader(items, options.get("separator") or "+")
+    amounts = AmountReader(
         lambda: (cells[at] for _, cells in header.body() for at in columns),
         options.get("decimal"),
         header.sheet.plain,
@@ -183,9 +183,9 @@ def read_matrix(
             continue
         for at in columns:
             try:
-                if isinstance(cell := cells[at], Merged) and cell.text.strip():
+                if isinstance(cell := cells[at], MergedDown) and cell.text.strip():
                     raise ValueError("a merged price may be for each cell or for all; unmerge it")
-                if type(cell) is not Broken and is_no_bid(cell):
+                if type(cell) is not UnreadableCell and is_no_bid(cell):
                     continue
                 value = amounts.money(cell, "the price")
             except ValueError as error:
@@ -230,7 +230,7 @@ def _ask_what_rows_are(header: Header) -> None:
 
 def _without_sum(header: Header, columns: list[int], options: ReadOptions) -> list[int]:
     """The columns, less a last one that adds up the others in every row, whatever its heading."""
-    amounts = Amounts(lambda: (), options.get("decimal"), plain=True)
+    amounts = AmountReader(lambda: (), options.get("decimal"), plain=True)
     try:
         rows = [
             [0 if is_no_bid(row[at]) else amounts.money(row[at]) for at in columns]

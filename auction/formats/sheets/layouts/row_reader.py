@@ -8,14 +8,14 @@ from typing import TypeVar
 
 from auction.base.errors import InputError
 from auction.base.text import listed, quoted
-from auction.formats.common.draft import Draft, Terms
+from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.numbered_bids import bidder_name
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, cause
-from auction.formats.sheets.cells.amounts import Amounts, is_amount
-from auction.formats.sheets.cells.bundles import Bundles
+from auction.formats.sheets.cells.amounts import AmountReader, is_amount
+from auction.formats.sheets.cells.bundles import BundleReader
 from auction.formats.sheets.cells.grid import Row, filled_down, tidy
-from auction.formats.sheets.cells.names import Names
+from auction.formats.sheets.cells.names import NameReader
 from auction.formats.sheets.layouts.guesses import is_no_bid
 from auction.formats.sheets.layouts.header import Header
 from auction.formats.sheets.layouts.headings import REMARKS, heading_key, is_total
@@ -30,15 +30,15 @@ class RowReader:
     """The state of reading one sheet into `draft`. `bid_rows` has the row of each bid."""
 
     def __init__(
-        self, header: Header, layout: str, terms: Terms, options: ReadOptions, guessed: bool
+        self, header: Header, layout: str, terms: SellerTerms, options: ReadOptions, guessed: bool
     ) -> None:
         self.header, self.options, self.layout_is_guessed = header, options, guessed
         self.draft = Draft(f"{layout} {header.sheet.kind}")
-        self.items = Names("item", options.get("case"), terms.supplies, self.draft.items)
-        self.bidders = Names("bidder", options.get("case"), None, self.draft.bidders)
+        self.items = NameReader("item", options.get("case"), terms.supplies, self.draft.items)
+        self.bidders = NameReader("bidder", options.get("case"), None, self.draft.bidders)
         self.bidder_column = header.column("bidder")
         self.value_column = header.found["value"][0]
-        self.amounts = Amounts(
+        self.amounts = AmountReader(
             lambda: header.cells_of(self.value_column), options.get("decimal"), header.sheet.plain
         )
         self.bid_rows = array("q")
@@ -67,8 +67,8 @@ class RowReader:
                     "a bundle or a number that holds the separator of columns",
                 )
             elif ragged and self.remarks_follow and (whole := self._cut_number(cells)):
-                doubt = f"{quoted(whole)} may be one number; if so put it in quotes"
-                self.fault(row, self.value_column, f"{doubt}, and if not, add a word to the note")
+                cause = f"{quoted(whole)} may be one number; if so put it in quotes"
+                self.fault(row, self.value_column, f"{cause}, and if not, add a word to the note")
             elif self._is_total(cells):
                 where = self.header.sheet.place(row, -1, "")
                 self.draft.warnings.append(f"Left out the total in {where}.")
@@ -102,7 +102,9 @@ class RowReader:
             return self.cell(lambda _: self.bidders.position(name), row, cells, columns[0])
         return self.cell(self.bidders.position, row, cells, self.bidder_column)
 
-    def bundle(self, bundles: Bundles, row: int, cells: Sequence[str]) -> dict[int, int] | None:
+    def bundle(
+        self, bundles: BundleReader, row: int, cells: Sequence[str]
+    ) -> dict[int, int] | None:
         """A row's items. Several columns name one item, unless they are `Item 1`, `Item 2`."""
         columns = self.header.found["bundle"]
         if len(columns) == 1:

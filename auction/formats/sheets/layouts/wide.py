@@ -7,9 +7,9 @@ from itertools import islice
 
 from auction.base.text import quoted
 from auction.formats.common.questions import Answer, refusal
-from auction.formats.sheets.cells.amounts import Amounts, is_amount
-from auction.formats.sheets.cells.grid import Broken, Merged
-from auction.formats.sheets.doubts.columns import check_items
+from auction.formats.sheets.ambiguities.columns import check_items
+from auction.formats.sheets.cells.amounts import AmountReader, is_amount
+from auction.formats.sheets.cells.grid import MergedDown, UnreadableCell
 from auction.formats.sheets.layouts.header import Header, is_short
 from auction.formats.sheets.layouts.headings import (
     NOT_ITEMS,
@@ -25,7 +25,7 @@ def read_wide(reader: RowReader) -> None:
     """Fill the reader's draft. A column that holds words and no quantity is one of notes."""
     header, draft = reader.header, reader.draft
     items = _items(reader)
-    amounts = Amounts(
+    amounts = AmountReader(
         lambda: header.cells_of(reader.value_column), reader.options.get("decimal"), plain=True
     )
 
@@ -64,7 +64,7 @@ def _merged_quantities(cells: Sequence[str], items: dict[int, str]) -> dict[int,
     return {
         column: cell.text
         for column in items
-        if isinstance(cell := cells[column], Merged) and cell.column in items
+        if isinstance(cell := cells[column], MergedDown) and cell.column in items
     }
 
 
@@ -140,7 +140,7 @@ def _contents(header: Header, columns: list[int]) -> tuple[set[int], set[int]]:
         for column in columns:
             if cell := cells[column]:
                 tick = TICKS.get(cell.strip().casefold())
-                if tick or is_amount(cell) or type(cell) is Broken:
+                if tick or is_amount(cell) or type(cell) is UnreadableCell:
                     counted.add(column)
                 elif tick is None:
                     worded.add(column)

@@ -11,9 +11,9 @@ from openpyxl.utils.datetime import MAC_EPOCH
 from auction.base import limits
 from auction.base.errors import InputError
 from auction.base.text import listed, quoted
-from auction.formats.sheets.cells.grid import Merged, Sheet, Spanned
+from auction.formats.sheets.cells.grid import MergedAcross, MergedDown, Sheet
 from auction.formats.sheets.xlsx.archive import Archive, is_set
-from auction.formats.sheets.xlsx.values import Values, respell_times
+from auction.formats.sheets.xlsx.values import CellReader, respell_times
 
 
 def xlsx_sheets(data: bytes | str) -> dict[str, Sheet]:
@@ -38,7 +38,7 @@ def _worksheets(archive: Archive) -> Iterator["_Worksheet"]:
     if "content.xml" in archive.names:
         raise InputError("is an OpenDocument file; save it as .xlsx or .csv")
     book = dict(archive.links("").values())["officeDocument"]
-    links, values = archive.links(book), Values()
+    links, values = archive.links(book), CellReader()
     parts = {kind: path for kind, path in links.values() if path in archive.names}
     if "sharedStrings" in parts:
         values.read_strings(archive.elements(parts["sharedStrings"]))
@@ -73,7 +73,7 @@ class _Worksheet:
         self._hidden_rows: list[int] = []
         self._hidden_spans: list[tuple[int, int]] = []
 
-    def read(self, path: str, values: Values) -> None:
+    def read(self, path: str, values: CellReader) -> None:
         cells: dict[int, str] = {}
         stored: list[str] = []
         row, column, formula = 0, 0, False
@@ -143,7 +143,7 @@ class _Worksheet:
             columns = range(left - 1, min(right, self._width))
             self._archive.spend(len(rows) * (len(columns) or 1), "merged cells", limits.MAX_CELLS)
             self._archive.spend(len(rows) * len(text), "characters", limits.MAX_FILE_BYTES)
-            below, beside = Merged.of(text, left - 1), Spanned.of(text, left - 1)
+            below, beside = MergedDown.of(text, left - 1), MergedAcross.of(text, left - 1)
             for cells in map(self.rows.__getitem__, rows):
                 for column in columns:
                     cells[column] = cells[column] or (beside if column >= left else below)

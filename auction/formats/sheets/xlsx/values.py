@@ -10,10 +10,10 @@ from openpyxl.utils.datetime import WINDOWS_EPOCH, from_excel, from_ISO8601
 from openpyxl.utils.escape import unescape
 
 from auction.base.text import quoted
-from auction.formats.sheets.cells.grid import Broken, Number
+from auction.formats.sheets.cells.grid import Number, UnreadableCell
 from auction.formats.sheets.xlsx.archive import Element
 
-_UNCOMPUTED = Broken(
+_UNCOMPUTED = UnreadableCell(
     "the formula has no saved result; open the workbook, recalculate it and save it again"
 )
 _LONGEST_FORMAT = 255
@@ -38,7 +38,7 @@ class Time(str):
     __slots__ = ()
 
 
-class Values:
+class CellReader:
     """Reads cells by the workbook's shared strings, number formats and calendar."""
 
     def __init__(self) -> None:
@@ -77,7 +77,7 @@ class Values:
         if kind == "s":
             return self._strings[int(stored)]
         if kind == "e":
-            return Broken(f"the cell holds the error {quoted(stored)}")
+            return UnreadableCell(f"the cell holds the error {quoted(stored)}")
         if kind == "b":
             return "TRUE" if int(stored) else "FALSE"
         if kind not in ("n", "d"):
@@ -99,7 +99,7 @@ class Values:
             try:
                 return _moment(from_excel(value, self.epoch, is_timedelta_format(code)), code)
             except (OverflowError, ValueError):
-                return Broken("the cell is formatted as a date, but its number is none")
+                return UnreadableCell("the cell is formatted as a date, but its number is none")
         if isinstance(value, int) and value >= 0 and not code.strip("0"):
             return Number(str(value).zfill(len(code)))  # bidder 007
         return Number.of(value)
@@ -116,8 +116,10 @@ def _unescaped(text: str) -> str:
     try:  # a character past U+FFFF is escaped in two halves
         text = unescape(text).encode("utf-16", "surrogatepass").decode("utf-16")
     except UnicodeError:
-        return Broken("the cell holds half of a character")
-    return Broken("the cell holds a zero byte") if "\0" in text else text.replace("\r\n", "\n")
+        return UnreadableCell("the cell holds half of a character")
+    return (
+        UnreadableCell("the cell holds a zero byte") if "\0" in text else text.replace("\r\n", "\n")
+    )
 
 
 def _moment(value: object, code: str) -> str:

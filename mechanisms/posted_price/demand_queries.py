@@ -34,7 +34,7 @@ class Purchase(NamedTuple):
     price: float
 
 
-class Shown(NamedTuple):
+class LearnerInput(NamedTuple):
     """A market of XOR bids for the learner, and by position the bidders that it only samples."""
 
     market: Auction
@@ -43,12 +43,12 @@ class Shown(NamedTuple):
     """The bidders whose bundles get no rows in the outcome's reasons."""
 
 
-def shown(market: Auction, work: Work) -> Shown:
+def shown(market: Auction, work: Work) -> LearnerInput:
     """Expand each bidder that has few bundles, and sample the others."""
     if not isinstance(market, Auction):
-        return Shown(market, {}, ())
+        return LearnerInput(market, {}, ())
     if market._expands_cheaply:
-        return Shown(market, {}, market._compact)
+        return LearnerInput(market, {}, market._compact)
     scope, everyone, reserves = market._scope, valuations(market), reserve_prices(market)
     forms = {market._bidder_index[name]: form for name, form in market._compact.items()}
     asked = {
@@ -61,7 +61,7 @@ def shown(market: Auction, work: Work) -> Shown:
             return _sample(market, owner, asked[owner], reserves, work)
         return bundles_of(market.bidders[owner], forms[owner], scope)
 
-    return Shown(
+    return LearnerInput(
         stand_in(market, ((owner, bids(owner)) for owner in forms)), asked, market._compact
     )
 

@@ -12,7 +12,7 @@ from mechanisms.posted_price.pricing.queue import Queue
 
 
 @dataclass(frozen=True)
-class Seen:
+class EarlierBids:
     """The bids of the first `bidders` turns, with no trace of any later one.
 
     A shopper wants one bid of a few: it is an XOR bidder, or one group of an OR bidder's. An edge
@@ -30,7 +30,7 @@ class Seen:
         return in_stock(step, left) & (graph.weights > graph.costs(prices))
 
 
-class Line:
+class TurnOrder:
     """The bidder `order[t]` has turn t, and made the offers `edges[starts[t] : starts[t + 1]]`."""
 
     def __init__(self, market: Auction, order: Ints) -> None:
@@ -49,11 +49,11 @@ class Line:
     def __len__(self) -> int:
         return len(self.order)
 
-    def before(self, turn: int) -> Seen:
+    def before(self, turn: int) -> EarlierBids:
         """What the bidders before this turn have bid."""
         edges = self.starts[turn]
         shoppers = self._shoppers.between(0, int(self._shoppers.starts.searchsorted(edges)))
-        return Seen(turn, shoppers, self._steps[:edges])
+        return EarlierBids(turn, shoppers, self._steps[:edges])
 
     def _shopper_starts(self, counts: Ints) -> Ints:
         """A shopper for each group, or for each of the parts that a bidder's limit lets it win."""

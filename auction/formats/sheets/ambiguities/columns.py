@@ -9,8 +9,8 @@ from auction.base.validation import NO_BUDGETS
 from auction.formats.common.account import showing
 from auction.formats.common.draft import Draft
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import Answer, doubt, refusal
-from auction.formats.sheets.cells.amounts import Amounts
+from auction.formats.common.questions import Answer, assumption, refusal
+from auction.formats.sheets.cells.amounts import AmountReader
 from auction.formats.sheets.cells.grid import Sheet
 from auction.formats.sheets.layouts.guesses import (
     COUNTS,
@@ -145,7 +145,7 @@ def check_items(reader: RowReader, items: list[int], worded: list[int]) -> None:
     ):
         words = f"The column {quoted(header.heading(items[0]))} was read as one item's quantities"
         wide = _AS_WIDE._replace(assumed=True)
-        reader.draft.warnings.append(doubt("bundle", words, wide, *others))
+        reader.draft.warnings.append(assumption("bundle", words, wide, *others))
 
 
 def _may_name_items(header: Header, column: int) -> bool:
@@ -194,7 +194,7 @@ def _is_no_item(header: Header, column: int, words: set[str], beside_names: bool
 def _are_prices(reader: RowReader, items: list[int]) -> bool:
     """Whether the value is the sum of each row, or every row asks for far more than there is."""
     header = reader.header
-    amounts = Amounts(lambda: (), reader.options.get("decimal"), plain=True)
+    amounts = AmountReader(lambda: (), reader.options.get("decimal"), plain=True)
 
     def amount(cell: str) -> float:
         try:
@@ -225,19 +225,19 @@ def warn_of_columns(header: Header, draft: Draft, options: ReadOptions) -> None:
             "value" not in chosen and header.key("value") == "value" and is_price(header, at, words)
         ):
             said = f"The bids were taken from the value, and not from {quoted(heading)}"
-            draft.warnings.append(doubt("value", said, ignore, _takes("value", heading)))
+            draft.warnings.append(assumption("value", said, ignore, _takes("value", heading)))
         elif "bundle" not in header.found:
             continue
         elif (
             words & COUNTS and "quantity" not in {*header.found, *chosen} and is_numeric(header, at)
         ):
             said = f"Each bid is for one unit, whatever stands under {quoted(heading)}"
-            draft.warnings.append(doubt("quantity", said, ignore, _takes("quantity", heading)))
+            draft.warnings.append(assumption("quantity", said, ignore, _takes("quantity", heading)))
         elif words & _QUALIFIERS and _divides_items(header, at):
             both = [*map(header.heading, header.found["bundle"]), heading]
             said = f"Rows that differ under {quoted(heading)} were read as bids on one item"
             answer = Answer("these name an item together", {"columns": {"bundle": both}})
-            draft.warnings.append(doubt("bundle", said, ignore, answer))
+            draft.warnings.append(assumption("bundle", said, ignore, answer))
 
 
 def _divides_items(header: Header, column: int) -> bool:

@@ -14,12 +14,12 @@ _PRIOR_SIGNAL, _SIGNAL_RANGE = 0.1, (0.005, 0.8)
 """The share of the spread in values put down to the items: before any evidence, and its limits."""
 _TRUST_RANGE = (0.05, 0.99)
 """The share of the spread in the items' counts that is taken to be real."""
-_TEMPER = 0.85
+_POPULARITY_EXPONENT = 0.85
 """Bidders avoid a crowded item where they can, so its demand grows less than its count."""
 _TINY = 1e-12
 
 
-class Appraisal(NamedTuple):
+class ItemValues(NamedTuple):
     """For each item: its usual value for a unit, the relative error of that, and its odds."""
 
     worth: Floats
@@ -27,7 +27,7 @@ class Appraisal(NamedTuple):
     popularity: Floats
 
 
-def appraise(sample: Sample, earlier: Floats) -> Appraisal:
+def estimate_item_values(sample: Sample, earlier: Floats) -> ItemValues:
     """Fit values as sums of the items' worths, by one step onward from the `earlier` worths."""
     graph = sample.graph
     pairs, pair_of_cell = np.unique(
@@ -52,7 +52,7 @@ def appraise(sample: Sample, earlier: Floats) -> Appraisal:
     worth, precision = _fit(sample, earlier, 1 / signal - 1)
     noise = (1 - signal) * variance * sample.shares.sum() / asked.sum()
     popularity = _popularity(sample.by_item(asked), within_bidders(asked))
-    return Appraisal(worth, np.sqrt(noise / precision), popularity)
+    return ItemValues(worth, np.sqrt(noise / precision), popularity)
 
 
 def _fit(sample: Sample, worth: Floats, ridge: float) -> tuple[Floats, Floats]:
@@ -82,7 +82,7 @@ def _popularity(counts: Floats, by_chance: float) -> Floats:
     """Each item's share of requests. Chance alone gives the counts a squared spread `by_chance`."""
     mean = counts.sum() / len(counts)
     trust = _within(1 - by_chance / (np.square(counts - mean).sum() + _TINY), _TRUST_RANGE)
-    odds = (mean + trust * (counts - mean)) ** _TEMPER
+    odds = (mean + trust * (counts - mean)) ** _POPULARITY_EXPONENT
     return odds / odds.sum()
 
 

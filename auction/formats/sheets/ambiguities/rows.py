@@ -6,11 +6,11 @@ from itertools import repeat
 
 from auction.base.errors import InputError
 from auction.base.text import listed, quoted, suggestion
-from auction.formats.common.draft import Problems, Terms
+from auction.formats.common.draft import Problems, SellerTerms
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import Answer, cause, doubt, refusal, several
+from auction.formats.common.questions import Answer, assumption, cause, refusal, several
+from auction.formats.sheets.ambiguities.side import BUY
 from auction.formats.sheets.cells.grid import filled_down
-from auction.formats.sheets.doubts.side import BUY
 from auction.formats.sheets.layouts.header import Header
 from auction.formats.sheets.layouts.headings import TICKS, heading_words, is_total, vocabulary
 
@@ -94,7 +94,7 @@ def _left_behind(header: Header, skipped: set[int]) -> list[str]:
 
 
 def check_rows(
-    header: Header, terms: Terms, options: ReadOptions, warnings: list[str]
+    header: Header, terms: SellerTerms, options: ReadOptions, warnings: list[str]
 ) -> tuple[Problems, str]:
     """The questions that columns of status raise, and the heading of one where all rows sell."""
     asked, sellers = Problems(), ""
@@ -134,11 +134,11 @@ def check_rows(
         elif words & _CONDITIONS and (unmet := _unticked(values)):
             said = f"Bids stand although {quoted(heading)} is not ticked for them"
             leave = Answer("they are to be left out", {"exclude": {heading: unmet}})
-            warnings.append(doubt("exclude", said, all_stand._replace(assumed=True), leave))
+            warnings.append(assumption("exclude", said, all_stand._replace(assumed=True), leave))
         elif noted := [values[v] for v in values if not _VOID.isdisjoint(heading_words(v))]:
             said = f"A bid stands although it says {quoted(noted[0])} under {quoted(heading)}"
             leave = Answer("it is to be left out", {"exclude": {heading: noted[:5]}})
-            warnings.append(doubt("exclude", said, all_stand._replace(assumed=True), leave))
+            warnings.append(assumption("exclude", said, all_stand._replace(assumed=True), leave))
     return asked, sellers
 
 

@@ -4,9 +4,9 @@ import os
 import re
 
 from auction.base.text import quoted
-from auction.formats.common.draft import Draft, Problems, Terms
+from auction.formats.common.draft import Draft, Problems, SellerTerms
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import Answer, Hint, cause, doubt
+from auction.formats.common.questions import Answer, Hint, assumption, cause
 from auction.formats.sheets.layouts.guesses import COSTS, SUPPLIERS
 from auction.formats.sheets.layouts.header import Header, top_rows
 from auction.formats.sheets.layouts.headings import heading_words, vocabulary
@@ -53,7 +53,7 @@ def check_side(header: Header, sellers: str, asked: Problems, warnings: list[str
     return None
 
 
-def warn_of_file_name(name: str, draft: Draft, extra: Terms, options: ReadOptions) -> None:
+def warn_of_file_name(name: str, draft: Draft, extra: SellerTerms, options: ReadOptions) -> None:
     """Warn where only a sheet's file name speaks of buying."""
     name = os.path.basename(name)
     settled = "side" in options or "side" in draft.terms.rules | extra.rules
@@ -75,4 +75,4 @@ def _speaks_of_buying(text: str, costs_count: bool) -> bool:
 
 def _read_as_selling(reason: str) -> Hint:
     words = f"The highest bids win, though {reason}"
-    return doubt("side", words, SELL._replace(assumed=True), BUY)
+    return assumption("side", words, SELL._replace(assumed=True), BUY)

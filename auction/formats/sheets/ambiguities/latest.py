@@ -9,7 +9,7 @@ from typing import Any
 from auction.base.text import counted, quoted
 from auction.formats.common.draft import Draft
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import Answer, doubt, refusal
+from auction.formats.common.questions import Answer, assumption, refusal
 from auction.formats.common.repeats import KEEP_BEST, KEEP_LATEST
 from auction.formats.sheets.cells.grid import filled_down
 from auction.formats.sheets.layouts.header import Header
@@ -68,10 +68,10 @@ def _warn_of_log(header: Header, draft: Draft, rows: Sequence[int], options: Rea
     if len({(owner, *sorted(draft.flat[a:b])) for owner, (a, b) in spans}) < len(rows):
         if unmerged:
             words = "Some bidders bid again on the same items, and every such bid stands"
-            draft.warnings.append(doubt("keep", words, KEEP_BEST, KEEP_LATEST, _PER_BIDDER))
+            draft.warnings.append(assumption("keep", words, KEEP_BEST, KEEP_LATEST, _PER_BIDDER))
     elif form:
         words = "Some bidders sent the form more than once, and every answer stands"
-        draft.warnings.append(doubt("keep", words, KEEP_BEST, _PER_BIDDER))
+        draft.warnings.append(assumption("keep", words, KEEP_BEST, _PER_BIDDER))
 
 
 def _time_columns(header: Header, options: ReadOptions) -> list[int]:
