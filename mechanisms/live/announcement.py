@@ -21,12 +21,12 @@ from mechanisms.registry import checked_market, get, run
 DICE = "ten dice, rolled in front of the bidders"
 
 
-class Unannounced(InputError):
+class MissingRuleError(InputError):
     """The mechanism would have to read a rule off the bids."""
 
 
 @dataclass(frozen=True)
-class Terms:
+class Announcement:
     """An announcement's JSON data, ready to check bids against and to run."""
 
     data: Mapping[str, Any]
@@ -126,9 +126,9 @@ def drafted(
     }
     for option in plain_options.keys() - get(name).options.keys():
         raise InputError(f"{name} has no option {quoted(option)}", "options")
-    trial = _trial(Terms(data))
+    trial = _trial(Announcement(data))
     if missing := [warning for warning in trial.warnings if "guarantee needs" in warning]:
-        raise Unannounced(Problem(name, _needed(warning)) for warning in missing)
+        raise MissingRuleError(Problem(name, _needed(warning)) for warning in missing)
     return data | {"truthful": trial.guarantee.truthful, "settings": thawed(trial.options)}
 
 
@@ -139,11 +139,11 @@ def draw_of(mechanism: Mechanism) -> str:
     return "lottery" if mechanism.fixes_lottery else "seed"
 
 
-def _trial(terms: Terms) -> Outcome:
-    item = next(iter(terms.supplies))
-    price = terms.rules.reserve_prices.get(item) or 1.0
-    bids = [([item], price)] * min(terms.data["max_bids"], 2)
-    return terms.run(terms.market({"trial": bids}), 0)
+def _trial(announced: Announcement) -> Outcome:
+    item = next(iter(announced.supplies))
+    price = announced.rules.reserve_prices.get(item) or 1.0
+    bids = [([item], price)] * min(announced.data["max_bids"], 2)
+    return announced.run(announced.market({"trial": bids}), 0)
 
 
 def _needed(warning: str) -> str:

@@ -11,12 +11,13 @@ from sqlalchemy import Connection, Row, bindparam, func, select
 
 from auction.base.text import printable, quoted
 from mechanisms.live import ledger
-from mechanisms.live.announcement import Terms
+from mechanisms.live.announcement import Announcement
 from mechanisms.live.dealing import check_deliverable
-from mechanisms.live.errors import Damaged, Refusal, StoreError
-from mechanisms.live.integrity import check_own_bid, checked_terms, close_sale
-from mechanisms.live.keys import Doorkeeper, key_hash, plain_code
+from mechanisms.live.errors import DamagedStoreError, Refusal, StoreError
+from mechanisms.live.integrity import check_own_bid, checked_announcement, close_sale
+from mechanisms.live.keys import key_hash, plain_code
 from mechanisms.live.limits import MAX_BIDDERS, MAX_NAME, checked_text, folded
+from mechanisms.live.rate_limit import JoinRateLimiter
 from mechanisms.live.store import Store, places, rooms, sales, seats
 from mechanisms.live.views import Notice, Receipt, Seat, Status
 from mechanisms.live.wording import event_in_words, rules_in_words
@@ -60,8 +61,8 @@ class Bidding:
         create: bool = True,
     ) -> None:
         self._store, self._clock = Store(store, create), clock
-        self._door = Doorkeeper(clock)
-        self._known_terms: dict[str, Terms] = {}
+        self._rate_limiter = JoinRateLimiter(clock)
+        self._announcements: dict[str, Announcement] = {}
         self._damaged: set[str] = set()
 
     def join(self, code: str, name: str, *, browser: str = "", address: str = "") -> str:
@@ -71,15 +72,15 @@ class Bidding:
         Wrong codes lock out that browser for a while, and only delay its address.
         """
         name = checked_text(name, "name", MAX_NAME)
-        self._door.admit(browser, address)
+        self._rate_limiter.check_attempt(browser, address)
         with self._store.reading() as db:
             found = db.scalar(select(rooms.c.id).where(rooms.c.code == plain_code(code)))
         if found is None:
-            self._door.missed(browser, address)
+            self._rate_limiter.record_wrong_code(browser, address)
             raise Refusal("No sale can be joined with that code.")
         with self._store.writing() as db:
             room = ledger.room_row(db, found, lock=True)
-            self._door.joining(browser, room.id)
+            self._rate_limiter.check_join(browser, room.id)
             if room.code != plain_code(code):
                 raise Refusal("No sale can be joined with that code.")
             now = self._clock()
@@ -96,7 +97,7 @@ class Bidding:
             key = ledger.add_seats(db, room, [name], len(taken))[name]
             db.execute(seats.update().where(_HAS_KEY).values(arrived=True), {"key": key_hash(key)})
             ledger.log(db, room.id, now, "joined", bidder=name)
-        self._door.joined(browser, room.id)
+        self._rate_limiter.record_join(browser, room.id)
         return key
 
     def status(self, key: str) -> Status:
@@ -107,7 +108,7 @@ class Bidding:
         """All that a bidder's page shows before the result. The host then sees it as arrived."""
         seat = self._seat(key)
         if not seat.arrived:
-            with suppress(StoreError), self._store.writing(patience=1) as db:
+            with suppress(StoreError), self._store.writing(timeout=1) as db:
                 arrival = seats.update().where(_HAS_KEY).values(arrived=True)
                 db.execute(arrival, {"key": key_hash(key)})
         notice = receipt = values = None
@@ -137,11 +138,11 @@ class Bidding:
             if sale is not None and sale != seat.sale:
                 raise Refusal("That round is over.")
             now = self._must_be_open(seat)
-            terms = self._terms(db, seat.sale)
-            checked, which = terms.checked(bids), {"in_sale": seat.sale, "bidder": seat.name}
-            if seat.round and terms.rules.side == "buy":
+            announced = self._announcement(db, seat.sale)
+            checked, which = announced.checked(bids), {"in_sale": seat.sale, "bidder": seat.name}
+            if seat.round and announced.rules.side == "buy":
                 costs = ledger.bids_from(db.execute(_PLACE, which).one().dealt)
-                check_deliverable(terms, costs, checked)
+                check_deliverable(announced, costs, checked)
             stored = ledger.sealed(seat.announcement_digest, seat.name, checked, now)
             db.execute(_STORE_BID, which | stored)
         return _receipt(seat, **stored)
@@ -179,16 +180,16 @@ class Bidding:
 
     def _notice(self, db: Connection, sale: str) -> Notice:
         row = ledger.sale_row(db, sale)
-        terms = checked_terms(row)
+        announced = checked_announcement(row)
         happened = (event for event in ledger.events_of(db, sale) if event["kind"] != "joined")
         return Notice(
             sale=sale,
             state=row.state,
-            title=terms.data["title"],
-            mechanism=terms.data["mechanism"],
-            side=terms.rules.side,
-            items=terms.supplies,
-            rules=tuple(rules_in_words(terms)),
+            title=announced.data["title"],
+            mechanism=announced.data["mechanism"],
+            side=announced.rules.side,
+            items=announced.supplies,
+            rules=tuple(rules_in_words(announced)),
             deadline=ledger.moment(row.deadline),
             announcement=row.announcement,
             digest=row.announcement_digest,
@@ -209,13 +210,13 @@ class Bidding:
         with self._store.reading() as db:
             return _seat_row(db, key)
 
-    def _terms(self, db: Connection, sale: str) -> Terms:
+    def _announcement(self, db: Connection, sale: str) -> Announcement:
         """An announcement never changes, so it is read once."""
-        if (terms := self._known_terms.get(sale)) is None:
-            if len(self._known_terms) > MAX_BIDDERS:
-                self._known_terms.clear()
-            terms = self._known_terms[sale] = checked_terms(ledger.sale_row(db, sale))
-        return terms
+        if (announced := self._announcements.get(sale)) is None:
+            if len(self._announcements) > MAX_BIDDERS:
+                self._announcements.clear()
+            announced = self._announcements[sale] = checked_announcement(ledger.sale_row(db, sale))
+        return announced
 
     def _must_be_open(self, sale: Row) -> float:
         """The time, read while the sale is locked, at which it was still open."""
@@ -246,7 +247,7 @@ class Bidding:
                     row = ledger.sale_row(db, sale, lock=True)
                     if ledger.is_due(row, now := self._clock()):
                         close_sale(db, row, now)
-            except Damaged as error:
+            except DamagedStoreError as error:
                 self._damaged.add(sale)
                 _LOG.warning("Sale %s cannot be closed. %s", sale, error)
 

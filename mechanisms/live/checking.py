@@ -14,7 +14,7 @@ from auction.formats.common.json_text import parse
 from auction.model.reasons import thawed
 from auction.workers.work import Progress
 from mechanisms.live import protocol
-from mechanisms.live.announcement import Terms, draw_of
+from mechanisms.live.announcement import Announcement, draw_of
 from mechanisms.live.public_value import misleading_on_record
 from mechanisms.live.record import (
     RecordDocument,
@@ -67,7 +67,9 @@ def verify(
     notable = (event_in_words(event) for event in data["events"] if event["kind"] in _NOTABLE)
     replay = replayed(data)
     checks = [
-        _check("announcement", _terms(market, outcome, data), _seen(data["announcement_digest"])),
+        _check(
+            "announcement", _announcement(market, outcome, data), _seen(data["announcement_digest"])
+        ),
         _check("events", wrong_events(data, replay), ()),
         _check("bidders", wrong_bidders(data, replay, market.bidders), notable),
         _check("receipts", _receipts(market, data), _seen(data["board"]["digest"])),
@@ -93,7 +95,7 @@ def _read(record: Source) -> Mapping[str, Any]:
         else:
             data = parse(Path(record).read_text(encoding=_encoding(record)).encode())
         validated(RecordDocument, data)
-        _ = Terms(data["announcement"]).rules
+        _ = Announcement(data["announcement"]).rules
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", source=source) from None
     except UnicodeError:
@@ -117,22 +119,22 @@ def _seen(digest: str) -> list[str]:
     return [f"bidders should have been shown {digest}"]
 
 
-def _terms(market: Auction, outcome: Outcome, data: Mapping[str, Any]) -> Iterator[str]:
-    terms = Terms(data["announcement"])
+def _announcement(market: Auction, outcome: Outcome, data: Mapping[str, Any]) -> Iterator[str]:
+    announced = Announcement(data["announcement"])
+    name = quoted(announced.data["mechanism"])
     yield from wrong_announcement(data)
-    if (announced := terms.data["draw"]) != (due := _draw(data)):
-        name = quoted(terms.data["mechanism"])
-        yield f"{name} needs {_DRAWS[due]}, but the announcement has {_DRAWS[announced]}"
-    if [*zip(market.items, market.supplies.tolist(), strict=True)] != [*terms.supplies.items()]:
+    if (stated := announced.data["draw"]) != (due := _draw(data)):
+        yield f"{name} needs {_DRAWS[due]}, but the announcement has {_DRAWS[stated]}"
+    if [*zip(market.items, market.supplies.tolist(), strict=True)] != [*announced.supplies.items()]:
         yield "the items or their supplies are not those announced"
-    if market.rules != terms.rules:
-        yield f"the rules of the bids are not those announced, {terms.rules.to_dict()}"
-    if outcome.rules not in (None, terms.rules):
-        yield f"the rules of the outcome are not those announced, {terms.rules.to_dict()}"
-    if outcome.mechanism != terms.data["mechanism"]:
-        yield f"{quoted(terms.data['mechanism'])} was announced, not {quoted(outcome.mechanism)}"
-    elif thawed(outcome.options) != terms.data["settings"]:
-        yield f"the options are not those announced, {terms.data['settings']}"
+    if market.rules != announced.rules:
+        yield f"the rules of the bids are not those announced, {announced.rules.to_dict()}"
+    if outcome.rules not in (None, announced.rules):
+        yield f"the rules of the outcome are not those announced, {announced.rules.to_dict()}"
+    if outcome.mechanism != announced.data["mechanism"]:
+        yield f"{name} was announced, not {quoted(outcome.mechanism)}"
+    elif thawed(outcome.options) != announced.data["settings"]:
+        yield f"the options are not those announced, {announced.data['settings']}"
 
 
 def _draw(data: Mapping[str, Any]) -> str:
@@ -152,7 +154,7 @@ def _rerun(
     market: Auction, outcome: Outcome, data: Mapping[str, Any], work: Mapping[str, Any]
 ) -> Iterator[str]:
     """A lottery that was not fixed before its seed must be the one that the mechanism makes."""
-    again = Terms(data["announcement"]).run(market, outcome.seed or 0, **work)
+    again = Announcement(data["announcement"]).run(market, outcome.seed or 0, **work)
     if again.lottery.to_dict() != outcome.lottery.to_dict():
         yield "the lottery was not fixed before the draw, and is not the mechanism's for this seed"
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from auction import Auction, Bid, InputError
 from auction.base.text import bundle_words, money
 from mechanisms.explaining.never_wins import never_wins
-from mechanisms.live.announcement import Terms
+from mechanisms.live.announcement import Announcement
 
 
 def seating(
@@ -30,8 +30,8 @@ def seating(
     return markets + [rng.sample(padded[n::number], size) for n in range(number)]
 
 
-def hands(
-    source: Auction, terms: Terms, size: int, most: int, rng: random.Random
+def deal_values(
+    source: Auction, announced: Announcement, size: int, most: int, rng: random.Random
 ) -> list[list[Bid]]:
     """The values of `size` of the source's bidders, with at most `most` bundles each.
 
@@ -40,9 +40,9 @@ def hands(
     """
     dealt = []
     for name in rng.sample(source.bidders, len(source.bidders)):
-        if hand := _hand(source.bids(name), terms):
-            kept = sorted(rng.sample(range(len(hand)), min(most, len(hand))))
-            dealt.append([hand[place] for place in kept])
+        if values := _winnable(source.bids(name), announced):
+            kept = sorted(rng.sample(range(len(values)), min(most, len(values))))
+            dealt.append([values[place] for place in kept])
         if len(dealt) == size:
             break
     if not dealt:
@@ -50,31 +50,33 @@ def hands(
     return rng.sample([dealt[seat % len(dealt)] for seat in range(size)], size)
 
 
-def _hand(bids: Sequence[Bid], terms: Terms) -> list[Bid]:
+def _winnable(bids: Sequence[Bid], announced: Announcement) -> list[Bid]:
     """The best bid on each bundle that can win, rounded as shown: typing it in is then honest."""
     best: dict[frozenset[tuple[str, int]], Bid] = {}
-    sign = -1 if terms.rules.side == "buy" else 1
+    sign = -1 if announced.rules.side == "buy" else 1
     for bundle_given, value in bids:
         bid = Bid(bundle_given, float(money(value).replace(",", "")))
-        if not never_wins(bid, terms.supplies, terms.rules):
+        if not never_wins(bid, announced.supplies, announced.rules):
             bundle = frozenset(bid.bundle.items())
             if bundle not in best or sign * bid.value > sign * best[bundle].value:
                 best[bundle] = bid
     return list(best.values())
 
 
-def worth(terms: Terms, values: Sequence[Bid], bundle: Mapping[str, int]) -> float | None:
+def worth(
+    announced: Announcement, values: Sequence[Bid], bundle: Mapping[str, int]
+) -> float | None:
     """The best value inside a bundle, or when buying, the least cost that covers it, if any."""
-    if terms.rules.side == "buy":
-        needed = {item: min(units, terms.supplies[item]) for item, units in bundle.items()}
+    if announced.rules.side == "buy":
+        needed = {item: min(units, announced.supplies[item]) for item, units in bundle.items()}
         return min((bid.value for bid in values if _inside(needed, bid.bundle)), default=None)
     return max((bid.value for bid in values if _inside(bid.bundle, bundle)), default=0.0)
 
 
-def check_deliverable(terms: Terms, costs: Sequence[Bid], bids: Sequence[Bid]) -> None:
+def check_deliverable(announced: Announcement, costs: Sequence[Bid], bids: Sequence[Bid]) -> None:
     """Refuse a student's offer of what its dealt costs do not cover."""
     for place, bid in enumerate(bids, 1):
-        if worth(terms, costs, bid.bundle) is None:
+        if worth(announced, costs, bid.bundle) is None:
             raise InputError(f"you cannot supply {bundle_words(bid.bundle)}", f"bid {place}")
 
 

@@ -11,7 +11,7 @@ class StoreError(AuctionError):
     """The database could not be read or written, so nothing was confirmed."""
 
 
-class Damaged(StoreError):
+class DamagedStoreError(StoreError):
     """The store does not hold what the hall put there."""
 
     def __str__(self) -> str:

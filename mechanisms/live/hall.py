@@ -14,7 +14,7 @@ from mechanisms.explaining.result_pages import write_folder
 from mechanisms.live import exporting, ledger
 from mechanisms.live.errors import Refusal
 from mechanisms.live.keys import key_hash, new_key
-from mechanisms.live.store import passes, sales, seats
+from mechanisms.live.store import access_keys, sales, seats
 from mechanisms.live.teaching import Teaching
 from mechanisms.live.views import Overview
 from mechanisms.live.wording import event_in_words
@@ -67,8 +67,8 @@ class Hall(Teaching):
         key = new_key()
         with self._store.writing() as db:
             if revoke:
-                db.execute(passes.delete().where(passes.c.role == "host"))
-            db.execute(passes.insert().values(key_hash=key_hash(key), role="host"))
+                db.execute(access_keys.delete().where(access_keys.c.role == "host"))
+            db.execute(access_keys.insert().values(key_hash=key_hash(key), role="host"))
         return key
 
     def new_projector_key(self, room: str) -> str:
@@ -76,7 +76,7 @@ class Hall(Teaching):
         key = new_key()
         with self._store.writing() as db:
             row = {"key_hash": key_hash(key), "room": ledger.room_row(db, room).id}
-            db.execute(passes.insert().values(**row, role="projector"))
+            db.execute(access_keys.insert().values(**row, role="projector"))
         return key
 
     def role(self, key: str | None) -> Literal["host", "projector", "bidder"] | None:
@@ -84,7 +84,9 @@ class Hall(Teaching):
         with self._store.reading() as db:
             if db.scalar(select(seats.c.name).where(seats.c.key_hash == key_hash(key))):
                 return "bidder"
-            return db.scalar(select(passes.c.role).where(passes.c.key_hash == key_hash(key)))
+            return db.scalar(
+                select(access_keys.c.role).where(access_keys.c.key_hash == key_hash(key))
+            )
 
     def as_host(self, key: str | None) -> Self:
         """This hall, for the host's calls, if the key is the host's."""
@@ -95,7 +97,9 @@ class Hall(Teaching):
     def projector(self, key: str) -> tuple[Overview, dict[str, list[dict[str, Any]]]]:
         """The `overview` of a projector key's room, and its `summary`, empty for a sale."""
         with self._store.reading() as db:
-            room = db.scalar(select(passes.c.room).where(passes.c.key_hash == key_hash(key)))
+            room = db.scalar(
+                select(access_keys.c.room).where(access_keys.c.key_hash == key_hash(key))
+            )
         if room is None:
             raise Refusal("This needs the projector's link.")
         overview = self.overview(room)

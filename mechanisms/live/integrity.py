@@ -11,8 +11,8 @@ from auction.base.text import quoted
 from auction.base.validation import validated
 from auction.model.schema import BidDocument
 from mechanisms.live import ledger, protocol, record
-from mechanisms.live.announcement import Terms
-from mechanisms.live.errors import Damaged
+from mechanisms.live.announcement import Announcement
+from mechanisms.live.errors import DamagedStoreError
 from mechanisms.live.store import outcomes
 
 
@@ -26,7 +26,9 @@ class CheckedSale:
 
     def market(self) -> Auction:
         """The auction with the bids that count. An absent bidder has none."""
-        return Terms(self.row.announcement).market({p.name: p.bids or [] for p in self.places})
+        return Announcement(self.row.announcement).market(
+            {p.name: p.bids or [] for p in self.places}
+        )
 
     def outcome(self, db: Connection) -> Outcome:
         """The stored outcome, or until the sale is settled, the lottery that was fixed."""
@@ -34,7 +36,7 @@ class CheckedSale:
         try:
             outcome = Outcome.from_dict(data or {})
         except InputError:
-            raise Damaged("the outcome cannot be read") from None
+            raise DamagedStoreError("the outcome cannot be read") from None
         if self.row.lottery_digest:
             _refuse(record.wrong_lottery(self.record, outcome))
         if self.row.state == "settled":
@@ -50,7 +52,7 @@ def checked_sale(db: Connection, sale: Row) -> CheckedSale:
     try:
         validated(record.RecordDocument, data)
     except InputError as error:
-        raise Damaged(f"{error.problems[0].place} of the record cannot be read") from None
+        raise DamagedStoreError(f"{error.problems[0].place} of the record cannot be read") from None
     _refuse(record.wrong_announcement(data))
     _refuse(_incomplete(sale, places))
     replay = record.replayed(data)
@@ -63,17 +65,17 @@ def checked_sale(db: Connection, sale: Row) -> CheckedSale:
     return CheckedSale(sale, places, data)
 
 
-def checked_terms(sale: Row) -> Terms:
+def checked_announcement(sale: Row) -> Announcement:
     """The announcement alone, which is all that a bid or a notice rests on."""
     stored = {"announcement": sale.announcement, "announcement_digest": sale.announcement_digest}
     _refuse(record.wrong_announcement(stored))
-    return Terms(sale.announcement)
+    return Announcement(sale.announcement)
 
 
 def check_own_bid(announcement: str, place: Row) -> None:
     """Never show a bidder its receipt beside other bids."""
     if protocol.receipt_digest(announcement, place.name, place.bids, place.nonce) != place.receipt:
-        raise Damaged("your bids are not those of your receipt")
+        raise DamagedStoreError("your bids are not those of your receipt")
 
 
 def close_sale(db: Connection, sale: Row, now: float) -> None:
@@ -92,7 +94,7 @@ def close_sale(db: Connection, sale: Row, now: float) -> None:
 
 def _refuse(faults: Iterable[str]) -> None:
     for fault in faults:
-        raise Damaged(fault)
+        raise DamagedStoreError(fault)
 
 
 def _incomplete(sale: Row, places: Iterable[Row]) -> Iterator[str]:

@@ -7,7 +7,7 @@ from typing import Any
 from auction import Auction, Bid, Entry, Outcome, SolverError
 from auction.base.decimals import exact
 from auction.base.text import money
-from mechanisms.live.announcement import Terms
+from mechanisms.live.announcement import Announcement
 from mechanisms.live.dealing import worth
 from mechanisms.registry import run
 
@@ -16,7 +16,7 @@ _NOISE = 1e-10
 
 
 def payoff(
-    terms: Terms,
+    announced: Announcement,
     market: Auction,
     outcome: Outcome,
     bidder: str,
@@ -28,15 +28,15 @@ def payoff(
     honest = _unordered(bids) == _unordered(values)
     instead = outcome
     if not honest:
-        instead = terms.run(market.with_bids(bidder, values), outcome.seed or 0, **work)
+        instead = announced.run(market.with_bids(bidder, values), outcome.seed or 0, **work)
     won = outcome.winners.get(bidder)
-    expected, fair = (_expected(terms, each, bidder, values) for each in (outcome, instead))
+    expected, fair = (_expected(announced, each, bidder, values) for each in (outcome, instead))
     lottery = max(outcome.lottery.length, instead.lottery.length) > 1
     if lottery and abs(expected - fair) <= _NOISE * max(bid.value for bid in values):
         fair = expected
     return {
         "values": [{"bundle": dict(bid.bundle), "value": bid.value} for bid in values],
-        "profit": float(_profit(terms, won, values)) if won else 0.0,
+        "profit": float(_profit(announced, won, values)) if won else 0.0,
         "expected_profit": float(expected),
         "honest_profit": float(fair),
         "gain": float(expected - fair),
@@ -47,44 +47,50 @@ def payoff(
 
 
 def true_welfare(
-    terms: Terms, outcome: Outcome, values: Mapping[str, Sequence[Bid]], work: Mapping[str, Any]
+    announced: Announcement,
+    outcome: Outcome,
+    values: Mapping[str, Sequence[Bid]],
+    work: Mapping[str, Any],
 ) -> dict[str, float | None]:
     """The gains from trade in the dealt values: as drawn, on average, and at their best.
 
     When buying, they are the saving on what the units would cost elsewhere.
     """
     ticks = outcome.lottery.timeline.ticks.tolist()
-    amounts = [_worth(terms, e, values[e.bidder]) for e in outcome.lottery.entries]
+    amounts = [_worth(announced, e, values[e.bidder]) for e in outcome.lottery.entries]
     average = sum(map(Fraction.__mul__, amounts, ticks)) / Fraction(outcome.lottery.length)
-    drawn = _gains(terms, outcome.winners.values(), values)
+    drawn = _gains(announced, outcome.winners.values(), values)
     return {
         "welfare": drawn,
-        "expected_welfare": drawn if terms.rules.side == "buy" else float(average),
-        "best_welfare": _best(terms, values, work),
+        "expected_welfare": drawn if announced.rules.side == "buy" else float(average),
+        "best_welfare": _best(announced, values, work),
     }
 
 
 def _best(
-    terms: Terms, values: Mapping[str, Sequence[Bid]], work: Mapping[str, Any]
+    announced: Announcement, values: Mapping[str, Sequence[Bid]], work: Mapping[str, Any]
 ) -> float | None:
     """None if it is out of reach, which must not hold up a fast mechanism's round."""
-    market = terms.market(values)
-    if terms.rules.side == "sell":
+    market = announced.market(values)
+    if announced.rules.side == "sell":
         market = market.with_rules(reserve_prices={})
     try:
-        return _gains(terms, run(market, "pay-as-bid", 0, **work).winners.values(), values)
+        return _gains(announced, run(market, "pay-as-bid", 0, **work).winners.values(), values)
     except SolverError:
         return None
 
 
-def _gains(terms: Terms, won: Iterable[Entry], values: Mapping[str, Sequence[Bid]]) -> float:
+def _gains(
+    announced: Announcement, won: Iterable[Entry], values: Mapping[str, Sequence[Bid]]
+) -> float:
     won = list(won)
-    total = sum(_worth(terms, entry, values[entry.bidder]) for entry in won)
-    if terms.rules.side == "sell":
+    total = sum(_worth(announced, entry, values[entry.bidder]) for entry in won)
+    if announced.rules.side == "sell":
         return float(total)
     elsewhere = sum(
-        exact(terms.rules.reserve_prices[item]) * min(need, sum(e.bundle.get(item, 0) for e in won))
-        for item, need in terms.supplies.items()
+        exact(announced.rules.reserve_prices[item])
+        * min(need, sum(e.bundle.get(item, 0) for e in won))
+        for item, need in announced.supplies.items()
     )
     return float(elsewhere - total)
 
@@ -93,18 +99,20 @@ def _unordered(bids: Iterable[Bid]) -> set[Any]:
     return {(frozenset(bid.bundle.items()), bid.value) for bid in bids}
 
 
-def _worth(terms: Terms, entry: Entry, values: Sequence[Bid]) -> Fraction:
-    return exact(worth(terms, values, entry.bundle) or 0.0)
+def _worth(announced: Announcement, entry: Entry, values: Sequence[Bid]) -> Fraction:
+    return exact(worth(announced, values, entry.bundle) or 0.0)
 
 
-def _profit(terms: Terms, entry: Entry, values: Sequence[Bid]) -> Fraction:
-    surplus = _worth(terms, entry, values) - exact(entry.payment)
-    return -surplus if terms.rules.side == "buy" else surplus
+def _profit(announced: Announcement, entry: Entry, values: Sequence[Bid]) -> Fraction:
+    surplus = _worth(announced, entry, values) - exact(entry.payment)
+    return -surplus if announced.rules.side == "buy" else surplus
 
 
-def _expected(terms: Terms, outcome: Outcome, bidder: str, values: Sequence[Bid]) -> Fraction:
+def _expected(
+    announced: Announcement, outcome: Outcome, bidder: str, values: Sequence[Bid]
+) -> Fraction:
     total = sum(
-        _profit(terms, entry, values) * sum(end - start for start, end in entry.intervals)
+        _profit(announced, entry, values) * sum(end - start for start, end in entry.intervals)
         for entry in outcome.lottery.entries
         if entry.bidder == bidder
     )

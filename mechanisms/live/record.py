@@ -25,7 +25,7 @@ class _Item(TypedDict):
 
 
 @_OPEN
-class _Who(TypedDict):
+class _Bidders(TypedDict):
     digest: str
     by_code_up_to: int | None
 
@@ -40,7 +40,7 @@ class _Announcement(TypedDict):
     max_bids: int
     draw: Literal["none", "lottery", "seed"]
     public_source: str
-    bidders: _Who
+    bidders: _Bidders
     deadline: str | None
 
 

@@ -26,7 +26,7 @@ _STEPS: dict[str, tuple[tuple[str, ...], str | None]] = {
 """The states in which each kind of event can happen, and the state to which it leads."""
 
 _LAG = timedelta(seconds=5)
-"""Stored records may stamp a change at the door a moment after the hall allowed it."""
+"""Stored records may stamp a join or a change of code a moment after the hall allowed it."""
 
 
 class Replay:
@@ -63,7 +63,7 @@ class Replay:
             yield f"cannot happen when the sale is {self.state}"
             return
         yield from self._in_time(event)
-        yield from self._at_the_door(kind, event.get("bidder"))
+        yield from self._seating(kind, event.get("bidder"))
         if kind == "extended":
             yield from self._extended(event.get("deadline"))
         elif kind == "closed":
@@ -86,7 +86,7 @@ class Replay:
             if time - deadline > lag:
                 yield "comes after the deadline"
 
-    def _at_the_door(self, kind: str, name: str | None) -> Iterator[str]:
+    def _seating(self, kind: str, name: str | None) -> Iterator[str]:
         if kind in ("joining stopped", "new code"):
             if self._seats is None:
                 yield "is in a sale for listed bidders only"

@@ -13,7 +13,7 @@ from auction.model.outcome import TOTALS
 from auction.workers.work import Progress
 from mechanisms.explaining.private import private_results
 from mechanisms.live import ledger, protocol
-from mechanisms.live.announcement import Terms
+from mechanisms.live.announcement import Announcement
 from mechanisms.live.errors import Refusal, StoreError
 from mechanisms.live.hosting import Hosting
 from mechanisms.live.integrity import CheckedSale, checked_sale, close_sale
@@ -53,7 +53,7 @@ class Settling(Hosting):
             return row.lottery_digest
         with self._attempt(sale):
             work: dict[str, Any] = {"time_limit": time_limit, "progress": progress}
-            outcome = Terms(row.announcement).run(checked.market(), 0, **work)
+            outcome = Announcement(row.announcement).run(checked.market(), 0, **work)
         salt = secrets.token_hex(32)
         digest = protocol.lottery_digest(row.board["digest"], outcome.lottery, salt)
         with self._store.writing() as db:
@@ -157,12 +157,12 @@ class Settling(Hosting):
 
     def _finish(self, checked: CheckedSale, work: dict[str, Any]) -> None:
         row, present = checked.row, checked.places
-        terms, market = Terms(row.announcement), checked.market()
+        announced, market = Announcement(row.announcement), checked.market()
         if row.lottery_digest:
             with self._store.reading() as db:
                 outcome = checked.outcome(db).redrawn(row.seed)
         else:
-            outcome = terms.run(market, row.seed, **work)
+            outcome = announced.run(market, row.seed, **work)
         outcome = outcome._replace(seed=row.seed)
         results = private_results(market, outcome)
         totals = {name: getattr(outcome, name) for name in TOTALS}
@@ -170,10 +170,10 @@ class Settling(Hosting):
         for place in present:
             results[place.name]["receipt"] = place.receipt
             if row.round and not place.robot:
-                own = payoff(terms, market, outcome, place.name, values[place.name], work)
+                own = payoff(announced, market, outcome, place.name, values[place.name], work)
                 results[place.name] |= {"round": row.round, "payoff": own}
         if row.round:
-            totals |= true_welfare(terms, outcome, values, work)
+            totals |= true_welfare(announced, outcome, values, work)
 
         with self._store.writing() as db:
             if _not_cancelled(ledger.sale_row(db, row.id, lock=True)).state == "settled":

@@ -11,14 +11,14 @@ from sqlalchemy import JSON, Boolean, Column, Double, ForeignKey, Integer
 from sqlalchemy.exc import SQLAlchemyError
 
 from auction import InputError
-from mechanisms.live.databases.patience import waiting_up_to
 from mechanisms.live.databases.postgresql import PostgreSQL
 from mechanisms.live.databases.postgresql import UnicodeText as Text
 from mechanisms.live.databases.sqlite import SQLite
-from mechanisms.live.errors import Damaged, StoreError
+from mechanisms.live.databases.timeouts import waiting_up_to
+from mechanisms.live.errors import DamagedStoreError, StoreError
 
 SCHEMA_VERSION = 1
-_PATIENCE = 30
+_TIMEOUT = 30
 """The seconds that a transaction may wait in all: for its turn, a connection, locks and answers."""
 
 _DATA = JSON(none_as_null=True)
@@ -26,7 +26,7 @@ _TABLES = sa.MetaData()
 
 schema = sa.Table("hall_schema", _TABLES, Column("version", Integer, primary_key=True))
 
-passes = sa.Table(  # the keys of hosts and projectors
+access_keys = sa.Table(  # the keys of hosts and projectors
     "hall_passes",
     _TABLES,
     Column("key_hash", Text, primary_key=True),
@@ -121,7 +121,7 @@ class Store:
         self._database = (
             SQLite(url, create, **settings)
             if self.sqlite
-            else PostgreSQL(url, pool_timeout=_PATIENCE, **settings)
+            else PostgreSQL(url, pool_timeout=_TIMEOUT, **settings)
         )
         self.engine = self._database.engine
         try:
@@ -143,13 +143,13 @@ class Store:
     def snapshot(self) -> Iterator[sa.Connection]:
         """A connection on which all statements see the store as it was at one moment."""
         with self.reading() as db:
-            self._database.hold_still(db)
+            self._database.begin_snapshot(db)
             yield db
 
     @contextmanager
-    def writing(self, patience: float | None = None) -> Iterator[sa.Connection]:
+    def writing(self, timeout: float | None = None) -> Iterator[sa.Connection]:
         """A transaction that is on disk when the block ends. SQLite runs one at a time."""
-        with _guarded("The store did not confirm this", patience), self._database.writing() as db:
+        with _guarded("The store did not confirm this", timeout), self._database.writing() as db:
             yield db
 
     def check(self) -> None:
@@ -176,7 +176,7 @@ class Store:
             if not made and not create:
                 raise StoreError("it is not the store of a hall")
             if isinstance(self._database, SQLite):
-                self._database.adopt(db)
+                self._database.prepare_file(db)
         self.check()
         if not made:
             with self.writing() as db:
@@ -195,13 +195,13 @@ class Store:
 
 
 @contextmanager
-def _guarded(failure: str, patience: float | None = None) -> Iterator[None]:
+def _guarded(failure: str, timeout: float | None = None) -> Iterator[None]:
     try:
-        with waiting_up_to(patience or _PATIENCE):
+        with waiting_up_to(timeout or _TIMEOUT):
             yield
     except (SQLAlchemyError, TimeoutError) as error:
         if "malformed" in (cause := _cause(error)) or "Could not decode" in cause:
-            raise Damaged("part of it cannot be read") from None
+            raise DamagedStoreError("part of it cannot be read") from None
         raise StoreError(f"{failure}: {cause}") from error
 
 
@@ -209,7 +209,7 @@ def _stored_json(text: str | bytes) -> Any:
     try:
         return json.loads(text)
     except (ValueError, RecursionError):
-        raise Damaged("part of it cannot be read") from None
+        raise DamagedStoreError("part of it cannot be read") from None
 
 
 def _cause(error: Exception) -> str:

@@ -13,8 +13,8 @@ from auction import Auction, Bid, Outcome
 from auction.base.text import bundle_text
 from auction.workers.work import Progress
 from mechanisms.live import ledger, protocol
-from mechanisms.live.announcement import DICE, Terms, Unannounced, drafted
-from mechanisms.live.dealing import hands, seating, worth
+from mechanisms.live.announcement import DICE, Announcement, MissingRuleError, drafted
+from mechanisms.live.dealing import deal_values, seating, worth
 from mechanisms.live.errors import Refusal
 from mechanisms.live.integrity import checked_sale, close_sale
 from mechanisms.live.limits import (
@@ -86,7 +86,9 @@ class Teaching(Settling):
             source = checked_market(values(rng.getrandbits(53)) if callable(values) else values)
             if draft is None or callable(values):
                 draft = _draft(source, mechanism, options, max_bids, public_source)
-            markets.append((draft, people, hands(source, Terms(draft), size, most, rng)))
+            markets.append(
+                (draft, people, deal_values(source, Announcement(draft), size, most, rng))
+            )
 
         with self._store.writing() as db:
             row, now = _class_row(db, room, lock=True), self._clock()
@@ -207,7 +209,7 @@ def _draft(source: Auction, *settings: Any) -> dict[str, Any]:
     """The source's description stays out: it can tell the values, or the seed that drew them."""
     try:
         draft = drafted(source, *settings)
-    except Unannounced:
+    except MissingRuleError:
         needed = {
             "max_bundle_size": int(source.sizes.max(initial=1)),
             "multi_unit_bids": bool((source.bundle_units > 1).any()),
@@ -229,11 +231,11 @@ def _open_market(
     robots = (name for n in count(1) if (name := f"robot {n}") not in taken)
     names = [name or next(robots) for name in seated]
     digest = ledger.add_sale(db, draft, names, None, now, **sale)
-    for position, (name, hand) in enumerate(zip(names, dealt, strict=True)):
+    for position, (name, values) in enumerate(zip(names, dealt, strict=True)):
         robot = folded(name) not in taken
         place = {"sale": sale["id"], "name": name, "position": position, "robot": robot}
-        bid = ledger.sealed(digest, name, hand, now) if robot else {}
-        db.execute(places.insert(), place | bid | {"dealt": protocol.bid_data(hand)})
+        bid = ledger.sealed(digest, name, values, now) if robot else {}
+        db.execute(places.insert(), place | bid | {"dealt": protocol.bid_data(values)})
     own = (seats.c.room == sale["room"]) & seats.c.name.in_(people)
     db.execute(seats.update().where(own).values(sale=sale["id"]))
 
@@ -243,8 +245,8 @@ def _total(figures: list[Any]) -> float | None:
 
 
 def _points(sale: Row, people: Iterable[Row]) -> Iterator[tuple[float, float, bool]]:
-    terms = Terms(sale.announcement)
+    announced = Announcement(sale.announcement)
     for place in people:
         values = ledger.bids_from(place.dealt)
         for bundle, bid in ledger.bids_from(place.bids):
-            yield worth(terms, values, bundle) or 0.0, bid, bundle == place.result["bundle"]
+            yield worth(announced, values, bundle) or 0.0, bid, bundle == place.result["bundle"]

@@ -5,7 +5,7 @@ from typing import Any
 
 from auction.base.text import counted, listed, money
 from mechanisms.explaining.how_it_works import method
-from mechanisms.live.announcement import Terms
+from mechanisms.live.announcement import Announcement
 
 _EVENTS = {
     "announced": "The sale was announced.",
@@ -25,9 +25,9 @@ _EVENTS = {
 }
 
 
-def rules_in_words(terms: Terms) -> Iterator[str]:
+def rules_in_words(announced: Announcement) -> Iterator[str]:
     """All that a bidder needs to know, other than the items and the deadline."""
-    data, rules = terms.data, terms.rules
+    data, rules = announced.data, announced.rules
     buying = rules.side == "buy"
     if buying:
         yield "The host is buying. Name what you can supply, and the least you would take for it."
@@ -37,11 +37,11 @@ def rules_in_words(terms: Terms) -> Iterator[str]:
         yield "You may make one bid."
     else:
         yield f"You may give up to {data['max_bids']} alternatives. At most one of them wins."
-        if len(terms.supplies) > 1 and rules.max_bundle_size != 1:
+        if len(announced.supplies) > 1 and rules.max_bundle_size != 1:
             yield f"To {'supply' if buying else 'win'} several items, put them in one bid."
     if rules.max_bundle_size:
         yield f"One bid may hold at most {counted(rules.max_bundle_size, 'unit')} in all."
-    if max(terms.supplies.values()) > 1 and rules.max_bundle_size != 1:
+    if max(announced.supplies.values()) > 1 and rules.max_bundle_size != 1:
         many = "only one unit" if rules.multi_unit_bids is False else "several units"
         yield f"A bid may hold {many} of each item."
     if prices := [f"{i} {money(p)}" for i, p in rules.reserve_prices.items() if p or buying]:
@@ -51,7 +51,7 @@ def rules_in_words(terms: Terms) -> Iterator[str]:
         yield f"At most {counted(rules.max_winners, 'bidder')} can win."
     yield from method(data["mechanism"], rules.side)
     yield _advice(data, "cost" if buying else "value")
-    if data["truthful"] != "no" and data["max_bids"] == 1 and sum(terms.supplies.values()) > 1:
+    if data["truthful"] != "no" and data["max_bids"] == 1 and sum(announced.supplies.values()) > 1:
         yield "That holds if you want just one set of items, since you cannot name a second."
     if data["draw"] != "none":
         yield f"The draw will come from: {data['public_source']}."

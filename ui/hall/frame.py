@@ -15,7 +15,7 @@ _STYLE = f"<style>{''.join(sheet.read_text(encoding='utf-8') for sheet in _SHEET
 # Streamlit's own page icons would be fetched from another site.
 _ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path fill="#0072b2"
 d="M2 4h12v8H2z"/><path fill="#e69f00" d="M2 4h12L8 9z"/></svg>"""
-_PAGES = {None: "door", "bidder": "bidder", "projector": "projector", "host": "host.home"}
+_PAGES = {None: "join", "bidder": "bidder", "projector": "projector", "host": "host.home"}
 
 
 def show() -> None:
@@ -25,7 +25,7 @@ def show() -> None:
     key = st.query_params.get("key", "").strip()
     try:
         role = site().hall.role(key) if key else None
-        with st.container(key=role or "door"):
+        with st.container(key=role or "join-page"):
             import_module(f"ui.hall.{_PAGES[role]}").show(key)
     except AuctionError as error:
         write(failure(error))

@@ -66,7 +66,7 @@ class PostgreSQL:
                 cursor.execute("SET synchronous_commit = on")
             connection.commit()
 
-    def hold_still(self, db: sa.Connection) -> None:
+    def begin_snapshot(self, db: sa.Connection) -> None:
         """Let the connection see no later commit."""
         db.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
 

@@ -7,7 +7,7 @@ from typing import Any
 import psycopg
 from psycopg.conninfo import conninfo_attempts, timeout_from_conninfo
 
-from mechanisms.live.databases.patience import allow, seconds_left
+from mechanisms.live.databases.timeouts import credit_work, seconds_left
 
 _PROMPT = 0.25
 """An answer within these seconds is work, so a transaction of many statements is not cut short."""
@@ -23,7 +23,7 @@ class _Connection(psycopg.Connection[Any]):
             self.close()
             raise psycopg.OperationalError(_SILENT) from None
         if (took := time.monotonic() - began) < _PROMPT:
-            allow(took)
+            credit_work(took)
         return answer
 
 

@@ -17,8 +17,8 @@ import sqlalchemy as sa
 
 from auction import InputError
 from auction.base.files import atomic_write
-from mechanisms.live.databases.patience import seconds_left
-from mechanisms.live.errors import Damaged, StoreError
+from mechanisms.live.databases.timeouts import seconds_left
+from mechanisms.live.errors import DamagedStoreError, StoreError
 
 _COMPANIONS = ("-journal", "-wal", "-shm")
 
@@ -46,7 +46,7 @@ class SQLite:
         sa.event.listen(self.engine, "checkout", _limit_waits)
         sa.event.listen(self.engine, "checkin", _roll_back)
 
-    def adopt(self, db: sa.Connection) -> None:
+    def prepare_file(self, db: sa.Connection) -> None:
         """Make sure of a file, and take in the write-ahead log that an older store has."""
         self._path = db.exec_driver_sql("PRAGMA database_list").all()[0].file
         in_memory = db.exec_driver_sql("PRAGMA journal_mode").scalar() == "memory"
@@ -56,7 +56,7 @@ class SQLite:
             with suppress(OSError):
                 os.chmod(self._path, 0o600)
         if os.path.getsize(self._path) % 512:  # before a checkpoint can fill the gap with zeros
-            raise Damaged("its file is cut short, or has bytes added")
+            raise DamagedStoreError("its file is cut short, or has bytes added")
         try:
             db.exec_driver_sql("PRAGMA journal_mode=DELETE").all()
         except sa.exc.OperationalError as error:
@@ -64,7 +64,7 @@ class SQLite:
                 raise
             self._checkpoint(db)
 
-    def hold_still(self, db: sa.Connection) -> None:
+    def begin_snapshot(self, db: sa.Connection) -> None:
         """Keep writers from committing until the connection is given back."""
         db.exec_driver_sql("BEGIN")
         db.exec_driver_sql("PRAGMA schema_version").all()
@@ -99,11 +99,11 @@ class SQLite:
         try:
             size = os.path.getsize(self._path)
         except OSError as error:
-            raise Damaged(f"its file cannot be found: {error.strerror}") from None
+            raise DamagedStoreError(f"its file cannot be found: {error.strerror}") from None
         if size % db.exec_driver_sql("PRAGMA page_size").scalar_one():
-            raise Damaged("its file is cut short, or has bytes added")
+            raise DamagedStoreError("its file is cut short, or has bytes added")
         if db.exec_driver_sql("PRAGMA integrity_check(1)").scalar() != "ok":
-            raise Damaged("its file fails SQLite's integrity check")
+            raise DamagedStoreError("its file fails SQLite's integrity check")
 
     def content(self, db: sa.Connection) -> bytes:
         """The bytes of a sound file, read in a snapshot."""

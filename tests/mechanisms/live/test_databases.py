@@ -52,7 +52,7 @@ def test_a_file_can_be_named_by_a_uri(tmp_path, monkeypatch):
 def test_waiting_writers_give_up_together(hall, monkeypatch):
     """If their waits added up, the last would outlast the lock, and get a receipt."""
     sale = hall.announce(VASE, "vcg", [f"b{n}" for n in range(30)])
-    monkeypatch.setattr(tables, "_PATIENCE", 0.3)
+    monkeypatch.setattr(tables, "_TIMEOUT", 0.3)
     with ThreadPoolExecutor(30) as pool, closing(sqlite3.connect(hall.store_name)) as other:
         other.execute("BEGIN IMMEDIATE")
         bids = [pool.submit(hall.bid, key, [("vase", 1)]) for key in sale.keys.values()]
@@ -64,7 +64,7 @@ def test_waiting_writers_give_up_together(hall, monkeypatch):
 def test_a_commit_that_a_reader_holds_up_leaves_the_last_bid(hall, monkeypatch):
     sale = hall.announce(VASE, "vcg", ["ann"])
     kept = hall.bid(sale.keys["ann"], [("vase", 1)])
-    monkeypatch.setattr(tables, "_PATIENCE", 0.1)
+    monkeypatch.setattr(tables, "_TIMEOUT", 0.1)
     with closing(sqlite3.connect(hall.store_name)) as other:
         other.execute("BEGIN")
         other.execute("SELECT * FROM hall_places").fetchall()
@@ -143,7 +143,7 @@ def test_a_paused_server_ends_a_call_and_is_used_again_later(store, monkeypatch)
     with ThreadPoolExecutor(2) as pool, relayed(store) as (url, paused), live.Hall(url) as hall:
         sale = hall.announce(VASE, "vcg", ["ann"])
         with monkeypatch.context() as patch:
-            patch.setattr(tables, "_PATIENCE", 0.3)
+            patch.setattr(tables, "_TIMEOUT", 0.3)
             paused.set()
             calls = pool.submit(hall.bid, sale.keys["ann"], []), pool.submit(live.Hall, url)
             assert all(isinstance(call.exception(20), live.StoreError) for call in calls)

@@ -248,8 +248,8 @@ def test_the_clock_finishes_a_sale_that_was_cut_short_after_its_draw(hall):
     sale = hall.announce(Auction(["vase"], {}), "batch-vcg", ["ann"])
     hall.close(sale.id)
     hall._draw([sale.id], "4 2", {})
-    seed, stop, patience = hall.notice(sale.id).seed, hall.keep_time(0.01), time.monotonic() + 30
-    while hall.overview(sale.id).state != "settled" and time.monotonic() < patience:
+    seed, stop, timeout = hall.notice(sale.id).seed, hall.keep_time(0.01), time.monotonic() + 30
+    while hall.overview(sale.id).state != "settled" and time.monotonic() < timeout:
         time.sleep(0.01)
     stop.set()
     assert hall.outcome(sale.id).seed == seed

@@ -11,7 +11,7 @@ from streamlit.testing.v1 import AppTest
 import scenarios
 from auction import Auction, Rules, TimeLimitError
 from mechanisms import live
-from mechanisms.live.announcement import Terms
+from mechanisms.live.announcement import Announcement
 from ui.hall import server
 from ui.hall.host import choices
 
@@ -124,7 +124,7 @@ def test_a_draw_that_ran_out_of_time_is_tried_again_with_the_same_value(hall, mo
         raise TimeLimitError("late")
 
     with monkeypatch.context() as patch:
-        patch.setattr(Terms, "run", late)
+        patch.setattr(Announcement, "run", late)
         assert "in time" in host.set("text_input", "Public value", "4 2").press("Draw and settle")
     assert "ann wins north" in host.press("Try again")
     assert hall.notice(sale.id).public_value == "4 2"

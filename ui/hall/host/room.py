@@ -24,16 +24,16 @@ def show(key: str, room: str) -> None:
     notices = [hall.notice(sale) for sale in overview.sales]
     with st.container(horizontal=True, vertical_alignment="center", key="header"):
         write(projector.heading(overview, notices))
-        if (wall := f"projector-{room}") not in st.session_state:
-            st.session_state[wall] = hall.new_projector_key(room)
-        link = f"?key={st.session_state[wall]}"
+        if (projector_key := f"projector-{room}") not in st.session_state:
+            st.session_state[projector_key] = hall.new_projector_key(room)
+        link = f"?key={st.session_state[projector_key]}"
         st.link_button("Open the projector page", link, icon=":material/present_to_all:")
     with parts.watching(overview, lambda: hall.as_host(key).overview(room)):
         parts.message()
         left, right = st.columns(2, gap="large")
         with left:
             with st.container():
-                _door(hall, overview)
+                _join_code(hall, overview)
             with st.container():
                 people.links(overview)
             people.roster(hall, overview)
@@ -48,7 +48,7 @@ def show(key: str, room: str) -> None:
         _record(hall, overview, notices)
 
 
-def _door(hall: live.Hall, overview: live.Overview) -> None:
+def _join_code(hall: live.Hall, overview: live.Overview) -> None:
     if overview.code:
         write(join_panel(overview.code))
         with st.container(horizontal=True):

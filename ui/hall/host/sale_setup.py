@@ -12,7 +12,7 @@ from auction.base.limits import MAX_UNITS
 from auction.base.text import quoted
 from auction.formats.items_file import read_terms
 from mechanisms import live
-from mechanisms.live.announcement import Terms, drafted
+from mechanisms.live.announcement import Announcement, drafted
 from mechanisms.live.wording import rules_in_words
 from ui.app.markup import tag
 from ui.app.parts import heading, note, notice, write
@@ -150,7 +150,8 @@ def _announce(hall: live.Hall, market: Auction | None, max_bids: int) -> None:
     if (draft := drafted(market, mechanism, options, max_bids, source))["draw"] != "none":
         source = choices.public_source("sale-source")
     told = (
-        tag("li", "", rule) for rule in rules_in_words(Terms(draft | {"public_source": source}))
+        tag("li", "", rule)
+        for rule in rules_in_words(Announcement(draft | {"public_source": source}))
     )
     write(parts.folded("What bidders will read", tag("ul", "", *told)))
     if st.button("Open the sale", type="primary"):

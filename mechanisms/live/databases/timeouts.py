@@ -27,7 +27,7 @@ def seconds_left() -> float:
     return _OUTSIDE if until is None else max(until - time.monotonic(), 0.0)
 
 
-def allow(seconds: float) -> None:
+def credit_work(seconds: float) -> None:
     """Give back time that went on work, and not on waiting."""
     if (until := _until.get()) is not None:
         _until.set(until + seconds)
