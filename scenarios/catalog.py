@@ -10,13 +10,31 @@ _FIRST = "market-stalls"
 
 
 def names() -> list[str]:
-    """The names of the bundled scenarios, with the best one to start from first."""
+    """The names of the bundled scenarios, with the best one to start from first.
+
+    Returns
+    -------
+    list of str
+        The names that `load` takes.
+    """
     return sorted((path.stem for path in _FOLDER.glob("*.json")), key=lambda n: (n != _FIRST, n))
 
 
 def load(name: str) -> auction.Auction:
     """A bundled scenario. Its `title` and `description` say what to notice.
 
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+
+    Returns
+    -------
+    Auction
+        The scenario's items, rules and bids.
+
+    Examples
+    --------
     >>> load("spectrum").rules.max_bundle_size
     3
     """

@@ -22,6 +22,22 @@ class Problem(NamedTuple):
 class InputError(AuctionError, ValueError):
     """Bad input. The message names the source, and the place and cause of each problem.
 
+    Parameters
+    ----------
+    cause : str or iterable of Problem
+        What is wrong, or several problems that each have a `place` and a `cause`.
+    place : str, optional
+        The line, cell or field of a single cause.
+    source : str, optional
+        The name of the file.
+
+    Attributes
+    ----------
+    problems : tuple of Problem
+        Every problem, of which the message shows the first ten.
+
+    Examples
+    --------
     >>> print(InputError("the value is missing", place="line 3", source="bids.csv"))
     bids.csv: line 3: the value is missing
     """
@@ -35,7 +51,18 @@ class InputError(AuctionError, ValueError):
         super().__init__(self.problems, "", source)
 
     def within(self, source: str) -> "InputError":
-        """The same error, attributed to `source` unless it names one already."""
+        """The same error, attributed to `source` unless it names one already.
+
+        Parameters
+        ----------
+        source : str
+            The name of the file.
+
+        Returns
+        -------
+        InputError
+            A new error with the same problems.
+        """
         error = type(self)(self.problems, source=self.source or source)
         error.preview = self.preview
         return error

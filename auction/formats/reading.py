@@ -29,33 +29,64 @@ def read(
 ) -> Auction:
     """The auction in a file: JSON, CATS, REL, SATS JSON, or a sheet as CSV, TSV or xlsx.
 
-    A data frame is read as a sheet is, and its `items` may be a second frame.
+    Parameters
+    ----------
+    path : str, path-like or DataFrame
+        The file. A data frame is read as a sheet is.
+    format : str, optional
+        One of json, sats, cats, rel, csv, tsv and xlsx, or a sheet's layout: listed, wide, long or
+        matrix. By default it is told from the content.
+    **options
+        The keywords below. Those up to `partial_fills` add to the file or overrule it, and the rest
+        settle how a sheet is read.
+    items : path, bytes or mapping
+        A second file of supplies and rules, or a map from each item to its supply. Beside a data
+        frame it may be a second frame.
+    supply, reserve_price : number
+        The supply and the reserve price of every item.
+    supplies, reserve_prices : mapping
+        The same, for the items named.
+    max_bundle_size, multi_unit_bids, side, max_winners
+        One rule each, as in `Rules`.
+    rules : Rules or mapping
+        All the rules at once.
+    language : {"xor", "or"}
+        With "or" a bidder may win several of its bids, and with "xor" only one.
+    price_per : {"bundle", "unit"}
+        With "unit", each price is multiplied by its bundle's units.
+    partial_fills : bool
+        Whether part of a bid's quantity may be won, at that part of its value.
+    encoding : str
+        The encoding of the text, such as "cp1250".
+    decimal : {"point", "comma"}
+        The decimal mark.
+    sheet : str
+        The name of the worksheet that holds the bids.
+    separator : str
+        The characters that join the items of a bundle.
+    case : {"keep", "merge"}
+        What to do with names that differ only by case.
+    columns : mapping
+        The heading for a role, as in `{"value": "Final offer"}`. The roles are bidder, bundle,
+        value, id, quantity and time. A list of headings names an item or a bidder by several
+        columns, and an empty list means that no column has the role.
+    exclude : mapping
+        Rows to leave out first, as in `{"Status": ["withdrawn"]}`, in any case of letters.
+    ignore : str or list of str
+        Columns to leave unread.
+    keep : {"best", "latest", "latest-per-bidder"}
+        With "latest", a bid replaces its bidder's earlier one on the same items. With
+        "latest-per-bidder", it replaces all its earlier ones. With "best", every bid stands.
 
-    The format is told from the content unless `format` forces it. The result's `file_format`
-    says what it was, and its `warnings` what was assumed. Whatever is ambiguous or wrong raises
-    an `InputError` with the place and the cause.
+    Returns
+    -------
+    Auction
+        The auction. Its `file_format` says what the file was, and its `warnings` what was assumed.
 
-    Options that add to the file, or overrule it:
-
-    - `items`: a second file of supplies and rules (a path or bytes), or a map from name to supply.
-    - `supply`, `reserve_price`: for every item. `supplies`, `reserve_prices`: by name.
-    - `max_bundle_size`, `multi_unit_bids`, `side`, `max_winners`, or all the `rules` at once.
-    - `language`: "or" lets a bidder win several of its bids, and "xor" only one.
-    - `price_per`: "unit" multiplies each price by its bundle's units, and "bundle" does not.
-    - `partial_fills`: whether part of a bid's quantity may be won, at that part of its value.
-
-    Options that settle how a sheet is read:
-
-    - `encoding`, such as "cp1250"; `decimal`, "point" or "comma"; `sheet`, a worksheet's name.
-    - `separator`: the characters that join the items of a bundle.
-    - `case`: "keep" or "merge" names that differ only by case.
-    - `columns`: the heading for a role, as in `{"value": "Final offer"}`. A list of
-      headings names an item, or a bidder, by several columns, and an empty one means none.
-      The roles are bidder, bundle, value, id, quantity and time.
-    - `exclude`: rows to leave out first, as in `{"Status": ["withdrawn"]}`, in any case of letters.
-    - `ignore`: columns to leave unread.
-    - `keep`: "latest" lets a bid replace its bidder's earlier one on the same items, and
-      "latest-per-bidder" all its earlier ones. With "best", every bid stands.
+    Raises
+    ------
+    InputError
+        If anything is ambiguous or wrong. The message gives the place and the cause.
     """
     if hasattr(path, "columns"):
         from auction.formats.sheets.frames import from_frames
@@ -72,8 +103,26 @@ def read(
 def loads(
     data: bytes | str, name: str = "", *, format: str | None = None, **options: Unpack[ReadOptions]
 ) -> Auction:
-    r"""`read` for content that is already in memory. `name` is what messages call it.
+    r"""`read` for content that is already in memory.
 
+    Parameters
+    ----------
+    data : bytes or str
+        The content of a file.
+    name : str, optional
+        What messages call the content.
+    format : str, optional
+        The format, as for `read`.
+    **options
+        The keywords of `auction.read`.
+
+    Returns
+    -------
+    Auction
+        The auction.
+
+    Examples
+    --------
     >>> loads("goods 2\nbids 1\n0 9.5 0 1 #").bids("bidder0")
     (Bid(bundle={'0': 1, '1': 1}, value=9.5),)
     """
@@ -135,13 +184,37 @@ def _draft(
 
 
 def read_outcome(path: str | os.PathLike[str]) -> Outcome:
-    """The outcome in a JSON file."""
+    """The outcome in a JSON file.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file to read.
+
+    Returns
+    -------
+    Outcome
+        The outcome as it was saved. `mechanisms.verify` checks it against the bids.
+    """
     with attributed(os.fspath(path)):
         return loads_outcome(file_bytes(path))
 
 
 def loads_outcome(data: bytes | str, name: str = "") -> Outcome:
-    """`read_outcome` for content that is already in memory. `name` is what messages call it."""
+    """`read_outcome` for content that is already in memory.
+
+    Parameters
+    ----------
+    data : bytes or str
+        The content of a file.
+    name : str, optional
+        What messages call the content.
+
+    Returns
+    -------
+    Outcome
+        The outcome as it was saved.
+    """
     with attributed(name):
         text = b"" if is_workbook(data) else as_utf8(data)[0]
         if not text.lstrip().startswith((b"{", b"[")):

@@ -28,9 +28,17 @@ def write(
 ) -> None:
     """Save an auction or an outcome. An existing file is left whole if anything fails.
 
-    The format is json, csv, tsv, xlsx or, for an auction, cats (also `.txt`), and by default the
-    path's extension. An outcome with any other extension is saved as JSON. A format that cannot
-    hold the auction's supplies or rules is refused, unless `lossy` allows dropping them.
+    Parameters
+    ----------
+    subject : Auction or Outcome
+        What to save.
+    path : str or path-like
+        The file to write.
+    format : str, optional
+        One of json, csv, tsv, xlsx and, for an auction, cats (also `.txt`). By default it is the
+        path's extension, and an outcome with any other extension is saved as JSON.
+    lossy : bool, default False
+        Allow a format that cannot hold the auction's supplies or rules, and drop them.
     """
     try:
         format = _checked(subject, format or format_for(subject, path), lossy)
@@ -41,7 +49,22 @@ def write(
 
 
 def dumps(subject: Auction | Outcome, format: str = "json", *, lossy: bool = False) -> bytes:
-    """The bytes that `write` would save."""
+    """The bytes that `write` would save.
+
+    Parameters
+    ----------
+    subject : Auction or Outcome
+        What to save.
+    format : str, default "json"
+        One of json, csv, tsv, xlsx and, for an auction, cats.
+    lossy : bool, default False
+        Allow a format that cannot hold the auction's supplies or rules, and drop them.
+
+    Returns
+    -------
+    bytes
+        The content of the file.
+    """
     file = io.BytesIO()
     _write(subject, file, _checked(subject, format, lossy))
     return file.getvalue()

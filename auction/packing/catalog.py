@@ -17,7 +17,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Algorithm:
-    """An algorithm's name, the problem that it solves, and its ratio in words."""
+    """An algorithm's name, the problem that it solves, and its ratio in words.
+
+    Attributes
+    ----------
+    name : str
+        The name that `pack` takes.
+    problem : str
+        The kind of problem that it solves.
+    ratio : str
+        Its approximation ratio, as a formula.
+    conditions : tuple of callable
+        What an instance must satisfy. `objection` applies them.
+    """
 
     name: str
     problem: str
@@ -30,7 +42,18 @@ class Algorithm:
         return resolve_name(f"auction.packing:{self.name.replace('-', '_')}")
 
     def objection(self, problem: Any) -> str:
-        """The first condition that the instance fails, or "" if the algorithm applies."""
+        """Why the algorithm does not apply to a problem.
+
+        Parameters
+        ----------
+        problem : Instance or matrix
+            The problem, in any form that `pack` takes.
+
+        Returns
+        -------
+        str
+            The first condition that the instance fails, or "" if the algorithm applies.
+        """
         instance = as_instance(problem)
         faults = (condition(instance) for condition in self.conditions)
         return next((f"needs {fault}" for fault in faults if fault), "")
@@ -86,14 +109,40 @@ _ALGORITHMS = {row[0]: Algorithm(*row) for row in _TABLE}
 def pack(
     problem: Any, algorithm: str, *, seed: int | None = None, samples: int = 0, **options: Any
 ) -> "Packing":
-    """Run an algorithm by name. `options` are those of its own function.
+    """Run a packing algorithm by name.
 
+    A deterministic algorithm ignores `seed`, and all of its `samples` are the same.
+
+    Parameters
+    ----------
+    problem : Instance, Hypergraph, Auction, dict, matrix or tuple
+        A dict is the JSON data of a packing file. A matrix has a row for each vertex and a column
+        for each edge. A tuple is (matrix, capacities, weights).
+    algorithm : str
+        One of the names that `algorithms` lists.
+    seed : int, optional
+        Fixes the draws. By default it comes from the operating system.
+    samples : int, default 0
+        The number of draws behind the result's `frequencies` and `mean_weight`.
+    **options
+        The keywords of the algorithm's own function.
+
+    Returns
+    -------
+    Packing
+        The chosen edges, and what is proven about them.
+
+    Raises
+    ------
+    InputError
+        If the algorithm does not apply. The message lists those that do.
+
+    Examples
+    --------
     >>> triangle = [[1, 0, 1], [1, 1, 0], [0, 1, 1]]
     >>> result = pack(triangle, "iterated-packing")
     >>> result.weight, result.lp, result.ratio
     (1.0, 1.5, 1.5)
-
-    A deterministic algorithm ignores `seed`, and all of its `samples` are the same.
     """
     from auction.packing.sampling import Draws
 
@@ -108,7 +157,18 @@ def pack(
 
 
 def algorithms(problem: Any = None) -> list[Algorithm]:
-    """All the algorithms, or those that apply to a problem."""
+    """All the algorithms, or those that apply to a problem.
+
+    Parameters
+    ----------
+    problem : Instance or matrix, optional
+        The problem, in any form that `pack` takes.
+
+    Returns
+    -------
+    list of Algorithm
+        The algorithms, paper by paper.
+    """
     if problem is None:
         return list(_ALGORITHMS.values())
     instance = as_instance(problem)

@@ -17,6 +17,15 @@ class Certificate(NamedTuple):
     """A feasible solution of the dual LP, so no packing weighs more than its `value`.
 
     Each usable edge e has `surpluses[e]` + Σ units × `prices[v]` >= its weight.
+
+    Attributes
+    ----------
+    prices : ndarray
+        The dual price of each vertex.
+    surpluses : ndarray
+        The dual value of each edge's upper bound.
+    value : float
+        The dual objective.
     """
 
     prices: Floats
@@ -31,24 +40,58 @@ class Packing:
     `ratio` holds on this instance at its own k: `lp` / `ratio` is at most the weight, or the mean
     weight if `in_expectation`. It is None where nothing is proven. A factor that holds only as k
     grows is named in `asymptotic`, and never used as `ratio`.
+
+    Attributes
+    ----------
+    algorithm : str
+        The name of the algorithm that made it.
+    instance : Instance
+        The problem that was solved.
+    copies : ndarray
+        How many times each edge is chosen.
+    ratio : float or None
+        The approximation ratio that is proven on this instance.
+    relax : callable
+        Finds `lp`, which some algorithms have no need of.
+    in_expectation : bool
+        Whether the ratio holds only on average.
+    asymptotic : str
+        The paper's factor, where it holds only as k grows.
+    notes : tuple of str
+        Further conditions on the guarantee.
+    x : ndarray or None
+        The fractional packing that was rounded.
+    promised, odds : ndarray or None
+        Each edge's least odds, and its exact odds where they are known.
+    seed : int or None
+        The seed of the draws.
+    samples : int
+        The number of draws behind `frequencies` and `mean_weight`.
+    frequencies : ndarray or None
+        The mean number of copies of each edge in those draws.
+    mean_weight : float or None
+        The mean weight of those draws.
+    lottery : Mixture or None
+        The whole lottery, where the algorithm builds one.
+    certificate : Certificate or None
+        A dual solution that bounds the best packing.
+    paths : dict or None
+        The nodes that each chosen request passes.
+    loads : ndarray or None
+        What the chosen edges of random size turned out to take of each vertex.
     """
 
     algorithm: str
     instance: Instance
     copies: Ints
-    """How many times each edge is chosen."""
     ratio: float | None
     relax: Callable[[], float | None]
-    """Finds `lp`, which some algorithms have no need of."""
     in_expectation: bool = False
     asymptotic: str = ""
     notes: tuple[str, ...] = ()
     x: Floats | None = None
-    """The fractional packing that was rounded."""
     promised: Floats | None = None
-    """Each edge's odds are at least this."""
     odds: Floats | None = None
-    """Each edge's exact odds, where they are known."""
     seed: int | None = None
     samples: int = 0
     frequencies: Floats | None = None
@@ -56,9 +99,7 @@ class Packing:
     lottery: Mixture | None = None
     certificate: Certificate | None = None
     paths: dict[int, list[Hashable]] | None = None
-    """The nodes that each chosen request passes."""
     loads: Ints | None = None
-    """What the chosen edges of random size turned out to take of each vertex."""
 
     @property
     def edges(self) -> list[int]:
@@ -104,7 +145,18 @@ class Packing:
         return " ".join([proven, *[limit] * bool(self.asymptotic), *self.notes])
 
     def to_dict(self, lp: bool = True) -> dict[str, Any]:
-        """The result as JSON data. With `lp` off, nothing that needs a further LP is in it."""
+        """The result as JSON data.
+
+        Parameters
+        ----------
+        lp : bool, default True
+            With False, whatever needs a further LP is None.
+
+        Returns
+        -------
+        dict
+            What `auction pack --json` prints.
+        """
         repeats = self.instance.multiplicities.max(initial=0) > 1
         optional = {
             "asymptotic": self.asymptotic or None,

@@ -92,10 +92,27 @@ def generate(
 ) -> Auction:
     """Draw a market from a value model. The same arguments give the same market.
 
-    No bundle is above `max_bundle_size`, which is announced in the rules. Without it, the cap is
-    announced where the model fixes one before the draw. Each item has `supply` units, of which a
-    bid asks for one. `models()` lists the models and their `parameters`.
+    Parameters
+    ----------
+    model : str
+        One of `models()`, in any case of letters.
+    seed : int, default 0
+        Fixes the draw.
+    max_bundle_size : int, optional
+        No bundle is larger, and the cap is announced in the rules. Without it, a cap is announced
+        only where the model fixes one before the draw.
+    supply : int, default 1
+        The units of each item, of which a bid asks for one.
+    **parameters
+        The model's own parameters, which `models()[model].parameters` describes.
 
+    Returns
+    -------
+    Auction
+        The market, whose `description` holds the call that draws it again.
+
+    Examples
+    --------
     >>> market = generate("L3", seed=1, items=30, bids=150)
     >>> market, market.rules.max_bundle_size
     (<Auction: 30 items, 150 bidders, 150 bids>, 3)
@@ -124,6 +141,13 @@ def generate(
 def models() -> dict[str, Model]:
     """The value models, by name.
 
+    Returns
+    -------
+    dict of str to Model
+        Each model has a `summary` and `parameters`, and can be called to draw a market.
+
+    Examples
+    --------
     >>> [(p.name, p.default) for p in models()["L3"].parameters][:2]
     [('items', 256), ('bids', 1000)]
     """

@@ -18,13 +18,31 @@ _PLANES = {
 
 
 def names() -> list[str]:
-    """The names of the bundled instances, the planes first."""
+    """The names of the bundled instances, the planes first.
+
+    Returns
+    -------
+    list of str
+        The names that `load` takes.
+    """
     return [*_PLANES, *sorted(path.stem for path in _FOLDER.glob("*.json"))]
 
 
 def load(name: str) -> Instance:
     """A bundled instance. Its `title` and `description` say what to notice.
 
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+
+    Returns
+    -------
+    Instance
+        The packing problem.
+
+    Examples
+    --------
     >>> load("fano").title
     'The Fano plane'
     """

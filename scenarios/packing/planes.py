@@ -17,6 +17,18 @@ _LARGEST_ORDER = 61
 def projective_plane(order: int) -> Instance:
     """The lines of the plane of prime order k - 1, whose LP is k - 1 + 1/k against a best of 1.
 
+    Parameters
+    ----------
+    order : int
+        A prime from 2 to 61.
+
+    Returns
+    -------
+    Instance
+        The lines as edges and the points as vertices, with weights and capacities of 1.
+
+    Examples
+    --------
     >>> projective_plane(2)
     <Instance: 7 edges, 7 vertices, k = 3>
     """
@@ -33,6 +45,18 @@ def projective_plane(order: int) -> Instance:
 def truncated_plane(order: int) -> Instance:
     """That plane without one point and its lines. It is bipartite, and its LP is k - 1.
 
+    Parameters
+    ----------
+    order : int
+        A prime from 2 to 61.
+
+    Returns
+    -------
+    Instance
+        The lines as edges and the points as vertices, with weights and capacities of 1.
+
+    Examples
+    --------
     >>> truncated_plane(3)
     <Instance: 9 edges, 12 vertices, k = 4>
     """

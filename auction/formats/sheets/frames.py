@@ -34,11 +34,23 @@ _AS_BIDS = {"supplier": "bidder", "cost": "value"}
 
 
 def to_frames(market: Auction) -> tuple["DataFrame", "DataFrame"]:
-    """The items (`item, supply, reserve`) and the bids (`bidder, bundle, value`).
+    """An auction as two pandas data frames.
 
-    When buying, the bids are `supplier, bundle, cost`. Their `attrs` hold the side and any limit
-    on winners, for `from_frames`.
+    Parameters
+    ----------
+    market : Auction
+        The auction.
 
+    Returns
+    -------
+    items : DataFrame
+        The columns `item, supply, reserve`.
+    bids : DataFrame
+        The columns `bidder, bundle, value`, or when buying `supplier, bundle, cost`. Its `attrs`
+        hold the side and any limit on winners, for `from_frames`.
+
+    Examples
+    --------
     >>> items, bids = to_frames(Auction({"a": 2, "b": 1}, {"ann": [({"a": 2, "b": 1}, 9)]}))
     >>> bids.to_dict("records")
     [{'bidder': 'ann', 'bundle': '2 x a + b', 'value': 9.0}]
@@ -62,11 +74,29 @@ def from_frames(
     format: str | None = None,
     **options: Unpack[ReadOptions],
 ) -> Auction:
-    """The auction in two frames, read as sheets are. With no `items`, the bids name them.
+    """The auction in two data frames, which are read as sheets are.
 
-    A bundle is text, or a list, set or dict of names. The options are those of `auction.read`,
-    such as `max_bundle_size`. An `InputError` has one problem for each bad row,
-    whose place is "items row 2" or "bids row 3", counted from 1.
+    Parameters
+    ----------
+    items : DataFrame, mapping, iterable of str, path, bytes or None
+        The items and their supplies. With None, the bids name the items.
+    bids : DataFrame
+        The bids, in any layout. A bundle is text, or a list, set or dict of names.
+    format : {"listed", "wide", "long", "matrix"}, optional
+        The layout of `bids`, which by default is told from its headings.
+    **options
+        The keywords of `auction.read`.
+
+    Returns
+    -------
+    Auction
+        The auction.
+
+    Raises
+    ------
+    InputError
+        With one problem for each bad row, whose place is "items row 2" or "bids row 3", counted
+        from 1.
     """
     if format not in (None, *LAYOUTS):
         raise InputError(f"must be one of {', '.join(LAYOUTS)}", "format")
@@ -96,9 +126,18 @@ def from_frames(
 
 
 def outcome_to_frame(outcome: Outcome) -> "DataFrame":
-    """A row for each bid in the lottery: `bidder, bundle, value, payment, odds, won, intervals`.
+    """An outcome as a pandas data frame, with a row for each bid in the lottery.
 
-    `won` marks the winners of the draw. The frame's `attrs` hold the mechanism and the draw.
+    Parameters
+    ----------
+    outcome : Outcome
+        The outcome.
+
+    Returns
+    -------
+    DataFrame
+        The columns `bidder, bundle, value, payment, odds, won, intervals`, where `won` marks the
+        winners of the draw. Its `attrs` hold the mechanism and the draw.
     """
     lottery = outcome.lottery
     frame = _frame(entry_rows(outcome, lottery.entries, odds=True))
@@ -112,9 +151,20 @@ def outcome_to_frame(outcome: Outcome) -> "DataFrame":
 
 
 def outcome_from_frame(frame: "DataFrame", mechanism: str | None = None) -> Outcome:
-    """The outcome in a frame of `bidder, bundle, value, payment`, which claims no guarantee.
+    """The outcome in a pandas data frame.
 
-    Each row wins for sure, unless the frame has the `intervals` and `attrs` of `outcome_to_frame`.
+    Parameters
+    ----------
+    frame : DataFrame
+        The columns `bidder, bundle, value, payment`. Each row wins for sure, unless the frame has
+        the `intervals` and `attrs` of `outcome_to_frame`.
+    mechanism : str, optional
+        The name to record. By default it is the one in the frame's `attrs`, or "unknown".
+
+    Returns
+    -------
+    Outcome
+        An outcome that claims no guarantee.
     """
     rules = frame.attrs.get("rules", {})
     if _AS_BIDS.keys() <= set(frame.columns) and "bidder" not in frame.columns:

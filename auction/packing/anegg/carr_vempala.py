@@ -36,12 +36,30 @@ def carr_vempala(
     So the ratio is k. Demands must be 1, and capacities may be any whole numbers. The result's
     `lottery` lists the b-matchings. For an oracle of your own, see `dominating_lottery`.
 
+    The cost is the LP, then a dense LP for each connected group of fractional edges. Anegg,
+    Angelidakis and Zenklusen, Theorem 3.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+    x : array_like, optional
+        A fractional packing to round in place of the LP's optimum. No ratio is then promised.
+    seed : int, optional
+        Fixes the draws. By default it comes from the operating system.
+    samples : int, default 0
+        The number of draws behind the result's `frequencies` and `mean_weight`.
+
+    Returns
+    -------
+    Packing
+        One draw, with the whole `lottery`.
+
+    Examples
+    --------
     >>> triangle = [[1, 0, 1], [1, 1, 0], [0, 1, 1]]
     >>> carr_vempala(triangle).odds.round(6).tolist()
     [0.333333, 0.333333, 0.333333]
-
-    The cost is the LP, then a dense LP for each connected group of fractional edges. Anegg,
-    Angelidakis and Zenklusen, Theorem 3.
     """
     instance, draws = checked_instance(problem, "carr-vempala"), Draws(seed, samples)
     point, graph = fractional(instance, x), instance.graph

@@ -24,12 +24,26 @@ def dominating_lottery(odds: ArrayLike, oracle: Oracle) -> list[tuple[float, tup
     w·`odds`. Every set in the lottery is one that it returned, and at most one more set than there
     are elements is used. An oracle that is seen to fall short raises `InputError`.
 
-    >>> dominating_lottery([0.25, 0.75], lambda weights: [weights.argmax()])
-    [(0.75, (1,)), (0.25, (0,))]
-
     The master LP finds the largest share t of `odds` that the sets so far can give. While t < 1,
     its duals are weights on which the oracle must beat them all. Simplex replaces the paper's
     ellipsoid, so the rounds have no polynomial bound. Anegg, Angelidakis and Zenklusen, Theorem 4.
+
+    Parameters
+    ----------
+    odds : array_like
+        The least probability that each element must have.
+    oracle : callable
+        Takes an array of weights, and returns the elements of one allowed set.
+
+    Returns
+    -------
+    list of (float, tuple of int)
+        Each set's probability and its elements.
+
+    Examples
+    --------
+    >>> dominating_lottery([0.25, 0.75], lambda weights: [weights.argmax()])
+    [(0.75, (1,)), (0.25, (0,))]
     """
     targets = amounts(odds, np.size(odds), "odds", 1)
     master = _master(targets)

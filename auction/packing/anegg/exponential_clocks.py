@@ -25,10 +25,28 @@ def exponential_clocks(
     That is at least x(e) / (|e| - (|e| - 1) x(e)), so the ratio is k. Capacities and demands must
     be 1. Each edge's clock rings at rate x(e), and it is chosen if it rings before its neighbours.
 
+    After the LP, a draw is linear. Anegg, Angelidakis and Zenklusen, Theorem 1 and Algorithm 1.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+    x : array_like, optional
+        A fractional packing to round in place of the LP's optimum. No ratio is then promised.
+    seed : int, optional
+        Fixes the draws. By default it comes from the operating system.
+    samples : int, default 0
+        The number of draws behind the result's `frequencies` and `mean_weight`.
+
+    Returns
+    -------
+    Packing
+        One draw, with each edge's exact `odds`.
+
+    Examples
+    --------
     >>> exponential_clocks([[1, 1]], x=[0.25, 0.5]).odds.round(3).tolist()
     [0.333, 0.667]
-
-    After the LP, a draw is linear. Anegg, Angelidakis and Zenklusen, Theorem 1 and Algorithm 1.
     """
     instance, draws = checked_instance(problem, "exponential-clocks"), Draws(seed, samples)
     point = fractional(instance, x)

@@ -18,11 +18,23 @@ def greedy_by_weight(problem: Any) -> Packing:
     The result's `edgewise` is that sum at the LP's optimum x. Demands must be 1. The heaviest edge
     goes first, and the earlier one on a tie.
 
+    The cost is one sort, with no LP. Anegg, Angelidakis and Zenklusen, Theorem 2 and Algorithm 2.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+
+    Returns
+    -------
+    Packing
+        The chosen edges, with the further attribute `edgewise`.
+
+    Examples
+    --------
     >>> result = greedy_by_weight(([[1, 1, 0], [0, 1, 1]], 1, [2, 3, 2]))
     >>> result.weight, result.edgewise, result.lp
     (3.0, 6.0, 4.0)
-
-    The cost is one sort, with no LP. Anegg, Angelidakis and Zenklusen, Theorem 2 and Algorithm 2.
     """
     instance = checked_instance(problem, "greedy-by-weight")
     accepted = take_by_rank(instance.core, instance.core.weights)

@@ -28,11 +28,31 @@ def bkns(
     `promised` and `ratio` are what the same analysis proves for this x at this k, and `lp` is the
     strengthened LP. A sampled edge is dropped if another is big at one of its vertices.
 
-    >>> bkns([[1, 0, 1], [1, 1, 0], [0, 1, 1]]).promised.tolist()
-    [0.140625, 0.140625, 0.140625]
-
     After the LP, a draw is linear. Brubach et al., Algorithm 1 and Theorem 5, which is due to
     Bansal, Korula, Nagarajan and Srinivasan.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+    alpha : float, default 1
+        An edge is sampled with probability α x(e) / k. α is above 0 and at most k.
+    x : array_like, optional
+        A fractional packing to round in place of the LP's optimum. No ratio is then promised.
+    seed : int, optional
+        Fixes the draws. By default it comes from the operating system.
+    samples : int, default 0
+        The number of draws behind the result's `frequencies` and `mean_weight`.
+
+    Returns
+    -------
+    Packing
+        One draw, with the odds that are `promised` to each edge.
+
+    Examples
+    --------
+    >>> bkns([[1, 0, 1], [1, 1, 0], [0, 1, 1]]).promised.tolist()
+    [0.140625, 0.140625, 0.140625]
     """
     instance, draws = checked_instance(problem, "bkns"), Draws(seed, samples)
     alpha = positive_option(alpha, "alpha", instance.k)

@@ -32,10 +32,30 @@ def coloring(
     `promised` and `ratio` are what the same analysis proves for this x at this k, and `lp` is the
     strengthened LP. α is ln k, and at least 1, unless it is given.
 
+    After the LP, a draw is near linear. Brubach et al., Theorem 1 and Algorithm 2.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+    alpha : float, optional
+        An edge is sampled with probability α x(e) / k. α is above 0 and at most k.
+    x : array_like, optional
+        A fractional packing to round in place of the LP's optimum. No ratio is then promised.
+    seed : int, optional
+        Fixes the draws. By default it comes from the operating system.
+    samples : int, default 0
+        The number of draws behind the result's `frequencies` and `mean_weight`.
+
+    Returns
+    -------
+    Packing
+        One draw, with the odds that are `promised` to each edge.
+
+    Examples
+    --------
     >>> coloring([[1, 0, 1], [1, 1, 0], [0, 1, 1]]).asymptotic
     '2k + o(k)'
-
-    After the LP, a draw is near linear. Brubach et al., Theorem 1 and Algorithm 2.
     """
     instance, draws = checked_instance(problem, "coloring"), Draws(seed, samples)
     return ColoringScheme(strengthened_point(instance, x), alpha).result("coloring", draws)
@@ -55,10 +75,32 @@ def coloring_negative(
     With d = ⌊α + α^(2/3)⌋, each edge picks among s = ⌈d^(1 - ε)⌉ free colors of 2d + s. At every
     k, any t edges are then all chosen with odds of at most Π (α x(e) / k) / ((2d + s) s^(t - 1)).
 
+    After the LP, a draw is near linear. Brubach et al., Theorem 6 and Algorithm 10.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+    epsilon : float, default 0.5
+        ε, above 0 and at most 1. A smaller one weakens the correlation and lowers the odds.
+    alpha : float, optional
+        An edge is sampled with probability α x(e) / k. α is above 0 and at most k.
+    x : array_like, optional
+        A fractional packing to round in place of the LP's optimum. No ratio is then promised.
+    seed : int, optional
+        Fixes the draws. By default it comes from the operating system.
+    samples : int, default 0
+        The number of draws behind the result's `frequencies` and `mean_weight`.
+
+    Returns
+    -------
+    Packing
+        One draw, with the odds that are `promised` to each edge.
+
+    Examples
+    --------
     >>> coloring_negative([[1, 0, 1], [1, 1, 0], [0, 1, 1]], seed=1).weight <= 1
     True
-
-    After the LP, a draw is near linear. Brubach et al., Theorem 6 and Algorithm 10.
     """
     instance, draws = checked_instance(problem, "coloring-negative"), Draws(seed, samples)
     epsilon = positive_option(epsilon, "epsilon", 1)

@@ -31,10 +31,30 @@ def hm_alpha(
     This holds at every k, and the ratio is k + 1 at α = 1. Capacities and demands must be 1. Each
     edge is marked with probability α x(e), and marked edges are taken in a random order.
 
+    After the LP, a draw costs one sort. Brubach et al., Algorithm 6 and Lemma 7.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+    alpha : float, default 1
+        α, above 0 and at most 1.
+    x : array_like, optional
+        A fractional packing to round in place of the LP's optimum. No ratio is then promised.
+    seed : int, optional
+        Fixes the draws. By default it comes from the operating system.
+    samples : int, default 0
+        The number of draws behind the result's `frequencies` and `mean_weight`.
+
+    Returns
+    -------
+    Packing
+        One draw, with the odds that are `promised` to each edge.
+
+    Examples
+    --------
     >>> hm_alpha([[1, 0, 1], [1, 1, 0], [0, 1, 1]]).ratio
     3.0
-
-    After the LP, a draw costs one sort. Brubach et al., Algorithm 6 and Lemma 7.
     """
     instance, draws = checked_instance(problem, "hm-alpha"), Draws(seed, samples)
     alpha = positive_option(alpha, "alpha", 1)
@@ -60,10 +80,30 @@ def hm_g(
     marks of probability g(x(e)) = x(e) (1 - x(e)/2). Under another `g`, a function of an array,
     the promise is g(x(e)) / (1 + the sum of g over the neighbours).
 
+    After the LP, a draw costs one sort. Brubach et al., Theorem 3, Algorithm 7 and Lemma 8.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+    g : callable, optional
+        Maps an array of shares to the probabilities with which those edges are marked.
+    x : array_like, optional
+        A fractional packing to round in place of the LP's optimum. No ratio is then promised.
+    seed : int, optional
+        Fixes the draws. By default it comes from the operating system.
+    samples : int, default 0
+        The number of draws behind the result's `frequencies` and `mean_weight`.
+
+    Returns
+    -------
+    Packing
+        One draw, with the odds that are `promised` to each edge.
+
+    Examples
+    --------
     >>> round(hm_g([[1, 0, 1], [1, 1, 0], [0, 1, 1]]).ratio, 3)
     2.313
-
-    After the LP, a draw costs one sort. Brubach et al., Theorem 3, Algorithm 7 and Lemma 8.
     """
     instance, draws = checked_instance(problem, "hm-g"), Draws(seed, samples)
     point = fractional(instance, x)

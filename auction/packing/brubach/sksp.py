@@ -47,11 +47,31 @@ def sksp_1(
     Each edge is marked with probability α x(e) / k, and marked edges are taken in a random order
     while they are safe. The result's `loads` are the sizes that came out.
 
-    >>> sksp_1([[1, 0, 1], [1, 1, 0], [0, 1, 1]]).ratio
-    4.0
-
     After the LP, a draw costs one sort. Brubach et al., Algorithm 3, which is due to Bansal, Gupta,
     Li, Mestre, Nagarajan and Rudra.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+    alpha : float, default 1
+        α, above 0 and at most 1.
+    x : array_like, optional
+        A fractional packing to round in place of the LP's optimum. No ratio is then promised.
+    seed : int, optional
+        Fixes the draws. By default it comes from the operating system.
+    samples : int, default 0
+        The number of draws behind the result's `frequencies` and `mean_weight`.
+
+    Returns
+    -------
+    Packing
+        One draw, with the odds that are `promised` to each edge.
+
+    Examples
+    --------
+    >>> sksp_1([[1, 0, 1], [1, 1, 0], [0, 1, 1]]).ratio
+    4.0
     """
     instance, draws = checked_instance(problem, "sksp-1"), Draws(seed, samples)
     return _run("sksp-1", instance, x, [positive_option(alpha, "alpha", 1)], draws, SIMULATIONS)
@@ -70,10 +90,30 @@ def sksp_2(
     The first chance is attenuated by simulation to odds of x(e) / 2k. At this k the ratio is
     k / (1/2 + max(0, 1/8 - 1/2k)), up to the error of that simulation.
 
+    The cost is the LP and the simulations. Brubach et al., Theorem 8 and Algorithm 4.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+    simulations : int, default 2000
+        The number of simulated runs behind each attenuation.
+    x : array_like, optional
+        A fractional packing to round in place of the LP's optimum. No ratio is then promised.
+    seed : int, optional
+        Fixes the draws. By default it comes from the operating system.
+    samples : int, default 0
+        The number of draws behind the result's `frequencies` and `mean_weight`.
+
+    Returns
+    -------
+    Packing
+        One draw, with the odds that are `promised` to each edge.
+
+    Examples
+    --------
     >>> sksp_2([[1, 0, 1], [1, 1, 0], [0, 1, 1]]).ratio
     4.0
-
-    The cost is the LP and the simulations. Brubach et al., Theorem 8 and Algorithm 4.
     """
     instance, draws = checked_instance(problem, "sksp-2"), Draws(seed, samples)
     result = _run("sksp-2", instance, x, _rates(2), draws, simulations)
@@ -95,10 +135,32 @@ def sksp_t(
     that the paper's program (9) allows. A chance whose β would not be positive is the last,
     so up to k = 4 there are two, and the ratio is still 2k.
 
+    The cost is the LP and T²/2 rounds of simulations. Brubach et al., Theorem 9 and Algorithm 5.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+    chances : int, optional
+        T, from 1 to 50.
+    simulations : int, default 2000
+        The number of simulated runs behind each attenuation.
+    x : array_like, optional
+        A fractional packing to round in place of the LP's optimum. No ratio is then promised.
+    seed : int, optional
+        Fixes the draws. By default it comes from the operating system.
+    samples : int, default 0
+        The number of draws behind the result's `frequencies` and `mean_weight`.
+
+    Returns
+    -------
+    Packing
+        One draw, with the odds that are `promised` to each edge.
+
+    Examples
+    --------
     >>> round(sksp_t(np.ones((100, 1)), chances=5).ratio, 1)
     131.5
-
-    The cost is the LP and T²/2 rounds of simulations. Brubach et al., Theorem 9 and Algorithm 5.
     """
     instance, draws = checked_instance(problem, "sksp-t"), Draws(seed, samples)
     chances = max(3, math.ceil(math.log(instance.k))) if chances is None else chances

@@ -36,12 +36,34 @@ def submodular_sparse(
     The paper's (2k + o(k)) / (1 - 1/e) is only asymptotic. For a monotone objective, `ratio` has
     the scheme's worst odds at this k in place of 2k + o(k). For any other, nothing is claimed.
 
+    The cost is that of `continuous_greedy`. Brubach et al., Corollary 1 and Section 2.3.
+
+    Parameters
+    ----------
+    problem : Instance
+        An instance that has an `objective`.
+    steps : int, default 20
+        The number of steps of continuous greedy.
+    simulations : int, default 20
+        The number of random sets from which each step estimates the gains.
+    alpha : float, optional
+        An edge is sampled with probability α x(e) / k. α is above 0 and at most k.
+    seed : int, optional
+        Fixes the draws. By default it comes from the operating system.
+    samples : int, default 0
+        The number of draws behind the result's `frequencies` and `mean_weight`.
+
+    Returns
+    -------
+    Packing
+        One draw, whose `weight` is the objective's value.
+
+    Examples
+    --------
     >>> from auction.packing import Instance
     >>> distinct = Instance.from_matrix([[1, 1]], objective=len, monotone=True)
     >>> submodular_sparse(distinct, seed=1).lp
     1.0
-
-    The cost is that of `continuous_greedy`. Brubach et al., Corollary 1 and Section 2.3.
     """
     instance, draws = checked_instance(problem, "submodular-sparse"), Draws(seed, samples)
     point, bound = _fractional_optimum(instance, strengthened(instance), steps, simulations, draws)
@@ -66,13 +88,33 @@ def submodular_tree(
     sampled ones fill no link of its path, which by Harris's inequality has odds of at least the
     square of Π over u of (1 - E[(Poisson(αu) - u + 1)⁺]), and that is above 1/2.
 
+    The cost is that of `continuous_greedy`. Brubach et al., Theorem 4.
+
+    Parameters
+    ----------
+    problem : Instance
+        A tree and its requests, with an `objective`.
+    steps : int, default 20
+        The number of steps of continuous greedy.
+    simulations : int, default 20
+        The number of random sets from which each step estimates the gains.
+    seed : int, optional
+        Fixes the draws. By default it comes from the operating system.
+    samples : int, default 0
+        The number of draws behind the result's `frequencies` and `mean_weight`.
+
+    Returns
+    -------
+    Packing
+        The routed requests as `edges`, with their `paths`.
+
+    Examples
+    --------
     >>> import networkx
     >>> from auction.packing import Instance
     >>> line = Instance.from_network(networkx.path_graph(3), [(0, 2)], objective=len, monotone=True)
     >>> round(submodular_tree(line).ratio, 2)
     15.82
-
-    The cost is that of `continuous_greedy`. Brubach et al., Theorem 4.
     """
     tree, draws = RootedTree(checked_instance(problem, "submodular-tree")), Draws(seed, samples)
     point, bound = _fractional_optimum(tree.paths, None, steps, simulations, draws)

@@ -43,11 +43,6 @@ def tree_flow(
     with probability α x(i) and visited from the root down. One that fits is kept with probability
     β / η(i), where η(i) is its simulated chance of fitting.
 
-    >>> import networkx
-    >>> from auction.packing import Instance
-    >>> tree_flow(Instance.from_network(networkx.path_graph(3), [(0, 2, 5), (1, 2, 3)])).lp
-    5.0
-
     The paper's optimum has β = 0, and routes nothing. With α = 1/4 and αβ = 1/8.15, η >= β holds by
     induction. Only links of falling capacity u matter on each side of the path, and such a link is
     full only if some request was kept, with odds αβ x, and u - 1 later ones were sampled. That has
@@ -55,6 +50,31 @@ def tree_flow(
     0.91 β < 1 - β.
 
     The cost is the LP, and the simulations side by side. Brubach et al., Theorem 4, Algorithm 8.
+
+    Parameters
+    ----------
+    problem : Instance
+        A tree and its requests, as from `Instance.from_network`.
+    simulations : int, default 2000
+        The number of simulated runs behind each attenuation.
+    x : array_like, optional
+        A fractional packing to round in place of the LP's optimum. No ratio is then promised.
+    seed : int, optional
+        Fixes the draws. By default it comes from the operating system.
+    samples : int, default 0
+        The number of draws behind the result's `frequencies` and `mean_weight`.
+
+    Returns
+    -------
+    Packing
+        The routed requests as `edges`, with their `paths`.
+
+    Examples
+    --------
+    >>> import networkx
+    >>> from auction.packing import Instance
+    >>> tree_flow(Instance.from_network(networkx.path_graph(3), [(0, 2, 5), (1, 2, 3)])).lp
+    5.0
     """
     tree, draws = RootedTree(checked_instance(problem, "tree-flow")), Draws(seed, samples)
     simulations = whole_option(simulations, "simulations", 1, MOST_SIMULATIONS)

@@ -24,22 +24,56 @@ def greedy_1(problem: Any) -> Packing:
     `quantity_factor`, 1 where all sizes are 1. The `certificate` is within the same ratio of the
     weight, and usually far closer. Ties go to the earlier edge.
 
+    The cost is one sort, with no LP. Krysta, Theorem 1.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+
+    Returns
+    -------
+    Packing
+        The chosen edges, with a dual `certificate`.
+
+    Examples
+    --------
     >>> result = greedy_1(([[1, 1, 0], [0, 1, 1]], 1, [2, 3, 2]))
     >>> result.weight, result.lp, round(result.certificate.value, 6)
     (3.0, 4.0, 4.0)
-
-    The cost is one sort, with no LP. Krysta, Theorem 1.
     """
     return _greedy(problem, 1)
 
 
 def greedy_2(problem: Any) -> Packing:
-    """As `greedy_1`, within 1 + q√(Σ b / min b). Ranks by weight / √(Σ size). Krysta, Theorem 2."""
+    """As `greedy_1`, within 1 + q√(Σ b / min b). Ranks by weight / √(Σ size). Krysta, Theorem 2.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+
+    Returns
+    -------
+    Packing
+        The chosen edges, with a dual `certificate`.
+    """
     return _greedy(problem, 2)
 
 
 def greedy_3(problem: Any) -> Packing:
-    """As `greedy_1`, within 1 + qk. Ranks by weight / |e|. Krysta, Theorem 3."""
+    """As `greedy_1`, within 1 + qk. Ranks by weight / |e|. Krysta, Theorem 3.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+
+    Returns
+    -------
+    Packing
+        The chosen edges, with a dual `certificate`.
+    """
     return _greedy(problem, 3)
 
 

@@ -25,12 +25,26 @@ def unsplittable_flow(problem: Any, requests: Requests | None = None) -> Packing
     m counts the links, φ is the largest capacity over the smallest, and q is `quantity_factor`.
     The next to go is always the request and path of highest weight / √(Σ demand/capacity).
 
+    The cost is a shortest path for each request, and another whenever its path has filled up by
+    the time that it leads. Krysta, Theorem 5.
+
+    Parameters
+    ----------
+    problem : Instance or networkx.Graph
+        A network with its requests, or a graph that goes with `requests`.
+    requests : iterable of tuple, optional
+        Each is (source, target, weight = 1, demand = 1). Give them only with a graph.
+
+    Returns
+    -------
+    Packing
+        The routed requests as `edges`, with their `paths`.
+
+    Examples
+    --------
     >>> import networkx
     >>> unsplittable_flow(networkx.cycle_graph(4), [(0, 1, 5), (0, 1, 3), (2, 3, 1)]).paths
     {0: [0, 1], 1: [0, 3, 2, 1]}
-
-    The cost is a shortest path for each request, and another whenever its path has filled up by
-    the time that it leads. Krysta, Theorem 5.
     """
     return _routed("unsplittable-flow", problem, requests, "capacity", by_node=False)
 
@@ -39,6 +53,18 @@ def edge_disjoint_paths(problem: Any, requests: Requests | None = None) -> Packi
     """Weighted paths that share no link, within 1 + √m of the LP. Krysta, Section 4.
 
     This is `unsplittable_flow` with demands of 1. A networkx graph's capacities are not read.
+
+    Parameters
+    ----------
+    problem : Instance or networkx.Graph
+        A network with its requests, or a graph that goes with `requests`.
+    requests : iterable of tuple, optional
+        Each is (source, target, weight = 1, demand = 1). Give them only with a graph.
+
+    Returns
+    -------
+    Packing
+        The routed requests as `edges`, with their `paths`.
     """
     return _routed("edge-disjoint-paths", problem, requests, None, by_node=False)
 
@@ -47,6 +73,18 @@ def vertex_disjoint_paths(problem: Any, requests: Requests | None = None) -> Pac
     """Weighted paths that share no node, ends included, within 1 + √|V| of the LP.
 
     This is `edge_disjoint_paths` with the nodes as what gets used up. Krysta, Section 4.
+
+    Parameters
+    ----------
+    problem : Instance or networkx.Graph
+        A network with its requests, or a graph that goes with `requests`.
+    requests : iterable of tuple, optional
+        Each is (source, target, weight = 1, demand = 1). Give them only with a graph.
+
+    Returns
+    -------
+    Packing
+        The routed requests as `edges`, with their `paths`.
     """
     return _routed("vertex-disjoint-paths", problem, requests, None, by_node=True)
 

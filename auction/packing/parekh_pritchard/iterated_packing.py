@@ -28,11 +28,27 @@ def iterated_packing(problem: Any, *, seed: int | None = None, samples: int = 0)
     whole part of x in every member, and each edge once more with odds of its fractional part
     over ρ. The result is its best member; `seed` and `samples` only draw from the lottery.
 
+    The cost is one LP. Parekh and Pritchard, Theorems 1 and 2, Algorithm 3 and Observation 6.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+    seed : int, optional
+        Fixes the draws. By default it comes from the operating system.
+    samples : int, default 0
+        The number of draws behind the result's `frequencies` and `mean_weight`.
+
+    Returns
+    -------
+    Packing
+        The best member of the `lottery`.
+
+    Examples
+    --------
     >>> result = iterated_packing([[1, 0, 1], [1, 1, 0], [0, 1, 1]])
     >>> result.weight, result.lp, result.odds.round(3).tolist()
     (1.0, 1.5, [0.333, 0.333, 0.333])
-
-    The cost is one LP. Parekh and Pritchard, Theorems 1 and 2, Algorithm 3 and Observation 6.
     """
     instance = checked_instance(problem, "iterated-packing")
     k = instance.k

@@ -19,11 +19,23 @@ def local_ratio(problem: Any) -> Packing:
 
     Each edge must take the same demand of all its vertices. Ties go to the earlier edge.
 
+    The cost is one sort. Parekh and Pritchard, Theorem 5, Algorithm 4 and Appendix B.
+
+    Parameters
+    ----------
+    problem : Instance or matrix
+        The problem, in any form that `pack` takes.
+
+    Returns
+    -------
+    Packing
+        The chosen edges and their `copies`.
+
+    Examples
+    --------
     >>> knapsack = [[1, 10]], 10, [2, 9]
     >>> local_ratio(knapsack).edges
     [1]
-
-    The cost is one sort. Parekh and Pritchard, Theorem 5, Algorithm 4 and Appendix B.
     """
     instance = checked_instance(problem, "local-ratio")
     core = instance.core

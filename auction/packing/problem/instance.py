@@ -26,18 +26,36 @@ from auction.packing.problem.slack import with_slack
 class Instance(Frozen):
     """Edges to choose from, within the capacities of their vertices.
 
+    An edge that cannot fit even alone is set aside with a warning, and is left out of the LP.
+
+    Parameters
+    ----------
+    graph : Hypergraph
+        The edges with their weights, and the vertices with their capacities.
+    multiplicities : array_like, default 1
+        The copies of each edge that may be chosen.
+    colors : array_like, optional
+        Each edge's class, from 0. The classes become the last vertices of `graph`.
+    color_limits : sequence of int
+        The most edges of each class.
+    random_sizes : bool, default False
+        If so, each unit is the probability that the edge takes one unit of that vertex,
+        independently of its other vertices.
+    objective : callable, optional
+        A submodular function of a frozenset of edges, to maximise in place of weight.
+    monotone : bool, default False
+        Whether adding an edge never lowers the objective.
+    names : iterable of str
+        The names of the vertices, which by default are their numbers.
+    title, description : str
+        Text to show with the instance.
+    warnings : iterable of str
+        Warnings to pass on to each result.
+
+    Examples
+    --------
     >>> Instance.from_matrix([[1, 1, 0], [0, 1, 1]], capacities=1, weights=[2, 3, 2])
     <Instance: 3 edges, 2 vertices, k = 2>
-
-    - `multiplicities`: the copies of each edge that may be chosen.
-    - `colors`, `color_limits`: each edge's class, and the most edges of each class. The classes
-      become the last vertices of `graph`.
-    - `random_sizes`: each unit is the probability that the edge takes one unit of that vertex,
-      independently of its other vertices.
-    - `objective`: a submodular function of a frozenset of edges, to maximise in place of weight.
-      Say `monotone=True` if adding an edge never lowers it.
-
-    An edge that cannot fit even alone is set aside with a warning, and is left out of the LP.
     """
 
     graph: Hypergraph
@@ -91,12 +109,38 @@ class Instance(Frozen):
     def from_matrix(
         cls, matrix: Any, capacities: ArrayLike = 1, weights: ArrayLike = 1, **details: Any
     ) -> "Instance":
-        """max `weights`·x subject to `matrix` @ x <= `capacities`, for a sparse or dense matrix."""
+        """max `weights`·x subject to `matrix` @ x <= `capacities`, for a sparse or dense matrix.
+
+        Parameters
+        ----------
+        matrix : array_like or sparse matrix
+            The sizes, with a row for each vertex and a column for each edge.
+        capacities, weights : array_like, default 1
+            A number for each vertex and for each edge, or one number for all.
+        **details
+            The keywords of `Instance`.
+
+        Returns
+        -------
+        Instance
+            The packing program.
+        """
         return cls(from_matrix(matrix, capacities, weights), **details)
 
     @classmethod
     def from_auction(cls, market: Auction) -> "Instance":
-        """Edge e is bid e, on its items and its bidder, weighing its value less its reserve."""
+        """Edge e is bid e, on its items and its bidder, weighing its value less its reserve.
+
+        Parameters
+        ----------
+        market : Auction
+            The auction. A bid that can never win gets a multiplicity of 0.
+
+        Returns
+        -------
+        Instance
+            An instance whose vertices are the items and then the bidders.
+        """
         eligible = eligible_bids(market)
         weights, allowed = np.zeros((2, len(market.values)))
         weights[eligible.bids], allowed[eligible.bids] = eligible.values, 1
@@ -118,9 +162,23 @@ class Instance(Frozen):
         capacity: str | None = "capacity",
         **details: Any,
     ) -> "Instance":
-        """Edge e is the request (source, target, weight = 1, demand = 1) in a networkx graph.
+        """A routing problem on a networkx graph.
 
-        A link's capacity is its attribute named `capacity`, or 1 where it has none.
+        Parameters
+        ----------
+        graph : networkx.Graph
+            The network, directed or not.
+        requests : iterable of tuple
+            Each is (source, target, weight = 1, demand = 1).
+        capacity : str or None, default "capacity"
+            The attribute that holds a link's capacity. A link without it has a capacity of 1.
+        **details
+            `objective`, `monotone`, `title`, `description` and `warnings`, as for `Instance`.
+
+        Returns
+        -------
+        Instance
+            An instance whose edge e is request e.
         """
         return cls._on_network(Network.from_networkx(graph, requests, capacity), **details)
 
@@ -135,7 +193,20 @@ class Instance(Frozen):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], *, warnings: Iterable[str] = ()) -> "Instance":
-        """An instance from the JSON data of a packing file."""
+        """An instance from the JSON data of a packing file.
+
+        Parameters
+        ----------
+        data : mapping
+            A hypergraph's `capacities` and `edges`, or a network's `links` and `requests`.
+        warnings : iterable of str
+            Warnings to pass on to each result.
+
+        Returns
+        -------
+        Instance
+            The checked instance.
+        """
         graph, details, outcomes = parts_of(data, warnings)
         if isinstance(graph, Network):
             return cls._on_network(graph, **details)
@@ -165,13 +236,35 @@ class Instance(Frozen):
         return self.optimum_of(self.core)
 
     def optimum_of(self, polytope: Hypergraph) -> Floats:
-        """An optimal extreme point under other rows for the usable edges."""
+        """An optimal extreme point under other rows for the usable edges.
+
+        Parameters
+        ----------
+        polytope : Hypergraph
+            The constraints, with a column for each usable edge.
+
+        Returns
+        -------
+        ndarray
+            The share of each edge, usable or not.
+        """
         x = self.spread(extreme_point(polytope, self.multiplicities[self.usable]))
         x.setflags(write=False)
         return x
 
     def label(self, edge: int) -> str:
-        """An edge as people write it."""
+        """An edge as people write it.
+
+        Parameters
+        ----------
+        edge : int
+            The edge's number, from 0.
+
+        Returns
+        -------
+        str
+            The names of its vertices, or the ends of its request.
+        """
         if self.network is not None:
             return self.network.label(edge)
         span = slice(self.graph.starts[edge], self.graph.starts[edge + 1])
@@ -182,13 +275,35 @@ class Instance(Frozen):
         return " + ".join(parts[:8] + [f"{len(parts) - 8} more"] * (len(parts) > 8)) or "nothing"
 
     def value(self, copies: Ints) -> float:
-        """The weight, or the objective, of so many copies of each edge."""
+        """The weight, or the objective, of so many copies of each edge.
+
+        Parameters
+        ----------
+        copies : ndarray
+            The copies of each edge.
+
+        Returns
+        -------
+        float
+            The objective's value if there is an objective, and otherwise the total weight.
+        """
         if self.objective is not None:
             return float(self.objective(frozenset(np.flatnonzero(copies).tolist())))
         return float(self.graph.weights @ copies)
 
     def spread(self, values: ArrayLike) -> Floats:
-        """Values of the usable edges, as values of all edges."""
+        """Values of the usable edges, as values of all edges.
+
+        Parameters
+        ----------
+        values : array_like
+            A value for each edge in `usable`.
+
+        Returns
+        -------
+        ndarray
+            A value for every edge, with 0 for the others.
+        """
         everywhere = np.zeros(self.graph.edge_count)
         everywhere[self.usable] = values
         return everywhere

@@ -18,11 +18,18 @@ ValueOracle = Callable[[frozenset[int]], float]
 class Coverage:
     """The total value of the targets that the chosen edges cover: monotone and submodular.
 
+    Parameters
+    ----------
+    covers : iterable of iterable
+        The targets that each edge covers.
+    values : mapping, optional
+        The value of each target. One that is left out is worth 1.
+
+    Examples
+    --------
     >>> reach = Coverage([["north", "east"], ["east"]], {"north": 2, "east": 5})
     >>> reach(frozenset({0, 1}))
     7.0
-
-    A target that `values` leaves out is worth 1.
     """
 
     def __init__(
@@ -42,7 +49,20 @@ class Coverage:
         return self.gains(chosen)[0]
 
     def gains(self, chosen: Flags) -> tuple[float, Floats]:
-        """The value of the chosen edges, and what each edge would add, in one pass."""
+        """The value of the chosen edges, and what each edge would add, in one pass.
+
+        Parameters
+        ----------
+        chosen : ndarray of bool
+            A flag for each edge.
+
+        Returns
+        -------
+        value : float
+            The value of the targets that the chosen edges cover.
+        gains : ndarray
+            What each edge would add to that.
+        """
         if len(chosen) != self._graph.edge_count:
             raise InputError(f"must say what each of {len(chosen):,} edges covers", "objective")
         covered = self._graph.loads(chosen) > 0

@@ -14,14 +14,39 @@ _MENTIONS_ONE = re.compile(rf'"(?:{"|".join(_PACKING_FIELDS)})"\s*:'.encode(), r
 
 
 def read(path: str | os.PathLike[str]) -> Instance:
-    """The instance in a packing file, or the auction in any file that `auction.read` takes."""
+    """The instance in a packing file, or the auction in any file that `auction.read` takes.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file to read.
+
+    Returns
+    -------
+    Instance
+        The problem. An auction is converted by `Instance.from_auction`.
+    """
     with attributed(os.fspath(path)):
         return loads(file_bytes(path), os.fspath(path))
 
 
 def loads(data: bytes | str, name: str = "") -> Instance:
-    """`read` for content that is already in memory. `name` is what messages call it.
+    """`read` for content that is already in memory.
 
+    Parameters
+    ----------
+    data : bytes or str
+        The content of a file.
+    name : str, optional
+        What messages call the content.
+
+    Returns
+    -------
+    Instance
+        The problem.
+
+    Examples
+    --------
     >>> loads('{"capacities": {"a": 1}, "edges": [{"vertices": ["a"], "weight": 3}]}')
     <Instance: 1 edge, 1 vertex, k = 1>
     """

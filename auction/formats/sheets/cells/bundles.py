@@ -28,7 +28,7 @@ _LONGEST_NAME_IN_PIECES = 8
 class BundleReader:
     """Reads the bundle cells of one sheet. `read` raises ValueError with the cause.
 
-    >>> items = Names("item", None)
+    >>> items = NameReader("item", None)
     >>> BundleReader(items).read("2 x north; south"), items.positions
     ({0: 2, 1: 1}, {'north': 0, 'south': 1})
     """
