@@ -13,13 +13,27 @@ _BIDS_TOLD = 10
 
 
 def private_results(market: Auction, outcome: Outcome) -> dict[str, dict[str, Any]]:
-    """For each bidder, plain data that is safe to send to it. `outcome` must be of `market`.
+    """For each bidder, plain data that is safe to send to it.
 
-    The keys are `bidder`, `title`, `mechanism`, `side`, `bids`, `won`, `bundle`, `value`,
-    `payment`, `odds` (of winning anything), `headline` and `why` (a list of sentences). When
-    buying, `payment` is what the bidder is paid. No figure of the mechanism's reasons is given,
-    since any may be a rival's bid; a winner's own price can still equal one.
+    No figure of the mechanism's reasons is given, since any may be a rival's bid. A winner's own
+    price can still equal one.
 
+    Parameters
+    ----------
+    market : Auction
+        The auction, with everyone's bids.
+    outcome : Outcome
+        The outcome of that auction.
+
+    Returns
+    -------
+    dict of str to dict
+        For each bidder: `bidder`, `title`, `mechanism`, `side`, `bids`, `won`, `bundle`, `value`,
+        `payment`, `odds` (of winning anything), `headline` and `why` (a list of sentences). When
+        buying, `payment` is what the bidder is paid.
+
+    Examples
+    --------
     >>> import mechanisms
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
     >>> results = private_results(market, mechanisms.run(market, "vcg"))

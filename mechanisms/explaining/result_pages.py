@@ -33,13 +33,38 @@ th + th, td + td { text-align: right; white-space: nowrap; padding-left: 1em }
 
 
 def result_page(*results: Mapping[str, Any]) -> str:
-    """An HTML document of private results, each of which starts a new sheet when printed."""
+    """An HTML document of private results, each of which starts a new sheet when printed.
+
+    Parameters
+    ----------
+    *results : mapping
+        Results from `private_results` or `Hall.result`.
+
+    Returns
+    -------
+    str
+        The document.
+    """
     return _HEAD + "".join(map(_section, results)) + "</body></html>\n"
 
 
 def result_pages(market: Auction, outcome: Outcome) -> dict[str, str]:
     """A document for each bidder, under a file name that is safe and its own.
 
+    Parameters
+    ----------
+    market : Auction
+        The auction, with everyone's bids.
+    outcome : Outcome
+        The outcome of that auction.
+
+    Returns
+    -------
+    dict of str to str
+        Each file's name and HTML.
+
+    Examples
+    --------
     >>> import mechanisms
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "../bo": [("vase", 7)]})
     >>> list(result_pages(market, mechanisms.run(market, "vcg")))
@@ -53,7 +78,18 @@ def result_pages(market: Auction, outcome: Outcome) -> dict[str, str]:
 
 
 def zipped(files: Mapping[str, str | bytes]) -> bytes:
-    """Files as one zip archive, for a download."""
+    """Files as one zip archive, for a download.
+
+    Parameters
+    ----------
+    files : mapping of str to str or bytes
+        Each file's name and content.
+
+    Returns
+    -------
+    bytes
+        The archive.
+    """
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():
@@ -62,7 +98,17 @@ def zipped(files: Mapping[str, str | bytes]) -> bytes:
 
 
 def write_results(market: Auction, outcome: Outcome, path: str | os.PathLike[str]) -> None:
-    """Save the pages: as one `.html` file to print, or a file each in a `.zip` or a folder."""
+    """Save each bidder's private result as a page.
+
+    Parameters
+    ----------
+    market : Auction
+        The auction, with everyone's bids.
+    outcome : Outcome
+        The outcome of that auction.
+    path : str or path
+        One `.html` file to print, or a `.zip` or a folder with a file for each bidder.
+    """
     suffix = Path(path).suffix.lower()
     if suffix not in (".html", ".htm", ".zip"):
         pages = result_pages(market, outcome)

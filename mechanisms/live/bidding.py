@@ -66,10 +66,23 @@ class Bidding:
         self._damaged: set[str] = set()
 
     def join(self, code: str, name: str, *, browser: str = "", address: str = "") -> str:
-        """Take a seat by a short code, and get its key.
+        """Take a seat by a short code.
 
-        A server passes something that tells this `browser` from others, and its network `address`.
-        Wrong codes lock out that browser for a while, and only delay its address.
+        Parameters
+        ----------
+        code : str
+            The code, in which case, spaces and dashes do not count.
+        name : str
+            A name that no one in the room has.
+        browser : str, optional
+            Something that tells this browser from others. Wrong codes lock it out for a while.
+        address : str, optional
+            The browser's network address. Wrong codes only delay it, since a class may share one.
+
+        Returns
+        -------
+        str
+            The new bidder's key.
         """
         name = checked_text(name, "name", MAX_NAME)
         self._rate_limiter.check_attempt(browser, address)
@@ -101,11 +114,33 @@ class Bidding:
         return key
 
     def status(self, key: str) -> Status:
-        """Where a bidder's sale stands, from one indexed read. Pages poll this."""
+        """Where a bidder's sale stands, from one indexed read. Pages poll this.
+
+        Parameters
+        ----------
+        key : str
+            The bidder's key.
+
+        Returns
+        -------
+        Status
+            The stage, the deadline, and the hash of the bidder's receipt.
+        """
         return _status(self._seat(key))
 
     def seat(self, key: str) -> Seat:
-        """All that a bidder's page shows before the result. The host then sees it as arrived."""
+        """All that a bidder's page shows before the result. The host then sees it as arrived.
+
+        Parameters
+        ----------
+        key : str
+            The bidder's key.
+
+        Returns
+        -------
+        Seat
+            The bidder's name, the public notice, its receipt, and any values that it was dealt.
+        """
         seat = self._seat(key)
         if not seat.arrived:
             with suppress(StoreError), self._store.writing(timeout=1) as db:
@@ -125,10 +160,28 @@ class Bidding:
         )
 
     def bid(self, key: str, bids: Any, *, sale: str | None = None) -> Receipt:
-        """Replace a bidder's alternatives, each a bundle and a price. An empty list withdraws.
+        """Replace a bidder's alternatives. A refused bid leaves the last one standing.
 
-        The receipt is given only once the bid is on disk. A refused bid leaves the last one
-        standing. A page passes the `sale` that it showed, so that no bid lands in a later round.
+        Parameters
+        ----------
+        key : str
+            The bidder's key.
+        bids : list
+            The alternatives, each a bundle and a price. An empty list withdraws the bid.
+        sale : str, optional
+            The sale that the bidder was shown, so that no bid lands in a later round.
+
+        Returns
+        -------
+        Receipt
+            The receipt, which is given only once the bid is on disk.
+
+        Raises
+        ------
+        InputError
+            If an alternative is malformed or could never win.
+        Refusal
+            If the key is not valid, or bidding has closed.
         """
         with self._store.writing() as db:
             seat = db.execute(_SEAT_FOR_BID, {"key": key_hash(key)}).first()
@@ -150,9 +203,17 @@ class Bidding:
     def result(self, key: str) -> dict[str, Any]:
         """A bidder's own result as plain data, with no rival's name or bid.
 
-        It has the keys of `private_results`, and `receipt`. In a class it also has `round` and
-        `payoff`: `profit` in this draw, `expected_profit`, `honest_profit` (expected, had this
-        bidder alone bid its values), `gain` (their difference), `honest` and `verdict`.
+        Parameters
+        ----------
+        key : str
+            The bidder's key.
+
+        Returns
+        -------
+        dict
+            The keys of `private_results`, and `receipt`. In a class it also has `round` and
+            `payoff`: `profit` in this draw, `expected_profit`, `honest_profit` (expected, had this
+            bidder alone bid its values), `gain` (their difference), `honest` and `verdict`.
         """
         seat = self._seat(key)
         if (state := _status(seat).state) != "settled":
@@ -161,7 +222,18 @@ class Bidding:
             return db.execute(_PLACE, {"in_sale": seat.sale, "bidder": seat.name}).one().result
 
     def results(self, key: str) -> list[dict[str, Any]]:
-        """A student's own result in every settled round, earliest first."""
+        """A student's own result in every settled round.
+
+        Parameters
+        ----------
+        key : str
+            The bidder's key.
+
+        Returns
+        -------
+        list of dict
+            Each round's `result`, the earliest first.
+        """
         seat = self._seat(key)
         query = (
             select(places.c.result)
@@ -173,7 +245,18 @@ class Bidding:
             return list(db.scalars(query.order_by(sales.c.round)))
 
     def notice(self, sale: str) -> Notice:
-        """What is public about a sale: its rules in words, its stage, and the hashes so far."""
+        """What is public about a sale.
+
+        Parameters
+        ----------
+        sale : str
+            The id of a sale, or of one market of a class.
+
+        Returns
+        -------
+        Notice
+            Its rules in words, its stage, and the hashes so far.
+        """
         self._close_due(sale)
         with self._store.reading() as db:
             return self._notice(db, sale)

@@ -48,10 +48,28 @@ def verify(
     progress: Progress | None = None,
     time_limit: float | None = None,
 ) -> Verification:
-    """All that `mechanisms.verify` checks, and that the record binds these bids to this draw.
+    """Check all that `mechanisms.verify` does, and that a record binds these bids to this draw.
 
-    `record` is record.json or its data. A host could write a whole new record, so the report gives
-    the hashes and the public value, to compare with those that the bidders were shown.
+    A host could write a whole new record, so the report gives the hashes and the public value, to
+    compare with those that the bidders were shown.
+
+    Parameters
+    ----------
+    market : Auction
+        The bids, as in bids.json. Their side and rules must be those announced.
+    outcome : Outcome, mapping or path
+        The outcome, its data, or outcome.json.
+    record : mapping or path
+        The record's data, or record.json.
+    progress : callable, optional
+        Receives reports of progress, as in `mechanisms.run`.
+    time_limit : float, optional
+        The seconds after which to give up with `TimeLimitError`.
+
+    Returns
+    -------
+    Verification
+        Each check with its faults. It is true if all passed.
     """
     data = _read(record)
     work: dict[str, Any] = {"progress": progress, "time_limit": time_limit}

@@ -23,12 +23,23 @@ _LOG = logging.getLogger(__name__)
 
 
 class Hall(Teaching):
-    """Sales and classes in one store: a path for SQLite, or a database URL.
+    """Sales and classes in one store.
 
-    The store is made if there is none, unless `create` is false.
-    Threads can share a hall, and processes a store. A call that takes a key or a code checks it.
-    One that takes an id is the host's, so a server reaches those only through `as_host`.
+    Threads can share a hall, and processes can share a store. A call that takes a key or a code
+    checks it. A call that takes an id is the host's, so a server reaches those only through
+    `as_host`.
 
+    Parameters
+    ----------
+    store : str or path
+        A path for SQLite, or a `sqlite://` or `postgresql://` URL.
+    clock : callable, optional
+        Gives the time in seconds, as `time.time` does.
+    create : bool, optional
+        Whether to make the store if there is none.
+
+    Examples
+    --------
     >>> import tempfile
     >>> from auction import Auction
     >>> with tempfile.TemporaryDirectory() as folder, Hall(f"{folder}/auctions.db") as hall:
@@ -57,13 +68,33 @@ class Hall(Teaching):
     def backup(self, path: str | os.PathLike[str]) -> None:
         """Copy a SQLite store as it is at one moment, even while bids come in.
 
-        The copy is a store of its own. A damaged file is refused, and an earlier copy at `path`
-        is replaced only by a whole new one. For PostgreSQL, use `pg_dump`.
+        The copy is a store of its own. For PostgreSQL, use `pg_dump`.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. An earlier copy there is replaced only by a whole new one.
+
+        Raises
+        ------
+        StoreError
+            If the file is damaged.
         """
         self._store.backup(path)
 
     def new_host_key(self, *, revoke: bool = False) -> str:
-        """A key for the host's link. Earlier ones go on working, unless they are revoked."""
+        """Make a key for the host's link.
+
+        Parameters
+        ----------
+        revoke : bool, optional
+            Whether the host's earlier keys stop working.
+
+        Returns
+        -------
+        str
+            The key, of which only a hash is stored.
+        """
         key = new_key()
         with self._store.writing() as db:
             if revoke:
@@ -72,7 +103,18 @@ class Hall(Teaching):
         return key
 
     def new_projector_key(self, room: str) -> str:
-        """A key that opens only `projector`, so that the host's is never on the wall."""
+        """Make a key that opens only `projector`, so that the host's is never on the wall.
+
+        Parameters
+        ----------
+        room : str
+            The id of a sale or a class.
+
+        Returns
+        -------
+        str
+            The key, of which only a hash is stored.
+        """
         key = new_key()
         with self._store.writing() as db:
             row = {"key_hash": key_hash(key), "room": ledger.room_row(db, room).id}
@@ -80,7 +122,18 @@ class Hall(Teaching):
         return key
 
     def role(self, key: str | None) -> Literal["host", "projector", "bidder"] | None:
-        """Whose key this is, if anyone's."""
+        """Whose key this is.
+
+        Parameters
+        ----------
+        key : str or None
+            The key that a visitor gave.
+
+        Returns
+        -------
+        str or None
+            `host`, `projector` or `bidder`, or None if it is no one's.
+        """
         with self._store.reading() as db:
             if db.scalar(select(seats.c.name).where(seats.c.key_hash == key_hash(key))):
                 return "bidder"
@@ -89,13 +142,40 @@ class Hall(Teaching):
             )
 
     def as_host(self, key: str | None) -> Self:
-        """This hall, for the host's calls, if the key is the host's."""
+        """Check that a key is the host's.
+
+        Parameters
+        ----------
+        key : str or None
+            The key that a visitor gave.
+
+        Returns
+        -------
+        Hall
+            This hall, for the host's calls.
+
+        Raises
+        ------
+        Refusal
+            If it is not the host's.
+        """
         if self.role(key) != "host":
             raise Refusal("This needs the host's link.")
         return self
 
     def projector(self, key: str) -> tuple[Overview, dict[str, list[dict[str, Any]]]]:
-        """The `overview` of a projector key's room, and its `summary`, empty for a sale."""
+        """What the projector shows.
+
+        Parameters
+        ----------
+        key : str
+            A key from `new_projector_key`.
+
+        Returns
+        -------
+        tuple of Overview and dict
+            The `overview` of the key's room, and its `summary`, which is empty for a sale.
+        """
         with self._store.reading() as db:
             room = db.scalar(
                 select(access_keys.c.room).where(access_keys.c.key_hash == key_hash(key))
@@ -107,10 +187,20 @@ class Hall(Teaching):
         return overview, self.summary(room) if overview.kind == "class" else empty
 
     def keep_time(self, interval: float = 1.0) -> threading.Event:
-        """Close sales at their deadlines and fix their lotteries, until the event given is set.
+        """Start a thread that closes sales at their deadlines, and fixes their lotteries.
 
         A late bid is refused without this thread. With it, the hashes are published on time. It
         also finishes, once, each sale that a crash left between its draw and its outcome.
+
+        Parameters
+        ----------
+        interval : float, optional
+            The seconds between two looks at the deadlines.
+
+        Returns
+        -------
+        threading.Event
+            Set it to stop the thread.
         """
         stop, tried, interrupted = threading.Event(), set[str](), self._sales_that_are("drawn")
 
@@ -134,7 +224,18 @@ class Hall(Teaching):
             return set(db.scalars(select(sales.c.id).where(sales.c.state == state)))
 
     def files(self, sale: str) -> dict[str, bytes]:
-        """bids.json, outcome.json and record.json. A cancelled sale has only its record."""
+        """The files that `verify` checks.
+
+        Parameters
+        ----------
+        sale : str
+            The id of a sale, or of one market of a class.
+
+        Returns
+        -------
+        dict of str to bytes
+            bids.json, outcome.json and record.json. A cancelled sale has only its record.
+        """
         self._store.check()
         with self._store.reading() as db:
             if (row := ledger.sale_row(db, sale)).state == "cancelled":
@@ -149,11 +250,30 @@ class Hall(Teaching):
         }
 
     def export(self, sale: str, folder: str | os.PathLike[str]) -> None:
-        """Write the sale's `files` into a folder."""
+        """Write the sale's `files` into a folder.
+
+        Parameters
+        ----------
+        sale : str
+            The id of a sale, or of one market of a class.
+        folder : str or path
+            The folder, which is made if need be.
+        """
         write_folder(folder, self.files(sale))
 
     def workbook(self, sale: str) -> bytes:
-        """An xlsx file of a settled sale: everyone's result, the bids, totals and events."""
+        """A settled sale as a spreadsheet.
+
+        Parameters
+        ----------
+        sale : str
+            The id of a sale, or of one market of a class.
+
+        Returns
+        -------
+        bytes
+            An xlsx file with everyone's result, the bids, the totals and the events.
+        """
         self._store.check()
         checked, outcome = self._settled_sale(sale)
         row, happened = checked.row, checked.record["events"]
@@ -182,7 +302,20 @@ class Hall(Teaching):
         return exporting.workbook(tables)
 
     def payoff_sheet(self, room: str, format: str = "xlsx") -> bytes:
-        """A class's `payoffs` as `csv`, or as `xlsx` with each student's totals and the rounds."""
+        """A class's `payoffs` as a spreadsheet.
+
+        Parameters
+        ----------
+        room : str
+            The id of a class.
+        format : {'xlsx', 'csv'}, optional
+            An xlsx file also has each student's totals, and the rounds.
+
+        Returns
+        -------
+        bytes
+            The file.
+        """
         if format not in ("xlsx", "csv"):
             raise InputError("must be xlsx or csv", "format")
         self._store.check()

@@ -36,12 +36,37 @@ class Hosting(Bidding):
         max_bids: int = MAX_BIDS,
         max_bidders: int = MAX_BIDDERS,
     ) -> Sale:
-        """Open a sale of the market's items under its rules. Any bids in it are left out.
+        """Open a sale or a tender.
 
-        Listed `bidders` get a key each. With none listed, or with `join`, there is a short code.
-        `deadline` is a time with its zone, or a `timedelta` from now. `options` go to the
-        mechanism, and `public_source` says where the value for the draw will come from.
-        Greedy is truthful only with `max_bids=1`, and the announcement says which holds.
+        The announcement says whether the mechanism is truthful under these settings. Greedy, for
+        example, is truthful only with `max_bids=1`.
+
+        Parameters
+        ----------
+        market : Auction
+            The items and the rules. Any bids in it are left out.
+        mechanism : str
+            The name of a registered mechanism.
+        bidders : iterable of str, optional
+            The listed bidders, who get a key each.
+        join : bool, optional
+            Whether people can join by a short code. By default, only if no one is listed.
+        deadline : datetime or timedelta, optional
+            When bidding closes: a time with its zone, or a span from now. By default, when the host
+            closes it.
+        options : mapping, optional
+            The mechanism's options, which are announced with it.
+        public_source : str, optional
+            Where the public value for the draw will come from.
+        max_bids : int, optional
+            The most alternatives that one bidder may give.
+        max_bidders : int, optional
+            The number of seats.
+
+        Returns
+        -------
+        Sale
+            Its id, the listed bidders' keys, any code, and the hash of the announcement.
         """
         names = ledger.checked_names(bidders)
         draft = drafted(market, mechanism, options, max_bids, public_source)
@@ -56,13 +81,30 @@ class Hosting(Bidding):
         return Sale(room.id, keys, room.code, digest)
 
     def rooms(self) -> list[Overview]:
-        """Every sale and class, the newest first. Cancelled ones stay."""
+        """Every sale and class, including those that were cancelled.
+
+        Returns
+        -------
+        list of Overview
+            One for each, the newest first.
+        """
         with self._store.reading() as db:
             found = list(db.scalars(select(rooms.c.id).order_by(rooms.c.created.desc())))
         return list(map(self.overview, found))
 
     def overview(self, room: str) -> Overview:
-        """The stage, the code, and how many are in and have bid."""
+        """Where a sale or a class stands.
+
+        Parameters
+        ----------
+        room : str
+            The id of a sale or a class.
+
+        Returns
+        -------
+        Overview
+            The stage, the code, and how many are in and have bid.
+        """
         self._close_due(room)
         with self._store.reading() as db:
             row = ledger.room_row(db, room)
@@ -88,12 +130,34 @@ class Hosting(Bidding):
         )
 
     def roster(self, room: str) -> list[Attendee]:
-        """Who is in and who has bid, in the order of the list, with no amounts."""
+        """Who is in and who has bid, with no amounts.
+
+        Parameters
+        ----------
+        room : str
+            The id of a sale or a class.
+
+        Returns
+        -------
+        list of Attendee
+            Everyone who has had a seat, in the order of the list.
+        """
         with self._store.reading() as db:
             return _attendees(db, ledger.room_row(db, room).id)
 
     def events(self, room: str) -> list[dict[str, Any]]:
-        """The record so far: each event's `time`, `kind` and details, and its `text` in words."""
+        """What has happened so far.
+
+        Parameters
+        ----------
+        room : str
+            The id of a sale or a class.
+
+        Returns
+        -------
+        list of dict
+            Each event's `time`, `kind` and details, and its `text` in words.
+        """
         self._close_due(room)
         with self._store.reading() as db:
             held = db.scalars(
@@ -103,7 +167,20 @@ class Hosting(Bidding):
         return [event | {"text": event_in_words(event)} for event in found]
 
     def replace_link(self, room: str, bidder: str) -> str:
-        """A new key for the same seat and bid. The old key stops working."""
+        """Give a bidder a new key for the same seat and bid. The old key stops working.
+
+        Parameters
+        ----------
+        room : str
+            The id of a sale or a class.
+        bidder : str
+            The bidder's name.
+
+        Returns
+        -------
+        str
+            The new key.
+        """
         key = new_key()
         with self._store.writing() as db:
             seat, _ = _seat_named(db, room, bidder)
@@ -112,7 +189,17 @@ class Hosting(Bidding):
         return key
 
     def remove(self, room: str, bidder: str, reason: str = "") -> None:
-        """Take a bidder out, with its bid. After the close, a bid on the board stays there."""
+        """Take a bidder out, with its bid. After the close, a bid on the board stays there.
+
+        Parameters
+        ----------
+        room : str
+            The id of a sale or a class.
+        bidder : str
+            The bidder's name.
+        reason : str, optional
+            Words for the record.
+        """
         reason = checked_text(reason, "reason", needed=False)
         with self._store.writing() as db:
             seat, sale = _seat_named(db, room, bidder)
@@ -127,11 +214,28 @@ class Hosting(Bidding):
             ledger.log(db, subject, now, "removed", bidder=bidder, receipt=receipt, reason=reason)
 
     def stop_joining(self, room: str) -> None:
-        """Withdraw the code. Those who are in keep their seats."""
+        """Withdraw the code. Those who are in keep their seats.
+
+        Parameters
+        ----------
+        room : str
+            The id of a sale or a class.
+        """
         self._set_code(room, False)
 
     def new_code(self, room: str) -> str:
-        """Replace a code that has leaked, or let people join again."""
+        """Replace a code that has leaked, or let people join again.
+
+        Parameters
+        ----------
+        room : str
+            The id of a sale or a class.
+
+        Returns
+        -------
+        str
+            The new code.
+        """
         return str(self._set_code(room, True))
 
     def _set_code(self, room: str, wanted: bool) -> str | None:
@@ -148,9 +252,14 @@ class Hosting(Bidding):
         return code
 
     def extend(self, room: str, deadline: ledger.Deadline) -> None:
-        """Move the deadline of an open sale or round: to a later time, by a `timedelta`, or away.
+        """Move the deadline of an open sale or round. One that has passed cannot be moved.
 
-        One that has passed cannot be moved, since the sale has closed.
+        Parameters
+        ----------
+        room : str
+            The id of a sale or a class.
+        deadline : datetime, timedelta or None
+            A later time with its zone, a span to add, or None to leave the close to the host.
         """
         with self._store.writing() as db:
             for sale in _locked_sales(db, room):
@@ -162,7 +271,15 @@ class Hosting(Bidding):
                 ledger.log(db, sale.id, now, "extended", deadline=ledger.stamp(later))
 
     def cancel(self, room: str, reason: str = "") -> None:
-        """End a sale, or a class's round, with no result. It stays on record."""
+        """End a sale, or a class's round, with no result. It stays on record.
+
+        Parameters
+        ----------
+        room : str
+            The id of a sale or a class.
+        reason : str, optional
+            Words for the record, which the bidders see.
+        """
         reason = checked_text(reason, "reason", needed=False)
         self._close_due(room)
         with self._store.writing() as db:

@@ -29,11 +29,30 @@ class Settling(Hosting):
     def close(
         self, sale: str, *, time_limit: float | None = None, progress: Progress | None = None
     ) -> Board:
-        """End the bidding, whoever is absent, and give the sorted receipts that count.
+        """End the bidding, whoever is absent, and fix the lottery if the mechanism has one.
 
-        It then fixes the lottery, if the mechanism has one. Closing again changes nothing.
-        Like every later step, it first checks each bid against its receipt, and raises
-        `StoreError` if the store is damaged.
+        Like every later step, it first checks each bid against its receipt. Closing again changes
+        nothing.
+
+        Parameters
+        ----------
+        sale : str
+            The id of a sale, or of one market of a class.
+        time_limit : float, optional
+            The seconds that each run of the mechanism may take. By default, the mechanism's own
+            limit.
+        progress : callable, optional
+            Receives reports of progress, as in `mechanisms.run`.
+
+        Returns
+        -------
+        Board
+            The sorted receipts that count.
+
+        Raises
+        ------
+        StoreError
+            If the store is damaged, as when a bid does not match its receipt.
         """
         self._close(sale)
         self.fix_lottery(sale, time_limit=time_limit, progress=progress)
@@ -42,10 +61,24 @@ class Settling(Hosting):
     def fix_lottery(
         self, sale: str, *, time_limit: float | None = None, progress: Progress | None = None
     ) -> str | None:
-        """The hash L, to be shown before the public value arises, or None if there is no lottery.
+        """Work out the lottery of a closed sale, unless that has been done.
 
-        The first call works the lottery out. It is needed only where `close` did not finish, or
-        the deadline closed the sale.
+        This call is needed only where `close` did not finish, or the deadline closed the sale.
+
+        Parameters
+        ----------
+        sale : str
+            The id of a sale, or of one market of a class.
+        time_limit : float, optional
+            The seconds that each run of the mechanism may take. By default, the mechanism's own
+            limit.
+        progress : callable, optional
+            Receives reports of progress, as in `mechanisms.run`.
+
+        Returns
+        -------
+        str or None
+            The hash L, to be shown before the public value arises, or None if there is no lottery.
         """
         checked = self._checked(sale)
         row = checked.row
@@ -72,21 +105,68 @@ class Settling(Hosting):
         time_limit: float | None = None,
         progress: Progress | None = None,
     ) -> Outcome:
-        """Draw, and give the outcome. A mechanism that uses no seed needs no `public_value`.
+        """Make the draw, and work out the outcome.
 
-        The value is stored before anything is worked out from it. After a crash or a time-out,
-        call again without one: the draw and the mechanism stay the same, and only `time_limit`
-        can change. Once settled, this gives the stored outcome. Another value is always refused.
+        The public value is stored before anything is worked out from it. After a crash or a time-
+        out, call again without one: the draw and the mechanism stay the same, and only `time_limit`
+        can change.
+
+        Parameters
+        ----------
+        sale : str
+            The id of a sale, or of one market of a class.
+        public_value : str, optional
+            The value from the announced source, such as the rolls of dice. It must not hold
+            invisible or look-alike letters. A mechanism that needs no draw needs none.
+        time_limit : float, optional
+            The seconds that each run of the mechanism may take. By default, the mechanism's own
+            limit.
+        progress : callable, optional
+            Receives reports of progress, as in `mechanisms.run`.
+
+        Returns
+        -------
+        Outcome
+            The outcome. Once the sale is settled, every call gives the stored one.
+
+        Raises
+        ------
+        Refusal
+            If the sale is open or cancelled, or was drawn with another value.
+        StoreError
+            If the store is damaged, as when a bid does not match its receipt.
         """
         work: dict[str, Any] = {"time_limit": time_limit, "progress": progress}
         return self._settle([sale], public_value, work)[0]
 
     def bids(self, sale: str) -> Auction:
-        """The auction with the bids that count. No one can see it before the close."""
+        """The auction with the bids that count. No one can see it before the close.
+
+        Parameters
+        ----------
+        sale : str
+            The id of a sale, or of one market of a class.
+
+        Returns
+        -------
+        Auction
+            The announced items and rules, with each bidder's last bid.
+        """
         return self._checked(sale).market()
 
     def outcome(self, sale: str) -> Outcome:
-        """The full outcome of a settled sale, with its reasons. It shows every bid."""
+        """The outcome of a settled sale, for the host alone.
+
+        Parameters
+        ----------
+        sale : str
+            The id of a sale, or of one market of a class.
+
+        Returns
+        -------
+        Outcome
+            The full outcome, whose reasons can show any bid.
+        """
         return self._settled_sale(sale)[1]
 
     def _close(self, sale: str) -> None:

@@ -42,7 +42,24 @@ class Teaching(Settling):
         join: bool | None = None,
         max_bidders: int = MAX_BIDDERS,
     ) -> Sale:
-        """A class that waits for its first round. Students are listed or join, as in `announce`."""
+        """Open a class, which then waits for its first round.
+
+        Parameters
+        ----------
+        title : str, optional
+            The name of the class.
+        bidders : iterable of str, optional
+            The listed bidders, who get a key each.
+        join : bool, optional
+            Whether people can join by a short code. By default, only if no one is listed.
+        max_bidders : int, optional
+            The number of seats.
+
+        Returns
+        -------
+        Sale
+            Its id, the listed students' keys, and any code.
+        """
         title, names = checked_text(title, "title", needed=False), ledger.checked_names(bidders)
         with self._store.writing() as db:
             room = ledger.add_room(db, "class", title, len(names), join, max_bidders, self._clock())
@@ -63,14 +80,44 @@ class Teaching(Settling):
         max_bids: int = MAX_BIDS,
         note: Mapping[str, Any] | None = None,
     ) -> Overview:
-        """Shuffle the students into markets of `market_size`, deal values, and open the bidding.
+        """Shuffle the students into markets, deal them values, and open the bidding.
 
-        `values` is a scenario, or a generator `seed -> Auction` that is called for each market.
-        Each seat gets up to `bundles` of one bidder's bids as its true values, and robots bid
-        theirs honestly in the empty seats. With the `seed` and market size of the `last_deal`,
-        students keep their seats, and so their values, whoever has come or gone. A rule that the
-        mechanism needs and `values` lacks is set from the values, before anyone bids. Whoever
-        joins during a round plays from the next. `note` is JSON data to keep with the deal.
+        Robots take the empty seats, and bid their values honestly. A rule that the mechanism needs
+        and `values` lacks is set from the values, before anyone bids. Whoever joins during a round
+        plays from the next.
+
+        Parameters
+        ----------
+        room : str
+            The id of a class.
+        values : Auction or callable
+            A scenario, or a generator `seed -> Auction` that is called for each market. Each seat
+            gets the bids of one of its bidders as true values.
+        mechanism : str
+            The name of a registered mechanism.
+        market_size : int, optional
+            The seats in each market.
+        bundles : int, optional
+            The most bundles that one seat is dealt.
+        seed : int, optional
+            The seed of the deal. With the seed and market size of the `last_deal`, students keep
+            their seats, and so their values, whoever has come or gone.
+        deadline : datetime or timedelta, optional
+            When bidding closes: a time with its zone, or a span from now. By default, when the host
+            closes it.
+        options : mapping, optional
+            The mechanism's options, which are announced with it.
+        public_source : str, optional
+            Where the public value for the draw will come from.
+        max_bids : int, optional
+            The most alternatives that one bidder may give.
+        note : mapping, optional
+            JSON data to keep with the deal.
+
+        Returns
+        -------
+        Overview
+            The class in its new round.
         """
         size = checked_count(market_size, "market_size", MAX_BIDDERS)
         most = min(checked_count(bundles, "bundles", MAX_BIDS), max_bids)
@@ -109,7 +156,18 @@ class Teaching(Settling):
         return self.overview(room)
 
     def last_deal(self, room: str) -> dict[str, Any] | None:
-        """The latest round's `seed`, `size`, `seats` and `note`, if any: for the host alone."""
+        """How the latest round was dealt, for the host alone.
+
+        Parameters
+        ----------
+        room : str
+            The id of a class.
+
+        Returns
+        -------
+        dict or None
+            Its `seed`, `size`, `seats` and `note`, or None before the first round.
+        """
         with self._store.reading() as db:
             happened = ledger.events_of(db, _class_row(db, room).id)
         return next((event for event in reversed(happened) if event["kind"] == "dealt"), None)
@@ -117,7 +175,23 @@ class Teaching(Settling):
     def close_round(
         self, room: str, *, time_limit: float | None = None, progress: Progress | None = None
     ) -> Overview:
-        """Close every market of the round at once, and fix their lotteries."""
+        """Close every market of the round at once, and fix their lotteries.
+
+        Parameters
+        ----------
+        room : str
+            The id of a class.
+        time_limit : float, optional
+            The seconds that each run of the mechanism may take. By default, the mechanism's own
+            limit.
+        progress : callable, optional
+            Receives reports of progress, as in `mechanisms.run`.
+
+        Returns
+        -------
+        Overview
+            The class after the close.
+        """
         self._store.check()
         with self._store.writing() as db:
             for sale in ledger.current_sales(db, _class_row(db, room, lock=True), lock=True):
@@ -135,17 +209,44 @@ class Teaching(Settling):
         time_limit: float | None = None,
         progress: Progress | None = None,
     ) -> list[Outcome]:
-        """Settle every market as `settle` does. One public value gives each its own seed."""
+        """Settle every market as `settle` does. One public value gives each its own seed.
+
+        Parameters
+        ----------
+        room : str
+            The id of a class.
+        public_value : str, optional
+            The value from the announced source, such as the rolls of dice. It must not hold
+            invisible or look-alike letters. A mechanism that needs no draw needs none.
+        time_limit : float, optional
+            The seconds that each run of the mechanism may take. By default, the mechanism's own
+            limit.
+        progress : callable, optional
+            Receives reports of progress, as in `mechanisms.run`.
+
+        Returns
+        -------
+        list of Outcome
+            The outcome of each market, in their order.
+        """
         work: dict[str, Any] = {"time_limit": time_limit, "progress": progress}
         return self._settle(self._markets(room), public_value, work)
 
     def summary(self, room: str) -> dict[str, list[dict[str, Any]]]:
         """The settled rounds for a projector, with no names, and in no order that gives one away.
 
-        `bids` has each student's bid beside its true `value`. `rounds` has totals over the markets:
-        `welfare` in true values (when buying, the saving on buying elsewhere) and `revenue` (when
-        buying, the payments), each also `expected_`; `best_welfare`, or None if it was out of
-        reach; and the counts `students`, `lies` and `lies_that_paid`.
+        Parameters
+        ----------
+        room : str
+            The id of a class.
+
+        Returns
+        -------
+        dict
+            `bids` has each student's bid beside its true `value`. `rounds` has totals over the
+            markets: `welfare` in true values (when buying, the saving on buying elsewhere) and
+            `revenue` (when buying, the payments), each also `expected_`; `best_welfare`, or None if
+            it was out of reach; and the counts `students`, `lies` and `lies_that_paid`.
         """
         points, rounds = [], []
         for number, group in groupby(self._settled(room), lambda pair: pair[0].round):
@@ -165,7 +266,18 @@ class Teaching(Settling):
         return {"bids": points, "rounds": rounds}
 
     def payoffs(self, room: str) -> list[dict[str, Any]]:
-        """A row for each student in each settled round, with names: for the host alone."""
+        """What each student earned, with names, for the host alone.
+
+        Parameters
+        ----------
+        room : str
+            The id of a class.
+
+        Returns
+        -------
+        list of dict
+            A row for each student in each settled round.
+        """
         figures = ("profit", "expected_profit", "honest_profit", "gain", "honest")
         return [
             {

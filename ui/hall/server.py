@@ -66,8 +66,20 @@ def serve(
 ) -> None:
     """Serve a store's sales and classes until interrupted, and print a new link for the host.
 
-    `url` is where bidders find the hall, if not at this computer's own address. With `revoke`,
-    the host's earlier links stop working.
+    Parameters
+    ----------
+    store : str or path, optional
+        A SQLite file, or a `postgresql://` URL.
+    port : int, optional
+        The port. By default, the first free one from 8501.
+    host : str, optional
+        The address to listen on. By default, only this computer can reach the hall.
+    url : str, optional
+        Where bidders find the hall, if not at this computer's own address.
+    browser : bool, optional
+        Whether to open the host's link in a browser.
+    revoke : bool, optional
+        Whether the host's earlier links stop working.
     """
     from mechanisms import live
 
