@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from mechanisms.common.mechanism import Mechanism, loaded
+from mechanisms.common.option import Option
 from mechanisms.registry import get, names, register, run
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ __all__ = [
     "Comparison",
     "Equilibrium",
     "Mechanism",
+    "Option",
     "Sweep",
     "Verification",
     "advise",

@@ -2,14 +2,16 @@
 
 import numbers
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import fields
 from functools import partial
 from typing import Any
 
 from auction import Auction, InputError, Outcome
-from auction.base.text import quoted, suggestion
-from auction.workers.work import Progress, Work
+from auction.base.text import quoted, series, suggestion
+from auction.workers.work import Progress, Work, current_work
 from mechanisms.common.mechanism import Function, Mechanism, loaded
+from mechanisms.common.outcome_check import check_outcome
 
 _FOLDERS = (
     "lavi_swamy",
@@ -27,6 +29,16 @@ _FOLDERS = (
 )
 """The built-in mechanisms. Each folder describes its own, and loads the rest on first use."""
 
+# The tools name no mechanism. Where one needs a default, it is stated here.
+DEFAULT = "lavi-swamy"
+DEFAULT_EXACT = "vcg"
+"""It takes every market, and so runs whatever `DEFAULT` does not support."""
+DEFAULT_FIRST_PRICE = "pay-as-bid"
+"""The quickest way to the best allocation, and the plainest case of a lie that pays."""
+DEFAULT_FAST = "greedy"
+DEFAULT_FAST_TRUTHFUL = "posted-price"
+DEFAULT_SWEEP = ("lavi-swamy", "best-range", "posted-price", "greedy")
+
 _BUILT_IN = (loaded(f"mechanisms.{folder}:MECHANISM") for folder in _FOLDERS)
 _REGISTRY: dict[str, Mechanism] = {each.name: each for each in _BUILT_IN}
 
@@ -38,19 +50,68 @@ def register(
     summary: str = "",
     check: Callable[..., Any] | None = None,
     cautionary: bool = False,
+    **tags: Any,
 ) -> None:
-    """Add a mechanism, so that `run`, `audit`, `compare`, `verify` and the app know it by name.
+    """Add a mechanism, so that every tool and page knows it by name.
 
     A name can be registered again, as when a notebook cell is re-run, unless it is built in.
+
+    Parameters
+    ----------
+    name : str
+        What to call it.
+    function : callable
+        `(market, seed, **options) -> Outcome`.
+    summary : str
+        One line for lists of mechanisms.
+    check : callable, optional
+        `(market, outcome)`, yielding a line for each wrong odds or price, for `verify`.
+    cautionary : bool
+        Whether it shows a mistake, and so is left out of default lists.
+    **tags
+        What it supports and promises, and its words, as `Mechanism` lists them. With none, it is
+        given only sales that have no constraint.
     """
-    if name in _REGISTRY and isinstance(_REGISTRY[name].function, str):
+    known_tags = [each.name for each in fields(Mechanism)]
+    for tag in tags.keys() - known_tags:
+        raise InputError(f"unknown tag {quoted(tag)}{suggestion(tag, known_tags)}")
+    add(Mechanism(name, function, summary, check, cautionary, **tags))
+
+
+def add(mechanism: Mechanism) -> None:
+    """Register a mechanism that is already described."""
+    if (name := mechanism.name) in _REGISTRY and _REGISTRY[name].built_in:
         raise InputError(f"{quoted(name)} is a built-in mechanism; choose another name")
-    _REGISTRY[name] = Mechanism(name, function, summary, check, cautionary)
+    _REGISTRY[name] = mechanism
+
+
+def registered(*, cautionary: bool = False) -> list[Mechanism]:
+    """The registered mechanisms, with the cautionary ones only on request."""
+    return [each for each in _REGISTRY.values() if cautionary or not each.cautionary]
+
+
+def supporting(market: Auction) -> list[Mechanism]:
+    """The mechanisms that list all that a market needs, other than the cautionary ones."""
+    return [each for each in registered() if not each.refusal(market)]
+
+
+def default_for(market: Auction) -> str:
+    """The mechanism to run when none is named. Announced rules choose it, and no bid does."""
+    return DEFAULT_EXACT if get(DEFAULT).refusal(market) else DEFAULT
+
+
+def refusal(mechanism: Mechanism, market: Auction) -> str | None:
+    """Why a mechanism is not given a market, and which ones take it. None if it is given it."""
+    if not (why := mechanism.refusal(market)):
+        return None
+    others = series((each.name for each in supporting(market)), "or")
+    instead = f"use {others}" if others else "no mechanism supports this market"
+    return f"{mechanism.name} {why}; {instead}"
 
 
 def names(*, cautionary: bool = False) -> list[str]:
     """The registered names, with the cautionary ones only on request."""
-    return [name for name, entry in _REGISTRY.items() if cautionary or not entry.cautionary]
+    return [each.name for each in registered(cautionary=cautionary)]
 
 
 def known(name: str) -> Mechanism | None:
@@ -116,8 +177,33 @@ def run(
     work = Work(
         progress, chosen.time_limit if time_limit is None else time_limit, executor, workers
     )
-    outcome = chosen._run(checked_market(market), checked_seed(seed), work, options)
+    outcome = execute(chosen, checked_market(market), checked_seed(seed), work, options)
     return outcome._replace(_explainer=partial(_explained, market))
+
+
+def check_options(mechanism: Mechanism, options: Mapping[str, Any]) -> None:
+    """Refuse an option that the mechanism does not take."""
+    for option in options.keys() - mechanism.options.keys() if options else ():
+        takes = ", ".join(mechanism.options) or "none"
+        raise InputError(f"{mechanism.name} has no option {quoted(option)}; it takes {takes}")
+
+
+def execute(
+    mechanism: Mechanism, market: Auction, seed: int, work: Work, options: Mapping[str, Any]
+) -> Outcome:
+    """`run` for a tool, whose arguments are checked already and whose `work` is under way."""
+    check_options(mechanism, options)
+    if refused := refusal(mechanism, market):
+        raise InputError(refused)
+    extra = {"work": work} if mechanism.keeps_time else {}
+    token = current_work.set(work)
+    try:
+        outcome: Outcome = loaded(mechanism.function)(market, seed, **extra, **options)
+    finally:
+        current_work.reset(token)
+    if not mechanism.built_in:
+        check_outcome(market, outcome, mechanism.name)
+    return outcome
 
 
 def _explained(market: Auction, outcome: Outcome, bidder: str | None) -> Any:

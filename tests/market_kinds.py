@@ -3,6 +3,7 @@
 import math
 
 from auction import Additive, Auction, Divisible, Or, OrOfXor
+from mechanisms import Mechanism
 
 LOTS = [f"lot {n}" for n in range(13)]
 WORTH = {
@@ -65,3 +66,10 @@ def true_utility(market, outcome, bidder="ann"):
     if market is PARTIAL_FILLS:
         return 5 * min(held["coal"], 7000) - won.payment
     return (12 if "b" in held else 8) * ("a" in held) - won.payment
+
+
+def for_any_kind(function):
+    """A user's function, tagged to take tenders and limits on winners too."""
+    return Mechanism(
+        function.__name__, function, sides=["sell", "buy"], constraints=["max_winners"]
+    )

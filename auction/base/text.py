@@ -69,6 +69,16 @@ def listed(names: Iterable[str], total: int | None = None, limit: int = 5) -> st
     return ", ".join(names[:limit]) + (f" and {more:,} more" if more > 0 else "")
 
 
+def series(names: Iterable[str], last: str = "and") -> str:
+    """All the names, as in a sentence.
+
+    >>> series(["a", "b", "c"], "or")
+    'a, b or c'
+    """
+    names = list(names)
+    return f" {last} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
 def bundle_text(bundle: Mapping[str, int], limit: int | None = None) -> str:
     """A bundle as people write it, with at most `limit` items spelt out.
 

@@ -24,6 +24,7 @@ from mechanisms.auditing.unannounced import (
 )
 from mechanisms.common.mechanism import Mechanism
 from mechanisms.common.outcome_check import InvalidOutcomeError
+from mechanisms.registry import execute
 
 
 class OutOfTime(Exception):
@@ -57,7 +58,7 @@ class Setting:
         limit = min(self.seconds_left(), self.mechanism.time_limit or float("inf"))
         work = Work(time_limit=None if limit == float("inf") else limit, workers=1)
         try:
-            return self.mechanism._run(market, seed, work, self.options)
+            return execute(self.mechanism, market, seed, work, self.options)
         except TimeLimitError:
             self.seconds_left()
             raise
@@ -123,7 +124,7 @@ class Setting:
     @property
     def unlisted(self) -> Collection[str]:
         """The bidders that can win bundles which they do not list, so no list is their truth."""
-        return self.market._functions.keys() if self.mechanism._by_proxy else ()
+        return self.market._functions.keys() if self.mechanism.by_proxy else ()
 
     @property
     def buying(self) -> bool:

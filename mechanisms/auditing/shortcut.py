@@ -15,7 +15,7 @@ def probe_for(setting: Setting, bidder: str) -> Probe | None:
     """The mechanism's probe for this bidder, if it has one that applies."""
     if not _applies(setting):
         return None
-    probe: Probe | None = loaded(setting.mechanism._shortcut)(setting.market, bidder)
+    probe: Probe | None = loaded(setting.mechanism.shortcut)(setting.market, bidder)
     if probe is None or setting.plain:
         return probe
 
@@ -32,7 +32,7 @@ def speed_up(setting: Setting) -> float:
 
 
 def _applies(setting: Setting) -> bool:
-    plain = setting.options or len(setting.seeds) > 1 or not setting.mechanism._shortcut
+    plain = setting.options or len(setting.seeds) > 1 or not setting.mechanism.shortcut
     market = setting.market
     return not plain and len(market.bidders) >= _FEWEST_BIDDERS and market._expands_cheaply
 

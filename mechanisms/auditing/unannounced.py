@@ -14,7 +14,7 @@ from auction.model.languages.forms import Compact
 from auction.workers.work import Work
 from mechanisms.auditing.bid_lists import as_written
 from mechanisms.auditing.differences import written
-from mechanisms.lavi_swamy.scaling import Scaling, scaling_by_demand, scaling_for
+from mechanisms.common.scaling import Scaling, scaling_by_demand, scaling_for
 
 CAP, MULTI_UNIT, ITEMS = "max_bundle_size", "multi_unit_bids", "items"
 NAMES = {CAP: "bundle cap", MULTI_UNIT: "rule on multi-unit bids", ITEMS: "list of items"}

@@ -13,7 +13,7 @@ from mechanisms.auditing.seeds import same_lottery
 from mechanisms.auditing.unannounced import CAP, ITEMS, implied_rules, with_announced
 from mechanisms.common.mechanism import Function, Mechanism
 from mechanisms.common.outcome_check import InvalidOutcomeError
-from mechanisms.registry import checked_market, checked_seed, get, run
+from mechanisms.registry import checked_market, checked_seed, execute, get, run
 
 
 def announced(
@@ -156,4 +156,4 @@ def scaled_runs(
         limit = chosen.time_limit if pace.time_limit is None else pace.seconds_left()
         work = Work(time_limit=limit)
         told = market.with_bids(bidder, agent.written(like(bids, tuple(lie))))
-        yield top * factor, chosen._run(told, checked_seed(seed), work, options)
+        yield top * factor, execute(chosen, told, checked_seed(seed), work, options)

@@ -96,7 +96,7 @@ def audit(
     setting, names = planned(setting, budget, chosen)
 
     # A user's function stays in this process, with its state, unless workers are asked for.
-    portable = isinstance(setting.mechanism.function, str) or workers is not None
+    portable = setting.mechanism.built_in or workers is not None
     seconds *= portable
     work, expected = Work(progress, None, executor, workers), seconds * setting.budget * len(names)
     found = run_tasks(

@@ -66,6 +66,17 @@ def is_one_batch(market: Auction, batches: object) -> bool:
     return batches == 1 or len(market.bidders) <= 1
 
 
+def informer_range(bidders: int, batches: int | None) -> tuple[int, int]:
+    """The least and the most bidders that only inform, where there are several batches."""
+    least, most = (math.ceil(share * bidders) for share in (_FIRST_LOOK, _LAST_LOOK))
+    enough = min(max(_ENOUGH_INFORMERS, least), most)
+    if batches:
+        count = min(enough, max(bidders - batches, 0))
+        return count, count
+    fewest = max(_FEWEST_INFORMERS, least)
+    return fewest, max(fewest, enough)
+
+
 class Planner:
     """Plans from announced facts, and from the bids that it is shown.
 
@@ -86,11 +97,7 @@ class Planner:
 
     def informers(self, before: Callable[[int], EarlierBids]) -> int:
         """How many bidders only inform. Fewer do where the first few show an easy market."""
-        least, most = (math.ceil(share * self._bidders) for share in (_FIRST_LOOK, _LAST_LOOK))
-        enough = min(max(_ENOUGH_INFORMERS, least), most)
-        if self._batches:
-            return min(enough, self._bidders - self._batches)
-        turn = max(_FEWEST_INFORMERS, least)
+        turn, enough = informer_range(self._bidders, self._batches)
         while turn < enough:
             seen = before(turn)
             # So small a sample must show room to spare.

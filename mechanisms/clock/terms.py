@@ -13,12 +13,9 @@ from auction.base.arrays import Floats
 from auction.base.limits import MAX_BIDS, MAX_VALUE
 from auction.base.text import number, quoted, suggestion
 from auction.model.eligible import eligible_bids
+from mechanisms.clock.fields import LARGEST_INCREMENT, MOST_ROUNDS, PRICINGS
 from mechanisms.common.offers import offers_of
 from mechanisms.core.nearest import CHOICES, is_rule
-
-PRICINGS = ("core", "vcg", "pay-as-bid")
-MOST_ROUNDS = 10_000
-_LARGEST_INCREMENT = 1000
 
 PerItem = float | Mapping[str, float]
 
@@ -47,7 +44,7 @@ class ClockOptions(NamedTuple):
         return self._replace(
             start_price=_per_item(self.start_price, market, "start_price", zero=True),
             first_step=None if step is None else _per_item(step, market, "first_step", zero=False),
-            increment=_amount(self.increment, "increment", False, _LARGEST_INCREMENT),
+            increment=_amount(self.increment, "increment", False, LARGEST_INCREMENT),
             supplementary=_count(self.supplementary, "supplementary", 0, MAX_BIDS),
             max_rounds=_count(self.max_rounds, "max_rounds", 1, MOST_ROUNDS),
         )

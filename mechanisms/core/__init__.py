@@ -1,7 +1,19 @@
 """Core-selecting prices."""
 
-from auction import Guarantee
+from mechanisms.common.features import BOTH_SIDES
 from mechanisms.common.mechanism import EXACT_SECONDS, Mechanism
+from mechanisms.common.methods import BEST, CHEAPEST
+from mechanisms.common.option import Option
+from mechanisms.core.nearest import NEAREST
+
+NEAREST_TO = Option(
+    "nearest",
+    "Of the core prices, take those nearest to",
+    "What the core prices come nearest to.",
+    "word",
+    NEAREST,
+    unset="vcg",
+)
 
 MECHANISM = Mechanism(
     name="core",
@@ -10,8 +22,22 @@ MECHANISM = Mechanism(
     check="mechanisms.core.check:check_core",
     needs_draw=False,
     time_limit=EXACT_SECONDS,
-    _exact=True,
-    _any_rules=True,
-    _words="mechanisms.core.words:core",
-    _promise=Guarantee("no", 1),
+    exact=True,
+    explain="mechanisms.core.words:core",
+    sides=BOTH_SIDES,
+    constraints=("max_winners",),
+    fields=(NEAREST_TO,),
+    truthful="no",
+    ratio=1,
+    how_it_sells=(
+        BEST,
+        "The winners pay the least total that no group of bidders has offered to beat, and none "
+        "pays more than its bid.",
+    ),
+    how_it_buys=(
+        CHEAPEST,
+        "The winners are paid the highest total that no group of suppliers has offered to "
+        "undercut, and none is paid less than it asked.",
+    ),
+    array_prices="mechanisms.core.array_prices:PRICES",
 )

@@ -61,7 +61,7 @@ def _sentences(mechanism: Mechanism | None, case: BidderFacts) -> list[str]:
             f"{bidder} supplies {bundle_words(won.bundle)} at a cost of {money(won.value)}, "
             f"and is paid {money(won.payment)}."
         )
-    elif won and mechanism and mechanism._by_proxy:
+    elif won and mechanism and mechanism.by_proxy:
         result = (
             f"{bidder} wins {bundle_words(won.bundle)}, worth {money(won.value)} to it, "
             f"and pays {money(won.payment)}."
@@ -71,6 +71,8 @@ def _sentences(mechanism: Mechanism | None, case: BidderFacts) -> list[str]:
             f"{bidder} wins {bundle_words(won.bundle)} with a bid of {money(won.value)}, "
             f"and pays {money(won.payment)}."
         )
-    wording = loaded(mechanism._words) if mechanism and "bids" in case.reasons else None
+    # A built-in mechanism's words rest on its reasons, which a stored outcome may lack.
+    has_words = mechanism and ("bids" in case.reasons or not mechanism.built_in)
+    wording = loaded(mechanism.explain) if mechanism and has_words else None
     reasons = (wording or unexplained)(case) if won or case.open_bids else ()
     return [result, *reasons, *case.set_aside()]

@@ -64,6 +64,7 @@ class _Telling:
         self.in_stock: dict[tuple[str, int], bool] = {
             (row["bidder"], row["bid"]): row["available"] for row in self._rows("bids", "available")
         }
+        self.posted = bool(len(self._rows("bids", "offered_price")))
         priced = self._rows("bids", "below_price")
         self.below_price = {(row["bidder"], row["bid"]) for row in priced if row["below_price"]}
         self.by_proxy = "clock_prices" in outcome.reasons
@@ -167,7 +168,7 @@ class _Telling:
         """What ruled a bid out when its bidder's turn came, if anything did."""
         if (in_stock := self.in_stock.get((bidder, place))) is False:
             return "part of it was sold out before your turn"
-        if in_stock and self.outcome.mechanism == "posted-price":
+        if in_stock and self.posted:
             return "it was below the price posted at your turn"
         if (bidder, place) in self.below_price:
             return "it was below the item prices of your batch"
@@ -184,9 +185,8 @@ class _Telling:
             elif self.outcome.lottery.length > 1:
                 yield f"Your {self._offer(bid)} did not win in this draw."
             else:
-                cause = (
-                    self._at_turn(bidder, place) if self.outcome.mechanism == "batch-vcg" else ""
-                )
+                as_written = self.outcome.reasons.get("numbering") == "as written"
+                cause = self._at_turn(bidder, place) if as_written else ""
                 yield f"Your {self._offer(bid)} lost: {cause or self._crowded_out(bid, won)}."
 
     def _crowded_out(self, bid: Bid, won: Entry | None = None) -> str:

@@ -4,12 +4,7 @@ from collections.abc import Iterator
 
 from auction.base.text import bundle_words, listed, money, number
 from mechanisms.explaining.bidder_facts import BidderFacts, Row, first_few
-
-RANKINGS = {
-    1: "value ÷ √(share of the supply asked for)",
-    2: "value ÷ √(units asked for)",
-    3: "value ÷ number of items",
-}
+from mechanisms.greedy import RANKINGS
 
 
 def critical(case: BidderFacts) -> Iterator[str]:

@@ -11,10 +11,10 @@ from auction.model.eligible import eligible_bids
 from auction.model.fingerprint import fingerprint
 from auction.workers.work import Work
 from mechanisms.common.fractional_vcg import Bill, scaled_lottery, support_values, without_zero_bids
+from mechanisms.common.scaling import Scaling, scaling_by_demand, scaling_for
 from mechanisms.common.settle import bid_names, settle
 from mechanisms.common.stand_ins import eligible_unions, unexpanded_notes
 from mechanisms.lavi_swamy.by_demand import bid_reasons, bill_of
-from mechanisms.lavi_swamy.scaling import Scaling, scaling_by_demand, scaling_for
 
 
 def lavi_swamy(

@@ -9,7 +9,7 @@ from auction.base.decimals import exact
 from auction.base.text import money
 from mechanisms.live.announcement import Announcement
 from mechanisms.live.dealing import worth
-from mechanisms.registry import run
+from mechanisms.registry import DEFAULT_FIRST_PRICE, run
 
 _NOISE = 1e-10
 """Odds are whole ticks, so expected profits this close, beside the values, count as equal."""
@@ -75,7 +75,9 @@ def _best(
     if announced.rules.side == "sell":
         market = market.with_rules(reserve_prices={})
     try:
-        return _gains(announced, run(market, "pay-as-bid", 0, **work).winners.values(), values)
+        return _gains(
+            announced, run(market, DEFAULT_FIRST_PRICE, 0, **work).winners.values(), values
+        )
     except SolverError:
         return None
 

@@ -1,7 +1,8 @@
 """Exact VCG."""
 
-from auction import Guarantee
+from mechanisms.common.features import BOTH_SIDES
 from mechanisms.common.mechanism import EXACT_SECONDS, Mechanism
+from mechanisms.common.methods import BEST, CHEAPEST
 
 MECHANISM = Mechanism(
     name="vcg",
@@ -10,8 +11,21 @@ MECHANISM = Mechanism(
     check="mechanisms.vcg.check:check_vcg",
     needs_draw=False,
     time_limit=EXACT_SECONDS,
-    _exact=True,
-    _any_rules=True,
-    _words="mechanisms.vcg.words:vcg",
-    _promise=Guarantee("dominant-strategy", 1),
+    exact=True,
+    explain="mechanisms.vcg.words:vcg",
+    sides=BOTH_SIDES,
+    constraints=("max_winners",),
+    truthful="dominant-strategy",
+    ratio=1,
+    how_it_sells=(
+        BEST,
+        "A winner pays what the others lose because it takes part, plus any reserve price. "
+        "That is never more than its bid.",
+    ),
+    how_it_buys=(
+        CHEAPEST,
+        "A winner is paid what it asked, plus what the buyer saves because it takes part.",
+    ),
+    advice="mechanisms.vcg.advice:advice",
+    array_prices="mechanisms.vcg.array_prices:PRICES",
 )

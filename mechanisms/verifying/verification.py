@@ -12,7 +12,7 @@ from auction.base.errors import LotteryError
 from auction.base.text import printable, quoted
 from auction.workers.work import Progress, Work
 from mechanisms.common.mechanism import Mechanism, loaded
-from mechanisms.registry import checked_market, known
+from mechanisms.registry import checked_market, known, refusal
 from mechanisms.verifying import entries, general
 from mechanisms.verifying.promises import overclaims
 from mechanisms.verifying.record import Record
@@ -131,9 +131,11 @@ def verify(
     work.step("Checking the lottery")
 
     market, conflicts, trusted = general.settled_rules(market, outcome)
-    ignores_cap = mechanism is not None and mechanism._ignores_cap
+    ignores_cap = mechanism is not None and mechanism.ignores_cap
     bids = market.with_rules(max_bundle_size=None) if ignores_cap else market
-    strays = list(entries.strays(mechanism._values(bids) if mechanism else bids, outcome))
+    strays = list(
+        entries.strays(bids._in_full if mechanism and mechanism.by_proxy else bids, outcome)
+    )
     checks = [
         _fingerprint(market, outcome),
         _check("rules", conflicts, trusted),
@@ -145,12 +147,12 @@ def verify(
     ]
     if mechanism is None or mechanism.check is None:
         checks.append(_unchecked(f"no check is registered for {quoted(outcome.mechanism)}"))
-    elif mechanism._refuses_rules(market):
-        checks.append(_check(_PRICES, [f"{mechanism.name} can neither buy nor limit its winners"]))
+    elif refused := refusal(mechanism, market):
+        checks.append(_check(_PRICES, [refused]))
     elif strays:
         checks.append(_unchecked("that needs every entry to be a bid that can win"))
     else:
-        bounded = mechanism._promise is not None and mechanism._within_bids
+        bounded = mechanism.truthful is not None and mechanism.within_bids
         beyond = list(general.payments_out_of_bounds(market, outcome)) if bounded else []
         faults: list[str] = []
         try:
@@ -203,11 +205,13 @@ class _LazyRecord:
 
 
 def _guarantee(mechanism: Mechanism | None, market: Auction, outcome: Outcome) -> Check:
-    if mechanism is None or (promise := loaded(mechanism._promise)) is None:
-        remark = "it is the mechanism's own claim, which only an audit can test"
-        return Check("guarantee", True, (remark,), skipped=True)
-    earned = promise(_LazyRecord(market, outcome), outcome) if callable(promise) else promise
-    return _check("guarantee", overclaims(outcome.guarantee, earned), earned.notes)
+    if mechanism and (promise := loaded(mechanism.promise) or mechanism.guarantee(market)):
+        earned = promise(_LazyRecord(market, outcome), outcome) if callable(promise) else promise
+        check = _check("guarantee", overclaims(outcome.guarantee, earned), earned.notes)
+        if mechanism.built_in or not check.passed:
+            return check
+    remark = "it is the mechanism's own claim, which only an audit can test"
+    return Check("guarantee", True, (remark,), skipped=True)
 
 
 def _own_faults(

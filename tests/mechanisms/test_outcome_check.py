@@ -5,7 +5,7 @@ from hypothesis import given, settings
 import mechanisms
 from auction import Additive, Auction, Divisible, InputError, Or, OrOfXor, Outcome
 from mechanisms import run
-from tests.market_kinds import KINDS
+from tests.market_kinds import KINDS, for_any_kind
 from tests.markets import markets
 
 BIDS = {"ann": [("a", 10), (["a", "b"], 8)], "bo": [("a", 7), ({"b": 2}, 6)], "cy": [("b", 2)]}
@@ -69,7 +69,7 @@ INVALID = [
 @pytest.mark.parametrize(("market", "mechanism", "cause"), INVALID)
 def test_an_impossible_outcome_is_refused_with_its_cause(market, mechanism, cause):
     with pytest.raises(InputError, match=cause):
-        run(market, mechanism)
+        run(market, for_any_kind(mechanism))
 
 
 VALID = [
@@ -90,12 +90,14 @@ VALID = [
 
 @pytest.mark.parametrize(("market", "mechanism"), VALID)
 def test_a_possible_outcome_passes_however_odd(market, mechanism):
-    assert run(market, mechanism) == mechanism(market, 0)
+    assert run(market, for_any_kind(mechanism)) == mechanism(market, 0)
 
 
 @pytest.mark.parametrize("market", KINDS.values(), ids=KINDS)
 def test_vcg_passes_as_a_users_mechanism_in_every_kind_of_market(market):
-    assert run(market, lambda bids, seed: run(bids, "vcg", seed), 0) == run(market, "vcg", 0)
+    assert run(market, for_any_kind(lambda bids, seed: run(bids, "vcg", seed)), 0) == run(
+        market, "vcg", 0
+    )
 
 
 @pytest.mark.parametrize("name", mechanisms.names())

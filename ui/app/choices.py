@@ -1,6 +1,7 @@
 """Choices that several pages offer."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
 import streamlit as st
@@ -8,6 +9,8 @@ import streamlit as st
 import mechanisms
 from auction import Auction
 from auction.base.limits import MAX_EXPANSION
+from auction.base.text import series
+from mechanisms.registry import DEFAULT, DEFAULT_EXACT
 from ui.app import session
 from ui.app.markup import label
 from ui.app.parts import note, write
@@ -15,22 +18,32 @@ from ui.app.terms import HELP
 
 
 def obstacle(market: Auction, name: str) -> str:
-    """Why a mechanism cannot run a market, as a clause about "they". Empty if it can."""
+    """Why a mechanism cannot run a market, as a clause that follows its name. Empty if it can."""
     mechanism = mechanisms.get(name)
-    if mechanism._refuses_rules(market):
-        if market.rules.side == "buy":
-            return "they cannot buy, since they may leave a need unmet and reward a partial offer"
-        return "they cannot keep to a limit on winners"
-    if mechanism._expands:
+    if refusal := mechanism.refusal(market):
+        return refusal
+    if mechanism.expands:
         counts = (form._count(market._scope).bundles for form in market._compact.values())
         if any(total > MAX_EXPANSION for total in accumulate(counts)):
-            return "they list every way to combine a bidder's bids, and here there are too many"
+            return "cannot list every way to combine a bidder's bids: here there are too many"
     return ""
 
 
+def left_out(obstacles: Mapping[str, str]) -> str:
+    """A sentence for each obstacle, with the mechanisms that it stops."""
+    groups = defaultdict(list)
+    for name, why in obstacles.items():
+        groups[why].append(name)
+    return " ".join(
+        f"{'Each of ' * (len(names) > 1)}{series(names)} {why}."
+        for why, names in groups.items()
+        if why
+    )
+
+
 def usual_mechanism(market: Auction) -> str:
-    """Lavi-Swamy for lists of bundles, and VCG for a tender, many lots or a limit on winners."""
-    return "vcg" if market._compact or obstacle(market, "lavi-swamy") else "lavi-swamy"
+    """The default for lists of bundles, and the exact one for many lots or what that refuses."""
+    return DEFAULT_EXACT if market._compact or obstacle(market, DEFAULT) else DEFAULT
 
 
 def mechanism_row(key: str) -> str:
@@ -68,8 +81,8 @@ def mechanism_list(title: str, key: str, default: str = "") -> str:
 def _offered() -> tuple[list[str], str, str]:
     market = session.current().hand.market
     obstacles = {name: obstacle(market, name) for name in mechanisms.names(cautionary=True)}
-    unfit = [name for name in mechanisms.names() if obstacles[name]]
-    missing = f"Not offered here: {', '.join(unfit)}; {obstacles[unfit[0]]}." if unfit else ""
+    missing = left_out({name: obstacles[name] for name in mechanisms.names()})
+    missing = missing and f"Not offered here: {missing}"
     return [name for name in obstacles if not obstacles[name]], usual_mechanism(market), missing
 
 

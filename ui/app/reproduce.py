@@ -1,5 +1,6 @@
 """The Python and the command that give an outcome again."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -31,7 +32,10 @@ def commands(hand: Hand, name: str, seed: int | None, options: Mapping[str, Any]
     mechanism = ":".join(_own_function(name) or [name])
     words = ["auction", "run", hand.scenario or AUCTION_FILE, "--mechanism", mechanism]
     for option, value in _given(seed, options).items():
-        words += [f"--{option.replace('_', '-')}", str(value)]
+        if option == "seed" or mechanisms.get(name).built_in:
+            words += [f"--{option.replace('_', '-')}", str(value)]
+        else:
+            words += ["--option", f"{option}={json.dumps(value)}"]
     return command_lines(words)
 
 

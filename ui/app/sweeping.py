@@ -8,7 +8,7 @@ import mechanisms
 import scenarios
 from auction.base.text import counted
 from auction.workers.work import Work
-from mechanisms.studies.sweeping.runner import FAST_MECHANISMS
+from mechanisms.registry import DEFAULT_SWEEP
 from ui.app import charting, choices
 from ui.app.editing import generating
 from ui.app.parts import note, notice, write
@@ -30,7 +30,7 @@ def show() -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             caps = st.multiselect("Bundle caps", _CAPS, [2, 4, 8], width=330)
             known = mechanisms.names(cautionary=True)
-            names = st.multiselect("Mechanisms", known, FAST_MECHANISMS)
+            names = st.multiselect("Mechanisms", known, DEFAULT_SWEEP)
             pressed = st.form_submit_button("Run the sweep", type="primary")
     if pressed:
         grid = (*sizes.items(), ("max_bundle_size", tuple(sorted(caps))))

@@ -30,20 +30,6 @@ COMMANDS = (
     "backup",
 )
 
-_HELP = """Combinatorial auctions that are fast and truthful.
-
-A seller has many items and bidders want bundles. Give a file of bids, and get winners and prices
-under which lying does not pay. Start with a bundled scenario:
-
-\b
-  auction scenarios
-  auction run spectrum --mechanism lavi-swamy
-  auction audit spectrum --mechanism pay-as-bid
-  auction ui
-
-Exit status: 0 done, 1 a check failed, 2 bad input, 3 no proven answer in time.
-"""
-
 
 def main(arguments: list[str] | None = None) -> None:
     """Run one command, and turn this project's errors into a message and an exit status."""
@@ -73,7 +59,6 @@ def _application(arguments: list[str]) -> "typer.Typer":
     import typer
 
     app = typer.Typer(
-        help=_HELP,
         no_args_is_help=True,
         add_completion=False,
         rich_markup_mode=None,
@@ -87,7 +72,19 @@ def _application(arguments: list[str]) -> "typer.Typer":
             False, "--version", callback=_show_version, is_eager=True, help="Show the version."
         ),
     ) -> None:
-        pass
+        """Combinatorial auctions that are fast and truthful.
+
+        A seller has many items and bidders want bundles. Give a file of bids, and get winners and
+        prices under which lying does not pay. Start with a bundled scenario:
+
+        \b
+          auction scenarios
+          auction run spectrum --mechanism lavi-swamy
+          auction audit spectrum --mechanism pay-as-bid
+          auction ui
+
+        Exit status: 0 done, 1 a check failed, 2 bad input, 3 no proven answer in time.
+        """
 
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
         app.command(name)(getattr(import_module(f"ui.cli.{name}"), name))

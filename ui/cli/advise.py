@@ -170,7 +170,7 @@ def _show(advice: "mechanisms.Advice", as_json: bool) -> None:
     if as_json:
         show_json(advice.to_dict())
         return
-    for section in advice._sections("--output saves it."):
+    for section in advice.sections("--output saves it."):
         say(section.title, "bold")
         if section.table:
             headings, *rows = section.table

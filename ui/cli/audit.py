@@ -11,6 +11,7 @@ import mechanisms
 from auction.base.text import bundle_text, counted, listed, money, number, quoted
 from mechanisms.auditing.differences import Bids, language_words, written
 from mechanisms.auditing.findings import bidder_noun, extent
+from mechanisms.registry import check_options
 from ui.cli.charting import then_chart
 from ui.cli.options.market import takes_market
 from ui.cli.options.mechanism import MechanismName, mechanism_for
@@ -67,6 +68,7 @@ def audit(
       auction audit bids.csv --mechanism my_module:my_function --shills --collusion
     """
     chosen = mechanism_for(market, mechanism)
+    check_options(chosen, options)
     with working() as progress, executor_at(scheduler) as executor:
         report = mechanisms.audit(
             market,

@@ -6,6 +6,10 @@ import typer
 
 import auction
 import mechanisms
+from mechanisms.registry import (
+    DEFAULT_FIRST_PRICE,
+    check_options,
+)
 from ui.cli.charting import then_chart
 from ui.cli.options.any_model import takes_model
 from ui.cli.options.mechanism import mechanism_named
@@ -28,7 +32,7 @@ def equilibrium(
             metavar="NAME",
             help="One from 'auction mechanisms', or your own as module:function.",
         ),
-    ] = "pay-as-bid",
+    ] = DEFAULT_FIRST_PRICE,
     correlation: Annotated[
         float | None,
         typer.Option(metavar="G", help="In llg, the odds that the locals are equal. [default: 0]"),
@@ -63,6 +67,7 @@ def equilibrium(
       auction equilibrium regions --items 9 --bidders 4 -m core
     """
     chosen = mechanism_named(mechanism)
+    check_options(chosen, options)
     with working() as progress, executor_at(scheduler) as executor:
         found = mechanisms.equilibrium(
             model,

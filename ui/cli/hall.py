@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from ui.app.server import LOOPBACK
+from ui.cli.options.mechanism import OwnMechanisms, register_own
 from ui.hall.server import STORE, serve
 
 
@@ -27,6 +28,7 @@ def hall(
     revoke: Annotated[
         bool, typer.Option("--revoke", help="Make every earlier host's link stop working.")
     ] = False,
+    mechanism: OwnMechanisms = None,
 ) -> None:
     """Hold an auction, or teach a class: people bid from their own phones.
 
@@ -38,4 +40,5 @@ def hall(
       auction hall --host 0.0.0.0    (for phones on this network)
       auction hall --db postgresql://hall@localhost/hall --url https://bids.example.org
     """
+    register_own(mechanism)
     serve(db, port, host=host, url=url, browser=browser, revoke=revoke)

@@ -12,6 +12,7 @@ import typer
 import auction
 import mechanisms
 from auction.base.text import bundle_text, counted, money, printable
+from mechanisms.registry import check_options
 from mechanisms.studies.advising.giveaway import giveaway
 from mechanisms.studies.costs import costs_of, unmet
 from ui.cli.charting import then_chart
@@ -71,6 +72,7 @@ def run(
       auction run bids.csv --max-bundle-size 3 --seed 7 --output outcome.json
     """
     chosen = mechanism_for(market, mechanism)
+    check_options(chosen, options)
     with working() as progress, executor_at(scheduler) as executor:
         outcome = mechanisms.run(
             market,

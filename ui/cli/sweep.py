@@ -10,7 +10,7 @@ import typer
 import mechanisms
 from auction import InputError
 from auction.charts.files import chart_format
-from mechanisms.studies.sweeping.runner import FAST_MECHANISMS
+from mechanisms.registry import DEFAULT_SWEEP
 from mechanisms.studies.sweeping.storage import is_parquet, write_table
 from ui.cli.charting import then_chart
 from ui.cli.options.mechanism import mechanism_named
@@ -45,7 +45,7 @@ def sweep(
             "--mechanisms",
             "-m",
             metavar="NAME",
-            help=f"Names, or your own as module:function. [default: {','.join(FAST_MECHANISMS)}]",
+            help=f"Names, or your own as module:function. [default: {','.join(DEFAULT_SWEEP)}]",
         ),
     ] = None,
     seeds: Annotated[
@@ -91,7 +91,7 @@ def sweep(
     shared = {"max_bundle_size": max_bundle_size, "supply": supply}
     texts = parameters | {name: text for name, text in shared.items() if text is not None}
     grid, seed_list = axes_of(texts, split(size or []), sources), seeds_of(seeds)
-    chosen = {name: mechanism_named(name) for name in split(mechanism or FAST_MECHANISMS)}
+    chosen = {name: mechanism_named(name) for name in split(mechanism or DEFAULT_SWEEP)}
     _check_paths(markets, output, summary, chart)
     try:
         with working() as progress, executor_at(scheduler) as executor:

@@ -4,10 +4,9 @@ from typing import Annotated
 
 import typer
 
-import mechanisms
 from ui.app import serve
 from ui.app.server import LOOPBACK, TIME_LIMIT, UPLOAD_MEGABYTES
-from ui.cli.options.mechanism import mechanism_named
+from ui.cli.options.mechanism import OwnMechanisms, register_own
 
 
 def ui(
@@ -26,12 +25,7 @@ def ui(
     max_upload: Annotated[
         int, typer.Option(metavar="MB", help="The largest file that a visitor may upload.")
     ] = UPLOAD_MEGABYTES,
-    mechanism: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--mechanism", "-m", metavar="MODULE:FUNCTION", help="Add a mechanism of your own."
-        ),
-    ] = None,
+    mechanism: OwnMechanisms = None,
 ) -> None:
     """Build, run, understand and attack an auction in the browser.
 
@@ -44,7 +38,5 @@ def ui(
       auction ui --port 8600 --mechanism my_rules:second_price
       auction ui --host 0.0.0.0 --time-limit 10 --max-upload 2    (for a class)
     """
-    for own in map(mechanism_named, mechanism or ()):
-        if callable(own.function):
-            mechanisms.register(own.name, own.function)
+    register_own(mechanism)
     serve(port, host=host, browser=browser, time_limit=time_limit, max_upload=max_upload)

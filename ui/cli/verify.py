@@ -8,6 +8,7 @@ import typer
 import auction
 import mechanisms
 from ui.cli.options.market import takes_market
+from ui.cli.options.mechanism import OwnMechanisms, register_own
 from ui.cli.options.work import AsJson
 from ui.cli.terminal import say, show_json, warn, working
 
@@ -25,12 +26,13 @@ def verify(
     ] = None,
     history: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="The past bids from which posted-price learnt."),
+        typer.Option(metavar="FILE", help="The past bids that the run was given."),
     ] = None,
     time_limit: Annotated[
         float | None,
         typer.Option(metavar="SECONDS", help="Give up, with status 3, after this long."),
     ] = None,
+    mechanism: OwnMechanisms = None,
 ) -> None:
     """Check a saved outcome against the bids, without trusting the seller.
 
@@ -46,6 +48,7 @@ def verify(
       auction verify bids.csv outcome.json --max-bundle-size 3 --json
       auction verify bids.json outcome.json --record record.json
     """
+    register_own(mechanism)
     if record is not None and history is not None:
         raise auction.InputError("the hall uses no past bids; leave it out", "--history")
     past = None if history is None else auction.read(history)

@@ -36,7 +36,7 @@ def watching(
 
     The more `pages` there are like this one, the less often each asks.
     """
-    place, due = st.container(key="clock"), False
+    place, due = st.container(key="countdown"), False
 
     def poll() -> None:
         try:

@@ -1,6 +1,6 @@
 """The best of the three greedy results."""
 
-from auction import Guarantee
+from mechanisms.common.features import ONLY_PLAIN_SALES
 from mechanisms.common.mechanism import Mechanism
 
 MECHANISM = Mechanism(
@@ -10,7 +10,8 @@ MECHANISM = Mechanism(
     check="mechanisms.cautionary.best_of_three.check:check_best_of_three",
     needs_draw=False,
     cautionary=True,
-    _expands=True,
-    _words="mechanisms.greedy.words:critical",
-    _promise=Guarantee(),
+    expands=True,
+    explain="mechanisms.greedy.words:critical",
+    refusals=ONLY_PLAIN_SALES,
+    truthful="no",
 )

@@ -1,6 +1,6 @@
 """Lavi-Swamy with its cap read off the bids."""
 
-from auction import Guarantee
+from mechanisms.common.features import ONLY_PLAIN_SALES
 from mechanisms.common.mechanism import Mechanism
 
 MECHANISM = Mechanism(
@@ -10,7 +10,9 @@ MECHANISM = Mechanism(
     check="mechanisms.cautionary.cap_from_bids.check:check_cap_from_bids",
     fixes_lottery=True,
     cautionary=True,
-    _words="mechanisms.lavi_swamy.words:lavi_swamy",
-    _promise=Guarantee(),
-    _ignores_cap=True,
+    explain="mechanisms.lavi_swamy.words:lavi_swamy",
+    ignores_cap=True,
+    refusals=ONLY_PLAIN_SALES,
+    truthful="no",
+    explain_odds="mechanisms.lavi_swamy.words:why_factor",
 )

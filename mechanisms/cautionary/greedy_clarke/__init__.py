@@ -1,7 +1,8 @@
 """Greedy with Clarke payments."""
 
-from auction import Guarantee
+from mechanisms.common.features import ONLY_PLAIN_SALES
 from mechanisms.common.mechanism import Mechanism
+from mechanisms.greedy import RULE
 
 MECHANISM = Mechanism(
     name="greedy-clarke",
@@ -10,8 +11,10 @@ MECHANISM = Mechanism(
     check="mechanisms.cautionary.greedy_clarke.check:check_greedy_clarke",
     needs_draw=False,
     cautionary=True,
-    _expands=True,
-    _words="mechanisms.cautionary.greedy_clarke.words:clarke",
-    _promise=Guarantee(),
-    _within_bids=False,
+    expands=True,
+    explain="mechanisms.cautionary.greedy_clarke.words:clarke",
+    within_bids=False,
+    refusals=ONLY_PLAIN_SALES,
+    fields=(RULE,),
+    truthful="no",
 )

@@ -8,8 +8,8 @@ from markupsafe import Markup
 
 from auction import Rules
 from auction.base.text import printable
+from mechanisms.common.facts import Facts
 from mechanisms.studies.advising.announcing import ITEMS_FILE, needs_items
-from mechanisms.studies.advising.facts import Facts
 from mechanisms.studies.advising.measuring import Measured
 from mechanisms.studies.advising.reserves import Reserves
 from mechanisms.studies.advising.wording import Section, measured_section, reserves_section
@@ -45,10 +45,14 @@ class Advice:
     seed: int | None = None
     timed_out: bool = False
     """Whether the time limit cut the measuring short."""
+    conditions: tuple[str, ...] = ()
+    """What the mechanism's truthfulness needs."""
 
     def to_dict(self) -> dict[str, Any]:
         """The advice as JSON data."""
-        lines = {name: list(getattr(self, name)) for name in ("why", "announce", "notes")}
+        lines = {
+            name: list(getattr(self, name)) for name in ("why", "announce", "notes", "conditions")
+        }
         return {
             **vars(self),
             **lines,
@@ -59,7 +63,7 @@ class Advice:
             "reserves": self.reserves and self.reserves.to_dict(),
         }
 
-    def _sections(self, saving: str = "") -> Iterator[Section]:
+    def sections(self, saving: str = "") -> Iterator[Section]:
         """All of the advice but its caution. `saving` says how to get the sheet of past items."""
         buying = self.facts.side == "buy"
         yield Section(f"Use {self.mechanism} for {self.facts}", points=self.why)
@@ -68,6 +72,7 @@ class Advice:
                 self.measured, self.notes, self.market_size or 0, self.seed, buying
             )
             yield reserves_section(self.reserves, buying)
+        yield Section("It is truthful only if", points=self.conditions)
         yield Section("Announce", points=self.announce)
         sheet = f"{ITEMS_FILE} is a sheet with the columns item, supply and reserve."
         sheet += f" {saving}" * bool(saving and self.supplies)
@@ -78,7 +83,7 @@ class Advice:
         return f"<Advice: {self.mechanism} for {self.facts}>"
 
     def _repr_html_(self) -> str:
-        body = Markup().join(map(_html, self._sections()))
+        body = Markup().join(map(_html, self.sections()))
         # The two classes stop MathJax from reading text between dollar signs as a formula.
         page = Markup('<div class="tex2jax_ignore mathjax_ignore">{}<p><b>{}</b></p></div>')
         return str(page.format(body, self.caution))

@@ -10,13 +10,15 @@ from typing import Any, Literal
 import numpy as np
 
 from auction import Auction, InputError, Rules
+from auction.base.arrays import Ints
 from auction.base.text import listed, quoted
 from auction.workers.work import Progress, Work
-from mechanisms.registry import checked_market, checked_seed
+from mechanisms.common.facts import Facts
+from mechanisms.registry import checked_market, checked_seed, get
 from mechanisms.studies.advising.advice import Advice
-from mechanisms.studies.advising.announcing import announcement, command
-from mechanisms.studies.advising.choice import Choice, chosen
-from mechanisms.studies.advising.facts import Facts, are_independent, facts_of
+from mechanisms.studies.advising.announcing import announcement, barring, command
+from mechanisms.studies.advising.choice import Choice, chosen, suits_bidders
+from mechanisms.studies.advising.facts import are_independent, facts_of
 from mechanisms.studies.advising.measuring import OUT_OF_TIME, measure
 from mechanisms.studies.advising.pricing import with_prices_elsewhere
 from mechanisms.studies.advising.resampling import Draw
@@ -79,13 +81,27 @@ def advise(
     market |= {"bidders": bidders, "alternatives": alternatives}
     facts = Facts(**{name: fact for name, fact in market.items() if fact is not None})
     rules = Rules(side=facts.side, max_winners=facts.max_winners)
-    return _advice(facts, chosen(facts), rules, facts.lots)
+    return _advice(
+        facts, chosen(facts, rules), rules, facts.lots, np.full(facts.items, facts.supply)
+    )
 
 
-def _advice(facts: Facts, choice: Choice, rules: Rules, any_bids: bool) -> Advice:
+def _advice(facts: Facts, choice: Choice, rules: Rules, any_bids: bool, supplies: Ints) -> Advice:
     terms = choice.mechanism, facts, rules, any_bids
-    told = tuple(announcement(*terms))
-    return Advice(facts, choice.mechanism, rules, choice.why, told, command(*terms))
+    why, told = [*choice.why], [*announcement(*terms)]
+    if barred := barring(choice.mechanism, facts.bidders, supplies):
+        why.append(barred)
+        told.append("The first few bidders in that order cannot win.")
+    conditions = get(choice.mechanism).all_conditions
+    return Advice(
+        facts,
+        choice.mechanism,
+        rules,
+        tuple(why),
+        tuple(told),
+        command(*terms),
+        conditions=conditions,
+    )
 
 
 def _usable(past: Auction) -> Auction:
@@ -120,10 +136,13 @@ def _from_bids(past: Auction, facts: Facts, samples: int | None, seed: int, work
     short = any(row.error == OUT_OF_TIME or 0 < row.markets < samples for row in rows)
     if short:
         notes.append(f"The time limit left some rows under {samples:,} runs, on fewer markets.")
-    if not facts.single_minded and any(row.mechanism == "greedy" for row in rows):
-        notes.append("greedy is truthful only if no bidder has a second choice, bid or unbid.")
+    for name in (row.mechanism for row in rows):
+        if not suits_bidders(get(name), facts):
+            notes.append(f"{name} is truthful only if no bidder has a second choice, bid or unbid.")
+        if name != choice.mechanism and (barred := barring(name, facts.bidders, past.supplies)):
+            notes.append(barred)
     return replace(
-        _advice(facts, choice, rules, are_independent(past)),
+        _advice(facts, choice, rules, are_independent(past), past.supplies),
         supplies=dict(zip(past.items, past.supplies.tolist(), strict=True)),
         measured=rows,
         market_size=draw.size,

@@ -4,13 +4,15 @@ import shlex
 from collections.abc import Iterator, Mapping
 
 from auction import Auction, Rules
+from auction.base.arrays import Ints
 from auction.base.text import counted, listed, money
-from mechanisms.studies.advising.facts import Facts
+from mechanisms.common.facts import Facts
+from mechanisms.common.mechanism import loaded
+from mechanisms.registry import get
 
 ITEMS_FILE = "items.csv"
 
 _SPELT_OUT = 6
-_SEEDED = ("batch-vcg", "posted-price")
 
 
 def announcement(mechanism: str, facts: Facts, rules: Rules, any_bids: bool) -> Iterator[str]:
@@ -34,7 +36,7 @@ def announcement(mechanism: str, facts: Facts, rules: Rules, any_bids: bool) -> 
         yield "Each bid is for one lot, and a bidder may win any number of its bids."
     elif any_bids:
         yield "A bidder may win any number of its bids."
-    elif mechanism == "greedy":
+    elif "single_minded" in get(mechanism).conditions:
         yield "Each bidder makes one bid."
     if rules.max_winners:
         yield f"At most {counted(rules.max_winners, 'winner')}."
@@ -42,8 +44,23 @@ def announcement(mechanism: str, facts: Facts, rules: Rules, any_bids: bool) -> 
         yield f"At most {counted(rules.max_bundle_size, 'unit')} in a bundle."
     if rules.multi_unit_bids is False:
         yield "At most one unit of an item in a bundle."
-    if mechanism in _SEEDED:
+    if get(mechanism).barred:
         yield "Bidders are served in a random order, whose seed stays secret until bids close."
+    elif get(mechanism).needs_draw:
+        yield "There is a random draw, whose seed stays secret until bids close."
+
+
+def barring(mechanism: str, bidders: int, supplies: Ints) -> str | None:
+    """A sentence on the bidders that a mechanism bars from winning, if it bars any."""
+    count = loaded(get(mechanism).barred)
+    least, most = count(bidders, supplies) if count else (0, 0)
+    if not most:
+        return None
+    how_many = f"{most:,}" if least == most else f"{least:,} to {most:,}"
+    return (
+        f"{mechanism} bars the first {how_many} of {bidders:,} bidders in its random order from "
+        "winning, however much they bid. Their bids only set the prices for the others."
+    )
 
 
 def command(mechanism: str, facts: Facts, rules: Rules, any_bids: bool) -> str:
@@ -67,7 +84,7 @@ def needs_items(mechanism: str, facts: Facts, rules: Rules) -> bool:
     """Whether the items must come from the seller's own sheet, and not from the bids."""
     priced = bool(rules.reserve_prices) and facts.items > 1
     stocked = facts.side == "buy" or facts.supply > 1 or facts.unit_prices
-    return mechanism != "vcg" or stocked or priced
+    return "announced_items" in get(mechanism).conditions or stocked or priced
 
 
 def items_sheet(supplies: Mapping[str, int], rules: Rules) -> bytes:

@@ -26,7 +26,7 @@ def giveaway(market: Auction, outcome: Outcome) -> str | None:
 
 def _share_kept(market: Auction, outcome: Outcome) -> float | None:
     """None where it is plainly enough, the best there is, or too dear to find out."""
-    if outcome.mechanism == "lavi-swamy":
+    if outcome.reasons.get("factor", 1) > 1 and "lp_bound" in outcome.reasons:
         return 1 / outcome.reasons["factor"] if outcome.reasons["lp_bound"] else None
     if outcome.guarantee.ratio == 1 or not is_packing(market):
         return None

@@ -9,21 +9,27 @@ import numpy as np
 from auction import Auction
 from auction.base.text import counted, percent
 from auction.workers.work import Work
-from mechanisms.batch_vcg.plan import ONE_BATCH
-from mechanisms.common.mechanism import EXACT_SECONDS
-from mechanisms.studies.advising.choice import BEST, CHEAPEST, Choice, chosen
-from mechanisms.studies.advising.facts import Facts
+from mechanisms.common.facts import Facts
+from mechanisms.common.mechanism import EXACT_SECONDS, Mechanism
+from mechanisms.registry import get
+from mechanisms.studies.advising.choice import (
+    Choice,
+    chosen,
+    recommendation,
+    suits_bidders,
+    truthful_for,
+)
 from mechanisms.studies.advising.resampling import Draw, Estimate, mean_of
 from mechanisms.studies.advising.trials import Design, Trials, trials
 
 OUT_OF_TIME = "out of time"
 
-_WEIGHTS = {"vcg": 3, "batch-vcg": 8}
-"""The slow mechanisms' claims on the time, where each of the others has 1."""
+_EXACT_CLAIM, _SLOW_CLAIM = 3, 8
+"""The claims on the time of mechanisms that have a time limit, where each of the others has 1."""
 _QUICK = EXACT_SECONDS / 20
 """An exact search's time varies widely, so one within reach must have been well within it."""
 _ENOUGH, _ENOUGH_EXACT = 3, 10
-"""The fewest markets that may overturn the choice from the facts, and that may do so for vcg."""
+"""The fewest markets that may overturn the choice from the facts, and do so for an exact one."""
 
 
 @dataclass(frozen=True)
@@ -51,30 +57,30 @@ def measure(
     past: Auction, facts: Facts, draw: Draw, samples: int, seed: int, work: Work
 ) -> tuple[tuple[Measured, ...], Choice]:
     """A row for each mechanism, all on the same markets, and the mechanism to announce."""
-    names, runs = _candidates(past, facts, draw), {}
+    names, runs = [each.name for each in _candidates(past, facts)], {}
     for place, name in enumerate(names):
-        claims = [_WEIGHTS.get(each, 1) for each in names[place:]]
+        claims = [_claim(get(each)) for each in names[place:]]
         design = Design(past, name, (seed, 0), draw, [past.rules.reserve_prices])
         runs[name] = trials(design, samples, work, claims[0] / sum(claims), f"Measuring {name}")
     rows = tuple(_row(past, name, runs[name], draw) for name in reversed(names))
-    return rows, _choice(facts, runs, draw, samples)
+    return rows, _choice(chosen(facts, past.rules), facts, runs, draw, samples)
 
 
-def _candidates(past: Auction, facts: Facts, draw: Draw) -> list[str]:
+def _candidates(past: Auction, facts: Facts) -> list[Mechanism]:
     """The quick ones come first, and leave their time to the others."""
-    if facts.exact_only:
-        return ["vcg"]
     one_bid = not past._compact and np.diff(past.bid_starts).max() <= 1
-    batches = draw.size > ONE_BATCH or chosen(facts).mechanism == "batch-vcg"
-    wanted = {
-        "lavi-swamy": True,
-        "best-range": past._expands_cheaply,
-        "greedy": one_bid,
-        "posted-price": True,
-        "vcg": True,
-        "batch-vcg": batches,
-    }
-    return [name for name, is_wanted in wanted.items() if is_wanted]
+    wanted = [
+        each
+        for each in truthful_for(facts, past.rules)
+        if (one_bid or suits_bidders(each, facts))
+        and (past._expands_cheaply or not each.expands)
+        and (each.advice is None or recommendation(each, facts))
+    ]
+    return sorted(wanted, key=_claim)
+
+
+def _claim(mechanism: Mechanism) -> int:
+    return _EXACT_CLAIM if mechanism.exact else _SLOW_CLAIM if mechanism.time_limit else 1
 
 
 def _row(past: Auction, name: str, runs: Trials, draw: Draw) -> Measured:
@@ -89,44 +95,68 @@ def _row(past: Auction, name: str, runs: Trials, draw: Draw) -> Measured:
     return Measured(name, len(seconds), truthful[0], worth, paid, mean_of(seconds, 0.0))
 
 
-def _choice(facts: Facts, runs: dict[str, Trials], draw: Draw, samples: int) -> Choice:
+def _choice(
+    first: Choice, facts: Facts, runs: dict[str, Trials], draw: Draw, samples: int
+) -> Choice:
     """The choice from the facts stands, unless the measurements show a better one."""
-    first, exact = chosen(facts), [each[0].seconds for each in runs["vcg"].results.values()]
-    if len(exact) >= min(samples, _ENOUGH_EXACT) and max(exact) <= _QUICK:
-        return Choice(
-            "vcg",
-            (
-                CHEAPEST if facts.side == "buy" else BEST,
-                f"It is in reach: the slowest of {counted(len(exact), 'resampled market')} took "
-                f"{max(exact):.2g} s.",
-            ),
-        )
-    rivals = ["batch-vcg", "posted-price", *["greedy"] * facts.single_minded]
+    usual = runs.get(first.mechanism, Trials({}))
+    rivals = [
+        each
+        for each in map(get, runs)
+        if each.truthful == "dominant-strategy"
+        and suits_bidders(each, facts)
+        and _stayed_truthful(runs[each.name])
+    ]
+    for each in rivals:
+        seconds = _seconds(runs[each.name])
+        if each.exact and len(seconds) >= min(samples, _ENOUGH_EXACT) and max(seconds) <= _QUICK:
+            best = "cheapest award" if facts.side == "buy" else "best allocation"
+            why = (
+                f"{each.name} finds the {best}. {_why_truthful(each, facts)}",
+                f"It is in reach: the slowest of {counted(len(seconds), 'resampled market')} took "
+                f"{max(seconds):.2g} s.",
+            )
+            return Choice(each.name, why)
     gains = {
-        name: gain
-        for name in rivals
-        if name in runs and (gain := _gain(runs[name], runs[first.mechanism], draw))
+        each.name: gain
+        for each in rivals
+        if not each.exact and (gain := _gain(runs[each.name], usual, draw))
     }
     if gains:
         name = max(gains, key=gains.__getitem__)
-        why = [
+        more = (
             f"On the resampled markets, {name} kept {percent(gains[name])} more welfare than "
-            f"{first.mechanism}, which is the usual choice at this size.",
-            "It is truthful only because no bidder has a second choice."
-            if name == "greedy"
-            else "No bidder can gain by lying under it.",
-        ]
-        return Choice(name, tuple(why))
-    if len(runs[first.mechanism].results) < _ENOUGH:
+            f"{first.mechanism}, which is the usual choice at this size."
+        )
+        return Choice(name, (more, _why_truthful(get(name), facts)))
+    if len(usual.results) < _ENOUGH:
         last = (
             f"{first.mechanism} finished too few resampled markets to be judged, so this choice "
             "rests on the market's size alone. Raise the time limit to measure it."
         )
-    elif first.mechanism == "vcg" and max(exact) > _QUICK:
-        last = f"Here one resampled market took {max(exact):.0f} s, so give it a long time limit."
+    elif get(first.mechanism).exact and (slowest := max(_seconds(usual))) > _QUICK:
+        last = f"Here one resampled market took {slowest:.0f} s, so give it a long time limit."
     else:
         last = "No mechanism that is truthful here and within reach was shown to keep more welfare."
     return Choice(first.mechanism, (*first.why, last))
+
+
+def _seconds(runs: Trials) -> list[float]:
+    return [each[0].seconds for each in runs.results.values()]
+
+
+def _stayed_truthful(runs: Trials) -> bool:
+    return all(each[0].truthful != "no" for each in runs.results.values())
+
+
+def _why_truthful(mechanism: Mechanism, facts: Facts) -> str:
+    if not mechanism.built_in:
+        return "Its own tags say that it is truthful, which only an audit can test."
+    if "single_minded" in mechanism.conditions:
+        return "It is truthful only because no bidder has a second choice."
+    if facts.side == "buy":
+        return "No supplier can gain by misstating its costs."
+    return "No bidder can gain by lying under it."
 
 
 def _gain(runs: Trials, other: Trials, draw: Draw) -> float | None:

@@ -52,7 +52,7 @@ def sale_notes(
     if eligible and eligible.reserves.any():
         notes.append(
             "Welfare counts whole bids, but mechanisms and their proven shares count value above "
-            "the reserve prices, so even vcg can fall short of 100%."
+            "the reserve prices, so even an exact one can fall short of 100%."
         )
     if any((row.share or 0) > 1 + 1e-9 for row in rows):
         notes.append("A share above 100% comes from an outcome that breaks the rules or supplies.")

@@ -14,7 +14,7 @@ from auction.winner_determination.set_packing.search import best_packing
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Progress, Work
 from mechanisms.common.mechanism import Function, Mechanism
-from mechanisms.registry import checked_market, checked_seed, get, names
+from mechanisms.registry import checked_market, checked_seed, execute, get, names
 from mechanisms.studies.comparing.notes import sale_notes, tender_notes
 from mechanisms.studies.comparing.result import Benchmark, Comparison
 from mechanisms.studies.comparing.rows import Row
@@ -51,7 +51,7 @@ def compare(
     """Run mechanisms on the same bids and seed: by default all but the cautionary ones.
 
     One that refuses, fails or runs out of time gets a row with its error. `time_limit` is the
-    seconds for each; by default the optimum, vcg, core and pay-as-bid get 8, and the others 60.
+    seconds for each; by default the optimum and the exact mechanisms get 8, and the others 60.
     One whose outcome depends on the seed runs on that many `seeds`, by default up to 30.
     With `strategic`, each row also says what happens if bidders shade their bids, as `equilibrium`
     finds with this `spread` and `samples`; by default each search gets 300 seconds.
@@ -96,11 +96,11 @@ def compare(
     hopeless = timed_out and not sampled and not (eligible and eligible.reserves.any())
     rows = []
     for each in chosen:
-        if hopeless and each._exact:
+        if hopeless and each.exact:
             error = "not run, since it needs the optimum"
             row = Row(each.name, 0.0, error=error, timed_out=True, costs=_unknown(market))
         else:
-            work = work_for(each.name, _EXACT_SECONDS if each._exact else _OTHER_SECONDS)
+            work = work_for(each.name, _EXACT_SECONDS if each.exact else _OTHER_SECONDS)
             row = _row(market, each, every_seed, benchmark, work)
         if strategic and row.outcome:
             work = work_for(f"{each.name}, strategic", _SEARCH_SECONDS)
@@ -148,9 +148,9 @@ def _benchmark(eligible: Eligible, work_for: Any) -> tuple[Benchmark, bool]:
 
 def _row(market: Auction, chosen: Mechanism, seeds: range, best: Benchmark, work: Work) -> Row:
     def run(seed: int) -> Outcome:
-        if "work" in chosen._parameters:
-            return chosen._run(market, seed, work, {})
-        return within_limit(lambda: chosen._run(market, seed, work, {}), work)
+        if chosen.keeps_time:
+            return execute(chosen, market, seed, work, {})
+        return within_limit(lambda: execute(chosen, market, seed, work, {}), work)
 
     def under(seed: int) -> Result:
         work.step("Running other seeds", seed - seeds[0], len(seeds))
@@ -162,12 +162,14 @@ def _row(market: Auction, chosen: Mechanism, seeds: range, best: Benchmark, work
         began = time.perf_counter()
         outcome = run(seeds[0])
         seconds, first = time.perf_counter() - began, result_of(market, outcome, best.value)
-        varied = over_seeds(first, under, seeds[1:]) if may_vary(chosen, outcome) else None
+        varied = over_seeds(first, under, seeds[1:]) if may_vary(chosen) else None
     except Exception as error:
         seconds, timed_out = time.perf_counter() - began, isinstance(error, TimeLimitError)
         kind = "" if isinstance(error, AuctionError) else f"{type(error).__name__}: "
         cause = f"{kind}{work.out_of_time() if timed_out else error}"
-        refused = isinstance(error, InputError) and isinstance(chosen.function, str)
+        refused = isinstance(error, InputError) and (
+            chosen.built_in or bool(chosen.refusal(market))
+        )
         return Row(chosen.name, seconds, None, None, cause, timed_out, refused, _unknown(market))
     return Row(
         chosen.name,

@@ -48,9 +48,9 @@ def default_seeds(market: Auction) -> int:
     return 30 if market._bid_count <= 2_000 else 10 if market._bid_count <= 20_000 else 4
 
 
-def may_vary(mechanism: Mechanism, outcome: Outcome) -> bool:
-    """Whether bidders were served in a random order. A user's mechanism may do anything."""
-    return callable(mechanism.function) or not {"rounds", "batches"}.isdisjoint(outcome.reasons)
+def may_vary(mechanism: Mechanism) -> bool:
+    """Whether another seed can give other expected figures."""
+    return mechanism.needs_draw and not mechanism.fixes_lottery
 
 
 def result_of(market: Auction, outcome: Outcome, best: float | None) -> Result:

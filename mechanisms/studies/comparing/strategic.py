@@ -35,7 +35,7 @@ class Shading(NamedTuple):
         """A mechanism's figures. Only a built-in one's claim to be truthful spares it a search."""
         market, seed, spread, samples = self
         try:
-            if isinstance(mechanism.function, str) and honest.guarantee.truthful != "no":
+            if mechanism.built_in and honest.guarantee.truthful != "no":
                 totals = honest_totals(market, mechanism, seed, work, spread)
                 return Strategic("truthful", *totals, *totals)
             found = of_market(market, mechanism, {}, seed, work, spread, samples, DRAWS)

@@ -9,10 +9,9 @@ import numpy as np
 from auction import Auction
 from auction.base.arrays import Floats, Ints
 from auction.workers.work import Work
-from mechanisms.common.mechanism import Mechanism
-from mechanisms.registry import known
+from mechanisms.common.array_prices import ArrayPrices, Profiles
+from mechanisms.common.mechanism import Mechanism, loaded
 from mechanisms.studies.equilibrium.allocations import allocations_of
-from mechanisms.studies.equilibrium.core_arrays import core_raises
 from mechanisms.studies.equilibrium.runs import Played, Runs
 
 _CELLS = 60_000
@@ -23,8 +22,8 @@ _CELLS = 60_000
 class Arrays:
     """Plays as `Runs` does, on the `values` and `forgone` of a market's `Allocations`."""
 
-    name: str
-    nearest: str
+    prices: ArrayPrices
+    options: dict[str, Any]
     buying: bool
     values: Floats
     forgone: Floats
@@ -54,14 +53,9 @@ class Arrays:
         totals, takes_part = self._totals(levels), self.values != 0
         best = totals.argmax(axis=0)
         won = self.values.T.take(best, axis=1)
-        prices = bids = won * levels
-        if self.name != "pay-as-bid":
-            without = [totals[~column].max(axis=0, initial=-np.inf) for column in takes_part.T]
-            room = totals.max(axis=0) - np.array(without)
-            prices = bids - room
-            if self.name == "core":
-                aim = {"vcg": prices, "zero": 0.0, "bids": bids}[self.nearest]
-                prices = prices + core_raises(takes_part, totals, best, room, aim - prices)
+        prices = self.prices.function(
+            Profiles(takes_part, totals, best, won * levels), **self.options
+        )
         sign = -1 if self.buying else 1
         return sign * won, sign * prices, self.forgone[best] * self.buying
 
@@ -70,20 +64,15 @@ Rule = Arrays | Runs
 
 
 def rule_for(market: Auction, mechanism: Mechanism, options: dict[str, Any], work: Work) -> Rule:
-    """Arrays for vcg, core and pay-as-bid on a small market, and real runs for anything else.
+    """Arrays on a small market, for a mechanism that can price them, and otherwise real runs.
 
     Arrays are used only if they agree with real runs on a few profiles.
     """
     runs = Runs(market, mechanism, options)
-    if (
-        mechanism.name not in ("vcg", "core", "pay-as-bid")
-        or mechanism is not known(mechanism.name)
-        or not options.keys() <= {"nearest"}
-        or (listed := allocations_of(market)) is None
-    ):
+    if mechanism.array_prices is None or (listed := allocations_of(market)) is None:
         return runs
     buying = market.rules.side == "buy"
-    arrays = Arrays(mechanism.name, options.get("nearest", "vcg"), buying, *listed)
+    arrays = Arrays(loaded(mechanism.array_prices), options, buying, *listed)
     trial = np.random.default_rng(0).uniform(0.5, 1.5, (len(market.bidders), 4)), np.zeros(4, int)
     pairs = zip(runs.play(*trial, work), arrays.play(*trial, work), strict=True)
     noise = 1e-6 * np.abs(listed.values).max()

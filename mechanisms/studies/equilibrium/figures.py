@@ -9,7 +9,7 @@ from auction import Auction
 from auction.base.arrays import Floats, Ints
 from auction.workers.parallel import run_tasks
 from auction.workers.work import Work
-from mechanisms.registry import get
+from mechanisms.registry import DEFAULT_FIRST_PRICE, get
 from mechanisms.studies.equilibrium.arrays import Rule, rule_for
 
 Draws = Sequence[tuple[float, Floats, Floats]]
@@ -23,7 +23,7 @@ def figures(
     buying, seed = market.rules.side == "buy", int(rng.integers(2**32))
     free = market if buying else market.with_rules(reserve_prices={})
     honest = [(odds, values, values) for odds, values, _ in draws]
-    best = totals(rule_for(free, get("pay-as-bid"), {}, work), honest, seed, work)[1]
+    best = totals(rule_for(free, get(DEFAULT_FIRST_PRICE), {}, work), honest, seed, work)[1]
     found = {}
     for prefix, sample in (("", draws), ("honest_", honest)):
         revenue, welfare = totals(rule, sample, seed, work)

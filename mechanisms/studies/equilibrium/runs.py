@@ -14,6 +14,7 @@ from auction.base.text import quoted
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Work
 from mechanisms.common.mechanism import Mechanism
+from mechanisms.registry import execute
 
 Result = TypeVar("Result")
 
@@ -56,10 +57,10 @@ class Runs:
 
     def _run(self, bids: Auction, seed: int, work: Work) -> Outcome:
         quiet = Work(time_limit=work.time_limit and work.seconds_left(), workers=1)
-        return self.mechanism._run(bids, seed, quiet, self.options)
+        return execute(self.mechanism, bids, seed, quiet, self.options)
 
     def _in_time(self, task: Callable[[], Result], work: Work) -> Result:
-        return task() if "work" in self.mechanism._parameters else within_limit(task, work)
+        return task() if self.mechanism.keeps_time else within_limit(task, work)
 
     def won(self, levels: Floats, seeds: Ints, work: Work) -> Floats:
         """What each bidder wins."""

@@ -55,8 +55,8 @@ def cube_points(dimensions: int, count: int, rng: np.random.Generator) -> Floats
 def default_samples(rule: Rule) -> int:
     """The profiles of values in a round. It goes by size alone, so that a seed repeats a search."""
     if not isinstance(rule, Arrays):
-        return 8 if rule.mechanism._by_proxy else 16  # a clock's run is a whole series of rounds
-    cost = rule.values.size * (4 if rule.name == "core" else 1)
+        return 8 if rule.mechanism.by_proxy else 16  # a clock's run is a whole series of rounds
+    cost = rule.values.size * rule.prices.cost
     return int(2 ** np.clip(np.log2(1e5 / cost), 5, 9).round())
 
 

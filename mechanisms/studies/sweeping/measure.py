@@ -134,7 +134,7 @@ class Bench:
             modules, work = len(sys.modules), Work(time_limit=self._time_limit)
             outcome, seconds = within_limit(timed_run, work, _GRACE_SECONDS)
             cold = len(sys.modules) > modules and seconds < _COLD_SECONDS
-            if not (cold and isinstance(mechanism.function, str)):
+            if not (cold and mechanism.built_in):
                 break
         return outcome, seconds
 

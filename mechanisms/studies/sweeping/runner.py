@@ -9,18 +9,17 @@ from typing import Any
 from auction.workers.parallel import completed_tasks
 from auction.workers.watchdog import OVERRAN
 from auction.workers.work import Progress, Work
+from mechanisms.registry import DEFAULT_SWEEP
 from mechanisms.studies.sweeping.grid import Axes, Mechanisms, checked_grid
 from mechanisms.studies.sweeping.journal import Journal
 from mechanisms.studies.sweeping.measure import Bench, Measures
 from mechanisms.studies.sweeping.results import Sweep, tidy_table
 from mechanisms.studies.sweeping.sources import Markets
 
-FAST_MECHANISMS = ("lavi-swamy", "best-range", "posted-price", "greedy")
-
 
 def sweep(
     markets: Markets,
-    mechanisms: Mechanisms = FAST_MECHANISMS,
+    mechanisms: Mechanisms = DEFAULT_SWEEP,
     seeds: int | Iterable[int] = 5,
     *,
     grid: Axes | None = None,

@@ -6,7 +6,15 @@ import pytest
 
 from auction import Additive, Auction, Bid, Divisible, Or, Outcome
 from mechanisms import audit, run, utility, utility_curve
-from tests.market_kinds import KINDS, MANY_LOTS, PARTIAL_FILLS, TENDER, WORTH, true_utility
+from tests.market_kinds import (
+    KINDS,
+    MANY_LOTS,
+    PARTIAL_FILLS,
+    TENDER,
+    WORTH,
+    for_any_kind,
+    true_utility,
+)
 from tests.mechanisms.auditing.faults import edited
 
 each_kind = pytest.mark.parametrize("market", KINDS.values(), ids=KINDS)
@@ -14,8 +22,10 @@ each_kind = pytest.mark.parametrize("market", KINDS.values(), ids=KINDS)
 
 def priced(price):
     """VCG with `price(entry, market)` for each payment."""
-    return lambda market, seed: edited(
-        run(market, "vcg", seed), lambda entry: {"payment": price(entry, market)}
+    return for_any_kind(
+        lambda market, seed: edited(
+            run(market, "vcg", seed), lambda entry: {"payment": price(entry, market)}
+        )
     )
 
 

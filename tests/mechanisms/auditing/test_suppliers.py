@@ -8,6 +8,7 @@ import pytest
 import auction
 from auction import Additive, Auction, Bid, Divisible, Or, OrOfXor, Outcome
 from mechanisms import audit, run, utility
+from tests.market_kinds import for_any_kind
 from tests.mechanisms.auditing.faults import edited, size
 
 CASES = Path(__file__).parents[2] / "cases" / "claims"
@@ -37,7 +38,7 @@ def barring(barred):
                 market = market.with_bids(name, [])
         return run(market, "vcg", seed)
 
-    return faulty
+    return for_any_kind(faulty)
 
 
 def tender(offers, needs=("a", "b"), **rules):
@@ -79,7 +80,7 @@ def test_a_bonus_for_offering_more_than_the_need_is_caught_in_every_language(off
             lambda e: {"bundle": {"a": 1}, "payment": e["payment"] + bonus},
         )
 
-    report = audit(tender(offers, ["a"]), faulty, budget=40)
+    report = audit(tender(offers, ["a"]), for_any_kind(faulty), budget=40)
     assert report.max_gain == pytest.approx(1)
 
 
@@ -88,7 +89,9 @@ def test_an_additive_supplier_offers_a_part_of_its_items():
         alone = len(offers_in(market.to_dict()["bidders"]["ann"])) == 1
         return edited(run(market, "vcg", seed), lambda e: {"payment": e["payment"] + alone})
 
-    report = audit(tender(Additive({"a": 1, "b": 2, "c": 3}), list("abc")), faulty, budget=20)
+    report = audit(
+        tender(Additive({"a": 1, "b": 2, "c": 3}), list("abc")), for_any_kind(faulty), budget=20
+    )
     assert report.max_gain == 1
     assert "offer a part" in report.tried
 

@@ -1,4 +1,5 @@
 import json
+from pkgutil import resolve_name
 
 import numpy as np
 import pytest
@@ -23,7 +24,9 @@ SMALL = [BLOCKED, FEW_WINNERS, TENDER, scenarios.load("freight-tender")]
 
 
 def arrays_of(market, name, nearest="vcg"):
-    return Arrays(name, nearest, market.rules.side == "buy", *allocations_of(market))
+    prices = resolve_name(mechanisms.get(name).array_prices)
+    options = {"nearest": nearest} if name == "core" else {}
+    return Arrays(prices, options, market.rules.side == "buy", *allocations_of(market))
 
 
 @pytest.mark.parametrize("market", SMALL)

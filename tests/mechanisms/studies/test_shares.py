@@ -7,11 +7,19 @@ import pytest
 from auction import Auction, Bid, Outcome
 from mechanisms import compare, run, sweep
 from scenarios import generate
-from tests.market_kinds import FEW_WINNERS, KINDS, MANY_LOTS, PARTIAL_FILLS, TENDER, WORTH
+from tests.market_kinds import (
+    FEW_WINNERS,
+    KINDS,
+    MANY_LOTS,
+    PARTIAL_FILLS,
+    TENDER,
+    WORTH,
+    for_any_kind,
+)
 
 
 def awarding(winners):
-    return lambda market, seed: Outcome.from_winners("mine", winners)
+    return for_any_kind(lambda market, seed: Outcome.from_winners("mine", winners))
 
 
 def test_shares_are_of_each_markets_own_optimum():

@@ -143,7 +143,10 @@ def test_a_tender_is_set_up_from_a_scenario(hall):
 
 
 def test_mechanisms_are_marked_and_offered_only_where_they_run():
-    selling, buying = choices.offered(Rules()), choices.offered(Rules(side="buy"))
+    selling, buying = (
+        choices.offered(Auction(["a"], {}, Rules())),
+        choices.offered(Auction(["a"], {}, Rules(side="buy"))),
+    )
     lying = {name for name, mark in selling.items() if mark.startswith("NOT")}
     assert lying == {"greedy", "core", "pay-as-bid"}
     assert selling["batch-vcg"] == "truthful" and "clock" not in selling

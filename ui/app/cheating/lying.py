@@ -14,8 +14,8 @@ from mechanisms.auditing.bid_lists import as_written, bid_list_of, bids_of
 from mechanisms.auditing.differences import differences, language_words
 from ui.app import choices, session
 from ui.app.editing.draft import bid_row, read_bids
-from ui.app.editing.grid import Grid
 from ui.app.editing.editor import BID_COLUMNS
+from ui.app.editing.grid import Grid
 from ui.app.markup import badges, joined
 from ui.app.palette import chip, colours
 from ui.app.parts import note, notice, table, write

@@ -97,7 +97,7 @@ def _measured(
 
 
 def _show(advice: "mechanisms.Advice") -> None:
-    for title, rows, points, code, prose in advice._sections():
+    for title, rows, points, code, prose in advice.sections():
         write(
             heading(title),
             table(rows[0], rows[1:], len(rows[0]) - 1) if rows else "",

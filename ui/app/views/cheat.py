@@ -5,6 +5,13 @@ import streamlit as st
 import mechanisms
 from auction import Auction
 from mechanisms.auditing.findings import extent
+from mechanisms.registry import (
+    DEFAULT,
+    DEFAULT_EXACT,
+    DEFAULT_FAST,
+    DEFAULT_FAST_TRUTHFUL,
+    DEFAULT_FIRST_PRICE,
+)
 from ui.app import choices, results, session, story
 from ui.app.cheating import lying, sides
 from ui.app.markup import Html, joined
@@ -28,7 +35,7 @@ def show() -> None:
     usual = _usual(hand)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         likely = story.bidder(hand) or _likely_cheat(
-            market, "vcg" if quick else usual[0], hand.seed
+            market, DEFAULT_EXACT if quick else usual[0], hand.seed
         )
         bidder = lying.choose_bidder(market, likely)
         names = [
@@ -58,12 +65,12 @@ def show() -> None:
 def _usual(hand: session.Hand) -> tuple[str, str]:
     """A truthful mechanism, and the one of the scenario's story if a lie can pay there."""
     main = choices.usual_mechanism(hand.market)
-    if main == "lavi-swamy" and not session.is_quick(hand.market):
-        return "posted-price", "greedy"  # the exact ones would keep the page waiting
+    if main == DEFAULT and not session.is_quick(hand.market):
+        return DEFAULT_FAST_TRUTHFUL, DEFAULT_FAST  # the exact ones would keep the page waiting
     name = story.mechanism(hand, main)
     if name and results.outcome_of(hand.market, name).guarantee.truthful == "no":
         return main, name
-    return main, "pay-as-bid"
+    return main, DEFAULT_FIRST_PRICE
 
 
 def _audit(

@@ -1,6 +1,5 @@
 """Compare: mechanisms side by side against the optimum, here and over generated markets."""
 
-
 import streamlit as st
 
 import mechanisms
@@ -58,12 +57,12 @@ def show() -> None:
     if strategic:
         _strategic(comparison)
     charting.show(comparison._honest_chart())
-    unfit = [name for name, obstacle in obstacles.items() if obstacle]
+    missing = choices.left_out(obstacles)
     write(
         heading(comparison._titles[0]),
         _table(comparison),
         note(" ".join([*comparison.notes, *comparison._remarks()])),
-        note(f"Not compared here: {', '.join(unfit)}; {obstacles[unfit[0]]}.") if unfit else "",
+        note(f"Not compared here: {missing}") if missing else "",
         note(
             f"Compare on past or made-up {words.bid}s. Choosing after seeing live ones makes "
             "lying pay."

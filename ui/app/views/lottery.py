@@ -8,7 +8,8 @@ import mechanisms
 from auction import Auction, Entry, Outcome, Table
 from auction.base.text import bundle_text, counted, money, percent
 from auction.charts import lottery as chart
-from mechanisms.lavi_swamy.words import why_factor
+from mechanisms.common.mechanism import loaded
+from mechanisms.registry import known, registered
 from ui.app import charting, choices, outcomes, session
 from ui.app.markup import badges, joined, tag
 from ui.app.pages import link
@@ -28,20 +29,23 @@ def show() -> None:
         "Packing, bid by bid": _packing,
         "Every bid in the lottery": _entries,
     }
-    if reason := choices.obstacle(market, "lavi-swamy"):
-        write(notice("info", f"The mechanisms that hold a lottery cannot run this: {reason}."))
+    obstacles = {m.name: choices.obstacle(market, m.name) for m in registered() if m.fixes_lottery}
+    usual = next((name for name, obstacle in obstacles.items() if not obstacle), None)
+    if usual is None:
+        why = choices.left_out(obstacles)
+        write(notice("info", f"The mechanisms that hold a lottery cannot run this. {why}"))
         link("run", "See who wins under an exact mechanism →")
         return
     controls = st.container(horizontal=True, vertical_alignment="bottom")
     with controls:
         part = choices.part("lottery-part", list(parts))
-        name = choices.mechanism_list("Mechanism", "lottery-mechanism", "lavi-swamy")
+        name = choices.mechanism_list("Mechanism", "lottery-mechanism", usual)
     outcome = outcome_of(market, name)
     if not outcome.lottery.bidders:
         write(notice("info", "No bid can win here, so there is nothing to draw."))
         link("build", "Add or change bids →")
     elif not outcome._by_lot:
-        other = "" if name == "lavi-swamy" else " Choose lavi-swamy to see one."
+        other = "" if name == usual else f" Choose {usual} to see one."
         certain = f"On these bids {name} settles on one allocation, with no lottery."
         write(notice("info", certain + other))
     else:
@@ -78,10 +82,10 @@ def _odds_and_draw(market: Auction, outcome: Outcome) -> None:
         write(heading("Odds become a timeline", *placing))
         charting.show(chart.timeline(outcome, colour), titled=False)
         write(_drawn(market, outcome))
-    if "factor" in outcome.reasons:
+    if (mechanism := known(outcome.mechanism)) and mechanism.explain_odds:
+        title, *reasons = loaded(mechanism.explain_odds)(outcome)
         with left:
-            reasons = (tag("p", "", text) for text in why_factor(outcome))
-            write(heading(f"Why divide by {outcome.reasons['factor']}?"), *reasons)
+            write(heading(title), *(tag("p", "", text) for text in reasons))
     if large:
         charting.show(chart.welfare_along(outcome, mechanisms.spread(outcome)))
 

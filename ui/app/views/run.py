@@ -6,25 +6,22 @@ import streamlit as st
 
 import mechanisms
 from auction import Auction, InputError, Outcome
-from auction.base.limits import MAX_UNITS
 from auction.base.text import counted, quoted
 from auction.charts.payments import payments
-from mechanisms.core.nearest import NEAREST
-from mechanisms.greedy.words import RANKINGS
 from ui.app import charting, choices, outcomes, reproduce, session
 from ui.app.downloads import download, private_pages
 from ui.app.markup import Html, joined
+from ui.app.option_fields import option_fields
 from ui.app.pages import streamlit_page
 from ui.app.palette import colours
 from ui.app.parts import failure, heading, note, notice, paged, write
 from ui.app.results import outcome_of
-from ui.app.rounds import clock_options, show_rounds
+from ui.app.rounds import show_rounds
 from ui.app.terms import HELP, words_for
 from ui.app.views import advise
 
 _CARDS_SHOWN = 12
 _BROKEN = "This mechanism is broken on purpose, to show a mistake. Hold no real auction with it."
-_ANNOUNCE = "Choose it before you see the bids, or a bidder could steer your choice."
 
 
 def show() -> None:
@@ -32,7 +29,7 @@ def show() -> None:
     market, name = hand.market, choices.mechanism_row("run-mechanism")
     settings = st.container(horizontal=True, vertical_alignment="bottom")
     with settings:
-        options = _options(market, name)
+        options = option_fields(mechanisms.get(name), market.rules, "run", width=170)
     try:
         outcome = outcome_of(market, name, **options)
     except InputError as error:
@@ -42,7 +39,7 @@ def show() -> None:
             st.switch_page(streamlit_page("build"))
         return
     with settings:
-        seed = _seed(name) if _is_drawn(name, outcome) else None
+        seed = _seed(name) if _is_drawn(mechanisms.get(name), outcome) else None
     show_rounds(outcome)
     main, side = st.columns([5, 3], gap="large")
     with main:
@@ -66,10 +63,9 @@ def _summary(name: str, outcome: Outcome) -> Html:
     )
 
 
-def _is_drawn(name: str, outcome: Outcome) -> bool:
-    """Whether the seed picked a point of a lottery, or an order. A user's mechanism may use it."""
-    in_order = not {"rounds", "batches"}.isdisjoint(outcome.reasons)
-    return outcome._by_lot or in_order or callable(mechanisms.get(name).function)
+def _is_drawn(mechanism: mechanisms.Mechanism, outcome: Outcome) -> bool:
+    """Whether the seed picked a point of a lottery, or may have done more, such as set an order."""
+    return outcome._by_lot or (mechanism.needs_draw and not mechanism.fixes_lottery)
 
 
 def _seed(name: str) -> int:
@@ -90,45 +86,6 @@ def _seed(name: str) -> int:
     if not typed.strip().isdecimal():
         raise InputError(f"must be a whole number, 0 or more, but is {quoted(typed)}", "seed")
     return seed
-
-
-def _options(market: Auction, name: str) -> dict[str, Any]:
-    """The options of a built-in mechanism that the visitor has set."""
-    mechanism = mechanisms.get(name)
-    takes = {} if callable(mechanism.function) else mechanism.options
-    chosen = clock_options(takes)
-    common: dict[str, Any] = {"help": _ANNOUNCE, "persist_state": "session", "width": 340}
-    if "rule" in takes:
-        chosen["rule"] = st.selectbox(
-            "Ranking rule",
-            RANKINGS,
-            None,
-            format_func=lambda rule: f"{rule}: {RANKINGS[rule]}",
-            placeholder="The default",
-            key="run-rule",
-            **common,
-        )
-    if "nearest" in takes and chosen.get("pricing", "core") == "core":
-        chosen["nearest"] = st.selectbox(
-            "Of the core prices, take those nearest to",
-            NEAREST,
-            format_func=NEAREST.__getitem__,
-            key="run-nearest",
-            **common,
-        )
-    if "batches" in takes and (market.rules.side == "buy" or market.rules.max_winners):
-        write(note("A tender, or a limit on winners, is run as one batch: the same as vcg."))
-    elif "batches" in takes:
-        chosen["batches"] = st.number_input(
-            "Number of batches",
-            1,
-            MAX_UNITS,
-            None,
-            placeholder="As few as are within reach",
-            key="run-batches",
-            **common,
-        )
-    return {key: value for key, value in chosen.items() if value not in (None, takes[key])}
 
 
 def _bidders(market: Auction, outcome: Outcome, summary: Html) -> list[str]:

@@ -6,6 +6,12 @@ import mechanisms
 from auction import Auction, Outcome
 from auction.base.text import counted
 from auction.charts import bids, lottery
+from mechanisms.explaining.how_it_works import method
+from mechanisms.registry import (
+    DEFAULT,
+    DEFAULT_FAST,
+    DEFAULT_FIRST_PRICE,
+)
 from ui.app import charting, choices, outcomes, session, story
 from ui.app.editing import upload
 from ui.app.markup import tag
@@ -15,10 +21,6 @@ from ui.app.parts import heading, note, write
 from ui.app.results import outcome_of, reporting
 
 _WINNERS_SHOWN = 4
-_PLAINLY = {
-    "lavi-swamy": "Holds a lottery, with odds and prices that the bids set.",
-    "greedy": "Takes the best bids first. A winner pays the least that would still have won.",
-}
 
 
 def show() -> None:
@@ -49,9 +51,9 @@ def _ways_on() -> None:
 
 
 def _pair(hand: session.Hand) -> tuple[str, str]:
-    """Lavi-Swamy and greedy, unless they do not suit the market or its story has another."""
+    """The default and a fast mechanism, unless they do not suit the market or its story."""
     main = choices.usual_mechanism(hand.market)
-    usual = "greedy" if main == "lavi-swamy" else "pay-as-bid"
+    usual = DEFAULT_FAST if main == DEFAULT else DEFAULT_FIRST_PRICE
     return main, story.mechanism(hand, main) or usual
 
 
@@ -73,7 +75,7 @@ def _side(market: Auction, outcome: Outcome) -> None:
     more = len(winners) - _WINNERS_SHOWN
     write(
         outcomes.title(outcome, summary=False),
-        note(_PLAINLY.get(name) or mechanisms.get(name).summary),
+        note(method(name, market.rules.side)[0]),
     )
     if outcome._by_lot:
         if len(outcome.lottery.bidders) <= lottery.BIDS_SHOWN:

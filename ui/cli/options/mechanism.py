@@ -3,6 +3,7 @@
 import functools
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Annotated, Any
@@ -13,6 +14,7 @@ import auction
 import mechanisms
 from auction import AuctionError, InputError
 from auction.base.text import quoted
+from mechanisms.registry import DEFAULT, DEFAULT_EXACT, add, default_for, registered
 from ui.cli.terminal import working
 
 MechanismName = Annotated[
@@ -22,20 +24,35 @@ MechanismName = Annotated[
         "-m",
         metavar="NAME",
         help=f"One of {', '.join(mechanisms.names())}, or your own as module:function. "
-        "'auction mechanisms' describes them. [default: lavi-swamy, or vcg for a tender or a "
-        "limit on winners]",
+        f"'auction mechanisms' describes them. [default: {DEFAULT}, or {DEFAULT_EXACT} for what "
+        "that does not support, such as a tender]",
+    ),
+]
+OwnMechanisms = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--mechanism", "-m", metavar="MODULE:FUNCTION", help="Add a mechanism of your own."
     ),
 ]
 
 
+def register_own(names: list[str] | None) -> None:
+    """Load the user's mechanisms, so that this process knows them by name."""
+    for own in map(mechanism_named, names or ()):
+        if not own.built_in:
+            add(own)
+
+
 def mechanism_for(market: auction.Auction, name: str | None) -> mechanisms.Mechanism:
     """The mechanism named, or else the default. Announced rules choose that, and no bid does."""
-    exact = market.rules.side == "buy" or market.rules.max_winners
-    return mechanism_named(("vcg" if exact else "lavi-swamy") if name is None else name)
+    return mechanism_named(default_for(market) if name is None else name)
 
 
 def mechanism_named(name: str) -> mechanisms.Mechanism:
-    """A registered mechanism, or the user's `module:function`, looked for in this folder too."""
+    """A registered mechanism, or the user's `module:function`, looked for in this folder too.
+
+    It has tags if it is a `Mechanism`, or if its module registers it.
+    """
     if ":" not in name:
         return mechanisms.get(name)
     if os.getcwd() not in sys.path:
@@ -47,6 +64,15 @@ def mechanism_named(name: str) -> mechanisms.Mechanism:
     except Exception as error:
         cause = f"cannot load {quoted(name)}: {type(error).__name__}: {error}"
         raise InputError(cause, "--mechanism") from None
+    tagged = (
+        each
+        for each in registered(cautionary=True)
+        if found in (each.function, getattr(each.function, "__wrapped__", each.function))
+    )
+    if own := found if isinstance(found, mechanisms.Mechanism) else next(tagged, None):
+        if callable(own.function):
+            return replace(own, function=_guarded(own.function, name))
+        return own
     if not callable(found):
         raise InputError(f"{quoted(name)} is not a function (market, seed) -> Outcome")
     return mechanisms.Mechanism(name, _guarded(found, name))

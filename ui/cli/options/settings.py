@@ -2,6 +2,8 @@
 
 import functools
 import inspect
+import json
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,24 +12,47 @@ import typer
 
 import auction
 from auction import InputError
-from auction.base.text import quoted
+from auction.base.text import quoted, series
+from mechanisms import Option
+from mechanisms.registry import registered
+
+_TYPES: dict[str, tuple[Any, str]] = {
+    "whole": (int, "N"),
+    "number": (float, "NUMBER"),
+    "word": (str, "NAME"),
+    "prices": (list[str], "[ITEM=]PRICE"),
+    "bids": (Path, "FILE"),
+}
+_ANY_OPTION = typer.Option(
+    "--option", metavar="NAME=VALUE", help="Set any option, as of a mechanism of your own."
+)
 
 
 def takes_settings(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the flags below in place of its `options`, which gets those that were set.
+    """Give a command a flag for each option of a built-in mechanism, in place of its `options`.
 
-    The command's first argument is an auction, or the name of a game.
+    That parameter gets the options that were set. The command's first argument is an auction, or
+    the name of a game.
     """
-    shared = list(inspect.signature(_flags).parameters.values())
+    described, takers = dict[str, Option](), defaultdict(list)
+    for mechanism in registered(cautionary=True):
+        for option in mechanism.fields if mechanism.built_in else ():
+            described.setdefault(option.name, option)
+            takers[option.name].append(mechanism.name)
+    shared = [_flag(option, takers[name]) for name, option in described.items()]
+    shared.append(_parameter("option", list[str], _ANY_OPTION))
 
     @functools.wraps(command)
     def wrapper(market: auction.Auction | str, *others: Any, **given: Any) -> None:
-        options = {p.name: value for p in shared if (value := given.pop(p.name)) is not None}
-        if "history" in options:
-            options["history"] = auction.read(options["history"])
-        if starts := options.pop("start_price", None):
-            items = () if isinstance(market, str) else market.items
-            options["start_price"] = _start_prices(starts, items)
+        options = dict(map(_named_value, given.pop("option") or ()))
+        for name, option in described.items():
+            if (value := given.pop(name)) in (None, []):
+                continue
+            if option.kind == "bids":
+                value = auction.read(value)
+            elif option.kind == "prices":
+                value = _prices(value, () if isinstance(market, str) else market.items, name)
+            options[name] = value
         command(market, *others, options=options, **given)
 
     own = inspect.signature(command).parameters.values()
@@ -38,72 +63,35 @@ def takes_settings(command: Callable[..., None]) -> Callable[..., None]:
     return wrapper
 
 
-def _flags(
-    rule: Annotated[
-        int | None,
-        typer.Option(
-            metavar="1|2|3", help="Greedy's ranking. [default: the best bound for the rules]"
-        ),
-    ] = None,
-    nearest: Annotated[
-        str | None,
-        typer.Option(
-            metavar="vcg|zero|bids", help="What core's payments come nearest to. [default: vcg]"
-        ),
-    ] = None,
-    solver: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="Run lavi-swamy through cvxpy with this solver."),
-    ] = None,
-    history: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Past bids from which posted-price learns its prices."),
-    ] = None,
-    batches: Annotated[
-        int | None,
-        typer.Option(
-            metavar="N",
-            help="The announced number of batches for batch-vcg. [default: one for up to 100 "
-            "bidders, and else as few as the earlier bids show to be within reach]",
-        ),
-    ] = None,
-    start_price: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="[ITEM=]PRICE",
-            help="Where the clock starts, for all items or for one. [default: the reserve, or 0]",
-        ),
-    ] = None,
-    first_step: Annotated[
-        float | None,
-        typer.Option(
-            metavar="PRICE",
-            help="The clock's next price after 0. [default: a power of ten well below most bids]",
-        ),
-    ] = None,
-    increment: Annotated[
-        float | None,
-        typer.Option(metavar="SHARE", help="How much the clock raises a price. [default: 0.1]"),
-    ] = None,
-    supplementary: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="Each bidder's sealed bids after the clock. [default: 10]"),
-    ] = None,
-    pricing: Annotated[
-        str | None,
-        typer.Option(
-            metavar="core|vcg|pay-as-bid", help="What the clock's winners pay. [default: core]"
-        ),
-    ] = None,
-    max_rounds: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="Stop the clock after this many rounds. [default: 1000]"),
-    ] = None,
-) -> None:
-    """Each parameter is a flag, and the mechanism's option of the same name."""
+def _flag(option: Option, takers: list[str]) -> inspect.Parameter:
+    kind, metavar = _TYPES[option.kind]
+    default = f" [default: {option.unset}]" if option.unset else ""
+    flag = typer.Option(
+        metavar="|".join(map(str, option.choices)) or metavar,
+        help=f"For {series(takers)}. {option.help}{default}",
+    )
+    return _parameter(option.name, kind, flag)
 
 
-def _start_prices(given: list[str], items: tuple[str, ...]) -> float | dict[str, float]:
+def _parameter(name: str, kind: Any, flag: Any) -> inspect.Parameter:
+    annotation = Annotated[kind | None, flag]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+def _named_value(text: str) -> tuple[str, Any]:
+    """The value is JSON, or else a word."""
+    name, equals, value = text.partition("=")
+    if not (name and equals):
+        raise InputError(f"must be NAME=VALUE, but is {quoted(text)}", "--option")
+    try:
+        return name, json.loads(value)
+    except (ValueError, RecursionError):
+        return name, value
+
+
+def _prices(given: list[str], items: tuple[str, ...], name: str) -> float | dict[str, float]:
     """One price for all items, or else each item's, where a price with no name is for the rest."""
     common, own = 0.0, {}
     for text in given:
@@ -115,5 +103,5 @@ def _start_prices(given: list[str], items: tuple[str, ...]) -> float | dict[str,
                 common = float(price)
         except ValueError:
             cause = f"must be PRICE or ITEM=PRICE, but is {quoted(text)}"
-            raise InputError(cause, "--start-price") from None
+            raise InputError(cause, f"--{name.replace('_', '-')}") from None
     return dict.fromkeys(items, common) | own if own else common

@@ -1,7 +1,8 @@
 """What a host chooses for a sale and for a round alike."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import streamlit as st
@@ -9,12 +10,14 @@ import streamlit as st
 import mechanisms
 import scenarios
 from auction import Auction, AuctionError, InputError, Rules
+from auction.base.limits import MAX_UNITS
 from mechanisms import live
 from mechanisms.live.announcement import DICE, drafted
+from mechanisms.registry import DEFAULT_EXACT, registered
+from ui.app.option_fields import option_fields
 from ui.app.parts import note, write
 from ui.hall.parts import zone
 
-_NEEDS_TRUE_VALUES = ("clock",)
 _MARKS = {"dominant-strategy": "truthful", "in-expectation": "truthful in expectation"}
 
 
@@ -29,18 +32,28 @@ def _bundled() -> dict[str, Auction]:
     return {name: scenarios.load(name) for name in scenarios.names()}
 
 
-def offered(rules: Rules, *, cautionary: bool = False) -> dict[str, str]:
-    """The mechanisms that can run under these rules, each with whether it is truthful."""
-    names = [n for n in mechanisms.names(cautionary=cautionary) if n not in _NEEDS_TRUE_VALUES]
-    marks = {name: _mark(name, rules.side, rules.max_winners is not None) for name in names}
+def offered(market: Auction, *, cautionary: bool = False) -> dict[str, str]:
+    """The mechanisms that can run these items and rules, each with whether it is truthful.
+
+    One that bids by proxy is left out, since it needs true values and the hall takes bids.
+    """
+    able = [m for m in registered(cautionary=cautionary) if not (m.by_proxy or m.refusal(market))]
+    marks = {each.name: _mark(each, _trial_market(market)) for each in able}
     return {name: mark for name, mark in marks.items() if mark}
 
 
-@cache
-def _mark(name: str, side: Any, few_winners: bool) -> str | None:
+def _trial_market(market: Auction) -> Auction:
+    """One item under the same rules, with those announced that a guarantee may need."""
+    rules = market.rules
+    prices = {"item": 1.0} if rules.side == "buy" else {}
+    trial = replace(rules, max_bundle_size=1, multi_unit_bids=False, reserve_prices=prices)
+    return Auction({"item": int(market.supplies.min(initial=MAX_UNITS))}, {}, trial)
+
+
+@lru_cache(maxsize=256)
+def _mark(mechanism: mechanisms.Mechanism, market: Auction) -> str | None:
     """From the mechanism's own guarantee in a trial, as an announcement's is."""
-    prices = {"item": 1.0} if side == "buy" else {}
-    market = Auction(["item"], {}, Rules(1, False, prices, side, 1 if few_winners else None))
+    name = mechanism.name
     try:
         if mark := _MARKS.get(drafted(market, name, None, 2, DICE)["truthful"]):
             return mark
@@ -53,28 +66,15 @@ def _mark(name: str, side: Any, few_winners: bool) -> str | None:
 def mechanism(marks: dict[str, str], default: str, key: str) -> str:
     """One of the mechanisms that are `offered`."""
     if st.session_state.get(key) not in marks:
-        st.session_state[key] = default if default in marks else "vcg"
+        st.session_state[key] = default if default in marks else DEFAULT_EXACT
     name = st.selectbox("Mechanism", marks, format_func=lambda n: f"{n} ({marks[n]})", key=key)
     write(note(mechanisms.get(name).summary))
     return name
 
 
-def options(name: str, key: str) -> dict[str, Any]:
+def options(name: str, rules: Rules, key: str) -> dict[str, Any]:
     """The options that the host sets for a mechanism. They are announced with it."""
-    takes, chosen = mechanisms.get(name).options, dict[str, Any]()
-    if "rule" in takes:
-        chosen["rule"] = st.selectbox(
-            "Ranking rule", (1, 2, 3), None, placeholder="The default", key=f"{key}-rule"
-        )
-    if "nearest" in takes:
-        chosen["nearest"] = st.selectbox(
-            "Core prices nearest to", ("vcg", "zero", "bids"), key=f"{key}-nearest"
-        )
-    if "batches" in takes:
-        chosen["batches"] = st.number_input(
-            "Batches", 1, live.limits.MAX_BIDDERS, None, placeholder="The default", key=f"{key}-n"
-        )
-    return {option: value for option, value in chosen.items() if value is not None}
+    return option_fields(mechanisms.get(name), rules, key)
 
 
 def public_source(key: str) -> str:

@@ -7,13 +7,18 @@ import streamlit as st
 
 import auction
 import scenarios
-from auction import Auction, Rules
+from auction import Auction
 from mechanisms import live
+from mechanisms.registry import (
+    DEFAULT,
+    DEFAULT_EXACT,
+    DEFAULT_FIRST_PRICE,
+)
 from ui.app.parts import heading, note, notice, write
 from ui.hall import parts
 from ui.hall.host import choices
 
-_LESSON = ("pay-as-bid", "vcg", "lavi-swamy")
+_LESSON = (DEFAULT_FIRST_PRICE, DEFAULT_EXACT, DEFAULT)
 _SOURCES = ("A scenario", "A generator", "A file of values")
 _BIDS_DRAWN = 20
 """For each seat, so that a generated market has a bidder for every one."""
@@ -43,13 +48,13 @@ def _form(hall: live.Hall, overview: live.Overview) -> None:
     )
     if (values := _values(size)) is None:
         return
-    rules = Rules() if callable(values) else values.rules
-    marks = choices.offered(rules, cautionary=True)
+    market = Auction(["item"], {}) if callable(values) else values
+    marks = choices.offered(market, cautionary=True)
     default = _LESSON[min(overview.round, len(_LESSON) - 1)]
     mechanism = choices.mechanism(marks, default, f"mechanism-{number}")
     with st.expander("Deadline, draw and options"):
         deadline, source = choices.deadline("round-deadline"), choices.public_source("round-source")
-        options = choices.options(mechanism, "round")
+        options = choices.options(mechanism, market.rules, "round")
     help = "If the fields above are the same. Newcomers take the seats of robots."
     again = last is not None and st.checkbox("Deal the same values again", True, help=help)
     ready = overview.seats > 0

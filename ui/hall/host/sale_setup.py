@@ -146,7 +146,7 @@ def _announce(hall: live.Hall, market: Auction | None, max_bids: int) -> None:
         write(notice("info", "Once the items are in order, choose the mechanism here."))
         return
     mechanism = _mechanism(market, max_bids, None if join else len(names))
-    options, source = choices.options(mechanism, "sale"), choices.DICE
+    options, source = choices.options(mechanism, market.rules, "sale"), choices.DICE
     if (draft := drafted(market, mechanism, options, max_bids, source))["draw"] != "none":
         source = choices.public_source("sale-source")
     told = (
@@ -172,7 +172,7 @@ def _mechanism(market: Auction, max_bids: int, listed: int | None) -> str:
         side=market.rules.side,
         max_winners=market.rules.max_winners,
     )
-    name = choices.mechanism(choices.offered(market.rules), advice.mechanism, "sale-mechanism")
+    name = choices.mechanism(choices.offered(market), advice.mechanism, "sale-mechanism")
     reasons = tag("ul", "", *(tag("li", "", line) for line in advice.why))
     write(parts.folded(f"Recommended for {advice.facts}: {advice.mechanism}", reasons))
     if name != advice.mechanism:

@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 
 import mechanisms
-from auction import Auction, InputError
+from auction import Auction, InputError, Rules
 from auction.workers.work import Work
 from mechanisms import advise
+from mechanisms.common.facts import Facts
 from mechanisms.studies.advising import measuring, reserves
-from mechanisms.studies.advising.facts import Facts
+from mechanisms.studies.advising.choice import chosen
 from mechanisms.studies.advising.giveaway import giveaway
 from mechanisms.studies.advising.pricing import monopoly_margins, monopoly_price
 from mechanisms.studies.advising.resampling import Draw, market_of
@@ -161,7 +162,7 @@ def test_measurements_overturn_the_usual_choice_only_for_a_truthful_one(
         for name, each in welfare.items()
     }
     facts, draw = Facts(100, 500, alternatives=alternatives), Draw(np.arange(500), 400)
-    assert measuring._choice(facts, runs, draw, 10).mechanism == mechanism
+    assert measuring._choice(chosen(facts, Rules()), facts, runs, draw, 10).mechanism == mechanism
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from auction.base.arrays import Flags, Floats, Ints
+from mechanisms.common.array_prices import ArrayPrices, Profiles
 
 _FAR = 1e3
 """How far below the core its target is put, in units of the core's width.
@@ -11,6 +12,17 @@ _FAR = 1e3
 From far enough along (-1, ..., -1), the nearest point of a polytope is one of least total, and
 of those the nearest to where the target was (Mangasarian and Meyer's exact regularisation).
 """
+
+
+def _prices(profiles: Profiles, *, nearest: str = "vcg") -> Floats:
+    takes_part, totals, best, bids = profiles
+    room = profiles.contributions()
+    vcg = bids - room
+    aim = {"vcg": vcg, "zero": np.zeros_like(bids), "bids": bids}[nearest]
+    return vcg + core_raises(takes_part, totals, best, room, aim - vcg)
+
+
+PRICES = ArrayPrices(_prices, cost=4)
 
 
 def core_raises(

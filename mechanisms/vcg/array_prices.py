@@ -1,0 +1,11 @@
+"""VCG's prices for many profiles of bids at once."""
+
+from auction.base.arrays import Floats
+from mechanisms.common.array_prices import ArrayPrices, Profiles
+
+
+def _prices(profiles: Profiles) -> Floats:
+    return profiles.bids - profiles.contributions()
+
+
+PRICES = ArrayPrices(_prices)
