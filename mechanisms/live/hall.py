@@ -73,7 +73,7 @@ class Hall(Teaching):
         Parameters
         ----------
         path : str or path
-            The file to write. An earlier copy there is replaced only by a whole new one.
+            The file to write, which must not exist yet.
 
         Raises
         ------

@@ -18,8 +18,9 @@ from mechanisms.live.databases.timeouts import waiting_up_to
 from mechanisms.live.errors import DamagedStoreError, StoreError
 
 SCHEMA_VERSION = 1
-_TIMEOUT = 30
-"""The seconds that a transaction may wait in all: for its turn, a connection, locks and answers."""
+_TIMEOUT = 29
+"""The seconds that a transaction may wait in all: for its turn, a connection, locks and answers.
+A call that gives up has then ended within 30."""
 
 _DATA = JSON(none_as_null=True)
 _TABLES = sa.MetaData()

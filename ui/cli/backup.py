@@ -11,14 +11,14 @@ from ui.hall.server import STORE
 
 
 def backup(
-    copy: Annotated[Path, typer.Argument(metavar="COPY", help="The file to write.")],
+    copy: Annotated[Path, typer.Argument(metavar="COPY", help="The new file to write.")],
     db: Annotated[str, typer.Option(metavar="PATH", help="The hall's SQLite file.")] = STORE,
 ) -> None:
     """Copy a hall's store, even while people bid.
 
     The copy holds every bid that had a receipt when it was made, and opens with
-    'auction hall --db COPY'. A damaged file is refused, and an earlier copy then stays as it
-    was. For a store on PostgreSQL, use pg_dump.
+    'auction hall --db COPY'. No file is ever overwritten, and a damaged store is refused. For a
+    store on PostgreSQL, use pg_dump.
 
     \b
     Examples:

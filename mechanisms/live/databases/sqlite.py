@@ -20,7 +20,7 @@ from auction.base.files import atomic_write
 from mechanisms.live.databases.timeouts import seconds_left
 from mechanisms.live.errors import DamagedStoreError, StoreError
 
-_COMPANIONS = ("-journal", "-wal", "-shm")
+_JOURNALS = ("-journal", "-wal", "-shm")
 
 
 class SQLite:
@@ -115,18 +115,16 @@ class SQLite:
             raise StoreError(f"The store could not be copied: {error}") from None
 
     def save_copy(self, content: bytes, path: str | os.PathLike[str]) -> None:
-        """Write a copy that only its owner can read."""
+        """Write a new file that only its owner can read. One that exists may be a hall's store."""
         name = os.path.expanduser(path)
         target, own = os.path.realpath(name), os.path.realpath(self._path)
-        same = os.path.exists(target) and os.path.samefile(target, own)
-        if same or target in (own + ending for ending in _COMPANIONS):
-            raise InputError("is the store itself; give the copy another name", source=name)
-        if any(os.path.exists(target + ending) for ending in _COMPANIONS):
-            cause = "is a database that is in use, or was not closed; give the copy another name"
-            raise InputError(cause, source=name)
+        if os.path.lexists(name):
+            raise InputError("already exists; give the copy a new name", source=name)
+        # SQLite would take the copy for the store's journal, or a stray journal for the copy's.
+        if any(target == own + end or os.path.exists(target + end) for end in _JOURNALS):
+            raise InputError("clashes with a journal; give the copy another name", source=name)
         with atomic_write(name) as file:
-            if os.path.isfile(file.name):
-                os.chmod(file.name, 0o600)
+            os.chmod(file.name, 0o600)
             file.write(content)
 
 

@@ -1,5 +1,6 @@
 import os
 import secrets
+import sqlite3
 
 import pytest
 import sqlalchemy as sa
@@ -12,6 +13,22 @@ class Clock:
 
     def __call__(self):
         return self.now
+
+
+@pytest.fixture(autouse=True)
+def sync_levels():
+    """Skip SQLite's waits for the disk, which only a power cut shows. Give the levels asked for."""
+    asked = []
+
+    def unsynced(connection, record, _):
+        if isinstance(connection, sqlite3.Connection) and not record.info.get("unsynced"):
+            asked.append(connection.execute("PRAGMA synchronous").fetchone()[0])
+            connection.execute("PRAGMA synchronous=OFF")
+            record.info["unsynced"] = True
+
+    sa.event.listen(sa.Pool, "checkout", unsynced)
+    yield asked
+    sa.event.remove(sa.Pool, "checkout", unsynced)
 
 
 @pytest.fixture

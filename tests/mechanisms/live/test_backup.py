@@ -27,16 +27,16 @@ def test_a_backup_is_whole_while_bids_come_in(hall, tmp_path):
     stop = threading.Event()
 
     def raise_bids(name):
-        while not stop.is_set():
+        while not stop.wait(0.002):
             given[name] = hall.bid(sale.keys[name], [("vase", given[name] + 1)]).bids[0].value
 
     with ThreadPoolExecutor(2) as pool:
         bidding = pool.map(raise_bids, sale.keys)
         try:
-            for _ in range(3):
+            for name in ("first.db", "second.db", "copy.db"):
                 before = dict(given)
-                hall.backup(tmp_path / "copy.db")
-                with live.Hall(tmp_path / "copy.db") as copy:
+                hall.backup(tmp_path / name)
+                with live.Hall(tmp_path / name) as copy:
                     copy.close(sale.id)
                     kept = copy.bids(sale.id)
                 assert all(kept.bids(name)[0].value >= before[name] for name in before)
@@ -47,16 +47,16 @@ def test_a_backup_is_whole_while_bids_come_in(hall, tmp_path):
 
 
 def test_a_backup_harms_neither_the_store_nor_an_earlier_copy(hall, tmp_path):
-    hall.announce(VASE, "vcg", ["ann"])
     hall.backup(copy := tmp_path / "copy.db")
+    hall.announce(VASE, "vcg", ["ann"])
     earlier = copy.read_bytes()
     (tmp_path / "busy.db-wal").touch()
-    for name in ("auctions.db", "auctions.db-journal", "busy.db", "missing/copy.db", "."):
+    for name in ("auctions.db", "auctions.db-journal", "copy.db", "busy.db", "missing/a.db", "."):
         with pytest.raises(InputError):
             hall.backup(tmp_path / name)
     os.truncate(hall.store_name, len(earlier) - 5)
     with pytest.raises(live.StoreError, match="damaged"):
-        hall.backup(copy)
+        hall.backup(tmp_path / "later.db")
     assert copy.read_bytes() == earlier
     assert sorted(os.listdir(tmp_path)) == ["auctions.db", "busy.db-wal", "copy.db"]
 

@@ -49,6 +49,12 @@ def test_a_file_can_be_named_by_a_uri(tmp_path, monkeypatch):
     assert os.name != "posix" or os.stat("a.db").st_mode & 0o777 == 0o600
 
 
+def test_a_commit_waits_for_the_disk(hall, sync_levels):
+    """Level 3, EXTRA, also waits until the journal is gone, which is what commits."""
+    hall.announce(VASE, "vcg", ["ann"])
+    assert set(sync_levels) == {3}
+
+
 def test_waiting_writers_give_up_together(hall, monkeypatch):
     """If their waits added up, the last would outlast the lock, and get a receipt."""
     sale = hall.announce(VASE, "vcg", [f"b{n}" for n in range(30)])

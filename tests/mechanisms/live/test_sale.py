@@ -10,7 +10,6 @@ import pytest
 import mechanisms
 from auction import Auction, InputError, Or
 from mechanisms import live
-from mechanisms.live import keys
 
 RULES = {"max_bundle_size": 2, "multi_unit_bids": False, "reserve_prices": {"a": 0.1, "b": 0.2}}
 MARKET = Auction({"a": 1, "b": 2, "c": 1}, {}, RULES)
@@ -205,7 +204,7 @@ def test_only_the_hosts_key_opens_the_hosts_calls(hall):
 
 def test_a_guesser_is_slowed_and_the_class_still_gets_in(hall, clock, monkeypatch):
     pauses = []
-    monkeypatch.setattr(keys.time, "sleep", pauses.append)
+    monkeypatch.setattr("time.sleep", pauses.append)
     sale = hall.announce(MARKET, "vcg")
     for browser in ["guesser"] * 3 + [str(n) for n in range(40)]:
         with pytest.raises(live.Refusal, match="that code"):

@@ -106,5 +106,5 @@ def test_backup_copies_a_running_hall_and_makes_no_store(cli, tmp_path, monkeypa
     with live.Hall("copy.db") as hall:
         assert hall.close(sale.id) == [receipt.digest]
     (tmp_path / "cut.db").write_bytes((tmp_path / "auctions.db").read_bytes()[:-5])
-    done = cli("backup", "copy.db", "--db", "cut.db")
+    done = cli("backup", "later.db", "--db", "cut.db")
     assert done.returncode == 2 and "cut.db: The store is damaged" in done.stderr

@@ -1,8 +1,9 @@
 import pytest
 
+from tests.mechanisms.live.conftest import sync_levels
 from tests.ui.app.conftest import chromium
 
-__all__ = ["chromium"]
+__all__ = ["chromium", "sync_levels"]
 
 
 @pytest.fixture(scope="module")
