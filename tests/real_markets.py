@@ -64,7 +64,7 @@ def choices(market, bidder):
         ]
 
     listed = form.get("or") or form.get("divisible") or []
-    listed += [{"bundle": [i], "value": v} for i, v in form.get("additive", {}).items() if v]
+    listed += [{"bundle": [i], "value": v} for i, v in form.get("additive", {}).items()]
     groups = form.get("or_of_xor") or ([listed] if form.get("exclusive") else [[b] for b in listed])
     best, better = {}, min if rules.side == "buy" else max
     options = ([None, *(fill for bid in group for fill in fills(bid))] for group in groups)

@@ -26,8 +26,8 @@ from auction.lp.rational.simplex import exact_optimum
 from auction.lp.rational.vertex import Basis, Vertex
 from auction.lp.relaxation import Relaxation, solve_lp
 from auction.lp.resolve import gains_without
+from auction.model.bundles import Bundle, size_of
 from auction.model.hypergraph import Hypergraph
-from auction.model.languages.or_combinations import Bundle, size_of
 from auction.model.market import Auction
 from auction.workers.work import Work
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from auction.model.languages.or_combinations import Bundle
+from auction.model.bundles import Bundle
 
 
 class Part(NamedTuple):

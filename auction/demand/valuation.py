@@ -14,7 +14,7 @@ import numpy as np
 from auction.base.decimals import Amounts
 from auction.demand.limits import Limit, Part, limits_on, linked
 from auction.demand.search import best_steps, branched
-from auction.model.languages.or_combinations import Bundle, size_of
+from auction.model.bundles import Bundle, size_of
 from auction.model.market import Auction
 from auction.workers.work import Work
 
@@ -138,7 +138,7 @@ class Valuation:
 def valuations(market: Auction) -> list[Valuation]:
     """Each bidder's valuation under the market's rules, whatever its language."""
     bids, groups, divisible, limits = market._parts
-    scope, values = market._scope, Amounts.of(bids.values)
+    scope, values = market.scope, Amounts.of(bids.values)
     most = [scope.most(item) for item in range(len(market.items))]
     cells = list(zip(bids.bundle_items.tolist(), bids.bundle_units.tolist(), strict=True))
     bundles = [sorted(cells[low:high]) for low, high in pairwise(bids.bundle_starts.tolist())]

@@ -127,10 +127,10 @@ def scenario_lines(market: Auction) -> Iterator[str]:
     """The JSON of `market.to_dict()`, with one bid on each line."""
     text = json.JSONEncoder(ensure_ascii=False).encode
     yield "{\n"
-    for key, value in market._terms().items():
+    for key, value in market.header().items():
         yield f"  {text(key)}: {text(value)},\n"
     yield '  "bidders": {'
-    for position, (name, bids) in enumerate(market._documents()):
+    for position, (name, bids) in enumerate(market.documents()):
         if isinstance(bids, list) and len(bids) > 1:
             shown = "[\n      " + ",\n      ".join(map(text, bids)) + "\n    ]"
         else:

@@ -96,10 +96,11 @@ def losses(market: Auction, format: str) -> list[str]:
 
 def sampling_warnings(market: Auction, format: str) -> list[str]:
     """A warning if the format drops whole value functions, which changes no listed bid."""
-    if not market._functions or format.lower().removeprefix(".") == "json":
+    if not market.value_functions or format.lower().removeprefix(".") == "json":
         return []
+    names = listed(map(quoted, market.value_functions))
     return [
-        f"Only JSON holds the whole value function of {listed(map(quoted, market._functions))}. "
+        f"Only JSON holds the whole value function of {names}. "
         "On this file, clock can ask only about the bundles that are listed."
     ]
 

@@ -1,13 +1,14 @@
 """Bids as people write them, and their way into arrays."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from auction.base.arrays import Floats, Ints, offsets
 from auction.base.errors import InputError, Problem
+from auction.base.frozen import FrozenDict
 from auction.base.text import quoted, unknown_item
 from auction.base.validation import place_of
 from auction.model.schema import BidDocument
@@ -33,6 +34,14 @@ class BidArrays(NamedTuple):
     bundle_starts: Ints
     bundle_items: Ints
     bundle_units: Ints
+
+
+def bid_at(bids: BidArrays, number: int, items: Sequence[str]) -> Bid:
+    """One of the bids, with its items by name."""
+    span = slice(bids.bundle_starts[number], bids.bundle_starts[number + 1])
+    names = map(items.__getitem__, bids.bundle_items[span].tolist())
+    bundle = FrozenDict(zip(names, bids.bundle_units[span].tolist(), strict=True))
+    return Bid(bundle, float(bids.values[number]))
 
 
 def plain_quantities(names: Any) -> Any:
@@ -109,27 +118,3 @@ def _bundle_fault(names: Iterable[str], index: Mapping[str, int]) -> str:
         if name not in index:
             return unknown_item(name, index)
     return repeated_name(names)
-
-
-def spliced(bids: BidArrays, position: int, new: BidArrays) -> BidArrays:
-    """The bids, with those of one bidder replaced. The position after the last adds a bidder."""
-    after = min(position + 1, len(bids.bid_starts) - 1)
-    first, last = bids.bid_starts[position], bids.bid_starts[after]
-    start, end = bids.bundle_starts[first], bids.bundle_starts[last]
-    return BidArrays(
-        _splice_offsets(bids.bid_starts, position, after, new.bid_starts),
-        _splice(bids.values, first, last, new.values),
-        _splice_offsets(bids.bundle_starts, first, last, new.bundle_starts),
-        _splice(bids.bundle_items, start, end, new.bundle_items),
-        _splice(bids.bundle_units, start, end, new.bundle_units),
-    )
-
-
-def _splice(flat: Any, start: Any, end: Any, middle: Any) -> Any:
-    return np.concatenate([flat[:start], middle, flat[end:]])
-
-
-def _splice_offsets(starts: Ints, first: Any, last: Any, middle: Ints) -> Ints:
-    """Offsets after rows `first` up to `last` give way to the rows of `middle`."""
-    shift = starts[first] + middle[-1] - starts[last]
-    return np.concatenate([starts[:first], middle[:-1] + starts[first], starts[last:] + shift])

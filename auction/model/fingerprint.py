@@ -2,23 +2,30 @@
 
 import hashlib
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from auction.base.arrays import row_sums
 from auction.base.errors import InputError
 from auction.model.market import Auction
+from auction.model.schedules import Schedules
 
 
 def fingerprint(market: Auction) -> str:
-    """A digest of the supplies and the XOR bids, or of the bids as written if those are many."""
-    if market._expands_cheaply:
+    """A digest of the supplies and the XOR bids, or of the bids as written if those are many.
+
+    It is that of the bids in a sale, so that it is the same on either side.
+    """
+    if market.rules.side == "buy" and not market.schedules.all_xor:
+        market = market.with_fields(rules=replace(market.rules, side="sell"))
+    if market.expands_cheaply:
         with suppress(InputError):  # a union may be worth more than any one bid can be
             return expanded_fingerprint(market)
-    parts = market._parts
-    written = market._replace(_listed=None, _languages={}, **parts.bids._asdict())
+    schedules = market.schedules
+    written = market.with_schedules(Schedules(schedules.lines))
     digest = hashlib.sha256(expanded_fingerprint(written).encode())
-    for column in (parts.groups, parts.divisible, parts.limits):
+    for column in (schedules.groups, schedules.divisible, schedules.capacities):
         digest.update(column.astype("<i8").tobytes())
     return digest.hexdigest()[:32]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from auction.base.arrays import Ints, row_numbers
 from auction.model.bids import BidArrays
-from auction.model.parts import Parts
+from auction.model.schedules import Schedules
 
 
 class Demand(NamedTuple):
@@ -21,17 +21,17 @@ class Demand(NamedTuple):
     """The bids as written."""
 
 
-def demand(parts: Parts, item_count: int) -> Demand:
+def demand(schedules: Schedules, item_count: int) -> Demand:
     """Bids collide on the items whose total is above the supply. Alternatives never do.
 
     >>> from auction import Auction
     >>> market = Auction(["a", "b"], {"ann": [(["a", "b"], 9), ("b", 4)], "bo": [("a", 6)]})
-    >>> demand(market._parts, 2).totals.tolist()
+    >>> demand(market.schedules, 2).totals.tolist()
     [2, 1]
     """
-    bids, count = parts.bids, max(item_count, 1)
+    bids, count = schedules.lines, max(item_count, 1)
     rows = row_numbers(bids.bundle_starts)
-    keys = parts.groups[rows] * count + bids.bundle_items
+    keys = schedules.groups[rows] * count + bids.bundle_items
     in_groups, first, places = np.unique(keys, return_index=True, return_inverse=True)
     most = np.zeros(len(in_groups), np.int64)
     np.maximum.at(most, places, bids.bundle_units)

@@ -2,20 +2,19 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
 from auction.base.errors import InputError, TimeLimitError
+from auction.base.time_limit import current_work
 
 Progress = Callable[[str, int, int], None]
 """Called with the name of a stage, the steps done, and the steps in all (0 if unknown)."""
 
 COMPILING = "Compiling for large markets, which takes a few seconds once after installing"
 """The stage that is reported when no machine code is on disk yet."""
-
-current_work: ContextVar["Work | None"] = ContextVar("current_work", default=None)
-"""The work of the mechanism that is running, for code that is not handed it."""
 
 inside_worker = ContextVar("inside_worker", default=False)
 """Whether this code runs as one of many tasks, and so must start no workers of its own."""
@@ -66,6 +65,15 @@ class Work:
         if left <= 0:
             raise self.out_of_time()
         return left
+
+    @contextmanager
+    def under_way(self) -> Iterator[None]:
+        """Make this the work whose time limit and progress all the code inside heeds."""
+        token = current_work.set(self)
+        try:
+            yield
+        finally:
+            current_work.reset(token)
 
     def wall_deadline(self) -> Deadline:
         """When the time ends, in a form for `until` that may be sent to any machine."""

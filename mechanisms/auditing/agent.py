@@ -38,7 +38,7 @@ class Agent:
             self.truth: BidList = tuple(bid for group in groups for bid in group)
             self.form = _form_of(own, tuple(tuple(b for b, _ in group) for group in groups))
         else:
-            known = bidder in market._bidder_index
+            known = bidder in market.bidder_index
             self.truth, self.form = bid_list_of(market, market.bids(bidder) if known else ()), XOR
 
     def _groups(self, language: Compact) -> list[BidList]:
@@ -79,9 +79,9 @@ class Agent:
         """The XOR bids that a bid list comes to, unless they are very many."""
         if (language := self.language(bid_list)) is None:
             return tuple(bid_list)
-        if language._most_bundles(self.names._scope) > _LISTED_BUNDLES:
+        if language._most_bundles(self.names.scope) > _LISTED_BUNDLES:
             return None
-        return tuple(language._expand(self.names._scope))
+        return tuple(language._expand(self.names.scope))
 
     def bids(self, bid_list: BidList) -> tuple[Bid, ...]:
         """The bid list's XOR bids or, where those are very many, its bids as written."""
@@ -93,7 +93,7 @@ class Agent:
             return top_value(bid_list) <= MAX_VALUE
         if math.fsum([value for _, value in bid_list]) > MAX_VALUE:
             return False
-        return not self.market._expands_cheaply or self._bundles(bid_list) <= self._room
+        return not self.market.expands_cheaply or self._bundles(bid_list) <= self._room
 
     def valuation(self, bid_list: BidList) -> TrueValues:
         """The bid list taken as the truth."""
@@ -129,7 +129,7 @@ class Agent:
 
     def _bundles(self, bid_list: BidList) -> int:
         language = self.language(bid_list)
-        return language._most_bundles(self.names._scope) if language else len(bid_list)
+        return language._most_bundles(self.names.scope) if language else len(bid_list)
 
 
 class _XorCosts(TrueValues):

@@ -117,7 +117,7 @@ def merged(*bundles: Bundle) -> Bundle:
 
 
 def bundle_of(market: Auction, named: Mapping[str, int]) -> Bundle:
-    index = market._item_index
+    index = market.item_index
     return tuple(sorted([(index[item], n) for item, n in named.items() if item in index]))
 
 
@@ -139,7 +139,7 @@ def sign_of(market: Auction) -> int:
 
 def as_written(market: Auction) -> BidArrays:
     """All the bids, with no language expanded."""
-    return market._parts.bids if market._compact else market._arrays
+    return market._parts.bids if market._compact else market.xor_bids
 
 
 def entries_of(outcome: Outcome, names: Collection[str]) -> list[Entry]:

@@ -45,7 +45,7 @@ def check_bidder(market: Auction, name: str) -> None:
 
 
 def _affordable_runs(market: Auction) -> int:
-    if market._expands_cheaply:
+    if market.expands_cheaply:
         size = len(market.bundle_items)
     else:
         size = _PART * len(as_written(market).bundle_items) + _LOT * len(market.items)
@@ -79,7 +79,7 @@ def planned(
         if chosen is None and budget * len(names) > runs:
             # Winners have the most ways to gain, so two in three of those audited are winners.
             winners = dict.fromkeys(setting.honest[0].lottery.bidders)
-            ahead = [name for name in winners if name in market._bidder_index]
+            ahead = [name for name in winners if name in market.bidder_index]
             ahead = ahead[: -(-2 * (runs // budget) // 3)]
             rest = sorted(names, key=winners.__contains__)
             names = list(dict.fromkeys(sole_rule_setters(market) + ahead + rest))[: runs // budget]
@@ -130,7 +130,7 @@ def _close_pairs(market: Auction, names: list[str]) -> list[tuple[str, str]]:
     for owner, item in zip(owners.tolist(), bids.bundle_items.tolist(), strict=True):
         wanted[owner].add(item)
     pairs: dict[tuple[int, ...], None] = {}
-    for own in map(market._bidder_index.__getitem__, names):
+    for own in map(market.bidder_index.__getitem__, names):
         others = sorted(
             (-len(wanted[own] & items), n) for n, items in enumerate(wanted) if n != own
         )

@@ -106,7 +106,7 @@ class RuleAttribution:
         before, after = self.implied_rules(truth), self.implied_rules(lie)
         common = {rule: admitting(rule, before[rule], after[rule]) for rule in rules}
         if ITEMS in common:
-            places = self.setting.names._item_index
+            places = self.setting.names.item_index
             common[ITEMS] = tuple(sorted(common[ITEMS], key=places.__getitem__))
         honest, lying = self._share(truth, seed, common), self._share(lie, seed, common)
         if honest is None or lying is None:

@@ -34,7 +34,7 @@ def speed_up(setting: Setting) -> float:
 def _applies(setting: Setting) -> bool:
     plain = setting.options or len(setting.seeds) > 1 or not setting.mechanism.shortcut
     market = setting.market
-    return not plain and len(market.bidders) >= _FEWEST_BIDDERS and market._expands_cheaply
+    return not plain and len(market.bidders) >= _FEWEST_BIDDERS and market.expands_cheaply
 
 
 def probe_agrees(trials: Trials) -> bool:
@@ -49,7 +49,7 @@ def probe_agrees(trials: Trials) -> bool:
         return False
     winning = [t for t in trials.results.values() if t and t.share.won and t.kind != EXTREME_VALUE]
     # The offset differs by bidder, so that the bidders' samples cover all kinds of lies.
-    offset = trials.setting.market._bidder_index[trials.bidder]
+    offset = trials.setting.market.bidder_index[trials.bidder]
     step = max(len(winning) // _SAMPLES, 1)
     for trial in winning[offset * 7 % step :: step][:_SAMPLES]:
         share = trials.plain_share(trial.bid_list)

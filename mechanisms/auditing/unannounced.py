@@ -33,11 +33,11 @@ def implied_rules(market: Auction) -> RuleValues:
     if missing := [rule for rule in (CAP, MULTI_UNIT) if getattr(market.rules, rule) is None]:
         scaling = _scaling(market)
         found = {rule: scaling.cap if rule == CAP else scaling.multi_unit for rule in missing}
-    return found | ({ITEMS: market.items} if market._items_from_bids else {})
+    return found | ({ITEMS: market.items} if market.items_from_bids else {})
 
 
 def _scaling(market: Auction) -> Scaling:
-    if market._expands_cheaply:
+    if market.expands_cheaply:
         return scaling_for(eligible_bids(market))
     return scaling_by_demand(market, valuations(market), Work())
 
@@ -50,11 +50,9 @@ def admitting(rule: str, first: Any, second: Any) -> Any:
 def with_announced(market: Auction, rules: RuleValues) -> Auction:
     """The same bids, with these rules announced. No value function is asked anew."""
     if ITEMS in rules:
-        market = _relisted(market, rules[ITEMS])._replace(_items_from_bids=False)
+        market = _relisted(market, rules[ITEMS])._replace(items_from_bids=False)
     if others := {rule: value for rule, value in rules.items() if rule != ITEMS}:
-        rest = {"_languages": market._compact, "_listed": market._listed}
-        rules_held = replace(market.rules, **others)
-        market = market._replace(rules=rules_held, _functions=market._functions, **rest)
+        market = market.with_fields(rules=replace(market.rules, **others))
     return market
 
 
@@ -67,7 +65,7 @@ def with_lies(market: Auction, bids: Mapping[str, Sequence[Bid] | Compact]) -> A
     after = market
     if _open_list(market):
         named = (item for made in bids.values() for bid in written(made) for item in bid.bundle)
-        if new := dict.fromkeys(item for item in named if item not in market._item_index):
+        if new := dict.fromkeys(item for item in named if item not in market.item_index):
             after = _relisted(market, (*market.items, *new))
     for bidder, made in bids.items():
         after = after.with_bids(bidder, made)
@@ -84,20 +82,20 @@ def with_lies(market: Auction, bids: Mapping[str, Sequence[Bid] | Compact]) -> A
 
 
 def _open_list(market: Auction) -> bool:
-    return market._items_from_bids and market.rules.side == "sell"
+    return market.items_from_bids and market.rules.side == "sell"
 
 
 def with_spare_items(market: Auction) -> Auction:
     """The market with names, after its own items, for those that a bidder could make up."""
     if not _open_list(market):
         return market
-    names = (name for n in count(1) if (name := f"new item {n}") not in market._item_index)
+    names = (name for n in count(1) if (name := f"new item {n}") not in market.item_index)
     return _relisted(market, (*market.items, *islice(names, _SPARE_ITEMS)))
 
 
 def sole_rule_setters(market: Auction) -> list[str]:
     """The bidders whose bids alone keep an unannounced cap or multi-unit rule where it is."""
-    if market.rules.side == "buy" or not market._expands_cheaply:
+    if market.rules.side == "buy" or not market.expands_cheaply:
         return []
     eligible, rules = eligible_bids(market), market.rules
     sizes, names = eligible.sizes, []
@@ -117,14 +115,10 @@ def _relisted(market: Auction, items: tuple[str, ...]) -> Auction:
     places = {item: place for place, item in enumerate(items)}
     supplies = dict(zip(market.items, market.supplies.tolist(), strict=True))
     usual = min(supplies.values(), default=1)
-    bids = market._listed or market._arrays
+    bids = market.as_written.lines
     moved = np.array([places.get(item, -1) for item in market.items], bids.bundle_items.dtype)
-    bids = bids._replace(bundle_items=moved[bids.bundle_items])
-    relisted = market._replace(
+    return market.with_schedules(
+        market.as_written.with_lines(bundle_items=moved[bids.bundle_items]),
         items=items,
         supplies=np.array([supplies.get(item, usual) for item in items], dtype=np.int64),
-        _languages={},
-        _listed=None,
-        **bids._asdict(),
     )
-    return relisted._with_languages(market._compact) if market._compact else relisted

@@ -79,8 +79,8 @@ def utility(market: Auction, outcome: Outcome, bidder: str) -> float:
     -3.0
     """
     check_bidder(checked_market(market), bidder)
-    if bidder in market._functions and "clock_prices" in outcome.reasons:
-        market = market._in_full
+    if bidder in market.value_functions and "clock_prices" in outcome.reasons:
+        market = market.in_full
     agent = Agent(market, bidder)
     return agent.valuation(agent.truth).utility(share_of(market, outcome, {bidder}))
 

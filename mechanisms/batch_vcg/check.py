@@ -142,7 +142,7 @@ def _check_batches(
                 yield f"in batch {number + 1}, at its prices and stock, {fault}"
             for entry in won:
                 for item, units in entry.bundle.items():
-                    left[market._item_index[item]] -= units
+                    left[market.item_index[item]] -= units
         if (left < 0).any():
             yield f"batch {number + 1} sells more than is left"
             return

@@ -68,7 +68,7 @@ def _in_batches(market: Auction, seed: int, work: Work, options: dict[str, int])
                 sale = {"bundle": won.bundle, "value": won.value, "payment": won.payment}
                 sales[won.bidder] = bill | sale
                 for item, units in won.bundle.items():
-                    left[market._item_index[item]] -= units
+                    left[market.item_index[item]] -= units
         first = last
     return settle_unions(
         _NAME,

@@ -14,7 +14,7 @@ from auction import Auction, Bid, InputError, Outcome
 from auction.base.text import bundle_text, counted, quoted
 from auction.base.validation import Name, Units, validated
 from auction.demand.valuation import price_of, reserve_prices
-from auction.model.languages.or_combinations import Bundle
+from auction.model.bundles import Bundle
 from auction.model.outcome_schema import Amount
 from auction.model.reasons import thawed
 from auction.workers.work import Work
@@ -85,7 +85,7 @@ class _WrongRound(Exception):
 class _ClockReplay:
     def __init__(self, market: Auction, terms: ClockOptions, reasons: _Reasons, work: Work) -> None:
         self.market, self.terms, self.reasons, self.work = market, terms, reasons, work
-        self.record, self.bidders = bidders_of(market._in_full, work)
+        self.record, self.bidders = bidders_of(market.in_full, work)
         self.prices: list[Any] = []
         self.demands: list[RoundDemand] = []
 
@@ -207,11 +207,11 @@ class _ClockReplay:
 
     def _placed(self, row: _DemandRow | _SealedBidRow) -> tuple[int, Bundle]:
         market = self.market
-        if row["bidder"] not in market._bidder_index:
+        if row["bidder"] not in market.bidder_index:
             raise _WrongRound(f"the rounds name {quoted(row['bidder'])}, who is no bidder")
-        for item in row["bundle"].keys() - market._item_index.keys():
+        for item in row["bundle"].keys() - market.item_index.keys():
             raise _WrongRound(f"the rounds name {quoted(item)}, which is no item")
-        return market._bidder_index[row["bidder"]], market._scope.bundle(row["bundle"])
+        return market.bidder_index[row["bidder"]], market.scope.bundle(row["bundle"])
 
     def _shown(self, bundle: Bundle) -> str:
         return quoted(bundle_text(by_name(self.market, bundle), 6), 90) if bundle else "nothing"
@@ -230,7 +230,7 @@ def _wrong_award(
     won, paying, faults = {}, {}, []
     left = Counter(dict(enumerate(market.supplies.tolist())))
     for entry in outcome.lottery.entries:
-        bid = made.get((entry.bidder, market._scope.bundle(entry.bundle)))
+        bid = made.get((entry.bidder, market.scope.bundle(entry.bundle)))
         if bid is None or entry.value != float(bid.value) or entry.odds != 1:
             faults.append(f"{named(entry)} is not the sure win of a bid that was made")
             continue
@@ -254,7 +254,7 @@ def _wrong_award(
         fits = name not in won and all(left[i] >= n for i, n in bundle)
         if fits and bid.amount == price_of(bundle, reserves):
             yield f"{quoted(name)} wins nothing, though a bundle that it bid for is left"
-    marked = {(r["bidder"], market._scope.bundle(r["bundle"])) for r in reasons["bids"] if r["won"]}
+    marked = {(r["bidder"], market.scope.bundle(r["bundle"])) for r in reasons["bids"] if r["won"]}
     if marked != {(name, bid.bundle) for name, bid in won.items()}:
         yield "the bids that are marked as won are not those of the winners"
     total = float(sum(bid.amount for bid in won.values()))

@@ -13,7 +13,7 @@ import numpy as np
 from auction import Auction, Outcome
 from auction.base.arrays import Floats, Ints, row_sums
 from auction.base.decimals import Amounts, exact
-from auction.model.languages.or_combinations import Bundle, size_of
+from auction.model.bundles import Bundle, size_of
 from auction.model.languages.small_program import Row, best_amounts
 from auction.model.languages.unions import Written, best_union
 from auction.workers.work import Work
@@ -76,7 +76,7 @@ class XorBidder:
         return exact(self.record.market.values[self.record.bids[edge]])
 
     def _bundle(self, edge: int) -> Bundle:
-        return self.record.market._scope.bundle(self.record.bid(edge).bundle)
+        return self.record.market.scope.bundle(self.record.bid(edge).bundle)
 
     def _edge(self, bundle: Bundle) -> int | None:
         """The first of the highest bids for a bundle."""
@@ -102,7 +102,7 @@ class AdditiveBidder:
     """A bidder whose parts add up. Any of several bundles that leave as much will do."""
 
     def __init__(self, market: Auction, name: str, work: Work) -> None:
-        self.scope, self.work, written = market._scope, work, market._written(name)
+        self.scope, self.work, written = market.scope, work, market._written(name)
         reserves = [market.rules.reserve_prices.get(item, 0.0) for item in market.items]
 
         def can_win(bundle: Bundle, value: float) -> bool:
@@ -143,7 +143,7 @@ class _DemandProgram:
     """The steps taken of each part, as an integer program."""
 
     def __init__(self, market: Auction, written: Written) -> None:
-        scope = market._scope
+        scope = market.scope
         self.cap = scope.capped(written.limit)
         self.parts: list[tuple[Bundle, Fraction]] = []
         self.upper: list[int] = []

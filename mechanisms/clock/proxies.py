@@ -13,8 +13,8 @@ from auction import Auction
 from auction.base.arrays import Floats, Ints
 from auction.base.decimals import Amounts, exact
 from auction.demand.valuation import Valuation, reserve_prices, valuations
+from auction.model.bundles import Bundle
 from auction.model.eligible import eligible_bids
-from auction.model.languages.or_combinations import Bundle
 from auction.workers.work import Work
 from mechanisms.clock.ranking import best_unions
 from mechanisms.clock.sealed import ValuedBundle
@@ -117,7 +117,7 @@ def _languages(market: Auction) -> dict[int, Valuation]:
     if not market._compact:
         return {}
     found, everyone, reserves = {}, valuations(market), reserve_prices(market)
-    for owner in map(market._bidder_index.__getitem__, market._compact):
+    for owner in map(market.bidder_index.__getitem__, market._compact):
         bidder = everyone[owner]
         gains = zip(bidder.parts, bidder.gains(bidder.parts, reserves)[0], strict=True)
         found[owner] = replace(bidder, parts=tuple(p for p, gain in gains if p.worth and gain >= 0))

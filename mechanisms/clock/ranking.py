@@ -12,7 +12,7 @@ from auction.base.decimals import Amounts
 from auction.demand.limits import Limit, linked
 from auction.demand.search import best_steps, branched
 from auction.demand.valuation import Valuation, _untied
-from auction.model.languages.or_combinations import Bundle, size_of
+from auction.model.bundles import Bundle, size_of
 from auction.workers.work import Work
 
 _FEW_UNIONS = 300

@@ -8,7 +8,7 @@ import numpy as np
 
 from auction import Auction
 from auction.base.arrays import Floats, Ints
-from auction.model.languages.or_combinations import Bundle
+from auction.model.bundles import Bundle
 from auction.workers.work import Work
 from mechanisms.clock.proxies import Proxies
 from mechanisms.clock.sealed import RoundDemand

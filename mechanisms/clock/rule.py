@@ -55,7 +55,7 @@ def clock(
     )
     terms = terms.checked(market)
 
-    proxies = Proxies(market._in_full, work)
+    proxies = Proxies(market.in_full, work)
     rounds = run_rounds(market, proxies, terms, work)
     extra = proxies.most_profitable(rounds.prices[-1], terms.supplementary)
     bids = all_bids(rounds.prices, rounds.demands, extra)
@@ -81,7 +81,7 @@ def _payments(market: Auction, bids: list[SealedBid], priced: Outcome) -> dict[i
     """What each winning bid pays. A bundle named at a price of 0 is free to take if it is left."""
     payments, left = {}, Counter(dict(enumerate(market.supplies.tolist())))
     won = {
-        market._bidder_index[name]: (market._scope.bundle(entry.bundle), entry.payment)
+        market.bidder_index[name]: (market.scope.bundle(entry.bundle), entry.payment)
         for name, entry in priced.winners.items()
     }
     for bundle, _ in won.values():

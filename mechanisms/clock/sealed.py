@@ -9,8 +9,8 @@ import numpy as np
 from auction import Auction
 from auction.base.arrays import Floats, offsets
 from auction.base.decimals import exact
-from auction.base.frozen import FrozenDict
-from auction.model.languages.or_combinations import Bundle
+from auction.model.bundles import Bundle
+from auction.model.schedules import Schedules
 
 
 class ValuedBundle(NamedTuple):
@@ -70,4 +70,5 @@ def sealed_market(market: Auction, bids: Sequence[SealedBid]) -> Auction:
     )
     if all(exact(float(bid.amount)) == bid.amount for bid in bids):
         return sealed
-    return sealed._replace(_unrounded=FrozenDict({bid[:2]: bid.amount for bid in bids}))
+    unrounded = np.array([bid.amount for bid in bids], dtype=object)
+    return sealed.with_schedules(Schedules(sealed.xor_bids, unrounded=unrounded))

@@ -73,7 +73,7 @@ def _usual_first_step(market: Auction) -> float:
 
 def _unit_values(market: Auction) -> Floats:
     """Of the bids that can win. A small language counts as its bundles, as in a fingerprint."""
-    if market._expands_cheaply:
+    if market.expands_cheaply:
         with suppress(InputError):
             bids = eligible_bids(market)
             return market.values[bids.bids] / bids.sizes
@@ -91,7 +91,7 @@ def _per_item(given: Any, market: Auction, name: str, *, zero: bool) -> PerItem:
     if not isinstance(given, Mapping):
         return _amount(given, name, zero)
     for item in given:
-        if item not in market._item_index:
+        if item not in market.item_index:
             hint = suggestion(str(item), market.items)
             raise InputError(f"unknown item {quoted(item)}{hint}", name)
     for item in () if zero else market.items:

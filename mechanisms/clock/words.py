@@ -54,7 +54,7 @@ def _lost(case: BidderFacts, bid: Row) -> str:
     for item, units in bid["bundle"].items():
         holders = case.holders(item)
         taken = sum(winners[name].bundle[item] for name in holders)
-        if units + taken > market.supplies[market._item_index[item]]:
+        if units + taken > market.supplies[market.item_index[item]]:
             return f"Its {_offer(bid)} needs {item}, which goes to {listed(holders)}."
     if len(winners) == market.rules.max_winners:
         return f"Its {_offer(bid)} would fit, but the limit on winners is reached."

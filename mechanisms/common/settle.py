@@ -94,7 +94,7 @@ def unannounced_items(market: Auction) -> list[str]:
         "No items were listed, so those named in the bids stand in for them. The guarantee needs "
         "the items announced before bidding (--items)."
     )
-    return [warning] if market._items_from_bids else []
+    return [warning] if market.items_from_bids else []
 
 
 def with_reserves(eligible: Eligible, edges: Ints, prices: Floats) -> Floats:

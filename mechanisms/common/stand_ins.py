@@ -1,6 +1,7 @@
 """Markets of XOR bids that stand in for one whose languages are not expanded."""
 
-from collections.abc import Collection, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -12,10 +13,10 @@ from auction.base import limits
 from auction.base.decimals import Amounts
 from auction.base.validation import place_of
 from auction.demand.valuation import price_of, reserve_prices
-from auction.model.bids import bid_arrays
+from auction.model.bundles import Bundle
 from auction.model.eligible import Eligible, eligible_bids
-from auction.model.languages.expansion import Lists, with_lists
-from auction.model.languages.or_combinations import Bundle
+from auction.model.languages.expansion import Bids, xor_lists
+from auction.model.schedules import Schedules
 from mechanisms.common.offers import offers_of
 from mechanisms.common.settle import set_aside_table
 
@@ -23,12 +24,14 @@ Union = tuple[int, Bundle, Fraction]
 """A bidder's position, a bundle, and its value without rounding."""
 
 
-def stand_in(market: Auction, lists: Lists, *, others: bool = True) -> Auction:
+def stand_in(market: Auction, lists: Iterable[tuple[int, Bids]], *, others: bool = True) -> Auction:
     """The market with these lists for some bidders' languages, and the `others`' XOR bids."""
-    base = market._listed or market._arrays
-    if not others:
-        base = bid_arrays([(name, []) for name in market.bidders], {})
-    return market._replace(_listed=None, _languages={}, **with_lists(base, lists)._asdict())
+    given: dict[int, list[Any]] = defaultdict(list)
+    for owner, bids in lists:
+        given[owner] += bids
+    schedules = market.schedules
+    base = Schedules(schedules.keep((schedules.languages == 0)[schedules.owners] & others).lines)
+    return market.with_schedules(base.with_bidders(list(given), xor_lists(given.values())))
 
 
 def eligible_unions(market: Auction, unions: Collection[Union]) -> Eligible:

@@ -16,7 +16,7 @@ class Explanation(Mapping[str, list[str]]):
     def __init__(
         self, mechanism: Mechanism | None, market: Auction, outcome: Outcome, bidder: str | None
     ) -> None:
-        if bidder is not None and bidder not in market._bidder_index:
+        if bidder is not None and bidder not in market.bidder_index:
             hint = suggestion(str(bidder), market.bidders)
             raise InputError(f"unknown bidder {quoted(bidder)}{hint}")
         self._mechanism, self._market, self._outcome = mechanism, market, outcome

@@ -103,7 +103,7 @@ class _Telling:
             return list(market.bids(bidder))
         return [
             Bid({market.items[item]: units for item, units in bundle}, value)
-            for group in market._compact[bidder]._placed(market._scope)
+            for group in market._compact[bidder]._placed(market.scope)
             for bundle, value in group
         ]
 

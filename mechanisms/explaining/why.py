@@ -14,7 +14,7 @@ def explain(market: Auction, outcome: Outcome, bidder: str | None = None) -> Exp
     >>> explain(market, mechanisms.run(market, "vcg"))["ann"][0]
     'ann wins vase with a bid of 10, and pays 7.'
     """
-    if not set(outcome.lottery.bidders) <= checked_market(market)._bidder_index.keys():
+    if not set(outcome.lottery.bidders) <= checked_market(market).bidder_index.keys():
         raise InputError("this outcome is of other bids: it has a bidder that the auction lacks")
     mechanism = known(outcome.mechanism)
     if mechanism is None or callable(mechanism.function):

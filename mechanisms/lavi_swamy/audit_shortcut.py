@@ -23,7 +23,7 @@ _RANGE = 1e6
 
 def probe(market: Auction, bidder: str) -> Probe | None:
     """The probe for one bidder, or None where it would not pay or could not be trusted."""
-    eligible, own = eligible_bids(market), market._bidder_index[bidder]
+    eligible, own = eligible_bids(market), market.bidder_index[bidder]
     rivals = np.flatnonzero(eligible.owners != own)
     others = eligible.graph.subgraph(rivals)
     height, room = others.vertex_count, len(market.bids(bidder)) + _SPARE_BIDS

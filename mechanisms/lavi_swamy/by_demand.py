@@ -38,7 +38,7 @@ def bid_reasons(
         for share, chance in zip(lp.shares, odds.tolist(), strict=True)
         if market.bidders[share.owner] in market._compact
     ]
-    losers = {market._bidder_index[name] for name in market._compact}
+    losers = {market.bidder_index[name] for name in market._compact}
     losers -= {share.owner for share in lp.shares}
     rows += [(_nearest(o, bidders[o], lp.prices), 0.0) for o in sorted(losers) if bidders[o].parts]
     shares = [share for share, _ in rows]

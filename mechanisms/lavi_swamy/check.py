@@ -55,7 +55,7 @@ def promise(record: Record, outcome: Outcome) -> Guarantee:
 
 def _unexpanded(market: Auction, outcome: Outcome) -> bool:
     """Whether to check by demand queries. An outcome of an expansion has its rounded sums."""
-    if market._expands_cheaply:
+    if market.expands_cheaply:
         return False
     try:
         return "demand_queries" in outcome.reasons or market.values is None

@@ -34,7 +34,7 @@ def lavi_swamy(
     "Generalized Hypergraph Matching via Iterated Packing and Local Ratio", Corollary 4.
     """
     work = work or Work()
-    if solver is None and not market._expands_cheaply:
+    if solver is None and not market.expands_cheaply:
         return _by_demand(market, seed, work)
     eligible = eligible_bids(market)
     scaling = scaling_for(eligible)

@@ -134,7 +134,7 @@ def _check_choices(
             listed = record["rounds"][number]["prices"]
             current, prices = number, dict(zip(record["items"], listed, strict=True))
         entry = outcome.winners.get(name)
-        if asked := bidders.asked.get(market._bidder_index[name]):
+        if asked := bidders.asked.get(market.bidder_index[name]):
             again = learnt[number] if number is not None and number < len(learnt) else None
             yield from check_purchase(market, name, asked, entry, prices, again, left, work)
         elif name in bidders.unlisted:

@@ -10,7 +10,7 @@ from auction.base.arrays import Floats
 from auction.base.decimals import Amounts
 from auction.base.text import bundle_text, quoted
 from auction.demand.valuation import Valuation, price_of, reserve_prices
-from auction.model.languages.or_combinations import Bundle
+from auction.model.bundles import Bundle
 from auction.workers.work import Work
 from mechanisms.common.stand_ins import by_name
 from mechanisms.posted_price.check_record import amount, both
@@ -43,7 +43,7 @@ def check_purchase(
             owed = _described(market, fair and (fair.bundle, float(fair.value)))
             yield f"{quoted(name)} would take {owed} at the prices that the earlier bids give"
 
-    taken = entry and (market._scope.bundle(entry.bundle), entry.value)
+    taken = entry and (market.scope.bundle(entry.bundle), entry.value)
     due = best and (best.bundle, float(best.value))
     price = error = 0.0
     if best:

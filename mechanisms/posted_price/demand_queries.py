@@ -15,10 +15,9 @@ from auction import Auction
 from auction.base.arrays import Floats, offsets
 from auction.base.decimals import Amounts
 from auction.demand.valuation import Valuation, price_of, reserve_prices, valuations
+from auction.model.bundles import Bundle
 from auction.model.hypergraph import Hypergraph
-from auction.model.languages.expansion import bundles_of
-from auction.model.languages.or_combinations import Bundle
-from auction.model.market import _FEW_BUNDLES
+from auction.model.languages.expansion import FEW_BUNDLES, bundles_of
 from auction.workers.work import Work
 from mechanisms.common.stand_ins import as_value, stand_in
 
@@ -47,19 +46,17 @@ def shown(market: Auction, work: Work) -> LearnerInput:
     """Expand each bidder that has few bundles, and sample the others."""
     if not isinstance(market, Auction):
         return LearnerInput(market, {}, ())
-    if market._expands_cheaply:
+    if market.expands_cheaply:
         return LearnerInput(market, {}, market._compact)
-    scope, everyone, reserves = market._scope, valuations(market), reserve_prices(market)
-    forms = {market._bidder_index[name]: form for name, form in market._compact.items()}
-    asked = {
-        n: everyone[n] for n, form in forms.items() if form._most_bundles(scope) > _FEW_BUNDLES
-    }
+    scope, everyone, reserves = market.scope, valuations(market), reserve_prices(market)
+    forms = {market.bidder_index[name]: form for name, form in market._compact.items()}
+    asked = {n: everyone[n] for n, form in forms.items() if form._most_bundles(scope) > FEW_BUNDLES}
 
     def bids(owner: int) -> Iterable[tuple[Bundle, float]]:
         work.seconds_left()
         if owner in asked:
             return _sample(market, owner, asked[owner], reserves, work)
-        return bundles_of(market.bidders[owner], forms[owner], scope)
+        return bundles_of(market.bidders[owner], market.schedules.of(owner), scope)
 
     return LearnerInput(
         stand_in(market, ((owner, bids(owner)) for owner in forms)), asked, market._compact

@@ -86,7 +86,7 @@ def posted_price(
                         left[item] -= units
 
     guarantee = Guarantee("dominant-strategy")
-    unexpanded = not all(each._expands_cheaply for each in (market, history or market))
+    unexpanded = not all(each.expands_cheaply for each in (market, history or market))
     read = as_written if unexpanded else lambda bids: bids
     if history is not None and repeats_live_bids(read(market), read(history)):
         warnings.append(
@@ -95,14 +95,14 @@ def posted_price(
         )
         guarantee = Guarantee("no", None, ("The history repeats the live bids.",))
     winners = np.flatnonzero(offers.won)
-    unlisted = [market._bidder_index[name] for name in market._compact if unexpanded]
+    unlisted = [market.bidder_index[name] for name in market._compact if unexpanded]
     reasons = _reasons(eligible, order, starts, price_lists, offers, unlisted)
     options = {} if history is None else {"history": fingerprint(history)}
     warnings = [*unannounced_items(market), *warnings]
     if unexpanded:
         for edge in winners.tolist():
             bundle, value = listed.bid(eligible.bids[edge])
-            taken = Purchase(market._scope.bundle(bundle), value, offers.prices.item(edge))
+            taken = Purchase(market.scope.bundle(bundle), value, offers.prices.item(edge))
             purchases[int(eligible.owners[edge])] = taken
         return _settled(market, seed, purchases, guarantee, reasons, options, warnings)
     return settle(

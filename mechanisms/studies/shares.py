@@ -12,7 +12,7 @@ from mechanisms.studies.whole_optimum import whole_optimum
 def is_packing(market: Auction) -> bool:
     """Whether this is a sale with few enough bundles to list, and no limit on winners."""
     rules = market.rules
-    return rules.side == "sell" and not rules.max_winners and market._expands_cheaply
+    return rules.side == "sell" and not rules.max_winners and market.expands_cheaply
 
 
 def is_sampled(market: Auction) -> bool:
@@ -21,7 +21,7 @@ def is_sampled(market: Auction) -> bool:
     Then every mechanism is measured against the optimum over all, whichever bundles it sees.
     """
     try:
-        return market._in_full is not market
+        return market.in_full is not market
     except InputError:
         return False
 
@@ -30,7 +30,7 @@ def true_optimum(market: Auction, work: Work) -> float:
     """The optimum that `share` takes, for a market that is sampled or is no packing."""
     if not is_sampled(market):
         return optimum(market, work)
-    return whole_optimum(market, work) if is_packing(market) else optimum(market._in_full, work)
+    return whole_optimum(market, work) if is_packing(market) else optimum(market.in_full, work)
 
 
 def share(market: Auction, outcome: Outcome, best: float | None) -> float | None:

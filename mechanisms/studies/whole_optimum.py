@@ -18,7 +18,7 @@ def whole_optimum(market: Auction, work: Work) -> float:
 
     With a few single items it is a dynamic program over the sets of items.
     """
-    eligible = eligible_bids(full := market._in_full)
+    eligible = eligible_bids(full := market.in_full)
     graph, count = eligible.item_graph, len(market.items)
     values = full.values[eligible.bids]
     if count > _MOST_ITEMS or (market.supplies > 1).any():

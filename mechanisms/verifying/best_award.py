@@ -28,7 +28,7 @@ class Claim:
     ) -> None:
         self.market, self.outcome, self.values, self.work = market, outcome, values, work
         self.entries = outcome.lottery.entries
-        self.winners = [market._bidder_index[entry.bidder] for entry in self.entries]
+        self.winners = [market.bidder_index[entry.bidder] for entry in self.entries]
         self.own = OwnProgram(market)
         self.best = Solved(self.own.program, work)
         blurred = sum(part.program.blur > 0 for _, part in self.best.components)

@@ -24,19 +24,19 @@ def entry_values(market: Auction, outcome: Outcome) -> list[Fraction | str]:
 
 
 def _value(market: Auction, entry: Entry) -> Fraction | str:
-    if entry.bidder not in market._bidder_index:
+    if entry.bidder not in market.bidder_index:
         return f"{named(entry)} names no bidder of this auction"
     stray = f"{named(entry)}, valued at {amount(entry.value)}, is none of that bidder's bids"
-    if not entry.bundle.keys() <= market._item_index.keys():
+    if not entry.bundle.keys() <= market.item_index.keys():
         return stray
     if cause := _barred(market, entry):
         return f"{named(entry)} cannot win, since {cause}"
-    bids, bundle = market._written(entry.bidder), market._scope.bundle(entry.bundle)
+    bids, bundle = market._written(entry.bidder), market.scope.bundle(entry.bundle)
     if entry.bidder not in market._compact:
-        worth = market._worth(market._bidder_index[entry.bidder], bundle, entry.value)
+        worth = market._worth(market.bidder_index[entry.bidder], bundle, entry.value)
         return worth if (bundle, entry.value) in bids.groups[0] else stray
     buying = market.rules.side == "buy"
-    value = best_union(bids, market._scope, dict(bundle), "exactly", buying=buying)
+    value = best_union(bids, market.scope, dict(bundle), "exactly", buying=buying)
     if value is None:
         return stray
     # A sum in floats is off by at most one last digit for each of its terms.
@@ -54,7 +54,7 @@ def _barred(market: Auction, entry: Entry) -> str:
         return "it is above the bundle cap"
     if rules.side == "buy":
         return ""
-    if any(n > market.supplies[market._item_index[item]] for item, n in bundle.items()):
+    if any(n > market.supplies[market.item_index[item]] for item, n in bundle.items()):
         return "it exceeds supply"
     reserve = sum(rules.reserve_prices.get(item, 0) * n for item, n in bundle.items())
     # The payment is held to the exact reserve, so rounding hides nothing here.

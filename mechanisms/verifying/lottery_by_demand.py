@@ -36,10 +36,10 @@ def check_by_demand(market: Auction, outcome: Outcome, factor: int, work: Work) 
     for entry, value in zip(outcome.lottery.entries, entry_values(market, outcome), strict=True):
         if isinstance(value, str):
             yield value
-        elif value < price_of(bundle := market._scope.bundle(entry.bundle), reserves):
+        elif value < price_of(bundle := market.scope.bundle(entry.bundle), reserves):
             yield f"{named(entry)} cannot win, since it is below the reserve price"
         else:
-            entries.append((market._bidder_index[entry.bidder], bundle, value))
+            entries.append((market.bidder_index[entry.bidder], bundle, value))
     if len(entries) < len(outcome.lottery.entries):
         return
     work.step("Solving the LP")

@@ -10,7 +10,7 @@ import numpy as np
 from auction import Auction, SolverError
 from auction.base.arrays import Ints
 from auction.base.decimals import Amounts, exact
-from auction.model.languages.or_combinations import Bundle
+from auction.model.bundles import Bundle
 from auction.winner_determination.programs.bounds import Bounds, least_gain
 from auction.winner_determination.programs.by_highs import has_few_units, highs_point, suits_highs
 from auction.winner_determination.programs.program import Program, Row

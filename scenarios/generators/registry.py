@@ -135,7 +135,7 @@ def generate(
         rules=Rules(cap or values.largest_bundle, multi_unit_bids=False),
         title=f"{chosen.name}, seed {seed}",
         description=f"{chosen.summary} Drawn by generate({chosen.name!r}, {seed}{arguments}).",
-    )._with_functions(functions)
+    ).with_value_functions(functions)
 
 
 def models() -> dict[str, Model]:

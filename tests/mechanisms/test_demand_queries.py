@@ -4,7 +4,7 @@ import pytest
 
 import mechanisms
 from auction import Additive, Auction, Divisible, InputError, Or, Outcome
-from auction.model import market as market_module
+from auction.model.languages import expansion
 from mechanisms.explaining.why import why
 from mechanisms.posted_price import demand_queries
 from tests.in_fractions import best_odds, reserve_of
@@ -15,8 +15,8 @@ LOTS = [f"lot {n}" for n in range(24)]
 
 @pytest.fixture
 def never_expand(monkeypatch):
-    monkeypatch.setattr(market_module, "_FEW_BUNDLES", -1)
-    monkeypatch.setattr(demand_queries, "_FEW_BUNDLES", -1)
+    monkeypatch.setattr(expansion, "FEW_BUNDLES", -1)
+    monkeypatch.setattr(demand_queries, "FEW_BUNDLES", -1)
 
 
 def many_lots(bidders=8, **rules):
@@ -154,7 +154,7 @@ def test_small_bidders_are_listed_however_large_the_others():
     market = Auction(LOTS[:10], bids)
     listed = Auction(market.items, {name: market.bids(name) for name in market.bidders})
     ours, theirs = (mechanisms.run(each, "posted-price", seed=1) for each in (market, listed))
-    assert not market._expands_cheaply
+    assert not market.expands_cheaply
     assert ours.lottery.entries == theirs.lottery.entries
     assert ours.reasons["rounds"][:] == theirs.reasons["rounds"][:]
 

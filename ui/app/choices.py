@@ -23,7 +23,7 @@ def obstacle(market: Auction, name: str) -> str:
     if refusal := mechanism.refusal(market):
         return refusal
     if mechanism.expands:
-        counts = (form._count(market._scope).bundles for form in market._compact.values())
+        counts = (form._count(market.scope).bundles for form in market._compact.values())
         if any(total > MAX_EXPANSION for total in accumulate(counts)):
             return "cannot list every way to combine a bidder's bids: here there are too many"
     return ""

@@ -72,7 +72,7 @@ def current() -> Session:
 
 def is_quick(market: Auction) -> bool:
     """Whether even the exact mechanisms can be run many times over without being asked."""
-    return market._bid_count <= _QUICK_BIDS
+    return market.bid_count <= _QUICK_BIDS
 
 
 @cache

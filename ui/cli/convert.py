@@ -43,7 +43,7 @@ def convert(
     warn(f"Dropped {part}." for part in losses(market, format))
     warn(sampling_warnings(market, format))
     if out.is_file():  # a pipe gets the auction alone
-        count = market._bid_count
+        count = market.bid_count
         bids = counted(count, "offer" if market.rules.side == "buy" else "bid")
         items = counted(len(market.items), "item")
         say(f"Read {bids} on {items} as {market.file_format}, and wrote {out}.")

@@ -41,7 +41,7 @@ def _width(stream: Any) -> int:
 
 def market_name(market: "Auction") -> str:
     """A market's title, or else its size."""
-    bids = counted(market._bid_count, "offer" if market.rules.side == "buy" else "bid")
+    bids = counted(market.bid_count, "offer" if market.rules.side == "buy" else "bid")
     return market.title or f"{counted(len(market.items), 'item')} and {bids}"
 
 

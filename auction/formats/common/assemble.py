@@ -51,10 +51,10 @@ def _listed(draft: Draft, extra: SellerTerms, options: ReadOptions) -> Auction:
         description=draft.terms.description or extra.description,
         warnings=dict.fromkeys([*draft.warnings, *extra.warnings]),
     )
-    market = market._with_functions(draft.functions)
+    market = market.with_value_functions(draft.functions)
     stated = draft.terms.supplies is not None or extra.supplies is not None
     from_bids = not stated and not draft.file_format.startswith(("wide", "matrix", "CATS", "REL"))
-    market = market._replace(file_format=draft.file_format, _items_from_bids=from_bids)
+    market = market._replace(file_format=draft.file_format, items_from_bids=from_bids)
     if stated or not draft.preview or options.get("supply") or options.get("supplies"):
         return market
     return _with_assumed_supply(market, draft)

@@ -12,7 +12,7 @@ from auction.base import limits
 from auction.base.arrays import Floats, Ints
 from auction.base.errors import InputError, Problem
 from auction.formats.common.account import Preview
-from auction.model.languages.forms import Language
+from auction.model.languages.forms import Form
 from auction.model.languages.synergy import Synergy
 
 
@@ -70,7 +70,7 @@ class Draft:
         self.terms = SellerTerms()
         self.items = Numbering()
         self.bidders = Numbering()
-        self.languages: dict[str, Language] = {}
+        self.languages: dict[str, Form] = {}
         self.functions: dict[str, Synergy] = {}
         self.problems = Problems()
         self.warnings: list[str] = []

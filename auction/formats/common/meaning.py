@@ -46,7 +46,7 @@ def as_meant(market: Auction, draft: Draft, options: ReadOptions) -> Auction:
     elif several:
         languages = {name: Or(market.bids(name)) for name, n in counts if n > 1}
     languages |= draft.languages
-    return market._with_languages(languages) if languages else market
+    return market.with_bidders(languages) if languages else market
 
 
 def _multiplied(market: Auction) -> Auction:

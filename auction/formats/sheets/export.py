@@ -55,7 +55,7 @@ def bid_rows(market: Auction, alone: bool = False) -> Rows:
 def keeps_languages(market: Auction) -> bool:
     """Whether a sheet states the bid languages. Few bundles on sale are listed as XOR bids."""
     special = market._has_partial_fills or market.rules.side == "buy"
-    return bool(market._compact) and (special or not market._expands_cheaply)
+    return bool(market._compact) and (special or not market.expands_cheaply)
 
 
 def _headings(subject: Auction | Outcome) -> list[str]:
@@ -71,7 +71,7 @@ def _as_written(market: Auction, items: list[str]) -> Rows:
         return ((b, ["xor", "", ""]) for b in bids) if type(bids) is list else language_rows(bids)
 
     yield HEADINGS
-    for name, (_, bids) in zip(name_cells(market.bidders), market._documents(), strict=True):
+    for name, (_, bids) in zip(name_cells(market.bidders), market.documents(), strict=True):
         rows = list(bids_of(bids))
         if not rows:
             yield [name, "", "", *[""] * len(HEADINGS)]

@@ -1,22 +1,18 @@
 """Count and list the bundles that come of taking at most one bid from each group."""
 
-import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from auction.base import limits
-from auction.base.errors import InputError
-from auction.base.text import unknown_item
-
-Bundle = tuple[tuple[int, int], ...]
-"""Pairs of an item's position and its units, in item order."""
+from auction.base.time_limit import check_time
+from auction.model.bundles import Bundle, Scope, size_of
 
 Groups = Sequence[Sequence[tuple[Bundle, float]]]
 
 _COUNTED_EXACTLY = 10**18
 _SIZES_COUNTED = 500
+_BETWEEN_CHECKS = 4096
 
 
 class Count(NamedTuple):
@@ -30,44 +26,6 @@ class TooManyBundles(Exception):
     """An expansion that could not be counted in advance has passed the limit."""
 
 
-@dataclass(frozen=True)
-class Scope:
-    """What bounds an expansion. It is all announced, so no bid has a say in it."""
-
-    items: Sequence[str]
-    index: Mapping[str, int]
-    supplies: Sequence[int]
-    cap: float
-    multi_unit: bool | None
-
-    def capped(self, limit: int | None) -> float:
-        """The cap, or a bidder's own limit if that is lower."""
-        return min(self.cap, limit or math.inf)
-
-    def position(self, item: str) -> int:
-        """An item's position."""
-        if item not in self.index:
-            raise InputError(unknown_item(item, self.items))
-        return self.index[item]
-
-    def bundle(self, named: Mapping[str, int]) -> Bundle:
-        """A bundle of names as one of positions."""
-        return tuple(sorted((self.position(item), units) for item, units in named.items()))
-
-    def most(self, item: int) -> int:
-        """The most units of an item that one bundle can win."""
-        return 1 if self.multi_unit is False else self.supplies[item]
-
-    def allows(self, bundle: Bundle) -> bool:
-        """Whether a bundle can win."""
-        return 0 < size_of(bundle) <= self.cap and all(n <= self.most(item) for item, n in bundle)
-
-
-def size_of(bundle: Bundle) -> int:
-    """The units in a bundle."""
-    return sum(units for _, units in bundle)
-
-
 def count_choices(groups: Iterable[Sequence[int]], cap: float) -> Count:
     """The ways to take at most one size from each group, not none, with a sum within the cap.
 
@@ -78,6 +36,7 @@ def count_choices(groups: Iterable[Sequence[int]], cap: float) -> Count:
     for sizes in groups:
         if len(sizes) > limits.MAX_EXPANSION:
             return Count(max(total, len(sizes)), exact=False)
+        check_time()
         earlier = sorted(ways.items())
         for size, times in Counter(sizes).items():
             for held, count in earlier:
@@ -102,12 +61,13 @@ def disjoint_groups(groups: Groups, scope: Scope) -> list[list[int]]:
 
 
 def combined(groups: Groups, scope: Scope) -> Iterator[tuple[Bundle, float]]:
-    """Each bundle within the rules at its best value, from the smallest.
+    """Each bundle within the rules at its highest value, or its least cost, from the smallest.
 
     A bid that can never win follows as it is, so that it is set aside with the usual warning.
     """
     by_size: dict[int, dict[Bundle, float]] = defaultdict(dict, {0: {(): 0.0}})
     made = tries = 0
+    better = min if scope.buying else max
     for group in groups:
         new: dict[Bundle, float] = {}
         for bundle, value in filter(lambda bid: scope.allows(bid[0]), group):
@@ -116,13 +76,15 @@ def combined(groups: Groups, scope: Scope) -> Iterator[tuple[Bundle, float]]:
                 tries += len(bases)
                 if tries > limits.MAX_COMBINATIONS or max(made, len(new)) > limits.MAX_EXPANSION:
                     raise TooManyBundles
-                for base, worth in bases.items():
-                    if (both := _joined(base, bundle, scope)) and new.get(both, -1) < worth + value:
-                        new[both] = worth + value
+                for tried, (base, worth) in enumerate(bases.items()):
+                    if not tried % _BETWEEN_CHECKS:
+                        check_time()
+                    if both := _joined(base, bundle, scope):
+                        new[both] = better(worth + value, new.get(both, worth + value))
         for bundle, value in new.items():
             bases = by_size[size_of(bundle)]
             made += bundle not in bases
-            bases[bundle] = max(value, bases.get(bundle, 0.0))
+            bases[bundle] = better(value, bases.get(bundle, value))
     for size in sorted(by_size)[1:]:
         yield from by_size[size].items()
     yield from (bid for group in groups for bid in group if not scope.allows(bid[0]))

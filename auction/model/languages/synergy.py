@@ -1,8 +1,8 @@
 """A value for every bundle in a short form, behind a list of bids that is only a sample."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -11,9 +11,11 @@ import numpy as np
 from auction.base import limits
 from auction.base.arrays import Floats, Ints, offsets, row_numbers, row_sums, sums_by, take_rows
 from auction.base.errors import InputError
+from auction.base.time_limit import check_time
 from auction.base.validation import place_of
-from auction.model.bids import BidArrays, spliced
-from auction.model.languages.or_combinations import Scope
+from auction.model.bids import BidArrays
+from auction.model.bundles import Scope
+from auction.model.schedules import Schedules, joined
 
 _Pairs = frozenset[tuple[int, int]]
 
@@ -54,6 +56,38 @@ class Synergy:
     def largest(self, scope: Scope) -> int:
         """The most items in a bundle."""
         return int(min(len(self.base), len(self.factors), scope.cap))
+
+    def best_within(self, held: Collection[str]) -> tuple[frozenset[str], float]:
+        """The part of these items that is worth most, and its value."""
+        own = replace(
+            self,
+            base={item: value for item, value in self.base.items() if item in held},
+            neighbours=self.neighbours
+            and tuple(pair for pair in self.neighbours if pair[0] in held and pair[1] in held),
+        )
+        names, factors = list(own.base), self.factors[: len(own.base)]
+        if own.neighbours is None:
+            names.sort(key=own.base.__getitem__, reverse=True)
+            parts = (names[: size + 1] for size in range(len(factors)))
+        elif len(factors) == len(names) and sorted(factors) == list(factors):
+            parts = (part for part in [names])
+        else:
+            count = sum(math.comb(len(names), size + 1) for size in range(len(factors)))
+            limits.check_limit(count, limits.MAX_EXPANSION, "parts of this bundle")
+            starts, places, values = own.bundles(len(factors))
+            best = (places[starts[n] : starts[n + 1]] for n in values.argsort()[-1:])
+            parts = ([names[place] for place in part] for part in best)
+        valued = ((frozenset(part), own._value(part)) for part in parts)
+        return max(valued, key=lambda pair: pair[1], default=(frozenset(), 0.0))
+
+    def _value(self, items: Sequence[str]) -> float:
+        parts = {item: set(items) if self.neighbours is None else {item} for item in items}
+        for first, second in self.neighbours or ():
+            if first in parts and second in parts:
+                both = parts[first] | parts[second]
+                parts.update(dict.fromkeys(both, both))
+        # The same sum as in `bundles`, term by term, so that both agree to the last digit.
+        return sum(v * self.factors[len(parts[i]) - 1] for i, v in self.base.items() if i in parts)
 
     def bundles(self, largest: int) -> tuple[Ints, Ints, Floats]:
         """Every bundle from the smallest: its offset, its places in `base`, and its value."""
@@ -109,8 +143,8 @@ def _part_sizes(subsets: Ints, count: int, pairs: _Pairs) -> Ints:
 
 
 def completed(
-    bids: BidArrays, functions: Mapping[str, Synergy], bidders: Mapping[str, int], scope: Scope
-) -> BidArrays:
+    schedules: Schedules, functions: Mapping[str, Synergy], bidders: Mapping[str, int], scope: Scope
+) -> Schedules:
     """The bids, with every bundle that a bidder did not list added after those that it did."""
     counts = {
         name: sum(math.comb(len(each.base), n + 1) for n in range(each.largest(scope)))
@@ -124,7 +158,9 @@ def completed(
             place_of(["value_functions", max(counts, key=counts.__getitem__)]),
         )
     codes = np.random.default_rng(0).integers(2**64, size=len(scope.items), dtype=np.uint64)
+    bids, lists = schedules.lines, []
     for name, function in functions.items():
+        check_time()
         first, end = bids.bid_starts[bidders[name] : bidders[name] + 2]
         own, cells = take_rows(bids.bundle_starts, np.arange(first, end))
         items, units = bids.bundle_items[cells], bids.bundle_units[cells]
@@ -143,5 +179,5 @@ def completed(
             np.append(items, every),
             np.append(units, np.ones_like(every)),
         )
-        bids = spliced(bids, bidders[name], whole)
-    return bids
+        lists.append(Schedules(whole))
+    return schedules.with_bidders([bidders[name] for name in functions], joined(lists))

@@ -7,7 +7,8 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from auction.base.decimals import exact
-from auction.model.languages.or_combinations import Groups, Scope
+from auction.model.bundles import Scope
+from auction.model.languages.or_combinations import Groups
 from auction.model.languages.small_program import Row, best_amounts
 
 Fit = Literal["within", "exactly", "covering"]

@@ -67,7 +67,7 @@ def _extreme_values(trials: Trials, mutator: Mutator) -> Lies:
     if trials.probe is None:
         return extreme.extreme_values(mutator, 5 * setting.seeds.index(trials.seed))
     share = -(-_EXTREME_RUNS // setting.audited)
-    start = share * setting.market._bidder_index[trials.bidder]
+    start = share * setting.market.bidder_index[trials.bidder]
     return islice(extreme.extreme_values(mutator, start), share)
 
 

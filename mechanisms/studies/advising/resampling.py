@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from auction import Auction
-from auction.base.arrays import Floats, Ints, take_rows
+from auction.base.arrays import Floats, Ints
 
 _MOST_DRAWN = 0.8
 """The share of a pool that one market may hold. Markets that are all alike show no spread."""
@@ -69,21 +69,5 @@ def mean_of(
 
 def market_of(past: Auction, bidders: Ints) -> Auction:
     """The past market with these bidders, each named by its place. No language is expanded."""
-    listed, names = past._listed or past._arrays, tuple(map(str, range(len(bidders))))
-    bid_starts, bids = take_rows(listed.bid_starts, bidders)
-    bundle_starts, parts = take_rows(listed.bundle_starts, bids)
-    market = past._replace(
-        bidders=names,
-        bid_starts=bid_starts,
-        values=listed.values[bids],
-        bundle_starts=bundle_starts,
-        bundle_items=listed.bundle_items[parts],
-        bundle_units=listed.bundle_units[parts],
-        warnings=(),
-        _listed=None,
-        _languages={},
-    )
-    if not past._compact:
-        return market
-    forms = (past._compact.get(past.bidders[bidder]) for bidder in bidders.tolist())
-    return market._with_languages({n: form for n, form in zip(names, forms, strict=True) if form})
+    names = tuple(map(str, range(len(bidders))))
+    return past.with_schedules(past.as_written.take(bidders), bidders=names, warnings=())

@@ -45,7 +45,7 @@ class OverSeeds(NamedTuple):
 
 def default_seeds(market: Auction) -> int:
     """It goes by size alone, so that a seed repeats a comparison."""
-    return 30 if market._bid_count <= 2_000 else 10 if market._bid_count <= 20_000 else 4
+    return 30 if market.bid_count <= 2_000 else 10 if market.bid_count <= 20_000 else 4
 
 
 def may_vary(mechanism: Mechanism) -> bool:

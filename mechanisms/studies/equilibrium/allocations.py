@@ -38,7 +38,7 @@ class _Choices(NamedTuple):
 def allocations_of(market: Auction) -> Allocations | None:
     """The allocations, unless there are too many to list."""
     buying, count = market.rules.side == "buy", len(market.bidders)
-    if not market._expands_cheaply or max(count, len(market.items)) > _WIDEST:
+    if not market.expands_cheaply or max(count, len(market.items)) > _WIDEST:
         return None
     choices = _offers(market) if buying else _bids(market)
     if choices is None or not len(values := choices.values) or values.max() >= _SPAN * values.min():

@@ -70,7 +70,7 @@ class Runs:
         market, lottery = self.market, outcome.lottery
         entries = [lottery.entry(row) for row in range(len(lottery.bidders))]
         for entry in entries:
-            if (row := market._bidder_index.get(entry.bidder)) is None:
+            if (row := market.bidder_index.get(entry.bidder)) is None:
                 cause = f"{quoted(entry.bidder)} wins, but is not a bidder"
                 raise InputError(cause, self.mechanism.name)
             played.won[row, column] += entry.odds * self._value(entry, levels[row])
@@ -84,7 +84,7 @@ class Runs:
 
     def _value(self, entry: Entry, level: float) -> float:
         """A bundle's worth, from the market itself wherever that can be looked up."""
-        if self.market.rules.side == "buy" or not self.market._expands_cheaply:
+        if self.market.rules.side == "buy" or not self.market.expands_cheaply:
             return entry.value / level
         if (key := (entry.bidder, *entry.bundle.items())) not in self._worth:
             self._worth[key] = self.market.value(entry.bidder, entry.bundle)

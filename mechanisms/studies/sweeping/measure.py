@@ -116,7 +116,7 @@ class Bench:
                 side="buy" if market.rules.side == "buy" else None,
                 item_count=len(market.items),
                 bidder_count=len(market.bidders),
-                bid_count=market._bid_count,
+                bid_count=market.bid_count,
                 fingerprint=digest(market),
             )
             self._latest = (which, market, facts)

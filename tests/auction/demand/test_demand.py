@@ -33,7 +33,7 @@ def test_demand_is_the_best_bundle_with_ties_to_fewer_units_then_earlier_parts(
             found = bidder.demand(
                 Amounts.of(np.array([*prices.values()], float)), [*stock.values()]
             )
-            assert found == (due and (market._scope.bundle(due[0]), *due[1:])), (seed, name)
+            assert found == (due and (market.scope.bundle(due[0]), *due[1:])), (seed, name)
 
 
 def test_a_billion_units_are_shared_between_overlapping_fills():

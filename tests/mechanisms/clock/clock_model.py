@@ -49,7 +49,7 @@ def reserves_of(market):
 
 def worths(market, name):
     """Each bundle that can win, as pairs of position and units, with its value."""
-    written, scope, reserves = market._written(name), market._scope, reserves_of(market)
+    written, scope, reserves = market._written(name), market.scope, reserves_of(market)
 
     def fills(bundle, value):
         cut = gcd(*(n for _, n in bundle)) if written.divisible else 1

@@ -57,9 +57,9 @@ def test_rounds_bids_and_winners_are_those_of_brute_force(seed):
     assert list(outcome.reasons["clock_prices"]) == [tuple(map(float, row)) for row in history]
     for name, due in zip(market.bidders, bids, strict=True):
         rows = outcome.reasons["bids"].where("bidder", name)
-        made = {market._scope.bundle(row["bundle"]): row["amount"] for row in rows}
+        made = {market.scope.bundle(row["bundle"]): row["amount"] for row in rows}
         assert made == pytest.approx({bundle: float(amount) for bundle, amount in due.items()})
-    sold = (market._scope.bundle(won.bundle) for won in outcome.winners.values())
+    sold = (market.scope.bundle(won.bundle) for won in outcome.winners.values())
     total = best_total(market, bids) + sum(cost(bundle, reserves_of(market)) for bundle in sold)
     assert outcome.reasons["winning_bids_total"] == pytest.approx(float(total))
     assert verify(market, json.loads(auction.dumps(outcome))).ok

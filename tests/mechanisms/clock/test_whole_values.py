@@ -31,8 +31,8 @@ def test_a_sample_that_was_saved_runs_as_the_whole_list_does(model, size):
     listed, sampled = generate(model, 3, **size), generate(model, 3, bids_per_bidder=5, **size)
     assert "value_functions" not in listed.to_dict() and len(sampled.values) <= 20
     stored = auction.loads(auction.dumps(sampled))
-    assert len(stored._in_full.values) == len(listed.values)
-    assert values(stored._in_full) == pytest.approx(values(listed))
+    assert len(stored.in_full.values) == len(listed.values)
+    assert values(stored.in_full) == pytest.approx(values(listed))
     ours, due = run(stored, "clock", first_step=1), run(listed, "clock", first_step=1)
     assert ours.reasons["clock_prices"] == due.reasons["clock_prices"]
     assert (ours.welfare, ours.revenue) == pytest.approx((due.welfare, due.revenue))
@@ -42,7 +42,7 @@ def test_a_sample_that_was_saved_runs_as_the_whole_list_does(model, size):
 
 def test_only_the_clock_reads_the_functions():
     data = SAMPLED.to_dict()
-    assert Auction.from_dict(data)._functions == SAMPLED._functions
+    assert Auction.from_dict(data).value_functions == SAMPLED.value_functions
     assert data.pop("value_functions") and (bare := Auction.from_dict(data)) == SAMPLED
     assert run(bare, "vcg", 0) == run(SAMPLED, "vcg", 0)
     assert run(bare, "clock").welfare < run(SAMPLED, "clock").welfare
@@ -52,8 +52,8 @@ def test_only_the_clock_reads_the_functions():
 def test_a_function_lasts_until_its_own_bidder_is_edited():
     edited = SAMPLED.with_bids("regional0", Or([("r0c0", 9)])).with_rules(max_bundle_size=3)
     edited = pickle.loads(pickle.dumps(edited))
-    assert list(edited._functions) == ["national", "regional1"]
-    assert len(edited._in_full.bids("national")) >= 8 + 28 + 56
+    assert list(edited.value_functions) == ["national", "regional1"]
+    assert len(edited.in_full.bids("national")) >= 8 + 28 + 56
     assert verify(edited, run(edited, "clock")).ok
 
 

@@ -41,7 +41,7 @@ def show() -> None:
     with st.container(), reporting("generate"):
         if pressed:
             market = cut_short("Generating", lambda: scenarios.generate(model.name, **values))
-            name = f"{market.title}, {counted(market._bid_count, 'bid')}"
+            name = f"{market.title}, {counted(market.bid_count, 'bid')}"
             session.current().hold(session.Hand.own(market, name))
             st.rerun()
 

@@ -55,7 +55,7 @@ def _downloads() -> None:
 
 def _beyond_cats(market: Auction) -> str:
     """CATS lists every combination, which is too slow to try here where there are many."""
-    many = market.rules.side == "sell" and not market._expands_cheaply
+    many = market.rules.side == "sell" and not market.expands_cheaply
     return "a bidder who may win so many of its bids" if many else beyond_cats(market)
 
 

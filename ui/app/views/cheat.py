@@ -27,7 +27,7 @@ _MANY_LIES, _FEW_LIES = 60, 20
 def show() -> None:
     hand = session.current().hand
     market = hand.market
-    if market._bid_count == 0:
+    if market.bid_count == 0:
         write(notice("info", "There is no bid to lie about yet."))
         link("build", "Add bids →")
         return

@@ -39,7 +39,7 @@ def show() -> None:
     if not here:
         sweeping.show()
         return
-    if market._bid_count == 0:
+    if market.bid_count == 0:
         write(notice("info", f"There is no {words.bid} to compare the mechanisms on yet."))
         link("build", f"Add {words.bid}s →")
         return

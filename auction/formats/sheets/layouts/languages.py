@@ -9,7 +9,7 @@ from auction.formats.common.draft import Draft
 from auction.formats.common.numbered_bids import is_whole
 from auction.formats.sheets.layouts.header import Header
 from auction.formats.sheets.layouts.headings import heading_key
-from auction.model.languages.forms import Language, language_from
+from auction.model.languages.forms import Form, language_from
 
 HEADINGS = ("bid language", "xor group", "item limit")
 _NAMES = ("xor", "or", "or_of_xor", "additive", "divisible", "divisible exclusive")
@@ -74,7 +74,7 @@ def read_languages(
     draft.states_languages, draft.merges_repeats = True, False
 
 
-def _language(name: str, limit: str, groups: list[list[Any]], bidder: str) -> Language:
+def _language(name: str, limit: str, groups: list[list[Any]], bidder: str) -> Form:
     bids = [bid for group in groups for bid in group]
     document: dict[str, Any] = {name.split()[0]: groups if name == "or_of_xor" else bids}
     if name == "additive":
