@@ -7,7 +7,7 @@ from auction.formats import dumps, loads, loads_outcome, read, read_outcome, wri
 from auction.model.bids import Bid
 from auction.model.eligible import hypergraph
 from auction.model.guarantee import Guarantee
-from auction.model.languages.forms import Additive, Divisible, Or, OrOfXor
+from auction.model.languages.forms import Additive, Divisible, Or, OrOfXor, Schedule
 from auction.model.languages.value_function import ValueFunction
 from auction.model.lottery import Entry, Lottery
 from auction.model.market import Auction
@@ -37,6 +37,7 @@ __all__ = [
     "OrOfXor",
     "Outcome",
     "Rules",
+    "Schedule",
     "SolverError",
     "Table",
     "TimeLimitError",

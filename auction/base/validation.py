@@ -1,6 +1,7 @@
 """Run pydantic at the boundary, and word what it finds as an `InputError`."""
 
 import numbers
+import re
 from collections.abc import Sequence
 from functools import cache
 from typing import Annotated, Any
@@ -11,9 +12,12 @@ from auction.base.errors import InputError, Problem
 from auction.base.limits import MAX_UNITS, MAX_VALUE
 from auction.base.text import number, quoted, suggestion
 
-FORMAT_VERSION = 2
-"""The latest format. A file that needs nothing new in it is written as version 1."""
-NO_BUDGETS = "budgets are not supported, since no truthful and efficient mechanism has them"
+FORMAT_VERSION = 3
+"""The latest format. A file is written in the oldest version that holds it."""
+NO_BUDGETS = (
+    'a budget is a constraint among the rules, such as {"kind": "spend", "bidders": ["ann"], '
+    '"max": 120}, and no efficient mechanism is truthful under one'
+)
 CLOSED = ConfigDict(extra="forbid")
 
 
@@ -31,7 +35,7 @@ Name = Annotated[str, Field(strict=True, min_length=1)]
 Units = Annotated[int, Field(strict=True, ge=1, le=MAX_UNITS), AS_WHOLE]
 Money = Annotated[float, Field(strict=True, ge=0, le=MAX_VALUE, allow_inf_nan=False)]
 
-_TAGS = ("<list>", "<map>", "<or>", "<or_of_xor>", "<additive>", "[key]")
+_TAG = re.compile(r"<[a-z_]+>|\[key\]")
 _CAUSES = {
     "bool_type": "must be true or false",
     "dict_type": "must be an object of names and values",
@@ -89,7 +93,7 @@ def place_of(path: Sequence[str | int]) -> str:
             text += f"[{step}]"
         elif step.isidentifier() and len(step) <= 60:
             text += f".{step}"
-        elif step not in _TAGS:
+        elif not _TAG.fullmatch(step):
             text += f"[{quoted(step)}]"
     return text.removeprefix(".")
 
@@ -122,6 +126,10 @@ def _problem(item: Any, within: Sequence[str | int], fields: list[str]) -> Probl
     if kind == "greater_than_equal":
         least = limits["ge"]
         cause = "must not be negative" if least == 0 else f"must be at least {number(least)}"
+    elif kind == "greater_than":
+        cause = f"must be above {number(limits['gt'])}"
+    elif kind == "less_than_equal" and str(item["loc"][-1]).endswith("_share"):
+        cause = "must be a share from 0 to 1, such as 0.4 for 40%"
     elif kind == "less_than_equal":
         cause = f"must be at most {number(limits['le'])}"
     else:

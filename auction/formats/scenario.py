@@ -12,7 +12,7 @@ from auction.formats.common.draft import Draft, NeedsCarefulReader, SellerTerms
 from auction.formats.common.json_text import Cursor
 from auction.formats.common.source import is_large
 from auction.model.bids import repeated_name
-from auction.model.languages.forms import language_from
+from auction.model.languages.forms import Xor, language_from
 from auction.model.languages.synergy import Synergy
 from auction.model.market import Auction
 from auction.model.schema import AuctionDocument, Bidders
@@ -108,6 +108,9 @@ def _add_bidders(batch: dict[str, Any], draft: Draft) -> None:
         owner = draft.bidders[name]
         if type(bids) is dict:
             draft.languages[name] = language_from(bids, name)
+            continue
+        if any("id" in bid for bid in bids):
+            draft.languages[name] = Xor(bids)
             continue
         for position, bid in enumerate(bids):
             bundle = bid["bundle"]

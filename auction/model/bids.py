@@ -58,7 +58,7 @@ def plain_quantities(names: Any) -> Any:
 def plain_bids(bids: Any) -> Any:
     """One bidder's bids in JSON form, from pairs, from `Bid`s or from a bundle-to-value map."""
     if isinstance(bids, Mapping):
-        bids = [bids] if set(bids) == {"bundle", "value"} else bids.items()
+        bids = [bids] if set(bids) - {"id"} == {"bundle", "value"} else bids.items()
     elif isinstance(bids, Bid):
         bids = [bids]
     if isinstance(bids, str) or not isinstance(bids, Iterable):

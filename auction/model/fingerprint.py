@@ -1,6 +1,7 @@
 """A digest that ties an outcome to its bids."""
 
 import hashlib
+import json
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ import numpy as np
 from auction.base.arrays import row_sums
 from auction.base.errors import InputError
 from auction.model.market import Auction
-from auction.model.schedules import Schedules
+from auction.model.schedules import Language, Schedules
 
 
 def fingerprint(market: Auction) -> str:
@@ -19,7 +20,8 @@ def fingerprint(market: Auction) -> str:
     """
     if market.rules.side == "buy" and not market.schedules.all_xor:
         market = market.with_fields(rules=replace(market.rules, side="sell"))
-    if market.expands_cheaply:
+    general = (market.schedules.languages == Language.SCHEDULE).any()
+    if not general and market.expands_cheaply:
         with suppress(InputError):  # a union may be worth more than any one bid can be
             return expanded_fingerprint(market)
     schedules = market.schedules
@@ -27,6 +29,11 @@ def fingerprint(market: Auction) -> str:
     digest = hashlib.sha256(expanded_fingerprint(written).encode())
     for column in (schedules.groups, schedules.divisible, schedules.capacities):
         digest.update(column.astype("<i8").tobytes())
+    if general:
+        for column in (schedules.least.clip(1), schedules.most):
+            digest.update(column.astype("<i8").tobytes())
+        digest.update(np.append(schedules.fixed, schedules.bidder_fixed).astype("<f8").tobytes())
+        digest.update(json.dumps(schedules.discounts.tolist()).encode())
     return digest.hexdigest()[:32]
 
 

@@ -16,6 +16,7 @@ from auction.base.validation import check_version, json_schema, place_of, valida
 from auction.model.array_input import checked_columns
 from auction.model.bids import Bid, BidArrays, bid_at, plain_bids, plain_quantities, repeated_name
 from auction.model.bundles import Scope
+from auction.model.constraints.kinds import check_names
 from auction.model.item_demand import demand
 from auction.model.languages.documents import document_of, schedules_of
 from auction.model.languages.expansion import expanded, expands_cheaply, expansions
@@ -42,7 +43,8 @@ class Auction(Frozen, OldAccessors):
         The items' names, or a map from each name to its supply. When buying, that is the need.
     bidders
         For each bidder's name, a list of pairs of a bundle and its value, or bids in another
-        language: `Or`, `OrOfXor`, `Additive`, `Divisible`, or a function from bundle to value.
+        language: `Or`, `OrOfXor`, `Additive`, `Divisible`, `Schedule`, or a function from
+        bundle to value.
     rules
         What the auctioneer announces, as `Rules` or as their JSON data.
     title, description
@@ -140,8 +142,8 @@ class Auction(Frozen, OldAccessors):
         if len(supplies) < len(named):
             raise InputError(repeated_name(named), "items")
         self._set(items=tuple(supplies), supplies=np.array([*supplies.values()], dtype=np.int64))
+        self._set(bidders=tuple(document["bidders"]))
         self._set(
-            bidders=tuple(document["bidders"]),
             rules=self._known(Rules._from_checked(document.get("rules") or {})),
             title=document.get("title", ""),
             description=document.get("description", ""),
@@ -223,9 +225,8 @@ class Auction(Frozen, OldAccessors):
         """The JSON data of everything but the bidders."""
         about = {"title": self.title, "description": self.description}
         functions = {name: each.to_dict() for name, each in self.value_functions.items()}
-        divisible = (self.as_written.languages >= Language.DIVISIBLE).any()
         return {
-            "version": 2 if divisible or functions else self.rules._version,
+            "version": max(self.as_written.version, self.rules._version, 1 + bool(functions)),
             **{name: text for name, text in about.items() if text},
             "items": dict(zip(self.items, self.supplies.tolist(), strict=True)),
             "rules": self.rules.to_dict(),
@@ -473,6 +474,7 @@ class Auction(Frozen, OldAccessors):
             if item not in self.item_index:
                 cause = f"unknown item {quoted(item)}{suggestion(item, self.items)}"
                 raise InputError(cause, "rules.reserve_prices")
+        check_names(rules.constraints, self)
         return rules
 
     @cached_property

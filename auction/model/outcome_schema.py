@@ -63,7 +63,7 @@ class GuaranteeDocument(TypedDict):
 class OutcomeDocument(TypedDict, total=False):
     """The result of any mechanism. Winners and totals derive from the lottery."""
 
-    version: Literal[1, 2]
+    version: Literal[1, 2, 3]
     mechanism: Required[Name]
     seed: Annotated[int, Field(strict=True, ge=0), AS_WHOLE] | None
     options: dict[str, JsonValue]

@@ -1,11 +1,13 @@
-"""The rules that a seller announces."""
+"""The rules that the auctioneer announces."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from auction.base.frozen import FrozenDict
 from auction.base.validation import validated
+from auction.model.constraints.constraint import Constraint
+from auction.model.constraints.kinds import constraints_from
 from auction.model.schema import RulesDocument
 
 
@@ -15,16 +17,31 @@ class _Unannounced(FrozenDict[str, float]):
 
 @dataclass(frozen=True)
 class Rules:
-    """What the seller announces before any bid is made. None means not announced.
+    """What the auctioneer announces before any bid is made. None means not announced.
 
-    `max_bundle_size` caps the units in one bundle, `multi_unit_bids` says whether a bundle may
-    hold several units of one item, and `reserve_prices` are per unit. Giving any
-    `reserve_prices`, even `{}`, announces that the other items have none. `max_winners` limits
-    the bidders who win anything.
+    Parameters
+    ----------
+    max_bundle_size
+        The most units that one bidder can win, or in a tender deliver.
+    multi_unit_bids
+        Whether those may be several units of one item.
+    reserve_prices
+        A price for each unit of some items. Giving any, even `{}`, announces that the other items
+        have none.
+    side
+        On the side "buy", the supplies are the units needed, a bid's value is a supplier's cost,
+        and a reserve price is what a unit costs elsewhere.
+    max_winners
+        The most bidders that win anything.
+    constraints
+        The JSON data of constraints, each with a `kind` of "units", "winners", "preference" or
+        "spend". They are kept as objects that print as sentences.
 
-    On the `side` "buy", the supplies are the units needed, a bid's value is a supplier's cost, and
-    a reserve price is what a unit costs elsewhere.
-
+    Examples
+    --------
+    >>> share = {"kind": "units", "per": "bidder", "items": ["CHI-DAL"], "max_share": 0.4}
+    >>> print(Rules(side="buy", constraints=[share]).constraints[0])
+    No supplier gets more than 40% of CHI-DAL
     >>> Rules().to_dict(), Rules(reserve_prices={}).to_dict()
     ({}, {'reserve_prices': {}})
     """
@@ -34,6 +51,7 @@ class Rules:
     reserve_prices: Mapping[str, float] = field(default_factory=_Unannounced)
     side: Literal["sell", "buy"] = "sell"
     max_winners: int | None = None
+    constraints: Sequence[Any] = ()
 
     def __post_init__(self) -> None:
         if given := self._announced():
@@ -42,13 +60,16 @@ class Rules:
             self._adopt({})
 
     def _announced(self) -> dict[str, Any]:
-        return {
+        given = {
             name: value
             for name, value in vars(self).items()
             if value is not None
             and not isinstance(value, _Unannounced)
-            and (name, value) != ("side", "sell")
+            and (name, value) not in (("side", "sell"), ("constraints", ()), ("constraints", []))
         }
+        if isinstance(listed := given.get("constraints"), list | tuple):
+            given["constraints"] = plain_constraints(listed)
+        return given
 
     def _adopt(self, checked: RulesDocument) -> None:
         reserves = checked.get("reserve_prices")
@@ -58,16 +79,29 @@ class Rules:
             reserve_prices=_Unannounced() if reserves is None else FrozenDict(reserves),
             side=checked.get("side") or "sell",
             max_winners=checked.get("max_winners"),
+            constraints=constraints_from(listed, buying=checked.get("side") == "buy")
+            if (listed := checked.get("constraints"))
+            else (),
         )
+
+    @property
+    def all_constraints(self) -> tuple[Constraint, ...]:
+        """The `constraints`, led by `max_winners` as one of the kind "winners"."""
+        if self.max_winners is None:
+            return tuple(self.constraints)
+        limit = {"kind": "winners", "max": self.max_winners}
+        return (*constraints_from([limit], buying=self.side == "buy"), *self.constraints)
 
     @property
     def _version(self) -> int:
         """The first format version that can hold these rules."""
-        return 2 if self.side == "buy" or self.max_winners else 1
+        return 3 if self.constraints else 2 if self.side == "buy" or self.max_winners else 1
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Rules":
         """Rules from the `rules` object of a scenario."""
+        if isinstance(data, Mapping) and isinstance(data.get("constraints"), list | tuple):
+            data = {**data, "constraints": plain_constraints(data["constraints"])}
         return cls._from_checked(validated(RulesDocument, data, ["rules"]))
 
     @classmethod
@@ -82,3 +116,8 @@ class Rules:
         if "reserve_prices" in data:
             data["reserve_prices"] = dict(self.reserve_prices)
         return data
+
+
+def plain_constraints(constraints: Sequence[Any]) -> list[Any]:
+    """JSON data, where some of the constraints may be objects from other rules."""
+    return [each.to_dict() if isinstance(each, Constraint) else each for each in constraints]

@@ -15,7 +15,7 @@ from auction.base.arrays import Flags, Floats, Ints, offsets, row_numbers, take_
 from auction.base.decimals import Amounts, exact
 from auction.base.frozen import Frozen
 from auction.model.bids import BidArrays
-from auction.model.bundles import Bundle
+from auction.model.bundles import Bundle, size_of
 
 
 class Language(IntEnum):
@@ -27,18 +27,23 @@ class Language(IntEnum):
     ADDITIVE = 3
     DIVISIBLE = 4
     EXCLUSIVE_DIVISIBLE = 5
+    SCHEDULE = 6
 
 
 class Line(NamedTuple):
-    """A bid as it was written, which is taken in up to `most` steps or not at all.
+    """A bid as it was written, which is taken in `least` to `most` steps or not at all.
 
     A step is the bundle at its value, unless the line is `divisible`: its steps then share them.
+    Its `fixed` amount counts once if it is taken.
     """
 
     bundle: Bundle
     value: float
     most: int = 1
     divisible: bool = False
+    least: int = 1
+    fixed: float = 0.0
+    id: str | int | None = None
 
     @property
     def step(self) -> Bundle:
@@ -48,24 +53,45 @@ class Line(NamedTuple):
 
     def worth(self, steps: int) -> Fraction:
         """The value of so many steps, without rounding."""
-        return exact(self.value) * steps / (self.most if self.divisible else 1)
+        varying = exact(self.value) * steps / (self.most if self.divisible else 1)
+        return varying + exact(self.fixed) if steps and self.fixed else varying
 
 
 class BidderSchedule(NamedTuple):
-    """One bidder's lines. It wins at most one of each group, within any `capacity` above 0."""
+    """One bidder's lines. It wins at most one of each group, within any `capacity` above 0.
+
+    Each of the `discounts` is a number of units and the percent that they earn.
+    """
 
     groups: Sequence[Sequence[Line]]
     capacity: int = 0
     language: Language = Language.XOR
+    fixed: float = 0.0
+    discounts: tuple[tuple[int, float], ...] = ()
 
     @property
     def lines(self) -> list[Line]:
         """The lines of all the groups, in the order written."""
         return [line for group in self.groups for line in group]
 
+    def share_left(self, units: int) -> Fraction:
+        """What the largest discount that so many units reach leaves of the lines' total."""
+        reached = (percent for start, percent in self.discounts if start <= units)
+        return 1 - exact(max(reached, default=0)) / 100
 
-_PER_BIDDER = {"languages": 0, "group_counts": 1, "capacities": 0}
-_PER_LINE = {"group_places": 0, "most": 1, "unrounded": None}
+    def worth(self, steps: Sequence[int]) -> Fraction:
+        """The whole bid for so many steps of each line, without rounding."""
+        taken = [(line, count) for line, count in zip(self.lines, steps, strict=True) if count]
+        total = sum((line.worth(count) for line, count in taken), Fraction(0))
+        if self.discounts:
+            total *= self.share_left(sum(size_of(line.step) * count for line, count in taken))
+        return total + exact(self.fixed) if taken and self.fixed else total
+
+
+_PER_BIDDER: dict[str, Any] = {"languages": 0, "group_counts": 1, "capacities": 0}
+_PER_BIDDER |= {"bidder_fixed": 0.0, "discounts": None, "bidder_keys": 0}
+_PER_LINE: dict[str, Any] = {"group_places": 0, "most": 1, "least": 1, "fixed": 0.0}
+_PER_LINE |= {"ids": None, "line_keys": 0, "unrounded": None}
 _PER_CELL = {"written_order": 0}
 _DEFAULTS: dict[str, Any] = _PER_BIDDER | _PER_LINE | _PER_CELL
 
@@ -93,10 +119,23 @@ class Schedules(Frozen):
     """Each bidder's groups, the empty ones included."""
     capacities: Ints
     """The most units in all the lines that each bidder wins, or 0 for no limit."""
+    bidder_fixed: Floats
+    """What each bidder adds once, if any of its lines is taken."""
+    discounts: NDArray[Any]
+    """Each bidder's pairs of units and percent, or None."""
     group_places: Ints
     """Each line's group, counted within its bidder."""
     most: Ints
     """The most steps of each line."""
+    least: Ints
+    """The fewest steps of each line that is taken. As written it may be 0, which means 1."""
+    fixed: Floats
+    """What each line adds once, if it is taken."""
+    ids: NDArray[Any]
+    """What each line's bidder calls it, or None."""
+    bidder_keys: Ints
+    line_keys: Ints
+    """A bit for each optional field that was written out, so that it is written back."""
     unrounded: NDArray[Any]
     """Where a line's value is a sum that a float cannot hold, that sum as a fraction."""
     written_order: Ints
@@ -124,6 +163,14 @@ class Schedules(Frozen):
     def all_xor(self) -> bool:
         """Whether every bidder wrote a list of XOR bids, so that the lines need no expansion."""
         return "languages" not in self.columns
+
+    @property
+    def version(self) -> int:
+        """The first format version that can hold these bids."""
+        latest = self.columns["languages"].max() if "languages" in self.columns else Language.XOR
+        if latest == Language.SCHEDULE or "ids" in self.columns:
+            return 3
+        return 2 if latest >= Language.DIVISIBLE else 1
 
     @cached_property
     def owners(self) -> Ints:
@@ -187,13 +234,16 @@ class Schedules(Frozen):
         cells = list(zip(items, units, strict=True))
         divisible = language in (Language.DIVISIBLE, Language.EXCLUSIVE_DIVISIBLE)
         groups: list[list[Line]] = [[] for _ in range(self.group_counts[owner])]
-        for (low, high), place, value, most in zip(
+        columns = self.group_places, bids.values, self.most, self.least, self.fixed, self.ids
+        for (low, high), place, value, most, least, fixed, name in zip(
             pairwise((starts - starts[0]).tolist()),
-            *(each[first:last].tolist() for each in (self.group_places, bids.values, self.most)),
+            *(each[first:last].tolist() for each in columns),
             strict=True,
         ):
-            groups[place].append(Line(tuple(cells[low:high]), value, most, divisible))
-        return BidderSchedule(groups, int(self.capacities[owner]), language)
+            bundle = tuple(cells[low:high])
+            groups[place].append(Line(bundle, value, most, divisible, least or 1, fixed, name))
+        terms = float(self.bidder_fixed[owner]), self.discounts[owner] or ()
+        return BidderSchedule(groups, int(self.capacities[owner]), language, *terms)
 
     def take(self, owners: Ints) -> "Schedules":
         """The schedules of these bidders, in this order. One may be taken several times."""
@@ -256,7 +306,9 @@ class Schedules(Frozen):
         )
 
     def _meaning(self) -> list[NDArray[Any]]:
-        return [*self.lines, self.groups, self.divisible, self.most, self.capacities]
+        ranges = self.divisible, np.maximum(self.least, 1), self.most, self.fixed
+        terms = self.capacities, self.bidder_fixed, self.discounts
+        return [*self.lines, self.groups, *ranges, *terms]
 
     def __getstate__(self) -> dict[str, Any]:
         return {"lines": self.lines, "columns": self.columns, **self.columns}

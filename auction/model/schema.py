@@ -2,10 +2,12 @@
 
 from typing import Annotated, Any, Literal, NotRequired
 
-from pydantic import Discriminator, Strict, Tag, with_config
+from pydantic import Discriminator, Field, Strict, Tag, with_config
 from typing_extensions import TypedDict
 
-from auction.base.validation import CLOSED, Money, Name, Units
+from auction.base.limits import MAX_UNITS, MAX_VALUE
+from auction.base.validation import AS_WHOLE, CLOSED, Money, Name, Units
+from auction.model.constraints.kinds import AnyConstraintDocument
 
 
 def _form(value: Any) -> str | None:
@@ -24,12 +26,19 @@ Quantities = Annotated[
 ]
 
 
+Id = Annotated[
+    Annotated[Name, Tag("<text>")] | Annotated[int, Strict(), Tag("<number>")],
+    Discriminator(lambda given: "<number>" if type(given) is int else "<text>"),
+]
+
+
 @with_config(CLOSED)
 class BidDocument(TypedDict):
-    """A bundle, and the most that the bidder would pay for it."""
+    """A bundle, and the most that the bidder would pay for it. An `id` comes back in results."""
 
     bundle: Quantities
     value: Money
+    id: NotRequired[Id]
 
 
 OrDocument = TypedDict("OrDocument", {"or": list[BidDocument]})
@@ -60,24 +69,61 @@ class DivisibleDocument(TypedDict):
     exclusive: NotRequired[Annotated[bool, Strict()]]
 
 
+_Steps = Annotated[int, Field(strict=True, ge=0, le=MAX_UNITS), AS_WHOLE]
+_Signed = Annotated[float, Field(strict=True, ge=-MAX_VALUE, le=MAX_VALUE, allow_inf_nan=False)]
+_Percent = Annotated[float, Field(strict=True, ge=0, le=100, allow_inf_nan=False)]
+
+LineDocument = TypedDict(
+    "LineDocument",
+    {
+        "id": NotRequired[Id],
+        "bundle": Quantities,
+        "value": Money,
+        "from": NotRequired[_Steps],
+        "to": NotRequired[Units],
+        "fixed": NotRequired[_Signed],
+    },
+)
+LineDocument.__doc__ = (
+    "Taken n times, with n between `from` and `to`, or not at all. "
+    "It gives n times the bundle, for `fixed` plus n times the value."
+)
+with_config(CLOSED)(LineDocument)
+
+DiscountDocument = TypedDict("DiscountDocument", {"from": Units, "percent": _Percent})
+DiscountDocument.__doc__ = "Comes off the total of the lines, once they hold so many units."
+with_config(CLOSED)(DiscountDocument)
+
+
+@with_config(CLOSED)
+class ScheduleDocument(TypedDict):
+    """Groups of lines. One line at most is taken from each group, within `capacity` units."""
+
+    schedule: list[list[LineDocument]]
+    capacity: NotRequired[Units | None]
+    fixed: NotRequired[Money]
+    discounts: NotRequired[list[DiscountDocument]]
+
+
 def _language(value: Any) -> str | None:
     if isinstance(value, dict):
         return next((f"<{key}>" for key in LANGUAGES if key in value), None)
     return "<list>" if isinstance(value, list | tuple) else None
 
 
-LANGUAGES = ("or", "or_of_xor", "additive", "divisible")
+LANGUAGES = ("or", "or_of_xor", "additive", "divisible", "schedule")
 Bids = Annotated[
     Annotated[list[BidDocument], Tag("<list>")]
     | Annotated[OrDocument, Tag("<or>")]
     | Annotated[OrOfXorDocument, Tag("<or_of_xor>")]
     | Annotated[AdditiveDocument, Tag("<additive>")]
-    | Annotated[DivisibleDocument, Tag("<divisible>")],
+    | Annotated[DivisibleDocument, Tag("<divisible>")]
+    | Annotated[ScheduleDocument, Tag("<schedule>")],
     Discriminator(
         _language,
         custom_error_type="bids",
         custom_error_message=(
-            "must be a list of bids, or have the key or, or_of_xor, additive or divisible"
+            "must be a list of bids, or have the key or, or_of_xor, additive, divisible or schedule"
         ),
     ),
 ]
@@ -106,13 +152,14 @@ class RulesDocument(TypedDict, total=False):
     reserve_prices: dict[Name, Money] | None
     side: Literal["sell", "buy"] | None
     max_winners: Units | None
+    constraints: list[AnyConstraintDocument] | None  # type: ignore[valid-type]
 
 
 @with_config(CLOSED)
 class TermsDocument(TypedDict, total=False):
     """A scenario without its bidders, as a second file gives it."""
 
-    version: Literal[1, 2]
+    version: Literal[1, 2, 3]
     title: str
     description: str
     items: Quantities
@@ -123,7 +170,7 @@ class TermsDocument(TypedDict, total=False):
 class AuctionDocument(TypedDict):
     """Items with supplies, and bidders who each win at most one of their bids."""
 
-    version: NotRequired[Literal[1, 2]]
+    version: NotRequired[Literal[1, 2, 3]]
     title: NotRequired[str]
     description: NotRequired[str]
     items: Quantities

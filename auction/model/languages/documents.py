@@ -9,17 +9,20 @@ import numpy as np
 from auction.base.errors import InputError, Problem
 from auction.base.validation import place_of
 from auction.model.bids import bid_arrays
+from auction.model.languages import ranges
 from auction.model.schedules import Language, Schedules
 
 Document = Any
 """One bidder's validated JSON data: a list of XOR bids, or an object that names a language."""
+
+_CAPACITY = {Language.ADDITIVE: "limit", Language.SCHEDULE: "capacity"}
 
 
 def schedules_of(bidders: Iterable[tuple[str, Document]], index: Mapping[str, int]) -> Schedules:
     """The schedules of these bidders, given each item's position."""
     bidders = list(bidders)
     if all(isinstance(document, list) for _, document in bidders):
-        return Schedules(bid_arrays(bidders, index))
+        return Schedules(bid_arrays(bidders, index), **_ids(bidders))
     columns: dict[str, list[int]] = {
         name: [] for name in ("languages", "group_counts", "capacities", "group_places")
     }
@@ -30,7 +33,7 @@ def schedules_of(bidders: Iterable[tuple[str, Document]], index: Mapping[str, in
         listed.append((name, bids))
         columns["languages"].append(language)
         columns["group_counts"].append(len(groups))
-        columns["capacities"].append((language == Language.ADDITIVE and document.get("limit")) or 0)
+        columns["capacities"].append(language and (document.get(_CAPACITY.get(language)) or 0))
         columns["group_places"] += (place for place, group in enumerate(groups) for _ in group)
         order += _written_order(language, document, bids, index)
     try:
@@ -42,7 +45,16 @@ def schedules_of(bidders: Iterable[tuple[str, Document]], index: Mapping[str, in
     for line in np.flatnonzero(schedules.divisible).tolist():
         span = slice(*lines.bundle_starts[line : line + 2])
         most[line] = math.gcd(*lines.bundle_units[span].tolist()) or 1
-    return Schedules(lines, most=most, written_order=np.array(order, np.int64), **columns)
+    more = {"most": most, "written_order": np.array(order, np.int64), **_ids(listed)}
+    if Language.SCHEDULE in columns["languages"]:
+        more |= ranges.columns(bidders, listed, most)
+    return Schedules(lines, **columns, **more)
+
+
+def _ids(listed: list[tuple[str, list[Any]]]) -> dict[str, Any]:
+    if not any("id" in bid for _, bids in listed for bid in bids):
+        return {}
+    return {"ids": np.fromiter((bid.get("id") for _, bids in listed for bid in bids), object)}
 
 
 def _groups(document: Document, index: Mapping[str, int]) -> tuple[Language, list[list[Any]]]:
@@ -52,6 +64,8 @@ def _groups(document: Document, index: Mapping[str, int]) -> tuple[Language, lis
         return Language.OR, [[bid] for bid in document["or"]]
     if "or_of_xor" in document:
         return Language.OR_OF_XOR, document["or_of_xor"]
+    if "schedule" in document:
+        return Language.SCHEDULE, document["schedule"]
     if "additive" in document:
         values = sorted(document["additive"].items(), key=lambda pair: index.get(pair[0], -1))
         return Language.ADDITIVE, [[{"bundle": [item], "value": value}] for item, value in values]
@@ -109,13 +123,20 @@ def document_of(schedules: Schedules, owner: int, items: tuple[str, ...]) -> Doc
         bundle = {name: units for _, name, units in own}
         single = all(units == 1 for units in bundle.values())
         bids.append({"bundle": list(bundle) if single else bundle, "value": value})
+    if "ids" in schedules.columns:
+        named = zip(schedules.ids[first:last].tolist(), bids, strict=True)
+        bids = [bid if name is None else {"id": name, **bid} for name, bid in named]
     if language == Language.XOR:
         return bids
     if language == Language.OR:
         return {"or": bids}
-    if language == Language.OR_OF_XOR:
+    if language in (Language.OR_OF_XOR, Language.SCHEDULE):
         groups: list[list[Any]] = [[] for _ in range(schedules.group_counts[owner])]
         for place, bid in zip(schedules.group_places[first:last].tolist(), bids, strict=True):
             groups[place].append(bid)
-        return {"or_of_xor": groups}
+        if language == Language.OR_OF_XOR:
+            return {"or_of_xor": groups}
+        for line, bid in enumerate(bids, first):
+            bid |= ranges.line_fields(schedules, line)
+        return {"schedule": groups} | ranges.bidder_fields(schedules, owner)
     return {"divisible": bids} | ({} if language == Language.DIVISIBLE else {"exclusive": True})

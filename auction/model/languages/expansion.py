@@ -15,6 +15,7 @@ import numpy as np
 
 from auction.base import limits
 from auction.base.arrays import offsets
+from auction.base.decimals import exact
 from auction.base.errors import InputError, Problem
 from auction.base.text import quoted
 from auction.base.time_limit import check_time
@@ -104,8 +105,8 @@ def count_bundles(source: Source, scope: Scope) -> Count:
     if isinstance(source, ValueFunction):
         return count_asked(source, scope)
     within = _reach(source, scope)
-    if any(line.divisible for line in source.lines):
-        return Count(max(_most_steps(line, scope) for line in source.lines), exact=False)
+    if any(line.divisible or line.most > 1 for line in source.lines):
+        return Count(max(len(_steps(line, scope)) for line in source.lines), exact=False)
     groups = _choices(source, scope)
     apart = disjoint_groups(groups, within)
     count = count_choices(apart, within.cap)
@@ -114,8 +115,8 @@ def count_bundles(source: Source, scope: Scope) -> Count:
 
 def most_bundles(schedule: BidderSchedule, scope: Scope) -> int:
     """At least as many bundles as a schedule expands to, or else more than can be made."""
-    if any(line.divisible for line in schedule.lines):
-        ways = (1 + sum(_most_steps(line, scope) for line in group) for group in schedule.groups)
+    if any(line.divisible or line.most > 1 for line in schedule.lines):
+        ways = (1 + sum(len(_steps(line, scope)) for line in group) for group in schedule.groups)
         return math.prod(ways) - 1
     sizes = ([size_of(line.bundle) for line in group if line.bundle] for group in schedule.groups)
     return count_choices(sizes, _reach(schedule, scope).cap).bundles
@@ -127,12 +128,20 @@ def _bundles(source: Source, scope: Scope) -> Bids:
     if source.language == Language.XOR:
         return (line[:2] for line in source.lines)
     within = _reach(source, scope)
+    if source.language == Language.SCHEDULE:
+        unions = (bid for bid in combined(_choices(source, scope), within) if within.allows(bid[0]))
+        return ((bundle, _whole_bid(source, bundle, total)) for bundle, total in unions)
     if source.language != Language.ADDITIVE:
         return combined(_choices(source, scope), within)
     values = {line.bundle[0]: line.value for line in source.lines}
     sizes = range(1, int(min(len(values), within.cap)) + 1)
     subsets = (bundle for size in sizes for bundle in combinations(values, size))
     return ((bundle, math.fsum(map(values.__getitem__, bundle))) for bundle in subsets)
+
+
+def _whole_bid(schedule: BidderSchedule, bundle: Bundle, total: float) -> float:
+    """The total of some lines, less the discount that their units earn, plus the fixed amount."""
+    return float(exact(total) * schedule.share_left(size_of(bundle)) + exact(schedule.fixed))
 
 
 def _reach(schedule: BidderSchedule, scope: Scope) -> Scope:
@@ -149,13 +158,19 @@ def _choices(schedule: BidderSchedule, scope: Scope) -> Groups:
 
 
 def _fills(line: Line, scope: Scope) -> Bids:
-    if not line.divisible:
-        return [line[:2]]
-    step, worth = line.step, line.worth(1)
+    if not line.divisible and line.most == 1:
+        return [(line.bundle, float(line.worth(1)) if line.fixed else line.value)]
+    step = line.step
     return (
-        (tuple((item, units * steps) for item, units in step), float(worth * steps))
-        for steps in range(1, _most_steps(line, scope) + 1)
+        (tuple((item, units * steps) for item, units in step), float(line.worth(steps)))
+        for steps in _steps(line, scope)
     )
+
+
+def _steps(line: Line, scope: Scope) -> range:
+    """The numbers of steps that the rules allow in a sale, or that a buyer may have use for."""
+    ranged = scope.buying and not line.divisible  # more than the need may reach a better price
+    return range(line.least, (line.most if ranged else _most_steps(line, scope)) + 1)
 
 
 def _most_steps(line: Line, scope: Scope) -> int:

@@ -1,15 +1,23 @@
 """Ways to write a schedule in Python. Each stands in place of a bidder's list of XOR bids."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from copy import deepcopy
 from typing import Any
 
 from auction.base.errors import InputError
 from auction.base.frozen import Frozen, FrozenDict
 from auction.base.validation import place_of, validated
-from auction.model.bids import Bid, plain_bids, repeated_name
+from auction.model.bids import Bid, plain_bids, plain_quantities, repeated_name
 from auction.model.languages.old_forms import OldForm
-from auction.model.schema import AdditiveDocument, DivisibleDocument, OrDocument, OrOfXorDocument
+from auction.model.languages.ranges import check_schedule
+from auction.model.schema import (
+    AdditiveDocument,
+    DivisibleDocument,
+    OrDocument,
+    OrOfXorDocument,
+    ScheduleDocument,
+)
 
 
 class Form(Frozen, OldForm, ABC):
@@ -26,7 +34,8 @@ class Form(Frozen, OldForm, ABC):
         """
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(map(repr, vars(self).values()))})"
+        shown = (repr(field) for name, field in vars(self).items() if not name.startswith("_"))
+        return f"{type(self).__name__}({', '.join(shown)})"
 
 
 class OrOfXor(Form):
@@ -46,14 +55,35 @@ class OrOfXor(Form):
     """
 
     groups: tuple[tuple[Bid, ...], ...]
+    _ids: tuple[tuple[Any, ...], ...]
 
     def __init__(self, groups: Iterable[Any]) -> None:
         given = {"or_of_xor": list(map(plain_bids, groups))}
-        checked = validated(OrOfXorDocument, given)["or_of_xor"]
-        self._set(groups=tuple(tuple(map(_bid, group)) for group in checked))
+        self._hold(validated(OrOfXorDocument, given)["or_of_xor"])
+
+    def _hold(self, groups: Sequence[Sequence[Mapping[str, Any]]]) -> None:
+        self._set(groups=tuple(tuple(map(_bid, group)) for group in groups))
+        self._set(_ids=tuple(tuple(bid.get("id") for bid in group) for group in groups))
+
+    def _documents(self) -> list[list[dict[str, Any]]]:
+        pairs = (zip(*each, strict=True) for each in zip(self._ids, self.groups, strict=True))
+        return [
+            [({} if name is None else {"id": name}) | bid.to_dict() for name, bid in group]
+            for group in pairs
+        ]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"or_of_xor": [[bid.to_dict() for bid in group] for group in self.groups]}
+        return {"or_of_xor": self._documents()}
+
+
+class Xor(OrOfXor):
+    """A plain list of validated bids, for a reader that must keep their ids."""
+
+    def __init__(self, bids: Sequence[Mapping[str, Any]]) -> None:
+        self._hold([bids])
+
+    def to_dict(self) -> Any:
+        return self._documents()[0]
 
 
 class Or(OrOfXor):
@@ -73,11 +103,10 @@ class Or(OrOfXor):
     """
 
     def __init__(self, bids: Any) -> None:
-        checked = validated(OrDocument, {"or": plain_bids(bids)})["or"]
-        self._set(groups=tuple((_bid(bid),) for bid in checked))
+        self._hold([[bid] for bid in validated(OrDocument, {"or": plain_bids(bids)})["or"]])
 
     def to_dict(self) -> dict[str, Any]:
-        return {"or": [bid.to_dict() for (bid,) in self.groups]}
+        return {"or": [bid for (bid,) in self._documents()]}
 
     def __repr__(self) -> str:
         return f"Or({[bid for (bid,) in self.groups]})"
@@ -106,13 +135,12 @@ class Divisible(OrOfXor):
 
     def __init__(self, bids: Any, exclusive: bool = False) -> None:
         given = {"divisible": plain_bids(bids), "exclusive": exclusive}
-        made = tuple(map(_bid, validated(DivisibleDocument, given)["divisible"]))
-        self._set(
-            groups=(made,) if exclusive else tuple((bid,) for bid in made), exclusive=exclusive
-        )
+        checked = validated(DivisibleDocument, given)["divisible"]
+        self._hold([checked] if exclusive else [[bid] for bid in checked])
+        self._set(exclusive=exclusive)
 
     def to_dict(self) -> dict[str, Any]:
-        bids = [bid.to_dict() for group in self.groups for bid in group]
+        bids = [bid for group in self._documents() for bid in group]
         return {"divisible": bids} | ({"exclusive": True} if self.exclusive else {})
 
     def __repr__(self) -> str:
@@ -150,8 +178,103 @@ class Additive(Form):
         return {"additive": dict(self.values)} | ({"limit": self.limit} if self.limit else {})
 
 
+class Schedule(Form):
+    """Tiers, minimum orders, fixed charges, a capacity and discounts: the most general language.
+
+    Parameters
+    ----------
+    groups
+        Lists of lines. At most one line is taken from each list. A line is a pair of a bundle and
+        its value, or a dict with the keys `bundle` and `value`, and optionally `from`, `to`,
+        `fixed` and `id`. It is taken n times, with n between `from` and `to`, or not at all, and
+        gives n times its bundle for `fixed` plus n times `value`. By default `from` is 1, and `to`
+        is `from`.
+    capacity
+        The most units in all the lines that are taken.
+    fixed
+        An amount that is added once if any line is taken.
+    discounts
+        Pairs of a number of units and a percent, or dicts with the keys `from` and `percent`. Of
+        those that the units in the lines reach, the largest comes off the total of the lines.
+
+    Examples
+    --------
+    >>> from auction import Auction, Rules
+    >>> tiers = [{"bundle": "bolt", "value": 10, "to": 49},
+    ...          {"bundle": "bolt", "value": 9, "from": 50, "to": 100}]
+    >>> tender = Auction({"bolt": 80}, {"acme": Schedule([tiers], fixed=25)}, Rules(side="buy"))
+    >>> tender.value("acme", {"bolt": 20}), tender.value("acme", {"bolt": 48})
+    (225.0, 475.0)
+    """
+
+    _checked: dict[str, Any]
+
+    def __init__(
+        self,
+        groups: Iterable[Any],
+        capacity: int | None = None,
+        fixed: float = 0,
+        discounts: Iterable[Any] | Mapping[int, float] = (),
+    ) -> None:
+        pairs = discounts.items() if isinstance(discounts, Mapping) else discounts
+        terms = {"capacity": capacity, "fixed": fixed, "discounts": list(map(_discount, pairs))}
+        given = {name: term for name, term in terms.items() if term or name == "capacity"}
+        given = {name: term for name, term in given.items() if term is not None}
+        self._hold(validated(ScheduleDocument, {"schedule": list(map(_lines, groups)), **given}))
+
+    def _hold(self, document: Mapping[str, Any], within: Sequence[str] = ()) -> "Schedule":
+        check_schedule(document, within)
+        self._set(_checked=deepcopy(dict(document)))
+        return self
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], within: Sequence[str] = ()) -> "Schedule":
+        """A schedule from the JSON data that stands under a bidder's name in a scenario.
+
+        Parameters
+        ----------
+        data
+            An object with the key `schedule`.
+        within
+            The path to that object, which an error then names.
+
+        Returns
+        -------
+        Schedule
+        """
+        return cls._hold(object.__new__(cls), validated(ScheduleDocument, data, within), within)
+
+    def to_dict(self) -> dict[str, Any]:
+        return deepcopy(self._checked)
+
+    def __repr__(self) -> str:
+        terms = (f", {name}={term!r}" for name, term in self._checked.items() if name != "schedule")
+        return f"Schedule({self._checked['schedule']!r}{''.join(terms)})"
+
+
+def _lines(group: Any) -> Any:
+    """One group in JSON form. A single line stands for a group of one."""
+    alone = isinstance(group, Mapping) and "bundle" in group
+    lines = plain_bids([group] if alone else group)
+    if not isinstance(lines, list):
+        return lines
+    return [
+        {**line, "bundle": plain_quantities(line["bundle"])}
+        if isinstance(line, Mapping) and "bundle" in line
+        else line
+        for line in lines
+    ]
+
+
+def _discount(given: Any) -> Any:
+    pair = isinstance(given, tuple | list) and len(given) == 2
+    return {"from": given[0], "percent": given[1]} if pair else given
+
+
 def language_from(document: Mapping[str, Any], bidder: str) -> Form:
     """The language in a bidder's validated JSON data."""
+    if "schedule" in document:
+        return Schedule.from_dict(document, ["bidders", bidder])
     if "additive" in document:
         return Additive(document["additive"], document.get("limit"))
     try:
