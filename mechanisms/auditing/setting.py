@@ -124,7 +124,7 @@ class Setting:
     @property
     def unlisted(self) -> Collection[str]:
         """The bidders that can win bundles which they do not list, so no list is their truth."""
-        return self.market._functions.keys() if self.mechanism.by_proxy else ()
+        return self.market.value_functions.keys() if self.mechanism.by_proxy else ()
 
     @property
     def buying(self) -> bool:

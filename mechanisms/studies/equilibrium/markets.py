@@ -55,7 +55,7 @@ def of_market(
     if not market.bidders:
         raise InputError("the market has no bidders, so there are no strategies to find")
     warnings = Runs(market, mechanism, options).outcome(market, 0, work).warnings
-    if market._functions and mechanism.by_proxy:
+    if market.value_functions and mechanism.by_proxy:
         warnings += ("The search uses the listed bids alone, and not the whole value functions.",)
     rule = rule_for(market, mechanism, options, work)
     samples = checked_samples(samples) or default_samples(rule)
