@@ -47,7 +47,7 @@ class Lottery(Frozen):
     _bundles: tuple[Ints, Ints, Ints]
 
     @classmethod
-    def _of_bids(
+    def of_bids(
         cls, market: Auction, bids: Ints, payments: Floats, timeline: Timeline, draw: int
     ) -> "Lottery":
         starts, positions = take_rows(market.bundle_starts, bids)
@@ -65,7 +65,7 @@ class Lottery(Frozen):
         return lottery
 
     @classmethod
-    def _of_rows(
+    def of_rows(
         cls, rows: Sequence[Mapping[str, Any]], timeline: Timeline, draw: int
     ) -> "Lottery":
         index: dict[str, int] = {}
@@ -84,7 +84,7 @@ class Lottery(Frozen):
         )
         return lottery
 
-    def _with_draw(self, draw: int) -> "Lottery":
+    def with_draw(self, draw: int) -> "Lottery":
         lottery = Lottery()
         lottery._set(**self.__dict__ | {"draw": draw})
         return lottery

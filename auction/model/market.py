@@ -144,7 +144,7 @@ class Auction(Frozen, OldAccessors):
         self._set(items=tuple(supplies), supplies=np.array([*supplies.values()], dtype=np.int64))
         self._set(bidders=tuple(document["bidders"]))
         self._set(
-            rules=self._known(Rules._from_checked(document.get("rules") or {})),
+            rules=self._known(Rules.from_checked(document.get("rules") or {})),
             title=document.get("title", ""),
             description=document.get("description", ""),
             warnings=(),
@@ -226,7 +226,7 @@ class Auction(Frozen, OldAccessors):
         about = {"title": self.title, "description": self.description}
         functions = {name: each.to_dict() for name, each in self.value_functions.items()}
         return {
-            "version": max(self.as_written.version, self.rules._version, 1 + bool(functions)),
+            "version": max(self.as_written.version, self.rules.version, 1 + bool(functions)),
             **{name: text for name, text in about.items() if text},
             "items": dict(zip(self.items, self.supplies.tolist(), strict=True)),
             "rules": self.rules.to_dict(),

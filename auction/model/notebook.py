@@ -62,14 +62,14 @@ def outcome_html(outcome: Any) -> str:
     )
     rows = first_rows(entries, len(outcome.winners))
     rows.append(["Total", "", money(outcome.welfare), money(outcome.revenue), ""])
-    if outcome._by_lot:
+    if outcome.randomized:
         expected = map(money, (outcome.expected_welfare, outcome.expected_revenue))
         rows.append(["Expected", "", *expected, ""])
-    notes = [*_purchase(outcome.reasons)] if outcome._buying else []
+    notes = [*_purchase(outcome.reasons)] if outcome.buying else []
     notes += [str(outcome.guarantee), *(f"Warning: {text}" for text in outcome.warnings)]
-    if outcome._explainer:
+    if outcome.explainer:
         notes.append("For the reasons, call .explain(). See also .chart() and .to_frame().")
-    return page(outcome.mechanism, _BUYING if outcome._buying else _SELLING, rows, notes, 3)
+    return page(outcome.mechanism, _BUYING if outcome.buying else _SELLING, rows, notes, 3)
 
 
 def _purchase(reasons: Mapping[str, Any]) -> Iterator[str]:

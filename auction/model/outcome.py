@@ -45,9 +45,9 @@ class Outcome(Frozen):
     options: Mapping[str, Any]
     rules: Rules | None
     fingerprint: str | None
-    _stated: Mapping[str, Any]
+    stated: Mapping[str, Any]
     """The winners and totals that a file gave, which only the verifier looks at."""
-    _explainer: Callable[["Outcome", str | None], Mapping[str, list[str]]] | None = None
+    explainer: Callable[["Outcome", str | None], Mapping[str, list[str]]] | None = None
     """Set by `mechanisms.run`, which has the bids. It is neither saved nor pickled."""
 
     def __init__(
@@ -68,7 +68,7 @@ class Outcome(Frozen):
         if rules and rules.side != guarantee.side:
             guarantee = replace(guarantee, side=rules.side)
         self._set(guarantee=guarantee, rules=rules, fingerprint=fingerprint)
-        self._set(reasons=frozen(reasons or {}), options=frozen(options or {}), _stated={})
+        self._set(reasons=frozen(reasons or {}), options=frozen(options or {}), stated={})
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Outcome":
@@ -85,11 +85,11 @@ class Outcome(Frozen):
             reasons=document.get("reasons"),
             warnings=document.get("warnings", ()),
             options=document.get("options"),
-            rules=None if rules is None else Rules._from_checked(rules),
+            rules=None if rules is None else Rules.from_checked(rules),
             fingerprint=document.get("fingerprint"),
         )
         outcome._set(
-            _stated={key: document[key] for key in ("winners", *TOTALS) if key in document}
+            stated={key: document[key] for key in ("winners", *TOTALS) if key in document}
         )
         return outcome
 
@@ -117,7 +117,7 @@ class Outcome(Frozen):
     def to_dict(self) -> dict[str, Any]:
         """The outcome as JSON data, in the current format."""
         return {
-            "version": self.rules._version if self.rules else 1,
+            "version": self.rules.version if self.rules else 1,
             "mechanism": self.mechanism,
             "seed": self.seed,
             "options": thawed(self.options),
@@ -170,22 +170,22 @@ class Outcome(Frozen):
         return math.fsum(self.lottery.payments * self.lottery.timeline.odds)
 
     @property
-    def _buying(self) -> bool:
+    def buying(self) -> bool:
         return self.rules is not None and self.rules.side == "buy"
 
     @property
-    def _by_lot(self) -> bool:
+    def randomized(self) -> bool:
         """Whether another draw could give other winners."""
         return self.lottery.length > 1 and bool((self.lottery.timeline.odds < 1).any())
 
     def explain(self, bidder: str | None = None) -> Mapping[str, list[str]]:
         """Why each bidder, or one, wins or loses and pays what it does. Print it, or index it."""
-        if self._explainer is None:
+        if self.explainer is None:
             raise InputError(
                 "an outcome that was saved does not hold the losing bids; "
                 "call mechanisms.explain(market, outcome)"
             )
-        return self._explainer(self, bidder)
+        return self.explainer(self, bidder)
 
     def to_frame(self, *, lottery: bool = False) -> "DataFrame":
         """A row for each winner, or for each bid in the `lottery`, with `won` marking the drawn.
@@ -195,7 +195,7 @@ class Outcome(Frozen):
         from auction.model.notebook import entries_frame
 
         entries = self.lottery.entries if lottery else list(self.winners.values())
-        frame = entries_frame(entries, self._buying)
+        frame = entries_frame(entries, self.buying)
         won = [self.winners.get(entry.bidder) == entry for entry in entries]
         return frame.assign(won=won).astype({"won": bool}) if lottery else frame
 
@@ -203,22 +203,22 @@ class Outcome(Frozen):
         """An Altair chart of the lottery or the clock, or else of the bids and payments."""
         from auction.charts.outcome import outcome_chart
 
-        return outcome_chart(self, self._by_lot, self._buying)
+        return outcome_chart(self, self.randomized, self.buying)
 
     def redrawn(self, seed: int) -> "Outcome":
         """The same lottery, drawn with another seed. One with a single tick is returned as is."""
         if self.lottery.length == 1:
             return self
-        lottery = self.lottery._with_draw(draw_tick(seed, self.lottery.length))
-        return self._replace(lottery=lottery, seed=seed, _stated={})
+        lottery = self.lottery.with_draw(draw_tick(seed, self.lottery.length))
+        return self.with_fields(lottery=lottery, seed=seed, stated={})
 
-    def _replace(self, **changes: Any) -> "Outcome":
+    def with_fields(self, **changes: Any) -> "Outcome":
         outcome = object.__new__(type(self))
         outcome._set(**{k: v for k, v in self.__dict__.items() if k != "winners"} | changes)
         return outcome
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: field for name, field in vars(self).items() if name != "_explainer"}
+        return {name: field for name, field in vars(self).items() if name != "explainer"}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Outcome) and self.to_dict() == other.to_dict()
@@ -227,7 +227,7 @@ class Outcome(Frozen):
         return hash((self.mechanism, self.seed, self.fingerprint, self.lottery.bidders))
 
     def __repr__(self) -> str:
-        noun, bid, paid = ("supplier", "cost", "paid") if self._buying else _SALE_WORDS
+        noun, bid, paid = ("supplier", "cost", "paid") if self.buying else _SALE_WORDS
         winners = counted(len(self.lottery.timeline.at(self.lottery.draw)), noun)
         totals = f"{bid} {money(self.welfare)}, {paid} {money(self.revenue)}"
         return f"<Outcome of {self.mechanism}: {winners}, {totals}>"

@@ -101,4 +101,4 @@ def lottery_from(document: LotteryDocument, seed: int | None) -> Lottery:
     if problems:
         raise LotteryError(problems)
     timeline = Timeline.from_lists(length, [row["intervals"] for row in rows])
-    return Lottery._of_rows(rows, timeline, draw)
+    return Lottery.of_rows(rows, timeline, draw)

@@ -93,7 +93,7 @@ class Rules:
         return (*constraints_from([limit], buying=self.side == "buy"), *self.constraints)
 
     @property
-    def _version(self) -> int:
+    def version(self) -> int:
         """The first format version that can hold these rules."""
         return 3 if self.constraints else 2 if self.side == "buy" or self.max_winners else 1
 
@@ -102,10 +102,10 @@ class Rules:
         """Rules from the `rules` object of a scenario."""
         if isinstance(data, Mapping) and isinstance(data.get("constraints"), list | tuple):
             data = {**data, "constraints": plain_constraints(data["constraints"])}
-        return cls._from_checked(validated(RulesDocument, data, ["rules"]))
+        return cls.from_checked(validated(RulesDocument, data, ["rules"]))
 
     @classmethod
-    def _from_checked(cls, checked: RulesDocument) -> "Rules":
+    def from_checked(cls, checked: RulesDocument) -> "Rules":
         rules = cls()
         rules._adopt(checked)
         return rules

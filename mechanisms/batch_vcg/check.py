@@ -170,7 +170,7 @@ def _outcome_of(won: list[Entry]) -> Outcome:
         {"bidder": each.bidder, "bundle": each.bundle, "value": each.value, "payment": each.payment}
         for each in won
     ]
-    lottery = Lottery._of_rows(rows, Timeline.certain(len(rows)), 0)
+    lottery = Lottery.of_rows(rows, Timeline.certain(len(rows)), 0)
     return Outcome("vcg", lottery, reasons={"comparisons": "exact", "numbering": "as written"})
 
 

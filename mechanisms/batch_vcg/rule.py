@@ -140,5 +140,5 @@ def _advising(work: Work, market: Auction) -> Iterator[None]:
         more = ", or announce more batches (--batches) for the next auction"
         raise TimeLimitError(
             f"{_NAME} found {work.out_of_time()}, so it gives no outcome. Raise the limit"
-            f"{more * (market.rules._version == 1)}."
+            f"{more * (market.rules.version == 1)}."
         ) from None

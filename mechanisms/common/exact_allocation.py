@@ -80,7 +80,7 @@ def pointing_to_fast_mechanisms(name: str, market: Auction) -> Iterator[None]:
         fast = (
             ", or use a fast truthful mechanism: best-range, posted-price, lavi-swamy, or greedy "
             "for single-minded bidders"
-        ) * (market.rules._version == 1)
+        ) * (market.rules.version == 1)
         raise TimeLimitError(
             f"{name} found {error}, so it gives no prices. Raise the limit{fast}."
         ) from None

@@ -16,7 +16,7 @@ from auction.winner_determination.set_packing.by_highs import SMALL
 
 def is_plain(market: Auction) -> bool:
     """Whether the market is a sale of XOR bids, with no limit on winners."""
-    return not market._compact and market.rules._version == 1
+    return not market._compact and market.rules.version == 1
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,7 +39,7 @@ def settle(
     payments = with_reserves(eligible, edges, prices)
     return Outcome(
         name,
-        Lottery._of_bids(market, eligible.bids[edges], payments, timeline, draw),
+        Lottery.of_bids(market, eligible.bids[edges], payments, timeline, draw),
         seed=seed,
         guarantee=_above_reserves(guarantee, market),
         reasons={**(reasons or {}), "set_aside": set_aside_table(eligible), "comparisons": "exact"},
@@ -69,7 +69,7 @@ def settle_unions(
     timeline = timeline or Timeline.certain(len(rows))
     return Outcome(
         name,
-        Lottery._of_rows(rows, timeline, draw_tick(seed, timeline.length)),
+        Lottery.of_rows(rows, timeline, draw_tick(seed, timeline.length)),
         seed=seed,
         guarantee=_above_reserves(guarantee, market),
         reasons={"set_aside": Table(), **(reasons or {}), "comparisons": "exact"},

@@ -24,7 +24,7 @@ def wrong_fingerprint(market: Auction, outcome: Outcome) -> Iterator[str]:
 
 def made_from_expansion(market: Auction, outcome: Outcome) -> bool:
     """Whether the outcome has the fingerprint of the XOR bids that the languages expand to."""
-    if not market._compact or market._has_partial_fills or market.rules._version > 1:
+    if not market._compact or market._has_partial_fills or market.rules.version > 1:
         return False
     try:
         return outcome.fingerprint == expanded_fingerprint(market)
@@ -144,13 +144,13 @@ def wrong_totals(outcome: Outcome) -> Iterator[str]:
     """The winners and totals that the outcome states are those of its lottery and draw."""
     entries = outcome.lottery.entries
     drawn = [entry for entry in entries if _wins(entry, outcome.lottery.draw)]
-    if "winners" in outcome._stated:
-        yield from _wrong_winners(dict(outcome._stated["winners"]), drawn)
+    if "winners" in outcome.stated:
+        yield from _wrong_winners(dict(outcome.stated["winners"]), drawn)
     for prefix, counted_in in (("", drawn), ("expected_", entries)):
         length = outcome.lottery.length
         ticks = [_ticks(entry) if prefix else length for entry in counted_in]
         for total, field in ((f"{prefix}welfare", "value"), (f"{prefix}revenue", "payment")):
-            if (stated := outcome._stated.get(total)) is None:
+            if (stated := outcome.stated.get(total)) is None:
                 continue
             amounts = [getattr(entry, field) for entry in counted_in]
             if stated not in _totals(amounts, ticks, length):

@@ -29,10 +29,10 @@ def title(outcome: Outcome, summary: bool = True) -> Html:
 
 def totals(outcome: Outcome) -> Html:
     """Welfare and revenue, and for a lottery their averages too. When buying, costs and savings."""
-    if outcome._buying:
+    if outcome.buying:
         return _costs(session.current().hand.market, outcome)
     values = {"Welfare": outcome.welfare, "Revenue": outcome.revenue}
-    if outcome._by_lot:
+    if outcome.randomized:
         values["Expected welfare"] = outcome.expected_welfare
         values["Expected revenue"] = outcome.expected_revenue
     return figures({name: money(value) for name, value in values.items()})
@@ -40,7 +40,7 @@ def totals(outcome: Outcome) -> Html:
 
 def _costs(market: Auction, outcome: Outcome) -> Html:
     costs, short = costs_of(market, outcome), unmet(market, outcome, outcome.lottery.draw)
-    expected = "Expected " * (outcome._by_lot)
+    expected = "Expected " * (outcome.randomized)
     values = {
         "Suppliers' cost": outcome.welfare,
         "Paid to suppliers": outcome.revenue,
@@ -74,7 +74,7 @@ def no_winner(outcome: Outcome) -> Html:
         return Html()
     if outcome.lottery.bidders:
         return notice("info", "No one wins in this draw. Draw again to see another.")
-    if outcome._buying:
+    if outcome.buying:
         return notice("info", "No supplier wins. Add or change offers on the Build page.")
     return notice("info", "No one wins. Add or change bids on the Build page.")
 

@@ -115,7 +115,7 @@ def _show(market: auction.Auction, outcome: auction.Outcome) -> None:
 
 
 def _show_award(market: auction.Auction, outcome: auction.Outcome) -> None:
-    random = outcome._by_lot
+    random = outcome.randomized
     if outcome.winners:
         _show_winners(outcome, ["Supplier", "Delivers", "Cost", "Is paid"])
     else:
@@ -139,7 +139,7 @@ def _show_award(market: auction.Auction, outcome: auction.Outcome) -> None:
 
 
 def _show_sale(outcome: auction.Outcome) -> None:
-    lottery, random = outcome.lottery, outcome._by_lot
+    lottery, random = outcome.lottery, outcome.randomized
     rounds = len(outcome.reasons.get("clock_prices", ()))
     if outcome.winners:
         _show_winners(outcome, ["Winner", "Bundle", "Value" if rounds else "Bid", "Pays"])
@@ -168,7 +168,7 @@ def _show_sale(outcome: auction.Outcome) -> None:
 
 def _show_winners(outcome: auction.Outcome, headings: list[str]) -> None:
     shown = islice(outcome.winners.values(), _WINNERS_SHOWN)
-    _show_entries(headings, shown, outcome._by_lot)
+    _show_entries(headings, shown, outcome.randomized)
     if (more := len(outcome.winners) - _WINNERS_SHOWN) > 0:
         rest = counted(more, f"more {headings[0].lower()}")
         say(f"... and {rest}: --json and --output list them all.")

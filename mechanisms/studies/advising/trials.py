@@ -86,7 +86,7 @@ def _trial(design: Design, task: tuple[int, float]) -> list[Result]:
         priced, began = market.with_rules(reserve_prices=dict(reserves)), time.perf_counter()
         outcome = run(priced, mechanism, seed, time_limit=work.seconds_left(), workers=1)
         seconds = time.perf_counter() - began
-        welfare, revenue = (_saved if outcome._buying else _earned)(market, outcome, counted)
+        welfare, revenue = (_saved if outcome.buying else _earned)(market, outcome, counted)
         results.append(
             Result(scale * welfare, scale * revenue, seconds, outcome.guarantee.truthful)
         )

@@ -40,7 +40,7 @@ def sale_notes(
             f"Shares are of the LP bound, {money(benchmark.value)}, since the optimum was not "
             "found in time. The share of the optimum is at least as high."
         ]
-    if any(row.outcome and row.outcome._by_lot for row in rows):
+    if any(row.outcome and row.outcome.randomized for row in rows):
         notes.append("For a lottery, welfare and revenue are expected, and winners are one draw's.")
     if is_sampled(market):
         notes.append(

@@ -70,7 +70,7 @@ def _verdict(market: Auction, bidder: str, side: _Side, lie: lying.Lie) -> Html:
     # Rounding is no gain. As in the audit, the size of the lie has no say in what is rounding.
     if abs(gain) <= 1e-7 * true_top + min(1e-12 * side.truth.expected_welfare, 1e-4 * true_top):
         gain = 0.0
-    why = why_lie(side.honest, side.lying, side.truth._buying, side.truth._by_lot)
+    why = why_lie(side.honest, side.lying, side.truth._buying, side.truth.randomized)
     if lie.honest:
         verdict = notice("info", "These are the true bids. Change them, and see what it gains.")
     elif gain > 0:
@@ -101,7 +101,7 @@ def _menu(side: _Side, buying: bool) -> Html:
         )
     honest = next(place for place, line in enumerate(lines) if 1.0 in line.factors)
     start = max(0, min(honest - _LINES_SHOWN // 2, len(lines) - _LINES_SHOWN))
-    pays = "Is paid" if buying else "Pays on average" if side.truth._by_lot else "Pays"
+    pays = "Is paid" if buying else "Pays on average" if side.truth.randomized else "Pays"
     head = ["Asking" if buying else "Bidding", "Delivers" if buying else "Wins", pays, "Utility"]
     rows = map(_row, lines[start : start + _LINES_SHOWN])
     return joined(heading(title, lead), table(head, rows, numeric=2))

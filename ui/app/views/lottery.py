@@ -44,7 +44,7 @@ def show() -> None:
     if not outcome.lottery.bidders:
         write(notice("info", "No bid can win here, so there is nothing to draw."))
         link("build", "Add or change bids →")
-    elif not outcome._by_lot:
+    elif not outcome.randomized:
         other = "" if name == usual else f" Choose {usual} to see one."
         certain = f"On these bids {name} settles on one allocation, with no lottery."
         write(notice("info", certain + other))

@@ -65,7 +65,7 @@ def _summary(name: str, outcome: Outcome) -> Html:
 
 def _is_drawn(mechanism: mechanisms.Mechanism, outcome: Outcome) -> bool:
     """Whether the seed picked a point of a lottery, or may have done more, such as set an order."""
-    return outcome._by_lot or (mechanism.needs_draw and not mechanism.fixes_lottery)
+    return outcome.randomized or (mechanism.needs_draw and not mechanism.fixes_lottery)
 
 
 def _seed(name: str) -> int:

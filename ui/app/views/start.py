@@ -77,7 +77,7 @@ def _side(market: Auction, outcome: Outcome) -> None:
         outcomes.title(outcome, summary=False),
         note(method(name, market.rules.side)[0]),
     )
-    if outcome._by_lot:
+    if outcome.randomized:
         if len(outcome.lottery.bidders) <= lottery.BIDS_SHOWN:
             charting.show(lottery.timeline(outcome, colours(market)), titled=False)
         else:

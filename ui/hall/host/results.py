@@ -35,7 +35,7 @@ def of_sale(hall: live.Hall, sale: str) -> None:
     market, outcome = hall.bids(sale), hall.outcome(sale)
     names = ("Winning offers", "Payments") if market.rules.side == "buy" else ("Welfare", "Revenue")
     totals = dict(zip(names, (outcome.welfare, outcome.revenue), strict=True))
-    if outcome._by_lot and market.rules.side == "sell":
+    if outcome.randomized and market.rules.side == "sell":
         totals["Expected welfare"] = outcome.expected_welfare
         totals["Expected revenue"] = outcome.expected_revenue
     # Greedy is truthful for bidders who had no second bid, and not for those who merely made none.
