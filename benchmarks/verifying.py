@@ -31,7 +31,7 @@ def main() -> None:
 
 def _measure(bids: int, power: float) -> tuple[float, float]:
     market = scenarios.generate("local", 1, items=bids // 10, bidders=bids // 5)
-    market = market._replace(values=(market.values * market.sizes**power).round(2))
+    market = market.with_lines(values=(market.values * market.sizes**power).round(2))
     start = time.process_time()
     outcome = mechanisms.run(market, "lavi-swamy", seed=1)
     middle = time.process_time()

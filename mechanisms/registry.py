@@ -178,7 +178,7 @@ def run(
         progress, chosen.time_limit if time_limit is None else time_limit, executor, workers
     )
     outcome = execute(chosen, checked_market(market), checked_seed(seed), work, options)
-    return outcome._replace(explainer=partial(_explained, market))
+    return outcome.with_fields(explainer=partial(_explained, market))
 
 
 def check_options(mechanism: Mechanism, options: Mapping[str, Any]) -> None:

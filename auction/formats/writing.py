@@ -127,7 +127,7 @@ def beyond_cats(market: Auction) -> str:
     """What could not even be dropped, since the bids would then mean something else."""
     if market.rules.side == "buy":
         return "an auction that buys"
-    if market._has_partial_fills:
+    if market.schedules.has_steps:
         return "partial fills"
     try:
         return "a bid for several units of an item" if (market.bundle_units > 1).any() else ""

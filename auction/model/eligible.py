@@ -1,5 +1,6 @@
 """The bids that can win under the rules, at their values above reserve."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,6 +11,7 @@ from auction.base.decimals import Amounts, short_decimals
 from auction.base.text import counted, listed, quoted
 from auction.model.hypergraph import Hypergraph
 from auction.model.market import Auction
+from auction.model.schedules import Schedules
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ def eligible_bids(market: Auction) -> Eligible:
     """Set aside the bids that can never win, and take the reserve off the others."""
     starts, items, units = market.bundle_starts, market.bundle_items, market.bundle_units
     values, reserves, surpluses = market.values, np.zeros(len(market.values)), None
-    if market._unrounded or any(market.rules.reserve_prices.values()):
+    if market.schedules.has_unrounded or any(market.rules.reserve_prices.values()):
         values, reserves, surpluses = _less_reserves(market)
 
     keep = np.ones(len(market.values), dtype=bool)
@@ -102,15 +104,23 @@ def _less_reserves(market: Auction) -> tuple[Floats, Floats, Amounts | None]:
     """
     starts, items, units = market.bundle_starts, market.bundle_items, market.bundle_units
     prices = [market.rules.reserve_prices.get(item, 0.0) for item in market.items]
-    if not market._unrounded and (short := short_decimals(np.append(prices, market.values))):
+    if not market.schedules.has_unrounded and (
+        short := short_decimals(np.append(prices, market.values))
+    ):
         whole, scale = short[0].astype(float), float(short[1])
         costs = row_sums(starts, whole[items] * units)  # rounded only where it is above every bid
         return (whole[len(prices) :] - costs) / scale, costs / scale, None
-    both = market._amounts(prices)
+    both = xor_amounts(market, prices)
     value, price = np.split(both.whole, [len(market.values)])
     costs = row_sums(starts, price[items] * units)
     surpluses = replace(both, whole=value - costs)
     return surpluses.floats(), replace(both, whole=costs).floats(), surpluses
+
+
+def xor_amounts(market: Auction, prices: Sequence[float] | Floats = ()) -> Amounts:
+    """The values of the XOR bids and then these prices, in one unit and without rounding."""
+    schedules = market.schedules
+    return (schedules if schedules.has_unrounded else Schedules(market.xor_bids)).amounts(prices)
 
 
 def faults(market: Auction, below: Flags) -> dict[str, Flags]:

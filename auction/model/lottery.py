@@ -65,9 +65,7 @@ class Lottery(Frozen):
         return lottery
 
     @classmethod
-    def of_rows(
-        cls, rows: Sequence[Mapping[str, Any]], timeline: Timeline, draw: int
-    ) -> "Lottery":
+    def of_rows(cls, rows: Sequence[Mapping[str, Any]], timeline: Timeline, draw: int) -> "Lottery":
         index: dict[str, int] = {}
         items = [index.setdefault(item, len(index)) for row in rows for item in row["bundle"]]
         units = [amount for row in rows for amount in row["bundle"].values()]

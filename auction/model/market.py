@@ -25,7 +25,7 @@ from auction.model.languages.synergy import Synergy, completed
 from auction.model.languages.value_function import ValueFunction, as_value_function
 from auction.model.old_accessors import OldAccessors
 from auction.model.rules import Rules
-from auction.model.schedules import Language, Schedules
+from auction.model.schedules import Schedules
 from auction.model.schema import AuctionDocument, Bidders
 
 _DERIVED = {"schedules", "scope", "expands_cheaply", "_completed", *BidArrays._fields}
@@ -91,7 +91,7 @@ class Auction(Frozen, OldAccessors):
     """Whether the file listed no items, so that a bidder could add one by naming it."""
     as_written: Schedules
     """Every line that was written. Mechanisms read `schedules`, which suits the side."""
-    _callables: Mapping[str, ValueFunction] = FrozenDict()
+    callables: Mapping[str, ValueFunction] = FrozenDict()
     """The Python functions behind some lists of bids, which are asked anew under other rules."""
 
     def __init__(
@@ -115,7 +115,7 @@ class Auction(Frozen, OldAccessors):
                 "bidders": bidders,
             }
         )
-        self._ask(callables)
+        self._set(**_asked(self, callables))
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Auction":
@@ -153,13 +153,6 @@ class Auction(Frozen, OldAccessors):
         if given := document.get("value_functions"):
             functions = {name: Synergy.from_dict(each) for name, each in given.items()}
             self._set(value_functions=self.with_value_functions(functions).value_functions)
-
-    def _ask(self, callables: Mapping[str, ValueFunction]) -> None:
-        """Give these bidders of a market that is still being made their functions' bids."""
-        if callables:
-            owners = [self.bidder_index[name] for name in callables]
-            written = self.as_written.with_bidders(owners, expansions(callables, self.scope))
-            self._set(as_written=written, _callables={**self._callables, **callables})
 
     @classmethod
     def from_arrays(
@@ -251,12 +244,7 @@ class Auction(Frozen, OldAccessors):
     @cached_property
     def schedules(self) -> Schedules:
         """The bids as written. In a sale, an additive bidder's value of 0 is no line."""
-        written = self.as_written
-        if written.all_xor or self.rules.side == "buy":
-            return written
-        additive = written.languages == Language.ADDITIVE
-        idle = additive[written.owners] & (written.lines.values == 0)
-        return written.keep(~idle) if idle.any() else written
+        return self.as_written.for_side(self.rules.side)
 
     def __getattr__(self, name: str) -> Any:
         if name not in BidArrays._fields:
@@ -330,6 +318,12 @@ class Auction(Frozen, OldAccessors):
             return self.bids(bidder)
         return language_from(document_of(self.as_written, owner, self.items), bidder)
 
+    def lines(self, bidder: str) -> tuple[Bid, ...]:
+        """The bundle and value of each line that one bidder wrote, with nothing expanded."""
+        bids, owner = self.schedules.lines, self.position(bidder)
+        numbers = range(*bids.bid_starts[owner : owner + 2])
+        return tuple(bid_at(bids, number, self.items) for number in numbers)
+
     def position(self, bidder: str) -> int:
         """A bidder's position in `bidders`. An unknown name is an error."""
         if bidder not in self.bidder_index:
@@ -397,10 +391,9 @@ class Auction(Frozen, OldAccessors):
             bidders=(*self.bidders, *joining) if joining else self.bidders,
             value_functions=_without(self.value_functions, bidders),
             as_written=self.as_written.with_bidders(owners, new),
-            _callables=_without(self._callables, bidders),
+            callables=_without(self.callables, bidders),
         )
-        market._ask(callables)
-        return market
+        return market.with_fields(**_asked(market, callables)) if callables else market
 
     def with_rules(self, **changes: Any) -> "Auction":
         """A copy with some rules changed. A bidder's Python function is asked anew if need be.
@@ -416,14 +409,17 @@ class Auction(Frozen, OldAccessors):
         """
         rules = self._known(Rules.from_dict(self.rules.to_dict() | changes))
         market = self.with_fields(rules=rules)
-        if self._callables and market.scope != self.scope:
-            market._ask(self._callables)
-        return market
+        stale = self.callables and market.scope != self.scope
+        return market.with_fields(**_asked(market, self.callables)) if stale else market
 
     def with_schedules(self, schedules: Schedules, **fields: Any) -> "Auction":
         """A copy with these bids, which are trusted. Nothing is left of any value function."""
-        functions = {"value_functions": FrozenDict(), "_callables": FrozenDict()}
+        functions = {"value_functions": FrozenDict(), "callables": FrozenDict()}
         return self.with_fields(as_written=schedules, **functions | fields)
+
+    def with_lines(self, **arrays: Any) -> "Auction":
+        """A copy with other values, items or units in the same lines, such as `values=…`."""
+        return self.with_schedules(self.schedules.with_lines(**arrays))
 
     def with_fields(self, **fields: Any) -> "Auction":
         """A copy with other attributes, which are trusted. What they bear on is worked out anew."""
@@ -443,7 +439,7 @@ class Auction(Frozen, OldAccessors):
         for name, function in functions.items():
             try:
                 owner = self.bidder_index.get(name)
-                if owner is None or self.schedules.languages[owner] or name in self._callables:
+                if owner is None or self.schedules.languages[owner] or name in self.callables:
                     raise InputError("must name a bidder that has a list of bids")
                 function.check(self.scope)
             except InputError as error:
@@ -501,7 +497,7 @@ class Auction(Frozen, OldAccessors):
 
     def __getstate__(self) -> dict[str, Any]:
         # A value function may not pickle, so it reaches a worker as the bids that it expanded to.
-        return {k: v for k, v in vars(self).items() if k not in ("_completed", "_callables")}
+        return {k: v for k, v in vars(self).items() if k not in ("_completed", "callables")}
 
     def __eq__(self, other: object) -> bool:
         alike = isinstance(other, Auction) and self._identity() == other._identity()
@@ -530,6 +526,15 @@ def _documents_and_callables(
         for name, b in bidders.items()
     }
     return documents, callables
+
+
+def _asked(market: Auction, callables: Mapping[str, ValueFunction]) -> dict[str, Any]:
+    """The fields that give these bidders their functions' bids under the market's rules."""
+    if not callables:
+        return {}
+    owners = [market.bidder_index[name] for name in callables]
+    written = market.as_written.with_bidders(owners, expansions(callables, market.scope))
+    return {"as_written": written, "callables": {**market.callables, **callables}}
 
 
 def _without(functions: Mapping[str, Any], names: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -16,7 +16,7 @@ _ITEMS_SHOWN = 12
 
 def auction_html(market: Any) -> str:
     """The bids as written, the items and the rules."""
-    buying, bids = market.rules.side == "buy", market._parts.bids
+    buying, bids = market.rules.side == "buy", market.schedules.lines
     head = ("Supplier", "Offers", "Cost") if buying else ("Bidder", "Bundle", "Bid")
     rows = first_rows(_bid_rows(market), len(bids.values))
     stock = dict(zip(market.items, market.supplies.tolist(), strict=True))
@@ -31,7 +31,7 @@ def auction_html(market: Any) -> str:
 
 
 def _bid_rows(market: Any) -> Iterator[list[str]]:
-    bids = market._parts.bids
+    bids = market.schedules.lines
     for position, name in enumerate(market.bidders):
         for bid in range(*bids.bid_starts[position : position + 2]):
             span = slice(*bids.bundle_starts[bid : bid + 2])
@@ -41,10 +41,10 @@ def _bid_rows(market: Any) -> Iterator[list[str]]:
 
 
 def _rule_notes(market: Any) -> Iterator[str]:
-    rules, several = market.rules, market._compact
+    rules, several = market.rules, _win_several(market)
     if several:
         yield f"Can win several of their bids: {listed(several)}."
-    elif len(market._parts.bids.values) > len(market.bidders):
+    elif len(market.schedules.lines.values) > len(market.bidders):
         yield "Each wins at most one of its bids."
     if rules.max_bundle_size:
         yield f"No one wins more than {counted(rules.max_bundle_size, 'unit')}."
@@ -52,6 +52,11 @@ def _rule_notes(market: Any) -> Iterator[str]:
         yield f"At most {counted(rules.max_winners, 'winner')}."
     if prices := [f"{item} {money(price)}" for item, price in rules.reserve_prices.items()]:
         yield f"Reserve prices: {listed(prices, limit=_ITEMS_SHOWN)}."
+
+
+def _win_several(market: Any) -> list[str]:
+    schedules = market.schedules
+    return [name for name, n in zip(market.bidders, schedules.group_counts, strict=True) if n > 1]
 
 
 def outcome_html(outcome: Any) -> str:

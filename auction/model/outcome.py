@@ -88,9 +88,7 @@ class Outcome(Frozen):
             rules=None if rules is None else Rules.from_checked(rules),
             fingerprint=document.get("fingerprint"),
         )
-        outcome._set(
-            stated={key: document[key] for key in ("winners", *TOTALS) if key in document}
-        )
+        outcome._set(stated={key: document[key] for key in ("winners", *TOTALS) if key in document})
         return outcome
 
     @classmethod
@@ -171,6 +169,7 @@ class Outcome(Frozen):
 
     @property
     def buying(self) -> bool:
+        """Whether this is the outcome of a tender."""
         return self.rules is not None and self.rules.side == "buy"
 
     @property
@@ -213,9 +212,12 @@ class Outcome(Frozen):
         return self.with_fields(lottery=lottery, seed=seed, stated={})
 
     def with_fields(self, **changes: Any) -> "Outcome":
+        """A copy with other attributes, which are trusted."""
         outcome = object.__new__(type(self))
         outcome._set(**{k: v for k, v in self.__dict__.items() if k != "winners"} | changes)
         return outcome
+
+    _replace, _buying, _by_lot = with_fields, buying, randomized
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: field for name, field in vars(self).items() if name != "explainer"}

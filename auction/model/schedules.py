@@ -165,6 +165,16 @@ class Schedules(Frozen):
         return "languages" not in self.columns
 
     @property
+    def has_steps(self) -> bool:
+        """Whether some bidder wrote in a language whose lines can be taken in several steps."""
+        return not self.all_xor and bool((self.languages >= Language.DIVISIBLE).any())
+
+    @property
+    def has_unrounded(self) -> bool:
+        """Whether some line's value is a sum that a float cannot hold."""
+        return "unrounded" in self.columns
+
+    @property
     def version(self) -> int:
         """The first format version that can hold these bids."""
         latest = self.columns["languages"].max() if "languages" in self.columns else Language.XOR
@@ -245,6 +255,13 @@ class Schedules(Frozen):
         terms = float(self.bidder_fixed[owner]), self.discounts[owner] or ()
         return BidderSchedule(groups, int(self.capacities[owner]), language, *terms)
 
+    def for_side(self, side: str) -> "Schedules":
+        """The lines that count. An additive value of 0 is no bid, but a cost of 0 is an offer."""
+        if self.all_xor or side == "buy":
+            return self
+        idle = (self.languages == Language.ADDITIVE)[self.owners] & (self.lines.values == 0)
+        return self.keep(~idle) if idle.any() else self
+
     def take(self, owners: Ints) -> "Schedules":
         """The schedules of these bidders, in this order. One may be taken several times."""
         bid_starts, lines = take_rows(self.lines.bid_starts, owners)
@@ -302,16 +319,17 @@ class Schedules(Frozen):
     def same_as(self, other: "Schedules") -> bool:
         """Whether both hold the same lines under the same limits, however they were written."""
         return all(
-            np.array_equal(*pair) for pair in zip(self._meaning(), other._meaning(), strict=True)
+            np.array_equal(*pair) for pair in zip(_meaning(self), _meaning(other), strict=True)
         )
-
-    def _meaning(self) -> list[NDArray[Any]]:
-        ranges = self.divisible, np.maximum(self.least, 1), self.most, self.fixed
-        terms = self.capacities, self.bidder_fixed, self.discounts
-        return [*self.lines, self.groups, *ranges, *terms]
 
     def __getstate__(self) -> dict[str, Any]:
         return {"lines": self.lines, "columns": self.columns, **self.columns}
+
+
+def _meaning(schedules: Schedules) -> list[NDArray[Any]]:
+    ranges = schedules.divisible, np.maximum(schedules.least, 1), schedules.most, schedules.fixed
+    terms = schedules.capacities, schedules.bidder_fixed, schedules.discounts
+    return [*schedules.lines, schedules.groups, *ranges, *terms]
 
 
 def joined(several: Iterable[Schedules]) -> Schedules:

@@ -7,7 +7,10 @@ from functools import cached_property
 from auction import Additive, Auction, Bid, Divisible, Or, OrOfXor
 from auction.base.limits import MAX_VALUE
 from auction.model.bids import bid_arrays
-from auction.model.languages.forms import Compact
+from auction.model.languages.documents import schedules_of
+from auction.model.languages.expansion import bundles_of, most_bundles
+from auction.model.languages.forms import Form
+from auction.model.schedules import BidderSchedule, Schedules
 from mechanisms.auditing.bid_lists import (
     XOR,
     BidList,
@@ -33,15 +36,15 @@ class Agent:
         """`names` is the market whose item positions bid lists use, if that is another one."""
         self.market, self.bidder, self.names = market, bidder, names or market
         self.buying = market.rules.side == "buy"
-        if own := market._compact.get(bidder):
+        own = market.written(bidder) if bidder in market.bidder_index else ()
+        if isinstance(own, Form):
             groups = self._groups(own)
             self.truth: BidList = tuple(bid for group in groups for bid in group)
             self.form = _form_of(own, tuple(tuple(b for b, _ in group) for group in groups))
         else:
-            known = bidder in market.bidder_index
-            self.truth, self.form = bid_list_of(market, market.bids(bidder) if known else ()), XOR
+            self.truth, self.form = bid_list_of(market, own), XOR
 
-    def _groups(self, language: Compact) -> list[BidList]:
+    def _groups(self, language: Form) -> list[BidList]:
         """The bids as written. An additive value of 0 is no bid, but a cost of 0 is an offer."""
         if isinstance(language, OrOfXor):
             return [bid_list_of(self.market, group) for group in language.groups]
@@ -55,7 +58,7 @@ class Agent:
         """The same bids in this form."""
         return tuple(bid_list) if form == self.form else Translated(bid_list, form)
 
-    def language(self, bid_list: BidList) -> Compact | None:
+    def language(self, bid_list: BidList) -> Form | None:
         """The bid list in its language, or None if that is XOR."""
         form = self.form_of(bid_list)
         if form.kind == "xor" or not bid_list:
@@ -71,7 +74,7 @@ class Agent:
                 return Additive(values, form.limit)
         return Or(bids)
 
-    def written(self, bid_list: BidList) -> Compact | tuple[Bid, ...]:
+    def written(self, bid_list: BidList) -> Form | tuple[Bid, ...]:
         """The bid list as `Auction.with_bids` takes it."""
         return self.language(bid_list) or bids_of(self.names, bid_list)
 
@@ -79,9 +82,14 @@ class Agent:
         """The XOR bids that a bid list comes to, unless they are very many."""
         if (language := self.language(bid_list)) is None:
             return tuple(bid_list)
-        if language._most_bundles(self.names.scope) > _LISTED_BUNDLES:
+        schedule, scope = self._schedule(language), self.names.scope
+        if most_bundles(schedule, scope) > _LISTED_BUNDLES:
             return None
-        return tuple(language._expand(self.names.scope))
+        return tuple(bundles_of(self.bidder, schedule, scope))
+
+    def _schedule(self, language: Form) -> BidderSchedule:
+        written = schedules_of([(self.bidder, language.to_dict())], self.names.item_index)
+        return written.for_side(self.names.rules.side).of(0)
 
     def bids(self, bid_list: BidList) -> tuple[Bid, ...]:
         """The bid list's XOR bids or, where those are very many, its bids as written."""
@@ -120,16 +128,16 @@ class Agent:
         if self.buying:  # the rules limit what is delivered, and not what a supplier can make
             needs = dict(zip(self.names.items, self.names.supplies.tolist(), strict=True))
             return Auction(needs, {}, {"side": "buy"})
-        none = bid_arrays([], {})._asdict()
-        return self.names._replace(bidders=(), _listed=None, _languages={}, **none)
+        return self.names.with_schedules(Schedules(bid_arrays([], {})), bidders=())
 
     @cached_property
     def _room(self) -> int:
         return 2 * self._bundles(self.truth) + _SPARE_BUNDLES
 
     def _bundles(self, bid_list: BidList) -> int:
-        language = self.language(bid_list)
-        return language._most_bundles(self.names.scope) if language else len(bid_list)
+        if (language := self.language(bid_list)) is None:
+            return len(bid_list)
+        return most_bundles(self._schedule(language), self.names.scope)
 
 
 class _XorCosts(TrueValues):
@@ -166,7 +174,7 @@ class _MarketValues(TrueValues):
         return -value if market.rules.side == "buy" else value
 
 
-def _form_of(language: Compact, groups: tuple[tuple[Bundle, ...], ...]) -> LanguageForm:
+def _form_of(language: Form, groups: tuple[tuple[Bundle, ...], ...]) -> LanguageForm:
     if isinstance(language, Additive):
         return LanguageForm("additive", limit=language.limit)
     if isinstance(language, Divisible):

@@ -139,7 +139,7 @@ def sign_of(market: Auction) -> int:
 
 def as_written(market: Auction) -> BidArrays:
     """All the bids, with no language expanded."""
-    return market._parts.bids if market._compact else market.xor_bids
+    return market.schedules.lines
 
 
 def entries_of(outcome: Outcome, names: Collection[str]) -> list[Entry]:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from auction import Additive, Bid, Divisible, Or, OrOfXor
 from auction.base.text import bundle_text, listed, number
-from auction.model.languages.forms import Compact
+from auction.model.languages.forms import Form
 
-Bids = Sequence[Bid] | Compact
+Bids = Sequence[Bid] | Form
 
 
 def differences(truth: Bids, lie: Bids, buying: bool = False) -> str:

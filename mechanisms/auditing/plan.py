@@ -40,8 +40,7 @@ def named_bidders(market: Auction, bidders: str | Iterable[str] | None) -> list[
 
 def check_bidder(market: Auction, name: str) -> None:
     """Refuse a name that is no bidder's, and expand no bids."""
-    if name not in market._compact:
-        market.bids(name)
+    market.position(name)
 
 
 def _affordable_runs(market: Auction) -> int:

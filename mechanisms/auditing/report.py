@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from auction import Auction, Bid, Entry, Rules, Table
 from auction.base.text import counted, money, quoted
-from auction.model.languages.forms import Compact
+from auction.model.languages.forms import Form
 from mechanisms.auditing.differences import differences
 from mechanisms.auditing.findings import bidder_noun, extent, findings
 from mechanisms.auditing.unannounced import CAP, ITEMS, NAMES, with_lies
@@ -40,8 +40,8 @@ class Lie:
     seed: int | None
     rules: Rules
     over_seeds: MeanGain | None = None
-    language: Compact | None = None
-    true_language: Compact | None = None
+    language: Form | None = None
+    true_language: Form | None = None
 
     def apply(self, market: Auction) -> Auction:
         """The market in which this lie is told."""
@@ -61,7 +61,7 @@ class Lie:
             "bidder": self.bidder,
             "bids": [bid.to_dict() for bid in self.bids],
             "true_bids": [bid.to_dict() for bid in self.true_bids],
-            **{key: form._document() for key, form in languages.items() if form},
+            **{key: form.to_dict() for key, form in languages.items() if form},
             "gain": self.gain,
             "seed": self.seed,
             "over_seeds": self.over_seeds and self.over_seeds._asdict(),
@@ -120,7 +120,7 @@ class JointLie:
     gain: float
     seed: int
     rules: Rules
-    languages: Mapping[str, Compact] = field(default_factory=dict)
+    languages: Mapping[str, Form] = field(default_factory=dict)
 
     def apply(self, market: Auction) -> Auction:
         """The market in which this lie is told."""
@@ -129,7 +129,7 @@ class JointLie:
     def to_dict(self) -> dict[str, Any]:
         bids = {name: [bid.to_dict() for bid in made] for name, made in self.bids.items()}
         data = {"bids": bids, "gain": self.gain, "seed": self.seed}
-        languages = {name: form._document() for name, form in self.languages.items()}
+        languages = {name: form.to_dict() for name, form in self.languages.items()}
         return data | ({"languages": languages} if languages else {})
 
 

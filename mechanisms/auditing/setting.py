@@ -133,7 +133,7 @@ class Setting:
     @property
     def plain(self) -> bool:
         """Whether this is a sale to any number of winners, who all bid in XOR."""
-        return not (self.buying or self.market.rules.max_winners or self.market._compact)
+        return self.market.schedules.all_xor and not (self.buying or self.market.rules.max_winners)
 
     @cached_property
     def names(self) -> Auction:

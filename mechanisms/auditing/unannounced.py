@@ -10,7 +10,7 @@ import numpy as np
 from auction import Auction, Bid
 from auction.demand.valuation import valuations
 from auction.model.eligible import eligible_bids
-from auction.model.languages.forms import Compact
+from auction.model.languages.forms import Form
 from auction.workers.work import Work
 from mechanisms.auditing.bid_lists import as_written
 from mechanisms.auditing.differences import written
@@ -50,13 +50,13 @@ def admitting(rule: str, first: Any, second: Any) -> Any:
 def with_announced(market: Auction, rules: RuleValues) -> Auction:
     """The same bids, with these rules announced. No value function is asked anew."""
     if ITEMS in rules:
-        market = _relisted(market, rules[ITEMS])._replace(items_from_bids=False)
+        market = _relisted(market, rules[ITEMS]).with_fields(items_from_bids=False)
     if others := {rule: value for rule, value in rules.items() if rule != ITEMS}:
         market = market.with_fields(rules=replace(market.rules, **others))
     return market
 
 
-def with_lies(market: Auction, bids: Mapping[str, Sequence[Bid] | Compact]) -> Auction:
+def with_lies(market: Auction, bids: Mapping[str, Sequence[Bid] | Form]) -> Auction:
     """The market as it would be read if these bidders made these bids.
 
     Where no items were listed, one that a bid is the first to name joins the list, and one that
@@ -72,10 +72,8 @@ def with_lies(market: Auction, bids: Mapping[str, Sequence[Bid] | Compact]) -> A
     if _open_list(market):
         unnamed = np.zeros(len(after.items), dtype=bool)
         unnamed[as_written(market).bundle_items] = True
-        unnamed[as_written(after).bundle_items] = False
+        unnamed[after.as_written.lines.bundle_items] = False
         gone = {after.items[n] for n in np.flatnonzero(unnamed)} - {*market.rules.reserve_prices}
-        for language in after._compact.values() if gone else ():
-            gone -= {item for bid in written(language) for item in bid.bundle}
         if gone:
             after = _relisted(after, tuple(item for item in after.items if item not in gone))
     return after

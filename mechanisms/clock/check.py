@@ -244,7 +244,7 @@ def _wrong_award(
     if faults:
         yield from faults
         return
-    sealed = Outcome.from_winners(terms.pricing, paying)._replace(
+    sealed = Outcome.from_winners(terms.pricing, paying).with_fields(
         reasons={"comparisons": "exact", "numbering": "as written"},
         options={"nearest": terms.nearest},
     )

@@ -248,7 +248,7 @@ def _dot_at(terms: Mapping[int, int], steps: Sequence[int]) -> int:
 def bidders_of(market: Auction, work: Work) -> tuple[Record, list[XorBidder | AdditiveBidder]]:
     """The listed bids that can win, and each bidder's values."""
     listed = stand_in(market, ()) if market._compact else market
-    nothing = Outcome.from_winners("clock", {})._replace(reasons={"comparisons": "exact"})
+    nothing = Outcome.from_winners("clock", {}).with_fields(reasons={"comparisons": "exact"})
     record = Record(listed, nothing)
     edges = np.flatnonzero(listed.values[record.bids] > 0)
     ends = record.owners[edges].searchsorted(np.arange(len(market.bidders) + 1)).tolist()

@@ -41,7 +41,7 @@ def eligible_unions(market: Auction, unions: Collection[Union]) -> Eligible:
     reserves = [price_of(bundle, prices) for _, bundle, _ in unions]
     surpluses = Amounts.of_fractions(
         (value - reserve for (_, _, value), reserve in zip(unions, reserves, strict=True)),
-        Amounts.of(market._parts.bids.values).blur,
+        Amounts.of(market.schedules.lines.values).blur,
     )
     free = eligible_bids(listed.with_rules(reserve_prices={}))
     return replace(
@@ -70,7 +70,7 @@ def unexpanded_notes(market: Auction) -> tuple[dict[str, Any], tuple[str, ...]]:
 
 def as_written(market: Auction) -> Auction:
     """The market in which each part is an XOR bid."""
-    return market._replace(_listed=None, _languages={}, **market._parts.bids._asdict())
+    return market.with_schedules(Schedules(market.schedules.lines))
 
 
 def by_name(market: Auction, bundle: Bundle) -> Mapping[str, int]:

@@ -54,7 +54,7 @@ def core(market: Auction, seed: int, work: Work | None = None, *, nearest: str =
     with pointing_to_fast_mechanisms("core", market):
         priced = _on_bids if is_plain(market) else _on_offers
         outcome = priced(market, seed, guarantee, work, nearest)
-    return outcome if nearest == "vcg" else outcome._replace(options={"nearest": nearest})
+    return outcome if nearest == "vcg" else outcome.with_fields(options={"nearest": nearest})
 
 
 def _on_bids(market: Auction, seed: int, guarantee: Guarantee, work: Work, nearest: str) -> Outcome:

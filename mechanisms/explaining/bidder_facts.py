@@ -105,13 +105,8 @@ class BidderFacts:
 
 def _numbered_bids(market: Auction, outcome: Outcome, bidder: str) -> Sequence[Bid]:
     """The bids that the reasons' `bid` columns number: the XOR bids, or the bids as written."""
-    if bidder in market._compact and outcome.reasons.get("numbering") == "as written":
-        return [
-            Bid({market.items[item]: units for item, units in bundle}, value)
-            for group in market._written(bidder).groups
-            for bundle, value in group
-        ]
-    return market.bids(bidder)
+    as_written = outcome.reasons.get("numbering") == "as written"
+    return market.lines(bidder) if as_written else market.bids(bidder)
 
 
 def unexplained(case: BidderFacts) -> Iterator[str]:

@@ -78,7 +78,7 @@ class _Telling:
         return table if isinstance(table, Table) and column in table.columns else Table()
 
     def result(self, bidder: str) -> dict[str, Any]:
-        won, bids = self.outcome.winners.get(bidder), self._written(bidder)
+        won, bids = self.outcome.winners.get(bidder), list(self.market.lines(bidder))
         ticks = sum(end - start for e in self.entries[bidder] for start, end in e.intervals)
         odds = ticks / self.outcome.lottery.length
         return {
@@ -95,17 +95,6 @@ class _Telling:
             "headline": self._headline(won),
             "why": list(self._why(bidder, bids, won, odds)) if bids else ["You made no bid."],
         }
-
-    def _written(self, bidder: str) -> list[Bid]:
-        """The bids as the bidder wrote them, with no language expanded."""
-        market = self.market
-        if bidder not in market._compact:
-            return list(market.bids(bidder))
-        return [
-            Bid({market.items[item]: units for item, units in bundle}, value)
-            for group in market._compact[bidder]._placed(market.scope)
-            for bundle, value in group
-        ]
 
     def _headline(self, won: Entry | None) -> str:
         if won is None:
@@ -124,7 +113,7 @@ class _Telling:
         elif bidder in self.informers:
             yield "The random order put you among the first few, who cannot buy."
             return
-        if bidder in self.market._compact:
+        if self.market.schedules.languages[self.market.position(bidder)]:
             told = list(self._parts(bidder, bids, won))
         else:
             others = [(n, bid) for n, bid in enumerate(bids) if not (won and _is(won, bid))]
@@ -176,10 +165,11 @@ class _Telling:
 
     def _parts(self, bidder: str, bids: list[Bid], won: Entry | None) -> Iterator[str]:
         """Bids that add up. Those that share an item with what was won may be part of it."""
+        lines = self.market.schedules.of(self.market.position(bidder)).lines
         for place, bid in enumerate(bids):
             if won and not bid.bundle.keys().isdisjoint(won.bundle):
                 continue
-            whole = not self.market._compact[bidder]._divisible
+            whole = lines[place].most == 1 and not lines[place].divisible and not lines[place].fixed
             if whole and (cause := never_wins(bid, self.supplies, self.rules)):
                 yield f"Your {self._offer(bid)} could not win by itself: {cause}."
             elif self.outcome.lottery.length > 1:

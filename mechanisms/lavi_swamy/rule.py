@@ -120,7 +120,7 @@ def _by_demand(market: Auction, seed: int, work: Work) -> Outcome:
         "bidders": bill.table(eligible, "lp_value", lp_without=without),
         "packing_order": edges.searchsorted(order).tolist(),
     }
-    return outcome._replace(
+    return outcome.with_fields(
         reasons={**reasons, **outcome.reasons, **marks}, fingerprint=fingerprint(market)
     )
 

@@ -10,7 +10,7 @@ from auction.base.errors import Problem
 from auction.base.text import listed, quoted, suggestion
 from auction.base.validation import validated
 from auction.model.bids import plain_bids, repeated_name
-from auction.model.languages.forms import Language
+from auction.model.languages.forms import Form
 from auction.model.reasons import thawed
 from auction.model.schema import BidDocument
 from mechanisms.common.mechanism import Mechanism
@@ -53,7 +53,7 @@ class Announcement:
     def checked(self, bids: Any) -> list[Bid]:
         """One bidder's alternatives. Every one that could never win is reported, by its number."""
         given = plain_bids(bids)
-        if isinstance(bids, Language) or not isinstance(given, list):
+        if isinstance(bids, Form) or not isinstance(given, list):
             raise InputError("must be a list of alternatives, each a bundle and a price", "bids")
         if len(given) > (most := self.data["max_bids"]):
             raise InputError(f"{len(given):,} are more than the limit of {most}", "bids")

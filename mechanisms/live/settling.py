@@ -243,7 +243,7 @@ class Settling(Hosting):
                 outcome = checked.outcome(db).redrawn(row.seed)
         else:
             outcome = announced.run(market, row.seed, **work)
-        outcome = outcome._replace(seed=row.seed)
+        outcome = outcome.with_fields(seed=row.seed)
         results = private_results(market, outcome)
         totals = {name: getattr(outcome, name) for name in TOTALS}
         values = {place.name: ledger.bids_from(place.dealt) for place in present}

@@ -7,6 +7,7 @@ import streamlit as st
 from auction import Auction
 from auction.charts import bids
 from auction.charts.style import theme_styles
+from auction.model.item_demand import demand
 from ui.app.parts import heading, note, write
 
 # Text and lines take the colour of the page's text, in either theme. In a download that is black,
@@ -35,7 +36,7 @@ def show(chart: Any, *lead: str, titled: bool = True) -> None:
 
 def wants(market: Auction) -> None:
     """Who bids for what, and on a large market the most contested items."""
-    wanted = market._demand
+    wanted = demand(market.schedules, len(market.items))
     if len(wanted.items) == 0:
         write(heading("Who wants what"), note("Add an item and a bid for it, and they show here."))
         return

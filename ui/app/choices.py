@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
+import numpy as np
 import streamlit as st
 
 import mechanisms
 from auction import Auction
 from auction.base.limits import MAX_EXPANSION
 from auction.base.text import series
+from auction.model.languages.expansion import count_bundles
 from mechanisms.registry import DEFAULT, DEFAULT_EXACT
 from ui.app import session
 from ui.app.markup import label
@@ -23,7 +25,8 @@ def obstacle(market: Auction, name: str) -> str:
     if refusal := mechanism.refusal(market):
         return refusal
     if mechanism.expands:
-        counts = (form._count(market.scope).bundles for form in market._compact.values())
+        schedules = map(market.schedules.of, np.flatnonzero(market.schedules.languages).tolist())
+        counts = (count_bundles(schedule, market.scope).bundles for schedule in schedules)
         if any(total > MAX_EXPANSION for total in accumulate(counts)):
             return "cannot list every way to combine a bidder's bids: here there are too many"
     return ""
@@ -43,7 +46,8 @@ def left_out(obstacles: Mapping[str, str]) -> str:
 
 def usual_mechanism(market: Auction) -> str:
     """The default for lists of bundles, and the exact one for many lots or what that refuses."""
-    return DEFAULT_EXACT if market._compact or obstacle(market, DEFAULT) else DEFAULT
+    suits = market.schedules.all_xor and not obstacle(market, DEFAULT)
+    return DEFAULT if suits else DEFAULT_EXACT
 
 
 def mechanism_row(key: str) -> str:

@@ -58,7 +58,7 @@ def figures(values: Mapping[str, str]) -> Html:
 
 def size(market: Auction) -> str:
     """How large an auction is, in words."""
-    words, written = words_for(market), market._parts.bids if market._compact else market
+    words, written = words_for(market), market.schedules.lines
     groups = {"item": market.items, words.bidder: market.bidders, words.bid: written.values}
     return ", ".join(counted(len(group), noun) for noun, group in groups.items())
 

@@ -125,7 +125,7 @@ def _show(report: "mechanisms.AuditReport") -> None:
         say()
         seed = "" if best.seed is None else f", with seed {best.seed}"
         say(f"The best lie, as the {noun}s of {quoted(best.bidder)} in a scenario{seed}:")
-        data = best.language._document() if best.language else [b.to_dict() for b in best.bids]
+        data = best.language.to_dict() if best.language else [b.to_dict() for b in best.bids]
         say(json.dumps(data, ensure_ascii=False), wrap=False)
     if report.rule_lies:
         say()

@@ -2,9 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from auction.base.errors import InputError
 from auction.base.text import counted
 from auction.model.market import Auction
+from auction.model.schedules import Language
 
 
 class Preview(NamedTuple):
@@ -41,15 +44,15 @@ def described(market: Auction, how: str, per_unit: bool) -> str:
     """The format with `how` it was read, and then what the bids were taken to mean."""
     buying = market.rules.side == "buy"
     who, bid = ("supplier", "offer") if buying else ("bidder", "bid")
-    languages = market._compact.values()
-    several = sum(not getattr(form, "exclusive", False) for form in languages)
+    one_group = (Language.XOR, Language.EXCLUSIVE_DIVISIBLE)
+    several = int((~np.isin(market.schedules.languages, one_group)).sum())
     terms = [
         f"each {who} may win several {bid}s" if several else f"each {who} wins at most one {bid}",
         "prices are per unit" if per_unit else "a price is for the whole bundle",
     ]
     if several and market.file_format == "JSON":
         terms[0] = f"{counted(several, who)} may win several {bid}s"
-    if market._has_partial_fills:
+    if market.schedules.has_steps:
         terms.append(f"{bid}s may be filled in part")
     if market.rules.max_winners:
         terms.append(f"at most {counted(market.rules.max_winners, 'winner')}")

@@ -27,7 +27,7 @@ def assemble(draft: Draft, extra: SellerTerms, options: ReadOptions) -> Auction:
     except InputError as error:
         raise showing(error, draft.preview) from None
     words = described(market, draft.how, options.get("price_per") == "unit")
-    return market._replace(_account=Account(words, draft.preview))
+    return market.with_fields(_account=Account(words, draft.preview))
 
 
 def _listed(draft: Draft, extra: SellerTerms, options: ReadOptions) -> Auction:
@@ -54,7 +54,7 @@ def _listed(draft: Draft, extra: SellerTerms, options: ReadOptions) -> Auction:
     market = market.with_value_functions(draft.functions)
     stated = draft.terms.supplies is not None or extra.supplies is not None
     from_bids = not stated and not draft.file_format.startswith(("wide", "matrix", "CATS", "REL"))
-    market = market._replace(file_format=draft.file_format, items_from_bids=from_bids)
+    market = market.with_fields(file_format=draft.file_format, items_from_bids=from_bids)
     if stated or not draft.preview or options.get("supply") or options.get("supplies"):
         return market
     return _with_assumed_supply(market, draft)
@@ -78,7 +78,7 @@ def _with_assumed_supply(market: Auction, draft: Draft) -> Auction:
     if buying:
         raise refusal("supply", words, as_bid, one._replace(words="one of each item is needed"))
     warning = assumption("supply", f"{words}, so each item has one", one, as_bid)
-    return market._replace(warnings=(*market.warnings, warning))
+    return market.with_fields(warnings=(*market.warnings, warning))
 
 
 def _supplies(draft: Draft, extra: SellerTerms, options: ReadOptions) -> dict[str, int]:

@@ -38,7 +38,7 @@ def as_meant(market: Auction, draft: Draft, options: ReadOptions) -> Auction:
     if draft.preview and not draft.states_languages:
         # Two prices for one quantity may be two steps of a demand, and not a repeat.
         assumptions = _other_readings(written if draft.has_quantities else market, draft, options)
-        market = market._replace(warnings=(*market.warnings, *assumptions))
+        market = market.with_fields(warnings=(*market.warnings, *assumptions))
     counts = zip(market.bidders, np.diff(market.bid_starts).tolist(), strict=True)
     languages: dict[str, Any] = {}
     if options.get("partial_fills"):
@@ -55,14 +55,15 @@ def _multiplied(market: Auction) -> Auction:
         needed = market.supplies[market.bundle_items]
         if (needed > 1).any():
             warning = "The offers state no quantities, so each is for all the units needed."
-            market = market._replace(bundle_units=needed, warnings=(*market.warnings, warning))
+            market = market.with_lines(bundle_units=needed)
+            market = market.with_fields(warnings=(*market.warnings, warning))
     values, sizes = market.values.copy(), market.sizes
     for bid in np.flatnonzero(sizes != 1).tolist():
         values[bid] = float(exact(values[bid]) * int(sizes[bid]))
         if values[bid] > limits.MAX_VALUE:
             who = quoted(market.bidders[market.owners[bid]])
             raise InputError(f"a bid of {who} comes to more than {number(limits.MAX_VALUE)}")
-    return market._replace(values=values)
+    return market.with_lines(values=values)
 
 
 def _other_readings(market: Auction, draft: Draft, options: ReadOptions) -> Iterator[str]:

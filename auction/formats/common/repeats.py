@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from auction.base.arrays import Ints, offsets, row_sums, take_rows
+from auction.base.arrays import Ints, row_sums
 from auction.base.text import counted, listed, quoted
 from auction.formats.common.questions import Answer, assumption
 from auction.model.market import Auction
@@ -33,15 +33,8 @@ def without_repeats(market: Auction, warn: bool = True) -> Auction:
         KEEP_BEST,
         KEEP_LATEST,
     )
-    starts, positions = take_rows(market.bundle_starts, np.flatnonzero(keep))
-    return market._replace(
-        bid_starts=offsets(np.bincount(owners[keep], minlength=len(market.bidders))),
-        values=values[keep],
-        bundle_starts=starts,
-        bundle_items=market.bundle_items[positions],
-        bundle_units=market.bundle_units[positions],
-        warnings=(*market.warnings, *[warning] * warn),
-    )
+    schedules = market.schedules.with_lines(values=values).keep(keep)
+    return market.with_schedules(schedules, warnings=(*market.warnings, *[warning] * warn))
 
 
 def _suspects(market: Auction, owners: Ints) -> Ints:

@@ -47,15 +47,17 @@ def bid_rows(market: Auction, alone: bool = False) -> Rows:
     yield headings
     yield from rows
     if alone:
-        used = market._parts.bids.bundle_items if keeps_languages(market) else market.bundle_items
+        used = (
+            market.schedules.lines.bundle_items if keeps_languages(market) else market.bundle_items
+        )
         for item in np.flatnonzero(np.bincount(used, minlength=len(items)) == 0):
             yield ["", items[item], *[""] * (len(headings) - 2)]
 
 
 def keeps_languages(market: Auction) -> bool:
     """Whether a sheet states the bid languages. Few bundles on sale are listed as XOR bids."""
-    special = market._has_partial_fills or market.rules.side == "buy"
-    return bool(market._compact) and (special or not market.expands_cheaply)
+    special = market.schedules.has_steps or market.rules.side == "buy"
+    return not market.schedules.all_xor and (special or not market.expands_cheaply)
 
 
 def _headings(subject: Auction | Outcome) -> list[str]:

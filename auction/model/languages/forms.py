@@ -291,7 +291,3 @@ def _bid(document: Mapping[str, Any]) -> Bid:
     if len(bundle) < len(named):
         raise InputError(repeated_name(named))
     return Bid(FrozenDict(bundle), document["value"])
-
-
-Compact = Form
-Language = Form

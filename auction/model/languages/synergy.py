@@ -77,10 +77,10 @@ class Synergy:
             starts, places, values = own.bundles(len(factors))
             best = (places[starts[n] : starts[n + 1]] for n in values.argsort()[-1:])
             parts = ([names[place] for place in part] for part in best)
-        valued = ((frozenset(part), own._value(part)) for part in parts)
+        valued = ((frozenset(part), own.total(part)) for part in parts)
         return max(valued, key=lambda pair: pair[1], default=(frozenset(), 0.0))
 
-    def _value(self, items: Sequence[str]) -> float:
+    def total(self, items: Sequence[str]) -> float:
         parts = {item: set(items) if self.neighbours is None else {item} for item in items}
         for first, second in self.neighbours or ():
             if first in parts and second in parts:

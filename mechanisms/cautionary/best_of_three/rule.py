@@ -16,4 +16,4 @@ def best_of_three(market: Auction, seed: int) -> Outcome:
     runs = (greedy(market, seed, rule=rule) for rule in RULES)
     best = max(runs, key=lambda run: Amounts.of(run.lottery.values).total())
     guarantee = caution("the bids choose the ranking rule")
-    return best._replace(mechanism="greedy-best-of-three", guarantee=guarantee, options={})
+    return best.with_fields(mechanism="greedy-best-of-three", guarantee=guarantee, options={})

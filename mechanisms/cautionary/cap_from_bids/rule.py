@@ -12,7 +12,7 @@ def cap_from_bids(market: Auction, seed: int, work: Work | None = None) -> Outco
     It ignores the announced cap, and scales the LP by the largest bundle that was bid on.
     """
     outcome = lavi_swamy(market.with_rules(max_bundle_size=None), seed, work)
-    return outcome._replace(
+    return outcome.with_fields(
         mechanism="lavi-swamy-cap-from-bids",
         guarantee=caution("the bids choose the scaling factor"),
         rules=market.rules,

@@ -105,7 +105,7 @@ def _advice(facts: Facts, choice: Choice, rules: Rules, any_bids: bool, supplies
 
 
 def _usable(past: Auction) -> Auction:
-    if len(checked_market(past).bidders) < 2 or not len(past._parts.bids.bundle_items):
+    if len(checked_market(past).bidders) < 2 or not len(past.schedules.lines.bundle_items):
         raise InputError(
             "there is too little to resample: it takes bids, and at least two bidders. "
             "Give the number of items and bidders instead"

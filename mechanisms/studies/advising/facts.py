@@ -11,7 +11,7 @@ def facts_of(past: Auction, bidders: int | None, alternatives: bool | None) -> F
 
     One bid from each bidder does not show that none had a second choice, so that must be said.
     """
-    bids, _, divisible, _ = past._parts
+    bids = past.schedules.lines
     lots = are_independent(past) and bool(np.diff(bids.bundle_starts).max() == 1)
     if alternatives is False and np.diff(bids.bid_starts).max() > 1 and not lots:
         raise InputError("were ruled out, but some past bidders made several bids", "alternatives")
@@ -22,13 +22,13 @@ def facts_of(past: Auction, bidders: int | None, alternatives: bool | None) -> F
         alternatives=True if alternatives is None else alternatives,
         side=past.rules.side,
         lots=lots,
-        unit_prices=bool(divisible.any()),
+        unit_prices=past.schedules.has_steps,
         max_winners=past.rules.max_winners,
     )
 
 
 def are_independent(past: Auction) -> bool:
     """Whether some bidder makes several bids, and each may win all of its own."""
-    bids, groups, _, limits = past._parts
+    bids, groups, limits = past.schedules.lines, past.schedules.groups, past.schedules.capacities
     several = np.diff(bids.bid_starts).max() > 1
     return bool(several and np.diff(groups).all() and not limits.any())

@@ -68,12 +68,12 @@ def measure(
 
 def _candidates(past: Auction, facts: Facts) -> list[Mechanism]:
     """The quick ones come first, and leave their time to the others."""
-    one_bid = not past._compact and np.diff(past.bid_starts).max() <= 1
+    one_bid = past.schedules.all_xor and np.diff(past.bid_starts).max() <= 1
     wanted = [
         each
         for each in truthful_for(facts, past.rules)
         if (one_bid or suits_bidders(each, facts))
-        and (past._expands_cheaply or not each.expands)
+        and (past.expands_cheaply or not each.expands)
         and (each.advice is None or recommendation(each, facts))
     ]
     return sorted(wanted, key=_claim)

@@ -94,7 +94,7 @@ def _unit_prices(market: Auction) -> tuple[Ints, Ints, Ints, Floats]:
 
     A bundle's value is split in proportion to its items' mean prices, which the split refines.
     """
-    bids, count = market._parts.bids, len(market.items)
+    bids, count = market.schedules.lines, len(market.items)
     rows, items, units = row_numbers(bids.bundle_starts), bids.bundle_items, bids.bundle_units
     means, named = np.ones(count), np.maximum(np.bincount(items, minlength=count), 1)
     for _ in range(_ROUNDS):

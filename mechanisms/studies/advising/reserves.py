@@ -9,6 +9,7 @@ import numpy as np
 
 from auction import Auction
 from auction.base.arrays import Ints
+from auction.model.schedules import Language
 from auction.workers.work import Work
 from mechanisms.studies.advising.pricing import monopoly_margins, reserves_at
 from mechanisms.studies.advising.resampling import Draw, Estimate, market_of
@@ -124,6 +125,8 @@ def _fitted(design: Design, samples: int, work: Work, seconds: float) -> dict[st
 
 def _sold_apart(market: Auction) -> bool:
     """Whether each bid is for one unit and excludes no other, as Myerson's theorem needs."""
-    bids, groups, _, limits = market._parts
+    schedules = market.schedules
+    bids, groups, limits = schedules.lines, schedules.groups, schedules.capacities
     single = len(bids.bundle_units) == len(bids.values) and (bids.bundle_units == 1).all()
+    single &= Language.SCHEDULE not in schedules.languages
     return bool(single and np.diff(groups).all() and not (limits.any() or market.rules.max_winners))

@@ -73,20 +73,22 @@ def _bids(market: Auction) -> _Choices | None:
 def _offers(market: Auction) -> _Choices | None:
     """The unions of each supplier's offers, which may deliver more than is needed."""
     rules, found = market.rules, []
-    for owner, name in enumerate(market.bidders):
-        written = market._written(name)
-        if written.divisible or math.prod(len(group) + 1 for group in written.groups) > _MOST // 50:
+    if market.schedules.has_steps:
+        return None
+    for owner in range(len(market.bidders)):
+        written = market.schedules.of(owner)
+        if math.prod(len(group) + 1 for group in written.groups) > _MOST // 50:
             return None
         for picks in product(*([None, *group] for group in written.groups)):
             parts, units = [pick for pick in picks if pick], np.zeros(len(market.items), np.int64)
-            for item, count in (pair for bundle, _ in parts for pair in bundle):
+            for item, count in (pair for line in parts for pair in line.bundle):
                 units[item] += count
             if (
-                0 < len(parts) <= (written.limit or math.inf)
+                0 < len(parts) <= (written.capacity or math.inf)
                 and units.sum() <= (rules.max_bundle_size or math.inf)
                 and (rules.multi_unit_bids is not False or units.max() <= 1)
             ):
-                found.append((owner, math.fsum(cost for _, cost in parts), units))
+                found.append((owner, math.fsum(line.value for line in parts), units))
     return _Choices(*map(np.array, zip(*found, strict=True))) if found else None
 
 

@@ -65,7 +65,7 @@ def of_market(
     gains = search.gains(factors)
     rng = np.random.default_rng(seed)
     types = _types(market, spread, draws or max(16 * samples, DRAWS), rng)
-    bids = market.xor_bids if market.expands_cheaply else market._parts.bids
+    bids = market.xor_bids if market.expands_cheaply else market.schedules.lines
     tops = [float(own.max(initial=0)) for own in np.split(bids.values, bids.bid_starts[1:-1])]
     shares = np.linspace(1 - spread, 1 + spread, 5).tolist()
     points = [

@@ -1,7 +1,7 @@
 """A mechanism on many profiles of bids, by running it on each."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -11,6 +11,7 @@ from auction import Auction, Entry, InputError, Outcome
 from auction.base.arrays import Floats, Ints
 from auction.base.limits import MAX_VALUE
 from auction.base.text import quoted
+from auction.model.schedules import Schedules
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Work
 from mechanisms.common.mechanism import Mechanism
@@ -93,26 +94,17 @@ class Runs:
 
 def scaled(market: Auction, levels: Floats) -> Auction:
     """The market in which each bidder bids its level times its values, in its own language."""
-    if not market._compact:
-        values = map(_times, market.values.tolist(), levels[market.owners].tolist())
-        return market._replace(values=np.fromiter(values, float), _languages={})
-    data = market.to_dict()
-    data.pop("value_functions", None)
-    bidders = zip(data["bidders"].items(), levels.tolist(), strict=True)
-    documents = {name: _scaled_document(bids, level) for (name, bids), level in bidders}
-    return Auction.from_dict(data | {"bidders": documents})
+    schedules = market.as_written
 
+    def times(amounts: Floats, factors: Floats) -> Floats:
+        return np.fromiter(map(_times, amounts.tolist(), factors.tolist()), float)
 
-def _scaled_document(data: Any, level: float) -> Any:
-    if isinstance(data, list):
-        return [_scaled_document(each, level) for each in data]
-    if not isinstance(data, Mapping):
-        return data
-    if "value" in data:
-        return {**data, "value": _times(data["value"], level)}
-    if "additive" in data:
-        return {**data, "additive": {k: _times(v, level) for k, v in data["additive"].items()}}
-    return {key: _scaled_document(each, level) for key, each in data.items()}
+    by_line, columns = levels[schedules.owners], dict(schedules.columns)
+    for name, factors in (("fixed", by_line), ("bidder_fixed", levels)):
+        if name in columns:
+            columns[name] = times(columns[name], factors)
+    lines = schedules.with_lines(values=times(schedules.lines.values, by_line)).lines
+    return market.with_schedules(Schedules(lines, **columns))
 
 
 def _times(value: float, level: float) -> float:

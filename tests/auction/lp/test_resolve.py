@@ -65,7 +65,7 @@ def test_random_tied_and_scaled_markets(tableau, market):
 @pytest.mark.parametrize("tied", [False, True])
 def test_larger_and_wholly_degenerate_markets(tableau, model, tied):
     market = scenarios.generate(model, 1, items=100, bids=600)
-    case = Case(market._replace(values=market.sizes.astype(float)) if tied else market)
+    case = Case(market.with_lines(values=market.sizes.astype(float)) if tied else market)
     gains = case.by_kernel(tableau)
     assert np.isnan(gains).mean() <= (0.5 if tied else 0)
     gains[np.isnan(gains)] = resolve.gains_without(

@@ -49,7 +49,7 @@ def test_crowded_fractional_markets_pack(cap, supply, multi_unit):
     for seed in range(4):
         shape = {"cap": cap, "supply": supply, "multi_unit": multi_unit, "ties": seed % 2}
         market = random_market(seed, items=12, bidders=40, **shape)
-        market = market._replace(values=market.values * market.sizes)  # favours large bundles
+        market = market.with_lines(values=market.values * market.sizes)  # favours large bundles
         outcome = run(market, "lavi-swamy", seed)
         assert_feasible(market, outcome)
         assert_exact_odds(market, outcome, factor(market))

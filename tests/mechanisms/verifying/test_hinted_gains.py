@@ -17,7 +17,7 @@ def program_of(seed, huge=()):
     market = scenarios.generate("local", seed, items=15, bidders=25)
     values = (market.values * market.sizes**0.4).round(2)
     values[: 7 * len(huge) : 7] = huge
-    bids = eligible_bids(market._replace(values=values))
+    bids = eligible_bids(market.with_lines(values=values))
     return Program(bids.item_graph, Amounts.of(values), bids.owners, Work(), 0.0)
 
 

@@ -8,7 +8,7 @@ import streamlit as st
 
 from auction import Auction, Bid
 from auction.base.text import bundle_words, money, printable
-from auction.model.languages.forms import Compact
+from auction.model.languages.forms import Form
 from mechanisms.auditing.agent import Agent
 from mechanisms.auditing.bid_lists import as_written, bid_list_of, bids_of
 from mechanisms.auditing.differences import differences, language_words
@@ -28,7 +28,7 @@ _BIDS_SHOWN = 5
 class Lie(NamedTuple):
     """The bids told. A scaled lie has the `factor` on all the true bids, or on the one `bid`."""
 
-    bids: tuple[Bid, ...] | Compact
+    bids: tuple[Bid, ...] | Form
     honest: bool
     factor: float | None = None
     bid: int | None = None
@@ -48,7 +48,7 @@ def choose_bidder(market: Auction, default: str | None) -> str:
     )
 
 
-def load(bidder: str, bids: Sequence[Bid], language: Compact | None) -> None:
+def load(bidder: str, bids: Sequence[Bid], language: Form | None) -> None:
     """Put a lie in the editor. The controls move to it on the next run."""
     st.session_state["cheat-loaded"] = bidder
     st.session_state["cheat-grid"] = _key(bidder), Grid([bid_row(bid) for bid in bids])

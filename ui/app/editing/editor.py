@@ -31,7 +31,7 @@ def show() -> None:
     """The tables beside the rules and the picture. Each valid edit holds on every page at once."""
     visitor = session.current()
     market = visitor.hand.market
-    if max(len(market._parts.bids.values), len(market.items), len(market.bidders)) > _MOST_ROWS:
+    if max(len(market.schedules.lines.values), len(market.items), len(market.bidders)) > _MOST_ROWS:
         advice = "Download it, edit it in a spreadsheet, and upload it again."
         write(notice("info", f"The editor takes up to {_MOST_ROWS:,} rows. {advice}"))
         wants(market)

@@ -18,7 +18,7 @@ Grouped = tuple[Bid, str | None]
 
 def kind_of(market: Auction, bidder: str) -> tuple[str, int | None]:
     """One of `KINDS`, and the limit that goes with `ITEMS`."""
-    match market._compact.get(bidder):
+    match market.written(bidder):
         case Additive(limit=limit):
             return ITEMS, limit
         case Divisible(exclusive=exclusive):
@@ -32,11 +32,11 @@ def kind_of(market: Auction, bidder: str) -> tuple[str, int | None]:
 
 def written(market: Auction, bidder: str) -> list[Grouped]:
     """A bidder's bids as it wrote them, with no combination spelt out."""
-    form = market._compact.get(bidder)
+    form = market.written(bidder)
     if isinstance(form, Additive):
         return [(Bid({item: 1}, value), None) for item, value in form.values.items()]
     if not isinstance(form, OrOfXor):
-        return [(bid, None) for bid in market.bids(bidder)]
+        return [(bid, None) for bid in market.lines(bidder)]
     named = type(form) is OrOfXor
     groups = enumerate(form.groups, 1)
     return [(bid, str(number) if named else None) for number, group in groups for bid in group]

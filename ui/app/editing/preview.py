@@ -15,7 +15,7 @@ _BIDS_SEARCHED = 20_000
 def bids(market: Auction, key: str) -> None:
     """The items, and a table of the bids with a filter and pages."""
     words, colour = words_for(market), colours(market)
-    written = market._parts.bids if market._compact else market
+    written = market.schedules.lines
     owners = [market.bidders[at] for at in row_numbers(written.bid_starts)[:_BIDS_SEARCHED]]
 
     def bid(row: int) -> Bid:

@@ -6,6 +6,7 @@ import mechanisms
 from auction import Auction, Outcome
 from auction.base.text import counted
 from auction.charts import bids, lottery
+from auction.model.item_demand import demand
 from mechanisms.explaining.how_it_works import method
 from mechanisms.registry import (
     DEFAULT,
@@ -58,7 +59,10 @@ def _pair(hand: session.Hand) -> tuple[str, str]:
 
 
 def _bids(market: Auction) -> None:
-    wanted, title = market._demand, "The offers" if market.rules.side == "buy" else "The bids"
+    wanted, title = (
+        demand(market.schedules, len(market.items)),
+        "The offers" if market.rules.side == "buy" else "The bids",
+    )
     if len(wanted.items) == 0:
         write(heading(title, "There are none yet."))
     else:

@@ -147,7 +147,7 @@ def load_market(
 
 def _unread(market: auction.Auction) -> auction.Auction:
     """A bundled scenario is no file of the user's, so there is no reading to account for."""
-    return market._replace(_account=None)
+    return market.with_fields(_account=None)
 
 
 def _amounts(given: list[str] | None, flag: str) -> dict[str, float]:
