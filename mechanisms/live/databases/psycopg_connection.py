@@ -44,7 +44,7 @@ def connect(dialect: Any, _: Any, arguments: list[Any], settings: dict[str, Any]
         raise psycopg.OperationalError(_SILENT)
     each = seconds_left() / len(conninfo_attempts(settings))
     seconds = max(int(min(each, timeout_from_conninfo(settings))), 1)
-    own = {"connect_timeout": seconds, "client_encoding": "UTF8"}
+    own: dict[str, Any] = {"connect_timeout": seconds, "client_encoding": "UTF8"}
     connection = _Connection.connect(*arguments, **settings | own)
     encoding = connection.info.parameter_status("server_encoding")
     if encoding not in ("UTF8", "SQL_ASCII"):  # SQL_ASCII keeps whatever bytes it is given
