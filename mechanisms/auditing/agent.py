@@ -117,7 +117,7 @@ class Agent:
             return _XorCosts(bid_list) if self.buying else TrueValues(bid_list)
         if self.buying and isinstance(language, Additive):
             return _AdditiveCosts(bid_list, language.limit)
-        return _MarketValues(bid_list, self.alone(bid_list))
+        return MarketValues(bid_list, self.alone(bid_list), self.bidder)
 
     def alone(self, bid_list: BidList) -> Auction:
         """A market in which this bid list is the only one."""
@@ -161,16 +161,16 @@ class _AdditiveCosts(TrueValues):
         return -math.fsum([self._costs.get((pair,), math.inf) for pair in bundle])
 
 
-class _MarketValues(TrueValues):
-    """The values of a market's only bidder. A supplier's are its costs, below zero."""
+class MarketValues(TrueValues):
+    """A bidder's values as its market gives them. A supplier's are its costs, below zero."""
 
-    def __init__(self, bid_list: BidList, market: Auction) -> None:
+    def __init__(self, bid_list: BidList, market: Auction, bidder: str) -> None:
         super().__init__(bid_list)
-        self._market = market
+        self._market, self._bidder = market, bidder
 
     def _worth(self, bundle: Bundle) -> float:
         market = self._market
-        value = market.value(market.bidders[0], {market.items[i]: units for i, units in bundle})
+        value = market.value(self._bidder, {market.items[i]: units for i, units in bundle})
         return -value if market.rules.side == "buy" else value
 
 

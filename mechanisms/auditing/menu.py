@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from auction import Auction, Outcome
 from auction.base.text import bundle_words, listed, money, percent
-from mechanisms.auditing.agent import Agent
 from mechanisms.auditing.bid_lists import share_of
+from mechanisms.auditing.utilities import true_values
 
 
 class Deal(NamedTuple):
@@ -40,8 +40,7 @@ class MenuRow(NamedTuple):
 
 def deal_of(market: Auction, outcome: Outcome, bidder: str) -> Deal:
     """What `bidder` gets, valued by its bids in `market`."""
-    agent, share = Agent(market, bidder), share_of(market, outcome, {bidder})
-    truth = agent.valuation(agent.truth)
+    truth, share = true_values(market, outcome, bidder), share_of(market, outcome, {bidder})
     chances = [
         bundle_words({market.items[item]: units for item, units in bundle})
         + (f" with odds of {percent(odds)}" if odds < 1 else "")

@@ -8,11 +8,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from auction import Table
-from mechanisms.auditing.bid_lists import BidList, merged
+from mechanisms.auditing.bid_lists import BidList, bundle_of, merged
 from mechanisms.auditing.counterexamples import counterexample
 from mechanisms.auditing.lies.edits import Mutator
 from mechanisms.auditing.lies.families import extremes
-from mechanisms.auditing.lies.line_search import LineSearch
+from mechanisms.auditing.lies.line_search import LineSearch, round_factors
+from mechanisms.auditing.lies.refining import refine
 from mechanisms.auditing.lies.search import search
 from mechanisms.auditing.lies.shrinking import shrunk
 from mechanisms.auditing.report import BidderAudit, InvalidOutcome, Lie, Overcharge, RuleLie
@@ -21,8 +22,8 @@ from mechanisms.auditing.setting import OutOfTime, Setting
 from mechanisms.auditing.shortcut import probe_agrees, probe_for
 from mechanisms.auditing.trials import Probe, Trial, Trials
 
-_SHRINKING = 120
-"""Runs, beyond the budget, that may go into simplifying a lie."""
+_EXTRA_RUNS = 120
+"""Runs, beyond the budget, that may go into raising a lie's gain, and again into simplifying it."""
 
 
 class Findings(NamedTuple):
@@ -63,6 +64,7 @@ class _Job:
         self.seed_lie: Lie | None = None
         self.counterexample: Lie | None = None
         self.complete = False
+        self._extra_runs = min(_EXTRA_RUNS, setting.budget)
 
     def search(self, probe: Probe | None) -> None:
         for run, line in zip(self.runs, self.lines, strict=True):
@@ -76,13 +78,13 @@ class _Job:
 
     def conclude(self) -> None:
         for run, rule in self._moving():
-            run.probe, budget = None, min(_SHRINKING, self.setting.budget) // 3
+            run.probe, budget = None, self._extra_runs // 3
             run.best_moving[rule] = shrunk(run, run.best_moving[rule], budget, rule)
         others, seeded = SeedGains(self.runs), len(self.runs) > 1
         winning = [(run, run.best) for run in self.runs if run.best]
         if winning:
             run, best = max(winning, key=lambda pair: pair[1].gain)
-            best = shrunk(run, best, min(_SHRINKING, self.setting.budget))
+            best = self._finished(run, best)
             if seeded or others.varies(best.bid_list, best.gain):
                 self._confirm_over_seeds(others, best.bid_list, best.gain, run.seed)
             else:
@@ -92,6 +94,15 @@ class _Job:
         elif not seeded or self.setting.ex_post:
             self._find_counterexample()
         self.complete = True
+
+    def _finished(self, run: Trials, lie: Trial) -> Trial:
+        """The lie with its gain raised, and then simplified, but never below a round factor's."""
+        if len(self.runs) == 1 or self.setting.ex_post:  # otherwise it would fit one seed only
+            refine(run, self._mutator(run), self._extra_runs)
+        points = self.lines[self.runs.index(run)].points
+        by_hand = filter(None, map(points.get, round_factors(self.setting.budget)))
+        least = max((trial.gain for trial in by_hand if not trial.moves), default=0.0)
+        return shrunk(run, run.best or lie, self._extra_runs, least=least)
 
     def _confirm_over_seeds(
         self, others: SeedGains, bid_list: BidList, gain: float, seed: int
@@ -123,7 +134,10 @@ class _Job:
     def _mutator(self, run: Trials) -> Mutator:
         rng = random.Random(f"{run.seed}:{self.bidder}")
         won = () if self.setting.plain else merged(*(b for b, _ in run.honest.share.won[:1]))
-        return Mutator(self.setting.market, run.truth.bid_list, rng, won)
+        honest = self.setting.honest[self.runs.index(run)]
+        rivals = (entry.bundle for name, entry in honest.winners.items() if name != self.bidder)
+        taken = merged(*(bundle_of(self.setting.market, bundle) for bundle in rivals))
+        return Mutator(self.setting.market, run.truth.bid_list, rng, won, taken)
 
     def _find_counterexample(self) -> None:
         for run in self.runs:

@@ -6,8 +6,8 @@ from typing import Any
 from auction import Auction, InputError, Outcome, Table
 from auction.base.limits import MAX_UNITS
 from auction.workers.work import Progress, Work
-from mechanisms.auditing.agent import Agent
-from mechanisms.auditing.bid_lists import XOR, like, share_of, top_value
+from mechanisms.auditing.agent import Agent, MarketValues
+from mechanisms.auditing.bid_lists import XOR, TrueValues, like, share_of, top_value
 from mechanisms.auditing.plan import check_bidder
 from mechanisms.auditing.seeds import same_lottery
 from mechanisms.auditing.unannounced import CAP, ITEMS, implied_rules, with_announced
@@ -79,10 +79,24 @@ def utility(market: Auction, outcome: Outcome, bidder: str) -> float:
     -3.0
     """
     check_bidder(checked_market(market), bidder)
-    if bidder in market.value_functions and "clock_prices" in outcome.reasons:
-        market = market.in_full
+    return true_values(market, outcome, bidder).utility(share_of(market, outcome, {bidder}))
+
+
+def true_values(market: Auction, outcome: Outcome, bidder: str) -> TrueValues:
+    """The bidder's listed values, or its whole value function if the mechanism asked that."""
     agent = Agent(market, bidder)
-    return agent.valuation(agent.truth).utility(share_of(market, outcome, {bidder}))
+    if bidder in market.value_functions and "clock_prices" in outcome.reasons:
+        return MarketValues(agent.truth, market.in_full, bidder)
+    return agent.valuation(agent.truth)
+
+
+def as_seen_by(market: Auction, mechanism: Mechanism) -> Auction:
+    """The market with only its listed bids, unless the mechanism asks whole value functions.
+
+    A lie is only a list. If `market.value` told a mechanism more about the truth than that, a
+    bundle won honestly could be worth nothing by the list, and any lie would seem to gain.
+    """
+    return market if mechanism.by_proxy else market.with_value_functions({})
 
 
 def utility_curve(

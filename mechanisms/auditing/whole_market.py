@@ -28,6 +28,7 @@ from mechanisms.auditing.report import AuditReport, JointLie, Overcharge, RuleLi
 from mechanisms.auditing.setting import OutOfTime, Setting
 from mechanisms.auditing.shortcut import speed_up
 from mechanisms.auditing.unannounced import NAMES
+from mechanisms.auditing.utilities import as_seen_by
 from mechanisms.common.mechanism import Function, Mechanism
 from mechanisms.registry import checked_market, checked_seed, get
 
@@ -87,7 +88,9 @@ def audit(
         raise InputError(f"must be a whole number, 1 or more, but is {budget!r}", "budget")
     chosen = named_bidders(checked_market(market), bidders)
     deadline = SharedDeadline(time.monotonic() + (time_limit or math.inf))
-    setting = Setting(market, get(mechanism), options, deadline, (checked_seed(seed),))
+    mechanism = get(mechanism)
+    market = as_seen_by(market, mechanism)
+    setting = Setting(market, mechanism, options, deadline, (checked_seed(seed),))
     clock.step("Running the honest bids")
     try:
         setting, seconds = with_honest_runs(setting)

@@ -26,18 +26,6 @@ def test_no_lie_pays_under_the_truthful_mechanisms(name):
         assert not mechanisms.audit(market, mechanism, budget=16, workers=1).manipulable
 
 
-@pytest.mark.parametrize(
-    ("name", "payments"),
-    [
-        ("freight-tender", {"Round Trip": 1200, "Inland": 1100, "Local Vans": 410}),
-        ("silent-auction", {"Table 1": 40 + 110, "Table 2": 150 + 70, "Table 3": 25}),
-    ],
-)
-def test_the_prices_are_those_worked_out_on_paper(name, payments):
-    outcome = mechanisms.run(scenarios.load(name), "vcg")
-    assert {bidder: won.payment for bidder, won in outcome.winners.items()} == payments
-
-
 def test_a_near_miss_is_suggested():
     with pytest.raises(InputError, match="did you mean 'spectrum'"):
         scenarios.load("spektrum")

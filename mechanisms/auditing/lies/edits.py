@@ -46,9 +46,15 @@ class Mutator:
     """Random changes to a bid list, drawn from what this market offers."""
 
     def __init__(
-        self, market: Auction, truth: BidList, rng: random.Random, won: Bundle = ()
+        self,
+        market: Auction,
+        truth: BidList,
+        rng: random.Random,
+        won: Bundle = (),
+        taken: Bundle = (),
     ) -> None:
-        self.truth, self.rng, self.won = truth, rng, won
+        """With honest bids, the bidder has `won` a bundle, and its rivals have `taken` one."""
+        self.truth, self.rng, self.won, self._taken = truth, rng, won, taken
         bids, held = as_written(market), dict(won)
         self.buying = market.rules.side == "buy"
         order = _by_unit_cost(truth) if self.buying else by_value(truth)
@@ -102,6 +108,15 @@ class Mutator:
         """The bundle with one unit less, each way that leaves something."""
         chosen = self.rng.sample(bundle, min(len(bundle), _NEIGHBOURS))
         return [less for item, _ in chosen if (less := merged(bundle, ((item, -1),)))]
+
+    def uncontested(self, bundle: Bundle) -> Iterator[Bundle]:
+        """The parts of a bundle left by the rivals' winnings, and by one more bid of theirs."""
+        strongest = sorted(
+            (bid for bid in self.rivals if bid not in self.truth), key=lambda b: -b[1]
+        )
+        for extra in ((), *(other for other, _ in strongest)):
+            taken = dict(merged(self._taken, extra))
+            yield merged(tuple((i, min(n, self.supplies[i] - taken.get(i, 0))) for i, n in bundle))
 
     def filled(self, bundle: Bundle, size: int) -> Bundle:
         """The bundle, padded at random up to `size` units."""

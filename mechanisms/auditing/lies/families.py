@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, count, islice
 from typing import TypeVar
 
-from mechanisms.auditing.bid_lists import BidList, Bundle, merged
+from mechanisms.auditing.agent import Agent
+from mechanisms.auditing.bid_lists import XOR, BidList, Bundle, merged
 from mechanisms.auditing.lies.edits import Mutator, replaced, scaled, shifted
 
 T = TypeVar("T")
@@ -30,6 +31,17 @@ def dropped(mutator: Mutator) -> Lies:
     for position in mutator.ranked:
         yield (truth[position],), "drop bids"
         yield replaced(truth, position), "drop bids"
+
+
+def reduced(mutator: Mutator, agent: Agent) -> Lies:
+    """Demand reduction: one bid, at its true value, for no more than the rivals leave."""
+    truth = agent.valuation(agent.truth)
+    for position in mutator.ranked[:3]:
+        bundle = mutator.truth[position][0]
+        parts = [part for part in dict.fromkeys(mutator.uncontested(bundle)) if part != bundle]
+        for part in parts[:4]:
+            if value := abs(truth.value(part)):
+                yield agent.translated(((part, value),), XOR), "reduce demand"
 
 
 def rearranged(mutator: Mutator) -> Lies:

@@ -18,6 +18,19 @@ _CLOSE = 1e-6
 """The relative width at which a point of change counts as found."""
 
 
+def round_factors(budget: int) -> tuple[float, ...]:
+    """The factors from 0 to 2 that a person would try by hand, as many as this budget affords.
+
+    The search tries them all first, so no table of these factors beats the best lie.
+
+    >>> round_factors(30)
+    (0.0, 0.5, 0.7, 0.9, 1.0, 1.1, 1.5, 2.0)
+    """
+    if budget >= 100:
+        return tuple(percent / 100 for percent in sorted({*range(0, 201, 5), 98}))
+    return (0.0, 0.5, 0.7, 0.9, 1.0, 1.1, 1.5, 2.0) if budget >= 30 else ()
+
+
 class LineSearch:
     """The bid lists in which one bid of `base`, or all of them, is scaled by a factor."""
 

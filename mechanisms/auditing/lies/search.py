@@ -8,7 +8,7 @@ from mechanisms.auditing.bid_lists import XOR
 from mechanisms.auditing.lies import extreme, families, offers, restructuring
 from mechanisms.auditing.lies.edits import Mutator, by_value
 from mechanisms.auditing.lies.families import Lies, in_turn
-from mechanisms.auditing.lies.line_search import SCATTERED, LineSearch
+from mechanisms.auditing.lies.line_search import SCATTERED, LineSearch, round_factors
 from mechanisms.auditing.trials import Trial, Trials
 
 _EXPLORING = 0.75
@@ -43,6 +43,7 @@ def search(trials: Trials, mutator: Mutator, budget: int, main: LineSearch) -> N
         in_turn(line.explore() for line in alone),
     ]
     agent = trials.agent
+    streams.insert(1, _attempts(trials, families.reduced(mutator, agent)))
     if not trials.setting.plain:
         singles = restructuring.single_xor_bids(mutator, agent) if agent.form != XOR else []
         streams += [
@@ -56,9 +57,12 @@ def search(trials: Trials, mutator: Mutator, budget: int, main: LineSearch) -> N
         ]
         if (priced := offers.marked_up(mutator)) != truth:
             streams.insert(1, LineSearch(trials, priced, None, "price a free offer").explore())
+    if len(trials.setting.seeds) == 1:
+        spend(trials, main.visit(round_factors(budget)), budget)
+    exploring = trials.spent + int((budget - trials.spent) * _EXPLORING)
     # Closing in on a threshold takes many steps, so the main line gets two turns in each round.
-    _spend(trials, in_turn([*streams, streams[0]]), int(budget * _EXPLORING))
-    _spend(trials, in_turn([_polish(trials), _climb(trials, mutator), streams[0]]), budget)
+    spend(trials, in_turn([*streams, streams[0]]), exploring)
+    spend(trials, in_turn([polish(trials), _climb(trials, mutator), streams[0]]), budget)
 
 
 def _extreme_values(trials: Trials, mutator: Mutator) -> Lies:
@@ -76,7 +80,7 @@ def _extreme_bundles(trials: Trials, mutator: Mutator) -> Lies:
     return in_turn([extreme.new_items(mutator, spare), extreme.large_bundles(mutator)])
 
 
-def _spend(trials: Trials, steps: Iterator[None], budget: int) -> None:
+def spend(trials: Trials, steps: Iterator[None], budget: int) -> None:
     """Take steps up to the budget. A tiny market can run out of new bid lists before that."""
     for _ in range(20 * budget):
         if trials.spent >= budget or next(steps, True):
@@ -121,7 +125,7 @@ def _leaders(trials: Trials, mutator: Mutator) -> list[Trial]:
     return heapq.nlargest(_PARENTS, [t for t in shapes.values() if not t.moves], key=merit) + moving
 
 
-def _polish(trials: Trials) -> Iterator[None]:
+def polish(trials: Trials) -> Iterator[None]:
     """Push the best lie's values to their thresholds, and start again whenever it improves."""
     polished = None
     while True:

@@ -3,29 +3,33 @@
 import math
 from collections.abc import Iterator
 
-from mechanisms.auditing.bid_lists import BidList, Translated, like, merged
+from mechanisms.auditing.bid_lists import BidList, Translated, TrueValues, like, merged
 from mechanisms.auditing.lies.edits import replaced
 from mechanisms.auditing.trials import Trial, Trials
 
 _GAIN_KEPT = 0.999
+_READABLE = (1.0, 0.01, 0.0001)
+"""Values to try in place of one so small that it is written with an exponent."""
 _FEW = 12
 """With more false bids than this, they are first undone many at a time."""
 
 
-def shrunk(trials: Trials, lie: Trial, budget: int, rule: str | None = None) -> Trial:
+def shrunk(
+    trials: Trials, lie: Trial, budget: int, rule: str | None = None, least: float = 0.0
+) -> Trial:
     """The simplest bid list found, in up to `budget` more trials, that keeps nearly all the gain.
 
-    It owes that gain to moving `rule`, or else to moving none.
+    It gains `least` or more, and owes that to moving `rule`, or else to moving none.
     """
     truth, limit = trials.truth.bid_list, trials.spent + budget
-    needed = max(_GAIN_KEPT * lie.gain, trials.tolerance)
+    needed = max(_GAIN_KEPT * lie.gain, least * (1 - 1e-12), trials.tolerance)
     improved = True
     while improved:
         improved = False
         for bid_list in _in_either_language(lie.bid_list, truth):
             if trials.spent >= limit:
                 return lie
-            if _complexity(bid_list, truth) < _complexity(lie.bid_list, truth):
+            if _complexity(bid_list, trials.truth) < _complexity(lie.bid_list, trials.truth):
                 trial = trials.attempt(bid_list, "simplify")
                 if trial and trial.gain > needed and rule in (trial.moves or (None,)):
                     lie, improved = trial, True
@@ -33,7 +37,8 @@ def shrunk(trials: Trials, lie: Trial, budget: int, rule: str | None = None) -> 
     return lie
 
 
-def _complexity(bid_list: BidList, truth: BidList) -> tuple[float, ...]:
+def _complexity(bid_list: BidList, valuation: TrueValues) -> tuple[float, ...]:
+    truth = valuation.bid_list
     bundles, true_bids, true_values = {bundle for bundle, _ in truth}, set(truth), dict(truth)
     false = [bid for bid in bid_list if bid not in true_bids]
     return (
@@ -42,6 +47,8 @@ def _complexity(bid_list: BidList, truth: BidList) -> tuple[float, ...]:
         len(false) + len(bid_list) - len(set(bid_list)),
         len(bundles - {bundle for bundle, _ in bid_list}),
         sum(units for bundle, _ in false for _, units in bundle),
+        sum(value != abs(valuation.value(bundle)) for bundle, value in false[:_FEW]),
+        sum(0 < value < _READABLE[-1] for _, value in false),
         sum(len(f"{value:.15e}".partition("e")[0].rstrip("0")) for _, value in false),
         tuple(bid_list) != _in_true_order(bid_list, truth),
         sum(max(value - true_values.get(bundle, 0.0), 0) for bundle, value in false),
@@ -92,7 +99,8 @@ def _simpler(bid_list: BidList, truth: BidList) -> Iterator[BidList]:
     for position in false:
         bundle, value = bid_list[position]
         milder = (float(f"{f * true_values.get(bundle, 0):.0e}") for f in (0.5, 2, 5, 20))
-        for near in (*milder, *_rounder(value)):
+        readable = _READABLE if value < _READABLE[-1] else ()
+        for near in (*readable, *milder, *_rounder(value)):
             yield replaced(bid_list, position, (bundle, near))
     yield _in_true_order(bid_list, truth)
     for bid in truth:

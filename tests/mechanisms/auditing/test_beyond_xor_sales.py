@@ -141,4 +141,6 @@ def test_partial_fills_can_be_bought():
     offers = {"ann": Divisible([({"coal": 70}, 210)]), "bo": Divisible([({"coal": 90}, 450)])}
     market = Auction({"coal": 100}, offers, {"side": "buy", "reserve_prices": {"coal": 8}})
     assert not audit(market, "vcg", budget=40).manipulable
-    assert "asks" in audit(market, "pay-as-bid", budget=40, bidders="ann").summary
+    # Offering all 70 or none, ann can ask what the buyer saves on bo's offer and the reserve.
+    report = audit(market, "pay-as-bid", budget=40, bidders="ann")
+    assert report.max_gain == pytest.approx(60 * 5 + 10 * 8 - 210, rel=2e-3)

@@ -15,7 +15,7 @@ from mechanisms.auditing.agent import Agent
 from mechanisms.auditing.bid_lists import top_value
 from mechanisms.auditing.menu import Deal, MenuRow, deal_of, menu, why_lie
 from mechanisms.auditing.unannounced import with_lies
-from mechanisms.auditing.utilities import scaled_runs
+from mechanisms.auditing.utilities import as_seen_by, scaled_runs
 from ui.app import charting, outcomes, results, session
 from ui.app.cheating import lying
 from ui.app.markup import Html, joined, tag
@@ -56,6 +56,7 @@ def _try(
     market: Auction, name: str, bidder: str, lie: lying.Lie, factors: tuple[float, ...]
 ) -> _Side:
     mechanism, seed = mechanisms.get(name), session.current().hand.seed
+    market = as_seen_by(market, mechanism)
     truth = results.run(market, mechanism, seed)
     lied = (
         truth if lie.honest else results.run(with_lies(market, {bidder: lie.bids}), mechanism, seed)

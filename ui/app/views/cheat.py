@@ -5,6 +5,7 @@ import streamlit as st
 import mechanisms
 from auction import Auction
 from mechanisms.auditing.findings import extent
+from mechanisms.auditing.lies.line_search import round_factors
 from mechanisms.registry import (
     DEFAULT,
     DEFAULT_EXACT,
@@ -19,9 +20,7 @@ from ui.app.pages import link
 from ui.app.parts import notice, write
 from ui.app.results import remembered, reporting, working
 
-_FINE = tuple(step / 100 for step in sorted({*range(0, 201, 5), 98}))
-_COARSE = (0.0, 0.5, 0.7, 0.9, 1.0, 1.1, 1.5, 2.0)
-_MANY_LIES, _FEW_LIES = 60, 20
+_MANY_LIES, _FEW_LIES = 100, 30
 
 
 def show() -> None:
@@ -59,7 +58,8 @@ def show() -> None:
     if lie is None:
         return
     drawn = quick or st.toggle("Draw the curves, which takes several runs of each mechanism")
-    sides.show(market, names, bidder, lie, (_FINE if quick else _COARSE) if drawn else ())
+    factors = round_factors(_MANY_LIES if quick else _FEW_LIES)
+    sides.show(market, names, bidder, lie, factors if drawn else ())
 
 
 def _usual(hand: session.Hand) -> tuple[str, str]:
