@@ -28,7 +28,7 @@ class _Connection(psycopg.Connection[Any]):
 
 
 def _until(steps: Generator[Any, Any, Any], deadline: float) -> Generator[Any, Any, Any]:
-    """psycopg resumes the steps of a statement ten times a second, even if nothing has come."""
+    """From 3.3 on, psycopg resumes a statement ten times a second, even if nothing has come."""
     try:
         wanted = next(steps)
         while (ready := (yield wanted)) or time.monotonic() < deadline:
