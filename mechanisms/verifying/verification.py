@@ -134,7 +134,7 @@ def verify(
     ignores_cap = mechanism is not None and mechanism.ignores_cap
     bids = market.with_rules(max_bundle_size=None) if ignores_cap else market
     strays = list(
-        entries.strays(bids._in_full if mechanism and mechanism.by_proxy else bids, outcome)
+        entries.strays(bids.in_full if mechanism and mechanism.by_proxy else bids, outcome)
     )
     checks = [
         _fingerprint(market, outcome),
