@@ -41,7 +41,7 @@ def report(model: str, mechanism: str, seed: int, **settings: Any) -> None:
     elif model == "single-item":
         error = f"{np.abs(bids - values * (1 - 1 / settings['bidders'])).max():.4f}"
     figures = f"{found.epsilon:9.1e}{found.revenue:9.4f}{found.efficiency:12.2%}{seconds:7.1f}"
-    print(f"{found._title:50}{error:>7}{figures}{'' if found.settled else '  not settled'}")
+    print(f"{found.title:50}{error:>7}{figures}{'' if found.settled else '  not settled'}")
 
 
 def speed_up() -> float:

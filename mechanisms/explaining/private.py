@@ -40,11 +40,11 @@ def private_results(market: Auction, outcome: Outcome) -> dict[str, dict[str, An
     >>> results["ann"]["headline"], results["bo"]["why"][-1]
     ('You win vase and pay 7.', 'Your bid of 7 for vase lost: vase went to others.')
     """
-    telling = _Telling(market, outcome)
+    telling = _PrivateReasons(market, outcome)
     return {bidder: telling.result(bidder) for bidder in market.bidders}
 
 
-class _Telling:
+class _PrivateReasons:
     def __init__(self, market: Auction, outcome: Outcome) -> None:
         self.market, self.outcome = market, outcome
         self.rules = outcome.rules or market.rules

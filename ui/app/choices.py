@@ -83,7 +83,7 @@ def mechanism_list(title: str, key: str, default: str = "") -> str:
 
 
 def _offered() -> tuple[list[str], str, str]:
-    market = session.current().hand.market
+    market = session.current().selected.market
     obstacles = {name: obstacle(market, name) for name in mechanisms.names(cautionary=True)}
     missing = left_out({name: obstacles[name] for name in mechanisms.names()})
     missing = missing and f"Not offered here: {missing}"

@@ -35,7 +35,7 @@ def show_page(name: str) -> None:
     """Draw one of `PAGES` below the menu."""
     # A fragment spares the browser from drawing the menu on every click. But a click cannot cut a
     # fragment's work short, so a large auction goes without.
-    quick = session.is_quick(session.current().hand.market)
+    quick = session.is_quick(session.current().selected.market)
     if quick:
         st.fragment(_page)(name, quick)
     else:
@@ -45,7 +45,7 @@ def show_page(name: str) -> None:
 
 def _page(name: str, quick: bool) -> None:
     """Draw the header and the view. An error shows as a message, never as a traceback."""
-    if quick != session.is_quick(session.current().hand.market):
+    if quick != session.is_quick(session.current().selected.market):
         st.rerun()
     reserve_progress_bar()
     _header(name)
@@ -66,18 +66,22 @@ def _header(name: str) -> None:
         return
     hands = [*visitor.own.values(), *session.bundled()]
     # The list gives a choice back by its text, so two names alike must be told apart.
-    names: dict[str, session.Hand] = {}
-    for hand in hands:
-        text = printable(hand.name)
-        names[f"{text} (bundled)" if text in names else text] = hand
-    key = f"hand-{visitor.serial}"
+    names: dict[str, session.NamedAuction] = {}
+    for selected in hands:
+        text = printable(selected.name)
+        names[f"{text} (bundled)" if text in names else text] = selected
+    key = f"auction-{visitor.serial}"
     with st.container(horizontal=True, vertical_alignment="bottom", gap="large", key="header"):
-        story = visitor.hand.scenario and name in _WITH_STORY
-        write(title, note(visitor.hand.market.description if story else PAGES[name].lead))
+        story = visitor.selected.scenario and name in _WITH_STORY
+        write(title, note(visitor.selected.market.description if story else PAGES[name].lead))
         st.selectbox(
-            f"Auction in hand: {size(visitor.hand.market)}",
+            f"Auction in hand: {size(visitor.selected.market)}",
             names,
-            next(place for place, hand in enumerate(names.values()) if hand is visitor.hand),
+            next(
+                place
+                for place, selected in enumerate(names.values())
+                if selected is visitor.selected
+            ),
             key=key,
             on_change=lambda: visitor.hold(names[st.session_state[key]]),
             width=400,

@@ -30,7 +30,7 @@ def title(outcome: Outcome, summary: bool = True) -> Html:
 def totals(outcome: Outcome) -> Html:
     """Welfare and revenue, and for a lottery their averages too. When buying, costs and savings."""
     if outcome.buying:
-        return _costs(session.current().hand.market, outcome)
+        return _costs(session.current().selected.market, outcome)
     values = {"Welfare": outcome.welfare, "Revenue": outcome.revenue}
     if outcome.randomized:
         values["Expected welfare"] = outcome.expected_welfare

@@ -5,16 +5,18 @@ from collections.abc import Mapping
 from typing import Any
 
 import mechanisms
-from ui.app.session import Hand
+from ui.app.session import NamedAuction
 from ui.app.shells import command_lines
 
 AUCTION_FILE = "auction.json"
 
 
-def python_code(hand: Hand, name: str, seed: int | None, options: Mapping[str, Any]) -> str:
+def python_code(
+    selected: NamedAuction, name: str, seed: int | None, options: Mapping[str, Any]
+) -> str:
     """A script. A visitor's own auction is read from `AUCTION_FILE`, which holds every edit."""
-    if hand.scenario:
-        imports, market = "import mechanisms, scenarios", f"scenarios.load({hand.scenario!r})"
+    if selected.scenario:
+        imports, market = "import mechanisms, scenarios", f"scenarios.load({selected.scenario!r})"
     else:
         imports, market = "import auction, mechanisms", f"auction.read({AUCTION_FILE!r})"
     mechanism = repr(name)
@@ -27,10 +29,12 @@ def python_code(hand: Hand, name: str, seed: int | None, options: Mapping[str, A
     )
 
 
-def commands(hand: Hand, name: str, seed: int | None, options: Mapping[str, Any]) -> dict[str, str]:
+def commands(
+    selected: NamedAuction, name: str, seed: int | None, options: Mapping[str, Any]
+) -> dict[str, str]:
     """The same as a command, by the name of the shell."""
     mechanism = ":".join(_own_function(name) or [name])
-    words = ["auction", "run", hand.scenario or AUCTION_FILE, "--mechanism", mechanism]
+    words = ["auction", "run", selected.scenario or AUCTION_FILE, "--mechanism", mechanism]
     for option, value in _given(seed, options).items():
         if option == "seed" or mechanisms.get(name).built_in:
             words += [f"--{option.replace('_', '-')}", str(value)]

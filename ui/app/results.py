@@ -78,7 +78,10 @@ def working(task: str) -> Iterator[dict[str, Any]]:
     sheet keeps the bar unseen until the work has proved long.
     """
     visitor, bar, began = session.current(), _bar.get(), time.monotonic()
-    limit, reported = visitor.time_limit, began if session.is_quick(visitor.hand.market) else 0.0
+    limit, reported = (
+        visitor.time_limit,
+        began if session.is_quick(visitor.selected.market) else 0.0,
+    )
 
     def progress(stage: str, done: int, total: int) -> None:
         nonlocal reported
@@ -128,7 +131,7 @@ def offer_more_time(key: str) -> None:
 def outcome_of(market: Auction, name: str, **options: Any) -> Outcome:
     """A mechanism's outcome under the seed that the visitor has for it."""
     visitor, mechanism = session.current(), mechanisms.get(name)
-    first = run(market, mechanism, visitor.hand.seed, **options)
+    first = run(market, mechanism, visitor.selected.seed, **options)
     if (seed := visitor.seeds.get(name)) is None:
         return first
     # A packed lottery does not depend on the seed, so a new draw needs no new solve.

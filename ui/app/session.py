@@ -19,7 +19,7 @@ _SCENARIO_SEED = 1
 """The same for all, so that a class sees what the teacher sees."""
 
 
-class Hand(NamedTuple):
+class NamedAuction(NamedTuple):
     """An auction under the name that the visitor sees. `scenario` names an unchanged one."""
 
     market: Auction
@@ -30,7 +30,7 @@ class Hand(NamedTuple):
     """Whether its owner states prices for one unit, and so wants to see them that way."""
 
     @classmethod
-    def own(cls, market: Auction, name: str) -> "Hand":
+    def own(cls, market: Auction, name: str) -> "NamedAuction":
         """A visitor's own auction, with a seed that no bidder can know."""
         return cls(market, name, checked_seed(None))
 
@@ -39,28 +39,28 @@ class Hand(NamedTuple):
 class Session:
     """One visitor's auction, choices and results."""
 
-    hand: Hand
+    selected: NamedAuction
     serial: int = 0
     """Counts changes of the auction. A widget with this in its key starts afresh on each."""
-    own: dict[str, Hand] = field(default_factory=dict)
+    own: dict[str, NamedAuction] = field(default_factory=dict)
     """The latest auctions that the visitor uploaded, generated or edited."""
     draft: Any = None
-    """The editor's tables, which may hold mistakes that `hand` does not."""
+    """The editor's tables, which may hold mistakes that `selected` does not."""
     mistakes: int = 0
     seeds: dict[str, int] = field(default_factory=dict)
     """The mechanisms whose seed the visitor changed."""
     time_limit: float = field(default_factory=lambda: min(FIRST_TIME_LIMIT, longest_time_limit()))
     results: OrderedDict[Any, Any] = field(default_factory=OrderedDict)
 
-    def hold(self, hand: Hand, draft: Any = None) -> None:
+    def hold(self, selected: NamedAuction, draft: Any = None) -> None:
         """Make this the auction of every page."""
         if draft is None:
             self.seeds = {}
-        self.hand, self.draft, self.mistakes = hand, draft, 0
+        self.selected, self.draft, self.mistakes = selected, draft, 0
         self.serial += 1
-        if hand.scenario is None:
-            others = [pair for pair in self.own.items() if pair[0] != hand.name]
-            self.own = dict([(hand.name, hand), *others][:_OWN_KEPT])
+        if selected.scenario is None:
+            others = [pair for pair in self.own.items() if pair[0] != selected.name]
+            self.own = dict([(selected.name, selected), *others][:_OWN_KEPT])
 
 
 def current() -> Session:
@@ -76,9 +76,10 @@ def is_quick(market: Auction) -> bool:
 
 
 @cache
-def bundled() -> tuple[Hand, ...]:
+def bundled() -> tuple[NamedAuction, ...]:
     """The bundled scenarios. They are immutable, so all visitors can share them."""
     markets = {name: scenarios.load(name) for name in scenarios.names()}
     return tuple(
-        Hand(market, market.title or name, _SCENARIO_SEED, name) for name, market in markets.items()
+        NamedAuction(market, market.title or name, _SCENARIO_SEED, name)
+        for name, market in markets.items()
     )

@@ -93,18 +93,22 @@ def compare(
 
 
 def _show(market: auction.Auction, comparison: "mechanisms.Comparison") -> None:
-    bids, bidders = ("offers", "suppliers") if comparison._buying else ("bids", "bidders")
-    honest, strategic = comparison._titles
+    bids, bidders = ("offers", "suppliers") if comparison.tables.buying else ("bids", "bidders")
+    honest, strategic = comparison.tables.titles
     say(f"Mechanisms on {market_name(market)} (seed {comparison.seed})", "bold")
-    _section(honest, comparison._table(), ("Proven share", "Winners", "Suppliers", "Seconds"))
-    for line in (*comparison.notes, *comparison._remarks(), *comparison._errors()):
+    _section(
+        honest,
+        comparison.tables.honest_table(),
+        ("Proven share", "Winners", "Suppliers", "Seconds"),
+    )
+    for line in (*comparison.notes, *comparison.tables.remarks(), *comparison.tables.errors()):
         say(line)
     if comparison.spread:
-        lines = comparison._strategic_table()
+        lines = comparison.tables.strategic_table()
         _section(strategic, lines, (lines[0][1], "Epsilon"))
-        for line in comparison._strategic_notes():
+        for line in comparison.tables.strategic_notes():
             say(line)
-    elif any(row._status == "no" for row in comparison):
+    elif any(row.status == "no" for row in comparison):
         say(f"Where {bidders} gain by lying they will lie: --strategic shows what happens then.")
     searches = (row.strategic.status for row in comparison if row.strategic)
     if any(row.timed_out for row in comparison) or "out of time" in searches:

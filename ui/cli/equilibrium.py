@@ -6,6 +6,7 @@ import typer
 
 import auction
 import mechanisms
+from auction.base.text import estimate
 from mechanisms.registry import (
     DEFAULT_FIRST_PRICE,
     check_options,
@@ -94,11 +95,40 @@ def equilibrium(
 
 
 def _show(found: "mechanisms.Equilibrium") -> None:
-    say(found._title, "bold")
+    say(found.title, "bold")
     say(found.summary, "green" if found.settled else "yellow")
-    for headings, *rows in (found._bids(), found._table()):
+    for headings, *rows in (_bids(found), _table(found)):
         say()
         show_table(headings, rows, len(headings) - (not headings[0].startswith("Value")))
     say()
     for note in found.notes:
         say(note)
+
+
+def _table(found: "mechanisms.Equilibrium") -> list[list[str]]:
+    """The figures with these bids and with honest ones, under their headings."""
+    names = ["Total paid", "Total cost"] if found.side == "buy" else ["Revenue", "Welfare"]
+    label = "Strategic" if found.settled else "Not settled"
+    honest = found.honest_revenue, found.honest_welfare, found.honest_efficiency
+    rows = {label: (found.revenue, found.welfare, found.efficiency), "Honest": honest}
+    return [
+        ["Bids", *names, "Efficiency"],
+        *(
+            [name, estimate(paid), estimate(worth), f"{share:.1%}"]
+            for name, (paid, worth, share) in rows.items()
+        ),
+    ]
+
+
+def _bids(found: "mechanisms.Equilibrium") -> list[list[str]]:
+    """Each bidder's factor, or else each kind's bids at a few values, under their headings."""
+    if found.factors is not None:
+        who = "Supplier" if found.side == "buy" else "Bidder"
+        pairs = found.factors.items()
+        rows = [[name, f"{factor:.3f}", estimate(found.gains[name], 2)] for name, factor in pairs]
+        return [[who, "Factor", "Could still gain"], *rows]
+    shown = [points[:: (len(points) - 1) // 8] for points in found.strategies.values()]
+    return [
+        [word for kind in found.strategies for word in (f"Value ({kind})", "Bid")],
+        *([f"{x:.3f}" for point in row for x in point] for row in zip(*shown, strict=True)),
+    ]

@@ -2,14 +2,13 @@
 
 import math
 import numbers
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
-from auction import Auction, InputError, Rules
+from auction import Auction, InputError, Rules, TimeLimitError
 from auction.base.arrays import Ints
 from auction.base.text import listed, quoted
 from auction.workers.work import Progress, Work
@@ -17,11 +16,11 @@ from mechanisms.common.facts import Facts
 from mechanisms.registry import checked_market, checked_seed, get
 from mechanisms.studies.advising.advice import Advice
 from mechanisms.studies.advising.announcing import announcement, barring, command
-from mechanisms.studies.advising.choice import Choice, chosen, suits_bidders
+from mechanisms.studies.advising.choice import AdvisedMechanism, chosen, suits_bidders
 from mechanisms.studies.advising.facts import are_independent, facts_of
 from mechanisms.studies.advising.measuring import OUT_OF_TIME, measure
 from mechanisms.studies.advising.pricing import with_prices_elsewhere
-from mechanisms.studies.advising.resampling import Draw
+from mechanisms.studies.advising.resampling import Resampler
 from mechanisms.studies.advising.reserves import FEWEST_BIDDERS, FEWEST_MARKETS, suggest
 
 MOST_RESAMPLED = 100_000
@@ -86,7 +85,9 @@ def advise(
     )
 
 
-def _advice(facts: Facts, choice: Choice, rules: Rules, any_bids: bool, supplies: Ints) -> Advice:
+def _advice(
+    facts: Facts, choice: AdvisedMechanism, rules: Rules, any_bids: bool, supplies: Ints
+) -> Advice:
     terms = choice.mechanism, facts, rules, any_bids
     why, told = [*choice.why], [*announcement(*terms)]
     if barred := barring(choice.mechanism, facts.bidders, supplies):
@@ -117,7 +118,7 @@ def _from_bids(past: Auction, facts: Facts, samples: int | None, seed: int, work
     known = len(past.bidders)
     if facts.bidders > (most := max(known, MOST_RESAMPLED)):
         raise InputError(f"must be at most {most:,} to resample these bids", "bidders")
-    draw = Draw.up_to(np.arange(known), facts.bidders, repeats=facts.bidders > known)
+    draw = Resampler.up_to(np.arange(known), facts.bidders, repeats=facts.bidders > known)
     samples = _sample_count(samples, draw)
     priced = with_prices_elsewhere(past) if facts.side == "buy" else past
     first = Work(work.progress, _MEASURING * (work.time_limit or 0), work.executor, work.workers)
@@ -149,11 +150,19 @@ def _from_bids(past: Auction, facts: Facts, samples: int | None, seed: int, work
         notes=tuple(notes),
         reserves=reserves,
         seed=seed,
-        timed_out=short or time.monotonic() >= work._deadline,
+        timed_out=short or _is_over(work),
     )
 
 
-def _sample_count(samples: int | None, draw: Draw) -> int:
+def _is_over(work: Work) -> bool:
+    try:
+        work.seconds_left()
+    except TimeLimitError:
+        return True
+    return False
+
+
+def _sample_count(samples: int | None, draw: Resampler) -> int:
     if samples is None:
         drawn = min(_SMALL_BIDDERS, 10 * len(draw.pool))
         return min(_SMALL_SAMPLES, max(_USUAL_SAMPLES, drawn // draw.size))
@@ -163,7 +172,7 @@ def _sample_count(samples: int | None, draw: Draw) -> int:
     return int(samples)
 
 
-def _notes(past: Auction, facts: Facts, draw: Draw) -> Iterator[str]:
+def _notes(past: Auction, facts: Facts, draw: Resampler) -> Iterator[str]:
     yield "Each figure is a mean with its 95% interval, if past bids were true values."
     known = len(draw.pool)
     if draw.repeats:

@@ -9,14 +9,14 @@ from mechanisms.common.recommendation import Recommendation
 from mechanisms.registry import supporting
 
 
-class Choice(NamedTuple):
+class AdvisedMechanism(NamedTuple):
     """A mechanism's name, and the reasons for it."""
 
     mechanism: str
     why: tuple[str, ...]
 
 
-def chosen(facts: Facts, rules: Rules) -> Choice:
+def chosen(facts: Facts, rules: Rules) -> AdvisedMechanism:
     """The truthful mechanism that keeps the most welfare, of those that can be expected to finish.
 
     >>> [chosen(Facts(items=50, bidders=n), Rules()).mechanism for n in (30, 3000)]
@@ -28,7 +28,7 @@ def chosen(facts: Facts, rules: Rules) -> Choice:
         if suits_bidders(each, facts) and (found := recommendation(each, facts))
     }
     name = max(offers, key=lambda name: offers[name].share)
-    return Choice(name, tuple(offers[name].why))
+    return AdvisedMechanism(name, tuple(offers[name].why))
 
 
 def truthful_for(facts: Facts, rules: Rules) -> list[Mechanism]:

@@ -13,14 +13,14 @@ from mechanisms.common.facts import Facts
 from mechanisms.common.mechanism import EXACT_SECONDS, Mechanism
 from mechanisms.registry import get
 from mechanisms.studies.advising.choice import (
-    Choice,
+    AdvisedMechanism,
     chosen,
     recommendation,
     suits_bidders,
     truthful_for,
 )
-from mechanisms.studies.advising.resampling import Draw, Estimate, mean_of
-from mechanisms.studies.advising.trials import Design, Trials, trials
+from mechanisms.studies.advising.resampling import Estimate, Resampler, mean_of
+from mechanisms.studies.advising.trials import TrialDesign, TrialRuns, trials
 
 OUT_OF_TIME = "out of time"
 
@@ -54,13 +54,13 @@ class Measured:
 
 
 def measure(
-    past: Auction, facts: Facts, draw: Draw, samples: int, seed: int, work: Work
-) -> tuple[tuple[Measured, ...], Choice]:
+    past: Auction, facts: Facts, draw: Resampler, samples: int, seed: int, work: Work
+) -> tuple[tuple[Measured, ...], AdvisedMechanism]:
     """A row for each mechanism, all on the same markets, and the mechanism to announce."""
     names, runs = [each.name for each in _candidates(past, facts)], {}
     for place, name in enumerate(names):
         claims = [_claim(get(each)) for each in names[place:]]
-        design = Design(past, name, (seed, 0), draw, [past.rules.reserve_prices])
+        design = TrialDesign(past, name, (seed, 0), draw, [past.rules.reserve_prices])
         runs[name] = trials(design, samples, work, claims[0] / sum(claims), f"Measuring {name}")
     rows = tuple(_row(past, name, runs[name], draw) for name in reversed(names))
     return rows, _choice(chosen(facts, past.rules), facts, runs, draw, samples)
@@ -83,7 +83,7 @@ def _claim(mechanism: Mechanism) -> int:
     return _EXACT_CLAIM if mechanism.exact else _SLOW_CLAIM if mechanism.time_limit else 1
 
 
-def _row(past: Auction, name: str, runs: Trials, draw: Draw) -> Measured:
+def _row(past: Auction, name: str, runs: TrialRuns, draw: Resampler) -> Measured:
     if not runs.results:
         return Measured(name, 0, error=runs.error or OUT_OF_TIME)
     welfare, revenue, seconds, truthful = zip(*(r[0] for r in runs.results.values()), strict=True)
@@ -96,10 +96,10 @@ def _row(past: Auction, name: str, runs: Trials, draw: Draw) -> Measured:
 
 
 def _choice(
-    first: Choice, facts: Facts, runs: dict[str, Trials], draw: Draw, samples: int
-) -> Choice:
+    first: AdvisedMechanism, facts: Facts, runs: dict[str, TrialRuns], draw: Resampler, samples: int
+) -> AdvisedMechanism:
     """The choice from the facts stands, unless the measurements show a better one."""
-    usual = runs.get(first.mechanism, Trials({}))
+    usual = runs.get(first.mechanism, TrialRuns({}))
     rivals = [
         each
         for each in map(get, runs)
@@ -116,7 +116,7 @@ def _choice(
                 f"It is in reach: the slowest of {counted(len(seconds), 'resampled market')} took "
                 f"{max(seconds):.2g} s.",
             )
-            return Choice(each.name, why)
+            return AdvisedMechanism(each.name, why)
     gains = {
         each.name: gain
         for each in rivals
@@ -128,7 +128,7 @@ def _choice(
             f"On the resampled markets, {name} kept {percent(gains[name])} more welfare than "
             f"{first.mechanism}, which is the usual choice at this size."
         )
-        return Choice(name, (more, _why_truthful(get(name), facts)))
+        return AdvisedMechanism(name, (more, _why_truthful(get(name), facts)))
     if len(usual.results) < _ENOUGH:
         last = (
             f"{first.mechanism} finished too few resampled markets to be judged, so this choice "
@@ -138,14 +138,14 @@ def _choice(
         last = f"Here one resampled market took {slowest:.0f} s, so give it a long time limit."
     else:
         last = "No mechanism that is truthful here and within reach was shown to keep more welfare."
-    return Choice(first.mechanism, (*first.why, last))
+    return AdvisedMechanism(first.mechanism, (*first.why, last))
 
 
-def _seconds(runs: Trials) -> list[float]:
+def _seconds(runs: TrialRuns) -> list[float]:
     return [each[0].seconds for each in runs.results.values()]
 
 
-def _stayed_truthful(runs: Trials) -> bool:
+def _stayed_truthful(runs: TrialRuns) -> bool:
     return all(each[0].truthful != "no" for each in runs.results.values())
 
 
@@ -159,7 +159,7 @@ def _why_truthful(mechanism: Mechanism, facts: Facts) -> str:
     return "No bidder can gain by lying under it."
 
 
-def _gain(runs: Trials, other: Trials, draw: Draw) -> float | None:
+def _gain(runs: TrialRuns, other: TrialRuns, draw: Resampler) -> float | None:
     """The share by which welfare is above the other's on the same markets, if it is shown to be."""
     shared = sorted(runs.results.keys() & other.results.keys())
     if len(shared) < _ENOUGH:

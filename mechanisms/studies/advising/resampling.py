@@ -21,7 +21,7 @@ class Estimate(NamedTuple):
     high: float | None = None
 
 
-class Draw(NamedTuple):
+class Resampler(NamedTuple):
     """A way to draw `size` bidders from a `pool` of positions, with or without `repeats`."""
 
     pool: Ints
@@ -29,7 +29,7 @@ class Draw(NamedTuple):
     repeats: bool = False
 
     @classmethod
-    def up_to(cls, pool: Ints, wanted: int, repeats: bool = False) -> "Draw":
+    def up_to(cls, pool: Ints, wanted: int, repeats: bool = False) -> "Resampler":
         """As many as are wanted, or else as many as the pool can spare.
 
         The usual bootstrap would give many a winner a twin, whose bid drives its price up to its

@@ -12,8 +12,8 @@ from auction.base.arrays import Ints
 from auction.model.schedules import Language
 from auction.workers.work import Work
 from mechanisms.studies.advising.pricing import monopoly_margins, reserves_at
-from mechanisms.studies.advising.resampling import Draw, Estimate, market_of
-from mechanisms.studies.advising.trials import Design, trials
+from mechanisms.studies.advising.resampling import Estimate, Resampler, market_of
+from mechanisms.studies.advising.trials import TrialDesign, trials
 
 FEWEST_BIDDERS = 8
 """With fewer past bidders, half are too few to fit to or to test on."""
@@ -57,7 +57,7 @@ class Reserves:
 def suggest(
     past: Auction,
     mechanism: str,
-    whole: Draw,
+    whole: Resampler,
     samples: int,
     seed: int,
     work: Work,
@@ -79,7 +79,7 @@ def suggest(
     shown, at_full_size = _is_shown(markets, gained), None
     if missing:
         count, at_full_size, _ = _effect(
-            test._replace(rivals=Draw(fitted, missing)), samples, work, 1
+            test._replace(rivals=Resampler(fitted, missing)), samples, work, 1
         )
         shown &= _is_shown(count, at_full_size)
     sizes = len(fitted), len(held_out), test.counted.size
@@ -87,7 +87,7 @@ def suggest(
 
 
 def _effect(
-    test: Design, samples: int, work: Work, share: float
+    test: TrialDesign, samples: int, work: Work, share: float
 ) -> tuple[int, Estimate | None, Estimate | None]:
     """The markets that finished, the revenue gained, and the welfare lost."""
     draw = test.counted
@@ -104,11 +104,13 @@ def _is_shown(markets: int, gain: Estimate | None) -> bool:
     return markets >= FEWEST_MARKETS and gain is not None and (gain.low or 0) > 0
 
 
-def _design(past: Auction, name: str, seed: tuple[int, int], half: Ints, whole: Draw) -> Design:
-    return Design(past, name, seed, Draw.up_to(half, whole.size, whole.repeats), [])
+def _design(
+    past: Auction, name: str, seed: tuple[int, int], half: Ints, whole: Resampler
+) -> TrialDesign:
+    return TrialDesign(past, name, seed, Resampler.up_to(half, whole.size, whole.repeats), [])
 
 
-def _fitted(design: Design, samples: int, work: Work, seconds: float) -> dict[str, float]:
+def _fitted(design: TrialDesign, samples: int, work: Work, seconds: float) -> dict[str, float]:
     """The monopoly prices, or the multiple of them that earns most if no theorem backs them."""
     past, draw = design.past, design.counted
     known = market_of(past, draw.pool)

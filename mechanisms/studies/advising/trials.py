@@ -13,13 +13,13 @@ from auction import Auction, AuctionError, Outcome, TimeLimitError
 from auction.workers.parallel import completed_tasks
 from auction.workers.work import Work
 from mechanisms.registry import get, run
-from mechanisms.studies.advising.resampling import Draw, market_of
+from mechanisms.studies.advising.resampling import Resampler, market_of
 
 _SECONDS_FOR_WORKERS = 5.0
 """In less time, processes would spend most of it starting."""
 
 
-class Design(NamedTuple):
+class TrialDesign(NamedTuple):
     """Markets of the `counted` bidders, whose results are summed, and perhaps of their `rivals`.
 
     Each is run once under each of the `reserves`. Where there are rivals, the sums are scaled up
@@ -29,12 +29,12 @@ class Design(NamedTuple):
     past: Auction
     mechanism: str
     seed: tuple[int, int]
-    counted: Draw
+    counted: Resampler
     reserves: Sequence[Mapping[str, float]]
-    rivals: Draw | None = None
+    rivals: Resampler | None = None
 
 
-class Result(NamedTuple):
+class TrialResult(NamedTuple):
     """One run. When buying, welfare and revenue are what costs and payments save.
 
     That is against the past market's reserve prices, which are the true prices elsewhere.
@@ -46,16 +46,16 @@ class Result(NamedTuple):
     truthful: str
 
 
-class Trials(NamedTuple):
+class TrialRuns(NamedTuple):
     """By market, a result for each of the reserves. An `error` other than time leaves none."""
 
-    results: dict[int, list[Result]]
+    results: dict[int, list[TrialResult]]
     error: str | None = None
 
 
-def trials(design: Design, count: int, work: Work, share: float, stage: str) -> Trials:
+def trials(design: TrialDesign, count: int, work: Work, share: float, stage: str) -> TrialRuns:
     """Up to `count` markets, within a `share` of the time left. One seed gives the same markets."""
-    results: dict[int, list[Result]] = {}
+    results: dict[int, list[TrialResult]] = {}
     try:
         seconds = share * work.seconds_left()
         workers = work.workers if seconds >= _SECONDS_FOR_WORKERS else 1
@@ -67,11 +67,11 @@ def trials(design: Design, count: int, work: Work, share: float, stage: str) -> 
     except TimeLimitError:
         pass
     except AuctionError as error:
-        return Trials({}, str(error))
-    return Trials(dict(sorted(results.items())))
+        return TrialRuns({}, str(error))
+    return TrialRuns(dict(sorted(results.items())))
 
 
-def _trial(design: Design, task: tuple[int, float]) -> list[Result]:
+def _trial(design: TrialDesign, task: tuple[int, float]) -> list[TrialResult]:
     number, deadline = task
     work, random = Work.until(deadline), np.random.default_rng([*design.seed, number])
     drawn = [draw.bidders(random) for draw in (design.counted, design.rivals) if draw]
@@ -88,7 +88,7 @@ def _trial(design: Design, task: tuple[int, float]) -> list[Result]:
         seconds = time.perf_counter() - began
         welfare, revenue = (_saved if outcome.buying else _earned)(market, outcome, counted)
         results.append(
-            Result(scale * welfare, scale * revenue, seconds, outcome.guarantee.truthful)
+            TrialResult(scale * welfare, scale * revenue, seconds, outcome.guarantee.truthful)
         )
     return results
 

@@ -15,10 +15,10 @@ def honest_chart(rows: Sequence[Row], bidders: Sequence[str], kind: str, best: f
         ("total_cost", "total_paid") if buying else ("expected_revenue", "expected_welfare")
     )
     for row in rows:
-        if (base := row._figure(first)) is not None:
+        if (base := row.figure(first)) is not None:
             interval = row.over_seeds and row.over_seeds.figures[whole]
             ends = (interval.low, interval.high) if interval else None
-            bars.append(Bar(_label(row), base, row._kept, ends))
+            bars.append(Bar(_label(row), base, row.utilities, ends))
     return comparison.honest(bars, bidders, kind, best, buying)
 
 

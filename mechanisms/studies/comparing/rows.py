@@ -60,7 +60,7 @@ class Row:
     cautionary: bool = False
     over_seeds: OverSeeds | None = None
     strategic: Strategic | None = None
-    _kept: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
+    utilities: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
     """What each winner keeps, on average."""
 
     @property
@@ -103,24 +103,24 @@ class Row:
         }
 
     @property
-    def _status(self) -> str:
+    def status(self) -> str:
         """Whether lying can pay, or else why there is no outcome."""
         if self.outcome is None:
             return "out of time" if self.timed_out else "refuses" if self.refused else "failed"
         return _TRUTHFUL[self.outcome.guarantee.truthful]
 
-    def _figure(self, name: str) -> float | None:
+    def figure(self, name: str) -> float | None:
         """A figure, as its mean over seeds where the seed matters."""
         if self.over_seeds and name not in _ONE_RUN:
             return self.over_seeds.figures[name].mean if name in self.over_seeds.figures else None
         return getattr(self.costs if name in Costs._fields else self, name)
 
-    def _cell(self, name: str, part: Callable[[float], str] = "{:.1%}".format) -> tuple[str, str]:
+    def cell(self, name: str, part: Callable[[float], str] = "{:.1%}".format) -> tuple[str, str]:
         """A figure as text, and the margin of its interval if it has one."""
         if name == "ratio":
             ratio = self.guarantee and self.guarantee.ratio
             return part(1 / ratio) if ratio else "none" if self.outcome else "-", ""
-        if (figure := self._figure(name)) is None:
+        if (figure := self.figure(name)) is None:
             return "-", ""
         if name in _ONE_RUN:
             return f"{figure:,}" if name == "winners" else f"{figure:.2f}", ""

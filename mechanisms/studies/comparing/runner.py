@@ -19,7 +19,7 @@ from mechanisms.studies.comparing.notes import sale_notes, tender_notes
 from mechanisms.studies.comparing.result import Benchmark, Comparison
 from mechanisms.studies.comparing.rows import Row
 from mechanisms.studies.comparing.seeds import (
-    Result,
+    SeedResult,
     default_seeds,
     may_vary,
     over_seeds,
@@ -70,9 +70,9 @@ def compare(
     seed = checked_seed(seed)
     every_seed = range(seed, seed + within(seeds, "seeds", default_seeds(market), 1, 10_000))
     if strategic:
-        from mechanisms.studies.comparing.strategic import Shading
+        from mechanisms.studies.comparing.strategic import StrategicSetting
 
-        shading = Shading.checked(market, seed, spread, samples)
+        shading = StrategicSetting.checked(market, seed, spread, samples)
     elif spread is not None or samples is not None:
         name = "samples" if spread is None else "spread"
         raise InputError("applies only to a comparison with strategic bidders", name)
@@ -152,7 +152,7 @@ def _row(market: Auction, chosen: Mechanism, seeds: range, best: Benchmark, work
             return execute(chosen, market, seed, work, {})
         return within_limit(lambda: execute(chosen, market, seed, work, {}), work)
 
-    def under(seed: int) -> Result:
+    def under(seed: int) -> SeedResult:
         work.step("Running other seeds", seed - seeds[0], len(seeds))
         return result_of(market, run(seed), best.value)
 
@@ -178,5 +178,5 @@ def _row(market: Auction, chosen: Mechanism, seeds: range, best: Benchmark, work
         first.figures["share"],
         costs=costs_of(market, outcome) if market.rules.side == "buy" else None,
         over_seeds=varied,
-        _kept=(varied or first).kept,
+        utilities=(varied or first).kept,
     )

@@ -14,7 +14,7 @@ _PROBES = 8
 """A mechanism that gives one result on this many seeds is taken not to depend on them."""
 
 
-class Result(NamedTuple):
+class SeedResult(NamedTuple):
     """One outcome's figures by name, and what each winner keeps, averaged over its lottery."""
 
     figures: Mapping[str, float | None]
@@ -53,7 +53,7 @@ def may_vary(mechanism: Mechanism) -> bool:
     return mechanism.needs_draw and not mechanism.fixes_lottery
 
 
-def result_of(market: Auction, outcome: Outcome, best: float | None) -> Result:
+def result_of(market: Auction, outcome: Outcome, best: float | None) -> SeedResult:
     """The figures of a sale, or of a tender."""
     lottery, buying = outcome.lottery, market.rules.side == "buy"
     figures = {
@@ -66,11 +66,11 @@ def result_of(market: Auction, outcome: Outcome, best: float | None) -> Result:
     kept: dict[str, float] = {}
     for bidder, gain in zip(lottery.bidders, gains.tolist(), strict=True):
         kept[bidder] = kept.get(bidder, 0.0) + gain
-    return Result(figures, kept)
+    return SeedResult(figures, kept)
 
 
 def over_seeds(
-    first: Result, under: Callable[[int], Result], seeds: Sequence[int]
+    first: SeedResult, under: Callable[[int], SeedResult], seeds: Sequence[int]
 ) -> OverSeeds | None:
     """The means over `first` and as many `seeds` as time allows. None if all agree."""
     results = [first]

@@ -16,7 +16,7 @@ from mechanisms.studies.equilibrium.markets import (
 )
 
 
-class Shading(NamedTuple):
+class StrategicSetting(NamedTuple):
     """The setting that all mechanisms share, down to the draws of values behind their figures."""
 
     market: Auction
@@ -27,7 +27,7 @@ class Shading(NamedTuple):
     @classmethod
     def checked(
         cls, market: Auction, seed: int, spread: float | None, samples: int | None
-    ) -> "Shading":
+    ) -> "StrategicSetting":
         """The setting for these arguments, unless one is out of range."""
         return cls(market, seed, checked_spread(spread), checked_samples(samples))
 

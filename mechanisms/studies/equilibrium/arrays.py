@@ -12,7 +12,7 @@ from auction.workers.work import Work
 from mechanisms.common.array_prices import ArrayPrices, Profiles
 from mechanisms.common.mechanism import Mechanism, loaded
 from mechanisms.studies.equilibrium.allocations import allocations_of
-from mechanisms.studies.equilibrium.runs import Played, Runs
+from mechanisms.studies.equilibrium.runs import ProfileResults, Runs
 
 _CELLS = 60_000
 """Allocations times profiles in one batch, which then stays in the processor's cache."""
@@ -28,10 +28,10 @@ class Arrays:
     values: Floats
     forgone: Floats
 
-    def play(self, levels: Floats, seeds: Ints, work: Work) -> Played:
+    def play(self, levels: Floats, seeds: Ints, work: Work) -> ProfileResults:
         """The result of each column of `levels`."""
         parts = [self._batch(batch) for batch in self._batches(levels, work)]
-        return Played(*(np.hstack(each) for each in zip(*parts, strict=True)))
+        return ProfileResults(*(np.hstack(each) for each in zip(*parts, strict=True)))
 
     def won(self, levels: Floats, seeds: Ints, work: Work) -> Floats:
         """What each bidder wins, without the cost of the prices."""

@@ -18,44 +18,44 @@ from auction.workers.parallel import run_tasks
 from auction.workers.work import Work
 from mechanisms.studies.equilibrium.arrays import Arrays, Rule
 from mechanisms.studies.equilibrium.games import Game
-from mechanisms.studies.equilibrium.interim import TOKEN, Effort, Interim, Strategies, bids_at
+from mechanisms.studies.equilibrium.interim import TOKEN, Interim, Resolution, Strategies, bids_at
 
 _SHARES = np.linspace(0, 1, 129)
 _REACH = 0.05
 """The longest move in one round, as a share of the top value."""
 
 
-class Plan(NamedTuple):
+class SearchPlan(NamedTuple):
     """How hard to search. `fits` are (degree, rounds, damping), and `walks` (points, rounds)."""
 
     fits: tuple[tuple[int, int, float], ...]
     walks: tuple[tuple[int, int], ...]
     values: int
     nudge: float
-    fitting: Effort
-    walking: Effort
-    measuring: Effort
+    fitting: Resolution
+    walking: Resolution
+    measuring: Resolution
     enough: float
 
 
-_IN_ARRAYS = Plan(
+_IN_ARRAYS = SearchPlan(
     fits=((1, 12, 0.5), (3, 16, 0.35), (6, 24, 0.2)),
     walks=((9, 60), (17, 150), (33, 300), (65, 500)),
     values=32,
     nudge=0.004,
-    fitting=Effort(16, 20, 8),
-    walking=Effort(16, 14, 0),
-    measuring=Effort(64, 20, 12),
+    fitting=Resolution(16, 20, 8),
+    walking=Resolution(16, 14, 0),
+    measuring=Resolution(64, 20, 12),
     enough=3e-5,
 )
-_BY_RUNS = Plan(
+_BY_RUNS = SearchPlan(
     fits=((1, 9, 0.5), (3, 6, 0.35)),
     walks=((9, 40),),
     values=8,
     nudge=0.02,
-    fitting=Effort(4, 10, 2),
-    walking=Effort(4, 9, 0),
-    measuring=Effort(12, 12, 2),
+    fitting=Resolution(4, 10, 2),
+    walking=Resolution(4, 9, 0),
+    measuring=Resolution(12, 12, 2),
     enough=5e-4,
 )
 
@@ -71,7 +71,7 @@ class BidSearch:
     rounds: int = 0
 
     @property
-    def _plan(self) -> Plan:
+    def _plan(self) -> SearchPlan:
         return _IN_ARRAYS if isinstance(self.rule, Arrays) else _BY_RUNS
 
     def strategies(self) -> Strategies:
@@ -108,7 +108,7 @@ class BidSearch:
         pairs = [(kinds[seat], gain) for (seat, _), gain in zip(tasks, found, strict=True)]
         return {kind: max(gain for each, gain in pairs if each == kind) for kind in self.game.tops}
 
-    def _facing(self, kind: str, bids: Strategies, effort: Effort) -> Interim:
+    def _facing(self, kind: str, bids: Strategies, effort: Resolution) -> Interim:
         floored = {each: np.maximum(row, TOKEN) for each, row in bids.items()}
         seat = self.game.kinds.index(kind)
         return Interim(self.game, self.rule, floored, seat, effort, self.rng, self.work)
@@ -185,7 +185,7 @@ class BidSearch:
 
 
 def _gain(
-    shared: tuple[Game, Rule, Strategies, Effort, Floats, tuple[int, int], float],
+    shared: tuple[Game, Rule, Strategies, Resolution, Floats, tuple[int, int], float],
     task: tuple[int, int],
 ) -> float:
     (game, rule, strategies, effort, shares, grid, deadline), (seat, seed) = shared, task

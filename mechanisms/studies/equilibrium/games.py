@@ -10,7 +10,7 @@ from auction import Auction, Rules
 from auction.base.arrays import Floats
 
 
-class Lines(NamedTuple):
+class RivalSample(NamedTuple):
     """A sample of the rivals' values, as lines along which one bidder is outbid at most once.
 
     On line l, bidder i's value is `origins[i, l] + t * directions[i, l]`, where t runs from 0 to 1
@@ -41,7 +41,7 @@ class Game(ABC):
         """The cases, each with its probability and its values at these points of the unit cube."""
 
     @abstractmethod
-    def rivals(self, seat: int, spots: Floats, rng: np.random.Generator) -> list[Lines]:
+    def rivals(self, seat: int, spots: Floats, rng: np.random.Generator) -> list[RivalSample]:
         """The values that the bidder at `seat` faces, on a line for each of `spots` in (0, 1)."""
 
 
@@ -65,21 +65,21 @@ class LocalLocalGlobal(Game):
         cases = [(1 - self.correlation, apart), (self.correlation, apart[[0, 0, 2]])]
         return [case for case in cases if case[0]]
 
-    def rivals(self, seat: int, spots: Floats, rng: np.random.Generator) -> list[Lines]:
+    def rivals(self, seat: int, spots: Floats, rng: np.random.Generator) -> list[RivalSample]:
         count = len(spots)
         weights, none = np.full(count, (1 - self.correlation) / count), np.zeros((3, count))
         if seat == 2:
-            apart = Lines(none, _below_the_highest([0, 1], 3, spots, rng), weights, power=2)
+            apart = RivalSample(none, _below_the_highest([0, 1], 3, spots, rng), weights, power=2)
         else:
             upward = np.outer([0.0, 0, 2], np.ones(count))
-            apart = Lines(np.outer(np.eye(3)[1 - seat], spots), upward, weights)
+            apart = RivalSample(np.outer(np.eye(3)[1 - seat], spots), upward, weights)
         # Where the locals are equal, one value is left, whose range is cut into a few lines.
         cuts = np.concatenate([[0], spots[2::4], [1]])
         along = np.array([[1.0], [1], [0]] if seat == 2 else [[0.0], [0], [2]])
         lengths, twin = np.diff(cuts), None if seat == 2 else 1 - seat
         cases = [
             apart,
-            Lines(along * cuts[:-1], along * lengths, self.correlation * lengths, twin=twin),
+            RivalSample(along * cuts[:-1], along * lengths, self.correlation * lengths, twin=twin),
         ]
         return [lines for lines in cases if lines.weights.any()]
 
@@ -99,10 +99,14 @@ class SingleItem(Game):
     def values(self, points: Floats) -> list[tuple[float, Floats]]:
         return [(1.0, points)]
 
-    def rivals(self, seat: int, spots: Floats, rng: np.random.Generator) -> list[Lines]:
+    def rivals(self, seat: int, spots: Floats, rng: np.random.Generator) -> list[RivalSample]:
         others = [other for other in range(self.bidders) if other != seat]
         directions = _below_the_highest(others, self.bidders, spots, rng)
-        return [Lines(0 * directions, directions, np.full(len(spots), 1 / len(spots)), len(others))]
+        return [
+            RivalSample(
+                0 * directions, directions, np.full(len(spots), 1 / len(spots)), len(others)
+            )
+        ]
 
 
 def _below_the_highest(

@@ -9,7 +9,7 @@ from numpy.polynomial.legendre import leggauss
 from auction.base.arrays import Floats, Ints
 from auction.workers.work import Work
 from mechanisms.studies.equilibrium.arrays import Rule
-from mechanisms.studies.equilibrium.games import Game, Lines
+from mechanisms.studies.equilibrium.games import Game, RivalSample
 
 TOKEN = 1e-9
 """The least bid. It stands for 0, which would win nothing even where an item is free."""
@@ -20,7 +20,7 @@ Strategies = dict[str, Floats]
 """Each kind's bids at evenly spaced values from 0 to its top, joined by straight lines."""
 
 
-class Effort(NamedTuple):
+class Resolution(NamedTuple):
     """Lines of rivals, halvings to find where a bid stops winning, and panels along a line."""
 
     lines: int
@@ -54,7 +54,7 @@ class Interim:
     rule: Rule
     strategies: Strategies
     seat: int
-    effort: Effort
+    effort: Resolution
     rng: np.random.Generator
     work: Work
 
@@ -86,7 +86,7 @@ class Interim:
             self._known.update(zip([(case, bid) for bid in new], found.T, strict=True))
         return np.array([self._known[case, bid] for bid in bids.tolist()]).T
 
-    def _expected(self, lines: Lines, values: Floats, bids: Floats) -> Floats:
+    def _expected(self, lines: RivalSample, values: Floats, bids: Floats) -> Floats:
         """The odds of winning and the expected payment of each bid."""
         if len(bids) > _BATCH:
             parts = (slice(start, start + _BATCH) for start in range(0, len(bids), _BATCH))

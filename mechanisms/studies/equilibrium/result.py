@@ -65,10 +65,11 @@ class Equilibrium:
         among = "" if self.factors is None else " among factors"
         verdict = f"In equilibrium{among}" if self.settled else "Not an equilibrium"
         lead = f"{verdict}: epsilon is {self._epsilon}."
-        return chart(self.strategies, self._title, lead, self.side == "buy")
+        return chart(self.strategies, self.title, lead, self.side == "buy")
 
     @property
-    def _title(self) -> str:
+    def title(self) -> str:
+        """The mechanism, its options and the model, in words."""
         plain = (pair for pair in self.options.items() if isinstance(pair[1], str | int | float))
         options = ", ".join(f"{name} {value}" for name, value in plain)
         return f"{self.mechanism}{options and f' ({options})'} on {self.model}"
@@ -76,35 +77,6 @@ class Equilibrium:
     @property
     def _epsilon(self) -> str:
         return estimate(self.epsilon, 2)
-
-    def _table(self) -> list[list[str]]:
-        """The figures with these bids and with honest ones, under their headings."""
-        names = ["Total paid", "Total cost"] if self.side == "buy" else ["Revenue", "Welfare"]
-        found = "Strategic" if self.settled else "Not settled"
-        honest = self.honest_revenue, self.honest_welfare, self.honest_efficiency
-        rows = {found: (self.revenue, self.welfare, self.efficiency), "Honest": honest}
-        return [
-            ["Bids", *names, "Efficiency"],
-            *(
-                [name, estimate(paid), estimate(worth), f"{share:.1%}"]
-                for name, (paid, worth, share) in rows.items()
-            ),
-        ]
-
-    def _bids(self) -> list[list[str]]:
-        """Each bidder's factor, or else each kind's bids at a few values, under their headings."""
-        if self.factors is not None:
-            who = "Supplier" if self.side == "buy" else "Bidder"
-            pairs = self.factors.items()
-            rows = [
-                [name, f"{factor:.3f}", estimate(self.gains[name], 2)] for name, factor in pairs
-            ]
-            return [[who, "Factor", "Could still gain"], *rows]
-        shown = [points[:: (len(points) - 1) // 8] for points in self.strategies.values()]
-        return [
-            [word for kind in self.strategies for word in (f"Value ({kind})", "Bid")],
-            *([f"{x:.3f}" for point in row for x in point] for row in zip(*shown, strict=True)),
-        ]
 
     def __repr__(self) -> str:
         paid = "paid" if self.side == "buy" else "revenue"

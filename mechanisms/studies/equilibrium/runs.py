@@ -20,7 +20,7 @@ from mechanisms.registry import execute
 Result = TypeVar("Result")
 
 
-class Played(NamedTuple):
+class ProfileResults(NamedTuple):
     """What each bidder (a row) wins and pays in each profile (a column), in expectation.
 
     `won` is in the market's own values. When buying, `elsewhere` is the cost of the unmet needs.
@@ -40,11 +40,13 @@ class Runs:
     options: dict[str, Any]
     _worth: dict[Any, float] = field(default_factory=dict)
 
-    def play(self, levels: Floats, seeds: Ints, work: Work) -> Played:
+    def play(self, levels: Floats, seeds: Ints, work: Work) -> ProfileResults:
         """The result of each column of `levels`, run with its seed."""
-        played = Played(np.zeros(levels.shape), np.zeros(levels.shape), np.zeros(len(seeds)))
+        played = ProfileResults(
+            np.zeros(levels.shape), np.zeros(levels.shape), np.zeros(len(seeds))
+        )
 
-        def run_all() -> Played:
+        def run_all() -> ProfileResults:
             for column, seed in enumerate(seeds.tolist()):
                 bids = scaled(self.market, levels[:, column])
                 self._record(self._run(bids, seed, work), levels[:, column], played, column)
@@ -67,7 +69,9 @@ class Runs:
         """What each bidder wins."""
         return self.play(levels, seeds, work).won
 
-    def _record(self, outcome: Outcome, levels: Floats, played: Played, column: int) -> None:
+    def _record(
+        self, outcome: Outcome, levels: Floats, played: ProfileResults, column: int
+    ) -> None:
         market, lottery = self.market, outcome.lottery
         entries = [lottery.entry(row) for row in range(len(lottery.bidders))]
         for entry in entries:

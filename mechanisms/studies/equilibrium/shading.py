@@ -20,7 +20,7 @@ _WIDTHS = (0.5, 0.5, 0.4, 0.3, 0.3, *[0.2] * 19)
 """For each round, how far from its factor a bidder looks."""
 
 
-class Setting(NamedTuple):
+class ShadingGame(NamedTuple):
     """A bidder's values are its type, from 1 - `spread` to 1 + `spread`, times the market's."""
 
     rule: Rule
@@ -72,10 +72,12 @@ class ShadingSearch:
     work: Work
     rounds: int = 0
 
-    def setting(self, factors: Floats, samples: int) -> Setting:
+    def setting(self, factors: Floats, samples: int) -> ShadingGame:
         """What a task needs to know."""
         sign = -1 if self.market.rules.side == "buy" else 1
-        return Setting(self.rule, self.spread, sign, factors, samples, self.work.wall_deadline())
+        return ShadingGame(
+            self.rule, self.spread, sign, factors, samples, self.work.wall_deadline()
+        )
 
     def factors(self) -> Floats:
         """From honest bids, each round moves the bidders part of the way to their best factors.
@@ -111,20 +113,20 @@ class ShadingSearch:
         return [(bidder, int(self.rng.integers(2**32))) for bidder in bidders.tolist()]
 
 
-def _utilities(setting: Setting, bidder: int, factors: Floats, seed: int) -> Floats:
+def _utilities(setting: ShadingGame, bidder: int, factors: Floats, seed: int) -> Floats:
     """A row for each factor, and a column for each sample."""
     types, seeds = setting.draw(seed)
     won, paid = setting.at_levels(bidder, np.outer(factors, types[bidder]), types, seeds)
     return setting.sign * (types[bidder] * won - paid)
 
 
-def _tempted(setting: Setting, task: tuple[int, int]) -> bool:
+def _tempted(setting: ShadingGame, task: tuple[int, int]) -> bool:
     """Whether an honest bidder gains by another factor in any sample."""
     found = _utilities(setting, task[0], np.array([1, 0.5, 0.9, 0.99, 1.05, 1.5]), task[1])
     return bool((found - found[0] > 1e-6 * np.abs(found).max()).any())
 
 
-def _best_factor(setting: Setting, task: tuple[int, int, float]) -> float:
+def _best_factor(setting: ShadingGame, task: tuple[int, int, float]) -> float:
     """A bidder's best factor near its own.
 
     What it wins and pays hangs on its bid and not on its type. So one curve of each, against the
@@ -147,7 +149,7 @@ def _best_factor(setting: Setting, task: tuple[int, int, float]) -> float:
     return float(best[np.abs(best - 1).argmin()])
 
 
-def _gain(setting: Setting, task: tuple[int, int]) -> float:
+def _gain(setting: ShadingGame, task: tuple[int, int]) -> float:
     (bidder, seed), fine = task, isinstance(setting.rule, Arrays)
     now, step = setting.factors[bidder], 0.05 if fine else 0.2
     tried = np.concatenate([[now, _LEAST, 1.5, 2], np.arange(step, 1.21, step)])

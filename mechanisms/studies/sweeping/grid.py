@@ -29,7 +29,7 @@ Setting = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Grid:
+class SweepGrid:
     """What a sweep runs. `axes` are the parameters that it sets."""
 
     sources: dict[str, Source]
@@ -49,7 +49,7 @@ class Grid:
 
 def checked_grid(
     markets: Markets, mechanisms: Mechanisms, seeds: int | Iterable[int], axes: Axes | None
-) -> Grid:
+) -> SweepGrid:
     """The grid that `sweep`'s arguments describe, in the order of its table."""
     sources, settings, seeds = checked_sources(markets), _settings(axes or {}), _seeds(seeds)
     several = isinstance(mechanisms, Iterable) and not isinstance(mechanisms, str)
@@ -68,7 +68,7 @@ def checked_grid(
         identity = json.dumps([market, setting, seed, mechanism], sort_keys=True)
         key = "c" + hashlib.sha256(identity.encode()).hexdigest()[:15]
         cells[key] = Cell(market, setting, seed, mechanism, key)
-    return Grid(sources, {name: get(m) for name, m in named.items()}, names, [*cells.values()])
+    return SweepGrid(sources, {name: get(m) for name, m in named.items()}, names, [*cells.values()])
 
 
 def _settings(axes: Axes) -> list[Setting]:

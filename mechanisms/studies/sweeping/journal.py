@@ -11,7 +11,7 @@ from auction.base.files import atomic_write
 from auction.base.text import quoted
 from mechanisms.registry import checked_market
 from mechanisms.studies.shares import is_packing, is_sampled
-from mechanisms.studies.sweeping.grid import Grid
+from mechanisms.studies.sweeping.grid import SweepGrid
 from mechanisms.studies.sweeping.measure import OCCASIONAL, Cell, Measures, digest, optimum_in_time
 from mechanisms.studies.sweeping.storage import (
     csv_line,
@@ -34,7 +34,7 @@ class Journal:
 
     def __init__(
         self,
-        grid: Grid,
+        grid: SweepGrid,
         output: str | os.PathLike[str] | None,
         retry: bool,
         time_limit: float | None,

@@ -71,7 +71,7 @@ OCCASIONAL = ("optimum", *TENDER)
 """The columns that a table has only where one of its markets needs them."""
 
 
-class Bench:
+class CellRunner:
     """Where cells run. It keeps the latest market, since the next cell is likely to share it."""
 
     def __init__(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from auction import InputError
 from auction.base.text import counted, printable, quoted
 from auction.charts.files import save
-from mechanisms.studies.sweeping.grid import Grid
+from mechanisms.studies.sweeping.grid import SweepGrid
 from mechanisms.studies.sweeping.measure import TENDER, Measures
 from mechanisms.studies.sweeping.storage import TYPES
 
@@ -98,7 +98,7 @@ class Sweep:
         return f"<Sweep: {counted(len(self.table), 'cell')}, {len(self.failed):,} failed>"
 
 
-def tidy_table(grid: Grid, rows: dict[str, Measures]) -> "pd.DataFrame":
+def tidy_table(grid: SweepGrid, rows: dict[str, Measures]) -> "pd.DataFrame":
     """The finished cells in the grid's order. Types do not depend on which cells failed."""
     import pandas as pd
 

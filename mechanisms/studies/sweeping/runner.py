@@ -12,7 +12,7 @@ from auction.workers.work import Progress, Work
 from mechanisms.registry import DEFAULT_SWEEP
 from mechanisms.studies.sweeping.grid import Axes, Mechanisms, checked_grid
 from mechanisms.studies.sweeping.journal import Journal
-from mechanisms.studies.sweeping.measure import Bench, Measures
+from mechanisms.studies.sweeping.measure import CellRunner, Measures
 from mechanisms.studies.sweeping.results import Sweep, tidy_table
 from mechanisms.studies.sweeping.sources import Markets
 
@@ -58,9 +58,9 @@ def sweep(
     plan = checked_grid(markets, mechanisms, seeds, grid)
     with Journal(plan, output, retry_failed, time_limit) as journal:
         missing = [cell for cell in plan.cells if cell.key not in journal.rows]
-        bench = Bench(plan.sources, plan.mechanisms, time_limit)
+        bench = CellRunner(plan.sources, plan.mechanisms, time_limit)
         lost = partial(_lost, each_cell)
-        finished = completed_tasks(Bench.measure, bench, missing, work, "Sweeping", lost=lost)
+        finished = completed_tasks(CellRunner.measure, bench, missing, work, "Sweeping", lost=lost)
         with closing(finished):
             for position, measures in finished:
                 journal.add(missing[position], measures)

@@ -41,7 +41,7 @@ def test_each_kind_runs_verifies_and_keeps_its_rules_through_an_edit(kind):
     assert "vcg ✓ truthful" in visitor.text
     assert ("Not offered here" in visitor.text) == (kind != "unit prices")
     assert "Verified" in visitor.open("verify").set("button_group", "Check", "Its outcome").text
-    edited = visitor.open("build").set("number_input", "Bundle cap", 30).session.hand.market
+    edited = visitor.open("build").set("number_input", "Bundle cap", 30).session.selected.market
     assert edited.to_dict() == market.with_rules(max_bundle_size=30).to_dict()
     assert "notice bad" not in visitor.markup + visitor.part("Download").markup
 

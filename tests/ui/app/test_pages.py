@@ -58,15 +58,15 @@ def test_an_upload_is_run_and_follows_the_visitor_to_other_pages():
 def test_an_own_auction_is_still_there_after_a_look_at_a_scenario():
     visitor = Visitor("run", VASE)
     visitor.set("selectbox", "Auction in hand", scenarios.load("spectrum").title)
-    assert visitor.session.hand.scenario == "spectrum"
-    assert visitor.set("selectbox", "Auction in hand", "mine").session.hand.market == VASE
+    assert visitor.session.selected.scenario == "spectrum"
+    assert visitor.set("selectbox", "Auction in hand", "mine").session.selected.market == VASE
 
 
 @pytest.mark.parametrize("model", scenarios.models())
 def test_every_generator_makes_a_market_from_its_form(model):
     visitor = Visitor("build").part("Generate").set("button_group", "Value model", model)
     visitor.widget("number_input", "Seed").set_value(3)
-    market = visitor.press("Generate").session.hand.market
+    market = visitor.press("Generate").session.selected.market
     assert market.title == f"{model}, seed 3"
     assert 0 < len(market.values) <= 60
 

@@ -35,18 +35,18 @@ def test_nothing_is_used_until_every_question_is_answered_and_an_answer_can_be_c
     visitor.answer("They are to be left out").answer("Each may win several")
     visitor.answer("You are selling")
     assert "1 row left out" in visitor.text and "--" not in visitor.text
-    assert visitor.session.hand.market == VASE
-    assert paid(visitor.press("Use these").session.hand.market) == {"bo": 3}
+    assert visitor.session.selected.market == VASE
+    assert paid(visitor.press("Use these").session.selected.market) == {"bo": 3}
 
 
 def test_unit_prices_with_a_corrected_need():
     sheet = b"Supplier,Item,Quantity,Unit price\nA,coal,60,5\nB,coal,80,6\nC,coal,100,8\n"
     visitor = uploaded(sheet).answer("You are buying").answer("Each price is for one unit")
     visitor.answer("The largest offer").set("number_input", "Units of coal", 90)
-    hand = visitor.answer("Part of a quantity").press("Use these").session.hand
+    selected = visitor.answer("Part of a quantity").press("Use these").session.selected
     # A's 60 would be replaced by 50 from B and 10 from C, and B's 30 by 30 from C.
-    assert paid(hand.market) == {"A": 50 * 6 + 10 * 8, "B": 30 * 8}
-    assert hand.per_unit
+    assert paid(selected.market) == {"A": 50 * 6 + 10 * 8, "B": 30 * 8}
+    assert selected.per_unit
 
 
 def test_drop_downs_join_columns_and_move_the_price():
@@ -56,14 +56,14 @@ def test_drop_downs_join_columns_and_move_the_price():
     assert [box.value for box in visitor.app.selectbox[1:6]] == [
         *("bidder", "bundle", "bundle", "", "value")
     ]
-    assert paid(visitor.press("Use these").session.hand.market) == {"ann": 7, "bo": 0}
+    assert paid(visitor.press("Use these").session.selected.market) == {"ann": 7, "bo": 0}
 
 
 def test_a_bad_cell_is_named_and_its_row_can_be_left_out():
     visitor = uploaded(SHEET.replace(b",6", b",-6"))
     assert "cannot be read yet" in visitor.text and "negative" in visitor.text
     visitor.set("selectbox", "Leave out", "bidder").set("multiselect", "says", ["Bo"])
-    assert visitor.press("Use these").session.hand.market.bidders == ("Ann", "Cy")
+    assert visitor.press("Use these").session.selected.market.bidders == ("Ann", "Cy")
 
 
 def test_a_setting_replaces_the_answer_that_gave_it():

@@ -6,7 +6,7 @@ import re
 import pyarrow as pa
 from streamlit.testing.v1 import AppTest
 
-from ui.app.session import Hand
+from ui.app.session import NamedAuction
 
 SHEET = b"bidder,bundle,value\nAnn,north + south,14\nBo,north,6\nCy,south,5\n"
 
@@ -26,7 +26,7 @@ class Visitor:
     def __init__(self, page="start", market=None):
         self.app = AppTest.from_function(_script, default_timeout=120)
         if market is not None:
-            self.open("verify").session.hold(Hand(market, "mine", seed=7))
+            self.open("verify").session.hold(NamedAuction(market, "mine", seed=7))
         self.open(page)
 
     @property

@@ -25,7 +25,7 @@ _SCALE, _EDIT = "Scale its bids", "Edit its bundles"
 _BIDS_SHOWN = 5
 
 
-class Lie(NamedTuple):
+class EnteredLie(NamedTuple):
     """The bids told. A scaled lie has the `factor` on all the true bids, or on the one `bid`."""
 
     bids: tuple[Bid, ...] | Form
@@ -55,7 +55,7 @@ def load(bidder: str, bids: Sequence[Bid], language: Form | None) -> None:
     st.session_state["cheat-language"] = _key(bidder), language
 
 
-def choose_lie(market: Auction, bidder: str) -> Lie | None:
+def choose_lie(market: Auction, bidder: str) -> EnteredLie | None:
     """The true bids beside the lie, or None while the edited lie holds a mistake."""
     agent, words = Agent(market, bidder), words_for(market)
     truth, language = bids_of(market, agent.truth), agent.language(agent.truth)
@@ -75,7 +75,7 @@ def choose_lie(market: Auction, bidder: str) -> Lie | None:
             lie = differences(language or truth, found, agent.buying)
             write(notice("info", f"The audit's lie: it {lie}."))
             st.button("Write my own", on_click=_forget)
-            return Lie(found, honest=False)
+            return EnteredLie(found, honest=False)
         return _edited(agent, truth)
 
 
@@ -84,7 +84,7 @@ def _forget() -> None:
         st.session_state.pop(key, None)
 
 
-def _scaled(agent: Agent, truth: tuple[Bid, ...]) -> Lie:
+def _scaled(agent: Agent, truth: tuple[Bid, ...]) -> EnteredLie:
     words = words_for(agent.market)
     with st.container(horizontal=True, gap="medium"):
         title = f"{words.bid.capitalize()}, as a share of the true {words.value}"
@@ -104,10 +104,10 @@ def _scaled(agent: Agent, truth: tuple[Bid, ...]) -> Lie:
         (bundle, value * factor if place in (None, position) else value)
         for position, (bundle, value) in enumerate(agent.truth)
     )
-    return Lie(agent.written(bid_list), bid_list == agent.truth, factor, place)
+    return EnteredLie(agent.written(bid_list), bid_list == agent.truth, factor, place)
 
 
-def _edited(agent: Agent, truth: tuple[Bid, ...]) -> Lie | None:
+def _edited(agent: Agent, truth: tuple[Bid, ...]) -> EnteredLie | None:
     market, bidder = agent.market, agent.bidder
     owner, grid = st.session_state.get("cheat-grid", (None, None))
     if owner != _key(bidder):
@@ -119,7 +119,7 @@ def _edited(agent: Agent, truth: tuple[Bid, ...]) -> Lie | None:
         write(note("The results return once the marked rows are put right."))
         return None
     bid_list = bid_list_of(market, bids.values())
-    return Lie(agent.written(bid_list), bid_list == agent.truth)
+    return EnteredLie(agent.written(bid_list), bid_list == agent.truth)
 
 
 def _key(name: str) -> str:

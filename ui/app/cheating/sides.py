@@ -36,7 +36,11 @@ class _Side(NamedTuple):
 
 
 def show(
-    market: Auction, names: list[str], bidder: str, lie: lying.Lie, factors: tuple[float, ...]
+    market: Auction,
+    names: list[str],
+    bidder: str,
+    lie: lying.EnteredLie,
+    factors: tuple[float, ...],
 ) -> None:
     """A column for each mechanism, with the curve and the menu at these `factors`."""
     colour, buying = colours(market)[bidder], market.rules.side == "buy"
@@ -53,9 +57,9 @@ def show(
 
 
 def _try(
-    market: Auction, name: str, bidder: str, lie: lying.Lie, factors: tuple[float, ...]
+    market: Auction, name: str, bidder: str, lie: lying.EnteredLie, factors: tuple[float, ...]
 ) -> _Side:
-    mechanism, seed = mechanisms.get(name), session.current().hand.seed
+    mechanism, seed = mechanisms.get(name), session.current().selected.seed
     market = as_seen_by(market, mechanism)
     truth = results.run(market, mechanism, seed)
     lied = (
@@ -65,7 +69,7 @@ def _try(
     return _Side(truth, deal_of(market, truth, bidder), deal_of(market, lied, bidder), curve)
 
 
-def _verdict(market: Auction, bidder: str, side: _Side, lie: lying.Lie) -> Html:
+def _verdict(market: Auction, bidder: str, side: _Side, lie: lying.EnteredLie) -> Html:
     honest, lied = side.honest.utility, side.lying.utility
     gain, true_top = lied - honest, top_value(Agent(market, bidder).truth)
     # Rounding is no gain. As in the audit, the size of the lie has no say in what is rounding.

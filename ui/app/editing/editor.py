@@ -30,13 +30,13 @@ _MOST_ROWS = 20_000
 def show() -> None:
     """The tables beside the rules and the picture. Each valid edit holds on every page at once."""
     visitor = session.current()
-    market = visitor.hand.market
+    market = visitor.selected.market
     if max(len(market.schedules.lines.values), len(market.items), len(market.bidders)) > _MOST_ROWS:
         advice = "Download it, edit it in a spreadsheet, and upload it again."
         write(notice("info", f"The editor takes up to {_MOST_ROWS:,} rows. {advice}"))
         wants(market)
         return
-    draft = visitor.draft = visitor.draft or EditorDraft.of(market, visitor.hand.per_unit)
+    draft = visitor.draft = visitor.draft or EditorDraft.of(market, visitor.selected.per_unit)
     tables, picture = st.columns([7, 5], gap="large")
     with tables:
         _tables(draft)
@@ -117,7 +117,7 @@ def _rules(draft: EditorDraft) -> None:
         _refold()
 
     def show_prices(shown: str) -> None:
-        visitor.draft = EditorDraft.of(visitor.hand.market, shown == _PRICES[True])
+        visitor.draft = EditorDraft.of(visitor.selected.market, shown == _PRICES[True])
 
     first, second = st.columns(2)
     with first:
@@ -166,11 +166,11 @@ def _refold() -> None:
 
 def _apply() -> None:
     visitor = session.current()
-    draft, hand = visitor.draft, visitor.hand
+    draft, selected = visitor.draft, visitor.selected
     if (market := draft.read()) is None:
         visitor.mistakes = draft.mistakes
         return
-    edited = session.Hand.own(market, hand.name.removesuffix(_EDITED) + _EDITED)
+    edited = session.NamedAuction.own(market, selected.name.removesuffix(_EDITED) + _EDITED)
     # The seed stays, so that a change in the result comes from the edit and not from a new draw.
-    seed = edited.seed if hand.scenario else hand.seed
+    seed = edited.seed if selected.scenario else selected.seed
     visitor.hold(edited._replace(seed=seed, per_unit=draft.per_unit), draft)

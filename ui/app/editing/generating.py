@@ -42,7 +42,7 @@ def show() -> None:
         if pressed:
             market = cut_short("Generating", lambda: scenarios.generate(model.name, **values))
             name = f"{market.title}, {counted(market.bid_count, 'bid')}"
-            session.current().hold(session.Hand.own(market, name))
+            session.current().hold(session.NamedAuction.own(market, name))
             st.rerun()
 
 

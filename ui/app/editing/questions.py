@@ -11,7 +11,7 @@ from auction.base.limits import MAX_UNITS, MAX_VALUE
 from auction.formats.common.questions import several
 from auction.formats.survey import Preview
 from ui.app.editing.bound import bound
-from ui.app.editing.reading import Asked, Reading
+from ui.app.editing.reading import AskedQuestion, Reading
 from ui.app.markup import label
 from ui.app.parts import heading, paged, write
 
@@ -98,7 +98,7 @@ def _sentence(clause: str) -> str:
     return label(clause[0].upper() + clause[1:])
 
 
-def _units(reading: Reading, key: str, asked: Asked) -> None:
+def _units(reading: Reading, key: str, asked: AskedQuestion) -> None:
     """The supplies that an answer suggested, open to correction."""
     named: Mapping[str, int] = asked.options["supplies"]
 

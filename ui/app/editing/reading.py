@@ -22,7 +22,7 @@ _NAMING_ITEMS = ("sheet", "format", "encoding", "columns", "exclude", "separator
 _RESHAPING = {"sheet", "format", "encoding", "columns"}
 
 
-class Asked(NamedTuple):
+class AskedQuestion(NamedTuple):
     """A question, and the place among its answers of the one given, with that answer's options."""
 
     question: Question
@@ -37,7 +37,7 @@ class Reading:
     name: str
     data: bytes
     settings: dict[str, Any] = field(default_factory=dict)
-    asked: dict[str, Asked] = field(default_factory=dict)
+    asked: dict[str, AskedQuestion] = field(default_factory=dict)
     found: Survey = field(init=False)
     _naming: list[Any] = field(init=False, default_factory=list)
 
@@ -72,7 +72,7 @@ class Reading:
             self.asked = {k: self.asked[k] for k in keys[: keys.index(key)]}
             if "sheet" in options:
                 self._forget_headings()
-        self.asked[key] = Asked(question, choice, options)
+        self.asked[key] = AskedQuestion(question, choice, options)
         self._read()
 
     def set(self, option: str, value: Any) -> None:
@@ -135,7 +135,7 @@ class Reading:
             self.found = Survey(None, "", None, (), (Problem("", str(error)),), ())
         if self._side_is_open():
             self.found = replace(self.found, questions=(_SIDE, *self.found.questions))
-        now = {repr([a.options for a in q.answers]): Asked(q) for q in self.found.questions}
+        now = {repr([a.options for a in q.answers]): AskedQuestion(q) for q in self.found.questions}
         kept = {key: a for key, a in self.asked.items() if a.choice is not None or key in now}
         self.asked = kept | now
 

@@ -66,8 +66,8 @@ def dialogue(reading: Reading) -> bool:
 def take(reading: Reading) -> None:
     """Put the auction that was read in hand."""
     assert reading.found.market is not None
-    hand = session.Hand.own(reading.found.market, reading.name)
-    session.current().hold(hand._replace(per_unit=reading.options.get("price_per") == "unit"))
+    selected = session.NamedAuction.own(reading.found.market, reading.name)
+    session.current().hold(selected._replace(per_unit=reading.options.get("price_per") == "unit"))
 
 
 def _verdict(reading: Reading) -> bool:

@@ -77,7 +77,9 @@ def _from_past_bids() -> "mechanisms.Advice | None":
     serial, bidders, single = st.session_state.get("advised", (None, None, False))
     if serial != visitor.serial:
         return None
-    return _measured(visitor.hand.market, bidders, single, visitor.hand.seed, visitor.time_limit)
+    return _measured(
+        visitor.selected.market, bidders, single, visitor.selected.seed, visitor.time_limit
+    )
 
 
 @remembered

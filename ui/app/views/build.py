@@ -32,13 +32,13 @@ def show() -> None:
 
 def _start_afresh() -> None:
     market = Auction(["north", "south"], {"Ann": [(["north", "south"], 10)]})
-    session.current().hold(session.Hand.own(market, "A new auction"))
+    session.current().hold(session.NamedAuction.own(market, "A new auction"))
     st.session_state["build-part"] = "Edit"
 
 
 def _downloads() -> None:
     visitor = session.current()
-    market = visitor.hand.market
+    market = visitor.selected.market
     stale = "Your edits hold a mistake, so this is the last valid auction."
     write(
         heading("Download the auction in hand"), notice("warn", stale) if visitor.mistakes else ""
@@ -62,12 +62,12 @@ def _beyond_cats(market: Auction) -> str:
 def _gallery() -> None:
     """Each scenario is one button, which the style sheet makes a card."""
     with st.container(key="gallery"):
-        for hand in session.bundled():
+        for selected in session.bundled():
             title, story, extent = map(
-                label, (hand.name, hand.market.description, size(hand.market))
+                label, (selected.name, selected.market.description, size(selected.market))
             )
             if st.button(f"**{title}** {story} *{extent}*", width="stretch", wrap=True):
-                session.current().hold(hand)
+                session.current().hold(selected)
                 st.switch_page(streamlit_page("start"))
 
 
@@ -88,6 +88,6 @@ def _generate() -> None:
     link("run", "Run the auction in hand →")
     bids, picture = st.columns([7, 5], gap="large")
     with bids:
-        preview.bids(visitor.hand.market, f"preview-{visitor.serial}")
+        preview.bids(visitor.selected.market, f"preview-{visitor.serial}")
     with picture:
-        wants(visitor.hand.market)
+        wants(visitor.selected.market)

@@ -24,17 +24,17 @@ _MANY_LIES, _FEW_LIES = 100, 30
 
 
 def show() -> None:
-    hand = session.current().hand
-    market = hand.market
+    selected = session.current().selected
+    market = selected.market
     if market.bid_count == 0:
         write(notice("info", "There is no bid to lie about yet."))
         link("build", "Add bids →")
         return
     quick = session.is_quick(market)
-    usual = _usual(hand)
+    usual = _usual(selected)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        likely = story.bidder(hand) or _likely_cheat(
-            market, DEFAULT_EXACT if quick else usual[0], hand.seed
+        likely = story.bidder(selected) or _likely_cheat(
+            market, DEFAULT_EXACT if quick else usual[0], selected.seed
         )
         bidder = lying.choose_bidder(market, likely)
         names = [
@@ -62,13 +62,13 @@ def show() -> None:
     sides.show(market, names, bidder, lie, factors if drawn else ())
 
 
-def _usual(hand: session.Hand) -> tuple[str, str]:
+def _usual(selected: session.NamedAuction) -> tuple[str, str]:
     """A truthful mechanism, and the one of the scenario's story if a lie can pay there."""
-    main = choices.usual_mechanism(hand.market)
-    if main == DEFAULT and not session.is_quick(hand.market):
+    main = choices.usual_mechanism(selected.market)
+    if main == DEFAULT and not session.is_quick(selected.market):
         return DEFAULT_FAST_TRUTHFUL, DEFAULT_FAST  # the exact ones would keep the page waiting
-    name = story.mechanism(hand, main)
-    if name and results.outcome_of(hand.market, name).guarantee.truthful == "no":
+    name = story.mechanism(selected, main)
+    if name and results.outcome_of(selected.market, name).guarantee.truthful == "no":
         return main, name
     return main, DEFAULT_FIRST_PRICE
 
@@ -81,7 +81,7 @@ def _audit(
     asked = (visitor.serial, *names, bidder, jointly)
     if not pressed and st.session_state.get("audited") != asked:
         return
-    seed = visitor.hand.seed
+    seed = visitor.selected.seed
     reports = [
         _report(market, mechanisms.get(name), bidder, jointly, seed, visitor.time_limit)
         for name in dict.fromkeys(names)

@@ -26,7 +26,7 @@ _EXPECTED = {"Welfare": "Expected welfare", "Revenue": "Expected revenue"}
 
 def show() -> None:
     visitor = session.current()
-    market = visitor.hand.market
+    market = visitor.selected.market
     quick, words = session.is_quick(market), words_for(market)
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         here = choices.part("compare-part", [_HERE, "A sweep over generated markets"]) == _HERE
@@ -50,18 +50,18 @@ def show() -> None:
     limit = None if usual else visitor.time_limit
     obstacles = {n: choices.obstacle(market, n) for n in mechanisms.names(cautionary=cautionary)}
     chosen = [mechanisms.get(name) for name, obstacle in obstacles.items() if not obstacle]
-    comparison = _compared(market, tuple(chosen), visitor.hand.seed, limit, strategic)
+    comparison = _compared(market, tuple(chosen), visitor.selected.seed, limit, strategic)
     searches = (row.strategic.status for row in comparison if row.strategic)
     if any(row.timed_out for row in comparison) or "out of time" in searches:
         offer_more_time("compare")
     if strategic:
         _strategic(comparison)
-    charting.show(comparison._honest_chart())
+    charting.show(comparison.chart(honest=True))
     missing = choices.left_out(obstacles)
     write(
-        heading(comparison._titles[0]),
+        heading(comparison.tables.titles[0]),
         _table(comparison),
-        note(" ".join([*comparison.notes, *comparison._remarks()])),
+        note(" ".join([*comparison.notes, *comparison.tables.remarks()])),
         note(f"Not compared here: {missing}") if missing else "",
         note(
             f"Compare on past or made-up {words.bid}s. Choosing after seeing live ones makes "
@@ -71,7 +71,7 @@ def show() -> None:
         heading(
             joined(
                 f"Each honest {words.bidder}'s ",
-                "profit" if comparison._buying else term("utility"),
+                "profit" if comparison.tables.buying else term("utility"),
             )
         ),
     )
@@ -118,7 +118,9 @@ def _name(row: Row) -> Html:
 
 
 def _table(comparison: mechanisms.Comparison) -> Html:
-    shares_first = sorted(comparison._columns.items(), key=lambda c: "share" not in c[0].lower())
+    shares_first = sorted(
+        comparison.tables.columns.items(), key=lambda c: "share" not in c[0].lower()
+    )
     columns = {title: name for title, name in shares_first if name != "winners"}
     rows = []
     for row in comparison:
@@ -127,7 +129,7 @@ def _table(comparison: mechanisms.Comparison) -> Html:
         )
         cells = (
             joined(figure, " ", tag("span", "quiet", margin)) if margin else figure
-            for figure, margin in (row._cell(name, percent) for name in columns.values())
+            for figure, margin in (row.cell(name, percent) for name in columns.values())
         )
         rows.append([_name(row), mark, *cells])
     headers = [_EXPECTED.get(title, title) for title in columns]
@@ -136,22 +138,22 @@ def _table(comparison: mechanisms.Comparison) -> Html:
 
 def _strategic(comparison: mechanisms.Comparison) -> None:
     charting.show(comparison.chart())
-    headers = comparison._strategic_table()[0]
+    headers = comparison.tables.strategic_table()[0]
     rows = [[_name(row), *row.strategic.cells()] for row in comparison if row.strategic]
     write(
-        heading(comparison._titles[1]),
+        heading(comparison.tables.titles[1]),
         table(headers, rows, numeric=len(headers) - 2),
-        *map(note, comparison._strategic_notes()),
+        *map(note, comparison.tables.strategic_notes()),
         note(_LONGER) if any(cells[1] == "out of time" for cells in rows) else "",
     )
 
 
 def _utilities(market: Auction, rows: list[Row]) -> None:
     colour, who = colours(market), words_for(market).bidder
-    names = sorted(colour, key=lambda name: -sum(row._kept.get(name, 0) for row in rows))
+    names = sorted(colour, key=lambda name: -sum(row.utilities.get(name, 0) for row in rows))
     listing = f"utilities-{session.current().serial}"
     lines = [
-        [chip(name, colour[name]), *(estimate(row._kept.get(name, 0)) for row in rows)]
+        [chip(name, colour[name]), *(estimate(row.utilities.get(name, 0)) for row in rows)]
         for name in (names[n] for n in paged(names, listing, _BIDDERS_SHOWN, f"Find a {who}"))
     ]
     write(table([who.capitalize(), *(row.mechanism for row in rows)], lines, numeric=len(rows)))

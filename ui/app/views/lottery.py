@@ -22,7 +22,7 @@ _ROWS_SHOWN = 12
 
 
 def show() -> None:
-    market = session.current().hand.market
+    market = session.current().selected.market
     parts = {
         "Odds and the draw": _odds_and_draw,
         "Spread of the draws": _spread,

@@ -56,7 +56,7 @@ def show() -> None:
 
 def _instance(source: str) -> Instance | None:
     if source == _IN_HAND:
-        return _within_reach(_converted(session.current().hand.market))
+        return _within_reach(_converted(session.current().selected.market))
     if source != _UPLOAD:
         return _bundled()[source]
     file = st.file_uploader("A packing file, or a file of bids", key="lab-upload", width=400)

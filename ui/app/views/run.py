@@ -25,8 +25,8 @@ _BROKEN = "This mechanism is broken on purpose, to show a mistake. Hold no real 
 
 
 def show() -> None:
-    hand = session.current().hand
-    market, name = hand.market, choices.mechanism_row("run-mechanism")
+    selected = session.current().selected
+    market, name = selected.market, choices.mechanism_row("run-mechanism")
     settings = st.container(horizontal=True, vertical_alignment="bottom")
     with settings:
         options = option_fields(mechanisms.get(name), market.rules, "run", width=170)
@@ -48,7 +48,7 @@ def show() -> None:
     with side:
         _payments(market, outcome, shown)
         _downloads(market, outcome)
-    _reproduce(hand, name, seed, options)
+    _reproduce(selected, name, seed, options)
 
 
 def _summary(name: str, outcome: Outcome) -> Html:
@@ -71,7 +71,7 @@ def _is_drawn(mechanism: mechanisms.Mechanism, outcome: Outcome) -> bool:
 def _seed(name: str) -> int:
     """The seed, which the session keeps."""
     visitor = session.current()
-    key, seed = "run-seed", visitor.seeds.get(name, visitor.hand.seed)
+    key, seed = "run-seed", visitor.seeds.get(name, visitor.selected.seed)
     if key not in st.session_state or st.session_state["run-seed-shown"] != seed:
         st.session_state.update({key: str(seed), "run-seed-shown": seed})
 
@@ -121,12 +121,14 @@ def _downloads(market: Auction, outcome: Outcome) -> None:
         private_pages(market, outcome)
 
 
-def _reproduce(hand: session.Hand, name: str, seed: int | None, options: dict[str, Any]) -> None:
+def _reproduce(
+    selected: session.NamedAuction, name: str, seed: int | None, options: dict[str, Any]
+) -> None:
     with st.expander("Reproduce it, in a terminal or in Python"):
-        commands = reproduce.commands(hand, name, seed, options)
+        commands = reproduce.commands(selected, name, seed, options)
         places = st.tabs(list(commands)) if len(commands) > 1 else [st.container()]
         for place, command in zip(places, commands.values(), strict=True):
             place.code(command, None, wrap_lines=True)
-        st.code(reproduce.python_code(hand, name, seed, options), "python", wrap_lines=True)
-        if hand.scenario is None:
-            download(hand.market, "json", f"The auction, as {reproduce.AUCTION_FILE}")
+        st.code(reproduce.python_code(selected, name, seed, options), "python", wrap_lines=True)
+        if selected.scenario is None:
+            download(selected.market, "json", f"The auction, as {reproduce.AUCTION_FILE}")

@@ -25,9 +25,9 @@ _WINNERS_SHOWN = 4
 
 
 def show() -> None:
-    hand = session.current().hand
+    selected = session.current().selected
     _ways_on()
-    market, pair = hand.market, _pair(hand)
+    market, pair = selected.market, _pair(selected)
     first, *sides = st.columns([5, 6, 5], gap="large")
     with first:
         _bids(market)
@@ -51,11 +51,11 @@ def _ways_on() -> None:
         write(heading("Hold an auction", lead), tag("p", "", tag("code", "", "auction hall")))
 
 
-def _pair(hand: session.Hand) -> tuple[str, str]:
+def _pair(selected: session.NamedAuction) -> tuple[str, str]:
     """The default and a fast mechanism, unless they do not suit the market or its story."""
-    main = choices.usual_mechanism(hand.market)
+    main = choices.usual_mechanism(selected.market)
     usual = DEFAULT_FAST if main == DEFAULT else DEFAULT_FIRST_PRICE
-    return main, story.mechanism(hand, main) or usual
+    return main, story.mechanism(selected, main) or usual
 
 
 def _bids(market: Auction) -> None:

@@ -28,13 +28,13 @@ _MEANINGS = {
 
 
 def show() -> None:
-    hand = session.current().hand
+    selected = session.current().selected
     bids, claim = st.columns(2, gap="large")
     with bids:
         write(
             heading(
-                f"1. The {words_for(hand.market).bid}s",
-                f"In hand: {hand.name}, with {size(hand.market)}.",
+                f"1. The {words_for(selected.market).bid}s",
+                f"In hand: {selected.name}, with {size(selected.market)}.",
             )
         )
         upload.uploader("verify-upload", here=True)
@@ -46,7 +46,7 @@ def show() -> None:
             return
     if file is not None:
         try:
-            result = _verified(hand.market, file.getvalue(), file.name)
+            result = _verified(selected.market, file.getvalue(), file.name)
         except LotteryError as error:
             faults = tuple(": ".join(problem) for problem in error.problems)
             result = mechanisms.Verification((Check("timeline", False, faults),))
@@ -57,13 +57,13 @@ def show() -> None:
         name = choices.mechanism_list("Mechanism", "verify-mechanism")
         trial = st.pills("Check", ["Its outcome", "With one price raised"], key="verify-trial")
     if trial:
-        outcome = outcome_of(hand.market, name)
+        outcome = outcome_of(selected.market, name)
         if trial != "Its outcome":
             if not outcome.expected_welfare:
                 write(notice("info", "No bid of any value wins here, so no price can be raised."))
                 return
             outcome = _tampered(outcome)
-        write(_report(_verified(hand.market, auction.dumps(outcome), name)))
+        write(_report(_verified(selected.market, auction.dumps(outcome), name)))
 
 
 def _is_reading() -> bool:

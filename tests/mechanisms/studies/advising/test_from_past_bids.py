@@ -13,8 +13,8 @@ from mechanisms.studies.advising import measuring, reserves
 from mechanisms.studies.advising.choice import chosen
 from mechanisms.studies.advising.giveaway import giveaway
 from mechanisms.studies.advising.pricing import monopoly_margins, monopoly_price
-from mechanisms.studies.advising.resampling import Draw, market_of
-from mechanisms.studies.advising.trials import Result, Trials
+from mechanisms.studies.advising.resampling import Resampler, market_of
+from mechanisms.studies.advising.trials import TrialResult, TrialRuns
 from tests.market_kinds import KINDS
 
 
@@ -27,7 +27,7 @@ def uniform(count, seed=0):
 
 
 def suggested(past, bidders, mechanism="greedy"):
-    draw = Draw.up_to(np.arange(len(past.bidders)), bidders)
+    draw = Resampler.up_to(np.arange(len(past.bidders)), bidders)
     return reserves.suggest(past, mechanism, draw, 30, 1, Work(workers=1))
 
 
@@ -94,7 +94,7 @@ def test_the_held_out_bids_do_not_move_the_prices():
 def test_intervals_cover_the_truth_for_new_bidders_though_the_pool_is_small():
     random, covered = np.random.default_rng(0), 0
     for _ in range(100):
-        values, draw = random.random(20), Draw.up_to(np.arange(20), 8)
+        values, draw = random.random(20), Resampler.up_to(np.arange(20), 8)
         seconds = [np.sort(values[draw.bidders(random)])[-2] for _ in range(60)]
         covered += holds(draw.estimate(seconds), 7 / 9)
     assert 88 <= covered < 100
@@ -158,10 +158,10 @@ def test_measurements_overturn_the_usual_choice_only_for_a_truthful_one(
 ):
     welfare = {"vcg": 10, "greedy": 9, "batch-vcg": 8, "posted-price": 7}
     runs = {
-        name: Trials({n: [Result(each, 0, seconds, "")] for n in range(10)})
+        name: TrialRuns({n: [TrialResult(each, 0, seconds, "")] for n in range(10)})
         for name, each in welfare.items()
     }
-    facts, draw = Facts(100, 500, alternatives=alternatives), Draw(np.arange(500), 400)
+    facts, draw = Facts(100, 500, alternatives=alternatives), Resampler(np.arange(500), 400)
     assert measuring._choice(chosen(facts, Rules()), facts, runs, draw, 10).mechanism == mechanism
 
 
