@@ -110,7 +110,18 @@ def refusal(mechanism: Mechanism, market: Auction) -> str | None:
 
 
 def names(*, cautionary: bool = False) -> list[str]:
-    """The registered names, with the cautionary ones only on request."""
+    """The names of the registered mechanisms.
+
+    Parameters
+    ----------
+    cautionary : bool
+        Whether to include those that are broken on purpose.
+
+    Returns
+    -------
+    list of str
+        The built-in names, and then your own.
+    """
     return [each.name for each in registered(cautionary=cautionary)]
 
 
@@ -120,7 +131,19 @@ def known(name: str) -> Mechanism | None:
 
 
 def get(mechanism: "str | Function | Mechanism") -> Mechanism:
-    """The mechanism of that name, or one around a callable `(market, seed) -> Outcome`."""
+    """Look up a mechanism, to read its tags.
+
+    Parameters
+    ----------
+    mechanism : str, callable or Mechanism
+        A registered name, a `Mechanism`, or a function `(market, seed) -> Outcome`, which has no
+        tags and so takes only sales with no constraint.
+
+    Returns
+    -------
+    Mechanism
+        The one of that name, or one around the function.
+    """
     if isinstance(mechanism, Mechanism):
         return mechanism
     if callable(mechanism):
@@ -162,13 +185,44 @@ def run(
     workers: int | None = None,
     **options: Any,
 ) -> Outcome:
-    """Run an auction. Without a seed, a secret one is drawn and recorded in the outcome.
+    """Run an auction.
 
-    `options` go to the mechanism, such as `rule=3` for greedy. `progress(stage, done, total)` is
-    called during long work, and past `time_limit` seconds `TimeLimitError` is raised. Prices are
-    computed on `executor` (a `concurrent.futures` executor or a Dask client), or else on up to
-    `workers` local cores. None of these four changes the result.
+    None of `progress`, `time_limit`, `executor` and `workers` changes the result.
 
+    Parameters
+    ----------
+    market : Auction
+        The items, the announced rules and the bids.
+    mechanism : str, callable or Mechanism
+        A registered name, a `Mechanism`, or a function `(market, seed) -> Outcome`, which has no
+        tags and so takes only sales with no constraint.
+    seed : int, optional
+        It fixes any draw. By default a secret one is drawn, and recorded in the outcome.
+    progress : callable, optional
+        Called as `progress(stage, done, total)` during long work.
+    time_limit : float, optional
+        The seconds that the run may take. By default it is the mechanism's own limit.
+    executor : Executor or distributed.Client, optional
+        Where to run the work that can be spread.
+    workers : int, optional
+        The most local cores to use, where there is no executor. By default all are used.
+    **options
+        The mechanism's own options, such as `rule=3` for greedy.
+
+    Returns
+    -------
+    Outcome
+        The winners, their payments, the guarantee and the reasons.
+
+    Raises
+    ------
+    InputError
+        An argument is wrong, or the market needs something that the mechanism does not support.
+    TimeLimitError
+        The time limit passed.
+
+    Examples
+    --------
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
     >>> run(market, "greedy")
     <Outcome of greedy: 1 winner, welfare 10, revenue 7>

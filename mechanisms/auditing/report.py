@@ -206,23 +206,39 @@ class AuditReport:
 
     Start from `summary`, which names every kind of thing found, or from `failed`.
 
-    Attributes:
-        mechanism: The name of the mechanism.
-        rules: The rules that the market announced.
-        seeds: The seeds under which lies were tried. There are several only if the seed matters.
-        bidders: For each audited bidder, its best `lie` and its utility `curve`.
-        tried: The number of lies of each kind that single bidders tried.
-        overcharges: The winners who pay above their bids, or are paid below their offers.
-        counterexamples: Lies that would pay at other true values than the market's.
-        shills: Each bidder's best gain under two names, or None if that was not searched.
-        collusions: The rings that gain, or None if that was not searched. A ring of three or
-            more is listed only if it gains more than every smaller ring within it.
-        notes: Sentences on what was assumed or left out.
-        complete: Whether the search ended before its time limit.
-        rule_lies: The best lie that gains by moving each unannounced rule.
-        invalid_outcomes: Lies on which the mechanism returned an impossible outcome.
-        ring_sizes: The numbers of members in the rings that were tried.
-        failed_runs: The number of runs on one bidder's lies in which the mechanism raised an error.
+    Attributes
+    ----------
+    mechanism : str
+        The name of the mechanism.
+    rules : Rules
+        The rules that the market announced.
+    seeds : tuple[int, ...]
+        The seeds under which lies were tried. There are several only if the seed matters.
+    bidders : Mapping[str, BidderAudit]
+        For each audited bidder, its best `lie` and its utility `curve`.
+    tried : Mapping[str, int]
+        The number of lies of each kind that single bidders tried.
+    overcharges : tuple[Overcharge, ...]
+        The winners who pay above their bids, or are paid below their offers.
+    counterexamples : tuple[Lie, ...]
+        Lies that would pay at other true values than the market's.
+    shills : tuple[JointLie, ...] | None
+        Each bidder's best gain under two names, or None if that was not searched.
+    collusions : tuple[JointLie, ...] | None
+        The rings that gain, or None if that was not searched. A ring of three or more is listed
+        only if it gains more than every smaller ring within it.
+    notes : tuple[str, ...]
+        Sentences on what was assumed or left out.
+    complete : bool
+        Whether the search ended before its time limit.
+    rule_lies : tuple[RuleLie, ...]
+        The best lie that gains by moving each unannounced rule.
+    invalid_outcomes : tuple[InvalidOutcome, ...]
+        Lies on which the mechanism returned an impossible outcome.
+    ring_sizes : tuple[int, ...]
+        The numbers of members in the rings that were tried.
+    failed_runs : int
+        The number of runs on one bidder's lies in which the mechanism raised an error.
     """
 
     mechanism: str
@@ -279,7 +295,13 @@ class AuditReport:
         return " ".join([*self.findings, *extent(self)])
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the report as JSON data, which opens with the summary and the findings."""
+        """The report as JSON data.
+
+        Returns
+        -------
+        dict
+            The summary and the findings, and then what was tried.
+        """
         joint = {"shills": self.shills, "collusions": self.collusions}
         return {
             "mechanism": self.mechanism,
@@ -308,7 +330,13 @@ class AuditReport:
         return f"<AuditReport: {self.summary}>"
 
     def chart(self) -> Any:
-        """Return an Altair chart of what the leading bidders gain as they scale their bids."""
+        """A chart of what the leading bidders gain as they scale their bids.
+
+        Returns
+        -------
+        altair.Chart
+            The utility curves of those bidders.
+        """
         from auction.charts.utility import audit_chart
 
         return audit_chart(self)

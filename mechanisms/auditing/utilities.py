@@ -23,16 +23,23 @@ def announced(
 
     A lie that is told on the result cannot move those rules.
 
-    Args:
-        market: The auction, in which some rules may be unannounced.
-        mechanism: If given, only the rules that this mechanism reads off the bids are fixed. That
-            matters because announcing a rule can change a mechanism, as a cap changes greedy's
-            ranking.
-        **options: The mechanism's own options.
+    Parameters
+    ----------
+    market : Auction
+        The auction, in which some rules may be unannounced.
+    mechanism : str, callable or Mechanism
+        If given, only the rules that this mechanism reads off the bids are fixed. That matters
+        because announcing a rule can change a mechanism, as a cap changes greedy's ranking.
+    **options
+        The mechanism's own options.
 
-    Returns:
+    Returns
+    -------
+    Auction
         An `Auction` with the same bids, and with those rules announced.
 
+    Examples
+    --------
     >>> market = Auction(["a", "b"], {"ann": [(["a", "b"], 10)]})
     >>> [announced(market, name).rules.max_bundle_size for name in (None, "lavi-swamy", "greedy")]
     [2, 2, None]
@@ -63,16 +70,24 @@ def announced(
 def utility(market: Auction, outcome: Outcome, bidder: str) -> float:
     """A bidder's exact expected utility from an outcome, with its bids in `market` as the truth.
 
-    Args:
-        market: The auction that holds the bidder's true values, or a supplier's true costs.
-        outcome: The outcome of a run on those bids, or on bids in which someone lied.
-        bidder: The name of the bidder.
+    Parameters
+    ----------
+    market : Auction
+        The auction that holds the bidder's true values, or a supplier's true costs.
+    outcome : Outcome
+        The outcome of a run on those bids, or on bids in which someone lied.
+    bidder : str
+        The name of the bidder.
 
-    Returns:
+    Returns
+    -------
+    float
         The value of what the bidder wins less what it pays, averaged over the lottery. For a
         supplier it is the pay less the cost of its cheapest offers that cover what it won, and
         minus infinity if none do.
 
+    Examples
+    --------
     >>> from mechanisms import run
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
     >>> utility(market, run(market.with_bids("bo", [("vase", 12)]), "vcg"), "bo")
@@ -115,22 +130,36 @@ def utility_curve(
 
     The bidder keeps to its own bid language, and each row is what `run` gives on those bids.
 
-    Args:
-        market: The auction that holds the true values.
-        mechanism: A registered name, a `Mechanism`, or a function `(market, seed) -> Outcome`.
-        bidder: The name of the bidder who lies.
-        factors: The numbers by which to multiply the true bids. A factor of 1 is the truth.
-        bid: The position of the one bid to scale. It counts through `market.bids(bidder)` or,
-            where those are very many, through the bids as written. By default all are scaled.
-        seed: The seed of every run.
-        progress: A function `(stage, done, total)` that is called before each run.
-        time_limit: The seconds for all the runs, after which `TimeLimitError` is raised.
-        **options: The mechanism's own options.
+    Parameters
+    ----------
+    market : Auction
+        The auction that holds the true values.
+    mechanism : str, callable or Mechanism
+        A registered name, a `Mechanism`, or a function `(market, seed) -> Outcome`.
+    bidder : str
+        The name of the bidder who lies.
+    factors : iterable of float
+        The numbers by which to multiply the true bids. A factor of 1 is the truth.
+    bid : int, optional
+        The position of the one bid to scale. It counts through `market.bids(bidder)` or, where
+        those are very many, through the bids as written. By default all are scaled.
+    seed : int
+        The seed of every run.
+    progress : callable, optional
+        A function `(stage, done, total)` that is called before each run.
+    time_limit : float, optional
+        The seconds for all the runs, after which `TimeLimitError` is raised.
+    **options
+        The mechanism's own options.
 
-    Returns:
+    Returns
+    -------
+    Table
         A `Table` with a row for each factor. Its columns are `factor`, `bid` (the highest of the
         scaled bids) and `utility`.
 
+    Examples
+    --------
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
     >>> [row["utility"] for row in utility_curve(market, "pay-as-bid", "ann", [0.5, 0.8, 1])]
     [0.0, 2.0, 0.0]

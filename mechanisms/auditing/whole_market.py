@@ -53,30 +53,50 @@ def audit(
     Each bidder in turn tries other bids while the rest stay honest, and each lie is run as `run`
     would run it. Finding no gain is evidence about this market, and no proof.
 
-    Args:
-        market: The auction. Its bids are taken as the true values, or in a tender the true costs.
-        mechanism: A registered name, a `Mechanism`, or a function `(market, seed) -> Outcome`.
-        seed: The seed of the search and of the runs.
-        budget: The number of lies that each bidder tries. By default it is 400, and a large
-            market gets fewer lies, for fewer bidders.
-        bidders: The name or names to audit. By default all are.
-        shills: Whether each bidder also tries bidding under two names.
-        collusion: Whether rings of bidders also try lying together. Pairs are always tried, and
-            larger rings are in a market of up to 12 bidders.
-        progress: A function `(stage, done, total)` that is called during the search.
-        time_limit: The seconds after which the report holds what was found so far.
-        executor: A `concurrent.futures` executor or a Dask client on which to search.
-        workers: The most local cores to use, where there is no executor.
-        **options: The mechanism's own options, such as `rule=3` for greedy.
+    Parameters
+    ----------
+    market : Auction
+        The auction. Its bids are taken as the true values, or in a tender the true costs.
+    mechanism : str, callable or Mechanism
+        A registered name, a `Mechanism`, or a function `(market, seed) -> Outcome`.
+    seed : int
+        The seed of the search and of the runs.
+    budget : int, optional
+        The number of lies that each bidder tries. By default it is 400, and a large market gets
+        fewer lies, for fewer bidders.
+    bidders : str or iterable of str, optional
+        The name or names to audit. By default all are.
+    shills : bool
+        Whether each bidder also tries bidding under two names.
+    collusion : bool
+        Whether rings of bidders also try lying together. Pairs are always tried, and larger rings
+        are in a market of up to 12 bidders.
+    progress : callable, optional
+        A function `(stage, done, total)` that is called during the search.
+    time_limit : float, optional
+        The seconds after which the report holds what was found so far.
+    executor : Executor or distributed.Client, optional
+        A `concurrent.futures` executor or a Dask client on which to search.
+    workers : int, optional
+        The most local cores to use, where there is no executor.
+    **options
+        The mechanism's own options, such as `rule=3` for greedy.
 
-    Returns:
+    Returns
+    -------
+    AuditReport
         An `AuditReport`, whose `summary` says everything that was found.
 
-    Raises:
-        InputError: An argument is wrong, or the mechanism refuses the honest bids or returns an
-            impossible outcome for them.
-        TimeLimitError: The time limit passed before the honest bids had been run.
+    Raises
+    ------
+    InputError
+        An argument is wrong, or the mechanism refuses the honest bids or returns an impossible
+        outcome for them.
+    TimeLimitError
+        The time limit passed before the honest bids had been run.
 
+    Examples
+    --------
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
     >>> audit(market, "pay-as-bid", budget=100).best.description
     'bids 7 instead of 10 for vase'

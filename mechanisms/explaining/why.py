@@ -7,8 +7,24 @@ from mechanisms.registry import checked_market, known
 
 
 def explain(market: Auction, outcome: Outcome, bidder: str | None = None) -> Explanation:
-    """Why each bidder, or one, wins or loses and pays what it does. `outcome` must be of `market`.
+    """Why each bidder wins or loses, and pays what it does.
 
+    Parameters
+    ----------
+    market : Auction
+        The market that was run.
+    outcome : Outcome
+        Its outcome.
+    bidder : str, optional
+        The one bidder to explain. By default all are.
+
+    Returns
+    -------
+    Explanation
+        A mapping from each bidder to its sentences.
+
+    Examples
+    --------
     >>> import mechanisms
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
     >>> explain(market, mechanisms.run(market, "vcg"))["ann"][0]

@@ -32,6 +32,18 @@ class PackingStep(NamedTuple):
 def spread(outcome: Outcome) -> Spread:
     """The exact distribution of welfare and revenue over the draw.
 
+    Parameters
+    ----------
+    outcome : Outcome
+        The outcome of any mechanism.
+
+    Returns
+    -------
+    Spread
+        The `odds`, `welfare` and `revenue` of each stretch of the lottery's ticks.
+
+    Examples
+    --------
     >>> import mechanisms
     >>> market = Auction(["a", "b"], {"ann": [(["a", "b"], 10)], "bo": [("a", 6)]})
     >>> draws = spread(mechanisms.run(market, "lavi-swamy"))
@@ -49,6 +61,18 @@ def packing_steps(market: Auction, outcome: Outcome) -> Iterator[PackingStep]:
 
     An entry has no room where its bidder already wins, or too little of an item is left. The cost
     is quadratic in the entries.
+
+    Parameters
+    ----------
+    market : Auction
+        The market that was run.
+    outcome : Outcome
+        Its outcome.
+
+    Yields
+    ------
+    PackingStep
+        An entry, and the intervals of ticks in which earlier entries left it no room.
     """
     lottery = outcome.lottery
     supplies = dict(zip(market.items, market.supplies.tolist(), strict=True))

@@ -48,7 +48,17 @@ class Check:
 
 @dataclass(frozen=True)
 class Verification:
-    """The checks of one outcome. It is true, like `ok`, only if they all passed."""
+    """The checks of one outcome. It is true, like `ok`, only if they all passed.
+
+    Attributes
+    ----------
+    checks : tuple of Check
+        Each check's name, whether it passed, and what it found.
+    mechanism : str or None
+        The mechanism that the outcome names.
+    seed : int or None
+        The seed that the outcome records.
+    """
 
     checks: tuple[Check, ...]
     mechanism: str | None = None
@@ -63,7 +73,13 @@ class Verification:
         return self.ok
 
     def to_dict(self) -> dict[str, Any]:
-        """The verification as JSON data."""
+        """The verification as JSON data.
+
+        Returns
+        -------
+        dict
+            What `--json` prints for `auction verify`.
+        """
         checks = [vars(check) | {"lines": list(check.lines)} for check in self.checks]
         return {"ok": self.ok, "mechanism": self.mechanism, "seed": self.seed, "checks": checks}
 
@@ -104,12 +120,35 @@ def verify(
     progress: Progress | None = None,
     time_limit: float | None = None,
 ) -> Verification:
-    """Check an outcome, its JSON data or its file against the bids, with checks of its own.
+    """Check an outcome against the bids, with checks of its own.
 
-    Any optimal solution passes, not only the one that this release would pick. `history` is the
-    past bids of a `posted-price` auction. With no fault and no verdict after `time_limit` seconds
-    (by default ten times the mechanism's own limit, if it has one) it raises `TimeLimitError`.
+    Any optimal solution passes, not only the one that this release would pick.
 
+    Parameters
+    ----------
+    market : Auction
+        The bids, and the rules that were announced.
+    outcome : Outcome, mapping, str or path
+        The outcome, its JSON data or its file.
+    history : Auction, optional
+        The past bids that the run was given as its option `history`.
+    progress : callable, optional
+        Called as `progress(stage, done, total)` during long work.
+    time_limit : float, optional
+        By default, ten times the mechanism's own limit, if it has one.
+
+    Returns
+    -------
+    Verification
+        Every check, and whether all passed.
+
+    Raises
+    ------
+    TimeLimitError
+        The time limit passed with no fault and no verdict.
+
+    Examples
+    --------
     >>> from mechanisms import run
     >>> market = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
     >>> data = run(market, "vcg").to_dict()

@@ -22,12 +22,41 @@ LIVE_BIDS = (
 
 @dataclass(frozen=True, repr=False)
 class Advice:
-    """The `mechanism` and `rules` to announce, the reasons `why`, and the `command` to run.
+    """The mechanism and rules to announce, with the reasons and the command to run.
 
-    `announce` says in words what bidders must be told, and `caution` what voids the guarantee.
-    From past bids it also has their items' `supplies`, a row `measured` for each mechanism on
-    markets of `market_size` bidders, `notes` on those, and suggested `reserves`. These last are
-    among the `rules` only where their gain is shown.
+    Attributes
+    ----------
+    facts : Facts
+        What is known of the market: `items`, `bidders`, `supply`, `alternatives`, `side`, `lots`,
+        `unit_prices` and `max_winners`.
+    mechanism : str
+        The name of the mechanism to announce.
+    rules : Rules
+        The rules to announce. They hold suggested reserves only where a gain is shown.
+    why : tuple of str
+        The reasons for the choice, and how many bidders it bars from winning.
+    announce : tuple of str
+        What bidders must be told.
+    command : str
+        The command that runs the auction.
+    caution : str
+        What voids the guarantee.
+    supplies : mapping of str to int
+        The supply of each item of the past bids.
+    measured : tuple of Measured
+        A row for each mechanism that was measured on past bids.
+    market_size : int or None
+        The number of bidders in each resampled market.
+    notes : tuple of str
+        How to read the measurements.
+    reserves : Reserves or None
+        The reserve prices that past bids suggest.
+    seed : int or None
+        The seed of the resampling.
+    timed_out : bool
+        Whether the time limit cut the measuring short.
+    conditions : tuple of str
+        What the mechanism's truthfulness needs.
     """
 
     facts: Facts
@@ -44,12 +73,16 @@ class Advice:
     reserves: Reserves | None = None
     seed: int | None = None
     timed_out: bool = False
-    """Whether the time limit cut the measuring short."""
     conditions: tuple[str, ...] = ()
-    """What the mechanism's truthfulness needs."""
 
     def to_dict(self) -> dict[str, Any]:
-        """The advice as JSON data."""
+        """The advice as JSON data.
+
+        Returns
+        -------
+        dict
+            What `--json` prints for `auction advise`.
+        """
         lines = {
             name: list(getattr(self, name)) for name in ("why", "announce", "notes", "conditions")
         }
@@ -64,7 +97,18 @@ class Advice:
         }
 
     def sections(self, saving: str = "") -> Iterator[Section]:
-        """All of the advice but its caution. `saving` says how to get the sheet of past items."""
+        """All of the advice but its caution, for a page or a terminal to lay out.
+
+        Parameters
+        ----------
+        saving : str
+            A sentence on how to get the sheet of past items.
+
+        Yields
+        ------
+        Section
+            A title, with a table, points, code or prose.
+        """
         buying = self.facts.side == "buy"
         yield Section(f"Use {self.mechanism} for {self.facts}", points=self.why)
         if self.measured:

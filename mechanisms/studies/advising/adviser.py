@@ -54,18 +54,52 @@ def advise(
 ) -> Advice:
     """Recommend a mechanism that can run such a market and is truthful there, and its rules.
 
-    Give the number of `items`, and about how many `bidders` will come. Unless told otherwise, it
-    takes a sale, a `supply` of 1, and bidders who may have `alternatives`. `lots` is whether each
-    bid is for one item and stands alone, and `unit_prices` whether a bid may be filled in part.
+    Give either the facts of the market or past bids. From past bids it also measures the mechanisms
+    and suggests reserve prices. Never give the live bids: bidders could then steer the advice, and
+    lying would pay.
 
+    Parameters
+    ----------
+    past : Auction, optional
+        Past bids, which hold all the facts but `bidders` and `alternatives`.
+    items : int, optional
+        The number of items.
+    bidders : int, optional
+        About how many bidders will come.
+    supply : int, optional
+        The units of each item, by default 1.
+    alternatives : bool, optional
+        Whether a bidder may have a second choice, as it may by default.
+    side : {"sell", "buy"}, optional
+        Whether it is a sale, as by default, or a tender.
+    lots : bool, optional
+        Whether each bid is for one item and stands alone.
+    unit_prices : bool, optional
+        Whether a bid may be filled in part.
+    max_winners : int, optional
+        The limit on winners.
+    samples : int, optional
+        The number of markets to draw from the past bids.
+    seed : int, optional
+        It fixes the figures, unless the time limit cuts them short.
+    time_limit : float, optional
+        The seconds after which it reports what it has, by default 60.
+    progress : callable, optional
+        Called as `progress(stage, done, total)` during long work.
+    executor : Executor or distributed.Client, optional
+        Where to run the work that can be spread.
+    workers : int, optional
+        The most local cores to use, where there is no executor. By default all are used.
+
+    Returns
+    -------
+    Advice
+        The mechanism, its rules, the reasons and any measurements.
+
+    Examples
+    --------
     >>> advise(items=200, bidders=1500)
     <Advice: batch-vcg for selling 200 items to about 1,500 bidders>
-
-    Or give `past` bids, which hold all the facts but `bidders` and `alternatives`. It then measures
-    the mechanisms on `samples` markets drawn from them, and suggests reserve prices. It reports
-    what it has after `time_limit` seconds, by default 60. Until then, `seed` fixes the figures.
-
-    Never give the live bids: bidders could then steer the advice, and lying would pay.
     """
     market: dict[str, Any] = {"items": items, "supply": supply, "side": side, "lots": lots}
     market |= {"unit_prices": unit_prices, "max_winners": max_winners}

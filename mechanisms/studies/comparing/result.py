@@ -23,16 +23,30 @@ class Benchmark(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
-    """A row for each mechanism, all run with one `seed`. `comparison["vcg"]` is a row by name."""
+    """A row for each mechanism, all run with one `seed`. `comparison["vcg"]` is a row by name.
+
+    Attributes
+    ----------
+    benchmark : Benchmark
+        The `kind` and `value` of the figure that every share is measured against.
+    rows : tuple of Row
+        Each mechanism's outcome and figures, or else its error.
+    seed : int
+        The seed of each row's outcome.
+    notes : tuple of str
+        How to read the shares.
+    warnings : tuple of str
+        The warnings about the market and the outcomes.
+    spread : float or None
+        With strategic bidders, how far their values are drawn from those given.
+    """
 
     benchmark: Benchmark
     rows: tuple[Row, ...]
     seed: int
     notes: tuple[str, ...]
-    """How to read the shares."""
     warnings: tuple[str, ...]
     spread: float | None = None
-    """With strategic bidders, how far their values are drawn from those given."""
     _bidders: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def __getitem__(self, mechanism: str) -> Row:
@@ -42,7 +56,13 @@ class Comparison:
         return iter(self.rows)
 
     def to_dict(self) -> dict[str, Any]:
-        """The comparison as JSON data."""
+        """The comparison as JSON data.
+
+        Returns
+        -------
+        dict
+            What `--json` prints for `auction compare`.
+        """
         return {
             "seed": self.seed,
             "benchmark": self.benchmark._asdict(),
@@ -58,6 +78,11 @@ class Comparison:
         `benchmark` is the optimum, least cost or LP bound that every share is measured against.
         Where a seed matters, columns ending in `_mean`, `_low` and `_high` follow. With strategic
         bidders, so do columns beginning `strategic_`, and `honest_` for the same draws of values.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each mechanism.
         """
         from pandas import DataFrame
 

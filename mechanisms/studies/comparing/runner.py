@@ -48,20 +48,48 @@ def compare(
     executor: Any = None,
     workers: int | None = None,
 ) -> Comparison:
-    """Run mechanisms on the same bids and seed: by default all but the cautionary ones.
+    """Run mechanisms on the same bids and seed.
 
-    One that refuses, fails or runs out of time gets a row with its error. `time_limit` is the
-    seconds for each; by default the optimum and the exact mechanisms get 8, and the others 60.
-    One whose outcome depends on the seed runs on that many `seeds`, by default up to 30.
-    With `strategic`, each row also says what happens if bidders shade their bids, as `equilibrium`
-    finds with this `spread` and `samples`; by default each search gets 300 seconds.
+    One that refuses, fails or runs out of time gets a row with its error. Compare on past or
+    made-up bids. Choosing a mechanism after seeing the live ones lets bidders steer the choice, and
+    then none of them is truthful.
 
+    Parameters
+    ----------
+    market : Auction
+        The items, rules and bids.
+    mechanisms : iterable of str, callable or Mechanism, optional
+        By default, all but the cautionary ones.
+    seed : int, optional
+        The first seed. By default a fresh one is drawn.
+    seeds : int, optional
+        How many seeds a mechanism runs on if the seed matters to it, by default up to 30.
+    strategic : bool
+        Whether each row also says what happens if bidders shade their bids.
+    spread : float, optional
+        With `strategic`, as for `equilibrium`.
+    samples : int, optional
+        With `strategic`, as for `equilibrium`.
+    time_limit : float, optional
+        The seconds for each mechanism. By default the optimum and the exact mechanisms get 8, the
+        others 60, and each search for an equilibrium 300.
+    progress : callable, optional
+        Called as `progress(stage, done, total)` during long work.
+    executor : Executor or distributed.Client, optional
+        Where to run the work that can be spread.
+    workers : int, optional
+        The most local cores to use, where there is no executor. By default all are used.
+
+    Returns
+    -------
+    Comparison
+        A row for each mechanism.
+
+    Examples
+    --------
     >>> market = Auction(["a", "b"], {"ann": [("a", 8)], "bo": [(["a", "b"], 10)]})
     >>> compare(market, ["greedy", "vcg"])
     <Comparison with the optimum: greedy 80.0%, vcg 100.0%>
-
-    Compare on past or made-up bids. Choosing a mechanism after seeing the live ones lets
-    bidders steer the choice, and then none of them is truthful.
     """
     if isinstance(mechanisms, str | Mechanism) or callable(mechanisms):
         mechanisms = [mechanisms]

@@ -12,12 +12,37 @@ from auction.model.reasons import thawed
 class Equilibrium:
     """How bidders bid under a mechanism. It is an equilibrium only if it `settled`.
 
-    `strategies` maps each kind of bidder to `(value, bid)` points. In a market, each bidder is a
-    kind, and bids `factors[bidder]` times its values; the points are those of its highest bid.
-    `gains` is the most that each kind could still gain, and `epsilon` the most of those.
-    `revenue` and `welfare` are expected, in true values, and `efficiency` is welfare over the
-    expected optimum. When buying, they are the total paid, the total true cost, and the least
-    cost over that.
+    Attributes
+    ----------
+    model, mechanism : str
+        The names of the game or market, and of the mechanism.
+    options : mapping
+        The mechanism's options.
+    seed : int
+        The seed of the samples.
+    side : str
+        "sell" or "buy".
+    settled : bool
+        Whether what anyone could still gain is within the tolerance.
+    epsilon : float
+        The largest of the `gains`.
+    revenue, welfare, efficiency : float
+        The expected revenue, the expected welfare in true values, and that over the expected
+        optimum. When buying, they are the total paid, the total true cost, and the least cost over
+        that.
+    honest_revenue, honest_welfare, honest_efficiency : float
+        The same figures if everyone bids its values.
+    strategies : mapping
+        For each kind of bidder, its `(value, bid)` points. In a market, each bidder is a kind, and
+        the points are those of its highest bid.
+    factors : mapping or None
+        In a market, the number by which each bidder multiplies its values.
+    gains : mapping
+        The most that each kind of bidder could still gain.
+    rounds : int
+        The rounds of best response that were played.
+    notes, warnings : tuple of str
+        What the search assumed, and the mechanism's warnings.
     """
 
     model: str
@@ -53,13 +78,25 @@ class Equilibrium:
         return f"An equilibrium{among}: no bidder was found to gain more than {gain} (epsilon)."
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as JSON data."""
+        """The result as JSON data.
+
+        Returns
+        -------
+        dict
+            What `--json` prints for `auction equilibrium`.
+        """
         data = {each.name: thawed(getattr(self, each.name)) for each in fields(self)}
         options = {name: _plain(value) for name, value in self.options.items()}
         return data | {"options": options, "summary": self.summary}
 
     def chart(self) -> Any:
-        """An Altair chart of bid against value, beside the line of honest bids."""
+        """A chart of bid against value, beside the line of honest bids.
+
+        Returns
+        -------
+        altair.Chart
+            The strategies.
+        """
         from auction.charts.equilibrium import chart
 
         among = "" if self.factors is None else " among factors"

@@ -45,11 +45,42 @@ def equilibrium(
 ) -> Equilibrium:
     """How bidders who know only their own values would bid, by iterated best response.
 
-    `model` is "llg", with a `correlation`; "single-item", with a number of `bidders`; or a market,
-    or a function that draws one from the seed. In a market, each bidder's values are drawn within
-    `spread` of those given, and it bids one factor times them; a round uses `samples` draws.
-    `options` go to the mechanism. The result is an equilibrium only if it `settled`.
+    Parameters
+    ----------
+    model : str, Auction or callable
+        "llg", "single-item", a market, or a function that draws a market from the seed. In a
+        market, each bidder bids one factor times its values.
+    mechanism : str, callable or Mechanism
+        A registered name, a `Mechanism`, or a function `(market, seed) -> Outcome`, which has no
+        tags and so takes only sales with no constraint.
+    seed : int
+        It fixes the samples.
+    correlation : float, optional
+        In "llg", the odds that the two locals have equal values.
+    bidders : int, optional
+        In "single-item", the number of bidders.
+    spread : float, optional
+        In a market, the share by which a bidder's values may differ from those given.
+    samples : int, optional
+        In a market, the draws of values that one round uses.
+    progress : callable, optional
+        Called as `progress(stage, done, total)` during long work.
+    time_limit : float, optional
+        The seconds after which `TimeLimitError` is raised.
+    executor : Executor or distributed.Client, optional
+        Where to run the work that can be spread.
+    workers : int, optional
+        The most local cores to use, where there is no executor. By default all are used.
+    **options
+        The mechanism's own options.
 
+    Returns
+    -------
+    Equilibrium
+        Where the search stopped. It is an equilibrium only if it `settled`.
+
+    Examples
+    --------
     >>> found = equilibrium("single-item", "pay-as-bid", bidders=2)
     >>> value, bid = found.strategies["bidder"][-1]
     >>> found.settled, value, round(bid, 2), round(found.revenue, 2)

@@ -24,9 +24,16 @@ _WEAKEST_FIRST = ("no", "in-expectation", "dominant-strategy")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep:
-    """`table` has a row for each cell, and a column for each of the grid's `axes`.
+    """The results of a sweep.
 
-    `resumed` counts the cells that the output file held already.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        A row for each cell, which is one mechanism on one market with one seed.
+    axes : tuple of str
+        The grid's parameters, each of which has a column.
+    resumed : int
+        The number of cells that the output file held already.
     """
 
     table: "pd.DataFrame"
@@ -57,6 +64,11 @@ class Sweep:
 
         Each measure has its mean and, in `_low` and `_high`, Student's 95% interval for that
         mean, which needs two seeds. `truthful` is the weakest guarantee of any seed.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The means and their intervals.
         """
         from scipy.special import stdtrit
 
@@ -74,9 +86,17 @@ class Sweep:
         return summary.reset_index()
 
     def chart(self, measure: str = "welfare_share") -> Any:
-        """An Altair chart of the means and intervals of welfare_share, revenue or seconds.
+        """A chart of one measure's means and intervals.
 
-        Tenders also have total_cost, total_paid and savings.
+        Parameters
+        ----------
+        measure : str
+            welfare_share, revenue or seconds. Tenders also have total_cost, total_paid and savings.
+
+        Returns
+        -------
+        altair.Chart
+            The measure for each market, setting and mechanism.
         """
         titles = (
             MEASURES | {"revenue": "Paid to suppliers"}
@@ -91,7 +111,15 @@ class Sweep:
         return chart(summary, market_labels(summary, self.axes), measure, titles[measure])
 
     def save_chart(self, path: str | os.PathLike[str], measure: str = "welfare_share") -> None:
-        """Save `chart` as .svg, .png, .pdf, or as .html that needs no network."""
+        """Save `chart` in a file.
+
+        Parameters
+        ----------
+        path : str or path
+            A .svg, .png or .pdf file, or an .html page that needs no network.
+        measure : str
+            welfare_share, revenue or seconds. Tenders also have total_cost, total_paid and savings.
+        """
         save(self.chart(measure), path)
 
     def __repr__(self) -> str:

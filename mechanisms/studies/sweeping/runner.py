@@ -32,19 +32,40 @@ def sweep(
 ) -> Sweep:
     """Run each mechanism on each market with each seed. A failed cell is recorded, not raised.
 
-    A market is an `Auction`, a file's path, or a function `(seed, **parameters) -> Auction` such
-    as one of `scenarios.models()`. Markets and mechanisms are each a list, or a mapping from the
-    names to show. `seeds` lists seeds, or counts them from 0; one seed drives market and mechanism.
+    Parameters
+    ----------
+    markets : market, list or mapping
+        A market is an `Auction`, a file's path, or a function `(seed, **parameters) -> Auction`
+        such as one of `scenarios.models()`. A mapping gives the names to show.
+    mechanisms : mechanism, list or mapping
+        Each is a name, a function or a `Mechanism`. A mapping gives the names to show.
+    seeds : int or iterable of int
+        The seeds, or how many to count from 0. One seed drives both market and mechanism.
+    grid : mapping or list of mappings, optional
+        The values of each parameter. Every combination is run, and a list runs each mapping in
+        turn. A market gets the parameters that it takes, which for an `Auction` or a file is
+        `max_bundle_size` alone.
+    output : str or path, optional
+        A .csv or .parquet file in which each cell is saved as it finishes. The same call later runs
+        only the cells that are missing.
+    retry_failed : bool
+        Whether that later call runs the failed cells again too.
+    progress : callable, optional
+        Called as `progress(stage, done, total)` during long work.
+    time_limit : float, optional
+        The seconds for each cell.
+    executor : Executor or distributed.Client, optional
+        Where to run the cells.
+    workers : int, optional
+        The most processes to use, where there is no executor. With 1, cells run in this one.
 
-    `grid` maps parameters to their values, and every combination is run; a list of such mappings
-    runs each in turn. A market gets the parameters that it takes, which for an `Auction` or a
-    file is `max_bundle_size` alone.
+    Returns
+    -------
+    Sweep
+        Its `table` has a row for each cell.
 
-    With `output`, a .csv or .parquet path, each cell is saved as it finishes, and the same call
-    later runs only the cells that are missing, and the failed ones if `retry_failed`.
-    `time_limit` is for each cell. Cells run on `executor`, or else in up to `workers` processes;
-    `workers=1` keeps them in this one.
-
+    Examples
+    --------
     >>> from auction import Auction
     >>> vase = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)]})
     >>> table = sweep({"vase": vase}, ["greedy", "pay-as-bid"], seeds=1, workers=1).table
