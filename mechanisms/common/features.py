@@ -1,13 +1,14 @@
 """What a market can ask of a mechanism. A mechanism lists these by name, and is refused the rest.
 
-A new rule or kind of constraint needs one row here. Whether a market has a feature must follow from
-what is announced, and never from the bids.
+A new rule needs one row here, and each kind of constraint has one already. Whether a market has a
+feature must follow from what is announced, and never from the bids.
 """
 
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from auction import Auction
+from auction.model.constraints.kinds import KINDS
 
 
 class Feature(NamedTuple):
@@ -16,6 +17,14 @@ class Feature(NamedTuple):
     tag: Literal["sides", "rules", "constraints"]
     ability: str
     is_in: Callable[[Auction], object]
+
+
+def _constraint(kind: str) -> Feature:
+    return Feature(
+        "constraints",
+        f"keep to a {kind} constraint",
+        lambda market: any(each.kind == kind for each in market.rules.constraints),
+    )
 
 
 FEATURES = {
@@ -37,6 +46,7 @@ FEATURES = {
     "max_winners": Feature(
         "constraints", "keep to a limit on winners", lambda market: market.rules.max_winners
     ),
+    **{kind: _constraint(kind) for kind in KINDS},
 }
 
 BOTH_SIDES = ("sell", "buy")

@@ -49,7 +49,8 @@ class Mechanism:
     rules : collection of str
         Any of "max_bundle_size", "reserve_prices" and "several_units". By default, all three.
     constraints : collection of str
-        The auctioneer's constraints that it keeps to, such as "max_winners".
+        The auctioneer's constraints that it keeps to: "max_winners", and the kinds "units",
+        "winners", "preference" and "spend".
     refusals : mapping of str to str
         For a name that those three tags leave out, a clause on why.
     obstacle : callable, optional

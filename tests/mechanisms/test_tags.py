@@ -62,6 +62,7 @@ def test_every_rule_is_refused_by_a_mechanism_that_lists_none():
         "reserve_prices": {"a": 1},
         "side": "buy",
         "max_winners": 1,
+        "constraints": [{"kind": "winners", "max": 1}],
     }
     # `multi_unit_bids` says something only of an item with several units.
     assert {rule.name for rule in fields(Rules)} == {*examples, "multi_unit_bids"}

@@ -15,6 +15,7 @@ __all__ = ["hall"]
 
 SALE = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)], "cy": [("vase", 4)]})
 TENDER = SALE.with_rules(side="buy", reserve_prices={"vase": 20})
+BUDGETED = SALE.with_rules(constraints=[{"kind": "spend", "per": "bidder", "max": 50}])
 SUMMARY = "The highest bid wins alone."
 HOW = ("Only the highest bid of all wins.", "It pays the runner-up's bid, or the floor.")
 CONDITION = "No one values anything without the vase."
@@ -68,6 +69,7 @@ def files(tmp_path, monkeypatch):
     [
         (TENDER, {}, "cannot buy: .*; use batch-vcg, vcg, core or pay-as-bid$"),
         (SALE.with_rules(max_winners=1), {}, "limit on winners: .*pay-as-bid or clock$"),
+        (BUDGETED, {"constraints": ["units"]}, "cannot keep to a spend constraint"),
         (SALE, {"sides": ["buy"], "refusals": {"sell": "it is shy"}}, "cannot sell: it is shy"),
         (SALE.with_rules(reserve_prices={"vase": 8}), {"rules": []}, "cannot take reserve"),
         (SALE.with_rules(max_bundle_size=1), {"rules": []}, "cannot keep to a bundle cap"),
@@ -86,8 +88,8 @@ def test_what_it_does_not_list_is_refused_by_every_tool(market, tags, cause):
 
 
 def test_what_it_lists_is_run():
-    mechanisms.register("mine", top_bid, constraints=["max_winners"])
-    assert mechanisms.run(SALE.with_rules(max_winners=1), "mine").revenue == 7
+    mechanisms.register("mine", top_bid, constraints=["max_winners", "spend"])
+    assert mechanisms.run(BUDGETED.with_rules(max_winners=1), "mine").revenue == 7
 
 
 @pytest.mark.parametrize(
@@ -148,7 +150,7 @@ def test_its_outcome_is_explained_and_verified_by_its_tags():
 def test_the_command_line_describes_it(cli, files):
     assert SUMMARY in cli("mechanisms").stdout
     told = " ".join(cli("mechanisms", "top-bid").stdout.split())
-    for words in (*HOW, CONDITION, "It cannot buy or keep to a limit on winners.", "real money"):
+    for words in (*HOW, CONDITION, "It cannot buy, keep to a limit on winners, ", "real money"):
         assert words in told
     ran = cli("run", "sale.json", "-m", "top-bid", "--option", "floor=8", "--json")
     assert json.loads(ran.stdout)["winners"]["ann"]["payment"] == 8

@@ -114,9 +114,8 @@ def advise(
     market |= {"bidders": bidders, "alternatives": alternatives}
     facts = Facts(**{name: fact for name, fact in market.items() if fact is not None})
     rules = Rules(side=facts.side, max_winners=facts.max_winners)
-    return _advice(
-        facts, chosen(facts, rules), rules, facts.lots, np.full(facts.items, facts.supply)
-    )
+    choice = chosen(facts, Auction({"item": facts.supply}, {}, rules))
+    return _advice(facts, choice, rules, facts.lots, np.full(facts.items, facts.supply))
 
 
 def _advice(

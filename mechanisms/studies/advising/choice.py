@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from auction import Auction, Rules
+from auction import Auction, InputError
 from mechanisms.common.facts import Facts
 from mechanisms.common.mechanism import Mechanism, loaded
 from mechanisms.common.recommendation import Recommendation
@@ -16,25 +16,27 @@ class AdvisedMechanism(NamedTuple):
     why: tuple[str, ...]
 
 
-def chosen(facts: Facts, rules: Rules) -> AdvisedMechanism:
+def chosen(facts: Facts, market: Auction) -> AdvisedMechanism:
     """The truthful mechanism that keeps the most welfare, of those that can be expected to finish.
 
-    >>> [chosen(Facts(items=50, bidders=n), Rules()).mechanism for n in (30, 3000)]
+    Only the items and rules of `market` count.
+
+    >>> [chosen(Facts(items=50, bidders=n), Auction(["a"], {})).mechanism for n in (30, 3000)]
     ['vcg', 'batch-vcg']
     """
     offers = {
         each.name: found
-        for each in truthful_for(facts, rules)
+        for each in truthful_for(market)
         if suits_bidders(each, facts) and (found := recommendation(each, facts))
     }
+    if not offers:
+        raise InputError("no mechanism is truthful under these rules, so none can be advised")
     name = max(offers, key=lambda name: offers[name].share)
     return AdvisedMechanism(name, tuple(offers[name].why))
 
 
-def truthful_for(facts: Facts, rules: Rules) -> list[Mechanism]:
+def truthful_for(market: Auction) -> list[Mechanism]:
     """The mechanisms that support such a market, and claim to be truthful."""
-    items = dict.fromkeys(rules.reserve_prices or ["item"], facts.supply)
-    market = Auction(items, {}, rules)
     claims = ((each, each.guarantee(market)) for each in supporting(market))
     return [each for each, claim in claims if claim and claim.truthful != "no"]
 

@@ -63,7 +63,7 @@ def measure(
         design = TrialDesign(past, name, (seed, 0), draw, [past.rules.reserve_prices])
         runs[name] = trials(design, samples, work, claims[0] / sum(claims), f"Measuring {name}")
     rows = tuple(_row(past, name, runs[name], draw) for name in reversed(names))
-    return rows, _choice(chosen(facts, past.rules), facts, runs, draw, samples)
+    return rows, _choice(chosen(facts, past), facts, runs, draw, samples)
 
 
 def _candidates(past: Auction, facts: Facts) -> list[Mechanism]:
@@ -71,7 +71,7 @@ def _candidates(past: Auction, facts: Facts) -> list[Mechanism]:
     one_bid = past.schedules.all_xor and np.diff(past.bid_starts).max() <= 1
     wanted = [
         each
-        for each in truthful_for(facts, past.rules)
+        for each in truthful_for(past)
         if (one_bid or suits_bidders(each, facts))
         and (past.expands_cheaply or not each.expands)
         and (each.advice is None or recommendation(each, facts))

@@ -46,7 +46,9 @@ def _trial_market(market: Auction) -> Auction:
     """One item under the same rules, with those announced that a guarantee may need."""
     rules = market.rules
     prices = {"item": 1.0} if rules.side == "buy" else {}
-    trial = replace(rules, max_bundle_size=1, multi_unit_bids=False, reserve_prices=prices)
+    trial = replace(
+        rules, max_bundle_size=1, multi_unit_bids=False, reserve_prices=prices, constraints=()
+    )
     return Auction({"item": int(market.supplies.min(initial=MAX_UNITS))}, {}, trial)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import mechanisms
-from auction import Auction, InputError, Rules
+from auction import Auction, InputError
 from auction.workers.work import Work
 from mechanisms import advise
 from mechanisms.common.facts import Facts
@@ -162,7 +162,9 @@ def test_measurements_overturn_the_usual_choice_only_for_a_truthful_one(
         for name, each in welfare.items()
     }
     facts, draw = Facts(100, 500, alternatives=alternatives), Resampler(np.arange(500), 400)
-    assert measuring._choice(chosen(facts, Rules()), facts, runs, draw, 10).mechanism == mechanism
+    assert (
+        measuring._choice(chosen(facts, one_item([])), facts, runs, draw, 10).mechanism == mechanism
+    )
 
 
 @pytest.mark.parametrize(
