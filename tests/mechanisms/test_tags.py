@@ -87,8 +87,10 @@ def test_a_built_in_mechanism_does_as_its_tags_say(name):
 
 @pytest.mark.parametrize("name", [name for name in ALL if mechanisms.get(name).barred])
 @pytest.mark.parametrize("bidders", [30, 150, 400])
-def test_the_bidders_said_to_be_barred_are_those_who_lose_with_plenty_for_all(name, bidders):
-    market = Auction({"seat": 10 * bidders}, {f"b{n}": [("seat", 5)] for n in range(bidders)})
-    losers = bidders - len(mechanisms.run(market, name, 1).winners)
+def test_the_bidders_said_to_be_barred_are_those_whom_a_run_bars(name, bidders):
+    market = Auction({"seat": 9}, {f"b{n}": [("seat", 1 + n)] for n in range(bidders)})
+    outcome = mechanisms.run(market, name, 1, workers=1)
+    barred = {row["bidder"] for row in outcome.reasons["bidders"] if row.get("informs_only")}
+    assert barred.isdisjoint(outcome.winners) and (barred or bidders < 100)
     least, most = resolve_name(mechanisms.get(name).barred)(bidders, market.supplies)
-    assert least <= losers <= most
+    assert least <= len(barred) <= most

@@ -75,7 +75,7 @@ def _verdict(market: Auction, bidder: str, side: _Side, lie: lying.EnteredLie) -
     # Rounding is no gain. As in the audit, the size of the lie has no say in what is rounding.
     if abs(gain) <= 1e-7 * true_top + min(1e-12 * side.truth.expected_welfare, 1e-4 * true_top):
         gain = 0.0
-    why = why_lie(side.honest, side.lying, side.truth._buying, side.truth.randomized)
+    why = why_lie(side.honest, side.lying, side.truth.buying, side.truth.randomized)
     if lie.honest:
         verdict = notice("info", "These are the true bids. Change them, and see what it gains.")
     elif gain > 0:
