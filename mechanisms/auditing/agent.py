@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from functools import cached_property
 
-from auction import Additive, Auction, Bid, Divisible, Or, OrOfXor
+from auction import Additive, Auction, Bid, Divisible, Or, OrOfXor, Schedule
 from auction.base.limits import MAX_VALUE
 from auction.model.bids import bid_arrays
 from auction.model.languages.documents import schedules_of
@@ -24,6 +24,7 @@ from mechanisms.auditing.bid_lists import (
     top_value,
 )
 from mechanisms.auditing.differences import written
+from mechanisms.auditing.schedule_lines import ScheduleWriter
 
 _SPARE_BUNDLES = 250
 _LISTED_BUNDLES = 5000
@@ -37,9 +38,12 @@ class Agent:
         self.market, self.bidder, self.names = market, bidder, names or market
         self.buying = market.rules.side == "buy"
         own = market.written(bidder) if bidder in market.bidder_index else ()
-        if isinstance(own, Form):
+        if isinstance(own, Schedule):
+            self.truth: BidList = bid_list_of(market, written(own))
+            self.form = LanguageForm("schedule", writer=ScheduleWriter(self.names, own))
+        elif isinstance(own, Form):
             groups = self._groups(own)
-            self.truth: BidList = tuple(bid for group in groups for bid in group)
+            self.truth = tuple(bid for group in groups for bid in group)
             self.form = _form_of(own, tuple(tuple(b for b, _ in group) for group in groups))
         else:
             self.truth, self.form = bid_list_of(market, own), XOR
@@ -63,6 +67,8 @@ class Agent:
         form = self.form_of(bid_list)
         if form.kind == "xor" or not bid_list:
             return None
+        if form.writer:
+            return form.writer(bid_list)
         bids = bids_of(self.names, bid_list)
         if form.kind == "divisible":
             return Divisible(bids, form.exclusive)

@@ -1,13 +1,14 @@
 """What a bidder bids and what it gets, in a light form that can be hashed and compared."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from auction import Auction, Bid, Entry, Outcome
 from auction.base.frozen import FrozenDict
 from auction.model.bids import BidArrays
+from auction.model.languages.forms import Form
 
 Bundle = tuple[tuple[int, int], ...]
 """Pairs of an item's position and its units, in item order."""
@@ -18,10 +19,12 @@ BidList = tuple[tuple[Bundle, float], ...]
 class LanguageForm(NamedTuple):
     """A bid language, less its bids. `groups` has the true bundles of an OR-of-XOR bidder."""
 
-    kind: Literal["xor", "or", "or_of_xor", "additive", "divisible"]
+    kind: Literal["xor", "or", "or_of_xor", "additive", "divisible", "schedule"]
     limit: int | None = None
     exclusive: bool = False
     groups: tuple[tuple[Bundle, ...], ...] = ()
+    writer: Callable[[BidList], Form] | None = None
+    """Gives a bid list the ranges, fixed charges and other terms of a true schedule."""
 
 
 XOR = LanguageForm("xor")

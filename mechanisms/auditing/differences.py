@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from auction import Additive, Bid, Divisible, Or, OrOfXor
+from auction import Additive, Bid, Divisible, Or, OrOfXor, Schedule
 from auction.base.text import bundle_text, listed, number
 from auction.model.languages.forms import Form
+from mechanisms.auditing.schedule_lines import whole_lines
 
 Bids = Sequence[Bid] | Form
 
@@ -42,7 +43,9 @@ def differences(truth: Bids, lie: Bids, buying: bool = False) -> str:
 
 
 def written(bids: Bids) -> list[Bid]:
-    """The bids as they stand in their language."""
+    """The bids as they stand in their language. A schedule's lines are taken in full."""
+    if isinstance(bids, Schedule):
+        return whole_lines(bids)
     if isinstance(bids, Additive):
         return [Bid({item: 1}, value) for item, value in bids.values.items()]
     if isinstance(bids, OrOfXor):
@@ -52,6 +55,8 @@ def written(bids: Bids) -> list[Bid]:
 
 def language_words(bids: Bids, noun: str) -> str:
     """How the bids combine, such as "OR bids"."""
+    if isinstance(bids, Schedule):
+        return f"a schedule of {noun}s"
     if isinstance(bids, Additive):
         return f"additive {noun}s" + (f" with a limit of {bids.limit:,}" if bids.limit else "")
     if isinstance(bids, Divisible):

@@ -132,8 +132,10 @@ class Setting:
 
     @property
     def plain(self) -> bool:
-        """Whether this is a sale to any number of winners, who all bid in XOR."""
-        return self.market.schedules.all_xor and not (self.buying or self.market.rules.max_winners)
+        """Whether this is a sale with no constraint, in which everyone bids in XOR."""
+        rules = self.market.rules
+        limited = self.buying or rules.max_winners or rules.constraints
+        return self.market.schedules.all_xor and not limited
 
     @cached_property
     def names(self) -> Auction:

@@ -43,7 +43,7 @@ def _split(mutator: Mutator, agent: Agent, factor: float) -> Lies:
             rest = merged(bundle, tuple((item, -units) for item, units in part))
             if part and rest:
                 bids = [(b, factor * value * size_of(b) / size_of(bundle)) for b in (part, rest)]
-                if agent.form.kind in ("xor", "or_of_xor"):
+                if agent.form.kind in ("xor", "or_of_xor", "schedule"):
                     yield agent.translated(tuple(bids), LanguageForm("or")), "split a bid"
                 yield replaced(mutator.truth, position, *bids), "split a bid"
 

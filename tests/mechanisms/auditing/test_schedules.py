@@ -1,0 +1,46 @@
+"""A bidder with tiers, fixed charges, a capacity and discounts lies within that language."""
+
+import pytest
+
+from auction import Auction, Outcome, Schedule
+from mechanisms import audit, utility_curve
+from tests.market_kinds import for_any_kind
+
+TIERS = [
+    {"id": "low", "bundle": ["a"], "value": 10, "to": 4},
+    {"bundle": ["a"], "value": 8, "from": 5, "to": 9, "fixed": -6},
+]
+TERMS = {"capacity": 10, "fixed": 4, "discounts": [(6, 10)]}
+SCHEDULE = Schedule([TIERS, [{"bundle": {"b": 2}, "value": 7}]], **TERMS)
+
+
+def market_of(side):
+    rules = {"side": side, "reserve_prices": {"a": 20, "b": 20} if side == "buy" else {}}
+    return Auction({"a": 12, "b": 2}, {"ann": SCHEDULE}, rules)
+
+
+def recording(told):
+    def awards_nothing(market, seed):
+        told.append(market.to_dict()["bidders"]["ann"])
+        return Outcome.from_winners("nothing", {})
+
+    return for_any_kind(awards_nothing)
+
+
+def test_scaling_a_schedule_scales_its_fixed_charges_and_keeps_its_terms():
+    told = []
+    utility_curve(market_of("buy"), recording(told), "ann", [1, 2])
+    tiers = [TIERS[0] | {"value": 20}, TIERS[1] | {"value": 16, "fixed": -12}]
+    doubled = Schedule([tiers, [{"bundle": {"b": 2}, "value": 14}]], **TERMS | {"fixed": 8})
+    assert told == [SCHEDULE.to_dict(), doubled.to_dict()]
+
+
+@pytest.mark.parametrize("side", ["buy", "sell"])
+def test_every_lie_is_a_valid_bid_and_some_cut_or_stretch_a_tier(side):
+    told = []
+    report = audit(market_of(side), recording(told), budget=250, shills=True)
+    assert (report.findings, report.failed_runs) == ((), 0)
+    assert not any("refused" in note for note in report.notes)
+    groups = [group for each in told if "schedule" in each for group in each["schedule"]]
+    ends = {line["to"] for group in groups for line in group if line.get("from") == 5}
+    assert min(ends) < 9 < max(ends)
