@@ -9,7 +9,7 @@ from typing import Any
 
 from auction import Auction, InputError, Outcome
 from auction.base.text import quoted, series, suggestion
-from auction.workers.work import Progress, Work, current_work
+from auction.workers.work import Progress, Work
 from mechanisms.common.mechanism import Function, Mechanism, loaded
 from mechanisms.common.outcome_check import check_outcome
 
@@ -250,11 +250,8 @@ def execute(
     if refused := refusal(mechanism, market):
         raise InputError(refused)
     extra = {"work": work} if mechanism.keeps_time else {}
-    token = current_work.set(work)
-    try:
+    with work.under_way():
         outcome: Outcome = loaded(mechanism.function)(market, seed, **extra, **options)
-    finally:
-        current_work.reset(token)
     if not mechanism.built_in:
         check_outcome(market, outcome, mechanism.name)
     return outcome

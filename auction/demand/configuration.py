@@ -19,7 +19,7 @@ import numpy as np
 from auction.base.arrays import Floats, Ints, offsets
 from auction.base.decimals import Amounts, wholes
 from auction.base.errors import SolverError, TimeLimitError
-from auction.demand.limits import Part, nested_order
+from auction.demand.limits import Part
 from auction.demand.valuation import Choice, Valuation, in_one_step, reserve_prices
 from auction.lp.highs import Solver, value_scale
 from auction.lp.rational.simplex import exact_optimum
@@ -62,7 +62,7 @@ class ConfigurationLP:
         self._answers: dict[int, tuple[object, Choice | None]] = {}
         for owner, bidder in enumerate(bidders):
             work.seconds_left()
-            for piece in bidder.pieces(self._reserves):
+            for piece in bidder.pieces(self._reserves, work):
                 self._add_piece(owner, piece)
         self._graph, self._weights = self._program(self._columns)
         self._owners = np.array([column.owner for column in self._columns], dtype=np.int64)
@@ -110,14 +110,15 @@ class ConfigurationLP:
         return list(self._mixtures(found, np.unique(self._owners[moved]).tolist()))
 
     def _add_piece(self, owner: int, piece: Valuation) -> None:
-        limits, first = piece.limits(piece.parts), len(self._rooms)
-        if (order := nested_order(len(piece.parts), limits)) is None:
+        first = len(self._rooms)
+        if (order := piece.nested_order()) is None:
             self._asked[first] = owner, piece
             self._rooms.append(1)
             self._columns += [
                 self._bundle(first, *piece.union([(p, p.steps)])) for p in piece.parts
             ]
             return
+        limits = piece.limits(piece.parts)
         self._rooms += [limit.room for limit in limits]
         rows = [list(in_one_step(part).bundle) for part in piece.parts]
         for row, limit in enumerate(limits, first):

@@ -1,21 +1,17 @@
 """The steps of each part that weigh most within some limits, in whole numbers throughout."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
-from auction.base.arrays import offsets
 from auction.base.decimals import Amounts, wholes
-from auction.base.errors import SolverError, TimeLimitError
 from auction.demand.limits import Limit, Part, linked, nested_order
-from auction.lp.rational.simplex import exact_optimum
-from auction.model.hypergraph import Hypergraph
+from auction.winner_determination.programs.program import Program
+from auction.winner_determination.programs.search import best_point
 from auction.workers.work import Work
 
 _MOST_MOVES = 100_000
@@ -25,13 +21,13 @@ _MOST_MOVES = 100_000
 def best_steps(
     parts: Sequence[Part], weights: Sequence[int], limits: Sequence[Limit], work: Work
 ) -> list[int]:
-    """The best choice for positive weights: by greed, by a dynamic program, or by branching."""
+    """The best choice for positive weights: by greed, by a dynamic program, or by a search."""
     order = sorted(range(len(parts)), key=lambda place: -weights[place])
     first = greedy_steps(parts, order, limits)
     if nested_order(len(parts), limits) is not None:
         return first
     found = _by_states(parts, weights, limits, first)
-    return found or branched(parts, weights, limits, _total(weights, first), work) or first
+    return found or by_program(parts, weights, limits, work, first) or first
 
 
 def greedy_steps(parts: Sequence[Part], order: Iterable[int], limits: Sequence[Limit]) -> list[int]:
@@ -46,43 +42,18 @@ def greedy_steps(parts: Sequence[Part], order: Iterable[int], limits: Sequence[L
     return steps
 
 
-def branched(
-    parts: Sequence[Part], weights: Sequence[int], limits: Sequence[Limit], beat: int, work: Work
+def by_program(
+    parts: Sequence[Part],
+    weights: Sequence[int],
+    limits: Sequence[Limit],
+    work: Work,
+    start: Sequence[int] | None = None,
 ) -> list[int] | None:
-    """The best choice that weighs more than `beat`, by exact LPs. Any term may be negative."""
-    columns = _columns(len(parts), limits)
-    graph = Hypergraph(
-        wholes(limit.room for limit in limits),
-        offsets([len(column) for column in columns]),
-        np.array([row for column in columns for row, _ in column], dtype=np.int64),
-        wholes(uses for column in columns for _, uses in column),
-        np.zeros(len(parts)),
-    )
-    amounts, best = Amounts(wholes(weights), Fraction(1)), None
-    nodes: list[Any] = [(wholes(0 for _ in parts), wholes(part.steps for part in parts), None)]
-    while nodes:
-        work.seconds_left()
-        low, high, basis = nodes.pop()
-        if any(_least_load(limit, low, high) > limit.room for limit in limits):
-            continue
-        rest = replace(graph, capacities=wholes(e.room - _least_load(e, low, low) for e in limits))
-        try:
-            vertex = exact_optimum(rest, amounts, work, basis, high - low)
-        except TimeLimitError:
-            raise
-        except SolverError:  # no fractional choice is feasible
-            continue
-        scale = vertex.shares.unit.denominator
-        floors, left = low + vertex.shares.whole // scale, vertex.shares.whole % scale
-        fits = all(_least_load(limit, floors, floors) <= limit.room for limit in limits)
-        if fits and _total(weights, floors) > beat:
-            best, beat = floors.tolist(), _total(weights, floors)
-        if math.floor(vertex.value) + _total(weights, low) > beat:
-            place = int((np.minimum(left, scale - left) * abs(amounts.whole) + (left > 0)).argmax())
-            below, above = high.copy(), low.copy()
-            below[place], above[place] = floors[place], floors[place] + 1
-            nodes += [(low, below, vertex.basis), (above, high, vertex.basis)]
-    return best
+    """The best choice by winner determination, or None if none fits. Any term may be negative."""
+    amounts = Amounts(wholes(weights), Fraction(1, max(map(abs, weights), default=0) or 1))
+    program = Program.of(amounts, [part.steps for part in parts], limits)
+    best = best_point(program, work, None if start is None else np.array(start, dtype=np.int64))
+    return None if best is None else best.tolist()
 
 
 def _by_states(
@@ -162,10 +133,6 @@ def _columns(count: int, limits: Sequence[Limit]) -> list[list[tuple[int, int]]]
         for place, uses in limit.uses.items():
             columns[place].append((row, uses))
     return columns
-
-
-def _least_load(limit: Limit, low: Any, high: Any) -> int:
-    return sum(n * (low if n > 0 else high)[place] for place, n in limit.uses.items())
 
 
 def _total(weights: Sequence[int], steps: Iterable[int]) -> int:

@@ -1,20 +1,19 @@
 """One bidder's bids as they were written, and the exact demand query on them."""
 
-import math
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from auction.base.decimals import Amounts
-from auction.demand.limits import Limit, Part, limits_on, linked
-from auction.demand.search import best_steps, branched
-from auction.model.bundles import Bundle, size_of
+from auction.demand.limits import Limit, Part, limits_on, linked, nested_order
+from auction.demand.search import best_steps, by_program
+from auction.model.bundles import Bundle
 from auction.model.market import Auction
 from auction.workers.work import Work
 
@@ -44,6 +43,11 @@ class Valuation:
         """The items whose prices matter to the bidder."""
         return sorted({item for part in self.parts for item, _ in part.bundle})
 
+    @cached_property
+    def largest_bundle(self) -> Bundle:
+        """All the steps of all the parts, whether or not they can be won together."""
+        return self.union((part, part.steps) for part in self.parts)[0]
+
     def demand(
         self, prices: Amounts, stock: Sequence[int] | None = None, work: Work | None = None
     ) -> Choice | None:
@@ -52,6 +56,7 @@ class Valuation:
         Ties go to fewer units, and then to more of the part listed first. Prices are 0 or more.
 
         >>> from auction import Additive
+        >>> from auction.demand.bidders import valuations
         >>> market = Auction(["a", "b", "c"], {"ann": Additive({"a": 3, "b": 4, "c": 5}, limit=2)})
         >>> valuations(market)[0].demand(Amounts.of(np.array([1, 1, 4.5])))
         Choice(bundle=((0, 1), (1, 1)), value=Fraction(7, 1), gain=Fraction(5, 1))
@@ -67,7 +72,7 @@ class Valuation:
         parts = whole_where_exclusive(wanted)
         gains, steps = self.gains(parts, prices)[0], [part.steps for part in parts]
         if limits := self.limits(parts, stock):
-            steps = best_steps(parts, _untied(parts, gains), limits, work or Work())
+            steps = best_steps(parts, untied(parts, gains), limits, work or Work())
         gain = sum(each * count for each, count in zip(gains, steps, strict=True))
         return Choice(*self.union(zip(parts, steps, strict=True)), gain * unit)
 
@@ -86,7 +91,11 @@ class Valuation:
         held = self.most if stock is None else stock
         return limits_on(parts, self.cap, lambda item: min(self.most[item], held[item]))
 
-    def pieces(self, reserves: Amounts) -> Iterator["Valuation"]:
+    def nested_order(self) -> list[int] | None:
+        """An order that keeps each limit's parts together, if an LP can hold the parts as such."""
+        return nested_order(len(self.parts), self.limits(self.parts))
+
+    def pieces(self, reserves: Amounts, work: Work) -> Iterator["Valuation"]:
         """The parts worth winning at these reserves, in sets that do not limit each other."""
         gains = self.gains(self.parts, reserves)[0]
         parts = [p for p, gain in zip(self.parts, gains, strict=True) if p.worth and gain >= 0]
@@ -96,8 +105,7 @@ class Valuation:
 
     def repeated_items(self) -> list[int]:
         """The items of which the parts together hold several units, where the rules allow that."""
-        bundle = self.union((part, part.steps) for part in self.parts)[0]
-        return [item for item, units in bundle if min(units, self.most[item]) > 1]
+        return [item for item, units in self.largest_bundle if min(units, self.most[item]) > 1]
 
     def most_units(self, reserves: Amounts, known: int, work: Work, item: int | None = None) -> int:
         """The most units, in all or of one item, in a bundle that meets its reserve.
@@ -114,11 +122,15 @@ class Valuation:
         chosen, weights = [parts[p] for p in sound], [sizes[p] for p in sound]
         steps = best_steps(chosen, weights, self.limits(chosen), work)
         known = max(known, sum(size * count for size, count in zip(weights, steps, strict=True)))
-        if min(gains) < 0 and len({part.group for part in parts}) > 1:
-            met = Limit({place: -gain for place, gain in enumerate(gains) if gain}, 0)
-            if more := branched(parts, sizes, [*self.limits(parts), met], known, work):
-                return sum(size * count for size, count in zip(sizes, more, strict=True))
-        return known
+        if min(gains) >= 0 or len({part.group for part in parts}) == 1:
+            return known
+        limits, counted = self.limits(parts), {p: -size for p, size in enumerate(sizes) if size}
+
+        def is_met(units: int) -> bool:
+            best = by_program(parts, gains, [*limits, Limit(counted, -units)], work)
+            return best is not None and sum(g * n for g, n in zip(gains, best, strict=True)) >= 0
+
+        return largest_where(is_met, known, int(min(total, self.cap)))
 
     def gains(self, parts: Sequence[Part], prices: Amounts) -> tuple[list[int], Fraction]:
         """Each step's worth less its price, and the unit in which those count."""
@@ -133,29 +145,6 @@ class Valuation:
             return list(parts)
         fitted = ((p, min(p.steps, *(stock[i] // n for i, n in p.bundle))) for p in parts)
         return [part._replace(steps=steps) for part, steps in fitted if steps > 0]
-
-
-def valuations(market: Auction) -> list[Valuation]:
-    """Each bidder's valuation under the market's rules, whatever its language."""
-    bids, groups, divisible, limits = market._parts
-    scope, values = market.scope, Amounts.of(bids.values)
-    most = [scope.most(item) for item in range(len(market.items))]
-    cells = list(zip(bids.bundle_items.tolist(), bids.bundle_units.tolist(), strict=True))
-    bundles = [sorted(cells[low:high]) for low, high in pairwise(bids.bundle_starts.tolist())]
-    found = []
-    for limit, span in zip(limits.tolist(), pairwise(bids.bid_starts.tolist()), strict=True):
-        cap = scope.capped(limit)  # only additive bids have a limit, and each is one unit
-        filled = [bid for bid in range(*span) if bundles[bid]]
-        cuts = [math.gcd(*(n for _, n in bundles[b])) if divisible[b] else 1 for b in filled]
-        common, parts = math.lcm(*cuts), []
-        for bid, cut in zip(filled, cuts, strict=True):
-            step = tuple((item, units // cut) for item, units in bundles[bid])
-            size, worth = size_of(step), values.whole[bid] * (common // cut)
-            steps = min(min(cap, size * cut) // size, *(most[item] // n for item, n in step))
-            if steps:
-                parts.append(Part(step, size, worth, int(steps), int(groups[bid])))
-        found.append(Valuation(tuple(parts), values.unit / common, cap, most))
-    return found
 
 
 def reserve_prices(market: Auction) -> Amounts:
@@ -183,7 +172,16 @@ def in_one_step(part: Part) -> Part:
     return Part(bundle, part.size * part.steps, part.worth * part.steps, 1, part.group)
 
 
-def _untied(parts: Sequence[Part], gains: Sequence[int]) -> list[int]:
+def largest_where(holds: Callable[[int], bool], known: int, top: int) -> int:
+    """The largest number up to `top` that passes a test which all smaller ones pass, or `known`."""
+    if top <= known or holds(top):
+        return max(known, top)
+    if not holds(known + 1):
+        return known
+    return known + 1 + bisect_left(range(known + 2, top), True, key=lambda n: not holds(n))
+
+
+def untied(parts: Sequence[Part], gains: Sequence[int]) -> list[int]:
     """Weights that rank choices by gain, then by fewer units, then by the earlier parts."""
     ranks, above = [], 1
     for part in reversed(parts):

@@ -164,6 +164,11 @@ class Schedules(Frozen):
         """Whether every bidder wrote a list of XOR bids, so that the lines need no expansion."""
         return "languages" not in self.columns
 
+    @cached_property
+    def beyond_xor(self) -> list[int]:
+        """The positions of the bidders that wrote anything but a list of XOR bids."""
+        return [] if self.all_xor else np.flatnonzero(self.languages).tolist()
+
     @property
     def has_steps(self) -> bool:
         """Whether some bidder wrote in a language whose lines can be taken in several steps."""

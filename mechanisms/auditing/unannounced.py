@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from auction import Auction, Bid
-from auction.demand.valuation import valuations
+from auction.demand.bidders import valuations
 from auction.model.eligible import eligible_bids
 from auction.model.languages.forms import Form
 from auction.workers.work import Work

@@ -15,9 +15,10 @@ from auction.base.arrays import Floats, Ints, row_sums
 from auction.base.decimals import Amounts, exact
 from auction.model.bundles import Bundle, size_of
 from auction.model.languages.small_program import Row, best_amounts
-from auction.model.languages.unions import Written, best_union
+from auction.model.schedules import BidderSchedule, Language, Line
 from auction.workers.work import Work
-from mechanisms.common.stand_ins import stand_in
+from mechanisms.clock.check_schedule import ScheduleBidder
+from mechanisms.common.stand_ins import xor_bidders
 from mechanisms.verifying.record import Record
 
 
@@ -101,26 +102,25 @@ def _code(item: Any) -> Any:
 class AdditiveBidder:
     """A bidder whose parts add up. Any of several bundles that leave as much will do."""
 
-    def __init__(self, market: Auction, name: str, work: Work) -> None:
-        self.scope, self.work, written = market.scope, work, market._written(name)
+    def __init__(self, market: Auction, owner: int, work: Work) -> None:
+        self.work, written = work, market.schedules.of(owner)
         reserves = [market.rules.reserve_prices.get(item, 0.0) for item in market.items]
 
-        def can_win(bundle: Bundle, value: float) -> bool:
-            reserve = sum(exact(reserves[item]) * n for item, n in bundle if reserves[item])
-            return bool(bundle and value and exact(value) >= reserve)
+        def can_win(line: Line) -> bool:
+            reserve = sum(exact(reserves[item]) * n for item, n in line.bundle if reserves[item])
+            return bool(line.bundle and line.value and exact(line.value) >= reserve)
 
-        groups = [[bid for bid in group if can_win(*bid)] for group in written.groups]
-        self.written = written._replace(groups=groups)
-        apart = written.divisible and len(groups) == 1
-        choices = [[[bid]] for bid in groups[0]] if apart else [groups]
+        groups = [list(filter(can_win, group)) for group in written.groups]
+        apart = len(groups) == 1 and any(line.divisible for line in groups[0])
+        choices = [[[line]] for line in groups[0]] if apart else [groups]
         self.programs = [_DemandProgram(market, written._replace(groups=each)) for each in choices]
         self._values: dict[Bundle, Fraction | None] = {}
 
     def value(self, bundle: Bundle) -> Fraction | None:
         """What a bundle is worth, if it is a union that can win."""
         if bundle not in self._values:
-            found = best_union(self.written, self.scope, dict(bundle), "exactly", buying=False)
-            self._values[bundle] = found
+            values = (unions.value(dict(bundle)) for unions in self.programs)
+            self._values[bundle] = max(filter(None, values), default=None)
         return self._values[bundle]
 
     def better(
@@ -142,22 +142,21 @@ class AdditiveBidder:
 class _DemandProgram:
     """The steps taken of each part, as an integer program."""
 
-    def __init__(self, market: Auction, written: Written) -> None:
+    def __init__(self, market: Auction, written: BidderSchedule) -> None:
         scope = market.scope
-        self.cap = scope.capped(written.limit)
+        self.cap = scope.capped(written.capacity)
         self.parts: list[tuple[Bundle, Fraction]] = []
         self.upper: list[int] = []
         self.rows: list[Row] = []
         self.of_item: dict[int, dict[int, int]] = defaultdict(dict)
         for group in written.groups:
             first = len(self.parts)
-            for bundle, value in group:
-                cut = math.gcd(*(n for _, n in bundle)) if written.divisible else 1
-                step = tuple((item, n // cut) for item, n in bundle)
+            for line in group:
+                step, cut = line.step, line.most
                 if scope.allows(step):
                     for item, units in step:
                         self.of_item[item][len(self.parts)] = units
-                    self.parts.append((step, exact(value) / cut))
+                    self.parts.append((step, line.worth(1)))
                     self.upper.append(min(cut, *(scope.most(item) // n for item, n in step)))
             if len(self.parts) > first + 1:
                 self.rows.append(Row(dict.fromkeys(range(first, len(self.parts)), 1), 0, 1))
@@ -165,6 +164,16 @@ class _DemandProgram:
         self.rows.append(Row(dict(enumerate(self.sizes)), 0, self.cap))
         self.shared = {item: uses for item, uses in self.of_item.items() if len(uses) > 1}
         self.rows += [Row(uses, 0, scope.most(item)) for item, uses in self.shared.items()]
+
+    def value(self, held: Mapping[int, int]) -> Fraction | None:
+        """The most that a union of exactly these units is worth."""
+        inside = (all(item in held for item, _ in step) for step, _ in self.parts)
+        spans = [(0, most * fits) for most, fits in zip(self.upper, inside, strict=True)]
+        worths = [worth for _, worth in self.parts]
+        steps = self._best(worths, spans, {item: (n, n) for item, n in held.items()})
+        return (
+            None if steps is None else sum(w * n for w, n in zip(worths, steps, strict=True) if n)
+        )
 
     def gains(self, prices: RoundPrices, least: Fraction | None) -> tuple[list[int], int | None]:
         """What a step of each part leaves, and `least`, as whole numbers of one small unit."""
@@ -228,7 +237,8 @@ class _DemandProgram:
     ) -> list[int] | None:
         low, spare = [span[0] for span in spans], [span[1] - span[0] for span in spans]
         rows = []
-        for terms, least, most in self.rows + [Row(self.shared[i], *s) for i, s in totals.items()]:
+        asked = [Row(self.of_item.get(item, {}), *span) for item, span in totals.items()]
+        for terms, least, most in self.rows + asked:
             used = _dot_at(terms, low)
             rows.append(
                 Row({p: n for p, n in terms.items() if spare[p]}, least - used, most - used)
@@ -245,16 +255,20 @@ def _dot_at(terms: Mapping[int, int], steps: Sequence[int]) -> int:
     return sum(units * steps[part] for part, units in terms.items())
 
 
-def bidders_of(market: Auction, work: Work) -> tuple[Record, list[XorBidder | AdditiveBidder]]:
+def bidders_of(
+    market: Auction, work: Work
+) -> tuple[Record, list[XorBidder | AdditiveBidder | ScheduleBidder]]:
     """The listed bids that can win, and each bidder's values."""
-    listed = stand_in(market, ()) if market._compact else market
+    listed = xor_bidders(market)
     nothing = Outcome.from_winners("clock", {}).with_fields(reasons={"comparisons": "exact"})
     record = Record(listed, nothing)
     edges = np.flatnonzero(listed.values[record.bids] > 0)
     ends = record.owners[edges].searchsorted(np.arange(len(market.bidders) + 1)).tolist()
-    return record, [
-        AdditiveBidder(market, name, work)
-        if name in market._compact
-        else XorBidder(record, edges[ends[owner] : ends[owner + 1]])
-        for owner, name in enumerate(market.bidders)
-    ]
+
+    def bidder(owner: int) -> XorBidder | AdditiveBidder | ScheduleBidder:
+        if (language := market.schedules.languages[owner]) == Language.XOR:
+            return XorBidder(record, edges[ends[owner] : ends[owner + 1]])
+        kind = ScheduleBidder if language == Language.SCHEDULE else AdditiveBidder
+        return kind(market, owner, work)
+
+    return record, list(map(bidder, range(len(market.bidders))))

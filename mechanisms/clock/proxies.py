@@ -12,13 +12,15 @@ from scipy.sparse import csr_array
 from auction import Auction
 from auction.base.arrays import Floats, Ints
 from auction.base.decimals import Amounts, exact
-from auction.demand.valuation import Valuation, reserve_prices, valuations
+from auction.demand.bidders import valuations
+from auction.demand.schedule import ScheduleValuation
+from auction.demand.valuation import Valuation, reserve_prices
 from auction.model.bundles import Bundle
 from auction.model.eligible import eligible_bids
 from auction.workers.work import Work
-from mechanisms.clock.ranking import best_unions
+from mechanisms.clock.ranking import best_of_schedule, best_unions
 from mechanisms.clock.sealed import ValuedBundle
-from mechanisms.common.stand_ins import as_value, stand_in
+from mechanisms.common.stand_ins import as_value, xor_bidders
 
 
 class Proxies:
@@ -26,7 +28,7 @@ class Proxies:
 
     def __init__(self, market: Auction, work: Work) -> None:
         self.market, self.work = market, work
-        listed = stand_in(market, ()) if market._compact else market
+        listed = xor_bidders(market)
         eligible = eligible_bids(listed)
         values = listed.values[eligible.bids]
         worthy = np.flatnonzero(values > 0)
@@ -62,7 +64,7 @@ class Proxies:
         for owner in range(len(self.market.bidders) if count else 0):
             self.work.step("Collecting supplementary bids", owner, len(self.market.bidders))
             if owner in self.languages:
-                for bundle, value in best_unions(self.languages[owner], amounts, count, self.work):
+                for bundle, value in self._best_unions(self.languages[owner], amounts, count):
                     yield self._union(owner, bundle, value)
                 continue
             best: dict[Bundle, Fraction] = {}
@@ -73,6 +75,13 @@ class Proxies:
                     if len(best) < count:
                         best.setdefault(self._bundle(bid), self._exact(self.values[bid]))
             yield from (ValuedBundle(owner, *bid) for bid in best.items())
+
+    def _best_unions(
+        self, bidder: Valuation, prices: Amounts, count: int
+    ) -> list[tuple[Bundle, Fraction]]:
+        if isinstance(bidder, ScheduleValuation):
+            return best_of_schedule(bidder, prices, reserve_prices(self.market), count, self.work)
+        return best_unions(bidder, prices, count, self.work)
 
     def _union(self, owner: int, bundle: Bundle, value: Fraction) -> ValuedBundle:
         as_value(self.market, owner, value)  # refuses a sum that no outcome could hold
@@ -114,11 +123,13 @@ class Proxies:
 
 def _languages(market: Auction) -> dict[int, Valuation]:
     """By position, the bidders with a language, less their parts that can never win."""
-    if not market._compact:
+    if market.schedules.all_xor:
         return {}
     found, everyone, reserves = {}, valuations(market), reserve_prices(market)
-    for owner in map(market.bidder_index.__getitem__, market._compact):
-        bidder = everyone[owner]
+    for owner in market.schedules.beyond_xor:
+        found[owner] = bidder = everyone[owner]
+        if isinstance(bidder, ScheduleValuation):  # a fixed amount may make up for any line
+            continue
         gains = zip(bidder.parts, bidder.gains(bidder.parts, reserves)[0], strict=True)
         found[owner] = replace(bidder, parts=tuple(p for p, gain in gains if p.worth and gain >= 0))
     return found

@@ -7,11 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count as counter
+from typing import Any
 
 from auction.base.decimals import Amounts
 from auction.demand.limits import Limit, linked
-from auction.demand.search import best_steps, branched
-from auction.demand.valuation import Valuation, _untied
+from auction.demand.schedule import ScheduleValuation
+from auction.demand.search import best_steps, by_program
+from auction.demand.valuation import Choice, Valuation, price_of, untied
 from auction.model.bundles import Bundle, size_of
 from auction.workers.work import Work
 
@@ -19,7 +21,7 @@ _FEW_UNIONS = 300
 
 Taken = tuple[int, tuple[tuple[int, int], ...]]
 """A weight, and the steps taken of the parts at some places."""
-Box = dict[int, tuple[int, int]]
+Box = dict[Any, tuple[int, int]]
 """The least and the most units of some items."""
 
 
@@ -32,13 +34,13 @@ def best_unions(
 
     >>> import numpy as np
     >>> from auction import Auction, Or
-    >>> from auction.demand.valuation import valuations
+    >>> from auction.demand.bidders import valuations
     >>> (ann,) = valuations(Auction(["a", "b"], {"ann": Or([("a", 3), ("b", 4)])}))
     >>> [int(value) for _, value in best_unions(ann, Amounts.of(np.array([1, 5])), 2, Work())]
     [3, 7]
     """
     parts, wanted = bidder.parts, count + 1  # the empty bundle may be among the best
-    weights = _untied(parts, bidder.gains(parts, prices)[0])
+    weights = untied(parts, bidder.gains(parts, prices)[0])
     sharing: dict[tuple[str, int], dict[int, int]] = defaultdict(dict)
     for place, part in enumerate(parts):
         for key in (("group", part.group), *(("item", item) for item, _ in part.bundle)):
@@ -49,6 +51,37 @@ def best_unions(
     if any(size_of(ranking.bundle(taken)) > bidder.cap for taken in best):
         best = ranking.of(range(len(parts)))
     return [bidder.union((parts[p], n) for p, n in steps) for _, steps in best if steps][:count]
+
+
+def best_of_schedule(
+    bidder: ScheduleValuation, prices: Amounts, reserves: Amounts, count: int, work: Work
+) -> list[tuple[Bundle, Fraction]]:
+    """The same for a schedule, among the bundles whose whole value meets their reserve."""
+    found: list[tuple[Bundle, Fraction]] = []
+    waiting: list[tuple[Fraction, int, int, Choice, Box]] = []
+    boxes, ticks = [Box()] if bidder.demand(reserves, work=work) else [], counter()
+    while len(found) < count:
+        for box in boxes:
+            work.seconds_left()
+            if best := bidder.best_in(box, prices, work, reserves):
+                heapq.heappush(waiting, (-best.gain, size_of(best.bundle), next(ticks), best, box))
+        if not waiting:
+            break
+        *_, best, box = heapq.heappop(waiting)
+        if best.value >= price_of(best.bundle, reserves):
+            found.append((best.bundle, best.value))
+        boxes = _others(box, dict.fromkeys(bidder.items, 0) | dict(best.bundle), bidder.most)
+    return found
+
+
+def _others(box: Box, held: dict[int, int], most: Sequence[int]) -> list[Box]:
+    """Boxes that share out all the bundles of this one, except the one with the units `held`."""
+    boxes, box = [], dict(box)
+    for item, units in held.items():
+        low, high = box.get(item, (0, most[item]))
+        boxes += [box | {item: s} for s in ((low, units - 1), (units + 1, high)) if s[0] <= s[1]]
+        box[item] = units, units
+    return boxes
 
 
 def _merged(lists: list[list[Taken]], count: int) -> list[Taken]:
@@ -133,13 +166,8 @@ class _Boxes:
                 return
             loss, _, steps, box = heapq.heappop(waiting)
             yield -loss, tuple((place, n) for place, n in enumerate(steps) if n)
-            boxes, box = [], dict(box)
-            for item, uses in self.uses.items():
-                held = sum(units * steps[place] for place, units in uses.items())
-                least, most = box.get(item, (0, self.bidder.most[item]))
-                sides = (least, held - 1), (held + 1, most)
-                boxes += [box | {item: side} for side in sides if side[0] <= side[1]]
-                box[item] = held, held
+            held = {i: sum(n * steps[p] for p, n in uses.items()) for i, uses in self.uses.items()}
+            boxes = _others(box, held, self.bidder.most)
 
     def _best(self, box: Box) -> list[int] | None:
         self.work.seconds_left()
@@ -179,8 +207,7 @@ class _Boxes:
             return None
         left = [limit for limit in left if limit.uses]
         if floors:
-            worst = -sum(abs(w) * part.steps for w, part in zip(weights, parts, strict=True))
-            steps = branched(parts, weights, left, worst - 1, self.work)
+            steps = by_program(parts, weights, left, self.work)
         else:
             steps = best_steps(parts, weights, left, self.work)
         if steps is None:

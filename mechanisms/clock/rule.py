@@ -147,7 +147,7 @@ def _settled(
 
 def _about_bids(market: Auction) -> tuple[Mapping[str, Any], tuple[str, ...]]:
     """The reasons and the warnings about bids that can never win."""
-    if market._compact:
+    if not market.schedules.all_xor:
         return unexpanded_notes(market)
     eligible = eligible_bids(market)
     return {"set_aside": set_aside_table(eligible)}, eligible.warnings[len(market.warnings) :]

@@ -34,6 +34,11 @@ def stand_in(market: Auction, lists: Iterable[tuple[int, Bids]], *, others: bool
     return market.with_schedules(base.with_bidders(list(given), xor_lists(given.values())))
 
 
+def xor_bidders(market: Auction) -> Auction:
+    """The market in which only the bidders with lists of XOR bids have any bids."""
+    return market if market.schedules.all_xor else stand_in(market, ())
+
+
 def eligible_unions(market: Auction, unions: Collection[Union]) -> Eligible:
     """These unions as the only bids. They meet their reserves, and are in the order of bidders."""
     lists = ((owner, [(b, as_value(market, owner, value))]) for owner, b, value in unions)

@@ -33,13 +33,13 @@ def bid_reasons(
     listed = eligible_bids(stand_in(market, ()))
     reserves = reserve_prices(market)
     above = np.array([lp.prices[i] - reserves[i] for i in range(len(reserves))], dtype=float)
+    asked = set(market.schedules.beyond_xor)
     rows = [
         (share, chance)
         for share, chance in zip(lp.shares, odds.tolist(), strict=True)
-        if market.bidders[share.owner] in market._compact
+        if share.owner in asked
     ]
-    losers = {market.bidder_index[name] for name in market._compact}
-    losers -= {share.owner for share in lp.shares}
+    losers = asked - {share.owner for share in lp.shares}
     rows += [(_nearest(o, bidders[o], lp.prices), 0.0) for o in sorted(losers) if bidders[o].parts]
     shares = [share for share, _ in rows]
     edges = _edges(listed, lp.shares)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from auction import Auction, Guarantee, InputError, Outcome
-from auction.demand.valuation import valuations
+from auction.demand.bidders import valuations
 from auction.workers.work import Work
 from mechanisms.common.scaling import scaling_by_demand
 from mechanisms.verifying.lottery_by_demand import check_by_demand

@@ -3,8 +3,8 @@
 import numpy as np
 
 from auction import Auction, Guarantee, Outcome, Table
+from auction.demand.bidders import valuations
 from auction.demand.configuration import ConfigurationLP
-from auction.demand.valuation import valuations
 from auction.lp.relaxation import solve_lp
 from auction.lp.resolve import gains_without
 from auction.model.eligible import eligible_bids

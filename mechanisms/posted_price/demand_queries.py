@@ -5,7 +5,7 @@ the announced rules alone.
 """
 
 import random
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,10 +14,12 @@ import numpy as np
 from auction import Auction
 from auction.base.arrays import Floats, offsets
 from auction.base.decimals import Amounts
-from auction.demand.valuation import Valuation, price_of, reserve_prices, valuations
+from auction.demand.bidders import valuations
+from auction.demand.schedule import ScheduleValuation
+from auction.demand.valuation import Choice, Valuation, price_of, reserve_prices
 from auction.model.bundles import Bundle
 from auction.model.hypergraph import Hypergraph
-from auction.model.languages.expansion import FEW_BUNDLES, bundles_of
+from auction.model.languages.expansion import FEW_BUNDLES, bundles_of, most_bundles
 from auction.workers.work import Work
 from mechanisms.common.stand_ins import as_value, stand_in
 
@@ -46,11 +48,13 @@ def shown(market: Auction, work: Work) -> LearnerInput:
     """Expand each bidder that has few bundles, and sample the others."""
     if not isinstance(market, Auction):
         return LearnerInput(market, {}, ())
+    schedules = market.schedules
+    unlisted = {market.bidders[owner] for owner in schedules.beyond_xor}
     if market.expands_cheaply:
-        return LearnerInput(market, {}, market._compact)
+        return LearnerInput(market, {}, unlisted)
     scope, everyone, reserves = market.scope, valuations(market), reserve_prices(market)
-    forms = {market.bidder_index[name]: form for name, form in market._compact.items()}
-    asked = {n: everyone[n] for n, form in forms.items() if form._most_bundles(scope) > FEW_BUNDLES}
+    counts = {owner: most_bundles(schedules.of(owner), scope) for owner in schedules.beyond_xor}
+    asked = {owner: everyone[owner] for owner, count in counts.items() if count > FEW_BUNDLES}
 
     def bids(owner: int) -> Iterable[tuple[Bundle, float]]:
         work.seconds_left()
@@ -59,7 +63,7 @@ def shown(market: Auction, work: Work) -> LearnerInput:
         return bundles_of(market.bidders[owner], market.schedules.of(owner), scope)
 
     return LearnerInput(
-        stand_in(market, ((owner, bids(owner)) for owner in forms)), asked, market._compact
+        stand_in(market, ((owner, bids(owner)) for owner in counts)), asked, unlisted
     )
 
 
@@ -80,16 +84,36 @@ def purchase(
 def _sample(
     market: Auction, owner: int, bidder: Valuation, reserves: Amounts, work: Work
 ) -> Iterable[tuple[Bundle, float]]:
-    """What the bidder would buy at the reserves, from ever less of its parts and their steps."""
+    """What the bidder would buy at the reserves, from ever less of what it bids for."""
     chance = random.Random(f"sample:{market.bidders[owner]}").random
-    parts, found = [part for part in bidder.parts if part.worth], {}
+    ask = _from_less_stock if isinstance(bidder, ScheduleValuation) else _from_fewer_parts
+    choices = filter(None, ask(bidder, reserves, chance, work))
+    return {choice.bundle: as_value(market, owner, choice.value) for choice in choices}.items()
+
+
+def _from_fewer_parts(
+    bidder: Valuation, reserves: Amounts, chance: Callable[[], float], work: Work
+) -> Iterator[Choice | None]:
+    parts = [part for part in bidder.parts if part.worth]
+    for kept in _shrinking([part.steps for part in parts], chance):
+        fewer = tuple(parts[place]._replace(steps=steps) for place, steps in kept.items())
+        yield replace(bidder, parts=fewer).demand(reserves, work=work)
+
+
+def _from_less_stock(
+    bidder: Valuation, reserves: Amounts, chance: Callable[[], float], work: Work
+) -> Iterator[Choice | None]:
+    wanted = [(item, min(units, bidder.most[item])) for item, units in bidder.largest_bundle]
+    for kept in _shrinking([units for _, units in wanted], chance):
+        stock = [0] * len(bidder.most)
+        for place, units in kept.items():
+            stock[wanted[place][0]] = units
+        yield bidder.demand(reserves, stock, work)
+
+
+def _shrinking(amounts: Sequence[int], chance: Callable[[], float]) -> Iterator[dict[int, int]]:
+    """By their places, ever fewer of the amounts, and ever less of each."""
     for turn in range(_SAMPLES):
-        count = max(1, len(parts) // (turn + 1) ** 2)
-        places = sorted(sorted(range(len(parts)), key=lambda _: chance())[:count])
-        kept = (
-            parts[p]._replace(steps=-(parts[p].steps * (turn - _SAMPLES) // _SAMPLES))
-            for p in places
-        )
-        if choice := replace(bidder, parts=tuple(kept)).demand(reserves, work=work):
-            found[choice.bundle] = as_value(market, owner, choice.value)
-    return found.items()
+        count = max(1, len(amounts) // (turn + 1) ** 2)
+        places = sorted(sorted(range(len(amounts)), key=lambda _: chance())[:count])
+        yield {place: -(amounts[place] * (turn - _SAMPLES) // _SAMPLES) for place in places}

@@ -95,7 +95,7 @@ def posted_price(
         )
         guarantee = Guarantee("no", None, ("The history repeats the live bids.",))
     winners = np.flatnonzero(offers.won)
-    unlisted = [market.bidder_index[name] for name in market._compact if unexpanded]
+    unlisted = market.schedules.beyond_xor if unexpanded else []
     reasons = _reasons(eligible, order, starts, price_lists, offers, unlisted)
     options = {} if history is None else {"history": fingerprint(history)}
     warnings = [*unannounced_items(market), *warnings]

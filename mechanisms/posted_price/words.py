@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from auction.base.text import bundle_text, listed, money, number
+from auction.model.schedules import Language
 from mechanisms.explaining.bidder_facts import BidderFacts, Row, first_few
 
 
@@ -14,7 +15,8 @@ def posted_price(case: BidderFacts) -> Iterator[str]:
         yield f"{turn}. The first few cannot buy: their bids only set the first prices."
         return
     yield f"{turn}. Its prices come from earlier bids and the supply left, never from its own."
-    combines = "demand_queries" in case.reasons and case.bidder in case.market._compact
+    language = case.market.schedules.languages[case.market.position(case.bidder)]
+    combines = "demand_queries" in case.reasons and language != Language.XOR
     if case.won is None and combines:
         yield "None of the bundles that its bids make was both in stock and worth its price."
         return

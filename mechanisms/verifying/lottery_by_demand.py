@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from auction import Auction, Outcome, SolverError
+from auction.demand.bidders import valuations
 from auction.demand.configuration import ConfigurationLP
-from auction.demand.valuation import price_of, reserve_prices, valuations
+from auction.demand.valuation import price_of, reserve_prices
 from auction.model.eligible import Eligible
 from auction.workers.work import Work
 from mechanisms.common.stand_ins import Union, eligible_unions

@@ -36,7 +36,7 @@ def test_lavi_swamy_matches_fractional_vcg_over_all_bundles(values, never_expand
     for seed in range(6):
         market = market_in_parts(seed, values)
         outcome, bids = mechanisms.run(market, "lavi-swamy", seed=1), live_unions(market)
-        assert not market._compact or "values" not in vars(market)
+        assert market.schedules.all_xor or "values" not in vars(market)
         factor = outcome.reasons["factor"]
         total = best_odds(market, bids, lambda _: 1)[0]
         assert outcome.reasons["lp_bound"] == float(total)
@@ -120,7 +120,7 @@ def test_posted_price_verifies_with_every_language_asked(values, never_expand):
     for seed in range(8):
         market = market_in_parts(seed, values, bidders=6)
         outcome = mechanisms.run(market, "posted-price", seed=seed)
-        assert not market._compact or "values" not in vars(market)
+        assert market.schedules.all_xor or "values" not in vars(market)
         assert not faults(market, outcome.to_dict()), seed
 
 

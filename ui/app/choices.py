@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
-import numpy as np
 import streamlit as st
 
 import mechanisms
@@ -25,7 +24,7 @@ def obstacle(market: Auction, name: str) -> str:
     if refusal := mechanism.refusal(market):
         return refusal
     if mechanism.expands:
-        schedules = map(market.schedules.of, np.flatnonzero(market.schedules.languages).tolist())
+        schedules = map(market.schedules.of, market.schedules.beyond_xor)
         counts = (count_bundles(schedule, market.scope).bundles for schedule in schedules)
         if any(total > MAX_EXPANSION for total in accumulate(counts)):
             return "cannot list every way to combine a bidder's bids: here there are too many"

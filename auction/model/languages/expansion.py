@@ -45,15 +45,14 @@ def expanded(schedules: Schedules, names: Sequence[str], scope: Scope) -> BidArr
     """The XOR bids that the schedules of the bidders with these `names` come to."""
     if schedules.all_xor:
         return schedules.lines
-    owners = np.flatnonzero(schedules.languages).tolist()
+    owners = schedules.beyond_xor
     lists = expansions({names[owner]: schedules.of(owner) for owner in owners}, scope)
     return schedules.with_bidders(owners, lists).lines
 
 
 def expands_cheaply(schedules: Schedules, scope: Scope) -> bool:
     """Whether all the languages together come to few bundles."""
-    owners = () if schedules.all_xor else np.flatnonzero(schedules.languages).tolist()
-    totals = accumulate(most_bundles(schedules.of(owner), scope) for owner in owners)
+    totals = accumulate(most_bundles(schedules.of(owner), scope) for owner in schedules.beyond_xor)
     return all(total <= FEW_BUNDLES for total in totals)
 
 
@@ -129,8 +128,7 @@ def _bundles(source: Source, scope: Scope) -> Bids:
         return (line[:2] for line in source.lines)
     within = _reach(source, scope)
     if source.language == Language.SCHEDULE:
-        unions = (bid for bid in combined(_choices(source, scope), within) if within.allows(bid[0]))
-        return ((bundle, _whole_bid(source, bundle, total)) for bundle, total in unions)
+        return _whole_bids(source, scope, within)
     if source.language != Language.ADDITIVE:
         return combined(_choices(source, scope), within)
     values = {line.bundle[0]: line.value for line in source.lines}
@@ -139,9 +137,17 @@ def _bundles(source: Source, scope: Scope) -> Bids:
     return ((bundle, math.fsum(map(values.__getitem__, bundle))) for bundle in subsets)
 
 
-def _whole_bid(schedule: BidderSchedule, bundle: Bundle, total: float) -> float:
-    """The total of some lines, less the discount that their units earn, plus the fixed amount."""
-    return float(exact(total) * schedule.share_left(size_of(bundle)) + exact(schedule.fixed))
+def _whole_bids(schedule: BidderSchedule, scope: Scope, within: Scope) -> Bids:
+    """Each union's total, less its discount, plus the fixed amount. Only that sum is rounded."""
+    amounts = (exact(amount) for line in schedule.lines for amount in (line.value, line.fixed))
+    scale, fixed = math.lcm(*(each.denominator for each in amounts)), exact(schedule.fixed)
+    groups = [
+        [(b, int(line.worth(steps) * scale)) for line in group for b, steps in _sized(line, scope)]
+        for group in schedule.groups
+    ]
+    for bundle, total in combined(groups, within):
+        if within.allows(bundle):
+            yield bundle, float(schedule.share_left(size_of(bundle)) * total / scale + fixed)
 
 
 def _reach(schedule: BidderSchedule, scope: Scope) -> Scope:
@@ -160,11 +166,15 @@ def _choices(schedule: BidderSchedule, scope: Scope) -> Groups:
 def _fills(line: Line, scope: Scope) -> Bids:
     if not line.divisible and line.most == 1:
         return [(line.bundle, float(line.worth(1)) if line.fixed else line.value)]
+    return ((bundle, float(line.worth(steps))) for bundle, steps in _sized(line, scope))
+
+
+def _sized(line: Line, scope: Scope) -> Iterator[tuple[Bundle, int]]:
+    """The bundle of each number of a line's steps."""
     step = line.step
-    return (
-        (tuple((item, units * steps) for item, units in step), float(line.worth(steps)))
-        for steps in _steps(line, scope)
-    )
+    for steps in _steps(line, scope):
+        check_time()
+        yield tuple((item, units * steps) for item, units in step), steps
 
 
 def _steps(line: Line, scope: Scope) -> range:

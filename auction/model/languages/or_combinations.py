@@ -65,7 +65,7 @@ def combined(groups: Groups, scope: Scope) -> Iterator[tuple[Bundle, float]]:
 
     A bid that can never win follows as it is, so that it is set aside with the usual warning.
     """
-    by_size: dict[int, dict[Bundle, float]] = defaultdict(dict, {0: {(): 0.0}})
+    by_size: dict[int, dict[Bundle, float]] = defaultdict(dict, {0: {(): 0}})
     made = tries = 0
     better = min if scope.buying else max
     for group in groups:

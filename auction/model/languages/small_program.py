@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from auction.base.time_limit import check_time
+
 _Box = dict[int, tuple[int, int]]
 """Each variable's least and most."""
 
@@ -59,6 +61,7 @@ def _search(
     best, floor = None, -math.inf
     stack: list[_Box] = [{variable: (0, upper[variable]) for variable in whole}]
     while stack:
+        check_time()
         x = _relaxed(whole, box := stack.pop(), rows)
         if x is None or (value := sum(whole[v] * x[v] for v in whole)) < floor:
             continue

@@ -7,7 +7,7 @@ import pytest
 from auction import Auction, Divisible, Or, OrOfXor
 from auction.base.decimals import Amounts
 from auction.demand import search
-from auction.demand.valuation import valuations
+from auction.demand.bidders import valuations
 from tests.in_fractions import decimal
 from tests.in_parts import VALUES, market_in_parts, unions
 

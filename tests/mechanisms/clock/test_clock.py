@@ -11,7 +11,7 @@ import mechanisms
 import scenarios
 from auction import Additive, Auction, Divisible, InputError, Or
 from auction.base.decimals import Amounts, exact
-from auction.demand.valuation import valuations
+from auction.demand.bidders import valuations
 from auction.workers.work import Work
 from mechanisms import run, verify
 from mechanisms.clock import ranking
