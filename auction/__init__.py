@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from auction.base.errors import AuctionError, InputError, SolverError, TimeLimitError
-from auction.formats import dumps, loads, loads_outcome, read, read_outcome, write
+from auction.formats import dumps, loads, loads_outcome, read, read_constraints, read_outcome, write
 from auction.model.bids import Bid
 from auction.model.eligible import hypergraph
 from auction.model.guarantee import Guarantee
@@ -50,6 +50,7 @@ __all__ = [
     "outcome_from_frame",
     "outcome_to_frame",
     "read",
+    "read_constraints",
     "read_outcome",
     "to_frames",
     "write",

@@ -1,6 +1,13 @@
 """Read and write auctions and outcomes. Each format's module is loaded only when it is met."""
 
-from auction.formats.reading import READ_FORMATS, loads, loads_outcome, read, read_outcome
+from auction.formats.reading import (
+    READ_FORMATS,
+    loads,
+    loads_outcome,
+    read,
+    read_constraints,
+    read_outcome,
+)
 from auction.formats.writing import WRITE_FORMATS, dumps, write
 
 __all__ = [
@@ -10,6 +17,7 @@ __all__ = [
     "loads",
     "loads_outcome",
     "read",
+    "read_constraints",
     "read_outcome",
     "write",
 ]

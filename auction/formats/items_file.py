@@ -21,8 +21,12 @@ def read_terms(given: Any, options: ReadOptions) -> SellerTerms:
     """The terms in a file (a path or bytes), in a list of items, or in a map to supplies."""
     if not isinstance(given, str | bytes | os.PathLike):
         return terms_of(validated(TermsDocument, {"items": plain_quantities(given)}))
-    with attributed("the items file" if isinstance(given, bytes) else os.fspath(given)):
-        return _file_terms(given if isinstance(given, bytes) else file_bytes(given), options)
+    name = "the items file" if isinstance(given, bytes) else os.fspath(given)
+    with attributed(name):
+        terms = _file_terms(given if isinstance(given, bytes) else file_bytes(given), options)
+    if "constraints" in terms.rules:
+        terms.rules["constraints"].source = name
+    return terms
 
 
 def _file_terms(data: bytes, options: ReadOptions) -> SellerTerms:

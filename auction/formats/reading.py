@@ -1,7 +1,7 @@
 """The way in: from a path or an upload, through the right reader, to an auction."""
 
 import os
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from auction.base.errors import InputError
 from auction.base.text import quoted, suggestion
@@ -50,6 +50,8 @@ def read(
         One rule each, as in `Rules`.
     rules : Rules or mapping
         All the rules at once.
+    constraints : path, bytes, DataFrame or list
+        The constraints, in any form that `read_constraints` takes. They replace the file's own.
     language : {"xor", "or"}
         With "or" a bidder may win several of its bids, and with "xor" only one.
     price_per : {"bundle", "unit"}
@@ -143,12 +145,17 @@ def loads(
 
 
 def extra_terms(options: ReadOptions) -> SellerTerms:
-    """What the `items` option states."""
-    if options.get("items") is None:
-        return SellerTerms()
-    from auction.formats.items_file import read_terms
+    """What the `items` and `constraints` options state."""
+    terms = SellerTerms()
+    if options.get("items") is not None:
+        from auction.formats.items_file import read_terms
 
-    return read_terms(options["items"], options)
+        terms = read_terms(options["items"], options)
+    if "constraints" in options:
+        from auction.formats.constraints_file import add_constraints
+
+        add_constraints(terms, options)
+    return terms
 
 
 def _draft(
@@ -181,6 +188,44 @@ def _draft(
             draft = read_delimited(text, layout, extra, options)
     draft.warnings[:0] = warnings
     return draft
+
+
+def read_constraints(
+    source: "str | os.PathLike[str] | bytes | DataFrame", market: Auction | None = None
+) -> list[dict[str, Any]]:
+    r"""The constraints in a file, as `Rules` and `Auction.with_rules` take them.
+
+    Parameters
+    ----------
+    source : str, path-like, bytes or DataFrame
+        A file or its content. JSON holds a list of constraints, or an object with one under
+        `constraints` or `rules`. A sheet (CSV, TSV or xlsx) has a row for each constraint, and a
+        column for each field. Of a whole scenario or workbook, only the constraints are read.
+    market : Auction, optional
+        The auction that they are meant for. With it, an unknown bidder or item, or a floor in a
+        sale, is an error that names its place in the file.
+
+    Returns
+    -------
+    list of dict
+        The JSON data of each constraint.
+
+    Raises
+    ------
+    InputError
+        If a constraint is wrong. The message gives the file, the cell or path, and the cause.
+
+    Examples
+    --------
+    >>> read_constraints(b"kind,per,max share\nunits,supplier,40%")
+    [{'kind': 'units', 'per': 'bidder', 'max_share': 0.4}]
+    """
+    from auction.formats.constraints_file import stated_constraints
+
+    stated, _ = stated_constraints(source, {})
+    if market is None:
+        return stated.checked()
+    return [each.to_dict() for each in stated.imposed_on(market).rules.constraints]
 
 
 def read_outcome(path: str | os.PathLike[str]) -> Outcome:

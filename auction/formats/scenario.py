@@ -8,6 +8,7 @@ from typing import Any
 from auction.base import limits
 from auction.base.errors import InputError, Problem
 from auction.base.validation import check_version, place_of, validated
+from auction.formats.common.constraints import StatedConstraints
 from auction.formats.common.draft import Draft, NeedsCarefulReader, SellerTerms
 from auction.formats.common.json_text import Cursor
 from auction.formats.common.source import is_large
@@ -71,6 +72,8 @@ def terms_of(document: Any) -> SellerTerms:
     if named and len(supplies) < len(named):
         raise InputError(repeated_name(named), "items")
     rules = {name: rule for name, rule in (document.get("rules") or {}).items() if rule is not None}
+    if "constraints" in rules:
+        rules["constraints"] = StatedConstraints.at(["rules", "constraints"], rules["constraints"])
     return SellerTerms(supplies, rules, document.get("title", ""), document.get("description", ""))
 
 

@@ -89,6 +89,7 @@ def losses(market: Auction, format: str) -> list[str]:
         "the rule on multi-unit bids": market.rules.multi_unit_bids is not None,
         "reserve prices": bool(market.rules.reserve_prices),
         "the limit on winners": market.rules.max_winners is not None,
+        "the constraints": bool(market.rules.constraints),
         "bidders with no bids": format == "cats" and (np.diff(market.bid_starts) == 0).any(),
     }
     return [part for part, present in held.items() if present]

@@ -56,6 +56,8 @@ def described(market: Auction, how: str, per_unit: bool) -> str:
         terms.append(f"{bid}s may be filled in part")
     if market.rules.max_winners:
         terms.append(f"at most {counted(market.rules.max_winners, 'winner')}")
+    if market.rules.constraints:
+        terms.append(counted(len(market.rules.constraints), "constraint"))
     side = "Buying {} from {}, lowest cost wins" if buying else "Selling {} to {}"
     side = side.format(counted(len(market.items), "item"), counted(len(market.bidders), who))
     return f"Read as {market.file_format}{f' ({how})' if how else ''}. {side}; {'; '.join(terms)}."

@@ -26,8 +26,21 @@ def assemble(draft: Draft, extra: SellerTerms, options: ReadOptions) -> Auction:
         market = as_meant(_listed(draft, extra, options), draft, options)
     except InputError as error:
         raise showing(error, draft.preview) from None
+    market = _constrained(market, draft.terms, extra)
     words = described(market, draft.how, options.get("price_per") == "unit")
     return market.with_fields(_account=Account(words, draft.preview))
+
+
+def _constrained(market: Auction, own: SellerTerms, extra: SellerTerms) -> Auction:
+    """The market under the constraints given beside its file, or else under the file's own."""
+    mine, given = (terms.rules.get("constraints") for terms in (own, extra))
+    if stated := mine if given is None else given:
+        market = stated.imposed_on(market)
+    kept = [each.to_dict() for each in market.rules.constraints]
+    if given is None or not (lost := sum(each not in kept for each in mine or ())):
+        return market
+    warning = f"The constraints given replace the file's own, so {lost:,} of those no longer hold."
+    return market.with_fields(warnings=(*market.warnings, warning))
 
 
 def _listed(draft: Draft, extra: SellerTerms, options: ReadOptions) -> Auction:
@@ -131,6 +144,7 @@ def _rules(
     own: SellerTerms, extra: SellerTerms, options: ReadOptions, items: Mapping[str, int]
 ) -> Rules:
     rules = own.rules | extra.rules
+    rules.pop("constraints", None)
     rules |= {k: v for k, v in options.items() if k in _RULES}
     reserves = own.rules.get("reserve_prices", {})
     reserves = reserves | _known(extra.rules.get("reserve_prices", {}), items, "--items")

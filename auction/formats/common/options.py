@@ -22,6 +22,7 @@ class ReadOptions(TypedDict, total=False):
     supply: Units | None
     supplies: Mapping[Name, Units] | None
     rules: Any
+    constraints: Any
     max_bundle_size: Units | None
     multi_unit_bids: Annotated[bool, Strict()] | None
     reserve_price: Money | None

@@ -23,7 +23,7 @@ from auction.formats.sheets.layouts.matrix import matrix_header
 
 _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(rb'"?sep=([!-~\t])"?[,;\t]*[\r\n]', re.IGNORECASE)
-_LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 def read_delimited(

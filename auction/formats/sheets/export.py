@@ -10,6 +10,7 @@ from auction.formats.sheets.ambiguities.side import BUYING_MARK
 from auction.formats.sheets.cells.bundles import bundle_cell, item_cells
 from auction.formats.sheets.cells.grid import Number, name_cell
 from auction.formats.sheets.cells.names import name_cells
+from auction.formats.sheets.constraint_table import constraint_rows
 from auction.formats.sheets.layouts.languages import HEADINGS, language_rows
 from auction.model.lottery import Entry
 from auction.model.market import Auction
@@ -22,7 +23,10 @@ Rows = Iterator[Sequence[str]]
 def tables(subject: Auction | Outcome) -> dict[str, Rows]:
     """The worksheets of a workbook."""
     if isinstance(subject, Auction):
-        return {"Bids": bid_rows(subject), "Items": item_rows(subject), "Rules": _rules(subject)}
+        sheets = {"Bids": bid_rows(subject), "Items": item_rows(subject), "Rules": _rules(subject)}
+        if subject.rules.constraints:
+            sheets["Constraints"] = constraint_rows(subject.rules)
+        return sheets
     sheets = {"Winners": main_table(subject), "Summary": _summary(subject)}
     if subject.lottery.length > 1:
         sheets["Lottery"] = entry_rows(subject, subject.lottery.entries, odds=True)

@@ -1,9 +1,7 @@
 """Auctions and outcomes to and from pandas, which is imported only when one is asked for."""
 
-import json
-import numbers
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -11,10 +9,11 @@ import numpy as np
 from auction.base.errors import InputError, Problem
 from auction.formats.common.assemble import assemble
 from auction.formats.common.options import LAYOUTS, ReadOptions, checked_options
+from auction.formats.constraints_file import add_constraints
 from auction.formats.items_file import read_terms
 from auction.formats.sheets.ambiguities.columns import no_header
 from auction.formats.sheets.cells.bundles import BundleReader
-from auction.formats.sheets.cells.grid import Number, Row, Sheet
+from auction.formats.sheets.cells.frame_cells import cell_text, sheet_of
 from auction.formats.sheets.cells.names import NameReader
 from auction.formats.sheets.export import bid_rows, entry_rows, item_rows
 from auction.formats.sheets.layouts.choice import read_sheet
@@ -47,7 +46,7 @@ def to_frames(market: Auction) -> tuple["DataFrame", "DataFrame"]:
         The columns `item, supply, reserve`.
     bids : DataFrame
         The columns `bidder, bundle, value`, or when buying `supplier, bundle, cost`. Its `attrs`
-        hold the side and any limit on winners, for `from_frames`.
+        hold the constraints and the other rules, for `from_frames`.
 
     Examples
     --------
@@ -62,7 +61,7 @@ def to_frames(market: Auction) -> tuple["DataFrame", "DataFrame"]:
 
 def _note_rules(frame: "DataFrame", rules: Rules | None) -> None:
     stated = rules.to_dict() if rules else {}
-    if kept := {name: stated[name] for name in ("side", "max_winners") if name in stated}:
+    if kept := {name: rule for name, rule in stated.items() if name != "reserve_prices"}:
         frame.attrs["rules"] = kept
 
 
@@ -105,11 +104,13 @@ def from_frames(
         options = checked_options({"rules": bids.attrs["rules"]}) | options
     reader = TermsReader(options)
     if hasattr(items, "columns"):
-        if not reader.read(_sheet(items, "items"), "items"):
+        if not reader.read(sheet_of(items, "items"), "items"):
             raise InputError("found no column such as 'item'", "items")
     elif items is not None:
         reader.terms = read_terms(items, options)
-    sheet = _sheet(bids, "bids")
+    if "constraints" in options:
+        add_constraints(reader.terms, options)
+    sheet = sheet_of(bids, "bids")
     try:
         if format == "matrix":
             header = matrix_header(sheet, options)
@@ -181,8 +182,8 @@ def outcome_from_frame(frame: "DataFrame", mechanism: str | None = None) -> Outc
     for row, record in enumerate(frame.to_dict("records"), 1):
         try:
             entry = {
-                "bidder": bidders.name(_text(record["bidder"])),
-                "bundle": bundles.read(_text(record["bundle"])),
+                "bidder": bidders.name(cell_text(record["bidder"])),
+                "bundle": bundles.read(cell_text(record["bundle"])),
                 "intervals": record["intervals"] if timed else [(0, 1)],
             }
             entries.append(entry | {key: record[key] for key in ("value", "payment")})
@@ -214,37 +215,6 @@ def _frame(rows: Iterator[Sequence[str]]) -> "DataFrame":
         cells = [kind(row[at] or ("" if kind is str else "nan")) for row in body]
         columns[heading] = pd.Series(cells, dtype=kind)
     return pd.DataFrame(columns)
-
-
-def _sheet(frame: Any, name: str) -> Sheet:
-    if not hasattr(frame, "columns"):
-        raise InputError(f"must be a data frame, but is a {type(frame).__name__}", name)
-    if any(level is not None and level not in frame.columns for level in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    body = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
-    rows: list[Row] = [(0, list(map(str, frame.columns)))]
-    rows += ((row, list(map(_text, cells))) for row, cells in enumerate(body, 1))
-
-    def place(row: int, column: int, heading: str) -> str:
-        return f"{name} row {row}" if row else name
-
-    return Sheet("data frame", rows.__iter__, len(rows), place, plain=True)
-
-
-def _text(cell: Any) -> str:
-    if cell is None or isinstance(cell, str):
-        return cell or ""
-    if isinstance(cell, bool | np.bool_):
-        return str(cell)
-    if isinstance(cell, numbers.Real):
-        whole = isinstance(cell, numbers.Integral)
-        return Number(cell) if whole else Number.of(float(cell)) if cell == cell else ""
-    if isinstance(cell, Mapping):
-        return " + ".join(f"{_text(n)} x {json.dumps(_text(item))}" for item, n in cell.items())
-    if isinstance(cell, Set | list | tuple | np.ndarray):
-        names = map(_text, cell)
-        return " + ".join(map(json.dumps, sorted(names) if isinstance(cell, Set) else names))
-    return str(cell)
 
 
 def _by_row(problems: Iterable[Problem]) -> list[Problem]:

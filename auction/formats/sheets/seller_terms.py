@@ -1,14 +1,20 @@
-"""The seller's side, from a sheet: items, supplies, reserve prices and rules."""
+"""The seller's side, from a sheet: items, supplies, reserve prices, rules and constraints."""
 
 from collections.abc import Mapping, Sequence
 
 from auction.base import limits
 from auction.base.text import listed, quoted, suggestion
+from auction.formats.common.constraints import StatedConstraints
 from auction.formats.common.draft import Problems, SellerTerms
 from auction.formats.common.options import ReadOptions
 from auction.formats.sheets.cells.amounts import AmountReader
 from auction.formats.sheets.cells.grid import Sheet, exact_name, filled_down, tidy
 from auction.formats.sheets.cells.names import NameReader
+from auction.formats.sheets.constraint_table import (
+    ConstraintReader,
+    heads_constraints,
+    is_constraints_title,
+)
 from auction.formats.sheets.layouts.headings import NOTES, RESERVE, ROLES, SUPPLY, heading_key
 
 _ITEM = ROLES["bundle"][0] | {"name"}
@@ -34,7 +40,7 @@ def is_items_title(title: str) -> bool:
 
 
 class TermsReader:
-    """Gathers `terms` from tables headed `item,supply,reserve` or `rule,value`."""
+    """Gathers `terms` from tables headed `item,supply,reserve`, `rule,value` or `kind,…`."""
 
     def __init__(self, options: ReadOptions) -> None:
         self.terms, self.problems = SellerTerms(), Problems()
@@ -46,6 +52,8 @@ class TermsReader:
         limits.check_limit(sheet.length - 100, limits.MAX_ITEMS, "rows of items")
         columns: dict[str, int] = {}
         headings: Sequence[str] = ()
+        constraints: ConstraintReader | None = None
+        titled = is_constraints_title(title)
         amounts = AmountReader(
             lambda: (cell for _, cells in sheet.rows() for cell in _numbers(cells, columns)),
             self._options.get("decimal"),
@@ -54,13 +62,24 @@ class TermsReader:
         for row, cells in sheet.rows():
             if not "".join(cells).strip():
                 continue
-            if found := self._header(cells, alone=not columns and is_items_title(title)):
-                columns, headings = found, cells
+            # A constraint on "units" per "item" reads like a header of items, but is none.
+            body = constraints is not None and (titled or constraints.has_kind(cells))
+            if not body and heads_constraints(cells, titled):
+                stated = self.terms.rules.setdefault("constraints", StatedConstraints())
+                decimal, headings = self._options.get("decimal"), cells
+                constraints = ConstraintReader(sheet, (row, cells), stated, self.problems, decimal)
                 continue
-            if not columns:
+            alone = not headings and is_items_title(title)
+            if not body and (found := self._header(cells, alone)):
+                columns, headings, constraints = found, cells, None
+                continue
+            if not headings:
                 continue
             if sheet.ragged and "".join(cells[len(headings) :]).strip():
                 self.problems.add(sheet.place(row, -1, ""), "has more cells than the header")
+                continue
+            if constraints:
+                constraints.add(row, cells)
                 continue
             named = {role: cells[at] if at < len(cells) else "" for role, at in columns.items()}
             named = {role: filled_down(cell) for role, cell in named.items()}
@@ -68,9 +87,9 @@ class TermsReader:
                 (self._add_item if "item" in named else self._add_rule)(named, amounts)
             except ValueError as error:
                 self.problems.add(sheet.place(row, -1, ""), str(error))
-        if columns:
+        if headings:
             self.terms.warnings += sheet.warnings
-        return bool(columns)
+        return bool(headings)
 
     def read_all(self, sheets: Mapping[str, Sheet], titled: bool = True) -> list[str]:
         """The names of the worksheets that were read. A hidden one only adds what is lacking."""

@@ -25,6 +25,12 @@ def _option(metavar: str, help: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help)
 
 
+ConstraintsFile = Annotated[
+    Path | None,
+    _option("FILE", "The announced constraints, as a sheet or JSON. They replace the bids' own."),
+]
+
+
 def load_market(
     file: Annotated[
         str, typer.Argument(metavar="FILE", help="A file of bids, or a bundled scenario's name.")
@@ -33,6 +39,7 @@ def load_market(
         str | None, _option("sell|buy", "Whether the highest bids win, or the lowest costs.")
     ] = None,
     max_winners: Annotated[int | None, _option("N", "The announced limit on winners.")] = None,
+    constraints: ConstraintsFile = None,
     price_per: Annotated[
         str | None, _option("bundle|unit", "What each price is for. [default: bundle]")
     ] = None,
@@ -132,6 +139,7 @@ def load_market(
         "keep": keep,
         "side": side,
         "max_winners": max_winners,
+        "constraints": constraints,
         "price_per": price_per,
         "partial_fills": partial_fills,
     }

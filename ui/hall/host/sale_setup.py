@@ -22,6 +22,7 @@ from ui.hall.host.people import enter
 
 _SOURCES = ("A form", "A scenario", "A sheet of items")
 _BLANK_ROWS = 4
+_NO_CONSTRAINTS = "has constraints, which this form cannot announce; remove them from the file"
 
 
 def show(hall: live.Hall) -> None:
@@ -61,7 +62,11 @@ def _items_in(data: bytes, name: str) -> tuple[Auction, list[str]]:
             market = auction.loads(data, name)
         except InputError:
             raise InputError(error.problems, source=name) from None
+        if market.rules.constraints:
+            raise InputError(_NO_CONSTRAINTS, source=name) from None
         return market, ["This file holds bids. Only its items and rules are used."]
+    if terms.rules.get("constraints"):
+        raise InputError(_NO_CONSTRAINTS, source=name)
     if not terms.supplies:
         raise InputError("lists no items", source=name)
     return Auction(terms.supplies, {}, terms.rules, title=terms.title), terms.warnings

@@ -49,17 +49,17 @@ class AmountReader:
         self._plain = plain
         self._currency = ""
 
-    def money(self, cell: str, what: str = "the value") -> float:
-        """A finite amount that is not negative."""
+    def money(self, cell: str, what: str = "the value", *, signed: bool = False) -> float:
+        """A finite amount, which is not negative unless it is `signed`."""
         if (found := _PLAIN.fullmatch(cell)) and (self.mark == "." or not found[1]):
             return float(cell)
         text = tidy(cell)
         if not text:
             raise ValueError(f"{what} is missing")
         amount = float(cell) if type(cell) is Number else self._written(text, what)
-        if amount < 0:
+        if amount < 0 and not signed:
             raise ValueError(f"{what} must not be negative, but is {quoted(text)}")
-        if not amount <= limits.MAX_VALUE:
+        if not abs(amount) <= limits.MAX_VALUE:
             most = number(limits.MAX_VALUE)
             raise ValueError(f"{what} must be finite and at most {most}, but is {quoted(text)}")
         return amount

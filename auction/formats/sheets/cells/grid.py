@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Self
@@ -64,6 +64,7 @@ class Sheet:
     that a lone point is a decimal point unless other cells show otherwise. In a `ragged` sheet,
     a row that is longer than the header has lost a pair of quotes. `warnings` are for whoever
     uses the sheet to pass on. A large sheet may give the rows below one as `columns` of a width.
+    `percentages` has the row and column of each number that is shown times 100.
     """
 
     kind: str
@@ -76,6 +77,7 @@ class Sheet:
     warnings: tuple[str, ...] = ()
     title: str = ""
     columns: Callable[[int, int], tuple[Ints, list[Any]]] | None = None
+    percentages: Collection[tuple[int, int]] = ()
 
 
 def tidy(cell: str) -> str:

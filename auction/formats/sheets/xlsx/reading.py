@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,7 @@ from openpyxl.utils.datetime import MAC_EPOCH
 from auction.base import limits
 from auction.base.errors import InputError
 from auction.base.text import listed, quoted
-from auction.formats.sheets.cells.grid import MergedAcross, MergedDown, Sheet
+from auction.formats.sheets.cells.grid import MergedAcross, MergedDown, Number, Sheet
 from auction.formats.sheets.xlsx.archive import Archive, is_set
 from auction.formats.sheets.xlsx.values import CellReader, respell_times
 
@@ -70,12 +71,14 @@ class _Worksheet:
         self._archive, self._hidden = archive, state != "visible"
         self._width = 0
         self._merged: list[str] = []
+        self._percentages: set[tuple[int, int]] = set()
         self._hidden_rows: list[int] = []
         self._hidden_spans: list[tuple[int, int]] = []
 
     def read(self, path: str, values: CellReader) -> None:
         cells: dict[int, str] = {}
         stored: list[str] = []
+        percentages: list[int] = []
         row, column, formula = 0, 0, False
         for name, attributes, text, parent in self._archive.elements(path):
             if (name == "v" and parent == "c") or (name == "t" and parent in ("is", "r")):
@@ -89,6 +92,8 @@ class _Worksheet:
                     if cell:
                         limits.check_limit(column, limits.MAX_SHEET_COLUMNS, "columns")
                         cells[column - 1] = cell
+                        if style in values.percent_styles and type(cell) is Number:
+                            percentages.append(column - 1)
                     stored, formula = [], False
             elif name == "f" and parent == "c":
                 formula = True
@@ -97,7 +102,8 @@ class _Worksheet:
                 limits.check_limit(row, limits.MAX_SHEET_ROWS, "rows in a worksheet")
                 if cells:
                     self._add(row, cells, _is_hidden(attributes, "ht"))
-                cells, column = {}, 0
+                    self._percentages.update((row, at) for at in percentages)
+                cells, column, percentages = {}, 0, []
             elif name == "mergeCell":
                 self._merged.append(attributes["ref"])
             elif name == "col" and _is_hidden(attributes, "width"):
@@ -110,9 +116,8 @@ class _Worksheet:
     def sheet(self) -> Sheet:
         rows, place = list(self.rows.items()), partial(_place, self.name)
         warnings = tuple(self._warnings())
-        return Sheet(
-            "xlsx", rows.__iter__, len(rows), place, hidden=self._hidden, warnings=warnings
-        )
+        sheet = Sheet("xlsx", rows.__iter__, len(rows), place, hidden=self._hidden)
+        return replace(sheet, warnings=warnings, percentages=self._percentages)
 
     def _add(self, row: int, cells: dict[int, str], hidden: bool) -> None:
         self._archive.spend(sum(map(len, cells.values())), "characters", limits.MAX_FILE_BYTES)

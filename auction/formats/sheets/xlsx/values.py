@@ -46,6 +46,7 @@ class CellReader:
         self.awaits_calculation = False
         self._strings: list[str] = []
         self._formats: list[str] = []
+        self.percent_styles: set[int] = set()
 
     def read_strings(self, elements: Iterable[Element]) -> None:
         """Take in the part that holds the shared strings."""
@@ -67,6 +68,8 @@ class CellReader:
             elif name == "xf" and parent == "cellXfs":
                 used.append(int(attributes.get("numFmtId", 0)))
         self._formats = [codes.get(number, "General") for number in used]
+        bare = (STRIP_RE.sub("", code).replace("\\%", "") for code in self._formats)
+        self.percent_styles = {style for style, code in enumerate(bare) if "%" in code}
 
     def text(self, kind: str, style: int, stored: str | None, formula: bool) -> str:
         """A cell's text. A formula counts as the result that was saved with it."""
