@@ -90,6 +90,10 @@ class ScheduleValuation(Valuation):
                 found.append(Choice(bundle, value + fixed, gain * unit + fixed))
         return max(found, key=lambda choice: choice.gain, default=None)
 
+    def nearest(self, prices: Amounts, work: Work) -> tuple[Bundle, Fraction] | None:
+        best = self.best_in({}, prices, work)
+        return best and (best.bundle, best.value)
+
     def nested_order(self) -> None:
         return None
 

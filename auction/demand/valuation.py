@@ -76,6 +76,13 @@ class Valuation:
         gain = sum(each * count for each, count in zip(gains, steps, strict=True))
         return Choice(*self.union(zip(parts, steps, strict=True)), gain * unit)
 
+    def nearest(self, prices: Amounts, work: Work) -> tuple[Bundle, Fraction] | None:
+        """For a bidder that demands nothing, what falls least short of its price, and its value."""
+        part = max(
+            self.parts, key=lambda p: p.worth * self.unit - price_of(p.bundle, prices), default=None
+        )
+        return part and self.union([(part, part.steps)])
+
     def union(self, taken: Iterable[tuple[Part, int]]) -> tuple[Bundle, Fraction]:
         """The bundle and the value of so many steps of each part."""
         units: Counter[int] = Counter()

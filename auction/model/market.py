@@ -25,7 +25,7 @@ from auction.model.languages.synergy import Synergy, completed
 from auction.model.languages.value_function import ValueFunction, as_value_function
 from auction.model.old_accessors import OldAccessors
 from auction.model.rules import Rules
-from auction.model.schedules import Schedules
+from auction.model.schedules import Language, Schedules
 from auction.model.schema import AuctionDocument, Bidders
 
 _DERIVED = {"schedules", "scope", "expands_cheaply", "_completed", *BidArrays._fields}
@@ -321,6 +321,9 @@ class Auction(Frozen, OldAccessors):
     def lines(self, bidder: str) -> tuple[Bid, ...]:
         """The bundle and value of each line that one bidder wrote, with nothing expanded."""
         bids, owner = self.schedules.lines, self.position(bidder)
+        if self.schedules.languages[owner] == Language.SCHEDULE:
+            orders = (line.smallest_order for line in self.schedules.of(owner).lines)
+            return tuple(Bid(FrozenDict(self.scope.named(b)), value) for b, value in orders)
         numbers = range(*bids.bid_starts[owner : owner + 2])
         return tuple(bid_at(bids, number, self.items) for number in numbers)
 

@@ -51,6 +51,12 @@ class Line(NamedTuple):
         cut = self.most if self.divisible else 1
         return tuple((item, units // cut) for item, units in self.bundle)
 
+    @property
+    def smallest_order(self) -> tuple[Bundle, float]:
+        """The bundle and the value of the fewest steps that can be taken."""
+        bundle = tuple((item, units * self.least) for item, units in self.step)
+        return bundle, float(self.worth(self.least))
+
     def worth(self, steps: int) -> Fraction:
         """The value of so many steps, without rounding."""
         varying = exact(self.value) * steps / (self.most if self.divisible else 1)

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from auction import Additive, Auction, Bid, Divisible, OrOfXor
+from auction import Additive, Auction, Bid, Divisible, OrOfXor, Schedule
 from auction.base.arrays import Flags, Floats, Ints, offsets, row_sums
 from auction.model.hypergraph import Hypergraph
+from auction.model.schedules import Language, Line
 from auction.workers.work import Work
-from mechanisms.batch_vcg.turns import TurnOrder, in_stock
+from mechanisms.batch_vcg.turns import TurnOrder
 
 _FEW_OFFERS = 32
 """Sets of rivals share an auction up to this many offers, since each auction has a fixed cost."""
@@ -31,7 +32,10 @@ def batch_auctions(
         turn_order.edges[turn_order.starts[first] : turn_order.starts[last]],
     )
     graph = offers.graph.subgraph(edges)
-    kept = np.flatnonzero(in_stock(graph, left) & ~priced_out(graph, prices) & (graph.weights > 0))
+    worthy = ~priced_out(turn_order, edges, prices) & (
+        (graph.weights > 0) | turn_order.may_be_lifted[edges]
+    )
+    kept = np.flatnonzero(turn_order.available(edges, left) & worthy)
     edges, graph = edges[kept], graph.subgraph(kept)
     held: list[int] = []
     for rivals in _rivals(graph, offers.owners[edges], graph.loads(offers.upper[edges]) > left):
@@ -43,9 +47,12 @@ def batch_auctions(
         yield _auction(turn_order, np.sort(held), prices, left)
 
 
-def priced_out(graph: Hypergraph, prices: Floats) -> Flags:
-    """The edges that are plainly below their prices. An auction compares the rest exactly."""
-    return graph.weights < graph.costs(prices) * (1 - 1e-9) - 1e-300
+def priced_out(turn_order: TurnOrder, edges: Ints, prices: Floats) -> Flags:
+    """The offers that are plainly below their prices. An auction compares the rest exactly."""
+    graph = turn_order.offers.graph.subgraph(edges)
+    return (graph.weights < graph.costs(prices) * (1 - 1e-9) - 1e-300) & ~turn_order.may_be_lifted[
+        edges
+    ]
 
 
 def _rivals(graph: Hypergraph, owners: Ints, scarce: Flags) -> list[Ints]:
@@ -74,25 +81,28 @@ def _auction(turn_order: TurnOrder, edges: Ints, prices: Floats, left: Ints) -> 
 def _language(turn_order: TurnOrder, owner: int, edges: list[int]) -> Any:
     """Some of one bidder's offers, as it wrote them."""
     market, offers = turn_order.market, turn_order.offers
-    groups = [
-        [_written(market, offers.eligible.bids[edge]) for edge in group]
+    own, first = market.schedules.of(owner), market.schedules.lines.bid_starts[owner]
+    lines, named = own.lines, market.scope.named
+    kept = [
+        [lines[offers.eligible.bids[edge] - first] for edge in group]
         for _, group in groupby(edges, offers.groups.item)
     ]
+    if own.language == Language.SCHEDULE:
+        ranges = [[_range(named(line.bundle), line) for line in group] for group in kept]
+        return Schedule(ranges, own.capacity or None, own.fixed, own.discounts)
+    groups = [[Bid(named(line.bundle), line.value) for line in group] for group in kept]
     bids = [bid for group in groups for bid in group]
-    form = market._compact.get(market.bidders[owner])
-    if isinstance(form, Divisible):
-        return Divisible(bids, form.exclusive)
-    if isinstance(form, Additive):
-        return Additive({item: bid.value for bid in bids for item in bid.bundle}, form.limit)
+    if kept[0][0].divisible:
+        return Divisible(bids, own.language == Language.EXCLUSIVE_DIVISIBLE)
+    if own.language == Language.ADDITIVE:
+        values = {item: bid.value for bid in bids for item in bid.bundle}
+        return Additive(values, own.capacity or None)
     return bids if len(groups) == 1 else OrOfXor(groups)
 
 
-def _written(market: Auction, part: int) -> Bid:
-    bids = market._parts.bids
-    span = slice(*bids.bundle_starts[part : part + 2])
-    names = map(market.items.__getitem__, bids.bundle_items[span].tolist())
-    bundle = dict(zip(names, bids.bundle_units[span].tolist(), strict=True))
-    return Bid(bundle, bids.values.item(part))
+def _range(bundle: dict[str, int], line: Line) -> dict[str, Any]:
+    steps = {"from": line.least, "to": line.most}
+    return {"bundle": bundle, "value": line.value, **steps, "fixed": line.fixed}
 
 
 def within(work: Work, stage: str, done: int, total: int) -> Work:

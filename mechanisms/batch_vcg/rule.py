@@ -11,7 +11,7 @@ from auction.base.arrays import Flags
 from auction.workers.work import Work
 from mechanisms.batch_vcg.auctions import batch_auctions, priced_out, within
 from mechanisms.batch_vcg.plan import VERSION, Planner, is_one_batch
-from mechanisms.batch_vcg.turns import TurnOrder, in_stock
+from mechanisms.batch_vcg.turns import TurnOrder
 from mechanisms.common.settle import bid_names, set_aside_table, settle_unions, unannounced_items
 from mechanisms.posted_price.pricing.schedule import serving_order
 from mechanisms.vcg.rule import vcg
@@ -58,9 +58,8 @@ def _in_batches(market: Auction, seed: int, work: Work, options: dict[str, int])
         listed = [p if n else None for p, n in zip(prices.tolist(), left.tolist(), strict=True)]
         served.append({"first_turn": first, "prices": listed})
         edges = turn_order.edges[turn_order.starts[first] : turn_order.starts[last]]
-        graph = offers.graph.subgraph(edges)
-        flags["available"][edges] = in_stock(graph, left)
-        flags["below_price"][edges] = priced_out(graph, prices)
+        flags["available"][edges] = turn_order.available(edges, left)
+        flags["below_price"][edges] = priced_out(turn_order, edges, prices)
         for auction in batch_auctions(turn_order, first, last, prices, left.copy()):
             outcome = vcg(auction, seed, within(work, "Serving batches", first, len(turn_order)))
             for bill in outcome.reasons["bidders"]:

@@ -39,15 +39,28 @@ class TurnOrder:
         counts = np.bincount(offers.owners, minlength=len(order))
         self.starts, self.edges = take_rows(offsets(counts), order)
         graph, self._steps = offers.graph.subgraph(self.edges), offers.upper[self.edges]
+        schedules, lines = market.schedules, offers.eligible.bids
+        self._least = schedules.least[lines].clip(1)
+        self.may_be_lifted = (schedules.fixed[lines] > 0) | (
+            schedules.bidder_fixed[offers.owners] > 0
+        )
+        """The offers that a fixed amount may lift above a price that their steps are below."""
+        worths = (
+            offers.weights.floats()[self.edges] * self._steps + schedules.fixed[lines[self.edges]]
+        )
         filled = replace(
-            graph,
-            units=graph.units * self._steps.repeat(graph.edge_sizes),
-            weights=offers.weights.floats()[self.edges] * self._steps,
+            graph, units=graph.units * self._steps.repeat(graph.edge_sizes), weights=worths.clip(0)
         )
         self._shoppers = Queue(filled, self._shopper_starts(counts[order]))
 
     def __len__(self) -> int:
         return len(self.order)
+
+    def available(self, edges: Ints, left: Ints) -> Flags:
+        """Which of these offers still have their smallest order in stock."""
+        graph = self.offers.graph.subgraph(edges)
+        units = graph.units * self._least[edges].repeat(graph.edge_sizes)
+        return in_stock(replace(graph, units=units), left)
 
     def before(self, turn: int) -> EarlierBids:
         """What the bidders before this turn have bid."""
@@ -57,7 +70,7 @@ class TurnOrder:
 
     def _shopper_starts(self, counts: Ints) -> Ints:
         """A shopper for each group, or for each of the parts that a bidder's limit lets it win."""
-        limits = self.market._parts.limits[self.order].repeat(counts)
+        limits = self.market.schedules.capacities[self.order].repeat(counts)
         sizes, groups = counts.repeat(counts), self.offers.groups[self.edges]
         places = np.arange(len(groups)) - self.starts[:-1].repeat(counts)
         within = np.where(limits > 0, places * np.minimum(limits, sizes) // sizes, groups)

@@ -24,6 +24,12 @@ def batch_vcg(case: BidderFacts) -> Iterator[str]:
     )
     posted = batches.columns["prices"][visit["batch"]]
     prices = dict(zip(case.reasons["items"], posted, strict=True))
+    if case.won is None and case.has_schedule:
+        yield (
+            "With the batch's prices and stock, it adds nothing to the best allocation, whichever "
+            "lines of its schedule are taken."
+        )
+        return
     if case.won is None:
         rows = sorted(case.rows("bids"), key=lambda row: not row["available"])
         yield from first_few(rows, lambda row: _lost(case, row, prices))

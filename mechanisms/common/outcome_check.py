@@ -5,10 +5,8 @@ Payments need only be finite. Whether they are right is a question for the audit
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
+from collections.abc import Iterator
 from itertools import islice
-from typing import Any
 
 from auction import Auction, Entry, InputError, Lottery, Outcome
 from auction.base.text import bundle_text, counted, listed, number, quoted
@@ -147,12 +145,12 @@ def _on(tick: int, lottery: Lottery) -> str:
 
 def _false_values(market: Auction, lottery: Lottery) -> Iterator[str]:
     """Each value is the bidder's own for that bundle, or that of bids which the bundle serves."""
-    buying, documents = market.rules.side == "buy", cache(lambda: market.to_dict()["bidders"])
+    buying = market.rules.side == "buy"
     for entry in lottery.entries:
         own = market.value(entry.bidder, entry.bundle)
         if math.isclose(entry.value, own, rel_tol=_ROUNDING):
             continue
-        found = _is_sum_of_bids(entry, documents()[entry.bidder], buying)
+        found = _is_sum_of_bids(market, entry)
         if found is None:  # there are too many sums to try, and none is better than `own`
             found = entry.value > own if buying else 0 <= entry.value < own
         if found:
@@ -165,58 +163,38 @@ def _false_values(market: Auction, lottery: Lottery) -> Iterator[str]:
             yield f"{won} at a {noun} of {number(entry.value)}, but it {verb} {number(own)}"
 
 
-def _is_sum_of_bids(entry: Entry, document: Any, buying: bool) -> bool | None:
-    """Whether bids that can win together have the entry's value, or None if that is out of reach.
+def _is_sum_of_bids(market: Auction, entry: Entry) -> bool | None:
+    """Whether lines that can win together have the entry's value, or None if that is out of reach.
 
     In a sale they must lie within the entry's bundle, and in a tender they must cover it.
     """
-    groups = _groups(document)
-    if groups is None:
-        return None
-    most = document.get("limit") if isinstance(document, Mapping) else None
-    divisible = isinstance(document, Mapping) and "divisible" in document
-    # A choice is the units of the entry's bundle that are left, the value, and the bids taken.
-    choices, steps = {(tuple(entry.bundle.values()), 0.0, 0)}, 0
-    for group in groups:
-        before = [choice for choice in choices if choice[2] != most]
-        for bundle, value in _fills(group, divisible):
-            steps += len(before) if len(groups) > 1 or divisible else 0
-            if steps > _MOST_STEPS:
+    schedule, buying = market.schedules.of(market.position(entry.bidder)), market.scope.buying
+    held, room = dict(market.scope.bundle(entry.bundle)), schedule.capacity or math.inf
+    counts_units, is_list = schedule.capacity or schedule.discounts, len(schedule.groups) == 1
+    highest = math.inf if schedule.discounts else entry.value * (1 + _ROUNDING)
+    # A choice is the units of the entry's bundle that are left, the lines' total, and their units.
+    choices, tries = {(tuple(held.values()), 0.0, 0)}, 0
+    for group in schedule.groups:
+        before = list(choices)
+        for line in group:
+            tries += len(before) * (line.most - line.least + (not is_list))
+            if tries > _MOST_STEPS:
                 return None
-            if not buying and not bundle.keys() <= entry.bundle.keys():
+            step = dict(line.step)
+            if not buying and not step.keys() <= held.keys():
                 continue
-            for left, total, taken in before:
-                rest = [n - bundle.get(item, 0) for item, n in zip(entry.bundle, left, strict=True)]
-                fits = buying or min(rest, default=0) >= 0
-                if fits and total + value <= entry.value * (1 + _ROUNDING):
-                    choices.add((tuple(max(n, 0) for n in rest), total + value, taken + 1))
+            for count in range(line.least, line.most + 1):
+                value, size = float(line.worth(count)), count * sum(step.values())
+                for left, total, units in before:
+                    rest = [n - count * step.get(i, 0) for i, n in zip(held, left, strict=True)]
+                    fits = units + size <= room and (buying or min(rest, default=0) >= 0)
+                    if fits and total + value <= highest:
+                        taken = units + size if counts_units else 1
+                        choices.add((tuple(max(n, 0) for n in rest), total + value, taken))
     return any(
-        math.isclose(total, entry.value, rel_tol=_ROUNDING) and (not any(left) if buying else taken)
-        for left, total, taken in choices
+        math.isclose(
+            total * schedule.share_left(units) + schedule.fixed, entry.value, rel_tol=_ROUNDING
+        )
+        for left, total, units in choices
+        if (not any(left) if buying else units)
     )
-
-
-def _groups(document: Any) -> list[list[Mapping[str, Any]]] | None:
-    """A bidder's JSON data as groups of bids, of which it may win one each."""
-    if isinstance(document, list):
-        return [document]
-    if "additive" in document:
-        return [[{"bundle": {item: 1}, "value": v}] for item, v in document["additive"].items()]
-    if document.get("exclusive"):
-        return [document["divisible"]]
-    if (bids := document.get("or", document.get("divisible"))) is not None:
-        return [[bid] for bid in bids]
-    groups: list[list[Mapping[str, Any]]] | None = document.get("or_of_xor")
-    return groups
-
-
-def _fills(
-    bids: Iterable[Mapping[str, Any]], divisible: bool
-) -> Iterator[tuple[dict[str, int], float]]:
-    """Each bid's bundle and value. A divisible bid gives every whole fraction of them."""
-    for bid in bids:
-        named = bid["bundle"]
-        bundle = dict(named) if isinstance(named, Mapping) else dict.fromkeys(named, 1)
-        steps = math.gcd(*bundle.values()) if divisible and bundle else 1
-        for taken in range(1, steps + 1):
-            yield {i: n // steps * taken for i, n in bundle.items()}, bid["value"] * taken / steps

@@ -5,6 +5,7 @@ from typing import Any
 
 from auction import Auction, Bid, Outcome, Table
 from auction.base.text import bundle_words, counted, listed, money, number, percent
+from auction.model.schedules import Language
 
 Row = dict[str, Any]
 
@@ -25,6 +26,14 @@ class BidderFacts:
         self.entries = [entry for entry in map(lottery.entry, rows) if entry.odds > 0]
         self._causes = {row["bid"]: row["cause"] for row in self.rows("set_aside")}
         self.open_bids = [place for place in range(len(self.bids)) if place not in self._causes]
+
+    @property
+    def has_schedule(self) -> bool:
+        """Whether the bidder wrote a general schedule, whose lines have no value on their own."""
+        return (
+            self.market.schedules.of(self.market.position(self.bidder)).language
+            == Language.SCHEDULE
+        )
 
     @property
     def within_limit(self) -> str:

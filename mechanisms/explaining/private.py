@@ -6,6 +6,7 @@ from typing import Any
 
 from auction import Auction, Bid, Entry, Outcome, Table
 from auction.base.text import bundle_words, counted, listed, money, percent
+from auction.model.schedules import Language
 from mechanisms.explaining.how_it_works import method
 from mechanisms.explaining.never_wins import never_wins
 
@@ -165,11 +166,10 @@ class _PrivateReasons:
 
     def _parts(self, bidder: str, bids: list[Bid], won: Entry | None) -> Iterator[str]:
         """Bids that add up. Those that share an item with what was won may be part of it."""
-        lines = self.market.schedules.of(self.market.position(bidder)).lines
+        whole = self.market.schedules.languages[self.market.position(bidder)] < Language.DIVISIBLE
         for place, bid in enumerate(bids):
             if won and not bid.bundle.keys().isdisjoint(won.bundle):
                 continue
-            whole = lines[place].most == 1 and not lines[place].divisible and not lines[place].fixed
             if whole and (cause := never_wins(bid, self.supplies, self.rules)):
                 yield f"Your {self._offer(bid)} could not win by itself: {cause}."
             elif self.outcome.lottery.length > 1:

@@ -8,10 +8,10 @@ import numpy as np
 
 from auction import Auction, Table
 from auction.base.arrays import Floats, names_at, sums_by
-from auction.base.decimals import Amounts
 from auction.demand.configuration import ConfigurationLP, Share
 from auction.demand.valuation import Valuation, price_of, reserve_prices
 from auction.model.eligible import Eligible, eligible_bids
+from auction.workers.work import Work
 from mechanisms.common.fractional_vcg import Bill
 from mechanisms.common.settle import bid_names
 from mechanisms.common.stand_ins import by_name, stand_in
@@ -27,7 +27,7 @@ def bill_of(lp: ConfigurationLP, eligible: Eligible) -> Bill:
 
 
 def bid_reasons(
-    market: Auction, bidders: Sequence[Valuation], lp: ConfigurationLP, odds: Floats
+    market: Auction, bidders: Sequence[Valuation], lp: ConfigurationLP, odds: Floats, work: Work
 ) -> dict[str, Any]:
     """The reasons about XOR bids, and about the bundles of the other bidders."""
     listed = eligible_bids(stand_in(market, ()))
@@ -40,7 +40,9 @@ def bid_reasons(
         if share.owner in asked
     ]
     losers = asked - {share.owner for share in lp.shares}
-    rows += [(_nearest(o, bidders[o], lp.prices), 0.0) for o in sorted(losers) if bidders[o].parts]
+    for owner in sorted(losers):
+        if nearest := bidders[owner].nearest(lp.prices, work):
+            rows.append((Share(owner, *nearest, Fraction(0)), 0.0))
     shares = [share for share, _ in rows]
     edges = _edges(listed, lp.shares)
     known, count = edges >= 0, len(listed.bids)
@@ -63,12 +65,6 @@ def bid_reasons(
             ],
         ),
     }
-
-
-def _nearest(owner: int, bidder: Valuation, prices: Amounts) -> Share:
-    """The part that falls least short of its price."""
-    part = max(bidder.parts, key=lambda p: p.worth * bidder.unit - price_of(p.bundle, prices))
-    return Share(owner, *bidder.union([(part, part.steps)]), Fraction(0))
 
 
 def _edges(listed: Eligible, shares: Sequence[Share]) -> np.ndarray:

@@ -116,7 +116,7 @@ def _by_demand(market: Auction, seed: int, work: Work) -> Outcome:
     reasons = {
         "lp_bound": bound,
         "factor": scaling.factor,
-        **bid_reasons(market, bidders, lp, timeline.odds),
+        **bid_reasons(market, bidders, lp, timeline.odds, work),
         "bidders": bill.table(eligible, "lp_value", lp_without=without),
         "packing_order": edges.searchsorted(order).tolist(),
     }
