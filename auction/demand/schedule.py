@@ -64,7 +64,7 @@ class ScheduleValuation(Valuation):
         self, prices: Amounts, stock: Sequence[int] | None = None, work: Work | None = None
     ) -> Choice | None:
         box: Box = {} if stock is None else {item: (0, stock[item]) for item in self.items}
-        choice = self.best_in(box, prices, work or Work())
+        choice = self.best_in(box, prices, work or Work.current())
         return choice if choice and choice.gain >= 0 else None
 
     def best_in(

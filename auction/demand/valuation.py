@@ -72,7 +72,7 @@ class Valuation:
         parts = whole_where_exclusive(wanted)
         gains, steps = self.gains(parts, prices)[0], [part.steps for part in parts]
         if limits := self.limits(parts, stock):
-            steps = best_steps(parts, untied(parts, gains), limits, work or Work())
+            steps = best_steps(parts, untied(parts, gains), limits, work or Work.current())
         gain = sum(each * count for each, count in zip(gains, steps, strict=True))
         return Choice(*self.union(zip(parts, steps, strict=True)), gain * unit)
 

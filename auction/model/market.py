@@ -19,7 +19,12 @@ from auction.model.bundles import Scope
 from auction.model.constraints.kinds import check_names
 from auction.model.item_demand import demand
 from auction.model.languages.documents import document_of, schedules_of
-from auction.model.languages.expansion import expanded, expands_cheaply, expansions
+from auction.model.languages.expansion import (
+    come_to_the_same,
+    expanded,
+    expands_cheaply,
+    expansions,
+)
 from auction.model.languages.forms import Form, language_from
 from auction.model.languages.synergy import Synergy, completed
 from auction.model.languages.value_function import ValueFunction, as_value_function
@@ -491,12 +496,15 @@ class Auction(Frozen, OldAccessors):
         return (*terms, self.supplies.tobytes())
 
     def _same_bids(self, other: "Auction") -> bool:
+        """Whether each bidder wrote the same, or else what comes to the same XOR bids."""
         if self.schedules.same_as(other.schedules):
             return True
-        try:
-            return all(map(np.array_equal, self.xor_bids, other.xor_bids))
-        except InputError:
+        if self.schedules.all_xor and other.schedules.all_xor:
             return False
+        return all(
+            come_to_the_same(name, self.schedules.of(n), other.schedules.of(n), self.scope)
+            for n, name in enumerate(self.bidders)
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         # A value function may not pickle, so it reaches a worker as the bids that it expanded to.

@@ -14,7 +14,7 @@ import numpy as np
 
 from auction.base.errors import TimeLimitError
 from auction.workers.ctrl_c import heeding_ctrl_c
-from auction.workers.work import COMPILING, Work, current_work
+from auction.workers.work import COMPILING, Work
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _dispatchers: dict[Any, Callable[..., Any]] = {}
@@ -71,7 +71,7 @@ def _dispatcher(kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> Calla
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return kernel
     types = tuple(map(numba.typeof, arguments))
-    with heeding_ctrl_c(), _reporting(current_work.get() or Work()):
+    with heeding_ctrl_c(), _reporting(Work.current()):
         return load_or_compile(kernel, types, {"nogil": True, **_OPTIONS})
 
 

@@ -75,6 +75,11 @@ class Work:
         finally:
             current_work.reset(token)
 
+    @classmethod
+    def current(cls) -> "Work":
+        """The work that is under way, or else one with no limit."""
+        return current_work.get() or cls()
+
     def wall_deadline(self) -> Deadline:
         """When the time ends, in a form for `until` that may be sent to any machine."""
         return _deadline_after(self.seconds_left())

@@ -38,10 +38,11 @@ def audit_coalition(setting: Setting, coalition: Coalition) -> JointFindings:
     starts = _splits(mutator) if search.shill else _collusions(mutator, truth, search.winning())
     untried = (profile for profile in starts if profile not in search.gains)
     try:
-        for _ in range(coalition.budget):
-            profile = next(untried, None) or _edited(best, mutator)
-            if search.gain(profile) > search.gain(best) * (1 + 1e-6):
-                best = profile
+        with setting.under_way():
+            for _ in range(coalition.budget):
+                profile = next(untried, None) or _edited(best, mutator)
+                if search.gain(profile) > search.gain(best) * (1 + 1e-6):
+                    best = profile
     except OutOfTime:
         complete = False
     lie = search.lie(best) if best is not truth else None
@@ -96,6 +97,7 @@ class _Search:
         except OutOfTime:
             raise
         except Exception as error:  # the search by one bidder reports a mechanism's refusals
+            self.setting.seconds_left()
             self.invalid = self.invalid or self.setting.invalid_outcome(bid_lists, self.seed, error)
             return 0.0
 

@@ -43,7 +43,7 @@ class Findings(NamedTuple):
 def audit_bidder(setting: Setting, bidder: str) -> Findings:
     """All that the audit finds on one bidder. Past the deadline, what it had found by then."""
     job = _Job(setting, bidder)
-    with suppress(OutOfTime):
+    with suppress(OutOfTime), setting.under_way():
         probe = probe_for(setting, bidder)
         job.search(probe)
         if probe and not probe_agrees(job.runs[0]):

@@ -1,7 +1,8 @@
 """What stays fixed during an audit, and the one way in which it runs the mechanism."""
 
 import time
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -96,6 +97,16 @@ class Setting:
 
     def share(self, outcome: Outcome, bidders: Collection[str]) -> Share:
         return share_of(self.names, outcome, bidders)
+
+    @contextmanager
+    def under_way(self) -> Iterator[None]:
+        """Hold the code inside to the deadline, also between runs, as when it values a bundle."""
+        try:
+            with Work.until(self.deadline).under_way():
+                yield
+        except TimeLimitError:
+            self.seconds_left()
+            raise
 
     def seconds_left(self) -> float:
         if (left := self.deadline - time.monotonic()) <= 0:

@@ -39,7 +39,7 @@ def implied_rules(market: Auction) -> RuleValues:
 def _scaling(market: Auction) -> Scaling:
     if market.expands_cheaply:
         return scaling_for(eligible_bids(market))
-    return scaling_by_demand(market, valuations(market), Work())
+    return scaling_by_demand(market, valuations(market), Work.current())
 
 
 def admitting(rule: str, first: Any, second: Any) -> Any:

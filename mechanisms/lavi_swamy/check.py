@@ -47,7 +47,7 @@ def promise(record: Record, outcome: Outcome) -> Guarantee:
     missing += ["multi_unit_bids"] * (several is None and cap != 1 and any(market.supplies > 1))
     notes = (f"{rule} was read off the bids, and truthfulness needs it fixed" for rule in missing)
     if _unexpanded(market, outcome):
-        factor = scaling_by_demand(market, valuations(market), Work()).factor
+        factor = scaling_by_demand(market, valuations(market), Work.current()).factor
     else:
         factor = scaling_factor(record)
     return Guarantee("in-expectation", factor, tuple(notes))

@@ -30,7 +30,8 @@ def true_optimum(market: Auction, work: Work) -> float:
     """The optimum that `share` takes, for a market that is sampled or is no packing."""
     if not is_sampled(market):
         return optimum(market, work)
-    return whole_optimum(market, work) if is_packing(market) else optimum(market.in_full, work)
+    with work.under_way():
+        return whole_optimum(market, work) if is_packing(market) else optimum(market.in_full, work)
 
 
 def share(market: Auction, outcome: Outcome, best: float | None) -> float | None:

@@ -167,8 +167,18 @@ def verify(
     if time_limit is None and mechanism and mechanism.time_limit:
         time_limit = 10 * mechanism.time_limit
     work = Work(progress, time_limit)
-    work.step("Checking the lottery")
+    with work.under_way():
+        return _verified(market, outcome, mechanism, history, work)
 
+
+def _verified(
+    market: Auction,
+    outcome: Outcome,
+    mechanism: Mechanism | None,
+    history: Auction | None,
+    work: Work,
+) -> Verification:
+    work.step("Checking the lottery")
     market, conflicts, trusted = general.settled_rules(market, outcome)
     ignores_cap = mechanism is not None and mechanism.ignores_cap
     bids = market.with_rules(max_bundle_size=None) if ignores_cap else market

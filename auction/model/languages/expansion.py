@@ -121,6 +121,34 @@ def most_bundles(schedule: BidderSchedule, scope: Scope) -> int:
     return count_choices(sizes, _reach(schedule, scope).cap).bundles
 
 
+def come_to_the_same(name: str, one: BidderSchedule, other: BidderSchedule, scope: Scope) -> bool:
+    """Whether two schedules have the same XOR bids. They are expanded only if that is in doubt."""
+    if _terms(one) == _terms(other):
+        return True
+    try:
+        for listed, rest in ((one, other), (other, one)):
+            if listed.language == Language.XOR and (
+                rest.language == Language.XOR or count_bundles(rest, scope)[0] > len(listed.lines)
+            ):
+                return False
+        first, second = (_listed(name, each, scope) for each in (one, other))
+    except InputError:
+        return False
+    return first.same_as(second)
+
+
+def _listed(name: str, schedule: BidderSchedule, scope: Scope) -> Schedules:
+    if schedule.language == Language.XOR:
+        return xor_lists([_bundles(schedule, scope)])
+    return expansions({name: schedule}, scope)
+
+
+def _terms(schedule: BidderSchedule) -> tuple[object, ...]:
+    """What a schedule says, whatever its language and its ids."""
+    groups = [[line._replace(id=None) for line in group] for group in schedule.groups if group]
+    return groups, schedule.capacity, schedule.fixed, schedule.discounts
+
+
 def _bundles(source: Source, scope: Scope) -> Bids:
     if isinstance(source, ValueFunction):
         return answers(source, scope)

@@ -94,7 +94,8 @@ def equilibrium(
             return _of_game(_game(model, given), chosen, options, seed, work)
         market = checked_market(model(seed) if callable(model) else model)
         _only(given, "a market", "spread", "samples")
-        return of_market(market, chosen, options, seed, work, spread, samples)
+        with work.under_way():
+            return of_market(market, chosen, options, seed, work, spread, samples)
     except TimeLimitError as error:
         if time_limit is None or isinstance(error, OutOfReach):
             raise

@@ -62,7 +62,7 @@ def _left_over(market: Auction, outcome: Outcome) -> Html:
 
 def _card(market: Auction, outcome: Outcome, name: str) -> Html:
     result, *reasons = why(market, outcome, name)
-    bids = (joined(badges(bid.bundle), f" {money(bid.value)}") for bid in market.bids(name))
+    bids = (joined(badges(bid.bundle), f" {money(bid.value)}") for bid in market.lines(name))
     made = Html("; ").join(bids)
     return tag(
         "div",
