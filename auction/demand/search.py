@@ -6,8 +6,6 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
-import numpy as np
-
 from auction.base.decimals import Amounts, wholes
 from auction.demand.limits import Limit, Part, linked, nested_order
 from auction.winner_determination.programs.program import Program
@@ -27,7 +25,7 @@ def best_steps(
     if nested_order(len(parts), limits) is not None:
         return first
     found = _by_states(parts, weights, limits, first)
-    return found or by_program(parts, weights, limits, work, first) or first
+    return found or by_program(parts, weights, limits, work) or first
 
 
 def greedy_steps(parts: Sequence[Part], order: Iterable[int], limits: Sequence[Limit]) -> list[int]:
@@ -43,16 +41,12 @@ def greedy_steps(parts: Sequence[Part], order: Iterable[int], limits: Sequence[L
 
 
 def by_program(
-    parts: Sequence[Part],
-    weights: Sequence[int],
-    limits: Sequence[Limit],
-    work: Work,
-    start: Sequence[int] | None = None,
+    parts: Sequence[Part], weights: Sequence[int], limits: Sequence[Limit], work: Work
 ) -> list[int] | None:
     """The best choice by winner determination, or None if none fits. Any term may be negative."""
     amounts = Amounts(wholes(weights), Fraction(1, max(map(abs, weights), default=0) or 1))
     program = Program.of(amounts, [part.steps for part in parts], limits)
-    best = best_point(program, work, None if start is None else np.array(start, dtype=np.int64))
+    best = best_point(program, work)
     return None if best is None else best.tolist()
 
 
