@@ -15,13 +15,27 @@ from auction.model.schema import BidDocument
 
 
 class Bid(NamedTuple):
-    """A bundle (item name to units), and the most that the bidder would pay for it."""
+    """A bundle (item name to units), and the most that the bidder would pay for it.
+
+    Parameters
+    ----------
+    bundle
+        The units of each item.
+    value
+        What the whole bundle is worth to the bidder, or in a tender what it costs.
+    """
 
     bundle: Mapping[str, int]
     value: float
 
     def to_dict(self) -> dict[str, Any]:
-        """The bid as it stands in a scenario."""
+        """The bid as it stands in a scenario.
+
+        Returns
+        -------
+        dict
+            The `bundle`, as a list of names if it has one unit of each, and the `value`.
+        """
         single = all(units == 1 for units in self.bundle.values())
         return {"bundle": list(self.bundle) if single else dict(self.bundle), "value": self.value}
 

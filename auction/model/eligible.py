@@ -93,6 +93,16 @@ def hypergraph(market: Auction) -> Hypergraph:
     """The auction as a packing problem: an edge for each bid that can win, in bid order.
 
     The vertices are the items and then the bidders. Weights are values less reserve prices.
+
+    Parameters
+    ----------
+    market
+        The auction. Every bid language is expanded.
+
+    Returns
+    -------
+    Hypergraph
+        The edges, their weights, and the capacities of the vertices.
     """
     return eligible_bids(market).graph
 

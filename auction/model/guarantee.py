@@ -18,9 +18,19 @@ _PROMISES = {
 class Guarantee:
     """Whether lying can pay, and the proven worst case of optimum over (expected) welfare.
 
-    `notes` are the conditions and limits that apply on this input. As text, it is in plain words,
-    which speak of suppliers and costs on the `side` "buy":
+    Parameters
+    ----------
+    truthful
+        "dominant-strategy", "in-expectation" or "no".
+    ratio
+        The proven worst case, or None if there is none.
+    notes
+        The conditions and limits that apply on this input.
+    side
+        "sell" or "buy". In a tender, the text speaks of suppliers and costs.
 
+    Examples
+    --------
     >>> print(Guarantee("no", 1))
     Not truthful: a bidder may gain by lying. Welfare is the best possible for these bids.
     """
@@ -31,7 +41,13 @@ class Guarantee:
     side: Literal["sell", "buy"] = field(default="sell", repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """The guarantee as JSON data."""
+        """The guarantee as JSON data.
+
+        Returns
+        -------
+        dict
+            `truthful`, `ratio`, and any `notes`.
+        """
         notes = {"notes": list(self.notes)} if self.notes else {}
         return {"truthful": self.truthful, "ratio": self.ratio, **notes}
 

@@ -22,7 +22,23 @@ def draw_tick(seed: int, length: int) -> int:
 
 
 class Entry(NamedTuple):
-    """A bid that wins, and pays `payment`, when the draw falls in one of its intervals."""
+    """A bid that wins, and pays `payment`, when the draw falls in one of its intervals.
+
+    Attributes
+    ----------
+    bidder
+        Its name.
+    bundle
+        The units of each item that it wins, or in a tender delivers.
+    value
+        Its bid, which in a tender is its cost.
+    payment
+        What it pays, or in a tender is paid.
+    intervals
+        Half-open ranges of ticks.
+    odds
+        The share of all the ticks that lie in those ranges.
+    """
 
     bidder: str
     bundle: Mapping[str, int]
@@ -50,6 +66,26 @@ class Lottery(Frozen):
     def of_bids(
         cls, market: Auction, bids: Ints, payments: Floats, timeline: Timeline, draw: int
     ) -> "Lottery":
+        """A lottery over some of a market's XOR bids.
+
+        Parameters
+        ----------
+        market
+            The auction.
+        bids
+            For each entry, a position in the market's XOR bids.
+        payments
+            What each entry pays if it wins.
+        timeline
+            The ticks on which each entry wins.
+        draw
+            The tick that was drawn.
+
+        Returns
+        -------
+        Lottery
+            The lottery, which is not validated.
+        """
         starts, positions = take_rows(market.bundle_starts, bids)
         owners = market.bid_starts.searchsorted(bids, side="right") - 1
         lottery = cls()
@@ -66,6 +102,22 @@ class Lottery(Frozen):
 
     @classmethod
     def of_rows(cls, rows: Sequence[Mapping[str, Any]], timeline: Timeline, draw: int) -> "Lottery":
+        """A lottery over any bundles.
+
+        Parameters
+        ----------
+        rows
+            For each entry, its `bidder`, `bundle`, `value` and `payment`.
+        timeline
+            The ticks on which each entry wins.
+        draw
+            The tick that was drawn.
+
+        Returns
+        -------
+        Lottery
+            The lottery, which is not validated.
+        """
         index: dict[str, int] = {}
         items = [index.setdefault(item, len(index)) for row in rows for item in row["bundle"]]
         units = [amount for row in rows for amount in row["bundle"].values()]
@@ -83,6 +135,18 @@ class Lottery(Frozen):
         return lottery
 
     def with_draw(self, draw: int) -> "Lottery":
+        """The same entries, with another tick drawn.
+
+        Parameters
+        ----------
+        draw
+            The tick.
+
+        Returns
+        -------
+        Lottery
+            The copy.
+        """
         lottery = Lottery()
         lottery._set(**self.__dict__ | {"draw": draw})
         return lottery
@@ -98,7 +162,18 @@ class Lottery(Frozen):
         return tuple(map(self.entry, range(len(self.bidders))))
 
     def entry(self, row: int) -> Entry:
-        """One entry, without making the others."""
+        """One entry, without making the others.
+
+        Parameters
+        ----------
+        row
+            Its position in `entries`.
+
+        Returns
+        -------
+        Entry
+            The bid, its payment and its odds.
+        """
         starts, items, units = self._bundles
         span = slice(starts[row], starts[row + 1])
         names = map(self._items.__getitem__, items[span].tolist())
@@ -114,11 +189,28 @@ class Lottery(Frozen):
         )
 
     def at(self, tick: int) -> tuple[Entry, ...]:
-        """The entries that win on one tick."""
+        """The entries that win on one tick.
+
+        Parameters
+        ----------
+        tick
+            A tick from 0 up to `length`.
+
+        Returns
+        -------
+        tuple of Entry
+            At most one entry for each bidder.
+        """
         return tuple(map(self.entry, self.timeline.at(tick).tolist()))
 
     def to_dict(self) -> dict[str, Any]:
-        """The lottery as JSON data."""
+        """The lottery as JSON data.
+
+        Returns
+        -------
+        dict
+            The `length`, the `draw` and the `entries`.
+        """
         entries = [
             {
                 "bidder": entry.bidder,

@@ -134,6 +134,7 @@ class Auction(Frozen, OldAccessors):
         Returns
         -------
         Auction
+            The auction, once the data has been validated.
         """
         market = object.__new__(cls)
         market._load(data)
@@ -199,6 +200,7 @@ class Auction(Frozen, OldAccessors):
         Returns
         -------
         Auction
+            The auction, with the bids grouped by bidder.
         """
         stock, bids = checked_columns(
             items, bidders, supplies, owners, values, bundle_starts, bundle_items, bundle_units
@@ -220,7 +222,13 @@ class Auction(Frozen, OldAccessors):
         return self.header() | {"bidders": dict(self.documents())}
 
     def header(self) -> dict[str, Any]:
-        """The JSON data of everything but the bidders."""
+        """The JSON data of everything but the bidders.
+
+        Returns
+        -------
+        dict
+            What `to_dict` gives, without the key `bidders`.
+        """
         about = {"title": self.title, "description": self.description}
         functions = {name: each.to_dict() for name, each in self.value_functions.items()}
         return {
@@ -232,7 +240,13 @@ class Auction(Frozen, OldAccessors):
         }
 
     def documents(self) -> Iterator[tuple[str, Any]]:
-        """Each bidder's name, with the JSON data of its bids."""
+        """Each bidder's name, with the JSON data of its bids.
+
+        Returns
+        -------
+        iterator of tuple
+            Pairs of a name and what stands under it in a scenario, in the order of the bidders.
+        """
         for owner, name in enumerate(self.bidders):
             yield name, document_of(self.as_written, owner, self.items)
 
@@ -243,6 +257,7 @@ class Auction(Frozen, OldAccessors):
         Returns
         -------
         dict
+            A schema that every format version meets.
         """
         return json_schema(AuctionDocument)
 
@@ -293,6 +308,7 @@ class Auction(Frozen, OldAccessors):
         Returns
         -------
         Bid
+            Its bundle and its value.
         """
         return bid_at(self.xor_bids, number, self.items)
 
@@ -318,13 +334,35 @@ class Auction(Frozen, OldAccessors):
         return tuple(bid_at(bids, number, self.items) for number in numbers)
 
     def written(self, bidder: str) -> tuple[Bid, ...] | Form:
-        """One bidder's bids in its own language, as `with_bids` takes them."""
+        """One bidder's bids in its own language, as `with_bids` takes them.
+
+        Parameters
+        ----------
+        bidder
+            Its name.
+
+        Returns
+        -------
+        tuple of Bid, or a language such as `Or`
+            The bids, with nothing expanded.
+        """
         if not self.schedules.languages[owner := self.position(bidder)]:
             return self.bids(bidder)
         return language_from(document_of(self.as_written, owner, self.items), bidder)
 
     def lines(self, bidder: str) -> tuple[Bid, ...]:
-        """The bundle and value of each line that one bidder wrote, with nothing expanded."""
+        """The bundle and value of each line that one bidder wrote, with nothing expanded.
+
+        Parameters
+        ----------
+        bidder
+            Its name.
+
+        Returns
+        -------
+        tuple of Bid
+            The lines in the order written. A line of a `Schedule` stands as its smallest order.
+        """
         bids, owner = self.schedules.lines, self.position(bidder)
         if self.schedules.languages[owner] == Language.SCHEDULE:
             orders = (line.smallest_order for line in self.schedules.of(owner).lines)
@@ -333,7 +371,18 @@ class Auction(Frozen, OldAccessors):
         return tuple(bid_at(bids, number, self.items) for number in numbers)
 
     def position(self, bidder: str) -> int:
-        """A bidder's position in `bidders`. An unknown name is an error."""
+        """A bidder's position in `bidders`. An unknown name is an error.
+
+        Parameters
+        ----------
+        bidder
+            Its name.
+
+        Returns
+        -------
+        int
+            Its position, counted from 0.
+        """
         if bidder not in self.bidder_index:
             hint = suggestion(str(bidder), self.bidders)
             raise InputError(f"unknown bidder {quoted(bidder)}{hint}")
@@ -367,6 +416,7 @@ class Auction(Frozen, OldAccessors):
         Returns
         -------
         altair.Chart
+            A chart that shows in a notebook, and can be saved.
         """
         from auction.charts.bids import wants
 
@@ -385,11 +435,23 @@ class Auction(Frozen, OldAccessors):
         Returns
         -------
         Auction
+            The copy. This auction is unchanged.
         """
         return self.with_bidders({bidder: bids})
 
     def with_bidders(self, bidders: Mapping[str, Any]) -> "Auction":
-        """A copy in which these bidders make these bids. New names join last."""
+        """A copy in which these bidders make these bids. New names join last.
+
+        Parameters
+        ----------
+        bidders
+            For each name, its bids in any language, as for `Auction`.
+
+        Returns
+        -------
+        Auction
+            The copy. This auction is unchanged.
+        """
         documents, callables = _documents_and_callables(bidders)
         new = schedules_of(validated(Bidders, documents, ["bidders"]).items(), self.item_index)
         joining = {name: None for name in bidders if name not in self.bidder_index}
@@ -414,6 +476,7 @@ class Auction(Frozen, OldAccessors):
         Returns
         -------
         Auction
+            The copy. This auction is unchanged.
         """
         rules = self._known(Rules.from_dict(self.rules.to_dict() | changes))
         market = self.with_fields(rules=rules)
@@ -421,16 +484,52 @@ class Auction(Frozen, OldAccessors):
         return market.with_fields(**_asked(market, self.callables)) if stale else market
 
     def with_schedules(self, schedules: Schedules, **fields: Any) -> "Auction":
-        """A copy with these bids, which are trusted. Nothing is left of any value function."""
+        """A copy with these bids, which are trusted. Nothing is left of any value function.
+
+        Parameters
+        ----------
+        schedules
+            Every bidder's lines, in arrays.
+        **fields
+            Other attributes, as for `with_fields`.
+
+        Returns
+        -------
+        Auction
+            The copy. This auction is unchanged.
+        """
         functions = {"value_functions": FrozenDict(), "callables": FrozenDict()}
         return self.with_fields(as_written=schedules, **functions | fields)
 
     def with_lines(self, **arrays: Any) -> "Auction":
-        """A copy with other values, items or units in the same lines, such as `values=…`."""
+        """A copy with other values, items or units in the same lines, such as `values=…`.
+
+        Parameters
+        ----------
+        **arrays
+            Any of `values`, `bundle_items` and `bundle_units`, for the lines as written. They
+            are not validated.
+
+        Returns
+        -------
+        Auction
+            The copy. This auction is unchanged.
+        """
         return self.with_schedules(self.schedules.with_lines(**arrays))
 
     def with_fields(self, **fields: Any) -> "Auction":
-        """A copy with other attributes, which are trusted. What they bear on is worked out anew."""
+        """A copy with other attributes, which are trusted. What they bear on is worked out anew.
+
+        Parameters
+        ----------
+        **fields
+            Attributes such as `warnings` or `rules`. They are not validated.
+
+        Returns
+        -------
+        Auction
+            The copy. This auction is unchanged.
+        """
         state = {name: field for name, field in vars(self).items() if name not in _DERIVED}
         for names, index in (("bidders", "bidder_index"), ("items", "item_index")):
             if fields.get(names, state[names]) is not state[names]:
@@ -443,7 +542,19 @@ class Auction(Frozen, OldAccessors):
         return market
 
     def with_value_functions(self, functions: Mapping[str, Synergy]) -> "Auction":
-        """A copy in which these, and no others, are the value functions behind lists of bids."""
+        """A copy in which these, and no others, are the value functions behind lists of bids.
+
+        Parameters
+        ----------
+        functions
+            For some bidders that have a list of bids, the function of which that list is a
+            sample.
+
+        Returns
+        -------
+        Auction
+            The copy. This auction is unchanged.
+        """
         for name, function in functions.items():
             try:
                 owner = self.bidder_index.get(name)

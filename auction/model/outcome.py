@@ -27,10 +27,30 @@ _SALE_WORDS = ("winner", "welfare", "revenue")
 class Outcome(Frozen):
     """An immutable lottery over allocations with payments, and its draw.
 
-    Winners and totals derive from `lottery`. `reasons` explains the result as data, `options`
-    and `rules` are what the mechanism ran with, and `fingerprint` identifies the bids. When buying,
-    an entry's `value` is its cost and its `payment` is what it is paid.
+    Winners and totals derive from the lottery. When buying, an entry's `value` is its cost and
+    its `payment` is what it is paid.
 
+    Parameters
+    ----------
+    mechanism
+        The name of the mechanism that ran.
+    lottery
+        Who wins what, at what price, on which ticks.
+    seed
+        The seed that fixed the draw and any random order.
+    guarantee
+        What the mechanism promises on this input. By default it promises nothing.
+    reasons
+        JSON data that explains the result.
+    warnings
+        Sentences for the user about the bids or the rules.
+    options, rules
+        What the mechanism ran with.
+    fingerprint
+        A digest that identifies the bids.
+
+    Examples
+    --------
     >>> outcome = Outcome.from_winners("mine", {"ann": (Bid({"north": 1}, 9), 4)})
     >>> outcome.winners["ann"].payment, outcome.welfare
     (4.0, 9.0)
@@ -72,7 +92,18 @@ class Outcome(Frozen):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Outcome":
-        """An outcome from JSON data. Only `mechanism` and `lottery` are needed."""
+        """An outcome from JSON data. Only `mechanism` and `lottery` are needed.
+
+        Parameters
+        ----------
+        data
+            An outcome of any released format version.
+
+        Returns
+        -------
+        Outcome
+            The outcome. Only `mechanisms.verify` checks it against the bids.
+        """
         check_version(data)
         document = validated(OutcomeDocument, data)
         promise = document.get("guarantee") or {"truthful": "no"}
@@ -98,7 +129,22 @@ class Outcome(Frozen):
         winners: Mapping[str, tuple[Bid, float]],
         guarantee: Guarantee | None = None,
     ) -> "Outcome":
-        """A deterministic outcome from each winner's bid and payment."""
+        """A deterministic outcome from each winner's bid and payment.
+
+        Parameters
+        ----------
+        mechanism
+            The name of the mechanism.
+        winners
+            For each winner's name, its winning bid and its payment.
+        guarantee
+            What the mechanism promises. By default it promises nothing.
+
+        Returns
+        -------
+        Outcome
+            An outcome whose lottery has one tick.
+        """
         entries = [
             {
                 "bidder": bidder,
@@ -113,7 +159,13 @@ class Outcome(Frozen):
         return cls.from_dict(data | {"guarantee": (guarantee or Guarantee()).to_dict()})
 
     def to_dict(self) -> dict[str, Any]:
-        """The outcome as JSON data, in the current format."""
+        """The outcome as JSON data, in the current format.
+
+        Returns
+        -------
+        dict
+            All that `from_dict` needs, with the winners and the totals.
+        """
         return {
             "version": self.rules.version if self.rules else 1,
             "mechanism": self.mechanism,
@@ -134,7 +186,13 @@ class Outcome(Frozen):
 
     @staticmethod
     def json_schema() -> dict[str, Any]:
-        """The JSON Schema of an outcome."""
+        """The JSON Schema of an outcome.
+
+        Returns
+        -------
+        dict
+            A schema that every format version meets.
+        """
         return json_schema(OutcomeDocument)
 
     @cached_property
@@ -178,7 +236,18 @@ class Outcome(Frozen):
         return self.lottery.length > 1 and bool((self.lottery.timeline.odds < 1).any())
 
     def explain(self, bidder: str | None = None) -> Mapping[str, list[str]]:
-        """Why each bidder, or one, wins or loses and pays what it does. Print it, or index it."""
+        """Why each bidder, or one, wins or loses and pays what it does. Print it, or index it.
+
+        Parameters
+        ----------
+        bidder
+            The one bidder to explain. By default, all are.
+
+        Returns
+        -------
+        mapping of str to list of str
+            The sentences about each bidder.
+        """
         if self.explainer is None:
             raise InputError(
                 "an outcome that was saved does not hold the losing bids; "
@@ -187,9 +256,19 @@ class Outcome(Frozen):
         return self.explainer(self, bidder)
 
     def to_frame(self, *, lottery: bool = False) -> "DataFrame":
-        """A row for each winner, or for each bid in the `lottery`, with `won` marking the drawn.
+        """A table with a row for each winner, or for each bid in the lottery.
 
-        The columns are `bidder, bundle, value, payment, odds`; when buying, `supplier` and `cost`.
+        Parameters
+        ----------
+        lottery
+            Whether to list every bid that could be drawn, with the column `won` marking those
+            that were.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are `bidder`, `bundle`, `value`, `payment` and `odds`. When buying,
+            `supplier` and `cost` stand for `bidder` and `value`.
         """
         from auction.model.notebook import entries_frame
 
@@ -199,20 +278,48 @@ class Outcome(Frozen):
         return frame.assign(won=won).astype({"won": bool}) if lottery else frame
 
     def chart(self) -> Any:
-        """An Altair chart of the lottery or the clock, or else of the bids and payments."""
+        """An Altair chart of the lottery or the clock, or else of the bids and payments.
+
+        Returns
+        -------
+        altair.Chart
+            A chart that shows in a notebook, and can be saved.
+        """
         from auction.charts.outcome import outcome_chart
 
         return outcome_chart(self, self.randomized, self.buying)
 
     def redrawn(self, seed: int) -> "Outcome":
-        """The same lottery, drawn with another seed. One with a single tick is returned as is."""
+        """The same lottery, drawn with another seed. One with a single tick is returned as is.
+
+        Parameters
+        ----------
+        seed
+            The new seed.
+
+        Returns
+        -------
+        Outcome
+            An outcome with the winners of that seed's tick.
+        """
         if self.lottery.length == 1:
             return self
         lottery = self.lottery.with_draw(draw_tick(seed, self.lottery.length))
         return self.with_fields(lottery=lottery, seed=seed, stated={})
 
     def with_fields(self, **changes: Any) -> "Outcome":
-        """A copy with other attributes, which are trusted."""
+        """A copy with other attributes, which are trusted.
+
+        Parameters
+        ----------
+        **changes
+            Attributes such as `warnings` or `guarantee`. They are not validated.
+
+        Returns
+        -------
+        Outcome
+            The copy. This outcome is unchanged.
+        """
         outcome = object.__new__(type(self))
         outcome._set(**{k: v for k, v in self.__dict__.items() if k != "winners"} | changes)
         return outcome

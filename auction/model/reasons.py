@@ -13,11 +13,17 @@ from auction.base.frozen import Frozen, FrozenDict
 class Table(Frozen, Sequence[dict[str, Any]]):
     """Rows of reasons, held as columns. A row reads as a dict, and NaN as None.
 
+    Parameters
+    ----------
+    **columns
+        The cells of each column, all of one length. `pandas.DataFrame(table.columns)` gives
+        a data frame.
+
+    Examples
+    --------
     >>> table = Table(bidder=["ann", "bo"], odds=np.array([0.5, np.nan]))
     >>> table[1], table.where("bidder", "ann")
     ({'bidder': 'bo', 'odds': None}, [{'bidder': 'ann', 'odds': 0.5}])
-
-    `pandas.DataFrame(table.columns)` gives a data frame.
     """
 
     columns: Mapping[str, NDArray[Any]]
@@ -26,7 +32,20 @@ class Table(Frozen, Sequence[dict[str, Any]]):
         self._set(columns=FrozenDict({name: _column(cells) for name, cells in columns.items()}))
 
     def where(self, column: str, value: Any) -> list[dict[str, Any]]:
-        """The rows that hold `value` in `column`."""
+        """The rows that hold `value` in `column`.
+
+        Parameters
+        ----------
+        column
+            The name of a column.
+        value
+            What its cell must equal.
+
+        Returns
+        -------
+        list of dict
+            Those rows, of which there are none if the table has no such column.
+        """
         if column not in self.columns:
             return []
         return list(self._rows(np.flatnonzero(self.columns[column] == value)))

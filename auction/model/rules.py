@@ -101,19 +101,48 @@ class Rules:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Rules":
-        """Rules from the `rules` object of a scenario."""
+        """Rules from the `rules` object of a scenario.
+
+        Parameters
+        ----------
+        data
+            JSON data, with any of the fields of `Rules`.
+
+        Returns
+        -------
+        Rules
+            The rules, once the data has been validated.
+        """
         if isinstance(data, Mapping) and isinstance(data.get("constraints"), list | tuple):
             data = {**data, "constraints": plain_constraints(data["constraints"])}
         return cls.from_checked(validated(RulesDocument, data, ["rules"]))
 
     @classmethod
     def from_checked(cls, checked: RulesDocument) -> "Rules":
+        """Rules from JSON data that need not be validated again.
+
+        Parameters
+        ----------
+        checked
+            The `rules` object of a scenario or an outcome that has met its schema.
+
+        Returns
+        -------
+        Rules
+            The rules.
+        """
         rules = cls()
         rules._adopt(checked)
         return rules
 
     def to_dict(self) -> dict[str, Any]:
-        """The rules that are announced, as JSON data."""
+        """The rules that are announced, as JSON data.
+
+        Returns
+        -------
+        dict
+            The `rules` object of a scenario.
+        """
         data = self._announced()
         if "reserve_prices" in data:
             data["reserve_prices"] = dict(self.reserve_prices)

@@ -73,6 +73,13 @@ class OrOfXor(Form):
         ]
 
     def to_dict(self) -> dict[str, Any]:
+        """The bids as they stand in a scenario.
+
+        Returns
+        -------
+        dict
+            JSON data with the groups under `or_of_xor`.
+        """
         return {"or_of_xor": self._documents()}
 
 
@@ -106,6 +113,13 @@ class Or(OrOfXor):
         self._hold([[bid] for bid in validated(OrDocument, {"or": plain_bids(bids)})["or"]])
 
     def to_dict(self) -> dict[str, Any]:
+        """The bids as they stand in a scenario.
+
+        Returns
+        -------
+        dict
+            JSON data with the bids under `or`.
+        """
         return {"or": [bid for (bid,) in self._documents()]}
 
     def __repr__(self) -> str:
@@ -140,6 +154,13 @@ class Divisible(OrOfXor):
         self._set(exclusive=exclusive)
 
     def to_dict(self) -> dict[str, Any]:
+        """The bids as they stand in a scenario.
+
+        Returns
+        -------
+        dict
+            JSON data with the bids under `divisible`, and `exclusive` if that is set.
+        """
         bids = [bid for group in self._documents() for bid in group]
         return {"divisible": bids} | ({"exclusive": True} if self.exclusive else {})
 
@@ -175,6 +196,13 @@ class Additive(Form):
         self._set(values=FrozenDict(checked["additive"]), limit=checked["limit"])
 
     def to_dict(self) -> dict[str, Any]:
+        """The bids as they stand in a scenario.
+
+        Returns
+        -------
+        dict
+            JSON data with the values under `additive`, and any `limit`.
+        """
         return {"additive": dict(self.values)} | ({"limit": self.limit} if self.limit else {})
 
 
@@ -241,10 +269,19 @@ class Schedule(Form):
         Returns
         -------
         Schedule
+            The schedule, once its ranges have been checked.
         """
         return cls._hold(object.__new__(cls), validated(ScheduleDocument, data, within), within)
 
     def to_dict(self) -> dict[str, Any]:
+        """The bids as they stand in a scenario.
+
+        Returns
+        -------
+        dict
+            JSON data with the groups under `schedule`, and any `capacity`, `fixed` and
+            `discounts`.
+        """
         return deepcopy(self._checked)
 
     def __repr__(self) -> str:
