@@ -34,8 +34,8 @@ def read(
     path : str, path-like or DataFrame
         The file. A data frame is read as a sheet is.
     format : str, optional
-        One of json, sats, cats, rel, csv, tsv and xlsx, or a sheet's layout: listed, wide, long or
-        matrix. By default it is told from the content.
+        One of json, sats, cats, rel, csv, tsv and xlsx, or a sheet's layout: listed, wide, long,
+        matrix or schedule. By default it is told from the content.
     **options
         The keywords below. Those up to `partial_fills` add to the file or overrule it, and the rest
         settle how a sheet is read.

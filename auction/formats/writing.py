@@ -15,6 +15,7 @@ from auction.formats.common.source import extension_of
 from auction.formats.scenario import scenario_lines
 from auction.model.market import Auction
 from auction.model.outcome import Outcome
+from auction.model.schedules import Language
 
 WRITE_FORMATS = ("json", "csv", "tsv", "xlsx", "cats")
 
@@ -90,6 +91,7 @@ def losses(market: Auction, format: str) -> list[str]:
         "reserve prices": bool(market.rules.reserve_prices),
         "the limit on winners": market.rules.max_winners is not None,
         "the constraints": bool(market.rules.constraints),
+        "the ids of bids": format == "cats" and "ids" in market.as_written.columns,
         "bidders with no bids": format == "cats" and (np.diff(market.bid_starts) == 0).any(),
     }
     return [part for part, present in held.items() if present]
@@ -128,6 +130,8 @@ def beyond_cats(market: Auction) -> str:
     """What could not even be dropped, since the bids would then mean something else."""
     if market.rules.side == "buy":
         return "an auction that buys"
+    if (market.as_written.languages == Language.SCHEDULE).any():
+        return "schedules"
     if market.schedules.has_steps:
         return "partial fills"
     try:

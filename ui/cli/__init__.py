@@ -20,6 +20,7 @@ COMMANDS = (
     "equilibrium",
     "audit",
     "verify",
+    "template",
     "convert",
     "generate",
     "sweep",

@@ -76,9 +76,11 @@ def _listed(draft: Draft, extra: SellerTerms, options: ReadOptions) -> Auction:
 def _with_assumed_supply(market: Auction, draft: Draft) -> Auction:
     """One unit of each item is a poor guess where a sheet's bids are for more."""
     buying = market.rules.side == "buy"
-    if not (buying or draft.has_quantities) or (market.bundle_units <= 1).all():
+    if not (buying or draft.has_quantities):
         return market
-    most = np.ones(len(market.items), dtype=np.int64)
+    if (market.bundle_units <= 1).all() and max(draft.largest.values(), default=1) <= 1:
+        return market
+    most = np.array([draft.largest.get(item, 1) for item in market.items], dtype=np.int64)
     np.maximum.at(most, market.bundle_items, market.bundle_units)
     largest = {item: n for item, n in zip(market.items, most.tolist(), strict=True) if n > 1}
     words = f"The sheet does not say how many units are {'needed' if buying else 'for sale'}"

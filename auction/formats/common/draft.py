@@ -63,6 +63,7 @@ class Draft:
 
     `terms.supplies` is None where the file has no list of items. `bundle_place` says where in
     the file a bid's bundle stands. `how` says in a few words which part of the file is what.
+    `largest` has the most units of each item in one of the lines that went straight to `languages`.
     """
 
     def __init__(self, file_format: str) -> None:
@@ -71,6 +72,7 @@ class Draft:
         self.items = Numbering()
         self.bidders = Numbering()
         self.languages: dict[str, Form] = {}
+        self.largest: dict[str, int] = {}
         self.functions: dict[str, Synergy] = {}
         self.problems = Problems()
         self.warnings: list[str] = []

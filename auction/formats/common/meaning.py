@@ -13,7 +13,8 @@ from auction.formats.common.draft import Draft
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, assumption
 from auction.formats.common.repeats import without_repeats
-from auction.model.languages.forms import Divisible, Or
+from auction.model.languages.documents import document_of
+from auction.model.languages.forms import Divisible, Or, Xor
 from auction.model.market import Auction
 
 PER_UNIT = Answer("each price is for one unit", {"price_per": "unit"})
@@ -24,11 +25,14 @@ _ONE = Answer("each may win only one", {"language": "xor"})
 
 def as_meant(market: Auction, draft: Draft, options: ReadOptions) -> Auction:
     """A market of listed bids under the options, warning where another reading is likely."""
+    named = {name: form.to_dict() for name, form in draft.languages.items() if type(form) is Xor}
+    others = [name for name in draft.languages if name not in named]
     for name in ("price_per", "partial_fills"):
-        if draft.languages and options.get(name) in ("unit", True):
-            who = quoted(next(iter(draft.languages)))
-            cause = f"applies to plain lists of bids, but {who} uses a bid language"
+        if others and options.get(name) in ("unit", True):
+            cause = f"applies to plain lists of bids, but {quoted(others[0])} uses a bid language"
             raise InputError(cause, f"--{name.replace('_', '-')}")
+    if named:
+        market = market.with_bidders(named)
     if options.get("price_per") == "unit":
         market = _multiplied(market)
     several = (options.get("language") or draft.language) == "or"
@@ -41,11 +45,18 @@ def as_meant(market: Auction, draft: Draft, options: ReadOptions) -> Auction:
         market = market.with_fields(warnings=(*market.warnings, *assumptions))
     counts = zip(market.bidders, np.diff(market.bid_starts).tolist(), strict=True)
     languages: dict[str, Any] = {}
+
+    def bids(name: str) -> Any:
+        """With their ids, which a `Bid` does not hold."""
+        if name not in named:
+            return market.bids(name)
+        return document_of(market.as_written, market.position(name), market.items)
+
     if options.get("partial_fills"):
-        languages = {name: Divisible(market.bids(name), not several) for name, n in counts if n}
+        languages = {name: Divisible(bids(name), not several) for name, n in counts if n}
     elif several:
-        languages = {name: Or(market.bids(name)) for name, n in counts if n > 1}
-    languages |= draft.languages
+        languages = {name: Or(bids(name)) for name, n in counts if n > 1}
+    languages |= {name: draft.languages[name] for name in others}
     return market.with_bidders(languages) if languages else market
 
 

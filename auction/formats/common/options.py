@@ -10,7 +10,7 @@ from auction.base.validation import CLOSED, Money, Name, Units, validated
 from auction.formats.common.questions import several
 from auction.model.rules import Rules
 
-LAYOUTS = ("listed", "wide", "long", "matrix")
+LAYOUTS = ("listed", "wide", "long", "matrix", "schedule")
 Role = Literal["bidder", "bundle", "value", "id", "quantity", "time"]
 
 

@@ -12,6 +12,7 @@ from auction.formats.sheets.cells.grid import Number, name_cell
 from auction.formats.sheets.cells.names import name_cells
 from auction.formats.sheets.constraint_table import constraint_rows
 from auction.formats.sheets.layouts.languages import HEADINGS, language_rows
+from auction.formats.sheets.schedule_tables import line_rows, needs_schedules, term_rows
 from auction.model.lottery import Entry
 from auction.model.market import Auction
 from auction.model.outcome import TOTALS, Outcome
@@ -23,7 +24,11 @@ Rows = Iterator[Sequence[str]]
 def tables(subject: Auction | Outcome) -> dict[str, Rows]:
     """The worksheets of a workbook."""
     if isinstance(subject, Auction):
-        sheets = {"Bids": bid_rows(subject), "Items": item_rows(subject), "Rules": _rules(subject)}
+        sheets = {"Bids": bid_rows(subject)}
+        if needs_schedules(subject):
+            bidders = "Suppliers" if subject.rules.side == "buy" else "Bidders"
+            sheets = {"Bids": line_rows(subject, with_terms=False), bidders: term_rows(subject)}
+        sheets |= {"Items": item_rows(subject), "Rules": rule_rows(subject)}
         if subject.rules.constraints:
             sheets["Constraints"] = constraint_rows(subject.rules)
         return sheets
@@ -41,7 +46,10 @@ def main_table(subject: Auction | Outcome) -> Rows:
 
 
 def bid_rows(market: Auction, alone: bool = False) -> Rows:
-    """The listed layout. A table that stands `alone` also states the side, and the idle items."""
+    """All the bids. A table that stands `alone` also states the side, and the idle items."""
+    if needs_schedules(market):
+        yield from line_rows(market, with_terms=True, alone=alone)
+        return
     headings = _headings(market)
     if alone and market.rules.side == "buy":
         headings[2] = BUYING_MARK
@@ -134,7 +142,8 @@ def _announces_no_reserve(market: Auction) -> bool:
     return market.rules.to_dict().get("reserve_prices") == {}
 
 
-def _rules(market: Auction) -> Rows:
+def rule_rows(market: Auction) -> Rows:
+    """The rules other than reserve prices and constraints, and the title."""
     cap, multi_unit = market.rules.max_bundle_size, market.rules.multi_unit_bids
     yield ["rule", "value"]
     yield ["max_bundle_size", "" if cap is None else Number(cap)]

@@ -20,6 +20,7 @@ from auction.formats.sheets.layouts.choice import read_sheet
 from auction.formats.sheets.layouts.guesses import guessed_header
 from auction.formats.sheets.layouts.header import find_header
 from auction.formats.sheets.layouts.matrix import matrix_header
+from auction.formats.sheets.layouts.schedule import SAME, TERM_HEADINGS
 from auction.formats.sheets.seller_terms import TermsReader
 from auction.model.market import Auction
 from auction.model.outcome import Outcome
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _NUMERIC = {"supply": int} | dict.fromkeys(["value", "cost", "payment", "odds", "reserve"], float)
+_NUMERIC |= dict.fromkeys(["price", "from", "to", "fixed", *TERM_HEADINGS], float)
 _AS_BIDS = {"supplier": "bidder", "cost": "value"}
 
 
@@ -46,7 +48,8 @@ def to_frames(market: Auction) -> tuple["DataFrame", "DataFrame"]:
         The columns `item, supply, reserve`.
     bids : DataFrame
         The columns `bidder, bundle, value`, or when buying `supplier, bundle, cost`. Its `attrs`
-        hold the constraints and the other rules, for `from_frames`.
+        hold the constraints and the other rules, for `from_frames`. Schedules and ids come in the
+        columns of the schedule layout.
 
     Examples
     --------
@@ -81,7 +84,7 @@ def from_frames(
         The items and their supplies. With None, the bids name the items.
     bids : DataFrame
         The bids, in any layout. A bundle is text, or a list, set or dict of names.
-    format : {"listed", "wide", "long", "matrix"}, optional
+    format : {"listed", "wide", "long", "matrix", "schedule"}, optional
         The layout of `bids`, which by default is told from its headings.
     **options
         The keywords of `auction.read`.
@@ -212,6 +215,8 @@ def _frame(rows: Iterator[Sequence[str]]) -> "DataFrame":
     columns = {}
     for at, heading in enumerate(headings):
         kind = _NUMERIC.get(heading, str)
+        if heading == "to" and any(row[at] == SAME for row in body):
+            kind = str
         cells = [kind(row[at] or ("" if kind is str else "nan")) for row in body]
         columns[heading] = pd.Series(cells, dtype=kind)
     return pd.DataFrame(columns)

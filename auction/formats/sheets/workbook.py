@@ -10,13 +10,17 @@ from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, refusal
 from auction.formats.sheets.ambiguities.columns import no_header
 from auction.formats.sheets.cells.grid import Sheet
-from auction.formats.sheets.layouts.choice import read_sheet
+from auction.formats.sheets.layouts.choice import holds_schedules, read_sheet
 from auction.formats.sheets.layouts.guesses import guessed_header
 from auction.formats.sheets.layouts.header import Header, find_header
 from auction.formats.sheets.layouts.headings import heading_key
 from auction.formats.sheets.layouts.matrix import matrix_header
+from auction.formats.sheets.layouts.schedule import terms_header
 from auction.formats.sheets.seller_terms import TermsReader, is_items_title
 from auction.formats.sheets.xlsx.reading import xlsx_sheets
+
+HELP_TITLE = "How to fill this in"
+"""The worksheet of a template that holds no data."""
 
 
 def read_workbook(
@@ -24,6 +28,7 @@ def read_workbook(
 ) -> Draft:
     """The draft of an xlsx file."""
     sheets = {name: replace(s, title=name) for name, s in xlsx_sheets(data).items() if s.length}
+    sheets.pop(HELP_TITLE, None)
     headers = {name: h for name, sheet in sheets.items() if (h := find_header(sheet, options))}
     if layout == "matrix" or not headers or options.get("sheet") not in (None, *headers):
         guess = matrix_header if layout == "matrix" else guessed_header
@@ -34,15 +39,18 @@ def read_workbook(
             del headers[name]
     chosen = _chosen(sheets, headers, options)
     of_bids = {chosen, *(name for name in headers if "bidder" in headers[name].found)}
+    beside = _bidders_terms(sheets, of_bids) if holds_schedules(headers[chosen], layout) else {}
+    of_bids |= beside.keys()
     reader = TermsReader(options)
     read = {chosen, *reader.read_all({n: s for n, s in sheets.items() if n not in of_bids})}
+    read |= beside.keys()
     unread = [quoted(n) + " (hidden)" * s.hidden for n, s in sheets.items() if n not in read]
     reader.problems.refuse()
     own = reader.terms
     known = SellerTerms(
         extra.supplies if own.supplies is None else own.supplies, own.rules | extra.rules
     )
-    draft = read_sheet(headers[chosen], layout, known, options)
+    draft = read_sheet(headers[chosen], layout, known, options, list(beside.values()))
     own.supplies = draft.terms.supplies if own.supplies is None else own.supplies
     own.rules = draft.terms.rules | own.rules
     draft.terms = own
@@ -52,8 +60,15 @@ def read_workbook(
     return draft
 
 
+def _bidders_terms(sheets: dict[str, Sheet], of_bids: set[str]) -> dict[str, Sheet]:
+    """The sheets of capacities, fixed charges and discounts. Visible ones outrank hidden ones."""
+    others = {n: s for n, s in sheets.items() if n not in of_bids and not _holds_terms(n)}
+    found = {name: sheet for name, sheet in others.items() if terms_header(sheet)}
+    return {name: sheet for name, sheet in found.items() if not sheet.hidden} or found
+
+
 def _holds_terms(title: str) -> bool:
-    return is_items_title(title) or heading_key(title) == "rules"
+    return is_items_title(title) or heading_key(title) in ("rules", "constraints")
 
 
 def _choose_from(names: Iterable[str], words: str) -> InputError:

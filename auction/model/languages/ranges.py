@@ -24,13 +24,16 @@ def check_schedule(document: Mapping[str, Any], within: Sequence[str] = ()) -> N
     problems = [
         Problem(place_of([*within, "schedule", number, *place]), cause)
         for number, group in enumerate(document["schedule"])
-        for place, cause in _faults(group)
+        for place, cause in group_faults(group)
     ]
     if problems:
         raise InputError(problems[:100])
 
 
-def _faults(group: Sequence[Mapping[str, Any]]) -> Iterator[tuple[list[Any], str]]:
+def group_faults(
+    group: Sequence[Mapping[str, Any]], called: Sequence[str] = ()
+) -> Iterator[tuple[list[Any], str]]:
+    """The line, field and cause of each fault. A sheet says what its lines are `called`."""
     earlier: dict[Any, list[tuple[int, int, int]]] = {}
     for place, line in enumerate(group):
         low, high, named = *_range(line), line["bundle"]
@@ -47,9 +50,10 @@ def _faults(group: Sequence[Mapping[str, Any]]) -> Iterator[tuple[list[Any], str
         for other, start, end in (each for each in tiers if low < high or each[1] < each[2]):
             if low <= end:
                 fault = "overlaps" if start <= high else "comes after the higher tier"
+                where = called[other] if called else f"line {other + 1} of its group"
                 cause = (
-                    f"the tier from {low:,} to {high:,} {fault} {start:,} to {end:,} in line "
-                    f"{other + 1} of its group; start each tier above the end of the one before"
+                    f"the tier from {low:,} to {high:,} {fault} {start:,} to {end:,} in {where}; "
+                    "start each tier above the end of the one before"
                 )
                 yield [place, "from"], cause
                 break

@@ -11,8 +11,8 @@ from auction.formats.sheets.layouts.guesses import COSTS, SUPPLIERS
 from auction.formats.sheets.layouts.header import Header, top_rows
 from auction.formats.sheets.layouts.headings import heading_words, vocabulary
 
-BUYING_MARK = "cost (buying)"
-"""The heading by which a written sheet says that it buys."""
+BUYING_MARK, BUYING_PRICE_MARK = "cost (buying)", "price (buying)"
+"""The headings by which a written sheet says that it buys."""
 BUY = Answer("you are buying, and the lowest costs win", {"side": "buy"})
 SELL = Answer("you are selling, and the highest bids win", {"side": "sell"})
 _TENDERS = SUPPLIERS | vocabulary(
@@ -32,7 +32,8 @@ def check_side(header: Header, sellers: str, asked: Problems, warnings: list[str
 
     `sellers` is the heading of a column that says that every row sells.
     """
-    if "value" in header.found and header.heading(header.found["value"][0]) == BUYING_MARK:
+    marks = BUYING_MARK, BUYING_PRICE_MARK
+    if "value" in header.found and header.heading(header.found["value"][0]) in marks:
         return "buy"
     read = {at for columns in header.found.values() for at in columns}
     above = [c for row, cells in top_rows(header.sheet) if row < header.row for c in cells[:20]]

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import islice
 
@@ -19,6 +19,7 @@ from auction.formats.sheets.ambiguities.latest import keep_latest
 from auction.formats.sheets.ambiguities.rows import check_rows, leave_out
 from auction.formats.sheets.ambiguities.side import check_side
 from auction.formats.sheets.cells.bundles import SEPARATORS
+from auction.formats.sheets.cells.grid import Sheet
 from auction.formats.sheets.layouts.guesses import fill_roles
 from auction.formats.sheets.layouts.header import Header, settle_roles, top_rows
 from auction.formats.sheets.layouts.headings import (
@@ -35,6 +36,7 @@ from auction.formats.sheets.layouts.listed import read_listed, read_listed_in_bu
 from auction.formats.sheets.layouts.long import read_long
 from auction.formats.sheets.layouts.matrix import read_matrix
 from auction.formats.sheets.layouts.row_reader import RowReader
+from auction.formats.sheets.layouts.schedule import is_schedule, read_schedules, suppliers
 from auction.formats.sheets.layouts.wide import read_wide
 
 _READERS = {"listed": read_listed, "wide": read_wide, "long": read_long}
@@ -49,17 +51,53 @@ _PLURALS = {"item": "items", "offers": "bidders"}
 
 
 def read_sheet(
-    header: Header, layout: str | None, terms: SellerTerms, options: ReadOptions
+    header: Header,
+    layout: str | None,
+    terms: SellerTerms,
+    options: ReadOptions,
+    beside: Sequence[Sheet] = (),
 ) -> Draft:
-    """The draft of the bids below a header. `terms` are the seller's, as far as they are known."""
+    """The draft of the bids below a header. `terms` are the seller's, as far as they are known.
+
+    The sheets `beside` have the capacities, fixed charges and discounts that go with schedules.
+    """
     try:
-        draft = _read(header, layout, terms, options)
+        if holds_schedules(header, layout):
+            draft = _read_schedules(header, terms, options, beside)
+        else:
+            draft = _read(header, layout, terms, options)
     except InputError as error:
         raise showing(error, header.preview()) from None
     draft.preview, draft.how = (
         header.preview(),
         "; ".join(filter(None, [_roles(header), draft.how])),
     )
+    return draft
+
+
+def holds_schedules(header: Header, layout: str | None) -> bool:
+    """Whether a sheet is to be read in the schedule layout."""
+    return layout == "schedule" or (layout is None and is_schedule(header))
+
+
+def _read_schedules(
+    header: Header, terms: SellerTerms, options: ReadOptions, beside: Sequence[Sheet]
+) -> Draft:
+    warnings, questions = leave_out(header, options), Problems()
+    if "bidder" not in header.found and (columns := suppliers(header.cells)):
+        header.found["bidder"] = columns
+    settle_roles(header, options)
+    if missing := [role for role in ("bidder", "bundle", "value") if role not in header.found]:
+        raise no_column(header, missing[0], optional=False)
+    side = options.get("side") or terms.rules.get("side")
+    marked = None if side else check_side(header, "", questions, warnings)
+    draft = read_schedules(header, terms, options, beside)
+    if questions:
+        raise InputError([*questions, *draft.problems])
+    if marked:
+        draft.terms.rules["side"] = marked
+    draft.warnings += warnings
+    _warn_of_terms_above(header, draft)
     return draft
 
 

@@ -12,7 +12,7 @@ from auction.formats.sheets.layouts.headings import heading_key
 from auction.model.languages.forms import Form, language_from
 
 HEADINGS = ("bid language", "xor group", "item limit")
-_NAMES = ("xor", "or", "or_of_xor", "additive", "divisible", "divisible exclusive")
+LANGUAGE_NAMES = ("xor", "or", "or_of_xor", "additive", "divisible", "divisible exclusive")
 
 
 def language_rows(document: Mapping[str, Any]) -> Iterator[tuple[Mapping[str, Any], list[str]]]:
@@ -55,8 +55,8 @@ def read_languages(
     for bid, (owner, bundle) in enumerate(zip(draft.owners, draft.bundles(), strict=True)):
         name, group, limit = stated[rows[bid]]
         name, place = name or "xor", header.sheet.place(rows[bid], -1, "")
-        if name not in _NAMES:
-            raise InputError(f"the bid language must be one of {', '.join(_NAMES)}", place)
+        if name not in LANGUAGE_NAMES:
+            raise InputError(f"the bid language must be one of {', '.join(LANGUAGE_NAMES)}", place)
         if kinds.setdefault(owner, (name, limit)) != (name, limit):
             raise InputError(f"{quoted(bidders[owner])} has another language or limit above", place)
         if limit and not (name == "additive" and is_whole(limit) and 0 < int(limit) <= 10**9):

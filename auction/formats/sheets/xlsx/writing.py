@@ -1,12 +1,17 @@
 """Tables of text as an xlsx workbook, through openpyxl."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, BinaryIO
+from itertools import zip_longest
+from typing import Any, BinaryIO, NamedTuple
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.properties import PageSetupProperties
 
 from auction.base import limits
 from auction.base.errors import InputError
@@ -14,29 +19,144 @@ from auction.formats.sheets.cells.grid import Number
 
 _LONGEST_TEXT = 32_767
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_ROWS_SAMPLED = 200
+_ROWS_WITH_CHOICES = 500
+_POINTS_PER_LINE = 15
+_MOST_POINTS = 409
+_LINE = Side(style="thin")
+_STYLES: dict[str, dict[str, Any]] = {
+    "title": {"font": Font(name="Calibri", size=16, bold=True)},
+    "section": {"font": Font(name="Calibri", size=12, bold=True)},
+    "header": {
+        "font": Font(name="Calibri", size=11, bold=True),
+        "fill": PatternFill("solid", fgColor="E7EAEE"),
+    },
+    "total": {"font": Font(name="Calibri", size=11, bold=True), "border": Border(top=_LINE)},
+    "signature": {"border": Border(bottom=_LINE)},
+}
+_HEIGHTS = {"title": 24, "signature": 32}
+_ALIGNED = {
+    (right, low): Alignment(
+        "right" if right else "left", "bottom" if low else "top", wrap_text=True
+    )
+    for right in (False, True)
+    for low in (False, True)
+}
 
 
-def write_xlsx(file: BinaryIO, tables: Mapping[str, Iterable[Sequence[str]]]) -> None:
+class Styled(list[str]):
+    """A row in one of the styles title, section, header, total and signature, or in none.
+
+    With `spans`, its last cell is a text that runs on to the edge of the page.
+    """
+
+    def __init__(self, cells: Iterable[str], style: str = "", *, spans: bool = False) -> None:
+        super().__init__(cells)
+        self.style, self.spans = style, spans
+
+
+class Look(NamedTuple):
+    """How a worksheet is laid out for people.
+
+    Numbers in the `money` columns show cents, and the `right` columns are aligned for numbers. The
+    columns under the headings in `choices` offer a list. The workbook `opens` at one sheet.
+    """
+
+    widths: Sequence[int] = ()
+    least_width: int = 0
+    money: Sequence[int] = ()
+    right: Sequence[int] = ()
+    choices: Mapping[str, Sequence[str]] | None = None
+    footer: str = ""
+    opens: bool = False
+
+
+def write_xlsx(
+    file: BinaryIO,
+    tables: Mapping[str, Iterable[Sequence[str]]],
+    looks: Mapping[str, Look] | None = None,
+) -> None:
     """A worksheet for each table. Only a `Number` is stored as one, and nothing as a formula."""
     checked = {name: _fitting(rows) for name, rows in tables.items()}
     workbook = openpyxl.Workbook(write_only=True)
-    for name, rows in checked.items():
-        worksheet = workbook.create_sheet(name)
-        worksheet.freeze_panes = "A2"
-        for column, top in enumerate(zip(*rows[:200], strict=True)):
-            width = min(60, max(map(len, top)) + 3)
-            worksheet.column_dimensions[get_column_letter(column + 1)].width = width
-        for texts in rows:
-            worksheet.append([_cell(worksheet, text) for text in texts])
+    for position, (name, rows) in enumerate(checked.items()):
+        worksheet, look = workbook.create_sheet(name), (looks or {}).get(name)
+        widths = look.widths if look and look.widths else _widths(rows, look or Look())
+        for column, width in enumerate(widths, 1):
+            worksheet.column_dimensions[get_column_letter(column)].width = width
+        if not isinstance(rows[0], Styled):
+            worksheet.freeze_panes = "A2"
+        if look is None:
+            for texts in rows:
+                worksheet.append([_cell(worksheet, text) for text in texts])
+        else:
+            _lay_out(worksheet, rows, look._replace(widths=widths))
+            if look.opens:
+                workbook.active = position
     workbook.save(file)
+
+
+def _widths(rows: Sequence[Sequence[str]], look: Look) -> list[int]:
+    columns = zip_longest(*rows[:_ROWS_SAMPLED], fillvalue="")
+    return [max(look.least_width, min(60, max(map(len, top)) + 3)) for top in columns]
+
+
+def _lay_out(worksheet: Any, rows: Sequence[Sequence[str]], look: Look) -> None:
+    worksheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    worksheet.page_setup.fitToHeight = 0
+    worksheet.page_setup.orientation = "landscape" if sum(look.widths) > 110 else "portrait"
+    worksheet.oddFooter.left.text = look.footer.replace("&", "&&")
+    worksheet.oddFooter.right.text = "&A, page &P of &N"
+    if isinstance(rows[0], Styled):
+        worksheet.sheet_view.showGridLines = False
+    else:
+        worksheet.print_title_rows = "1:1"
+        rows = [Styled(rows[0], "header"), *rows[1:]]
+    for heading, choices in (look.choices or {}).items():
+        letter = get_column_letter(rows[0].index(heading) + 1)
+        offered = DataValidation("list", f'"{",".join(choices)}"', allow_blank=True)
+        offered.add(f"{letter}2:{letter}{_ROWS_WITH_CHOICES}")
+        worksheet.data_validations.append(offered)
+    for number, texts in enumerate(rows, 1):
+        if isinstance(texts, Styled):
+            _make_room(worksheet, number, texts, look.widths)
+        worksheet.append([_dressed(worksheet, texts, at, look) for at in range(len(texts))])
+
+
+def _make_room(worksheet: Any, number: int, texts: Styled, widths: Sequence[int]) -> None:
+    """No spreadsheet fits a row's height to merged cells, so it is estimated here."""
+    lines = 0
+    if texts.spans:
+        first, last = (get_column_letter(n) for n in (len(texts), len(widths)))
+        worksheet.merged_cells.add(f"{first}{number}:{last}{number}")
+        room = [*widths[: len(texts) - 1], sum(widths[len(texts) - 1 :])]
+        scale = 1.6 if texts.style == "title" else 1
+        lines = max(math.ceil(len(t) * scale / w) for t, w in zip(texts, room, strict=True))
+    if lines or texts.style in _HEIGHTS:
+        height = max(lines, 1) * _HEIGHTS.get(texts.style, _POINTS_PER_LINE)
+        worksheet.row_dimensions[number].height = min(height, _MOST_POINTS)
+
+
+def _dressed(worksheet: Any, texts: Sequence[str], at: int, look: Look) -> Any:
+    text, style = texts[at], getattr(texts, "style", "")
+    if not (text or style):
+        return None
+    cell = _cell(worksheet, text) or WriteOnlyCell(worksheet)
+    if type(text) is Number and at in look.money:
+        cell.number_format = "#,##0.00" if not 0 < abs(float(text)) < 1 else "0.00####"
+    right = at in (*look.money, *look.right) and not getattr(texts, "spans", False)
+    cell.alignment = _ALIGNED[right, style == "signature"]
+    for name, value in _STYLES.get(style, {}).items():
+        setattr(cell, name, value)
+    return cell
 
 
 def _fitting(table: Iterable[Sequence[str]]) -> list[Sequence[str]]:
     rows: list[Sequence[str]] = []
-    for texts in table:
-        texts = [text if type(text) is Number else _escaped(text) for text in texts]
-        rows.append(texts)
-        if len(rows) > limits.MAX_SHEET_ROWS or max(map(len, texts)) > _LONGEST_TEXT:
+    for row in table:
+        texts = [text if type(text) is Number else _escaped(text) for text in row]
+        rows.append(Styled(texts, row.style, spans=row.spans) if type(row) is Styled else texts)
+        if len(rows) > limits.MAX_SHEET_ROWS or max(map(len, texts), default=0) > _LONGEST_TEXT:
             raise InputError(
                 f"xlsx cannot hold over {limits.MAX_SHEET_ROWS:,} rows, "
                 f"or over {_LONGEST_TEXT:,} characters in a cell; write JSON or CSV"
