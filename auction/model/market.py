@@ -94,6 +94,8 @@ class Auction(Frozen, OldAccessors):
     """The whole value function of each bidder whose list is only a sample of its bundles."""
     items_from_bids: bool = False
     """Whether the file listed no items, so that a bidder could add one by naming it."""
+    side_assumed: bool = False
+    """Whether this is a sale only because a sheet, or another file that need not, named no side."""
     as_written: Schedules
     """Every line that was written. Mechanisms read `schedules`, which suits the side."""
     callables: Mapping[str, ValueFunction] = FrozenDict()
@@ -479,7 +481,9 @@ class Auction(Frozen, OldAccessors):
             The copy. This auction is unchanged.
         """
         rules = self._known(Rules.from_dict(self.rules.to_dict() | changes))
-        market = self.with_fields(rules=rules)
+        market = self.with_fields(
+            rules=rules, side_assumed=self.side_assumed and "side" not in changes
+        )
         stale = self.callables and market.scope != self.scope
         return market.with_fields(**_asked(market, self.callables)) if stale else market
 

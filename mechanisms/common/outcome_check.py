@@ -5,11 +5,14 @@ Payments need only be finite. Whether they are right is a question for the audit
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import islice
 
 from auction import Auction, Entry, InputError, Lottery, Outcome
+from auction.base.decimals import exact
 from auction.base.text import bundle_text, counted, listed, number, quoted
+from auction.model.constraints.constraint import Measure, Won
 
 _FAULTS_SHOWN = 3
 _ROUNDING = 1e-9
@@ -43,7 +46,13 @@ def check_outcome(market: Auction, outcome: object, mechanism: str) -> None:
         cause = f"returned an Outcome whose lottery is a {type(outcome.lottery).__name__}"
         raise InvalidOutcomeError(cause, mechanism)
     # Each check relies on those before it.
-    for check in (_unknown_names, _infinite_numbers, _infeasible, _false_values):
+    for check in (
+        _unknown_names,
+        _infinite_numbers,
+        _infeasible,
+        _false_values,
+        _against_constraints,
+    ):
         if faults := list(islice(check(market, outcome.lottery), _FAULTS_SHOWN)):
             cause = f"invalid outcome: {'; '.join(faults)}"
             raise InvalidOutcomeError(cause, mechanism)
@@ -198,3 +207,46 @@ def _is_sum_of_bids(market: Auction, entry: Entry) -> bool | None:
         for left, total, units in choices
         if (not any(left) if buying else units)
     )
+
+
+def _against_constraints(market: Auction, lottery: Lottery) -> Iterator[str]:
+    """An entry does not name its lines, so it counts as one line if its bidder wins only one."""
+    wins = []
+    for entry in lottery.entries if market.rules.constraints else ():
+        schedule = market.schedules.of(market.position(entry.bidder))
+        bid = exact(entry.value)
+        one_line = len(schedule.groups) == 1 and not schedule.fixed
+        wins.append(Won(entry.bundle, bid, [(entry.bundle, bid)] * one_line))
+    return broken_constraints(market, lottery, wins, _ROUNDING)
+
+
+def broken_constraints(
+    market: Auction, lottery: Lottery, wins: Sequence[Won], rounding: float = 0.0
+) -> Iterator[str]:
+    """A line for each part of a constraint that is broken, on the first tick where one is.
+
+    `wins` has what each entry wins. A sum of money may pass its limit by the share `rounding`.
+    """
+    if not market.rules.constraints:
+        return
+    ends = (tick for entry in lottery.entries for span in entry.intervals for tick in span)
+    for tick in sorted({0, *ends} - {lottery.length}):
+        award = {
+            entry.bidder: won
+            for entry, won in zip(lottery.entries, wins, strict=True)
+            if entry.bundle and any(start <= tick < end for start, end in entry.intervals)
+        }
+        faults = [
+            f"it breaks the constraint {quoted(each.name, 200)}{_on(tick, lottery)}: {measure}"
+            for each in market.rules.constraints
+            for measure in each.measures(market, award)
+            if measure.broken and not (rounding and _is_near(measure, rounding))
+        ]
+        if faults:
+            yield from faults
+            return
+
+
+def _is_near(measure: Measure, rounding: float) -> bool:
+    money = isinstance(measure.amount, Fraction)
+    return money and math.isclose(measure.amount, measure.most or 0, rel_tol=rounding)

@@ -1,108 +1,122 @@
 """Work out core prices with the verifier's own search, and prove each of their conditions."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from auction import Auction, Outcome
-from auction.base.arrays import Ints
 from auction.base.decimals import Amounts, exact
 from auction.base.text import listed, quoted
-from auction.winner_determination.set_packing.by_highs import SPAN
 from auction.workers.work import Work
-from mechanisms.core.check_award import wrong_core_prices
 from mechanisms.core.nearest import CHOICES, NEAREST, is_rule, rule_of, target_raises
 from mechanisms.core.projection import least_raises
 from mechanisms.core.proof import prove
-from mechanisms.verifying.allocation_search import Allocations
-from mechanisms.verifying.best_allocation import check_allocation, vcg_noise, vcg_prices
-from mechanisms.verifying.record import Record, amount
+from mechanisms.verifying.best_award import check_award
+from mechanisms.verifying.claim import Claim
+from mechanisms.verifying.own_program import OwnProgram
+from mechanisms.verifying.own_search import best_point
+from mechanisms.verifying.record import amount
 
 
-def check_core(market: Auction, outcome: Outcome, work: Work | None = None) -> Iterator[str]:
+def check_core(
+    market: Auction, outcome: Outcome, work: Work | None = None, remarks: list[str] | None = None
+) -> Iterator[str]:
     """Yield a line if the allocation is not optimal, or else for each wrong core price."""
     if not is_rule(nearest := rule_of(outcome)):
         return iter([f"options.nearest is {quoted(nearest)}, but must be {CHOICES}"])
-
-    def prices(record: Record, allocations: Allocations) -> Iterator[str]:
-        vcg, noise = vcg_prices(record, allocations), vcg_noise(record, allocations)
-        return _wrong_prices(record, allocations, vcg, noise, nearest)
-
-    return check_allocation(market, outcome, work, prices, wrong_core_prices)
+    return check_award(market, outcome, work, _wrong_prices, remarks)
 
 
-def _wrong_prices(
-    record: Record, allocations: Allocations, vcg: list[Fraction], noise: float, nearest: str
-) -> Iterator[str]:
-    """Yield nothing if the entries, an optimal allocation, pay the right core prices.
+def _wrong_prices(claim: Claim) -> Iterator[str]:
+    """Yield nothing if the entries, a best award, have the right core prices.
 
-    Those are unblocked, of least revenue, and as `nearest` says. `noise` is the error in `vcg`.
+    Those are unblocked, raise the least above VCG, and are as the option `nearest` says. When
+    buying, a raise is a cut in pay.
     """
-    core = _Core(record, allocations, vcg)
-    raises = [Fraction(0)] * len(vcg)
-    bids = list(map(record.market._amounts().__getitem__, record.bids[record.edges]))
-    target = target_raises(nearest, core.room, bids)
-    while core.blocked(raises) is not None:
-        raises = least_raises(core.shortfalls, core.room, allocations.work, target)
-    prove(raises, core.shortfalls, core.room, allocations.work, target)
-    noise = len(vcg) * (noise + core.tied + record.rounding(100 * float(sum(core.room) + sum(vcg))))
-    due = [price + more for price, more in zip(vcg, raises, strict=True)]
-    if lines := [
-        line for row, price in enumerate(due) for line in record.wrong_payment(row, price, noise)
-    ]:
-        yield core.cause(raises, noise, nearest)
+    if isinstance(gains := claim.vcg_gains(), str):
+        yield gains
+        return
+    core, raises = _Core(claim, gains), [Fraction(0)] * len(gains)
+    target = target_raises(rule_of(claim.outcome), gains, claim.values, claim.buying)
+    while not claim.own.is_flow and core.blocked(raises) is not None:
+        raises = least_raises(core.shortfalls, gains, claim.work, target)
+    prove(raises, core.shortfalls, gains, claim.work, target)
+    rounding = claim.rounding(100 * float(sum(claim.values)))
+    noise = len(gains) * (claim.vcg_noise + core.overlooked + rounding)
+    due = [gain - less for gain, less in zip(gains, raises, strict=True)]
+    if lines := list(claim.wrong_payments(due, noise)):
+        yield core.cause(raises, noise)
         yield from lines
 
 
 class _Core:
-    """The core as raises above VCG, with the constraints of the coalitions met so far."""
+    """The core as raises above VCG, with the constraints of the coalitions met so far.
 
-    def __init__(self, record: Record, allocations: Allocations, vcg: list[Fraction]) -> None:
-        self.record, self.allocations, self.vcg = record, allocations, vcg
-        self.room = [record.amounts[e] - price for e, price in zip(record.edges, vcg, strict=True)]
+    A winner with some gain is in every best award, so each part by which a coalition differs from
+    the stated award bounds the gains of the winners that it leaves out.
+    """
+
+    def __init__(self, claim: Claim, gains: Sequence[Fraction]) -> None:
+        self.claim, self.gains = claim, gains
         self.shortfalls: dict[tuple[int, ...], Fraction] = {}
-        self.tied = 0.0
+        self.overlooked = 0.0
+        """The most by which a coalition may have blocked unseen."""
+        rows = {win.owner: row for row, win in enumerate(claim.wins) if gains[row] > 0}
+        tracked = claim.own.is_flow or all(claim.own.bidders[owner].present for owner in rows)
+        self.own = claim.own if tracked else OwnProgram(claim.market, rows.keys())
+        self.now = self.own.point(claim.wins, claim.delivered)
+        self.rows = {c: row for owner, row in rows.items() for c in self.own.bidders[owner].present}
 
-    def blocked(self, raises: list[Fraction]) -> Ints | None:
-        """An allocation that offers the seller more than these raises, noted as a constraint."""
-        record, values, allocations = self.record, self.record.amounts, self.allocations
-        allocations.work.step("Looking for blocking coalitions", len(self.shortfalls))
-        winners = record.owners[record.edges]
-        surplus = [Fraction(0)] * len(record.market.bidders)
-        for winner, room, more in zip(winners, self.room, raises, strict=True):
-            surplus[winner] = room - more
-        weights = values.less(Amounts.of_fractions(surplus).take(record.owners))
-        if weights.span > SPAN:
-            self.tied = allocations.blur(weights)
-        offer = allocations.best(weights, weights.total(record.edges))
-        changed, blocked = np.setxor1d(offer, record.edges), False
-        for part in allocations.graph.subgraph(changed).linked_edges():
-            coming, going = (
-                np.intersect1d(changed[part], offer),
-                np.isin(record.edges, changed[part]),
-            )
-            group = tuple(np.flatnonzero(going & ~np.isin(winners, record.owners[coming])).tolist())
-            loss = max(values.total(record.edges[going]) - values.total(coming), Fraction(0))
-            short = sum(self.room[row] for row in group) - loss
+    def blocked(self, raises: Sequence[Fraction]) -> list[str] | None:
+        """The bidders that gain in an award which beats these raises, noted as a constraint."""
+        claim, gains, program = self.claim, self.gains, self.own.program
+        claim.work.step("Looking for blocking coalitions", len(self.shortfalls))
+        kept = Amounts.of_fractions([*map(Fraction.__sub__, gains, raises), Fraction(0)])
+        rows = np.full(len(self.now), -1)
+        rows[list(self.rows)] = list(self.rows.values())
+        weights = program.weights.less(kept.take(rows))
+        weights = replace(weights, blur=0.0) if self.own.is_small else weights
+        self.overlooked = weights.blur if weights.blur > weights.grain else 0.0
+        offer = best_point(program.with_weights(weights), self.now, claim.work, claim.goods)
+        change = offer - self.now
+        changed, blocked = np.flatnonzero(change), False
+        for part in program.graph.subgraph(changed).linked_edges():
+            columns, moves = changed[part], Counter[int]()
+            for column in columns[rows[columns] >= 0].tolist():
+                moves[self.rows[column]] += change[column]
+            group = tuple(sorted(row for row, move in moves.items() if move < 0))
+            loss = -sum(program.weights.whole[columns] * change[columns]) * program.weights.unit
+            short = sum(gains[row] for row in group) - max(loss, Fraction(0))
             if short > max(sum(raises[row] for row in group), self.shortfalls.get(group, 0)):
                 self.shortfalls[group], blocked = Fraction(short), True
-        return offer if blocked else None
+        rising = np.unique(self.own.owners[change > 0]).tolist()
+        return [claim.market.bidders[owner] for owner in rising if owner >= 0] if blocked else None
 
-    def cause(self, due: list[Fraction], noise: float, nearest: str) -> str:
+    def cause(self, due: Sequence[Fraction], noise: float) -> str:
         """The first condition that the stated prices fail, which are not the `due` ones."""
-        record = self.record
-        paid = [entry.payment for entry in record.entries] - record.reserves[record.edges]
-        noise += 1e-12 * float(np.abs(paid).max())
-        stated = paid - np.array(self.vcg, dtype=float)
-        if (stated < -noise).any() or (paid > record.values[record.edges] + noise).any():
-            return "a price lies below the VCG price or above the bid"
-        generous = [min(exact(m + noise), room) for m, room in zip(stated, self.room, strict=True)]
+        claim, gains, buying = self.claim, self.gains, self.claim.buying
+        payments = [entry.payment for entry in claim.entries]
+        slack = Fraction(noise + 1e-12 * max(map(abs, payments)))
+        stated = [
+            gain - (-1 if buying else 1) * (value - exact(payment))
+            for gain, value, payment in zip(gains, claim.values, payments, strict=True)
+        ]
+        if any(not -slack <= n <= gain + slack for n, gain in zip(stated, gains, strict=True)):
+            return "a price does not lie between the VCG price and the bid"
         self.shortfalls = {}
-        if (blocking := self.blocked(generous)) is not None:
-            owners = record.owners[np.setdiff1d(blocking, record.edges)]
-            names = listed(quoted(record.market.bidders[owner]) for owner in owners)
-            return f"the prices are not in the core: a coalition with {names} would pay more"
-        if (excess := stated.sum() - float(sum(due))) > noise:
-            return f"revenue is {amount(excess)} above the least in the core"
-        return f"other core prices of the same revenue are nearer to {NEAREST[nearest]}"
+        generous = [min(n + slack, gain) for n, gain in zip(stated, gains, strict=True)]
+        if not claim.own.is_flow and (names := self.blocked(generous)) is not None:
+            who = f"a coalition with {listed(map(quoted, names))}" if names else "buying elsewhere"
+            beats = "cost less" if buying else "pay more"
+            return f"the prices are not in the core: {who} would {beats}"
+        if (excess := sum(stated) - sum(due)) > slack:
+            total = (
+                "the total pay is {} below the most" if buying else "revenue is {} above the least"
+            )
+            return f"{total.format(amount(float(excess)))} in the core"
+        return (
+            f"other core prices of the same total are nearer to {NEAREST[rule_of(claim.outcome)]}"
+        )

@@ -153,6 +153,8 @@ def _announcement(market: Auction, outcome: Outcome, data: Mapping[str, Any]) ->
         yield f"{name} was announced, not {quoted(outcome.mechanism)}"
     elif thawed(outcome.options) != announced.data["settings"]:
         yield f"the options are not those announced, {announced.data['settings']}"
+    if outcome.reasons.get("ties") == "solver":
+        yield "the hall settles ties by the rule, but the outcome leaves them to the solver"
 
 
 def _draw(data: Mapping[str, Any]) -> str:

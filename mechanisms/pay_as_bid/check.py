@@ -5,21 +5,16 @@ from fractions import Fraction
 
 from auction import Auction, Outcome
 from auction.workers.work import Work
-from mechanisms.verifying.allocation_search import Allocations
-from mechanisms.verifying.best_allocation import check_allocation
-from mechanisms.verifying.best_award import Claim
-from mechanisms.verifying.record import Record
+from mechanisms.verifying.best_award import check_award
+from mechanisms.verifying.claim import Claim
 
 
-def check_pay_as_bid(market: Auction, outcome: Outcome, work: Work | None = None) -> Iterator[str]:
-    """Yield a line if the allocation is not optimal, or else for each wrong payment."""
-
-    def prices(record: Record, allocations: Allocations) -> Iterator[str]:
-        for row, edge in enumerate(record.edges):
-            yield from record.wrong_payment(row, record.values[edge])
-
-    return check_allocation(market, outcome, work, prices, _award_prices)
+def check_pay_as_bid(
+    market: Auction, outcome: Outcome, work: Work | None = None, remarks: list[str] | None = None
+) -> Iterator[str]:
+    """Yield a line if the allocation is not within its gap of the best, or for a wrong payment."""
+    return check_award(market, outcome, work, _wrong_prices, remarks, takes_gap=True)
 
 
-def _award_prices(claim: Claim) -> Iterator[str]:
+def _wrong_prices(claim: Claim) -> Iterator[str]:
     return claim.wrong_payments([Fraction(0)] * len(claim.entries))

@@ -1,131 +1,139 @@
-"""Check vcg, core and pay-as-bid on bids as written, when buying, or with a limit on winners."""
+"""Check the mechanisms that take the best award, in any market. They differ only in prices."""
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-
-import numpy as np
 
 from auction import Auction, Outcome
 from auction.base.decimals import exact
-from auction.base.text import quoted
+from auction.base.text import counted, quoted
+from auction.model.constraints.kinds import weight_of
+from auction.model.schedules import Schedules
 from auction.workers.work import Work
-from mechanisms.verifying.entries import entry_values
-from mechanisms.verifying.general import oversold_ticks
-from mechanisms.verifying.own_program import OwnProgram, Solved
-from mechanisms.verifying.record import amount, apart, named
+from mechanisms.common.outcome_check import broken_constraints
+from mechanisms.verifying.bidder_rows import offers_in
+from mechanisms.verifying.claim import Claim, is_exact
+from mechanisms.verifying.entries import Win, caps_a_share, is_set_aside, read_wins
+from mechanisms.verifying.general import made_from_expansion, oversold_ticks
+from mechanisms.verifying.record import amount, named
+from mechanisms.verifying.ties import wrong_ties
 
+Prices = Callable[[Claim], Iterator[str]]
 
-class Claim:
-    """An outcome's entries, at their exact `values`, beside the verifier's own optimum.
-
-    A winner's gain is its value less its payment, or when buying its pay less its cost.
-    """
-
-    def __init__(
-        self, market: Auction, outcome: Outcome, values: list[Fraction], work: Work
-    ) -> None:
-        self.market, self.outcome, self.values, self.work = market, outcome, values, work
-        self.entries = outcome.lottery.entries
-        self.winners = [market.bidder_index[entry.bidder] for entry in self.entries]
-        self.own = OwnProgram(market)
-        self.best = Solved(self.own.program, work)
-        blurred = sum(part.program.blur > 0 for _, part in self.best.components)
-        self.tied = self.own.program.weights.blur * max(1, blurred)
-        """How far an honest outcome's total may fall short of the best."""
-        self.held: Counter[str] = Counter()
-        for entry in self.entries:
-            self.held.update(entry.bundle)
-
-    def at_reserve(self, units: Mapping[str, int]) -> Fraction:
-        prices = self.market.rules.reserve_prices
-        return sum((exact(prices.get(item, 0)) * n for item, n in units.items()), Fraction(0))
-
-    @property
-    def needs(self) -> Counter[str]:
-        return Counter(dict(zip(self.market.items, self.market.supplies.tolist(), strict=True)))
-
-    @property
-    def total(self) -> Fraction:
-        """The entries' welfare above reserve, or minus the total cost."""
-        if self.own.buying:
-            return -sum(self.values) - self.at_reserve(self.needs - self.held)
-        return sum(self.values) - self.at_reserve(self.held)
-
-    def wrong_allocation(self) -> Iterator[str]:
-        """A line if some award is better."""
-        if (gain := self.own.program.total(self.best.point) - self.total) > self.tied:
-            better = "costs {} less" if self.own.buying else "is worth {} more"
-            yield f"another allocation {better.format(amount(float(gain)))}"
-
-    def vcg_gains(self) -> list[Fraction] | str:
-        """What the best total loses without each entry's bidder, unless one has no finite price."""
-        program, owners, x = self.own.program, self.own.owners, self.best.point
-        losses: dict[int, Fraction] = defaultdict(Fraction)
-        alone, wanted = x > 0, set(self.winners)
-        for columns, part in self.best.components:
-            alone[columns], here, whose = False, x[columns], owners[columns]
-            value = part.program.total(here)
-            winners = sorted(wanted.intersection(whose[here > 0].tolist()))
-            for done, owner in enumerate(winners):
-                self.work.step("Checking prices", done, len(winners))
-                found = part.best(part.program.upper * (whose != owner), here * (whose != owner))
-                if found is None:
-                    name = quoted(self.market.bidders[owner])
-                    return f"no one can replace {name}, so it has no price"
-                losses[owner] += max(value - part.program.total(found), Fraction(0))
-        for column in np.flatnonzero(alone).tolist():
-            losses[int(owners[column])] += program.weights[column] * int(x[column])
-        return [losses[owner] for owner in self.winners]
-
-    def wrong_payments(self, gains: Sequence[Fraction], noise: float = 0.0) -> Iterator[str]:
-        """A line for each entry whose payment does not leave it this gain, to within `noise`."""
-        for entry, value, gain in zip(self.entries, self.values, gains, strict=True):
-            due = float(value + gain if self.own.buying else value - gain)
-            if not abs(entry.payment - due) <= noise + 8 * math.ulp(due):
-                paid, price = apart(entry.payment, due)
-                verb = "is paid" if self.own.buying else "pays"
-                yield f"{named(entry)} {verb} {paid}, but its price is {price}"
-
-    def wrong_purchase(self) -> Iterator[str]:
-        """A line for each total of a purchase that the reasons misstate."""
-        reasons, short = self.outcome.reasons, self.needs - self.held
-        if reasons.get("bought_elsewhere", short) != dict(short):
-            yield "bought_elsewhere is not what the winners leave of the need"
-        paid = sum(exact(entry.payment) for entry in self.entries)
-        covered = self.at_reserve(self.needs - short)
-        every = len(self.market.rules.reserve_prices) == len(self.market.items)
-        if not every and reasons.get("savings") is not None:
-            yield "savings are stated, but not every item has a reserve price"
-            return
-        for name, due, size in (
-            ("total_cost", -self.total, -self.total),
-            ("savings", covered - paid, max(covered, paid)),
-        ):
-            stated = reasons.get(name)
-            if stated is not None and not (
-                isinstance(stated, int | float)
-                and abs(exact(min(stated, 1e308)) - due) <= 8 * math.ulp(size)
-            ):
-                yield f"{name} is stated as {quoted(stated)}, but is {amount(float(due))}"
+_ON_TIES = {
+    "rule": "of the best awards, it is the one that the rule for ties picks",
+    "solver": "the outcome says that the solver settled any ties, so any best award passes",
+    None: "the outcome does not say how ties were settled, so any best award passes",
+}
 
 
 def check_award(
-    market: Auction, outcome: Outcome, work: Work, prices: Callable[[Claim], Iterator[str]]
+    market: Auction,
+    outcome: Outcome,
+    work: Work | None,
+    prices: Prices,
+    remarks: list[str] | None = None,
+    *,
+    takes_gap: bool = False,
 ) -> Iterator[str]:
-    """Yield a line if the award is not a best one, and else the lines of `prices`."""
-    found = entry_values(market, outcome)
-    faults = [each for each in found if isinstance(each, str)] + [
-        f"{named(entry)} has odds {amount(entry.odds)}, which this mechanism never gives it"
-        for entry in outcome.lottery.entries
-        if entry.odds != 1 or (market.rules.side == "sell" and not entry.value)
-    ]
-    if faults := faults or list(oversold_ticks(market, outcome)):
+    """Yield a line if the award is not the best one, and else the lines of `prices`.
+
+    What was shown about ties and the gap goes into `remarks`. A stored outcome that was made by
+    expanding the languages, with sums in floats, may pass as a sale of those bids.
+    """
+    work, reasons = work or Work(), outcome.reasons
+    if reasons.get("ties") not in list(_ON_TIES):
+        yield f"reasons.ties is {quoted(reasons['ties'])}, but must be rule or solver"
+        return
+    if fault := _wrong_gap(outcome, takes_gap):
+        yield fault
+        return
+    faults = list(_faults(market, outcome, work, prices))
+    stored = faults and reasons.keys().isdisjoint({"numbering", "ties"})
+    if stored and made_from_expansion(market, outcome):
+        listed = market.with_schedules(Schedules(market.xor_bids))
+        faults = faults if any(_faults(listed, outcome, work, prices)) else []
+    yield from faults
+    if not faults and remarks is not None:
+        within = f"no award is better by more than {amount(100 * reasons.get('gap', 0))}%"
+        remarks.append(within if reasons.get("gap") else _ON_TIES[reasons.get("ties")])
+
+
+def _faults(market: Auction, outcome: Outcome, work: Work, prices: Prices) -> Iterator[str]:
+    wins, faults = read_wins(market, outcome, by_lines=True)
+    if faults := faults or list(_wrong_entries(market, outcome, wins)):
         yield from faults
         return
     work.step("Checking the allocation")
-    claim = Claim(market, outcome, [each for each in found if not isinstance(each, str)], work)
-    yield from list(claim.wrong_allocation()) or prices(claim)
-    if claim.own.buying:
-        yield from claim.wrong_purchase()
+    claim = Claim(market, outcome, wins, work)
+    if faults := list(claim.wrong_allocation(_gap(claim))):
+        yield from faults
+        return
+    if outcome.reasons.get("ties") == "rule" and not outcome.reasons.get("gap"):
+        yield from wrong_ties(claim)
+    yield from prices(claim)
+    yield from claim.wrong_totals()
+
+
+def _wrong_entries(market: Auction, outcome: Outcome, wins: list[Win]) -> Iterator[str]:
+    """The ways in which an award can be none of those that the rules allow."""
+    entries, buying = outcome.lottery.entries, market.rules.side == "buy"
+    worthless = not buying and is_exact(market, outcome)
+    for entry in entries:
+        if entry.odds != 1 or (worthless and not entry.value and "ties" not in outcome.reasons):
+            odds = amount(entry.odds)
+            yield f"{named(entry)} has odds {odds}, which this mechanism never gives it"
+    yield from oversold_ticks(market, outcome)
+    yield from broken_constraints(market, outcome.lottery, [win.won for win in wins])
+    # Only these may list a supplier's whole offers, and lines that the rule for ties leaves out.
+    if "ties" not in outcome.reasons and not market.rules.constraints:
+        return
+    for entry, win in zip(entries, wins, strict=True):
+        for place, cause in _idle_lines(market, win):
+            yield f"{named(entry)} takes bid {place + 1}, which {cause}"
+    held: Counter[str] = Counter()
+    for entry in entries if buying else ():
+        held.update(entry.bundle)
+    for item, units in held.items():
+        if units > (need := int(market.supplies[market.item_index[item]])):
+            yield f"{counted(units, 'unit')} of {quoted(item)} are delivered for a need of {need:,}"
+
+
+def _idle_lines(market: Auction, win: Win) -> Iterator[tuple[int, str]]:
+    """The lines in a win that are never taken, and why."""
+    rules, offers = market.rules, offers_in(market, win.owner)
+    schedule = market.schedules.of(win.owner)
+    weight = weight_of(market.bidders[win.owner], rules.constraints)
+    for place, steps in win.steps.items():
+        offer = offers[place]
+        if rules.side == "buy":
+            free = not (offer.worth(steps) or schedule.discounts)
+            if not win.units[place] and (free or caps_a_share(market)):
+                yield place, "delivers nothing"
+            continue
+        prices = {i: exact(rules.reserve_prices.get(market.items[i], 0)) for i, _ in offer.step}
+        if not offer.worth(steps) and (len(win.steps) > 1 or not schedule.fixed):
+            yield place, "is worth nothing"
+        elif is_set_aside(offer, schedule, weight, prices):
+            yield place, "is below the reserve price"
+
+
+def _wrong_gap(outcome: Outcome, takes_gap: bool) -> str:
+    gap, allowed = outcome.reasons.get("gap", 0), outcome.options.get("gap") or 0
+    for name, given in (("reasons.gap", gap), ("options.gap", allowed)):
+        if type(given) not in (int, float) or not 0 <= given < 1e308:
+            return f"{name} is {quoted(given)}, but must be a share of 0 or more"
+    if (gap or allowed) and not takes_gap:
+        return "it was run with a gap, but this mechanism needs the best award"
+    if gap > allowed * (1 + 1e-9):
+        return f"its gap is {amount(gap)}, but the option allows only {amount(allowed)}"
+    return ""
+
+
+def _gap(claim: Claim) -> Fraction:
+    """How much better an award may be, by both the gap and the ratio that the outcome claims."""
+    share = exact(claim.outcome.reasons.get("gap", 0))
+    if share and (stated := claim.outcome.guarantee.ratio) is not None:
+        ratio = exact(stated) * (1 + Fraction(stated > 1, 10**12))
+        share = min(share, 1 - 1 / ratio if claim.buying else ratio - 1)
+    return max(share, Fraction(0)) * abs(claim.adjusted_total) * (1 + Fraction(1, 10**12))

@@ -24,52 +24,12 @@ def wrong_fingerprint(market: Auction, outcome: Outcome) -> Iterator[str]:
 
 def made_from_expansion(market: Auction, outcome: Outcome) -> bool:
     """Whether the outcome has the fingerprint of the XOR bids that the languages expand to."""
-    if not market._compact or market._has_partial_fills or market.rules.version > 1:
+    if market.schedules.all_xor or max(market.schedules.version, market.rules.version) > 1:
         return False
     try:
         return outcome.fingerprint == expanded_fingerprint(market)
     except InputError:
         return False
-
-
-def settled_rules(market: Auction, outcome: Outcome) -> tuple[Auction, list[str], list[str]]:
-    """The market under the rules to check by, the conflicts, and the rules taken on trust."""
-    if outcome.rules is None:
-        return market, [], []
-    announced, used = _in_force(market.rules.to_dict()), _in_force(outcome.rules.to_dict())
-    if not used.get("reserve_prices"):
-        used.pop("reserve_prices", None)
-    conflicts = [
-        f"the bids file announces {_shown(name, value)}, but the outcome "
-        f"was run with {_shown(name, used[name]) if name in used else 'none'}"
-        for name, value in announced.items()
-        if used.get(name, {}) != value
-    ]
-    adopted = {name: value for name, value in used.items() if name not in announced}
-    if unknown := sorted(adopted.get("reserve_prices", {}).keys() - set(market.items)):
-        conflicts.append(f"the outcome has reserve prices for {listed(map(quoted, unknown))}")
-        del adopted["reserve_prices"]
-    trusted = [
-        f"the bids file does not announce {name}, so {_shown(name, value)} is taken from the "
-        "outcome: confirm that the seller announced it"
-        for name, value in adopted.items()
-    ]
-    return market.with_rules(**adopted), conflicts, trusted
-
-
-def _in_force(rules: dict[str, Any]) -> dict[str, Any]:
-    """The rules with their positive reserves alone, since in a sale 0 is the same as none."""
-    if (reserves := rules.get("reserve_prices")) is None or rules.get("side") == "buy":
-        return rules
-    return rules | {"reserve_prices": {item: price for item, price in reserves.items() if price}}
-
-
-def _shown(name: str, value: Any) -> str:
-    if value == {}:
-        return "that there is no reserve"
-    if isinstance(value, dict):
-        return f"{name} ({listed(f'{quoted(item)} {amount(n)}' for item, n in value.items())})"
-    return f"{name} = {str(value).lower()}"
 
 
 def oversold_ticks(market: Auction, outcome: Outcome) -> Iterator[str]:
@@ -193,6 +153,8 @@ def _wrong_winners(stated: dict[str, Any], drawn: list[Entry]) -> Iterator[str]:
 def payments_out_of_bounds(market: Auction, outcome: Outcome) -> Iterator[str]:
     """No entry pays more than its bid or less than its reserve. No supplier is paid below cost."""
     prices, marked = market.rules.reserve_prices, outcome.reasons.get("comparisons") == "exact"
+    if market.rules.constraints:  # they can let a bid win, and so pay, below its reserve
+        prices = {}
     for entry in outcome.lottery.entries:
         if market.rules.side == "buy":
             if entry.payment < entry.value:

@@ -11,7 +11,7 @@ from auction.demand.valuation import price_of, reserve_prices
 from auction.model.eligible import Eligible
 from auction.workers.work import Work
 from mechanisms.common.stand_ins import Union, eligible_unions
-from mechanisms.verifying.entries import entry_values
+from mechanisms.verifying.entries import read_wins
 from mechanisms.verifying.lottery_prices import Range, check_lottery
 from mechanisms.verifying.record import Record, named
 
@@ -33,15 +33,14 @@ def check_by_demand(market: Auction, outcome: Outcome, factor: int, work: Work) 
     Those are an optimum with everyone and one without each bidder that has a share, so the LPs on
     these bundles alone have the same values as the LPs on all.
     """
-    reserves, entries = reserve_prices(market), []
-    for entry, value in zip(outcome.lottery.entries, entry_values(market, outcome), strict=True):
-        if isinstance(value, str):
-            yield value
-        elif value < price_of(bundle := market.scope.bundle(entry.bundle), reserves):
-            yield f"{named(entry)} cannot win, since it is below the reserve price"
-        else:
-            entries.append((market.bidder_index[entry.bidder], bundle, value))
-    if len(entries) < len(outcome.lottery.entries):
+    reserves, (wins, faults) = reserve_prices(market), read_wins(market, outcome)
+    entries = [(win.owner, market.scope.bundle(win.won.units), win.won.bid) for win in wins]
+    if faults := faults or [
+        f"{named(entry)} cannot win, since it is below the reserve price"
+        for entry, (_, bundle, value) in zip(outcome.lottery.entries, entries, strict=True)
+        if value < price_of(bundle, reserves)
+    ]:
+        yield from faults
         return
     work.step("Solving the LP")
     bidders = valuations(market)

@@ -12,6 +12,7 @@ from auction import Auction, Bid, Entry, Outcome
 from auction.base.arrays import Flags, Floats, Ints, row_sums, sums_by
 from auction.base.decimals import Amounts
 from auction.base.text import bundle_text, quoted
+from auction.model.eligible import xor_amounts
 from auction.model.hypergraph import Hypergraph
 
 _PRICE = 1e-12
@@ -32,9 +33,9 @@ class Record:
         values, reserves = market.values, np.zeros(len(market.values))
         below = np.zeros(len(values), dtype=bool)
         self._surpluses: Amounts | None = None
-        if market._unrounded or any(market.rules.reserve_prices.values()):
+        if market.schedules.has_unrounded or any(market.rules.reserve_prices.values()):
             prices = [market.rules.reserve_prices.get(item, 0.0) for item in market.items]
-            both = market._amounts(prices)
+            both = xor_amounts(market, prices)
             bid, price = np.split(both.whole, [len(values)])
             due = row_sums(market.bundle_starts, price[market.bundle_items] * market.bundle_units)
             reserves = replace(both, whole=due).floats()

@@ -12,13 +12,15 @@ from auction.base.errors import LotteryError
 from auction.base.text import printable, quoted
 from auction.workers.work import Progress, Work
 from mechanisms.common.mechanism import Mechanism, loaded
+from mechanisms.common.outcome_check import broken_constraints
 from mechanisms.registry import checked_market, known, refusal
 from mechanisms.verifying import entries, general
+from mechanisms.verifying.announced import settled_rules
 from mechanisms.verifying.promises import overclaims
 from mechanisms.verifying.record import Record
 
 _LINES_SHOWN = 20
-_PRICES = "odds and prices"
+_ENTRIES, _PRICES = "entries are bids", "odds and prices"
 
 
 @dataclass(frozen=True)
@@ -58,11 +60,14 @@ class Verification:
         The mechanism that the outcome names.
     seed : int or None
         The seed that the outcome records.
+    adopted_rules : tuple of str
+        The rules that the bids' file does not state, and that were taken from the outcome alone.
     """
 
     checks: tuple[Check, ...]
     mechanism: str | None = None
     seed: int | None = None
+    adopted_rules: tuple[str, ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -81,7 +86,9 @@ class Verification:
             What `--json` prints for `auction verify`.
         """
         checks = [vars(check) | {"lines": list(check.lines)} for check in self.checks]
-        return {"ok": self.ok, "mechanism": self.mechanism, "seed": self.seed, "checks": checks}
+        adopted = {"adopted_rules": list(self.adopted_rules)} if self.adopted_rules else {}
+        about = {"ok": self.ok, "mechanism": self.mechanism, "seed": self.seed}
+        return {**about, **adopted, "checks": checks}
 
     def __repr__(self) -> str:
         failed = ", ".join(check.name for check in self.checks if not check.passed)
@@ -104,7 +111,11 @@ class Verification:
     def _verdict(self) -> str:
         if self.ok:
             seed = "" if self.seed is None else f" and seed {self.seed}"
-            verdict = f"Verified: this is an outcome of {self.mechanism} for these bids{seed}."
+            verdict = f"Verified: this is an outcome of {self.mechanism} for these bids{seed}"
+            if self.adopted_rules:
+                rules = "; ".join(self.adopted_rules)
+                verdict += f", under rules that only the outcome states: {rules}"
+            verdict += "."
         elif all(check.passed or check.skipped for check in self.checks):
             verdict = "Not verified: no fault was found, but the odds and prices are unchecked."
         else:
@@ -122,7 +133,7 @@ def verify(
 ) -> Verification:
     """Check an outcome against the bids, with checks of its own.
 
-    Any optimal solution passes, not only the one that this release would pick.
+    Any optimal solution passes, unless the outcome says that it settled ties by the rule.
 
     Parameters
     ----------
@@ -168,51 +179,70 @@ def verify(
         time_limit = 10 * mechanism.time_limit
     work = Work(progress, time_limit)
     with work.under_way():
-        return _verified(market, outcome, mechanism, history, work)
+        work.step("Checking the lottery")
+        market, conflicts, adopted = settled_rules(market, outcome)
+        trusted = [
+            f"the bids file does not announce {name}, so {words} is taken from the outcome: "
+            "confirm that the auctioneer announced it"
+            for name, words in adopted.items()
+        ]
+        checks = [_fingerprint(market, outcome), _check("rules", conflicts, trusted)]
+        checks += _general_checks(mechanism, market, outcome)
+        checks.append(_prices(mechanism, market, outcome, work, history, checks))
+    return Verification(tuple(checks), outcome.mechanism, outcome.seed, tuple(adopted.values()))
 
 
-def _verified(
-    market: Auction,
-    outcome: Outcome,
-    mechanism: Mechanism | None,
-    history: Auction | None,
-    work: Work,
-) -> Verification:
-    work.step("Checking the lottery")
-    market, conflicts, trusted = general.settled_rules(market, outcome)
+def _general_checks(mechanism: Mechanism | None, market: Auction, outcome: Outcome) -> list[Check]:
     ignores_cap = mechanism is not None and mechanism.ignores_cap
     bids = market.with_rules(max_bundle_size=None) if ignores_cap else market
-    strays = list(
-        entries.strays(bids.in_full if mechanism and mechanism.by_proxy else bids, outcome)
-    )
-    checks = [
-        _fingerprint(market, outcome),
-        _check("rules", conflicts, trusted),
-        _check("entries are bids", strays),
+    in_full = bids.in_full if mechanism and mechanism.by_proxy else bids
+    # A user's mechanism may mean something else by the reason "lines".
+    by_lines = mechanism is not None and mechanism.built_in
+    constraints = []
+    if market.rules.constraints:
+        wins, strays = entries.read_wins(in_full, outcome, by_lines=by_lines)
+        if not strays:
+            broken = broken_constraints(market, outcome.lottery, [win.won for win in wins])
+            constraints.append(_check("constraints", broken))
+    else:
+        strays = list(entries.strays(in_full, outcome, by_lines=by_lines))
+    return [
+        _check(_ENTRIES, strays),
         _check("every tick is feasible", general.oversold_ticks(market, outcome)),
+        *constraints,
         _check("draw", general.wrong_draw(outcome)),
         _check("winners and totals", general.wrong_totals(outcome)),
         _guarantee(mechanism, bids, outcome),
     ]
+
+
+def _prices(
+    mechanism: Mechanism | None,
+    market: Auction,
+    outcome: Outcome,
+    work: Work,
+    history: Auction | None,
+    earlier: list[Check],
+) -> Check:
     if mechanism is None or mechanism.check is None:
-        checks.append(_unchecked(f"no check is registered for {quoted(outcome.mechanism)}"))
-    elif refused := refusal(mechanism, market):
-        checks.append(_check(_PRICES, [refused]))
-    elif strays:
-        checks.append(_unchecked("that needs every entry to be a bid that can win"))
-    else:
-        bounded = mechanism.truthful is not None and mechanism.within_bids
-        beyond = list(general.payments_out_of_bounds(market, outcome)) if bounded else []
-        faults: list[str] = []
-        try:
-            faults.extend(_own_faults(mechanism, market, outcome, work, history))
-            checks.append(_check(_PRICES, faults or beyond))
-        except SolverError as error:
-            faults = faults or beyond
-            if not faults and all(check.passed for check in checks):
-                raise
-            checks.append(Check(_PRICES, False, (*faults, str(error)), skipped=not faults))
-    return Verification(tuple(checks), outcome.mechanism, outcome.seed)
+        return _unchecked(f"no check is registered for {quoted(outcome.mechanism)}")
+    if refused := refusal(mechanism, market):
+        return _check(_PRICES, [refused])
+    if any(check.name == _ENTRIES and not check.passed for check in earlier):
+        return _unchecked("that needs every entry to be a bid that can win")
+    bounded = mechanism.truthful is not None and mechanism.within_bids
+    beyond = list(general.payments_out_of_bounds(market, outcome)) if bounded else []
+    faults: list[str] = []
+    remarks: list[str] = []
+    try:
+        extras = {"work": work, "history": history, "remarks": remarks}
+        faults.extend(_own_faults(mechanism, market, outcome, extras))
+    except SolverError as error:
+        faults = faults or beyond
+        if not faults and all(check.passed for check in earlier):
+            raise
+        return Check(_PRICES, False, (*faults, str(error)), skipped=not faults)
+    return _check(_PRICES, faults or beyond, () if beyond else remarks)
 
 
 def as_outcome(given: object) -> Outcome:
@@ -264,17 +294,14 @@ def _guarantee(mechanism: Mechanism | None, market: Auction, outcome: Outcome) -
 
 
 def _own_faults(
-    mechanism: Mechanism, market: Auction, outcome: Outcome, work: Work, history: Auction | None
+    mechanism: Mechanism, market: Auction, outcome: Outcome, extras: Mapping[str, Any]
 ) -> Iterator[str]:
     """The lines of the mechanism's own check, which gets only the extras that it asks for."""
     check = loaded(mechanism.check)
     takes = inspect.signature(check).parameters
-    if history is not None and "history" not in takes:
+    if extras["history"] is not None and "history" not in takes:
         raise InputError(f"{mechanism.name} learns from no past bids", "history")
-    extras = {
-        name: value for name, value in (("work", work), ("history", history)) if name in takes
-    }
-    lines = check(market, outcome, **extras)
+    lines = check(market, outcome, **{name: each for name, each in extras.items() if name in takes})
     # A check that answers False, or None, must not read as one that found no fault.
     if isinstance(lines, str) or not isinstance(lines, Iterable):
         cause = f"its check must yield a line for each fault, but returned {quoted(lines)}"

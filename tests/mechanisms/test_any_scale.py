@@ -15,7 +15,7 @@ from auction import Auction
 from auction.lp import resolve
 from auction.winner_determination.set_packing import search as exact
 from mechanisms import run, verify
-from mechanisms.verifying import allocation_search as integer
+from mechanisms.verifying import own_search
 from tests.in_fractions import (
     KINDS,
     best_lottery,
@@ -127,7 +127,7 @@ def test_lotteries(mechanism, kind, seed):
 def test_large_supplies_that_go_to_highs_in_digits(seed, monkeypatch):
     monkeypatch.setattr(exact, "_OWN_NODES", 0)
     monkeypatch.setattr(exact, "_ENUMERATED", 0)
-    monkeypatch.setattr(integer, "_OWN_NODES", 0)
+    monkeypatch.setattr(own_search, "_OWN_NODES", dict.fromkeys(own_search._OWN_NODES, 1))
     assert_vcg(edge_market("tight supplies", seed, bidders=8))
 
 

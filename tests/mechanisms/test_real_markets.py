@@ -13,7 +13,7 @@ from auction.winner_determination.programs import search
 from auction.workers.work import Work
 from mechanisms.common.exact_allocation import optimum
 from mechanisms.core.projection import least_raises
-from mechanisms.verifying import own_program
+from mechanisms.verifying import own_search
 from tests.real_markets import any_market, best_total, choices
 from ui.explain import why
 
@@ -79,7 +79,7 @@ def test_every_mix_of_languages_and_rules(seed):
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 6])
 def test_the_same_where_highs_takes_over(seed, monkeypatch):
     monkeypatch.setattr(search, "_OWN_NODES", 1)
-    monkeypatch.setattr(own_program, "_OWN_NODES", {True: 1, False: 1})
+    monkeypatch.setattr(own_search, "_OWN_NODES", dict.fromkeys(own_search._OWN_NODES, 1))
     agrees_with_brute_force(any_market(-1 - seed, bidders=6))
 
 

@@ -67,7 +67,11 @@ def _listed(draft: Draft, extra: SellerTerms, options: ReadOptions) -> Auction:
     market = market.with_value_functions(draft.functions)
     stated = draft.terms.supplies is not None or extra.supplies is not None
     from_bids = not stated and not draft.file_format.startswith(("wide", "matrix", "CATS", "REL"))
-    market = market.with_fields(file_format=draft.file_format, items_from_bids=from_bids)
+    sides = (each.get("side") for each in (draft.terms.rules, extra.rules, options))
+    assumed = draft.file_format != "JSON" and not any(sides)
+    market = market.with_fields(
+        file_format=draft.file_format, items_from_bids=from_bids, side_assumed=assumed
+    )
     if stated or not draft.preview or options.get("supply") or options.get("supplies"):
         return market
     return _with_assumed_supply(market, draft)

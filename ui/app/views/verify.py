@@ -20,6 +20,7 @@ _MEANINGS = {
     "rules": "It ran under the rules that were announced.",
     "entries are bids": "Whatever can win is a bid that was made.",
     "every tick is feasible": "No draw breaks a limit on items or winners, or lets one win twice.",
+    "constraints": "The award keeps to each of the auctioneer's constraints.",
     "draw": "The draw is the one that the seed picks.",
     "winners and totals": "The stated winners and sums follow from the lottery.",
     "guarantee": "It promises no more than the mechanism earns on these bids.",
