@@ -71,13 +71,16 @@ def choices(market, bidder):
     for picked in itertools.product(*options):
         parts = [part for part in picked if part]
         union, value = sum((bundle for bundle, _ in parts), Counter()), sum(v for _, v in parts)
-        if (
-            len(parts) <= form.get("limit", math.inf)
-            and union.total() <= (rules.max_bundle_size or math.inf)
-            and (rules.multi_unit_bids is not False or union.total() == len(union))
-        ):
-            key = tuple(sorted(union.items()))
-            best[key] = better(best.get(key, value), value)
+        trimmed = rules.side == "buy" and (rules.max_bundle_size or rules.multi_unit_bids is False)
+        sizes = itertools.product(*(range(n + 1) if trimmed else [n] for n in union.values()))
+        for part in (+Counter(dict(zip(union, each, strict=True))) for each in sizes):
+            if (
+                len(parts) <= form.get("limit", math.inf)
+                and part.total() <= (rules.max_bundle_size or math.inf)
+                and (rules.multi_unit_bids is not False or part.total() == len(part))
+            ):
+                key = tuple(sorted(part.items()))
+                best[key] = better(best.get(key, value), value)
     return best
 
 

@@ -86,4 +86,13 @@ class SolverError(AuctionError):
 
 
 class TimeLimitError(SolverError):
-    """The time limit passed before the answer was proven."""
+    """The time limit passed before the answer was proven.
+
+    Attributes
+    ----------
+    best : Outcome or None
+        From `vcg`, `core` and `pay-as-bid`, the best award that was found, with each winner at its
+        own bid. Its `reasons["gap"]` is the share by which another award may beat it.
+    """
+
+    best: Any = None

@@ -19,7 +19,7 @@ def fingerprint(market: Auction) -> str:
     It is that of the bids in a sale, so that it is the same on either side.
     """
     if market.rules.side == "buy" and not market.schedules.all_xor:
-        market = market.with_fields(rules=replace(market.rules, side="sell"))
+        market = market.with_fields(rules=replace(market.rules, side="sell", constraints=()))
     general = (market.schedules.languages == Language.SCHEDULE).any()
     if not general and market.expands_cheaply:
         with suppress(InputError):  # a union may be worth more than any one bid can be

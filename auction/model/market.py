@@ -408,9 +408,10 @@ class Auction(Frozen, OldAccessors):
             it is the least cost at which the supplier can deliver the bundle within the rules, or
             infinity if it cannot.
         """
+        from auction.winner_determination.one_bidder import value_of
+
         held = bundle if isinstance(bundle, Mapping) else dict.fromkeys(plain_quantities(bundle), 1)
-        self.position(bidder)
-        return self._old_value(bidder, {item: int(n) for item, n in held.items() if n > 0})
+        return value_of(self, self.position(bidder), {i: int(n) for i, n in held.items() if n > 0})
 
     def chart(self) -> Any:
         """Draw who bids for what, and where the bids collide.

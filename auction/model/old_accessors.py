@@ -1,6 +1,5 @@
 """Accessors that callers still use while they move to `Schedules`."""
 
-import math
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 from auction.base.decimals import exact
 from auction.model.bids import BidArrays
 from auction.model.item_demand import demand
-from auction.model.languages.unions import Written, best_union
+from auction.model.languages.unions import Written
 from auction.model.schedules import Schedules
 
 
@@ -61,19 +60,6 @@ class OldAccessors:
         own = self.schedules.of(self.position(bidder))
         groups = [[x[:2] for x in g] for g in own.groups if g or own.language != 3]
         return Written(groups, own.language >= 4, own.capacity or None)
-
-    def _old_value(self: Any, bidder: str, held: Any) -> float:
-        bids, index = self._written(bidder), self.item_index
-        known = {index[item]: int(n) for item, n in held.items() if item in index}
-        if self.rules.side == "buy":
-            cost = best_union(bids, self.scope, known, "covering", buying=True)
-            return math.inf if cost is None or len(known) < len(held) else float(cost)
-        best = 0.0
-        if bidder in self._compact:
-            best = float(best_union(bids, self.scope, known, "within", buying=False) or 0)
-        whole = () if bids.divisible else (bid for group in bids.groups for bid in group)
-        inside = (v for part, v in whole if part and all(known.get(i, 0) >= n for i, n in part))
-        return max([best, *inside])
 
     def _replace(self: Any, **changes: Any) -> Any:
         arrays = {name: changes.pop(name) for name in BidArrays._fields if name in changes}

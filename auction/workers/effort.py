@@ -1,7 +1,7 @@
 """Count a search's pivots and nodes, which unlike its seconds are the same in every run."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -41,6 +41,16 @@ def counting(effort: Effort | None) -> Iterator[Effort | None]:
         yield effort
     finally:
         _current.reset(token)
+
+
+def within_effort(effort: Effort, task: Callable[[], object]) -> bool:
+    """Run a task on what is left of `effort`, and say whether that was enough."""
+    try:
+        with counting(effort):
+            task()
+    except EffortLimitError:
+        return False
+    return True
 
 
 def spend(steps: float) -> None:

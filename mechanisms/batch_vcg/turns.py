@@ -7,7 +7,7 @@ import numpy as np
 from auction import Auction
 from auction.base.arrays import Flags, Floats, Ints, offsets, row_sums, take_rows
 from auction.model.hypergraph import Hypergraph
-from mechanisms.common.offers import offers_of
+from auction.winner_determination.offers import offers_of
 from mechanisms.posted_price.pricing.queue import Queue
 
 

@@ -13,8 +13,8 @@ from auction.base.arrays import Floats
 from auction.base.limits import MAX_BIDS, MAX_VALUE
 from auction.base.text import number, quoted, suggestion
 from auction.model.eligible import eligible_bids
+from auction.winner_determination.offers import offers_of
 from mechanisms.clock.fields import LARGEST_INCREMENT, MOST_ROUNDS, PRICINGS
-from mechanisms.common.offers import offers_of
 from mechanisms.core.nearest import CHOICES, is_rule
 
 PerItem = float | Mapping[str, float]

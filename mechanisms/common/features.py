@@ -50,11 +50,12 @@ FEATURES = {
 }
 
 BOTH_SIDES = ("sell", "buy")
+ALL_CONSTRAINTS = ("max_winners", *KINDS)
 USUAL_RULES = ("max_bundle_size", "reserve_prices", "several_units")
 
 ONLY_PLAIN_SALES = {
     "buy": "it may leave a need unmet, and a supplier could gain by offering only part of its "
     "bundle",
-    "max_winners": "its guarantee would not hold",
+    **dict.fromkeys(("max_winners", *KINDS), "its guarantee would not hold"),
 }
 """Why the mechanisms that search for no optimum refuse what they do."""

@@ -17,7 +17,7 @@ from auction.model.bundles import Bundle
 from auction.model.eligible import Eligible, eligible_bids
 from auction.model.languages.expansion import Bids, xor_lists
 from auction.model.schedules import Schedules
-from mechanisms.common.offers import offers_of
+from auction.winner_determination.offers import offers_of
 from mechanisms.common.settle import set_aside_table
 
 Union = tuple[int, Bundle, Fraction]

@@ -1,28 +1,24 @@
 """Core-selecting prices: the least revenue, and then the nearest to VCG, zero or the bids."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from fractions import Fraction
-from functools import partial
 
 import numpy as np
 
 from auction import Auction, Guarantee, InputError, Outcome, Table
 from auction.base.text import quoted
-from auction.model.eligible import eligible_bids
-from auction.winner_determination.set_packing.search import Memory
+from auction.winner_determination.awards import Award, best_award
+from auction.winner_determination.rivals import Rival, Rivals
 from auction.workers.work import Work
-from mechanisms.common.awards import vcg_award
 from mechanisms.common.exact_allocation import (
-    exact_reasons,
-    pointing_to_fast_mechanisms,
+    advising_on_time_out,
+    outcome_of,
+    tie_effort,
     vcg_prices,
 )
-from mechanisms.common.offers import is_plain
-from mechanisms.common.settle import bid_names, settle
-from mechanisms.core.blocking import BlockingBids, BlockingOffers, Coalition, are_substitutes
 from mechanisms.core.nearest import CHOICES, is_rule, target_raises
 from mechanisms.core.projection import least_raises
-from mechanisms.core.scout import Scout
+from mechanisms.core.rough_rounds import RoughRounds
 
 _NOTES = {
     "sell": "No group of bidders can offer the seller more.",
@@ -30,7 +26,14 @@ _NOTES = {
 }
 
 
-def core(market: Auction, seed: int, work: Work | None = None, *, nearest: str = "vcg") -> Outcome:
+def core(
+    market: Auction,
+    seed: int,
+    work: Work | None = None,
+    *,
+    nearest: str = "vcg",
+    ties: str = "quickly",
+) -> Outcome:
     """The best allocation, at prices that no group of bidders could beat. Not truthful.
 
     Of all such prices it takes those of least revenue, and of those the payments `nearest` to
@@ -45,101 +48,87 @@ def core(market: Auction, seed: int, work: Work | None = None, *, nearest: str =
     {'bo': 5.0, 'cy': 5.0}
 
     The cost is VCG's, plus an integer program for each round of blocking coalitions. The rule is
-    Day and Cramton's, and the constraint generation is Day and Raghavan's.
+    Day and Cramton's, and the constraint generation is Day and Raghavan's. `ties` is as for `vcg`.
     """
     if not is_rule(nearest):
         raise InputError(f"must be {CHOICES}, but is {quoted(nearest)}", "nearest")
     work = work or Work()
-    guarantee = Guarantee("no", 1, (_NOTES[market.rules.side],))
-    with pointing_to_fast_mechanisms("core", market):
-        priced = _on_bids if is_plain(market) else _on_offers
-        outcome = priced(market, seed, guarantee, work, nearest)
-    return outcome if nearest == "vcg" else outcome.with_fields(options={"nearest": nearest})
-
-
-def _on_bids(market: Auction, seed: int, guarantee: Guarantee, work: Work, nearest: str) -> Outcome:
-    eligible, memory = eligible_bids(market), Memory()
-    winners, floor, _ = vcg_prices(eligible, work, memory)
-    values = [eligible.exact[edge] for edge in winners]
-    bids = list(map(market._amounts().__getitem__, eligible.bids[winners]))
-    aim = partial(target_raises, nearest, bids=bids)
-    blocking = BlockingBids(eligible, winners, work, memory)
-    scout = Scout(blocking, floor, [*memory.without.values()]) if blocking.can_guess else None
-    due, coalitions = core_prices(values, floor, blocking, work, aim, scout)
-    prices = np.array(due, dtype=float)
-    reasons = exact_reasons(
-        eligible, winners, vcg_price=np.array(floor, dtype=float), core_price=prices
-    )
-    names = bid_names(eligible, winners)["bidder"].tolist()
-    reasons["blocking_coalitions"] = _coalitions(coalitions, names, due, 1)
-    return settle("core", eligible, seed, winners, prices, guarantee, reasons=reasons)
-
-
-def _on_offers(
-    market: Auction, seed: int, guarantee: Guarantee, work: Work, nearest: str
-) -> Outcome:
-    award, floor, _ = vcg_award(market, work)
-    due, coalitions = floor, list[Coalition]()
-    if not are_substitutes(award):
-        values = [won.weight for won in award.winners]
-        bids = [won.value for won in award.winners]
-        aim = partial(target_raises, nearest, bids=bids, buying=award.offers.buying)
-        due, coalitions = core_prices(values, floor, BlockingOffers(award, work), work, aim)
+    with advising_on_time_out("core", market, seed) as priced:
+        award = best_award(market, work, marginals=True, ties=tie_effort(ties))
+        priced.append(award)
+        floor = vcg_prices(award)
+        due, rivals = (
+            (floor, []) if _are_substitutes(award) else _raised(award, floor, nearest, work)
+        )
     sign = -1 if award.offers.buying else 1
     columns = {
         name: np.array([sign * price for price in prices], dtype=float)
         for name, prices in (("vcg_price", floor), ("core_price", due))
     }
-    table = _coalitions(coalitions, [market.bidders[won.owner] for won in award.winners], due, sign)
-    return award.settled("core", seed, due, guarantee, columns, blocking_coalitions=table)
+    reasons = {"blocking_coalitions": _coalitions(award, rivals, due)}
+    guarantee = Guarantee("no", 1, (_NOTES[market.rules.side],))
+    options = {} if nearest == "vcg" else {"nearest": nearest}
+    return outcome_of("core", award, seed, due, guarantee, columns, reasons, options)
 
 
-def _coalitions(
-    found: list[Coalition], winners: list[str], due: list[Fraction], sign: int
-) -> Table:
-    """When buying, `must_pay` is the most that the suppliers in `blocks` can be paid together."""
-    return Table(
-        coalition=[each.bidders for each in found],
-        blocks=[[winners[row] for row in each.left_out] for each in found],
-        must_pay=[float(sign * each.demand) for each in found],
-        binding=[sum(due[row] for row in each.left_out) == each.demand for each in found],
-    )
-
-
-def core_prices(
-    values: list[Fraction],
-    floor: list[Fraction],
-    blocking: Callable[[list[Fraction]], Iterable[Coalition]],
-    work: Work,
-    aim: Callable[[list[Fraction]], list[Fraction]] | None = None,
-    scout: Scout | None = None,
-) -> tuple[list[Fraction], list[Coalition]]:
+def _raised(
+    award: Award, floor: list[Fraction], nearest: str, work: Work
+) -> tuple[list[Fraction], list[Rival]]:
     """Raise the VCG prices in `floor` until no coalition blocks them, and list those that did.
 
     Each round's prices are the best under only some of the core's constraints, so the first
-    that no coalition blocks are the best in the core. `aim` turns each winner's room above VCG
-    into the raises to come nearest to, which are otherwise 0. A `scout` saves rounds.
+    that no coalition blocks are the best in the core.
     """
-    room = [value - price for value, price in zip(values, floor, strict=True)]
-    target = aim(room) if aim else [Fraction(0)] * len(room)
+    room = [award.net(won) - price for won, price in zip(award.winners, floor, strict=True)]
+    bids = [won.value for won in award.winners]
+    target = target_raises(nearest, room, bids, award.offers.buying)
+    rivals = Rivals(award, work)
+    rough = RoughRounds(rivals, room, work) if rivals.can_guess else None
     shortfalls: dict[tuple[int, ...], Fraction] = {}
-    strongest: dict[tuple[int, ...], Coalition] = {}
+    strongest: dict[tuple[int, ...], Rival] = {}
 
-    def any_new(coalitions: Iterable[Coalition]) -> bool:
+    def any_new(found: Iterable[Rival], raises: list[Fraction] | None = None) -> bool:
         new = False
-        for found in coalitions:
-            group = found.left_out
-            short = found.demand - sum(floor[row] for row in group)
-            short = min(short, Fraction(sum(room[row] for row in group)))
-            if short > shortfalls.get(group, 0):
-                strongest[group], shortfalls[group], new = found, short, True
+        for rival in found:
+            group = rival.left_out
+            short = sum(room[row] for row in group) - max(rival.loss, Fraction(0))
+            paid = sum(raises[row] for row in group) if raises else 0
+            if short > max(shortfalls.get(group, 0), paid):
+                strongest[group], shortfalls[group], new = rival, short, True
         return new
 
     while True:
         work.step("Looking for blocking coalitions", len(strongest))
-        if scout:
-            any_new(scout(shortfalls, target))
+        if rough:
+            any_new(rough(shortfalls, target))
         raises = least_raises(shortfalls, room, work, target)
-        prices = [price + more for price, more in zip(floor, raises, strict=True)]
-        if not any_new(blocking(prices)):
+        surplus = [most - more for most, more in zip(room, raises, strict=True)]
+        if not any_new(rivals.best(surplus), raises):
+            prices = [price + more for price, more in zip(floor, raises, strict=True)]
             return prices, list(strongest.values())
+
+
+def _are_substitutes(award: Award) -> bool:
+    """Whether the market is a flow of single units, so that VCG's prices are in the core.
+
+    Ausubel and Milgrom, "Ascending Auctions with Package Bidding", show it for any substitutes.
+    """
+    offers, market = award.offers, award.market
+    lumpy = market.schedules.columns.keys() & {"least", "fixed", "bidder_fixed", "discounts"}
+    if lumpy or market.rules.all_constraints:
+        return False
+    alone = np.bincount(offers.groups)[offers.groups] == 1
+    return bool(((offers.eligible.sizes == 1) & (alone | (offers.upper == 1))).all())
+
+
+def _coalitions(award: Award, rivals: list[Rival], due: list[Fraction]) -> Table:
+    """When buying, `must_pay` is the most that the suppliers in `blocks` can be paid together."""
+    names, winners, sign = award.market.bidders, award.winners, -1 if award.offers.buying else 1
+    demands = [sum(award.net(winners[row]) for row in each.left_out) - each.loss for each in rivals]
+    paid = [sum(due[row] for row in each.left_out) for each in rivals]
+    return Table(
+        coalition=[[names[owner] for owner in each.bidders] for each in rivals],
+        blocks=[[names[winners[row].owner] for row in each.left_out] for each in rivals],
+        must_pay=[float(sign * demand) for demand in demands],
+        binding=[total == demand for total, demand in zip(paid, demands, strict=True)],
+    )

@@ -12,12 +12,19 @@ def allocated(case: BidderFacts) -> Iterator[str]:
     if case.buying:
         yield from purchased(case)
         return
-    worth, best = money(case.reasons["optimum"]), f"best allocation{case.within_limit}"
+    worth = money(case.reasons["optimum"])
+    best = f"best allocation{case.within_limit}" if case.proven else "best allocation found"
     if any(case.market.rules.reserve_prices.values()):
         worth += " above the reserve prices"
     if case.won:
-        these = "What it wins" if case.bidder in case.market._compact else "This bid"
+        listed = not case.market.schedules.languages[case.market.position(case.bidder)]
+        these = "This bid" if listed else "What it wins"
         yield f"{these} is part of the {best}, which is worth {worth}."
+        return
+    if case.tie_lost:
+        yield f"The {best} is worth {worth}."
+        yield case.tie_lost
     else:
-        yield f"The {best} is worth {worth}, and none that includes it is worth more."
-        yield from first_few(case.open_bids, case.crowded_out)
+        none = ", and none that includes it is worth more" * (case.proven and not case.adjusted)
+        yield f"The {best} is worth {worth}{none}."
+    yield from first_few(case.open_bids, case.crowded_out)

@@ -10,6 +10,7 @@ from auction.model.schedules import Language
 Row = dict[str, Any]
 
 _BIDS_TOLD = 3
+TIE_RULE = "ties go to the bid that is listed first"
 
 
 class BidderFacts:
@@ -37,10 +38,30 @@ class BidderFacts:
 
     @property
     def within_limit(self) -> str:
-        """The limit on winners as a clause, if there is one."""
+        """The constraints, or the limit on winners, as a clause, if there are any."""
+        if self.market.rules.constraints:
+            return " under the rules"
         most = self.market.rules.max_winners
         noun = "supplier" if self.buying else "winner"
         return f" with at most {counted(most, noun)}" if most else ""
+
+    @property
+    def proven(self) -> bool:
+        """Whether the award is proven to be a best one."""
+        return not self.reasons.get("gap")
+
+    @property
+    def adjusted(self) -> bool:
+        """Whether preferences made some bids count as better or worse than they are."""
+        return "adjusted_optimum" in self.reasons
+
+    @property
+    def tie_lost(self) -> str:
+        """The sentence for a loser that an equally good award includes, or else nothing."""
+        if self.bidder not in list(self.reasons.get("tied", ())):
+            return ""
+        how = TIE_RULE if self.reasons.get("ties") == "rule" else "the solver chose between them"
+        return f"It lost a tie: an award that includes it is just as good, and {how}."
 
     def rows(self, table: str) -> list[Row]:
         """The bidder's rows in one table of the reasons."""

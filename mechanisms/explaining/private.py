@@ -7,6 +7,7 @@ from typing import Any
 from auction import Auction, Bid, Entry, Outcome, Table
 from auction.base.text import bundle_words, counted, listed, money, percent
 from auction.model.schedules import Language
+from mechanisms.explaining.bidder_facts import TIE_RULE
 from mechanisms.explaining.how_it_works import method
 from mechanisms.explaining.never_wins import never_wins
 
@@ -65,6 +66,7 @@ class _PrivateReasons:
         self.in_stock: dict[tuple[str, int], bool] = {
             (row["bidder"], row["bid"]): row["available"] for row in self._rows("bids", "available")
         }
+        self.tied = set(map(str, outcome.reasons.get("tied", ())))
         self.posted = bool(len(self._rows("bids", "offered_price")))
         priced = self._rows("bids", "below_price")
         self.below_price = {(row["bidder"], row["bid"]) for row in priced if row["below_price"]}
@@ -114,6 +116,9 @@ class _PrivateReasons:
         elif bidder in self.informers:
             yield "The random order put you among the first few, who cannot buy."
             return
+        elif bidder in self.tied:
+            how = TIE_RULE if self.outcome.reasons.get("ties") == "rule" else "the solver chose"
+            yield f"You lost a tie: an award that includes you is just as good, and {how}."
         if self.market.schedules.languages[self.market.position(bidder)]:
             told = list(self._parts(bidder, bids, won))
         else:

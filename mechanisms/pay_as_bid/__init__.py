@@ -1,8 +1,19 @@
 """The first-price combinatorial auction."""
 
-from mechanisms.common.features import BOTH_SIDES
+from mechanisms.common.features import ALL_CONSTRAINTS, BOTH_SIDES
 from mechanisms.common.mechanism import EXACT_SECONDS, Mechanism
 from mechanisms.common.methods import BEST, CHEAPEST
+from mechanisms.common.option import Option
+
+GAP = Option(
+    "gap",
+    "Stop within this share of the best award",
+    "Stop once no award can be better by more than this share, such as 0.01.",
+    least=0,
+    most=1,
+    step=0.005,
+    unset="the best award is proven",
+)
 
 MECHANISM = Mechanism(
     name="pay-as-bid",
@@ -14,7 +25,8 @@ MECHANISM = Mechanism(
     exact=True,
     explain="mechanisms.pay_as_bid.words:pay_as_bid",
     sides=BOTH_SIDES,
-    constraints=("max_winners",),
+    constraints=ALL_CONSTRAINTS,
+    fields=(GAP,),
     truthful="no",
     ratio=1,
     how_it_sells=(BEST, "A winner pays exactly what it bid."),

@@ -1,6 +1,6 @@
 """Exact VCG."""
 
-from mechanisms.common.features import BOTH_SIDES
+from mechanisms.common.features import ALL_CONSTRAINTS, BOTH_SIDES
 from mechanisms.common.mechanism import EXACT_SECONDS, Mechanism
 from mechanisms.common.methods import BEST, CHEAPEST
 
@@ -14,7 +14,8 @@ MECHANISM = Mechanism(
     exact=True,
     explain="mechanisms.vcg.words:vcg",
     sides=BOTH_SIDES,
-    constraints=("max_winners",),
+    constraints=ALL_CONSTRAINTS,
+    untruthful_with=("spend",),
     truthful="dominant-strategy",
     ratio=1,
     how_it_sells=(

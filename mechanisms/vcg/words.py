@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from auction import Entry
-from auction.base.text import listed, money
+from auction.base.text import listed, money, number
+from auction.model.constraints.kinds import weight_of
 from mechanisms.explaining.best_allocation import allocated
 from mechanisms.explaining.bidder_facts import BidderFacts
 
@@ -14,6 +15,9 @@ def vcg(case: BidderFacts) -> Iterator[str]:
     if case.won is None:
         return
     (bill,) = case.rows("bidders")
+    if case.adjusted:
+        yield from _adjusted(case, case.won, bill["replaced_by"])
+        return
     if case.buying:
         yield from _saved(case, case.won, bill["saves"], bill["replaced_by"])
         return
@@ -28,6 +32,27 @@ def vcg(case: BidderFacts) -> Iterator[str]:
     else:
         yield "The others would get no more without it, so it owes them nothing."
     yield from case.reserve_added()
+
+
+def _adjusted(case: BidderFacts, won: Entry, instead: list[str]) -> Iterator[str]:
+    """Under preferences, a winner keeps what the award loses without it, over its own weight."""
+    keeps, weight = (
+        abs(won.payment - won.value),
+        weight_of(won.bidder, case.market.rules.constraints),
+    )
+    through = f", with other bids of {listed(instead)}" * bool(instead)
+    yield (
+        f"With the preferences counted in, the best award without it is worse by "
+        f"{money(keeps * weight)}{through}."
+    )
+    if weight != 1:
+        yield f"Divided by its bid's weight of {number(float(weight))}, that is {money(keeps)}."
+    how = (
+        f"is paid its cost of {money(won.value)} plus"
+        if case.buying
+        else f"pays its bid of {money(won.value)} less"
+    )
+    yield f"It {how} {money(keeps)}, which makes {money(won.payment)}."
 
 
 def _saved(case: BidderFacts, won: Entry, saves: float, instead: list[str]) -> Iterator[str]:

@@ -9,7 +9,7 @@ import pytest
 
 import mechanisms
 from auction import Auction, Divisible, InputError, Or, Outcome
-from auction.winner_determination.programs import search
+from auction.winner_determination.programs import branching, enumeration
 from auction.workers.work import Work
 from mechanisms.common.exact_allocation import optimum
 from mechanisms.core.projection import least_raises
@@ -64,7 +64,9 @@ def agrees_with_brute_force(market):
         assert outcome.reasons["optimum"] == optimum(market, Work()) == float(abs(total))
         gains = gains_by_brute_force(market, options, list(outcome.winners), name)
         for won, gain in zip(outcome.winners.values(), gains, strict=True):
-            value = options[won.bidder][tuple(sorted(won.bundle.items()))]
+            own, held = options[won.bidder], Counter(won.bundle)
+            covers = (cost for union, cost in own.items() if Counter(dict(union)) >= held)
+            value = min(covers) if sign > 0 else own[tuple(sorted(held.items()))]
             assert (won.value, won.payment) == (float(value), float(value + sign * gain))
         checked = mechanisms.verify(market, outcome.to_dict())
         assert checked.ok, str(checked)
@@ -78,7 +80,7 @@ def test_every_mix_of_languages_and_rules(seed):
 
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 6])
 def test_the_same_where_highs_takes_over(seed, monkeypatch):
-    monkeypatch.setattr(search, "_OWN_NODES", 1)
+    monkeypatch.setattr(branching, "_OWN_NODES", 1)
     monkeypatch.setattr(own_search, "_OWN_NODES", dict.fromkeys(own_search._OWN_NODES, 1))
     agrees_with_brute_force(any_market(-1 - seed, bidders=6))
 
@@ -86,7 +88,8 @@ def test_the_same_where_highs_takes_over(seed, monkeypatch):
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 6])
 @pytest.mark.parametrize("nodes", [1, 10**9])
 def test_large_offers_that_must_be_taken_whole(seed, nodes, monkeypatch):
-    monkeypatch.setattr(search, "_OWN_NODES_WITH_MANY_UNITS", nodes)
+    monkeypatch.setattr(enumeration, "_MOST_COLUMNS", 0)
+    monkeypatch.setattr(branching, "_OWN_NODES_WITH_MANY_UNITS", nodes)
     rng = random.Random(seed)
     need = rng.choice([10**4, 10**6, 10**9])
     sizes = [need * rng.randint(1, 5) // 8 + rng.randint(-1, 1) for _ in range(6)]
@@ -140,7 +143,7 @@ def test_offers_may_overlap_and_an_irreplaceable_supplier_is_named():
     assert mechanisms.run(market, "pay-as-bid").reasons["total_cost"] == 20
     with pytest.raises(InputError, match=r"'x' for 'A', 'y' for 'C'.*reserve"):
         mechanisms.run(market, "vcg")
-    with pytest.raises(InputError, match=r"at most 1 winner: '[AC]' would be missing"):
+    with pytest.raises(InputError, match=r"At most 1 supplier wins': '[AC]' would be missing"):
         mechanisms.run(market.with_rules(max_winners=1), "pay-as-bid")
 
 
@@ -224,9 +227,9 @@ def test_an_outcome_of_the_expanded_bids_verifies_with_its_float_sums(name):
     assert mechanisms.verify(market, mechanisms.run(listed, name)).ok
 
 
-def test_a_union_of_offers_may_hold_more_units_than_one_offer_can():
+def test_offers_that_hold_twice_the_largest_need_deliver_it_once():
     offers = Or([({"a": 10**9, "b": 1}, 1), ({"a": 10**9, "c": 1}, 1)])
     market = Auction({"a": 10**9, "b": 1, "c": 1}, {"x": offers}, {"side": "buy"})
     data = mechanisms.run(market, "pay-as-bid").to_dict()
-    assert data["winners"]["x"]["bundle"]["a"] == 2 * 10**9
+    assert data["winners"]["x"]["bundle"]["a"] == 10**9
     assert mechanisms.verify(market, data).ok

@@ -77,11 +77,14 @@ class Sums(NamedTuple):
 class Model(Protocol):
     """The integer program, as a constraint sees it. A limit is given for each set of items."""
 
-    def units(self, parts: Parts) -> Sums:
-        """The units won, which in a tender are those delivered."""
+    def units(self, parts: Parts, *, floor: bool, cap: Sequence[int] | None) -> Sums:
+        """The units won, which in a tender are those delivered, as a floor or a cap counts them.
 
-    def winners(self, parts: Parts, min_units: int, *, floor: bool, cap: bool) -> Sums:
-        """The bidders with so many units, counted as a floor, a cap or both need it."""
+        Without a floor, the parts that cannot pass their `cap` are left out.
+        """
+
+    def winners(self, parts: Parts, min_units: int, *, floor: bool, cap: int | None) -> Sums:
+        """The same for the number of bidders with at least `min_units`."""
 
     def cap(self, sums: Sums, limits: Sequence[int]) -> None:
         """Hold each sum at or below its limit."""
@@ -169,7 +172,16 @@ class Constraint(ABC):
     @property
     def has_floor(self) -> bool:
         """Whether it can make the buyer take an offer that saves nothing."""
-        return any(self.fields.get(field) for field in self.floors)
+        return self.rewards_spending or any(self.fields.get(field) for field in self.floors)
+
+    @property
+    def rewards_spending(self) -> bool:
+        """Whether paying a supplier for more than it delivers can help the buyer to meet it."""
+        return False
+
+    def penalties(self, market: Market, award: Mapping[str, Won]) -> Fraction:
+        """By how much it makes a finished award count as worse."""
+        return Fraction(0)
 
     @property
     def advantage(self) -> Fraction:

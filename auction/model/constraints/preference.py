@@ -63,7 +63,10 @@ class Preference(Constraint):
     def add_rows(self, market: Market, model: Model) -> None:
         """The percent is not a row: it weighs the bidder's lines from the start."""
         if penalty := exact(self.fields.get("penalty", 0)):
-            model.charge(model.winners(self.parts(market), 1, floor=False, cap=True), penalty)
+            model.charge(model.winners(self.parts(market), 1, floor=False, cap=0), penalty)
+
+    def penalties(self, market: Market, award: Mapping[str, Won]) -> Fraction:
+        return sum((each.amount for each in self.measures(market, award)), Fraction(0))
 
     def measures(self, market: Market, award: Mapping[str, Won]) -> Iterator[Measure]:
         """Each amount is the penalties that the award incurs. There is no limit on them."""

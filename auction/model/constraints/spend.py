@@ -56,7 +56,7 @@ class Spend(Constraint):
         return f"The winning bids of {who}{on} come to at most {both(limits)}"
 
     @property
-    def has_floor(self) -> bool:
+    def rewards_spending(self) -> bool:
         """To keep one supplier's share down, the buyer may have to spend more with the others."""
         return self.buying and self.fields.get("max_share", 1) < 1
 

@@ -60,13 +60,11 @@ class Units(Constraint):
 
     def add_rows(self, market: Market, model: Model) -> None:
         parts = self.parts(market)
-        units, (least, most) = (
-            model.units(parts),
-            zip(*map(self._range, parts.supplies), strict=True),
-        )
+        least, most = zip(*map(self._range, parts.supplies), strict=True)
+        units = model.units(parts, floor=self.has_floor, cap=None if None in most else most)
         if self.has_floor:
             model.floor(units, least)
-        if most[0] is not None:
+        if None not in most:
             model.cap(units, most)
 
     def _range(self, supply: int) -> tuple[int, int | None]:

@@ -53,12 +53,12 @@ class Winners(Constraint):
 
     def add_rows(self, market: Market, model: Model) -> None:
         parts, fields = self.parts(market), self.fields
-        capped, sets = "max" in fields, len(parts.supplies)
-        count = model.winners(parts, fields.get("min_units", 1), floor=self.has_floor, cap=capped)
+        most, sets = fields.get("max"), len(parts.supplies)
+        count = model.winners(parts, fields.get("min_units", 1), floor=self.has_floor, cap=most)
         if self.has_floor:
             model.floor(count, [fields["min"]] * sets)
-        if capped:
-            model.cap(count, [fields["max"]] * sets)
+        if most is not None:
+            model.cap(count, [most] * sets)
 
     def measures(self, market: Market, award: Mapping[str, Won]) -> Iterator[Measure]:
         fields = self.fields

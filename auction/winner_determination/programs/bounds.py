@@ -29,7 +29,7 @@ class Bound(NamedTuple):
     """No point of a box weighs more than `ceiling`, counted in the weights' unit.
 
     The LP's solution is `floor` + `rest`. Each step that a column takes away from its better
-    bound costs its margin over `scale`.
+    bound costs its margin over `scale`, and each unit that a row leaves unused costs its price.
     """
 
     ceiling: Fraction
@@ -37,6 +37,7 @@ class Bound(NamedTuple):
     rest: Floats
     margins: Wholes
     scale: int
+    prices: Wholes
 
     @property
     def fractional(self) -> Flags:
@@ -114,7 +115,7 @@ class Bounds:
         x = np.clip(np.where(abs(x - np.rint(x)) < _WHOLE, np.rint(x), x), 0, upper - lower)
         prices = wholes(map(int, np.ldexp(np.maximum(duals, 0), _BITS).tolist())) * self._top
         ceiling, margins = self._proven(prices, 2**_BITS, lower, upper)
-        return Bound(ceiling, lower + x.astype(np.int64), x % 1, margins, 2**_BITS)
+        return Bound(ceiling, lower + x.astype(np.int64), x % 1, margins, 2**_BITS, prices)
 
     def _settles(self, bound: Bound, wanted: Any) -> bool:
         program = self.program
@@ -147,7 +148,7 @@ class Bounds:
         rest = np.where(rest > 0, np.maximum((rest / common).astype(float), _WHOLE), 0)
         if ceiling * program.weights.unit != vertex.value + program.total(lower):
             raise SolverError("the solution of an LP could not be certified")
-        return Bound(ceiling, lower + floor, rest, margins, scale)
+        return Bound(ceiling, lower + floor, rest, margins, scale, prices)
 
     def _proven(
         self, prices: Wholes, scale: int, lower: Ints, upper: Ints

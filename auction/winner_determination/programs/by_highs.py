@@ -41,7 +41,7 @@ def says_infeasible(error: SolverError) -> bool:
 
 def suits_highs(program: Program) -> bool:
     """Whether floats tell apart any two totals that count as different."""
-    if not len(program.upper) or program.upper.max() > MOST_STEPS:
+    if program.graph.units.dtype == object or not 0 < program.upper.max(initial=0) <= MOST_STEPS:
         return False
     largest = (abs(program.graph.weights) * program.upper).max()
     step = least_step(program.weights, program.blur)

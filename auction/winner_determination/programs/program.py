@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -17,11 +18,15 @@ Row = tuple[Mapping[int, int], int]
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """max `weights`·x over whole x from 0 to `upper`, within the rows of `graph`."""
+    """max `weights`·x over whole x from 0 to `upper`, within the rows of `graph`.
+
+    `owners` has the bidder of each column, or -1, where a search may need to leave one out.
+    """
 
     graph: Hypergraph
     weights: Amounts
     upper: Ints
+    owners: Any = None
 
     @classmethod
     def of(cls, weights: Amounts, upper: Sequence[int], rows: Sequence[Row]) -> "Program":
@@ -37,7 +42,7 @@ class Program:
 
     def with_weights(self, weights: Amounts) -> "Program":
         """The same points under other weights."""
-        return Program(self.graph.with_weights(weights.floats()), weights, self.upper)
+        return replace(self, graph=self.graph.with_weights(weights.floats()), weights=weights)
 
     def loads(self, x: Ints, below: Ints | None = None) -> Ints:
         """Each row's total at x, with negative coefficients taken at `below` if that is given."""
@@ -45,7 +50,7 @@ class Program:
         amounts = x.repeat(graph.edge_sizes)
         if below is not None:
             amounts = np.where(graph.units < 0, below.repeat(graph.edge_sizes), amounts)
-        loads = np.zeros(graph.vertex_count, dtype=np.int64)
+        loads = np.zeros(graph.vertex_count, dtype=np.result_type(graph.units, np.int64))
         np.add.at(loads, graph.vertices, graph.units * amounts)
         return loads
 
@@ -72,7 +77,7 @@ class Program:
         """Whether each column is taken once or not at all, and only uses up room."""
         graph = self.graph
         signs = (graph.units > 0).all() and (graph.capacities >= 0).all()
-        return bool(signs and (self.upper == 1).all())
+        return bool(signs and (self.upper <= 1).all() and graph.units.dtype != object)
 
     def within(self, lower: Ints, upper: Ints) -> tuple[Ints, "Program"]:
         """The columns that these bounds leave free, and the program of what they add to `lower`.
@@ -89,18 +94,47 @@ class Program:
             graph.units[kept],
             graph.weights,
         )
-        return free, Program(graph, self.weights.take(free), (upper - lower)[free])
+        return free, Program(graph, self.weights.take(free), (upper - lower)[free], self._of(free))
 
     def is_hopeless(self, lower: Ints, upper: Ints) -> bool:
         """Whether some row is missed by every point within these bounds."""
         return bool((self.loads(lower, upper) > self.graph.capacities).any())
 
+    def propagated(
+        self, lower: Ints, upper: Ints, floors: Any = None, rounds: int = 20
+    ) -> tuple[Ints, Ints] | None:
+        """Tighter bounds that hold all the same points, or None if the rows show that none fits.
+
+        With `floors`, only the points at which each row totals at least that much count.
+        """
+        graph = self.graph
+        columns, sizes, rising = row_numbers(graph.starts), abs(graph.units), graph.units > 0
+        for _ in range(rounds):
+            spares = [(graph.capacities - self.loads(lower, upper), rising)]
+            if floors is not None:
+                spares.append((self.loads(upper, lower) - floors, ~rising))
+            low, high, spans = lower.copy(), upper.copy(), (upper - lower)[columns]
+            for spare, upwards in spares:
+                if (spare < 0).any():
+                    return None
+                cells = np.flatnonzero(spare[graph.vertices] < sizes * spans)
+                steps = (spare[graph.vertices[cells]] // sizes[cells]).astype(np.int64)
+                at, up = columns[cells], upwards[cells]
+                np.minimum.at(high, at[up], (lower[at] + steps)[up])
+                np.maximum.at(low, at[~up], (upper[at] - steps)[~up])
+            if (low > high).any():
+                return None
+            if (low == lower).all() and (high == upper).all():
+                break
+            lower, upper = low, high
+        return lower, upper
+
     def split(self) -> tuple[Ints, Iterator[tuple[Ints, "Program"]]]:
         """The best amounts of the columns that need no search, and the rest in components.
 
-        The program must not be hopeless.
+        The program must not be hopeless. Columns of weight 0 stay, as they bear on ties.
         """
-        helps: Flags = (self.weights.whole > 0) | (
+        helps: Flags = (self.weights.whole >= 0) | (
             row_sums(self.graph.starts, self.graph.units < 0) > 0
         )
         x = np.zeros_like(self.upper)
@@ -108,10 +142,15 @@ class Program:
         alone = rest.graph.edge_sizes == 0
         x[free] = np.where(alone & (rest.weights.whole > 0), rest.upper, 0)
         groups = (group for group in rest.graph.linked_edges() if not alone[group[0]])
-        return x, ((free[group], rest._component(group)) for group in groups)
+        return x, ((free[group], rest.component(group)) for group in groups)
 
-    def _component(self, columns: Ints) -> "Program":
+    def component(self, columns: Ints) -> "Program":
+        """The program of some columns that share no row with the others."""
         weights = self.weights.take(columns)
         step = weights.step
         weights = replace(weights, whole=weights.whole // step, unit=weights.unit * step)
-        return Program(self.graph.subgraph(columns).compact(), weights, self.upper[columns])
+        graph = self.graph.subgraph(columns).compact()
+        return Program(graph, weights, self.upper[columns], self._of(columns))
+
+    def _of(self, columns: Ints) -> Any:
+        return None if self.owners is None else self.owners[columns]

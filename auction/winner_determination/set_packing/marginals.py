@@ -1,6 +1,5 @@
-"""The best packing, and the best without each owner that has a part in it."""
+"""The best packing without each owner that has a part in the best of all."""
 
-import time
 from contextlib import closing, suppress
 from typing import NamedTuple
 
@@ -32,37 +31,30 @@ def best_without_each(
     exact: Amounts,
     owners: Ints,
     work: Work,
-    *,
-    memory: Memory | None = None,
-    effort: Effort | None = None,
-) -> tuple[Ints, dict[int, Ints]]:
-    """The edges of the best packing, and by owner those of the best with none of its edges.
+    best: Ints,
+    memory: Memory,
+    seconds: float = 0.0,
+) -> dict[int, Ints]:
+    """For each owner in the `best` packing, the edges of the best one with none of its edges.
 
-    `owners` is sorted. An owner may win several edges, where the graph lets it. Each search starts
-    from the cuts, basis and bound of the first, so none depends on the order or the workers.
-    `memory` and `effort` are as for `best_packing`.
+    `memory` and `seconds` are those of the search that found `best`. Each search here starts from
+    its cuts, basis and bound, so none depends on the order or the workers.
     """
-    work.step("Finding the best allocation")
-    memory, began, found = memory or Memory(), time.perf_counter(), {}
-    with counting(effort):
-        best = best_packing(graph, work, exact=exact, memory=memory)
-        winners = np.unique(owners[best]).tolist()
-        if (together := _in_one_tree(memory, owners, winners, work)) is not None:
-            memory.without = together
-            return best, together
-        # Searches that start from the first one's root are far shorter, and show their own pace.
-        seconds = None if memory.root else (time.perf_counter() - began) * len(winners)
-        shared = _Shared(graph, exact, owners, best, memory, work.wall_deadline(), effort_left())
-        tasks = completed_tasks(_counted, shared, winners, work, "Pricing", seconds=seconds)
-        try:
-            with closing(tasks):
-                for position, (edges, spent) in tasks:
-                    spend(spent)
-                    found[winners[position]] = edges
-        except TimeLimitError:
-            raise work.out_of_time() from None
-    memory.without = {winner: found[winner] for winner in winners}
-    return best, memory.without
+    winners, found = np.unique(owners[best]).tolist(), {}
+    if (together := _in_one_tree(memory, owners, winners, work)) is not None:
+        return together
+    # Searches that start from the first one's root are far shorter, and show their own pace.
+    in_all = None if memory.root else seconds * len(winners)
+    shared = _Shared(graph, exact, owners, best, memory, work.wall_deadline(), effort_left())
+    tasks = completed_tasks(_counted, shared, winners, work, "Pricing", seconds=in_all)
+    try:
+        with closing(tasks):
+            for position, (edges, spent) in tasks:
+                spend(spent)
+                found[winners[position]] = edges
+    except TimeLimitError:
+        raise work.out_of_time() from None
+    return {winner: found[winner] for winner in winners}
 
 
 def _in_one_tree(

@@ -47,8 +47,9 @@ class Memory:
     """The graph's edges that the program is about."""
     root: "Root | None" = None
     """The last search's bound and packing, if cuts had the whole problem."""
-    without: dict[int, Ints] = field(default_factory=dict)
-    """By owner, the best packing without it, once `best_without_each` has run."""
+    found: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    ceiling: float | None = None
+    """The best packing and the best bound so far, which a search leaves if its time runs out."""
 
 
 def best_packing(

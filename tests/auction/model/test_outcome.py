@@ -41,7 +41,7 @@ def test_intervals_must_lie_on_the_timeline(intervals):
 
 def test_a_later_format_is_refused_with_advice():
     with pytest.raises(InputError, match="version"):
-        Outcome.from_dict({"version": 3, "mechanism": "m", "lottery": {"length": 1, "entries": []}})
+        Outcome.from_dict({"version": 4, "mechanism": "m", "lottery": {"length": 1, "entries": []}})
 
 
 def test_names_stay_text_in_a_notebook():

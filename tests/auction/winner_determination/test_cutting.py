@@ -14,12 +14,11 @@ from auction.base.decimals import Amounts
 from auction.lp.highs import Solver
 from auction.model.eligible import eligible_bids
 from auction.model.hypergraph import Hypergraph
-from auction.winner_determination.set_packing import float_search, search
+from auction.winner_determination.set_packing import float_search, marginals, search
 from auction.winner_determination.set_packing.cutting import cuts, program, relaxation, windows
 from auction.winner_determination.set_packing.cutting.program import Program
-from auction.winner_determination.set_packing.marginals import best_without_each
 from auction.winner_determination.set_packing.tree.search import Tree
-from auction.workers.effort import Effort, EffortLimitError
+from auction.workers.effort import Effort, EffortLimitError, counting
 from auction.workers.work import Work
 
 NO_CUTS = [(relaxation, "_MOST_ROUNDS", 0)]
@@ -60,6 +59,12 @@ def optimum(graph, allowed=1):
     bounds, options = Bounds(0, allowed * np.ones(graph.edge_count)), {"mip_rel_gap": 0}
     found = milp(-graph.weights, constraints=limits, integrality=1, bounds=bounds, options=options)
     return graph.weights @ found.x.round()
+
+
+def best_without_each(graph, exact, owners, work, effort=None):
+    with counting(effort):
+        best = search.best_packing(graph, work, exact=exact, memory=(memory := search.Memory()))
+        return best, marginals.best_without_each(graph, exact, owners, work, best, memory)
 
 
 def check(graph, owners, reference, every=1):

@@ -5,9 +5,10 @@ import pytest
 
 import mechanisms
 import scenarios
+from auction.winner_determination.programs import enumeration, packing
 from auction.winner_determination.set_packing import search
 from auction.workers.work import Work
-from mechanisms.core import blocking, projection, scout
+from mechanisms.core import projection, rough_rounds
 
 
 def payments(outcome):
@@ -21,11 +22,12 @@ def test_guesses_change_no_price(nearest, effort, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(projection, "_WORTH_GUESSING", 10**9)
         plain = mechanisms.run(market, "core", 0, nearest=nearest)
+    monkeypatch.setattr(enumeration, "_MOST_COLUMNS", 0)
     monkeypatch.setattr(search, "_UNCUT", 0)
-    monkeypatch.setattr(blocking, "_SHORT", effort)
-    monkeypatch.setattr(blocking, "_LONG", effort)
-    rounds, rough = [], scout.rough_raises
-    monkeypatch.setattr(scout, "rough_raises", lambda *a: rounds.append(1) or rough(*a))
+    monkeypatch.setattr(packing, "_SHORT", effort)
+    monkeypatch.setattr(packing, "_LONG", effort)
+    rounds, rough = [], rough_rounds.rough_raises
+    monkeypatch.setattr(rough_rounds, "rough_raises", lambda *a: rounds.append(1) or rough(*a))
     guided = mechanisms.run(market, "core", 0, nearest=nearest)
     assert rounds
     assert payments(guided) == payments(plain)
