@@ -120,7 +120,11 @@ def simplex(weights, rows, limits):
         steps = [(r[-1] / r[into], basis[n], n) for n, r in enumerate(table[:-1]) if r[into] > 0]
         out = min(steps)[2]
         pivot = [cell / table[out][into] for cell in table[out]]
-        table = [[a - row[into] * b for a, b in zip(row, pivot, strict=True)] for row in table]
+        nonzeros = [(k, cell) for k, cell in enumerate(pivot) if cell]
+        for row in table:
+            factor = row[into]
+            for k, cell in nonzeros if factor else ():
+                row[k] -= factor * cell
         table[out], basis[out] = pivot, into
     x = [table[basis.index(k)][-1] if k in basis else 0 for k in range(count)]
     return -table[-1][-1], x

@@ -13,10 +13,12 @@ from mechanisms import registry
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 BLOCK = re.compile(r"^```(\w+)([^\n]*)\n(.*?)^```\n(?=(?:\n```text\n(.*?)^```)?)", re.M | re.S)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+# The tutorial's examples run as its notebook, below.
+@pytest.mark.parametrize("page", [p for p in PAGES if p != TUTORIAL], ids=lambda page: page.name)
 def test_the_examples_run(page, cli, capfd, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
@@ -54,7 +56,7 @@ def test_the_links_lead_somewhere(page):
 
 def test_the_notebook_is_the_tutorial_and_runs(tmp_path):
     notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
-    page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    page = TUTORIAL.read_text(encoding="utf-8")
     words = re.sub(r"^(!\[|```).*", "", page, flags=re.M).split()
     assert " ".join(cell.source for cell in notebook.cells).split() == words
     NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()

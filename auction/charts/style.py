@@ -112,17 +112,22 @@ def layered_chart(
     layers: Sequence[Any], title: str, lead: str = "", *, height: Any = None
 ) -> Layers:
     """The layers as one chart, with a line on how to read it. With no `height`, it has rows."""
-    chart = Layers(layer=list(layers), width=WIDTH, height=height or alt.Step(ROW_HEIGHT))
-    fit = alt.AutoSizeParams(type="fit-x", contains="padding")
-    return _styled(chart.properties(autosize=fit), title, lead)
+    return Layers(
+        layer=list(layers),
+        width=WIDTH,
+        height=height or alt.Step(ROW_HEIGHT),
+        autosize=alt.AutoSizeParams(type="fit-x", contains="padding"),
+        **_title_and_theme(title, lead),
+    )
 
 
 def stacked_chart(charts: Sequence[Any], title: str, lead: str = "") -> Stack:
     """Unstyled charts above one another, each with its own size. A page shows them singly."""
-    return _styled(Stack(vconcat=list(charts), spacing=24), title, lead)
+    return Stack(vconcat=list(charts), spacing=24, **_title_and_theme(title, lead))
 
 
-def _styled(chart: Any, title: str, lead: str) -> Any:
+def _title_and_theme(title: str, lead: str) -> dict[str, Any]:
+    """Keywords for a chart's constructor. Setting them later would copy all of its layers."""
     heading = alt.Title(title, subtitle=lead or alt.Undefined, offset=12)
     words = {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal"}
     config = {
@@ -134,4 +139,4 @@ def _styled(chart: Any, title: str, lead: str) -> Any:
         "style": theme_styles("#31333f"),
     }
     padding = dict.fromkeys(("top", "right", "bottom", "left"), 10)  # Streamlit fails on a number
-    return chart.properties(title=heading, config=config, padding=padding)
+    return {"title": heading, "config": config, "padding": padding}

@@ -9,6 +9,13 @@ from contextlib import contextmanager
 SIZE = {"width": 1280, "height": 900}
 PATIENCE = 40_000
 
+# Tabs in one process share Streamlit's compiled scripts, which are most of a page's load.
+_FLAGS = [
+    "--process-per-site",
+    "--disable-gpu",
+    "--js-flags=--no-opt --no-maglev",
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PaintHolding,RenderDocument",
+]
 _IDLE = """() => document.querySelector('[data-test-script-state="notRunning"]')
     && document.querySelector('.workbench')
     && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')"""
@@ -35,10 +42,10 @@ def served(*options, cwd=None):
             server.kill()
 
 
-def launch(playwright, flags=()):
+def launch(playwright):
     """The system's Chromium if there is one, and else Playwright's own."""
     found = shutil.which("chromium") or shutil.which("chromium-browser")
-    return playwright.chromium.launch(executable_path=found, args=list(flags))
+    return playwright.chromium.launch(executable_path=found, args=_FLAGS)
 
 
 def visit(context, address):

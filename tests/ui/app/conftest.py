@@ -5,14 +5,9 @@ import pytest
 from tests.ui.app.browser import SIZE, launch, served, visit
 
 
-@pytest.fixture(scope="module")
-def chromium_flags():
-    return ()
-
-
 # Playwright holds an event loop in this thread, which must not outlast the tests that need it.
 @pytest.fixture(scope="module")
-def chromium(chromium_flags):
+def chromium():
     """A browser. Without one a test skips, or fails if AUCTION_REQUIRE_BROWSER is 1."""
     give_up = pytest.fail if os.environ.get("AUCTION_REQUIRE_BROWSER") == "1" else pytest.skip
     try:
@@ -21,7 +16,7 @@ def chromium(chromium_flags):
         give_up("Playwright is not installed")
     with sync_playwright() as playwright:
         try:
-            browser = launch(playwright, chromium_flags)
+            browser = launch(playwright)
         except Error as error:
             give_up(f"no browser: run 'playwright install chromium' ({error.message[:80]})")
         yield browser
