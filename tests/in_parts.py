@@ -44,22 +44,23 @@ def market_in_parts(seed, values="ties", bidders=4, items=4):
 
 def unions(market, name):
     """(bundle, value) for each way to win within the rules, the earlier and fuller parts first."""
-    written, rules = market._written(name), market.rules
+    written, rules = market.schedules.of(market.position(name)), market.rules
     supplies = dict(zip(market.items, market.supplies.tolist(), strict=True))
 
-    def fills(bundle, value):
-        steps = math.gcd(*(n for _, n in bundle)) if written.divisible else 1
+    def fills(line):
+        bundle, value = line[:2]
+        steps = math.gcd(*(n for _, n in bundle)) if line.divisible else 1
         for taken in range(steps, 0, -1):
             units = {market.items[item]: n * taken // steps for item, n in bundle}
             yield Counter(units), decimal(value) * taken / steps
 
-    groups = [[*(f for bid in group for f in fills(*bid)), None] for group in written.groups]
+    groups = [[*(f for bid in group for f in fills(bid)), None] for group in written.groups]
     for picked in itertools.product(*groups):
         picked = list(filter(None, picked))
         bundle = sum((units for units, _ in picked), Counter())
         if (
             0 < bundle.total() <= (rules.max_bundle_size or math.inf)
-            and len(picked) <= (written.limit or math.inf)
+            and len(picked) <= (written.capacity or math.inf)
             and all(n <= supplies[item] for item, n in bundle.items())
             and (rules.multi_unit_bids is not False or max(bundle.values()) == 1)
         ):

@@ -28,16 +28,14 @@ from auction.model.languages.expansion import (
 from auction.model.languages.forms import Form, language_from
 from auction.model.languages.synergy import Synergy, completed
 from auction.model.languages.value_function import ValueFunction, as_value_function
-from auction.model.old_accessors import OldAccessors
 from auction.model.rules import Rules
 from auction.model.schedules import Language, Schedules
 from auction.model.schema import AuctionDocument, Bidders
 
 _DERIVED = {"schedules", "scope", "expands_cheaply", "_completed", *BidArrays._fields}
-_DERIVED |= {"_compact", "_parts", "_listed"}
 
 
-class Auction(Frozen, OldAccessors):
+class Auction(Frozen):
     """An immutable market: items, bidders with their bids, and the rules.
 
     A bidder wins at most one bid of a plain list, and extra items do it no harm.
@@ -503,7 +501,7 @@ class Auction(Frozen, OldAccessors):
         Auction
             The copy. This auction is unchanged.
         """
-        functions = {"value_functions": FrozenDict(), "callables": FrozenDict()}
+        functions: dict[str, Any] = {"value_functions": FrozenDict(), "callables": FrozenDict()}
         return self.with_fields(as_written=schedules, **functions | fields)
 
     def with_lines(self, **arrays: Any) -> "Auction":
@@ -648,7 +646,7 @@ def _documents_and_callables(
 ) -> tuple[dict[str, Any], dict[str, ValueFunction]]:
     """Each bidder's JSON data, not yet validated, and the functions of those that have none."""
     callables = {name: f for name, bids in bidders.items() if (f := as_value_function(bids))}
-    documents = {
+    documents: dict[str, Any] = {
         name: [] if name in callables else b.to_dict() if isinstance(b, Form) else plain_bids(b)
         for name, b in bidders.items()
     }

@@ -324,8 +324,6 @@ class Outcome(Frozen):
         outcome._set(**{k: v for k, v in self.__dict__.items() if k != "winners"} | changes)
         return outcome
 
-    _replace, _buying, _by_lot = with_fields, buying, randomized
-
     def __getstate__(self) -> dict[str, Any]:
         return {name: field for name, field in vars(self).items() if name != "explainer"}
 

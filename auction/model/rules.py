@@ -97,8 +97,6 @@ class Rules:
         """The first format version that can hold these rules."""
         return 3 if self.constraints else 2 if self.side == "buy" or self.max_winners else 1
 
-    _version = version
-
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Rules":
         """Rules from the `rules` object of a scenario.

@@ -237,7 +237,7 @@ def _twins(offers: Offers, winners: list[Winner]) -> Iterator[int]:
 
     if len(alike):
         won = set(map(bid, sole))
-        yield from (int(offers.owners[offer]) for offer in alike if bid(offer) in won)
+        yield from (int(offers.owners[offer]) for offer in alike.tolist() if bid(offer) in won)
 
 
 def _absent(solution: Solution, owner: int, first: Ints, without: dict[int, Marginal]) -> Absent:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def no_award(offers: Offers, work: Work) -> InputError:
 
 def irreplaceable(offers: Offers, owners: list[int], work: Work) -> InputError:
     """The error for suppliers without which no award fits, and which so have no VCG price."""
-    market, cases, remedies = offers.market, [], {}
+    market, cases, remedies = offers.market, [], dict[str, None]()
     for owner in owners[:5]:
         conflict = _smallest_conflict(market, owner, work)
         missing = _missing(_under(market, conflict), owner, work)
@@ -62,7 +63,7 @@ def _named(constraints: Sequence[Constraint]) -> str:
 
 def _under(market: Auction, constraints: Sequence[Constraint]) -> Auction:
     """The market with only these constraints, and no other rule that limits an award."""
-    limits = dict.fromkeys(("max_bundle_size", "multi_unit_bids", "max_winners"))
+    limits: dict[str, Any] = dict.fromkeys(("max_bundle_size", "multi_unit_bids", "max_winners"))
     return market.with_fields(rules=replace(market.rules, constraints=constraints, **limits))
 
 

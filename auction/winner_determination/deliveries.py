@@ -47,7 +47,7 @@ def winners_of(offers: Offers, steps: Ints, deliveries: Deliveries | None) -> li
     amounts = (offers.values.whole[used] * counts + offers.fixed[used]).tolist()
     units = (graph.units * counts.repeat(graph.edge_sizes)).tolist()
     cells, starts = list(zip(graph.vertices.tolist(), units, strict=True)), graph.starts.tolist()
-    owners, left, found = offers.owners[used].tolist(), {}, []
+    owners, left, found = offers.owners[used].tolist(), dict[object, int](), []
     for owner, each in groupby(range(len(used)), owners.__getitem__):
         places, held, lines, share = list(each), dict[int, int](), [], unit
         if discounts[owner]:

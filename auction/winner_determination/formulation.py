@@ -86,6 +86,7 @@ class Formulation:
 
 def bundle_limits(rules: Rules) -> Sequence[Constraint]:
     """The bundle cap, and the ban on several units of an item, as constraints."""
+    limits: list[dict[str, object]]
     limits = [{"per": "bidder", "max": rules.max_bundle_size}] * bool(rules.max_bundle_size)
     limits += [{"per": ["bidder", "item"], "max": 1}] * (rules.multi_unit_bids is False)
     if not limits:

@@ -160,10 +160,8 @@ def _kept(offers: Offers, kept: Ints, set_aside: dict[str, Ints]) -> Offers:
     least, upper = offers.least[kept], offers.upper[kept]
     if upper.max(initial=1) > 1:
         upper = np.minimum(upper, np.maximum(least, _most_steps(offers.market, eligible)))
-    changes = {"groups": offers.groups[kept], "fixed": offers.fixed[kept], "least": least}
-    return replace(
-        offers, eligible=eligible, values=values, reserves=reserves, upper=upper, **changes
-    )
+    offers = replace(offers, groups=offers.groups[kept], fixed=offers.fixed[kept], least=least)
+    return replace(offers, eligible=eligible, values=values, reserves=reserves, upper=upper)
 
 
 def _most_steps(market: Auction, eligible: Eligible) -> Ints:

@@ -9,6 +9,7 @@ import numpy as np
 
 from auction.base.arrays import Floats, Ints
 from auction.base.decimals import Amounts
+from auction.base.errors import SolverError
 from auction.winner_determination.awards import Award
 from auction.winner_determination.formulation import Formulation
 from auction.winner_determination.programs.search import Change, Search
@@ -109,5 +110,7 @@ def _completed(formulation: Formulation, steps: Ints, work: Work) -> Ints:
     lower[: len(steps)] = upper[: len(steps)] = steps
     lower, upper = program.propagated(lower, upper) or (lower, upper)
     free, rest = program.within(lower, upper)
-    lower[free] += Search(rest, work).best()
+    if (best := Search(rest, work).best()) is None:
+        raise SolverError("an award that was found no longer fits its program")
+    lower[free] += best
     return lower

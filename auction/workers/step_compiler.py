@@ -16,5 +16,5 @@ class StepCompiler(Compiler):
         if library is None:
             library = targetctx.codegen().create_library("step")
             library.enable_object_caching()
-            library._optimize_final_module = lambda: None
+            library._optimize_final_module = lambda: None  # noqa: SLF001
         super().__init__(typingctx, targetctx, library, *rest)

@@ -71,7 +71,7 @@ class ScheduleWriter:
         placed = set(places.values())
         others = tuple(bid for position, bid in enumerate(bid_list) if position not in placed)
         lines = [*groups.values(), *([bid.to_dict()] for bid in bids_of(self._market, others))]
-        document = self._document | {"schedule": lines}
+        document: dict[str, Any] = self._document | {"schedule": lines}
         if "fixed" in document and true:
             document["fixed"] = min(document["fixed"] * (told / true), MAX_VALUE)
         return Schedule.from_dict(document)

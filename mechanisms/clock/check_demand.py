@@ -14,12 +14,12 @@ from auction import Auction, Outcome
 from auction.base.arrays import Floats, Ints, row_sums
 from auction.base.decimals import Amounts, exact
 from auction.model.bundles import Bundle, size_of
-from auction.model.languages.small_program import Row, best_amounts
 from auction.model.schedules import BidderSchedule, Language, Line
 from auction.workers.work import Work
 from mechanisms.clock.check_schedule import ScheduleBidder
 from mechanisms.common.stand_ins import xor_bidders
 from mechanisms.verifying.record import Record
+from mechanisms.verifying.small_program import Row, best_amounts
 
 
 class RoundPrices:
@@ -171,9 +171,9 @@ class _DemandProgram:
         spans = [(0, most * fits) for most, fits in zip(self.upper, inside, strict=True)]
         worths = [worth for _, worth in self.parts]
         steps = self._best(worths, spans, {item: (n, n) for item, n in held.items()})
-        return (
-            None if steps is None else sum(w * n for w, n in zip(worths, steps, strict=True) if n)
-        )
+        if steps is None:
+            return None
+        return Fraction(sum(worth * n for worth, n in zip(worths, steps, strict=True) if n))
 
     def gains(self, prices: RoundPrices, least: Fraction | None) -> tuple[list[int], int | None]:
         """What a step of each part leaves, and `least`, as whole numbers of one small unit."""

@@ -10,8 +10,8 @@ from typing import Protocol
 from auction import Auction
 from auction.base.decimals import exact
 from auction.model.bundles import Bundle, size_of
-from auction.model.languages.small_program import Row, best_amounts
 from auction.workers.work import Work
+from mechanisms.verifying.small_program import Row, best_amounts
 
 _Totals = Mapping[int, tuple[float, float]]
 """The least and the most units of some items."""

@@ -14,14 +14,16 @@ from auction import SolverError
 from auction.base.arrays import Floats, Ints, offsets, row_numbers, sums_by, take_rows
 from auction.lp.relaxation import Relaxation
 from auction.lp.warm.hints import hints_without
-from mechanisms.verifying.linear_programs import Program, Warm
+from mechanisms.verifying.linear_programs import AllocationLP, Warm
 
 Hint = tuple[Ints, Floats, Floats]
 _BATCH = 100_000
 """About how many changed variables are checked at once."""
 
 
-def hinted_gains(program: Program, warm: Warm, owners: Ints) -> Iterator[tuple[int, float, float]]:
+def hinted_gains(
+    program: AllocationLP, warm: Warm, owners: Ints
+) -> Iterator[tuple[int, float, float]]:
     """Owners, each with the others' gain without it and a bound on that figure's error."""
     graph, vertex = program.graph, program.vertex
     rows, x = np.arange(graph.vertex_count), program.optimum.x
@@ -42,7 +44,7 @@ def hinted_gains(program: Program, warm: Warm, owners: Ints) -> Iterator[tuple[i
 class _Certificate:
     """Sparse matrices here have a line for each hint, and hold what it changes."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: AllocationLP) -> None:
         self.owners, self.weights = program.owners, program.graph.weights
         self.x, self.slack = program.optimum.x, program.slack
         self.margins = program.vertex.margins.floats()[: len(self.x)]

@@ -54,7 +54,7 @@ class Warm:
         return Basis.of(self.solver.basic_variables(), self.first.x > 0.5)
 
 
-class Program:
+class AllocationLP:
     """max w·x over the edges of `items`, within the supplies and one bid for each owner.
 
     Solutions count as optimal that lose at most `tied` on each bid that they change.

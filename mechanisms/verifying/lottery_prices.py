@@ -10,7 +10,7 @@ import numpy as np
 from auction.base.arrays import Flags, Floats
 from auction.model.hypergraph import Hypergraph
 from auction.workers.work import Work
-from mechanisms.verifying.linear_programs import Program
+from mechanisms.verifying.linear_programs import AllocationLP
 from mechanisms.verifying.lp_without_bidder import exact_gain, gains_without
 from mechanisms.verifying.record import Record, amount
 
@@ -45,14 +45,14 @@ class Range:
         self.grain = max(1e-11 if fine else 2e-9, float(self.divisors.max(initial=1)) / 2**50)
 
     @cached_property
-    def program(self) -> Program:
+    def program(self) -> AllocationLP:
         items = self._items.subgraph(self.edges)
         weighed = items.with_weights(items.weights / self.divisors)
         record = self.record
         weights = record.amounts.take(self.edges)
         weights = weights.over(self.divisors) if len(weights) else weights
         tied = 0.0 if record.exact else weights.blur
-        return Program(weighed, weights, record.owners[self.edges], self.work, tied)
+        return AllocationLP(weighed, weights, record.owners[self.edges], self.work, tied)
 
     @cached_property
     def optimum(self) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from auction import SolverError, TimeLimitError
 from auction.base.arrays import Ints
 from auction.lp.highs import FEW_UNITS, Optimum
-from mechanisms.verifying.linear_programs import Program
+from mechanisms.verifying.linear_programs import AllocationLP
 
 _WORTH_COMPILING = 400_000
 """Owners × nonzeros from which hints repay the loading of numba."""
@@ -26,7 +26,7 @@ class Gain(NamedTuple):
     noise: float
 
 
-def gains_without(program: Program, owners: list[int]) -> dict[int, Gain]:
+def gains_without(program: AllocationLP, owners: list[int]) -> dict[int, Gain]:
     """Each owner's `Gain`: from a hint, or else from HiGHS, or else without floats."""
     x, work, graph = program.optimum.x, program.work, program.graph
     gains = dict.fromkeys(owners, Gain(Fraction(0), 0.0))
@@ -46,12 +46,12 @@ def gains_without(program: Program, owners: list[int]) -> dict[int, Gain]:
     return gains
 
 
-def exact_gain(program: Program, owner: int) -> Gain:
+def exact_gain(program: AllocationLP, owner: int) -> Gain:
     """One owner's gain, without rounding."""
     return Gain(program.value_without(owner) - program.others(owner), 0.0)
 
 
-def _from_all(program: Program, owner: int) -> Gain | None:
+def _from_all(program: AllocationLP, owner: int) -> Gain | None:
     own = np.flatnonzero(program.owners == owner)
     try:
         return _certified(program, own, program.warm.without(own)) if program.warm else None
@@ -61,7 +61,7 @@ def _from_all(program: Program, owner: int) -> Gain | None:
         return None
 
 
-def _certified(program: Program, own: Ints, found: Optimum) -> Gain | None:
+def _certified(program: AllocationLP, own: Ints, found: Optimum) -> Gain | None:
     """The gain at HiGHS's solution, if the duality gap at its prices leaves it in no doubt.
 
     The gap is summed term by term, so a large bid adds to it only where it is in play.
@@ -83,6 +83,6 @@ def _certified(program: Program, own: Ints, found: Optimum) -> Gain | None:
     return _if_sure(program, gain, noise)
 
 
-def _if_sure(program: Program, gain: float, noise: float) -> Gain | None:
+def _if_sure(program: AllocationLP, gain: float, noise: float) -> Gain | None:
     allowed = max(_ERROR * abs(gain), 10 * program.weights.negligible)
     return Gain(Fraction(gain), noise) if noise <= allowed else None

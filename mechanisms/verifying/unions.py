@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from auction.model.languages.small_program import Row, best_amounts
 from auction.model.schedules import BidderSchedule
 from mechanisms.verifying.bidder_rows import BidderRows, Offer
 from mechanisms.verifying.rows import Rows, value_at
+from mechanisms.verifying.small_program import Row, best_amounts
 
 
 def best_steps(

@@ -43,7 +43,7 @@ class Check:
         return "passed" if self.passed else "FAILED"
 
     @property
-    def _first_lines(self) -> list[str]:
+    def first_lines(self) -> list[str]:
         more = len(self.lines) - _LINES_SHOWN
         return [*self.lines[:_LINES_SHOWN], *[f"and {more:,} more"] * (more > 0)]
 
@@ -97,14 +97,14 @@ class Verification:
     def __str__(self) -> str:
         report = []
         for check in self.checks:
-            lines = check._first_lines
+            lines = check.first_lines
             report += [f"{check.status:12}{check.name}", *(f"{'':14}{line}" for line in lines)]
         return "\n".join(map(printable, [*report, "", self._verdict]))
 
     def _repr_html_(self) -> str:
         from auction.base.html import page
 
-        rows = ([check.name, check.status, "; ".join(check._first_lines)] for check in self.checks)
+        rows = ([check.name, check.status, "; ".join(check.first_lines)] for check in self.checks)
         return page(self._verdict.replace("above", "below"), ("Check", "Result", ""), rows)
 
     @property

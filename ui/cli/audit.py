@@ -104,7 +104,8 @@ def _market_to_save(
     """The best lie of the gravest kind that was found."""
     if report.invalid_outcomes and not report.best:
         return report.invalid_outcomes[0].market
-    for lies in (report.lies, report.rule_lies, report.shills, report.collusions):
+    kinds: list[Any] = [report.lies, report.rule_lies, report.shills, report.collusions]
+    for lies in kinds:
         if lies:
             return max(lies, key=lambda lie: lie.gain).apply(market)
     return None

@@ -42,7 +42,7 @@ def template(
         raise auction.InputError("must be sell or buy", "--side")
     terms = read_terms(items or [], {})
     rules = terms.rules | ({"side": side} if side else {})
-    stated = rules.pop("constraints", None)
+    stated: Any = rules.pop("constraints", None)
     named: dict[str, list[Any]] = {
         name: [] for each in stated or () for name in each.get("bidders", ())
     }

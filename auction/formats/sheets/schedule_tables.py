@@ -102,7 +102,7 @@ def _terms(document: Mapping[str, Any]) -> list[list[str]]:
         _number(document.get("capacity") or document.get("limit")),
         _number(document.get("fixed")),
     ]
-    discounts = [
+    discounts: list[list[Any]] = [
         [Number(d["from"]), Number.of(d["percent"])] for d in document.get("discounts", ())
     ]
     first, *more = discounts or [["", ""]]

@@ -66,7 +66,7 @@ class Preference(Constraint):
             model.charge(model.winners(self.parts(market), 1, floor=False, cap=0), penalty)
 
     def penalties(self, market: Market, award: Mapping[str, Won]) -> Fraction:
-        return sum((each.amount for each in self.measures(market, award)), Fraction(0))
+        return Fraction(sum(each.amount for each in self.measures(market, award)))
 
     def measures(self, market: Market, award: Mapping[str, Won]) -> Iterator[Measure]:
         """Each amount is the penalties that the award incurs. There is no limit on them."""

@@ -9,7 +9,6 @@ from auction.base.errors import InputError
 from auction.base.frozen import Frozen, FrozenDict
 from auction.base.validation import place_of, validated
 from auction.model.bids import Bid, plain_bids, plain_quantities, repeated_name
-from auction.model.languages.old_forms import OldForm
 from auction.model.languages.ranges import check_schedule
 from auction.model.schema import (
     AdditiveDocument,
@@ -20,7 +19,7 @@ from auction.model.schema import (
 )
 
 
-class Form(Frozen, OldForm, ABC):
+class Form(Frozen, ABC):
     """A bidder's bids in one of the languages that JSON can hold."""
 
     @abstractmethod

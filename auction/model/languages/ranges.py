@@ -39,8 +39,8 @@ def group_faults(
         low, high, named = *_range(line), line["bundle"]
         bundle = named if isinstance(named, dict) else dict.fromkeys(named, 1)
         if high < low:
-            end = f"must not be below from, {low:,}, but is {high:,}" if high else "is missing"
-            yield [place, "to"], end
+            short = f"must not be below from, {low:,}, but is {high:,}" if high else "is missing"
+            yield [place, "to"], short
             continue
         if sum(bundle.values()) * high > _MOST_UNITS:
             yield [place, "to"], f"makes the line hold more than {_MOST_UNITS:,} units"

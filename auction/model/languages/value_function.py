@@ -129,7 +129,7 @@ def _layers(given: ValueFunction, scope: Scope) -> Iterator[dict[Bundle, float]]
     smaller: dict[Bundle, float] = {(): 0.0}
     size = 0
     while smaller and (size := size + 1) <= scope.capped(given.limit):
-        larger = {}
+        larger: dict[Bundle, float] = {}
         for base in smaller:
             check_time()
             last, units = base[-1] if base else (-1, 0)

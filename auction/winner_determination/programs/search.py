@@ -50,7 +50,7 @@ class Search:
         self.alone = np.zeros_like(program.upper)
         self.components: list[tuple[Ints, Engine]] = []
         self._last: dict[int, tuple[Amounts, Ints]] = {}
-        whole = Enumeration.of(program, work)
+        whole: Engine | None = Enumeration.of(program, work)
         if whole is None and not gap and _is_set_packing(program):
             whole = Packing(program, work)
         if whole is not None:

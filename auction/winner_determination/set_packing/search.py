@@ -22,7 +22,7 @@ from auction.workers.effort import Effort, counting, spend
 from auction.workers.work import Work
 
 if TYPE_CHECKING:
-    from auction.winner_determination.set_packing.cutting.program import Program
+    from auction.winner_determination.set_packing.cutting.program import PackingProgram
     from auction.winner_determination.set_packing.cutting.search import Root
 
 _UNCUT = 200
@@ -42,7 +42,7 @@ _Node = tuple[Flags, Flags]
 class Memory:
     """What the last search of a graph has learnt: its cuts and basis hold under any weights."""
 
-    program: "Program | None" = None
+    program: "PackingProgram | None" = None
     edges: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     """The graph's edges that the program is about."""
     root: "Root | None" = None
@@ -163,12 +163,12 @@ class _Search:
         return self._by_cuts(core, edges, start, step)
 
     def _by_cuts(self, core: Hypergraph, edges: Ints, start: Flags, step: float) -> Flags | None:
-        from auction.winner_determination.set_packing.cutting.program import Program
+        from auction.winner_determination.set_packing.cutting.program import PackingProgram
         from auction.winner_determination.set_packing.cutting.search import cut_and_search
 
         memory = self.memory if self.nodes == 1 else Memory()
         if memory.program is None or not np.isin(edges, memory.edges).all():
-            memory.program, memory.edges = Program.of(core), edges
+            memory.program, memory.edges = PackingProgram.of(core), edges
         places, count = memory.edges.searchsorted(edges), len(memory.edges)
         weights, chosen = np.zeros(count), np.zeros(count, bool)
         weights[places], chosen[places] = core.weights, start

@@ -16,7 +16,7 @@ from auction.model.eligible import eligible_bids
 from auction.model.hypergraph import Hypergraph
 from auction.winner_determination.set_packing import float_search, marginals, search
 from auction.winner_determination.set_packing.cutting import cuts, program, relaxation, windows
-from auction.winner_determination.set_packing.cutting.program import Program
+from auction.winner_determination.set_packing.cutting.program import PackingProgram
 from auction.winner_determination.set_packing.tree.search import Tree
 from auction.workers.effort import Effort, EffortLimitError, counting
 from auction.workers.work import Work
@@ -85,7 +85,7 @@ def test_each_kind_of_cut_removes_the_lp_solution_and_no_packing():
     violated = np.zeros(4)
     for seed in range(40):
         graph = random_graph(seed)
-        whole, every = Program.of(graph), packings(graph)
+        whole, every = PackingProgram.of(graph), packings(graph)
         solver = Solver(whole.graph(graph.weights), upper=np.inf)
         x, prices = solver.solve()
         cliques = cuts.Cliques(whole, graph.weights).violated(x)
@@ -169,7 +169,7 @@ def test_one_tree_finds_every_goal_as_brute_force_does(scale):
         graph = random_graph(seed)
         every, bars = packings(graph), np.arange(graph.edge_count) // 2 - 1
         cents = np.rint(100 * (graph.weights + scale * graph.edge_sizes)).astype(np.int64)
-        tree = Tree(Program.of(graph), bars)
+        tree = Tree(PackingProgram.of(graph), bars)
         tree.pose(cents / 100, np.zeros(graph.edge_count, bool), 0.01)
         assert tree.run(Work(), every_goal=True)
         for goal, found in enumerate(tree.packings):

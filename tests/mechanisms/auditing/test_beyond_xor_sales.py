@@ -76,7 +76,9 @@ def test_a_price_that_is_one_percent_off_shows_at_some_values(market, factor):
 @pytest.mark.parametrize("market", [MANY_LOTS, PARTIAL_FILLS])
 def test_a_discount_for_xor_bids_is_found(market):
     def price(entry, told):
-        return entry["payment"] * (1 if entry["bidder"] in told._compact else 0.9)
+        return entry["payment"] * (
+            1 if not isinstance(told.written(entry["bidder"]), tuple) else 0.9
+        )
 
     lie = audit(market, priced(price), budget=25, bidders="ann").best
     assert lie.language is None
@@ -86,7 +88,9 @@ def test_a_discount_for_xor_bids_is_found(market):
 
 def test_a_bonus_for_each_offer_won_is_found_by_splitting():
     def price(entry, told):
-        return entry["payment"] + (entry["bidder"] in told._compact) * (len(entry["bundle"]) - 1)
+        return entry["payment"] + (not isinstance(told.written(entry["bidder"]), tuple)) * (
+            len(entry["bundle"]) - 1
+        )
 
     report = audit(TENDER, priced(price), budget=40, bidders="ann")
     assert isinstance(report.best.language, Or)

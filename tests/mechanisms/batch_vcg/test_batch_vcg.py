@@ -79,7 +79,7 @@ def test_each_batch_is_vcg_above_its_prices_by_brute_force(seed):
 
 
 def with_report(market, liar, report):
-    bids = {name: market._compact.get(name) or market.bids(name) for name in market.bidders}
+    bids = {name: market.written(name) for name in market.bidders}
     supplies = dict(zip(market.items, market.supplies.tolist(), strict=True))
     return Auction(supplies, bids | {liar: report}, market.rules)
 

@@ -49,19 +49,24 @@ def reserves_of(market):
 
 def worths(market, name):
     """Each bundle that can win, as pairs of position and units, with its value."""
-    written, scope, reserves = market._written(name), market.scope, reserves_of(market)
+    written, scope, reserves = (
+        market.schedules.of(market.position(name)),
+        market.scope,
+        reserves_of(market),
+    )
 
-    def fills(bundle, value):
-        cut = gcd(*(n for _, n in bundle)) if written.divisible else 1
+    def fills(line):
+        bundle, value = line[:2]
+        cut = gcd(*(n for _, n in bundle)) if line.divisible else 1
         for k in range(1, cut + 1) if value and exact(value) >= cost(bundle, reserves) else ():
             yield {item: n * k // cut for item, n in bundle}, exact(value) * k / cut
 
     found = {}
-    groups = [[None, *(fill for bid in group for fill in fills(*bid))] for group in written.groups]
+    groups = [[None, *(fill for bid in group for fill in fills(bid))] for group in written.groups]
     for choice in product(*groups):
         taken = list(filter(None, choice))
         bundle = tuple(sorted(sum((Counter(part) for part, _ in taken), Counter()).items()))
-        if scope.allows(bundle) and len(taken) <= (written.limit or len(taken)):
+        if scope.allows(bundle) and len(taken) <= (written.capacity or len(taken)):
             found[bundle] = max(found.get(bundle, 0), sum(value for _, value in taken))
     return found
 

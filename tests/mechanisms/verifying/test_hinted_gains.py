@@ -9,7 +9,7 @@ from auction.lp.warm import hints
 from auction.model.eligible import eligible_bids
 from auction.workers.work import Work
 from mechanisms.verifying import hinted_gains as module
-from mechanisms.verifying.linear_programs import Program
+from mechanisms.verifying.linear_programs import AllocationLP
 from mechanisms.verifying.lp_without_bidder import exact_gain
 
 
@@ -18,7 +18,7 @@ def program_of(seed, huge=()):
     values = (market.values * market.sizes**0.4).round(2)
     values[: 7 * len(huge) : 7] = huge
     bids = eligible_bids(market.with_lines(values=values))
-    return Program(bids.item_graph, Amounts.of(values), bids.owners, Work(), 0.0)
+    return AllocationLP(bids.item_graph, Amounts.of(values), bids.owners, Work(), 0.0)
 
 
 def share_proven(program):

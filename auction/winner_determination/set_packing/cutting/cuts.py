@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, vstack
 
 from auction.base.arrays import Floats, Ints, row_sums
 from auction.lp.highs import FEW_UNITS, Solver
-from auction.winner_determination.set_packing.cutting.program import Program
+from auction.winner_determination.set_packing.cutting.program import PackingProgram
 
 Cuts = tuple[csr_array, Floats]
 """Rows, and their limits."""
@@ -44,7 +44,7 @@ def deepest(found: list[Cuts], x: Floats, count: int) -> Cuts:
 class Cliques:
     """Finds sets of edges of which every two conflict. A set of edges is a mask of their ranks."""
 
-    def __init__(self, program: Program, margins: Floats) -> None:
+    def __init__(self, program: PackingProgram, margins: Floats) -> None:
         self._edges = margins.argsort(kind="stable")
         self._ranks = self._edges.argsort()
         self._rows = program.exclusive()
@@ -96,7 +96,7 @@ class Cliques:
         return self._rivals[rank]
 
 
-def halves(program: Program, x: Floats) -> Cuts:
+def halves(program: PackingProgram, x: Floats) -> Cuts:
     """Halved sums of rows, rounded down. Odd cycles are among them.
 
     Such a cut is violated if the rows are nearly full, their limits add up to an odd number, and
@@ -130,7 +130,7 @@ def halves(program: Program, x: Floats) -> Cuts:
     return _rounded_down(program, _rows_of(sums, len(slack)), 2)
 
 
-def headcounts(program: Program, x: Floats, prices: Floats) -> Cuts:
+def headcounts(program: PackingProgram, x: Floats, prices: Floats) -> Cuts:
     """The sum of the dearest rows, divided by what most of `x` takes of them and rounded down.
 
     Twenty items hold only six bundles of three, which the other kinds find only by luck.
@@ -142,7 +142,7 @@ def headcounts(program: Program, x: Floats, prices: Floats) -> Cuts:
     return _rounded_down(program, csr_array(dear[None, :]), max(usual, 1))
 
 
-def gomory(program: Program, x: Floats, solver: Solver) -> Cuts:
+def gomory(program: PackingProgram, x: Floats, solver: Solver) -> Cuts:
     """Chvátal-Gomory cuts, whose multipliers are the fractional parts of rows of B⁻¹."""
     shares = np.append(x, np.zeros(len(program.limits)))[solver.basic_variables()]
     places = np.flatnonzero((shares > 0.05) & (shares < 0.95))
@@ -155,7 +155,7 @@ def gomory(program: Program, x: Floats, solver: Solver) -> Cuts:
     return _rounded_down(program, multipliers, _DENOMINATOR)
 
 
-def _rounded_down(program: Program, multipliers: csr_array, denominator: int) -> Cuts:
+def _rounded_down(program: PackingProgram, multipliers: csr_array, denominator: int) -> Cuts:
     """Sums of the rows by whole multipliers of 0 or more, divided and rounded down.
 
     A sum too large for floats to hold exactly has a limit that `deepest` turns away.

@@ -14,7 +14,7 @@ _HOPS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
+class PackingProgram:
     """`rows`·x <= `limits` for whole x >= 0. All the numbers are whole, and none is negative.
 
     The first `own` rows say what a packing is, and keep each x below 2. The rest are cuts, which
@@ -28,11 +28,11 @@ class Program:
     basic: Flags | None = None
 
     @classmethod
-    def of(cls, graph: Hypergraph) -> "Program":
+    def of(cls, graph: Hypergraph) -> "PackingProgram":
         """The constraints of a hypergraph in which each edge fits by itself."""
         return cls(
             graph.matrix().tocsr(), graph.capacities.astype(float), graph.vertex_count
-        )._capped()
+        ).capped()
 
     @cached_property
     def columns(self) -> csc_array:
@@ -58,15 +58,17 @@ class Program:
         held = self.columns
         return row_sums(held.indptr, held.data > room[held.indices]) == 0
 
-    def with_cuts(self, cuts: csr_array, limits: Floats) -> "Program":
+    def with_cuts(self, cuts: csr_array, limits: Floats) -> "PackingProgram":
         """The program with more cuts, and no basis."""
-        return Program(vstack([self.rows, cuts], "csr"), np.append(self.limits, limits), self.own)
+        return PackingProgram(
+            vstack([self.rows, cuts], "csr"), np.append(self.limits, limits), self.own
+        )
 
-    def with_rows(self, kept: Flags) -> "Program":
+    def with_rows(self, kept: Flags) -> "PackingProgram":
         """The program with only some rows, and no basis."""
-        return Program(self.rows[kept], self.limits[kept], int(kept[: self.own].sum()))
+        return PackingProgram(self.rows[kept], self.limits[kept], int(kept[: self.own].sum()))
 
-    def part(self, edges: Ints, kept: Flags | None = None) -> "Program":
+    def part(self, edges: Ints, kept: Flags | None = None) -> "PackingProgram":
         """The program of some edges on the rows that they touch, or on the `kept` ones of those."""
         rows = self.columns[:, edges].tocsr()
         used = np.diff(rows.indptr) > 0
@@ -75,7 +77,7 @@ class Program:
         if basic is not None:
             basic = basic[np.append(edges, self.rows.shape[1] + used)]
         own = int(used.searchsorted(self.own))
-        return Program(rows[used], self.limits[used], own, basic)._capped()
+        return PackingProgram(rows[used], self.limits[used], own, basic).capped()
 
     def linked(self, edges: Flags, rows: Flags) -> list[Ints]:
         """These edges, in groups that share none of these rows."""
@@ -105,7 +107,7 @@ class Program:
         rows.eliminate_zeros()
         return rows
 
-    def _capped(self) -> "Program":
+    def capped(self) -> "PackingProgram":
         """The program with a row x <= 1 for each edge that would otherwise fit twice."""
         rows, count = self.rows, self.rows.shape[1]
         sizes = np.diff(rows.indptr[: self.own + 1])

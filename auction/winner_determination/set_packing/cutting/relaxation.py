@@ -10,7 +10,7 @@ from auction.base.arrays import Flags, Floats
 from auction.lp.highs import Solver
 from auction.winner_determination.set_packing.by_highs import step_scale
 from auction.winner_determination.set_packing.cutting import cuts
-from auction.winner_determination.set_packing.cutting.program import Program
+from auction.winner_determination.set_packing.cutting.program import PackingProgram
 from auction.winner_determination.set_packing.float_search import gain
 from auction.workers.work import Work
 
@@ -30,13 +30,13 @@ class Bound(NamedTuple):
     margins: Floats
 
     @classmethod
-    def at(cls, prices: Floats, program: Program, weights: Floats) -> "Bound":
+    def at(cls, prices: Floats, program: PackingProgram, weights: Floats) -> "Bound":
         """The bound from these prices, with any negative ones at 0."""
         prices = np.maximum(prices, 0)
         margins = weights - program.transposed @ prices
         return cls(prices, np.where(np.abs(margins) > _ROUNDING * weights, margins, 0))
 
-    def above(self, program: Program, chosen: Flags, free: Flags) -> float:
+    def above(self, program: PackingProgram, chosen: Flags, free: Flags) -> float:
         """The most by which a packing of `free` edges can beat the `chosen` ones.
 
         It is a sum of small terms, where the difference of two totals would lose digits.
@@ -51,7 +51,7 @@ class Relaxation:
     """A search's root. `free` marks the edges that a packing better than `best` might hold."""
 
     def __init__(
-        self, program: Program, weights: Floats, best: Flags, step: float, work: Work
+        self, program: PackingProgram, weights: Floats, best: Flags, step: float, work: Work
     ) -> None:
         self.program, self.weights, self.step, self.work = program, weights, step, work
         self.free = weights > 0
@@ -103,7 +103,7 @@ class Relaxation:
             self._solve()
         return bool(len(limits))
 
-    def kept(self) -> Program:
+    def kept(self) -> PackingProgram:
         """The program with its cuts and its basis, for other searches to start from."""
         basic = np.zeros(sum(self.program.rows.shape), bool)
         basic[self.solver.basic_variables()] = True

@@ -8,7 +8,7 @@ import numpy as np
 
 from auction.base.arrays import Flags, Floats, Ints
 from auction.winner_determination.set_packing.by_highs import highs_packing
-from auction.winner_determination.set_packing.cutting.program import Program
+from auction.winner_determination.set_packing.cutting.program import PackingProgram
 from auction.winner_determination.set_packing.cutting.relaxation import Relaxation
 from auction.winner_determination.set_packing.cutting.windows import (
     Case,
@@ -38,7 +38,7 @@ class Root(NamedTuple):
 
 
 def cut_and_search(
-    program: Program, weights: Floats, start: Flags, step: float, work: Work
+    program: PackingProgram, weights: Floats, start: Flags, step: float, work: Work
 ) -> Root:
     """A packing that none beats by more than half a `step`, or `Doubt` if rounding bars that."""
     lp = Relaxation(program, weights, start, step, work)
@@ -85,7 +85,7 @@ def best_without(root: Root, banned: Flags, work: Work) -> Flags:
     return best
 
 
-def _best(program: Program, weights: Floats, start: Flags, step: float, work: Work) -> Flags:
+def _best(program: PackingProgram, weights: Floats, start: Flags, step: float, work: Work) -> Flags:
     if not (weights > 0).any():
         return np.zeros(len(weights), bool)
     return cut_and_search(program, np.maximum(weights, 0), start, step, work).case.best

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from auction.base.arrays import Flags, Floats
-from auction.winner_determination.set_packing.cutting.program import Program
+from auction.winner_determination.set_packing.cutting.program import PackingProgram
 from auction.winner_determination.set_packing.cutting.relaxation import Bound
 from auction.winner_determination.set_packing.float_search import gain
 
-Search = Callable[[Program, Floats, Flags, float], Flags]
+Search = Callable[[PackingProgram, Floats, Flags, float], Flags]
 """The best packing of a program under some weights, from a start, to within half a step."""
 
 _LEAST_EDGES = 1000
@@ -27,7 +27,7 @@ _MOST_PLACES = 16
 class Case(NamedTuple):
     """A packing `best`, a bound that it misses, and the edges that are `free` to do better."""
 
-    program: Program
+    program: PackingProgram
     weights: Floats
     bound: Bound
     best: Flags
@@ -93,7 +93,7 @@ def _mended(
     return best, None
 
 
-def _windows(program: Program, free: Flags, seeds: Flags) -> Iterator[Flags]:
+def _windows(program: PackingProgram, free: Flags, seeds: Flags) -> Iterator[Flags]:
     """Ever wider windows around the seeds, each with the cuts that lie wholly inside it."""
     own = np.arange(len(seeds)) < program.own
     window, hops, size = seeds, _FIRST_HOPS, -1
@@ -107,7 +107,7 @@ def _windows(program: Program, free: Flags, seeds: Flags) -> Iterator[Flags]:
         hops *= 2
 
 
-def _stitched(program: Program, weights: Floats, best: Flags, ideal: Flags) -> Flags:
+def _stitched(program: PackingProgram, weights: Floats, best: Flags, ideal: Flags) -> Flags:
     """`best`, with each separate change towards `ideal` that fits and gains."""
     own, best = np.arange(len(program.limits)) < program.own, best.copy()
     clashes = program.transposed @ (own & (program.rows @ ideal > program.limits)) > 0

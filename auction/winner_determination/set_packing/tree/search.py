@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import eye_array, hstack
 
 from auction.base.arrays import Flags, Floats, Ints
-from auction.winner_determination.set_packing.cutting.program import Program
+from auction.winner_determination.set_packing.cutting.program import PackingProgram
 from auction.winner_determination.set_packing.tree import nodes
 from auction.winner_determination.set_packing.tree.simplex import PIVOTS, Lp
 from auction.workers.compiled import compiled
@@ -22,7 +22,7 @@ class Tree:
     Goal `g` is the best packing of the edges whose `bars` are not `g`. The last goal bars none.
     """
 
-    def __init__(self, program: Program, bars: Ints | None = None) -> None:
+    def __init__(self, program: PackingProgram, bars: Ints | None = None) -> None:
         rows, edges = program.rows.shape
         held, count = hstack([program.columns, eye_array(rows)], "csc"), rows + edges
         self._weights, self._scale = np.zeros(edges), 1.0
