@@ -10,6 +10,7 @@ from typing import Any
 from auction import Auction, InputError, Outcome
 from auction.base.text import quoted, series, suggestion
 from auction.workers.work import Progress, Work
+from mechanisms.common.itemising import itemised
 from mechanisms.common.mechanism import Function, Mechanism, loaded
 from mechanisms.common.outcome_check import check_outcome
 
@@ -232,7 +233,7 @@ def run(
         progress, chosen.time_limit if time_limit is None else time_limit, executor, workers
     )
     outcome = execute(chosen, checked_market(market), checked_seed(seed), work, options)
-    return outcome.with_fields(explainer=partial(_explained, market))
+    return itemised(market, outcome, work).with_fields(explainer=partial(_explained, market))
 
 
 def check_options(mechanism: Mechanism, options: Mapping[str, Any]) -> None:

@@ -3,7 +3,7 @@
 import io
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import BinaryIO
 
 import numpy as np
@@ -26,6 +26,7 @@ def write(
     format: str | None = None,
     *,
     lossy: bool = False,
+    by_item: bool = False,
 ) -> None:
     """Save an auction or an outcome. An existing file is left whole if anything fails.
 
@@ -40,16 +41,21 @@ def write(
         path's extension, and an outcome with any other extension is saved as JSON.
     lossy : bool, default False
         Allow a format that cannot hold the auction's supplies or rules, and drop them.
+    by_item : bool, default False
+        Give an outcome's CSV or TSV a row for each item and winner, in place of one for each
+        winner. Its workbook has both tables anyway.
     """
     try:
         format = _checked(subject, format or format_for(subject, path), lossy)
         with atomic_write(path) as file:
-            _write(subject, file, format)
+            _write(subject, file, format, by_item)
     except InputError as error:
         raise error.within(os.fspath(path)) from None
 
 
-def dumps(subject: Auction | Outcome, format: str = "json", *, lossy: bool = False) -> bytes:
+def dumps(
+    subject: Auction | Outcome, format: str = "json", *, lossy: bool = False, by_item: bool = False
+) -> bytes:
     """The bytes that `write` would save.
 
     Parameters
@@ -60,6 +66,9 @@ def dumps(subject: Auction | Outcome, format: str = "json", *, lossy: bool = Fal
         One of json, csv, tsv, xlsx and, for an auction, cats.
     lossy : bool, default False
         Allow a format that cannot hold the auction's supplies or rules, and drop them.
+    by_item : bool, default False
+        Give an outcome's CSV or TSV a row for each item and winner, in place of one for each
+        winner. Its workbook has both tables anyway.
 
     Returns
     -------
@@ -67,7 +76,7 @@ def dumps(subject: Auction | Outcome, format: str = "json", *, lossy: bool = Fal
         The content of the file.
     """
     file = io.BytesIO()
-    _write(subject, file, _checked(subject, format, lossy))
+    _write(subject, file, _checked(subject, format, lossy), by_item)
     return file.getvalue()
 
 
@@ -140,25 +149,50 @@ def beyond_cats(market: Auction) -> str:
         return "a bidder who may win so many of its bids"
 
 
-def _write(subject: Auction | Outcome, file: BinaryIO, format: str) -> None:
-    if format == "json" and isinstance(subject, Outcome):
-        _write_text(file, [json.dumps(subject.to_dict(), allow_nan=False), "\n"])
-    elif format == "json" and isinstance(subject, Auction):
-        _write_text(file, scenario_lines(subject))
-    elif format == "cats" and isinstance(subject, Auction):
+def _write(subject: Auction | Outcome, file: BinaryIO, format: str, by_item: bool) -> None:
+    if isinstance(subject, Outcome):
+        _write_outcome(subject, file, format, by_item)
+    elif by_item:
+        raise InputError("only an outcome has a table by item", "by_item")
+    else:
+        _write_auction(subject, file, format)
+
+
+def _write_auction(market: Auction, file: BinaryIO, format: str) -> None:
+    if format == "json":
+        _write_text(file, scenario_lines(market))
+    elif format == "cats":
         from auction.formats.cats_writer import cats_lines
 
-        _write_text(file, cats_lines(subject))
+        _write_text(file, cats_lines(market))
     elif format == "xlsx":
         from auction.formats.sheets.export import tables
         from auction.formats.sheets.xlsx.writing import write_xlsx
 
-        write_xlsx(file, tables(subject))
+        write_xlsx(file, tables(market))
     else:
-        from auction.formats.sheets.delimited import delimited_lines
-        from auction.formats.sheets.export import main_table
+        from auction.formats.sheets.export import bid_rows
 
-        _write_text(file, delimited_lines(main_table(subject), "," if format == "csv" else "\t"))
+        _write_table(file, bid_rows(market, alone=True), format)
+
+
+def _write_outcome(outcome: Outcome, file: BinaryIO, format: str, by_item: bool) -> None:
+    if format == "json":
+        _write_text(file, [json.dumps(outcome.to_dict(), allow_nan=False), "\n"])
+    elif format == "xlsx":
+        from auction.formats.sheets.award import write_outcome
+
+        write_outcome(file, outcome)
+    else:
+        from auction.formats.sheets.results import by_item_rows, winner_rows
+
+        _write_table(file, by_item_rows(outcome) if by_item else winner_rows(outcome), format)
+
+
+def _write_table(file: BinaryIO, rows: Iterable[Sequence[str]], format: str) -> None:
+    from auction.formats.sheets.delimited import delimited_lines
+
+    _write_text(file, delimited_lines(rows, "," if format == "csv" else "\t"))
 
 
 def _write_text(file: BinaryIO, pieces: Iterable[str]) -> None:

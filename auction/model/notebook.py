@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from auction.base.html import first_rows, page
 from auction.base.text import bundle_text, counted, listed, money, percent
+from auction.model.by_item import ids_text, winning_ids
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -71,9 +72,14 @@ def outcome_html(outcome: Any) -> str:
         expected = map(money, (outcome.expected_welfare, outcome.expected_revenue))
         rows.append(["Expected", "", *expected, ""])
     notes = [*_purchase(outcome.reasons)] if outcome.buying else []
+    if ids := winning_ids(outcome):
+        named = (f"{name} ({ids_text(own)})" for name, own in ids.items())
+        notes.append(f"The ids of the winning bids: {listed(named, limit=_ITEMS_SHOWN)}.")
     notes += [str(outcome.guarantee), *(f"Warning: {text}" for text in outcome.warnings)]
     if outcome.explainer:
-        notes.append("For the reasons, call .explain(). See also .chart() and .to_frame().")
+        notes.append(
+            "For the reasons, call .explain(). See also .by_item(), .chart() and .to_frame()."
+        )
     return page(outcome.mechanism, _BUYING if outcome.buying else _SELLING, rows, notes, 3)
 
 

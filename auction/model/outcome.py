@@ -11,6 +11,7 @@ from auction.base.frozen import Frozen, FrozenDict
 from auction.base.text import counted, money
 from auction.base.validation import check_version, json_schema, validated
 from auction.model.bids import Bid, plain_quantities
+from auction.model.by_item import by_item, ids_by_entry
 from auction.model.guarantee import Guarantee
 from auction.model.lottery import Entry, Lottery, draw_tick
 from auction.model.outcome_schema import OutcomeDocument, lottery_from
@@ -255,6 +256,28 @@ class Outcome(Frozen):
             )
         return self.explainer(self, bidder)
 
+    def by_item(self) -> list[dict[str, Any]]:
+        """The drawn allocation, with a row for each item and winner.
+
+        Units that are unsold, or bought elsewhere, have a row whose `bidder` is None. An outcome
+        that does not record its supplies cannot list what is unsold.
+
+        Returns
+        -------
+        list of dict
+            Each has an `item`, a `bidder`, the `units`, and the `ids` of the winning bids that
+            hold the item. `bid` is what those bids come to, and `package` says whether that sum is
+            for other items too. `price` is what is paid for all these units, or None where one
+            payment covers several items and does not split. `pandas.DataFrame` takes the list.
+
+        Examples
+        --------
+        >>> outcome = Outcome.from_winners("mine", {"ann": (Bid({"north": 2}, 9), 4)})
+        >>> [(row["item"], row["bidder"], row["units"], row["price"]) for row in outcome.by_item()]
+        [('north', 'ann', 2, 4.0)]
+        """
+        return by_item(self)
+
     def to_frame(self, *, lottery: bool = False) -> "DataFrame":
         """A table with a row for each winner, or for each bid in the lottery.
 
@@ -268,12 +291,15 @@ class Outcome(Frozen):
         -------
         pandas.DataFrame
             The columns are `bidder`, `bundle`, `value`, `payment` and `odds`. When buying,
-            `supplier` and `cost` stand for `bidder` and `value`.
+            `supplier` and `cost` stand for `bidder` and `value`. Winning bids with ids add `ids`.
         """
         from auction.model.notebook import entries_frame
 
         entries = self.lottery.entries if lottery else list(self.winners.values())
         frame = entries_frame(entries, self.buying)
+        if ids := ids_by_entry(self):
+            drawn = self.lottery.timeline.at(self.lottery.draw).tolist()
+            frame["ids"] = [ids.get(n, []) for n in (range(len(entries)) if lottery else drawn)]
         won = [self.winners.get(entry.bidder) == entry for entry in entries]
         return frame.assign(won=won).astype({"won": bool}) if lottery else frame
 

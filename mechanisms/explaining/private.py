@@ -6,6 +6,7 @@ from typing import Any
 
 from auction import Auction, Bid, Entry, Outcome, Table
 from auction.base.text import bundle_words, counted, listed, money, percent
+from auction.model.by_item import winning_ids
 from auction.model.schedules import Language
 from mechanisms.explaining.bidder_facts import TIE_RULE
 from mechanisms.explaining.how_it_works import method
@@ -32,7 +33,7 @@ def private_results(market: Auction, outcome: Outcome) -> dict[str, dict[str, An
     dict of str to dict
         For each bidder: `bidder`, `title`, `mechanism`, `side`, `bids`, `won`, `bundle`, `value`,
         `payment`, `odds` (of winning anything), `headline` and `why` (a list of sentences). When
-        buying, `payment` is what the bidder is paid.
+        buying, `payment` is what the bidder is paid. A winner whose bids have ids gets `ids` too.
 
     Examples
     --------
@@ -57,6 +58,7 @@ class _PrivateReasons:
         for entry in outcome.lottery.entries:
             if entry.odds > 0:
                 self.entries[entry.bidder].append(entry)
+        self.ids = winning_ids(outcome)
         self.taken: Counter[str] = Counter()
         for won in outcome.winners.values():
             self.taken.update(won.bundle)
@@ -97,7 +99,7 @@ class _PrivateReasons:
             "odds": odds,
             "headline": self._headline(won),
             "why": list(self._why(bidder, bids, won, odds)) if bids else ["You made no bid."],
-        }
+        } | ({"ids": self.ids[bidder]} if bidder in self.ids else {})
 
     def _headline(self, won: Entry | None) -> str:
         if won is None:

@@ -12,6 +12,7 @@ from typing import Any
 from auction import Auction, InputError, Outcome
 from auction.base.files import atomic_write
 from auction.base.text import bundle_text, money, printable
+from auction.model.by_item import ids_text
 from mechanisms.explaining.private import private_results
 
 _HEAD = """<!doctype html>
@@ -151,6 +152,8 @@ def _section(result: Mapping[str, Any]) -> str:
     if result["won"]:
         paid = "You are paid" if result["side"] == "buy" else "You pay"
         parts += ["<h2>Your award</h2>", _table(paid, [(result["bundle"], result["payment"])])]
+    if result.get("ids"):
+        parts.append(f"<p>The ids of your winning bids: {_text(ids_text(result['ids']))}</p>")
     if result["bids"]:
         rows = [(bid["bundle"], bid["value"]) for bid in result["bids"]]
         parts += ["<h2>Your bids</h2>", _table("Price", rows)]

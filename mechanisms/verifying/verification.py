@@ -11,6 +11,7 @@ from auction import Auction, InputError, Outcome, SolverError, read_outcome
 from auction.base.errors import LotteryError
 from auction.base.text import printable, quoted
 from auction.workers.work import Progress, Work
+from mechanisms.common.itemising import wrong_by_item
 from mechanisms.common.mechanism import Mechanism, loaded
 from mechanisms.common.outcome_check import broken_constraints
 from mechanisms.registry import checked_market, known, refusal
@@ -206,12 +207,15 @@ def _general_checks(mechanism: Mechanism | None, market: Auction, outcome: Outco
             constraints.append(_check("constraints", broken))
     else:
         strays = list(entries.strays(in_full, outcome, by_lines=by_lines))
+    totals = list(general.wrong_totals(outcome))
+    if by_lines and not strays:
+        totals += wrong_by_item(market, outcome)
     return [
         _check(_ENTRIES, strays),
         _check("every tick is feasible", general.oversold_ticks(market, outcome)),
         *constraints,
         _check("draw", general.wrong_draw(outcome)),
-        _check("winners and totals", general.wrong_totals(outcome)),
+        _check("winners and totals", totals),
         _guarantee(mechanism, bids, outcome),
     ]
 

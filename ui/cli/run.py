@@ -2,7 +2,6 @@
 
 import math
 import sys
-from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,6 +11,7 @@ import typer
 import auction
 import mechanisms
 from auction.base.text import bundle_text, counted, money, printable
+from auction.model.by_item import ids_by_entry, ids_text, in_words
 from mechanisms.registry import check_options
 from mechanisms.studies.advising.giveaway import giveaway
 from mechanisms.studies.costs import costs_of, unmet
@@ -40,6 +40,12 @@ def run(
         Path | None,
         typer.Option("--output", "-o", metavar="PATH", help="Save as .json, .csv or .xlsx."),
     ] = None,
+    by_item: Annotated[
+        bool,
+        typer.Option(
+            "--by-item", help="Show a row for each item and winner, and save a .csv that way."
+        ),
+    ] = False,
     explain: Annotated[
         bool, typer.Option("--explain", help="Say why each bidder pays what it does, or loses.")
     ] = False,
@@ -86,16 +92,18 @@ def run(
         )
         lost = giveaway(market, outcome)
     if output is not None:
-        auction.write(outcome, output)
+        auction.write(outcome, output, by_item=by_item)
     if results is not None:
         from mechanisms.explaining.result_pages import write_results
 
         write_results(market, outcome, results)
     with then_chart(outcome.chart, chart):
         if as_json:
-            show_json(outcome.to_dict())
+            show_json(outcome.by_item() if by_item else outcome.to_dict())
         else:
             _show(market, outcome)
+            if by_item:
+                _show_by_item(outcome)
             if explain:
                 _explain(outcome)
         if lost:
@@ -148,7 +156,7 @@ def _show_sale(outcome: auction.Outcome) -> None:
         say()
         likeliest = (-lottery.timeline.odds).argsort(kind="stable")[:_LIKELIEST_SHOWN]
         headings = ["Bidder", "Bundle", "Bid", "Would pay"]
-        _show_entries(headings, map(lottery.entry, likeliest.tolist()), random)
+        _show_entries(headings, outcome, likeliest.tolist())
     else:
         say("No one wins.")
     say()
@@ -167,20 +175,35 @@ def _show_sale(outcome: auction.Outcome) -> None:
 
 
 def _show_winners(outcome: auction.Outcome, headings: list[str]) -> None:
-    shown = islice(outcome.winners.values(), _WINNERS_SHOWN)
-    _show_entries(headings, shown, outcome.randomized)
+    drawn = outcome.lottery.timeline.at(outcome.lottery.draw)
+    _show_entries(headings, outcome, drawn[:_WINNERS_SHOWN].tolist())
     if (more := len(outcome.winners) - _WINNERS_SHOWN) > 0:
         rest = counted(more, f"more {headings[0].lower()}")
         say(f"... and {rest}: --json and --output list them all.")
 
 
-def _show_entries(headings: list[str], entries: Iterable[auction.Entry], odds: bool) -> None:
+def _show_entries(headings: list[str], outcome: auction.Outcome, numbers: list[int]) -> None:
+    ids, odds = ids_by_entry(outcome), outcome.randomized
     rows = [
-        [entry.bidder, bundle_text(entry.bundle, 8), money(entry.value), money(entry.payment)]
+        [entry.bidder, bundle_text(entry.bundle, 8)]
+        + [ids_text(ids.get(number, ()))] * bool(ids)
+        + [money(entry.value), money(entry.payment)]
         + [f"{100 * entry.odds:.3g}%"] * odds
-        for entry in entries
+        for number, entry in zip(numbers, map(outcome.lottery.entry, numbers), strict=True)
     ]
-    show_table(headings + ["Odds"] * odds, rows, 2 + odds)
+    headings = [*headings[:2], *["Ids"] * bool(ids), *headings[2:], *["Odds"] * odds]
+    show_table(headings, rows, 2 + odds)
+
+
+def _show_by_item(outcome: auction.Outcome) -> None:
+    rows = outcome.by_item()
+    headings, cells, note = in_words(rows[:_WINNERS_SHOWN], outcome.buying)
+    say()
+    show_table(headings, cells, 3)
+    if (more := len(rows) - _WINNERS_SHOWN) > 0:
+        say(f"... and {counted(more, 'more row')}: --json and --output list them all.")
+    if note:
+        say(note)
 
 
 def _explain(outcome: auction.Outcome) -> None:

@@ -1,4 +1,4 @@
-"""An auction or an outcome as tables of cells, each with its header first."""
+"""An auction as tables of cells, each with its header first."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -13,36 +13,22 @@ from auction.formats.sheets.cells.names import name_cells
 from auction.formats.sheets.constraint_table import constraint_rows
 from auction.formats.sheets.layouts.languages import HEADINGS, language_rows
 from auction.formats.sheets.schedule_tables import line_rows, needs_schedules, term_rows
-from auction.model.lottery import Entry
 from auction.model.market import Auction
-from auction.model.outcome import TOTALS, Outcome
 from auction.model.rules import Rules
 
 Rows = Iterator[Sequence[str]]
 
 
-def tables(subject: Auction | Outcome) -> dict[str, Rows]:
+def tables(market: Auction) -> dict[str, Rows]:
     """The worksheets of a workbook."""
-    if isinstance(subject, Auction):
-        sheets = {"Bids": bid_rows(subject)}
-        if needs_schedules(subject):
-            bidders = "Suppliers" if subject.rules.side == "buy" else "Bidders"
-            sheets = {"Bids": line_rows(subject, with_terms=False), bidders: term_rows(subject)}
-        sheets |= {"Items": item_rows(subject), "Rules": rule_rows(subject)}
-        if subject.rules.constraints:
-            sheets["Constraints"] = constraint_rows(subject.rules)
-        return sheets
-    sheets = {"Winners": main_table(subject), "Summary": _summary(subject)}
-    if subject.lottery.length > 1:
-        sheets["Lottery"] = entry_rows(subject, subject.lottery.entries, odds=True)
+    sheets = {"Bids": bid_rows(market)}
+    if needs_schedules(market):
+        bidders = "Suppliers" if market.rules.side == "buy" else "Bidders"
+        sheets = {"Bids": line_rows(market, with_terms=False), bidders: term_rows(market)}
+    sheets |= {"Items": item_rows(market), "Rules": rule_rows(market)}
+    if market.rules.constraints:
+        sheets["Constraints"] = constraint_rows(market.rules)
     return sheets
-
-
-def main_table(subject: Auction | Outcome) -> Rows:
-    """The one table of a CSV file: the bids, or the winners."""
-    if isinstance(subject, Auction):
-        return bid_rows(subject, alone=True)
-    return entry_rows(subject, list(subject.winners.values()), odds=subject.lottery.length > 1)
 
 
 def bid_rows(market: Auction, alone: bool = False) -> Rows:
@@ -50,7 +36,7 @@ def bid_rows(market: Auction, alone: bool = False) -> Rows:
     if needs_schedules(market):
         yield from line_rows(market, with_terms=True, alone=alone)
         return
-    headings = _headings(market)
+    headings = bid_headings(market.rules.side == "buy")
     if alone and market.rules.side == "buy":
         headings[2] = BUYING_MARK
     items = item_cells(market.items)
@@ -72,8 +58,8 @@ def keeps_languages(market: Auction) -> bool:
     return not market.schedules.all_xor and (special or not market.expands_cheaply)
 
 
-def _headings(subject: Auction | Outcome) -> list[str]:
-    buying = subject.rules is not None and subject.rules.side == "buy"
+def bid_headings(buying: bool) -> list[str]:
+    """What the bidder, the bundle and the value are called on this side."""
     return ["supplier", "bundle", "cost"] if buying else ["bidder", "bundle", "value"]
 
 
@@ -127,17 +113,6 @@ def item_rows(market: Auction, without_rules: bool = False) -> Rows:
         yield [name, Number(supply), Number.of(reserves[item]) if item in reserves else ""]
 
 
-def entry_rows(outcome: Outcome, entries: Sequence[Entry], odds: bool) -> Rows:
-    """Who wins what at which price."""
-    yield [*_headings(outcome), "payment", *["odds"] * odds]
-    items = list({item: None for entry in entries for item in entry.bundle})
-    cells = dict(zip(items, item_cells(items), strict=True))
-    for entry in entries:
-        bundle = bundle_cell(map(cells.__getitem__, entry.bundle), entry.bundle.values())
-        numbers = [entry.value, entry.payment, *[entry.odds] * odds]
-        yield [name_cell(entry.bidder), bundle, *map(Number.of, numbers)]
-
-
 def _announces_no_reserve(market: Auction) -> bool:
     return market.rules.to_dict().get("reserve_prices") == {}
 
@@ -148,33 +123,20 @@ def rule_rows(market: Auction) -> Rows:
     yield ["rule", "value"]
     yield ["max_bundle_size", "" if cap is None else Number(cap)]
     yield ["multi_unit_bids", "" if multi_unit is None else str(multi_unit).lower()]
-    yield from _new_rules(market.rules)
+    yield from side_rows(market.rules)
     if _announces_no_reserve(market):
         yield ["reserve_prices", "none"]
-    yield from _texts([("title", market.title), ("description", market.description)])
+    yield from text_rows([("title", market.title), ("description", market.description)])
 
 
-def _new_rules(rules: Rules | None) -> Rows:
+def side_rows(rules: Rules | None) -> Rows:
+    """The side and the limit on winners, where they are not the defaults."""
     if rules and rules.side == "buy":
         yield ["side", "buy"]
     if rules and rules.max_winners:
         yield ["max_winners", Number(rules.max_winners)]
 
 
-def _summary(outcome: Outcome) -> Rows:
-    yield ["figure", "value"]
-    # The seed is text, since a spreadsheet keeps only 15 digits of a number.
-    seed = "" if outcome.seed is None else str(outcome.seed)
-    yield from _texts([("mechanism", outcome.mechanism), ("seed", seed)])
-    yield from _new_rules(outcome.rules)
-    labels = {total: total.replace("_", " ") for total in TOTALS}
-    if outcome.rules and outcome.rules.side == "buy":
-        labels = {"welfare": "winning suppliers' costs", "revenue": "paid to suppliers"}
-    for total, label in labels.items():
-        yield [label, Number.of(getattr(outcome, total))]
-    yield from _texts([("guarantee", str(outcome.guarantee))])
-    yield from _texts(("warning", warning) for warning in outcome.warnings)
-
-
-def _texts(pairs: Iterable[tuple[str, str]]) -> Rows:
+def text_rows(pairs: Iterable[tuple[str, str]]) -> Rows:
+    """A row for each label whose text is not empty."""
     return ([label, name_cell(text)] for label, text in pairs if text)

@@ -15,12 +15,13 @@ from auction.formats.sheets.ambiguities.columns import no_header
 from auction.formats.sheets.cells.bundles import BundleReader
 from auction.formats.sheets.cells.frame_cells import cell_text, sheet_of
 from auction.formats.sheets.cells.names import NameReader
-from auction.formats.sheets.export import bid_rows, entry_rows, item_rows
+from auction.formats.sheets.export import bid_rows, item_rows
 from auction.formats.sheets.layouts.choice import read_sheet
 from auction.formats.sheets.layouts.guesses import guessed_header
 from auction.formats.sheets.layouts.header import find_header
 from auction.formats.sheets.layouts.matrix import matrix_header
 from auction.formats.sheets.layouts.schedule import SAME, TERM_HEADINGS
+from auction.formats.sheets.results import lottery_rows
 from auction.formats.sheets.seller_terms import TermsReader
 from auction.model.market import Auction
 from auction.model.outcome import Outcome
@@ -144,7 +145,7 @@ def outcome_to_frame(outcome: Outcome) -> "DataFrame":
         winners of the draw. Its `attrs` hold the mechanism and the draw.
     """
     lottery = outcome.lottery
-    frame = _frame(entry_rows(outcome, lottery.entries, odds=True))
+    frame = _frame(lottery_rows(outcome))
     _note_rules(frame, outcome.rules)
     frame["won"] = np.isin(np.arange(len(frame)), lottery.timeline.at(lottery.draw))
     frame["intervals"] = [entry.intervals for entry in lottery.entries]
