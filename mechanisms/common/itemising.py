@@ -1,6 +1,7 @@
 """What any mechanism's outcome must record, so that `Outcome.by_item` needs no bids."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,7 +9,10 @@ import numpy as np
 
 from auction import Auction, Entry, Outcome, Table
 from auction.base.frozen import FrozenDict
+from auction.base.text import quoted
 from auction.model.bids import bid_at
+from auction.model.bundles import size_of
+from auction.model.by_item import Record, lines_by_entry
 from auction.model.reasons import thawed
 from auction.workers.work import Work
 from mechanisms.common.separate_lots import own_prices
@@ -18,7 +22,7 @@ def itemised(market: Auction, outcome: Outcome, work: Work) -> Outcome:
     """The outcome with the supplies, the lines that have ids, and the prices of separate lots."""
     reasons: dict[str, Any] = {"supplies": _supplies(market)} | dict(outcome.reasons)
     if "ids" in market.schedules.columns and "lines" not in reasons:
-        reasons["lines"] = _lines(market, outcome, work)
+        reasons |= {"lines": lines} if (lines := _lines(market, outcome, work)) else {}
     outcome = outcome.with_fields(reasons=FrozenDict(reasons))
     if prices := own_prices(market, outcome):
         return outcome.with_fields(reasons=FrozenDict(reasons | {"own_prices": prices}))
@@ -32,6 +36,21 @@ def wrong_by_item(market: Auction, outcome: Outcome) -> Iterator[str]:
         yield "the supplies in the reasons are not those of the auction"
     if "own_prices" in reasons and thawed(reasons["own_prices"]) != [*own_prices(market, outcome)]:
         yield "the prices of single items in the reasons do not follow from the bids"
+    if market.schedules.all_xor and market.rules.side == "sell":  # others are checked line by line
+        recorded = lines_by_entry(outcome)
+        for number, entry in enumerate(outcome.lottery.entries if recorded else ()):
+            if not all(_is_bid(market, entry, line) for line in recorded.get(number, ())):
+                yield f"the reasons give {quoted(entry.bidder)} a line that is not the bid that won"
+
+
+def _is_bid(market: Auction, entry: Entry, line: Record) -> bool:
+    schedules, owner = market.schedules, market.bidder_index[entry.bidder]
+    first, last = schedules.lines.bid_starts[owner : owner + 2].tolist()
+    if type(place := line.get("bid")) is not int or not 0 <= place < last - first:
+        return False
+    made = bid_at(schedules.lines, first + place, market.items)
+    same = made == (line["units"], line["amount"]) == (entry.bundle, entry.value)
+    return same and schedules.ids[first + place] == line["id"]
 
 
 def _supplies(market: Auction) -> FrozenDict[str, int]:
@@ -39,43 +58,43 @@ def _supplies(market: Auction) -> FrozenDict[str, int]:
 
 
 def _lines(market: Auction, outcome: Outcome, work: Work) -> Table:
-    """The table that the exact mechanisms make. In a lottery, each row also names its `entry`."""
+    """The exact mechanisms' table. A bidder can have several entries, so each row names its own."""
     rows = [
-        {"bidder": entry.bidder, **line} | ({"entry": number} if outcome.lottery.length > 1 else {})
+        {"bidder": entry.bidder, **line, "entry": number}
         for number, entry in enumerate(outcome.lottery.entries)
-        for line in _behind(market, entry, work)
+        for line in _one_bid(market, entry) or _union(market, entry, work)
     ]
     return Table(**{name: [row[name] for row in rows] for name in (rows[0] if rows else ())})
 
 
-def _behind(market: Auction, entry: Entry, work: Work) -> Iterator[dict[str, Any]]:
-    """The lines that make an entry. There are none where no choice of lines has its value."""
+def _one_bid(market: Auction, entry: Entry) -> list[Record]:
+    """The first bid in a plain list that has an entry's bundle and value."""
     schedules, owner = market.schedules, market.bidder_index[entry.bidder]
     first, last = schedules.lines.bid_starts[owner : owner + 2].tolist()
-    if not schedules.languages[owner]:
-        for place in np.flatnonzero(schedules.lines.values[first:last] == entry.value).tolist():
-            if bid_at(schedules.lines, first + place, market.items).bundle == entry.bundle:
-                name = schedules.ids[first + place]
-                yield _line(place, name, 1, entry.value, entry.bundle)
-                return
+    alike = schedules.lines.values[first:last] == entry.value
+    for place in () if schedules.languages[owner] else np.flatnonzero(alike).tolist():
+        if bid_at(schedules.lines, first + place, market.items).bundle == entry.bundle:
+            return [_line(place, schedules.ids[first + place], 1, entry.value, entry.bundle)]
+    return []
+
+
+def _union(market: Auction, entry: Entry, work: Work) -> list[Record]:
+    """The best lines for an entry's bundle, unless they have another value or leave some over."""
     from auction.winner_determination.one_bidder import best_within
 
-    stock = np.zeros(len(market.items), np.int64)
+    owner, stock = market.bidder_index[entry.bidder], np.zeros(len(market.items), np.int64)
     stock[[market.item_index[item] for item in entry.bundle]] = list(entry.bundle.values())
-    own, steps = schedules.of(owner), best_within(market, owner, None, stock, work)
-    if not math.isclose(own.worth(steps), entry.value, rel_tol=1e-9):
-        return
-    taken = [
-        (place, line, n) for place, (line, n) in enumerate(zip(own.lines, steps, strict=True)) if n
-    ]
-    share = own.share_left(sum(units * n for _, line, n in taken for _, units in line.step))
-    left = dict(entry.bundle)
+    own, steps = market.schedules.of(owner), best_within(market, owner, None, stock, work)
+    taken = [(place, line, steps[place]) for place, line in enumerate(own.lines) if steps[place]]
+    share = own.share_left(sum(size_of(line.step) * count for _, line, count in taken))
+    rows, left = [], Counter(entry.bundle)
     for place, line, count in taken:
-        offered = {market.items[item]: units * count for item, units in line.step}
-        units = {item: min(n, left[item]) for item, n in offered.items() if left.get(item)}
-        left |= {item: left[item] - n for item, n in units.items()}
-        yield _line(place, line.id, count, float(line.worth(count) * share), units)
+        units = Counter({market.items[item]: n * count for item, n in line.step}) & left
+        left -= units
+        rows.append(_line(place, line.id, count, float(line.worth(count) * share), units))
+    rounding = (len(taken) - 1) * 2 * math.ulp(entry.value)
+    return rows if not left and abs(float(own.worth(steps)) - entry.value) <= rounding else []
 
 
-def _line(place: int, name: Any, steps: int, amount: float, units: Any) -> dict[str, Any]:
+def _line(place: int, name: Any, steps: int, amount: float, units: Any) -> Record:
     return {"bid": place, "id": name, "steps": steps, "amount": amount, "units": units}

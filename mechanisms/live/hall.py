@@ -272,7 +272,7 @@ class Hall(Teaching):
         Returns
         -------
         bytes
-            An xlsx file with everyone's result, the bids, the totals and the events.
+            An xlsx file with the results by bidder and by item, the bids, totals and events.
         """
         self._store.check()
         checked, outcome = self._settled_sale(sale)
@@ -291,6 +291,10 @@ class Hall(Teaching):
         }
         tables = {
             "results": list(map(_result_row, results)),
+            "by item": [
+                {name: each[name] for name in ("item", "bidder", "units", "price")}
+                for each in outcome.by_item()
+            ],
             "bids": [
                 {"bidder": each.name, "bundle": bundle_text(bundle), "value": value}
                 for each in checked.places

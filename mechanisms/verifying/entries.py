@@ -54,6 +54,7 @@ def read_wins(
     They are those that the outcome names, if it does and is read `by_lines`, or else found here.
     """
     rows: dict[str, list[dict[str, Any]]] | None = None
+    of_entry: dict[int, list[dict[str, Any]]] = {}
     wins, faults = [], []
     if by_lines and "lines" in outcome.reasons:
         listed = thawed(outcome.reasons["lines"])
@@ -64,10 +65,15 @@ def read_wins(
             if row["bidder"] not in rows:
                 faults.append(f"a line of {quoted(row['bidder'])} is taken, but it has no entry")
             rows.get(row["bidder"], []).append(row)
-    for entry in outcome.lottery.entries:
+            if "entry" in row:
+                of_entry.setdefault(row["entry"], []).append(row)
+        if of_entry and not all(_names_own_entry(row, outcome) for row in listed):
+            return [], ["each of reasons.lines must name an entry of its own bidder, or none may"]
+    for number, entry in enumerate(outcome.lottery.entries):
         check_time()
+        stated = of_entry.get(number) if of_entry or rows is None else rows[entry.bidder]
         try:
-            wins.append(_win(market, entry, None if rows is None else rows[entry.bidder]))
+            wins.append(_win(market, entry, stated))
         except _StrayError as error:
             faults.append(f"{named(entry)}{error}")
     return wins, faults
@@ -90,12 +96,17 @@ def is_set_aside(
     return all(weight * (offer.worth(n) + fixed) < reserve * n for n in {offer.least, offer.most})
 
 
+def _names_own_entry(row: Mapping[str, Any], outcome: Outcome) -> bool:
+    bidders = outcome.lottery.bidders
+    return 0 <= row.get("entry", -1) < len(bidders) and bidders[row["entry"]] == row["bidder"]
+
+
 def _is_row(row: Any) -> bool:
     return (
         isinstance(row, dict)
         and all(field in row for field in _FIELDS)
         and isinstance(row["bidder"], str)
-        and type(row["bid"]) is type(row["steps"]) is int
+        and type(row["bid"]) is type(row["steps"]) is type(row.get("entry", 0)) is int
         and type(row["amount"]) in (int, float)
         and isinstance(row["units"], dict)
         and all(type(units) is int and units >= 0 for units in row["units"].values())

@@ -65,6 +65,34 @@ def test_every_mechanism_accounts_for_each_unit_and_gives_the_ids_back(name):
             assert None in prices or sum(prices) == pytest.approx(won.payment)
 
 
+def test_a_lottery_names_the_lines_of_each_of_a_bidders_entries():
+    several = 0
+    for seed in range(6):
+        draw = random.Random(seed)
+        pairs = {who: draw.sample(["ab", "bc", "ca", "cd", "ad", "bd"], 3) for who in "xyz"}
+        bids = {
+            who: Or([bid(pair, list(pair), draw.randint(8, 12)) for pair in own])
+            for who, own in pairs.items()
+        }
+        bids["w"] = Or([bid(item, [item], draw.randint(4, 6)) for item in "abcd"])
+        market = Auction({"a": 1, "b": 1, "c": 1, "d": 2}, bids, Rules(max_bundle_size=2))
+        outcome = mechanisms.run(market, "lavi-swamy", seed)
+        assert mechanisms.verify(market, outcome).ok
+        frame = outcome.to_frame(lottery=True)
+        for ids, bundle in zip(frame["ids"], frame["bundle"], strict=True):
+            assert sorted("".join(ids)) == bundle.split(" + ")
+        several += frame["bidder"].duplicated().any()
+    assert several
+
+
+def test_a_forged_id_does_not_verify():
+    market = SALE.with_bids("bo", [])
+    data = mechanisms.run(market, "greedy").to_dict()
+    assert mechanisms.verify(market, data).ok
+    data["reasons"]["lines"][0]["id"] = "another"
+    assert not mechanisms.verify(market, data).ok
+
+
 def test_a_package_is_not_split_and_a_lone_lot_has_its_second_price():
     bids = {
         "ann": Or([(["a", "b"], 10), ("vase", 9), ("rug", 5)]),

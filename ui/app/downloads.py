@@ -1,11 +1,13 @@
 """Buttons that save an auction or an outcome."""
 
+import io
 from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
 import auction
+from auction.formats.sheets.template import write_template
 from mechanisms.explaining.private import private_results
 from mechanisms.explaining.result_pages import result_page, result_pages, zipped
 from ui.app.markup import label
@@ -22,6 +24,21 @@ def download(
         f"{stem}.{'txt' if format == 'cats' else format}",
         help,
     )
+
+
+def by_item(outcome: auction.Outcome) -> None:
+    """A button for the table with a row for each item and winner."""
+    _button("CSV by item", partial(auction.dumps, outcome, "csv", by_item=True), "by-item.csv")
+
+
+def template(market: auction.Auction) -> None:
+    """A button for a workbook with these items and rules, and empty sheets for the bids."""
+
+    def content() -> bytes:
+        write_template(file := io.BytesIO(), market)
+        return file.getvalue()
+
+    _button("Blank workbook", content, "template.xlsx")
 
 
 def private_pages(market: auction.Auction, outcome: auction.Outcome) -> None:

@@ -8,15 +8,17 @@ import mechanisms
 from auction import Auction, Outcome
 from auction.base.text import money
 from auction.formats.common.questions import plain
+from auction.model.by_item import fate, in_words
 from mechanisms.registry import checked_seed
 from mechanisms.studies.costs import costs_of, unmet
 from ui.app import session
 from ui.app.markup import Html, badges, joined, tag
 from ui.app.palette import chip, colours
-from ui.app.parts import figures, heading, note, notice, truthfulness
+from ui.app.parts import figures, heading, note, notice, paged, table, truthfulness, write
 from ui.explain import why
 
 _WARNINGS_SHOWN = 8
+_ITEMS_SHOWN = 15
 
 
 def title(outcome: Outcome, summary: bool = True) -> Html:
@@ -66,6 +68,16 @@ def cards(market: Auction, outcome: Outcome, bidders: Iterable[str], unfolded: b
     """What each bidder gets, with the reasons a click away or already `unfolded`."""
     colour = colours(market)
     return joined(*(_card(market, outcome, name, colour[name], unfolded) for name in bidders))
+
+
+def by_item(outcome: Outcome, key: str) -> None:
+    """The table with a row for each item and winner, and for what is left over."""
+    rows = outcome.by_item()
+    write(heading("By item"))
+    texts = [f"{row['item']} {row['bidder'] or fate(row, outcome.buying)}" for row in rows]
+    shown = [rows[number] for number in paged(texts, key, _ITEMS_SHOWN)]
+    headings, cells, footnote = in_words(shown, outcome.buying)
+    write(table(headings, cells, 3), note(footnote) if footnote else "")
 
 
 def no_winner(outcome: Outcome) -> Html:

@@ -13,6 +13,7 @@ from auction.model.eligible import Eligible, eligible_bids
 from auction.winner_determination.set_packing.search import best_packing
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Progress, Work
+from mechanisms.common.itemising import itemised
 from mechanisms.common.mechanism import Function, Mechanism
 from mechanisms.registry import checked_market, checked_seed, execute, get, names
 from mechanisms.studies.comparing.notes import sale_notes, tender_notes
@@ -190,6 +191,7 @@ def _row(market: Auction, chosen: Mechanism, seeds: range, best: Benchmark, work
         began = time.perf_counter()
         outcome = run(seeds[0])
         seconds, first = time.perf_counter() - began, result_of(market, outcome, best.value)
+        outcome = itemised(market, outcome, work)
         varied = over_seeds(first, under, seeds[1:]) if may_vary(chosen) else None
     except Exception as error:
         seconds, timed_out = time.perf_counter() - began, isinstance(error, TimeLimitError)

@@ -6,7 +6,7 @@ from auction import Auction
 from auction.formats.writing import WRITE_FORMATS, beyond_cats, losses
 from ui.app import choices, session
 from ui.app.charting import wants
-from ui.app.downloads import download
+from ui.app.downloads import download, template
 from ui.app.editing import editor, generating, preview, upload
 from ui.app.markup import label
 from ui.app.pages import link, streamlit_page
@@ -51,6 +51,9 @@ def _downloads() -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             download(market, format)
             write(note(f"Leaves out {', '.join(lost)}.") if lost else note("Holds bids and rules."))
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        template(market)
+        write(note("Holds the items and rules, with empty sheets for bids and constraints."))
 
 
 def _beyond_cats(market: Auction) -> str:

@@ -9,7 +9,7 @@ from auction import Auction, InputError, Outcome
 from auction.base.text import counted, quoted
 from auction.charts.payments import payments
 from ui.app import charting, choices, outcomes, reproduce, session
-from ui.app.downloads import download, private_pages
+from ui.app.downloads import by_item, download, private_pages
 from ui.app.markup import Html, joined
 from ui.app.option_fields import option_fields
 from ui.app.pages import streamlit_page
@@ -45,6 +45,7 @@ def show() -> None:
     with main:
         advise.point_here(market, outcome)
         shown = _bidders(market, outcome, _summary(name, outcome))
+        outcomes.by_item(outcome, f"run-items-{session.current().serial}")
     with side:
         _payments(market, outcome, shown)
         _downloads(market, outcome)
@@ -108,10 +109,12 @@ def _payments(market: Auction, outcome: Outcome, shown: list[str]) -> None:
 
 
 def _downloads(market: Auction, outcome: Outcome) -> None:
-    write(heading("Download the outcome", "JSON holds all of it, and can be verified."))
+    award = " The workbook has an award to sign." * outcome.buying
+    write(heading("Download the outcome", f"JSON holds all of it, and can be verified.{award}"))
     with st.container(horizontal=True):
         for format in ("json", "csv", "xlsx"):
             download(outcome, format)
+        by_item(outcome)
     words = words_for(market)
     lead = (
         f"A page for each, with its own result and the reasons, and no other {words.bidder} named."
