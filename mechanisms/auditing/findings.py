@@ -105,7 +105,7 @@ def _conditional_lies(report: "AuditReport") -> Iterator[str]:
     seeded = [each.seed_lie for each in report.bidders.values() if each.seed_lie and not each.lie]
     for lie in sorted(seeded, key=lambda lie: -lie.gain)[:1]:
         yield f"Knowing that the seed is {lie.seed}, {quoted(lie.bidder)} gains {money(lie.gain)}."
-    for lie in report.counterexamples[:1]:
+    for lie in () if report.manipulable else report.counterexamples[:1]:  # a real lie says more
         values = "costs" if report.rules.side == "buy" else "values"
         yield f"At other true {values}, {quoted(lie.bidder)} would gain {money(lie.gain)} by a lie."
 

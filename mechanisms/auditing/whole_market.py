@@ -63,7 +63,8 @@ def audit(
         The seed of the search and of the runs.
     budget : int, optional
         The number of lies that each bidder tries. By default it is 400, and a large market gets
-        fewer lies, for fewer bidders.
+        fewer lies, for fewer bidders. A lie that pays gets up to twice as many runs again, to
+        raise its gain and to simplify it.
     bidders : str or iterable of str, optional
         The name or names to audit. By default all are.
     shills : bool

@@ -196,3 +196,47 @@ def test_the_hall_offers_and_describes_it(hall):
     assert "ann wins vase" in Page(key=hall.new_host_key(), room=sale.id).text
     with pytest.raises(InputError, match="top-bid cannot buy"):
         hall.announce(TENDER, "top-bid", ["ann"])
+
+
+def all_win(market, seed):
+    winners = {name: (bids[0], 0) for name in market.bidders if (bids := market.bids(name))}
+    return Outcome.from_winners("all-win", winners, Guarantee("dominant-strategy"))
+
+
+@pytest.fixture
+def overselling(registered):
+    mechanisms.register("all-win", all_win, truthful="dominant-strategy", needs_draw=False)
+
+
+def test_no_command_believes_a_mechanism_that_oversells(cli, files, overselling):
+    for command in ("run", "audit", "equilibrium"):
+        done = cli(command, "sale.json", "-m", "all-win")
+        assert done.returncode == 2 and "the supply is 1" in " ".join(done.stderr.split())
+    for command in ("compare", "sweep"):
+        done = cli(command, "sale.json", "-m", "all-win,vcg")
+        assert "the supply is 1" in " ".join((done.stdout + done.stderr).split())
+        assert "210" not in done.stdout
+
+
+def test_advice_never_rests_on_a_mechanism_that_oversells(overselling):
+    past = Auction(["vase"], {f"b{n}": [("vase", n)] for n in range(1, 11)})
+    advice = mechanisms.advise(past, samples=5, workers=1)
+    assert advice.mechanism != "all-win"
+    (row,) = (row for row in advice.measured if row.mechanism == "all-win")
+    assert row.welfare is None and "the supply is 1" in row.error
+
+
+def test_no_page_believes_a_mechanism_that_oversells(overselling):
+    visitor = Visitor("run", SALE).mechanism("all-win")
+    assert "the supply is 1" in visitor.text
+    assert "the supply is 1" in visitor.open("compare").text
+    assert "the supply is 1" in visitor.open("cheat").set("selectbox", "Under", "all-win").text
+
+
+def test_the_hall_does_not_settle_on_an_oversold_outcome(hall, overselling):
+    sale = hall.announce(Auction(["vase"], {}), "all-win", ["ann", "bo"])
+    for key in sale.keys.values():
+        hall.bid(key, [("vase", 10)])
+    with pytest.raises(InputError, match="the supply is 1"):
+        hall.close(sale.id), hall.settle(sale.id)
+    assert "wins vase" not in Page(key=hall.new_host_key(), room=sale.id).text

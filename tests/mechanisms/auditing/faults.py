@@ -1,8 +1,18 @@
 """Truthful mechanisms with one fault planted in each, to measure the audit's power."""
 
+import mechanisms
 from auction import Outcome
-from mechanisms import run
 from tests.markets import random_market
+
+_OUTCOMES = {}
+
+
+def run(market, name, seed):
+    """Each run is made once, since the audits of different faults try many of the same lies."""
+    key = repr(market.to_dict()), name, seed
+    if key not in _OUTCOMES:
+        _OUTCOMES[key] = mechanisms.run(market, name, seed)
+    return _OUTCOMES[key]
 
 
 def size(bundle):

@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 from auction import Additive, Auction, Bid, Divisible, Or, Outcome
-from mechanisms import audit, run, utility, utility_curve
+from mechanisms import audit, utility, utility_curve
 from tests.market_kinds import (
     KINDS,
     MANY_LOTS,
@@ -15,7 +15,7 @@ from tests.market_kinds import (
     for_any_kind,
     true_utility,
 )
-from tests.mechanisms.auditing.faults import edited
+from tests.mechanisms.auditing.faults import edited, run
 
 each_kind = pytest.mark.parametrize("market", KINDS.values(), ids=KINDS)
 
