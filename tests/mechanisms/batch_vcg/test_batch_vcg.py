@@ -10,7 +10,6 @@ import mechanisms
 import scenarios
 from auction import Additive, Auction, Divisible, InputError, Or, OrOfXor, TimeLimitError
 from mechanisms.explaining.private import private_results
-from mechanisms.explaining.why import why
 from tests.in_fractions import decimal
 from tests.in_parts import market_in_parts, unions
 from tests.markets import assert_feasible, random_market
@@ -217,7 +216,7 @@ def test_every_bidder_is_told_its_batch_and_the_parts_of_its_price(seed):
     private = private_results(market, outcome)
     assert outcome.winners
     for row in outcome.reasons["bidders"]:
-        told = " ".join(why(market, outcome, row["bidder"]))
+        told = " ".join(mechanisms.explain(market, outcome)[row["bidder"]])
         if row["informs_only"]:
             assert "cannot win" in told
             assert "cannot buy" in private[row["bidder"]]["why"][-1]

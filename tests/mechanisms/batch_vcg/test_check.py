@@ -6,7 +6,6 @@ import mechanisms
 import scenarios
 from auction import Outcome
 from mechanisms.batch_vcg import plan, rule
-from mechanisms.batch_vcg.check import check_batch_vcg
 
 MARKET = scenarios.generate("L4", 3, items=15, bids=60)
 
@@ -16,7 +15,8 @@ def run():
 
 
 def faults(outcome):
-    return " ".join(check_batch_vcg(MARKET, outcome))
+    checks = mechanisms.verify(MARKET, outcome).checks
+    return " ".join(line for check in checks if not check.passed for line in check.lines)
 
 
 def test_the_check_does_not_use_the_search_of_the_rule(monkeypatch):

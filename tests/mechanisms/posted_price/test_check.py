@@ -2,7 +2,6 @@ import pytest
 
 import mechanisms
 from auction import Auction, Outcome
-from mechanisms.posted_price.check import check_posted_price
 from tests.markets import random_market
 
 MARKET = random_market(2, items=6, bidders=16, supply=2, reserves=True)
@@ -14,7 +13,8 @@ def saved(**options):
 
 
 def faults(data, market=MARKET, **options):
-    return "\n".join(check_posted_price(market, Outcome.from_dict(data), **options))
+    checks = mechanisms.verify(market, Outcome.from_dict(data), **options).checks
+    return "\n".join(line for check in checks if not check.passed for line in check.lines)
 
 
 def test_a_saved_outcome_passes_whatever_the_order_of_the_items():

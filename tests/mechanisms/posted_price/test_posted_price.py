@@ -5,13 +5,11 @@ from statistics import fmean
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import linprog
 
 import mechanisms
 import scenarios
-from auction import Auction, InputError
-from auction.lp.relaxation import solve_lp
-from auction.model.eligible import hypergraph
-from mechanisms.posted_price.check import check_posted_price
+from auction import Auction, InputError, hypergraph
 from tests.markets import (
     assert_feasible,
     expected_utility,
@@ -29,7 +27,9 @@ def run(market, seed=0, **options):
 
 
 def share_of_bound(market):
-    return fmean(run(market, seed).welfare for seed in (0, 1)) / solve_lp(hypergraph(market)).value
+    graph = hypergraph(market)
+    bound = -linprog(-graph.weights, graph.matrix(), graph.capacities, bounds=(0, 1)).fun
+    return fmean(run(market, seed).welfare for seed in (0, 1)) / bound
 
 
 def restated(market, **bidders):
@@ -124,7 +124,7 @@ def test_outcomes_are_feasible_affordable_and_pass_the_check(market, seed):
     assert_feasible(market, outcome)
     for entry in outcome.winners.values():
         assert reserve(market, entry.bundle) - tolerance(market) <= entry.payment <= entry.value
-    assert list(check_posted_price(market, outcome)) == []
+    assert mechanisms.verify(market, outcome).ok
 
 
 def test_the_order_follows_the_seed_and_the_names_not_the_file():
@@ -153,7 +153,7 @@ def test_extreme_values_and_supplies_give_finite_prices():
     bidders = {f"b{n}": [({"a": 10 ** (n % 10), "b": 1}, values[n % 7])] for n in range(30)}
     market = Auction({"a": 10**9, "b": 9, "unwanted": 10**9}, bidders)
     for seed in range(5):
-        assert list(check_posted_price(market, run(market, seed))) == []
+        assert mechanisms.verify(market, run(market, seed)).ok
 
 
 def test_a_lone_bidder_takes_its_best_bid_at_the_reserve():
@@ -195,7 +195,7 @@ def test_one_wild_bid_does_not_price_out_the_rest():
 def test_a_market_with_nothing_to_win_sells_nothing(bidders):
     market = Auction(["a"], bidders)
     assert not run(market).winners
-    assert list(check_posted_price(market, run(market))) == []
+    assert mechanisms.verify(market, run(market)).ok
 
 
 @pytest.mark.parametrize(("model", "least"), [("L3", 0.68), ("L4", 0.82), ("matching", 0.74)])
