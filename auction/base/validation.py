@@ -60,6 +60,8 @@ def validated(shape: Any, data: Any, within: Sequence[str | int] = ()) -> Any:
     except ValidationError as error:
         found = error.errors(include_url=False)
     fields = _field_names(json_schema(shape))
+    if not any("constraints" in (*within, *item["loc"][:-1]) for item in found[:1000]):
+        fields = _field_names(json_schema(shape), constraints=False)
     problems = [_problem(item, within, fields) for item in found[:1000]]
     # A misspelt field is reported once, not also as the missing field that it stands for.
     meant = {
@@ -109,8 +111,10 @@ def check_version(data: Any, newest: int = FORMAT_VERSION) -> None:
         )
 
 
-def _field_names(schema: dict[str, Any]) -> list[str]:
-    parts = [schema, *schema.get("$defs", {}).values()]
+def _field_names(schema: dict[str, Any], constraints: bool = True) -> list[str]:
+    """A constraint's fields, which stand beside a `kind`, are no suggestion for any other place."""
+    parts = schema.get("$defs", {}).values()
+    parts = [schema, *(p for p in parts if constraints or "kind" not in p.get("properties", {}))]
     return [name for part in parts for name in part.get("properties", {})]
 
 

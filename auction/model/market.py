@@ -284,8 +284,9 @@ class Auction(Frozen):
 
     @property
     def bid_count(self) -> int:
-        """The XOR bids, or the lines as written where those would be very many."""
-        return len(self.values if self.expands_cheaply else self.schedules.lines.values)
+        """The XOR bids, or the lines as written where those would be very many or are schedules."""
+        listed = self.as_written.version < 3 and self.expands_cheaply
+        return len(self.values if listed else self.schedules.lines.values)
 
     @property
     def owners(self) -> Ints:

@@ -199,8 +199,8 @@ def test_the_award_of_a_tender_as_a_workbook():
         ["ATL", "acme", 4, "atl", 12, 12],
     ]
     assert book["Against reserves"][1:] == [
-        ["DAL", 10, 9, 1, 10, 100, 64, 36],
-        ["ATL", 4, 4, 0, 6, 24, 12, 12],
+        ["DAL", 10, 9, 1, 10, 100, 64, 64, 36],
+        ["ATL", 4, 4, 0, 6, 24, 12, 12, 12],
     ]
     for row in (
         ["acme", "6 x DAL + 4 x ATL", "=cheap, atl", 42, 42],

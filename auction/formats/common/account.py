@@ -54,6 +54,8 @@ def described(market: Auction, how: str, per_unit: bool) -> str:
         terms[0] = f"{counted(several, who)} may win several {bid}s"
     if market.schedules.has_steps:
         terms.append(f"{bid}s may be filled in part")
+    if (market.schedules.languages == Language.SCHEDULE).any():
+        terms[1] = "a price is for one bundle, of which a line may give several"
     if market.rules.max_winners:
         terms.append(f"at most {counted(market.rules.max_winners, 'winner')}")
     if market.rules.constraints:

@@ -1,9 +1,9 @@
 """An outcome's workbook. A tender's has an award to sign, with the tables that back it."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import groupby
 from typing import BinaryIO
 
 import numpy as np
@@ -34,10 +34,10 @@ def write_outcome(file: BinaryIO, outcome: Outcome) -> None:
     sheets: dict[str, Iterable[Sequence[str]]] = {"Winners": winner_rows(outcome)}
     looks = {
         "Winners": Look(least_width=14, money=(2, 3)),
-        "Award": Look(widths=(26, 36, 16, 15, 15), money=(3, 4), opens=True),
+        "Award": Look(widths=(25, 34, 15, 18, 18), money=(3, 4), opens=True),
         "By item": Look(least_width=14, money=(4, 5, 6), right=(2,)),
-        "Against reserves": Look(least_width=14, money=(4, 5, 6, 7), right=(1, 2, 3)),
-        "Rules": Look(widths=(48, 26, 12, 12, 12, 14), right=(2, 3, 4)),
+        "Against reserves": Look(least_width=14, money=(4, 5, 6, 7, 8), right=(1, 2, 3)),
+        "Rules": Look(widths=(56, 22, 14, 12, 14, 17), right=(2, 3, 4)),
         "Summary": Look(widths=(26, 80)),
     }
     if outcome.buying:
@@ -66,7 +66,7 @@ def _award(outcome: Outcome, rows: Sequence[Record], judged: _Judged) -> Iterato
         )
     yield from (Styled(["Warning", warning], spans=True) for warning in outcome.warnings)
     yield from _section("By supplier")
-    yield Styled(["Supplier", "Delivers", "Offers taken", "Offered at", "Is paid"], "header")
+    yield Styled(["Supplier", "Delivers", "Ids", "Offered at", "Is paid"], "header")
     ids = winning_ids(outcome)
     for name, won in outcome.winners.items():
         named = bundle_text(won.bundle, _NAMED), listed(map(str, ids.get(name, ())), None, _NAMED)
@@ -120,31 +120,31 @@ def _amount(value: Fraction | float | None) -> str:
 
 
 def _against_reserves(outcome: Outcome, rows: Sequence[Record]) -> Iterator[Sequence[str]]:
-    """What each item costs, beside what it would cost elsewhere. A shared price is not split."""
-    yield [
-        *("item", "needed", "from suppliers", "bought elsewhere"),
-        *("reserve price", "all at reserve", "paid", "saving"),
-    ]
-    prices = _rules(outcome).reserve_prices
-    delivered: Counter[str] = Counter()
-    paid: dict[str, Fraction | None] = {}
-    for row in rows:
-        item, before = row["item"], paid.get(row["item"], Fraction(0))
-        delivered[item] += row["units"] * (row["bidder"] is not None)
-        paid[item] = (
-            None if before is None or row["price"] is None else before + exact(row["price"])
-        )
-    for item, need in supplies_of(outcome).items():
-        price, cost = prices.get(item), paid.get(item)
+    """What each item costs, beside what it would cost elsewhere. A shared amount is not split."""
+    units = ["item", "needed", "from suppliers", "bought elsewhere"]
+    yield [*units, "reserve price", "all at reserve", "offered at", "paid", "saving"]
+    prices, needs, shared = _rules(outcome).reserve_prices, supplies_of(outcome), False
+    for item, group in groupby(rows, lambda row: row["item"]):
+        own, price = list(group), prices.get(item)
+        delivered = sum(row["units"] for row in own if row["bidder"] is not None)
+        need = needs.get(item, delivered)
+        offered = _sum(None if r["package"] else r["bid" if r["bidder"] else "price"] for r in own)
+        paid = _sum(row["price"] for row in own)
         whole = None if price is None else exact(price) * need
-        saving = None if whole is None or cost is None else whole - cost
-        left = 0 if price is None else max(need - delivered[item], 0)
-        units = map(Number, (need, delivered[item], left))
-        yield [item, *units, *map(_amount, (price, whole, cost, saving))]
-    if None in paid.values():
+        saving = None if whole is None or paid is None else whole - paid
+        left = 0 if price is None else max(need - delivered, 0)
+        amounts = map(_amount, (price, whole, offered, paid, saving))
+        yield [item, *map(Number, (need, delivered, left)), *amounts]
+        shared |= paid is None
+    if shared:
         yield []
-        note = "Where no price is shown, a supplier is paid one sum for several items."
+        note = "Where no amount is shown, a supplier is paid one sum for several items."
         yield Styled([f"{note} The sheet Award has the totals."], spans=True)
+
+
+def _sum(amounts: Iterable[float | None]) -> Fraction | None:
+    known = list(amounts)
+    return None if None in known else sum((exact(each or 0) for each in known), Fraction(0))
 
 
 @dataclass

@@ -28,7 +28,7 @@ def scenario(bid='{"bundle": ["north"], "value": 1}', more=""):
         (scenario('{"bundle": [], "value": 1, "value": 2}'), "[0]: the key 'value' is repeated"),
         ('{"items": [], "bidders": {"a": [], "a": []}}', "bidders: the key 'a' is repeated"),
         (scenario(more='"rules": {"max_size": 2}, '), "did you mean 'max_bundle_size'?"),
-        (scenario(more='"version": 3, '), "format version 3 is newer"),
+        (scenario(more='"version": 4, '), "format version 4 is newer"),
         (scenario() + "{}", "more text follows"),
         ('{"items": ' + "[" * 100_000, "nested deeper than the limit"),
         ("", "is empty"),

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from itertools import zip_longest
 from typing import Any, BinaryIO, NamedTuple
 
@@ -34,14 +35,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "total": {"font": Font(name="Calibri", size=11, bold=True), "border": Border(top=_LINE)},
     "signature": {"border": Border(bottom=_LINE)},
 }
-_HEIGHTS = {"title": 24, "signature": 32}
-_ALIGNED = {
-    (right, low): Alignment(
-        "right" if right else "left", "bottom" if low else "top", wrap_text=True
-    )
-    for right in (False, True)
-    for low in (False, True)
-}
+_HEIGHTS = {"title": 24, "signature": 32, "total": 18}
 
 
 class Styled(list[str]):
@@ -97,7 +91,8 @@ def write_xlsx(
 
 
 def _widths(rows: Sequence[Sequence[str]], look: Look) -> list[int]:
-    columns = zip_longest(*rows[:_ROWS_SAMPLED], fillvalue="")
+    sample = (texts for texts in rows[:_ROWS_SAMPLED] if not getattr(texts, "spans", False))
+    columns = zip_longest(*sample, fillvalue="")
     return [max(look.least_width, min(60, max(map(len, top)) + 3)) for top in columns]
 
 
@@ -118,22 +113,20 @@ def _lay_out(worksheet: Any, rows: Sequence[Sequence[str]], look: Look) -> None:
         offered.add(f"{letter}2:{letter}{_ROWS_WITH_CHOICES}")
         worksheet.data_validations.append(offered)
     for number, texts in enumerate(rows, 1):
-        if isinstance(texts, Styled):
-            _make_room(worksheet, number, texts, look.widths)
+        _make_room(worksheet, number, texts, look.widths)
         worksheet.append([_dressed(worksheet, texts, at, look) for at in range(len(texts))])
 
 
-def _make_room(worksheet: Any, number: int, texts: Styled, widths: Sequence[int]) -> None:
-    """No spreadsheet fits a row's height to merged cells, so it is estimated here."""
-    lines = 0
-    if texts.spans:
+def _make_room(worksheet: Any, number: int, texts: Sequence[str], widths: Sequence[int]) -> None:
+    """Not every spreadsheet fits a row's height to its text, so it is estimated here."""
+    style, room = getattr(texts, "style", ""), widths
+    if getattr(texts, "spans", False):
         first, last = (get_column_letter(n) for n in (len(texts), len(widths)))
         worksheet.merged_cells.add(f"{first}{number}:{last}{number}")
         room = [*widths[: len(texts) - 1], sum(widths[len(texts) - 1 :])]
-        scale = 1.6 if texts.style == "title" else 1
-        lines = max(math.ceil(len(t) * scale / w) for t, w in zip(texts, room, strict=True))
-    if lines or texts.style in _HEIGHTS:
-        height = max(lines, 1) * _HEIGHTS.get(texts.style, _POINTS_PER_LINE)
+    wrapped = (len(t) / w for t, w in zip(texts, room, strict=False) if type(t) is not Number)
+    if (lines := math.ceil(max(wrapped, default=0))) > 1 or style in _HEIGHTS:
+        height = max(lines, 1) * _HEIGHTS.get(style, _POINTS_PER_LINE)
         worksheet.row_dimensions[number].height = min(height, _MOST_POINTS)
 
 
@@ -141,14 +134,22 @@ def _dressed(worksheet: Any, texts: Sequence[str], at: int, look: Look) -> Any:
     text, style = texts[at], getattr(texts, "style", "")
     if not (text or style):
         return None
-    cell = _cell(worksheet, text) or WriteOnlyCell(worksheet)
-    if type(text) is Number and at in look.money:
-        cell.number_format = "#,##0.00" if not 0 < abs(float(text)) < 1 else "0.00####"
-    right = at in (*look.money, *look.right) and not getattr(texts, "spans", False)
-    cell.alignment = _ALIGNED[right, style == "signature"]
+    cell, numeric = _cell(worksheet, text) or WriteOnlyCell(worksheet), (*look.money, *look.right)
+    if type(text) is Number and at in numeric:
+        amount = abs(float(text))
+        whole = amount.is_integer() and at in look.right
+        cell.number_format = "#,##0" if whole else "0.00####" if 0 < amount < 1 else "#,##0.00"
+    right = at in numeric and not getattr(texts, "spans", False)
+    cell.alignment = _aligned(right, at - 1 in numeric and not right, style == "signature")
     for name, value in _STYLES.get(style, {}).items():
         setattr(cell, name, value)
     return cell
+
+
+@cache
+def _aligned(right: bool, indented: bool, low: bool) -> Alignment:
+    across, down = "right" if right else "left", "bottom" if low else "top"
+    return Alignment(across, down, wrap_text=True, indent=int(indented))
 
 
 def _fitting(table: Iterable[Sequence[str]]) -> list[Sequence[str]]:
