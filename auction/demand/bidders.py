@@ -25,7 +25,7 @@ def valuations(market: Auction) -> list[Valuation]:
     for owner, span in enumerate(pairwise(bids.bid_starts.tolist())):
         check_time()
         if schedules.languages[owner] == Language.SCHEDULE:
-            found.append(ScheduleValuation.of(schedules.of(owner), scope, most))
+            found.append(ScheduleValuation.of(market, owner, most))
             continue
         cap = scope.capped(int(schedules.capacities[owner]))
         filled = [line for line in range(*span) if bundles[line]]

@@ -1,94 +1,67 @@
 """Demand queries on a schedule with minimum orders, fixed amounts or discounts."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
 
 from auction.base.decimals import Amounts, exact
-from auction.demand.limits import Limit, Part
-from auction.demand.search import by_program
-from auction.demand.valuation import Choice, Valuation, largest_where, untied
-from auction.model.bundles import Bundle, Scope, size_of
-from auction.model.schedules import BidderSchedule, Line
+from auction.demand.boxes import Box, BoxQueries
+from auction.demand.limits import Part
+from auction.demand.valuation import Choice, Valuation, largest_where, price_of
+from auction.model.bundles import Bundle, size_of
+from auction.model.market import Auction
+from auction.winner_determination.one_bidder import best_within
 from auction.workers.work import Work
-
-Box = Mapping[int | None, tuple[int, int]]
-"""The least and the most units of some items, and under None of all the items together."""
-
-_LARGEST_TOTAL = 2**62
-"""What a row of the integer program can add up to."""
 
 
 @dataclass(frozen=True, eq=False)
 class ScheduleValuation(Valuation):
-    """A bidder whose values do not add up line by line.
+    """A bidder whose values do not add up line by line, so that winner determination answers.
 
     Its `parts` are only examples, of which it could win one: each line alone, at either end of its
-    range. Every query is answered on the `schedule`, whose lines can all win.
+    range. Ties go to more steps of the earlier lines.
     """
 
-    schedule: BidderSchedule
+    market: Auction
+    owner: int
 
     @classmethod
-    def of(cls, written: BidderSchedule, scope: Scope, most: Sequence[int]) -> "ScheduleValuation":
-        """The schedule within the rules, where one bidder can win `most[item]` of each item."""
-        cap = scope.capped(written.capacity)
-
-        def fitted(line: Line) -> Line:
-            fills = (most[item] // units for item, units in line.bundle)
-            within_cap = min(cap, line.most * size_of(line.bundle)) // size_of(line.bundle)
-            return line._replace(most=int(min(within_cap, *fills)))
-
-        groups = ([fitted(line) for line in group if line.bundle] for group in written.groups)
-        usable = [[line for line in group if line.most >= line.least] for group in groups]
-        schedule = written._replace(groups=usable)
-        amounts = [
-            schedule.fixed,
-            *(x for line in schedule.lines for x in (line.value, line.fixed)),
-        ]
+    def of(cls, market: Auction, owner: int, most: Sequence[int]) -> "ScheduleValuation":
+        """One bidder under the market's rules, which let it win `most[item]` of each item."""
+        schedule = market.schedules.of(owner)
+        cap, lines = market.scope.capped(schedule.capacity), schedule.lines
+        amounts = [schedule.fixed, *(each for line in lines for each in (line.value, line.fixed))]
         common = math.lcm(*(exact(amount).denominator for amount in amounts))
         common *= math.lcm(*(schedule.share_left(n).denominator for n, _ in schedule.discounts))
         parts = []
-        for line in schedule.lines:
-            for steps in sorted({line.least, line.most}):
-                bundle = _times(line.bundle, steps)
+        for line in lines:
+            if not (size := size_of(line.bundle)):
+                continue
+            fills = (most[item] // units for item, units in line.bundle)
+            top = int(min(min(cap, line.most * size) // size, *fills))
+            for steps in sorted({line.least, top}) if top >= line.least else ():
+                bundle = tuple((item, units * steps) for item, units in line.bundle)
                 worth = schedule._replace(groups=[[line]]).worth([steps]) * common
-                parts.append(Part(bundle, size_of(bundle), int(worth), 1, 0))
-        return cls(tuple(parts), Fraction(1, common), cap, most, schedule)
+                parts.append(Part(bundle, size * steps, int(worth), 1, 0))
+        return cls(tuple(parts), Fraction(1, common), cap, most, market, owner)
 
     def demand(
         self, prices: Amounts, stock: Sequence[int] | None = None, work: Work | None = None
     ) -> Choice | None:
-        box: Box = {} if stock is None else {item: (0, stock[item]) for item in self.items}
-        choice = self.best_in(box, prices, work or Work.current())
-        return choice if choice and choice.gain >= 0 else None
+        stock = self.most if stock is None else list(map(min, stock, self.most))
+        steps = best_within(self.market, self.owner, prices, stock, work or Work.current())
+        choice = self._choice(steps, prices)
+        return choice if choice.value else None
 
     def best_in(
         self, box: Box, prices: Amounts, work: Work, reserves: Amounts | None = None
     ) -> Choice | None:
-        """The bundle in a box of most value less price, even at a loss. None is worth 0.
-
-        Ties go to fewer units, and then to the earlier lines. With `reserves`, the bundle meets
-        them, unless they have too many digits for a row of the program.
-        """
-        fixed, found = exact(self.schedule.fixed), []
-        for share, sizes in self._tiers:
-            parts = [part._replace(worth=int(part.worth * share)) for part in self._columns]
-            worthy = {place: -1 for place, part in enumerate(parts) if part.worth or fixed}
-            limits = [*self._limits, Limit(worthy, -1), *self._within({None: sizes})]
-            limits += self._within(box)
-            if reserves is not None:
-                limits += self._meeting(parts, reserves)
-            gains, unit = self.gains(parts, prices)
-            if (steps := by_program(parts, untied(parts, gains), limits, work)) is not None:
-                bundle, value = self.union(zip(parts, steps, strict=True))
-                gain = sum(each * count for each, count in zip(gains, steps, strict=True))
-                found.append(Choice(bundle, value + fixed, gain * unit + fixed))
-        return max(found, key=lambda choice: choice.gain, default=None)
+        """As `BoxQueries.best`, with the bundle and its value."""
+        steps = self._queries.best(box, prices, work, reserves)
+        return None if steps is None else self._choice(steps, prices)
 
     def nearest(self, prices: Amounts, work: Work) -> tuple[Bundle, Fraction] | None:
         best = self.best_in({}, prices, work)
@@ -106,77 +79,31 @@ class ScheduleValuation(Valuation):
 
     @cached_property
     def items(self) -> list[int]:
-        return sorted({item for line in self.schedule.lines for item, _ in line.bundle})
+        return [item for item, _ in self.largest_bundle]
 
     @cached_property
     def largest_bundle(self) -> Bundle:
-        return self.union((part, part.steps) for part in self._columns)[0]
+        return self._bundle([line.most for line in self.market.schedules.of(self.owner).lines])
 
     def most_units(self, reserves: Amounts, known: int, work: Work, item: int | None = None) -> int:
         def is_met(units: int) -> bool:
             choice = self.best_in({item: (units, top)}, reserves, work)
             return choice is not None and choice.gain >= 0
 
-        largest = self.largest_bundle
-        top = size_of(largest) if item is None else dict(largest).get(item, 0)
-        return largest_where(is_met, known, int(min(top, self.cap)))
+        units = {each: min(n, self.most[each]) for each, n in self.largest_bundle}
+        top = int(min(sum(units.values()) if item is None else units.get(item, 0), self.cap))
+        return largest_where(is_met, known, top)
 
     @cached_property
-    def _columns(self) -> list[Part]:
-        """For each line, its least order with its fixed amount, and then its further steps."""
-        columns = []
-        for number, group in enumerate(self.schedule.groups):
-            for line in group:
-                size, least = size_of(line.bundle), line.least
-                first, each = (int(x / self.unit) for x in (line.worth(least), exact(line.value)))
-                columns.append(Part(_times(line.bundle, least), size * least, first, 1, number))
-                columns.append(Part(line.bundle, size, each, line.most - least, number))
-        return columns
+    def _queries(self) -> BoxQueries:
+        return BoxQueries(self.market, self.owner)
 
-    @cached_property
-    def _tiers(self) -> list[tuple[Fraction, tuple[int, int]]]:
-        """What each discount leaves of the lines' total, and the units for which it holds."""
-        top = int(min(self.cap, size_of(self.largest_bundle)))
-        starts = sorted({1, top + 1, *(n for n, _ in self.schedule.discounts if n <= top)})
-        return [(self.schedule.share_left(low), (low, end - 1)) for low, end in pairwise(starts)]
+    def _choice(self, steps: Sequence[int], prices: Amounts) -> Choice:
+        bundle, value = self._bundle(steps), self.market.schedules.of(self.owner).worth(steps)
+        return Choice(bundle, value, value - price_of(bundle, prices))
 
-    @cached_property
-    def _uses(self) -> dict[int | None, dict[int, int]]:
-        uses: dict[int | None, dict[int, int]] = defaultdict(dict)
-        for place, part in enumerate(self._columns):
-            for item, units in (*part.bundle, (None, part.size)):
-                uses[item][place] = units
-        return uses
-
-    @cached_property
-    def _limits(self) -> list[Limit]:
-        """One line of each group, no further steps without the least order, and the supplies."""
-        groups: dict[int, dict[int, int]] = defaultdict(dict)
-        limits = []
-        for first in range(0, len(self._columns), 2):
-            groups[self._columns[first].group][first] = 1
-            if further := self._columns[first + 1].steps:
-                limits.append(Limit({first: -further, first + 1: 1}, 0))
-        limits += [Limit(uses, 1) for uses in groups.values()]
-        return limits + self._within({item: (0, self.most[item]) for item in self.items})
-
-    def _within(self, box: Box) -> list[Limit]:
-        limits = []
-        for item, (least, most) in box.items():
-            uses = self._uses.get(item, {})
-            limits.append(Limit(uses, most))
-            if least:
-                limits.append(Limit({place: -units for place, units in uses.items()}, -least))
-        return limits
-
-    def _meeting(self, parts: Sequence[Part], reserves: Amounts) -> list[Limit]:
-        gains, unit = self.gains(parts, reserves)
-        common = math.gcd(*gains) or 1
-        uses = {place: -gain // common for place, gain in enumerate(gains) if gain}
-        room = int(exact(self.schedule.fixed) / unit) // common
-        total = room + sum(abs(n) * max(parts[place].steps, 1) for place, n in uses.items())
-        return [Limit(uses, room)] if total < _LARGEST_TOTAL else []
-
-
-def _times(bundle: Bundle, steps: int) -> Bundle:
-    return tuple((item, units * steps) for item, units in bundle)
+    def _bundle(self, steps: Sequence[int]) -> Bundle:
+        held: Counter[int] = Counter()
+        for line, count in zip(self.market.schedules.of(self.owner).lines, steps, strict=True):
+            held.update({item: units * count for item, units in line.bundle if count})
+        return tuple(sorted(held.items()))

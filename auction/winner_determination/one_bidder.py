@@ -8,7 +8,6 @@ import numpy as np
 
 from auction.base.arrays import row_sums
 from auction.base.decimals import Amounts
-from auction.base.time_limit import current_work
 from auction.model.bids import bid_at
 from auction.model.market import Auction
 from auction.model.schedules import Language
@@ -37,9 +36,9 @@ def best_within(
     >>> best_within(market, 0, Amounts.of(np.array([1, 1, 4.5])))
     [1, 1, 0]
     """
-    offers = _alone(market, owner, prices, stock)
+    offers = alone(market, owner, prices, stock)
     steps = [0] * len(offers.market.schedules.lines.values)
-    for won in best_award(offers, work or Work(), ties="always").winners:
+    for won in best_award(offers, work or Work.current(), ties="always").winners:
         for line in won.lines:
             steps[offers.eligible.bids[line.offer]] = line.steps
     return steps
@@ -55,8 +54,8 @@ def value_of(market: Auction, owner: int, held: Mapping[str, int]) -> float:
     best = 0.0 if buying else _best_single_bid(market, owner, known, stock)
     if buying or market.schedules.languages[owner]:
         stock = stock if buying else np.minimum(stock, market.supplies)
-        program = Formulation(_alone(market, owner, None, stock)).program
-        x = best_point(program, current_work.get() or Work())
+        program = Formulation(alone(market, owner, None, stock)).program
+        x = best_point(program, Work.current())
         best = math.inf if x is None else max(best, float(abs(program.total(x))))
     return best
 
@@ -85,14 +84,19 @@ def _best_single_bid(
     return best if dict.fromkeys(part, 1) in listed else max(best, value)
 
 
-def _alone(
-    market: Auction, owner: int, prices: Amounts | None, stock: Sequence[int] | np.ndarray | None
+def alone(
+    market: Auction,
+    owner: int,
+    prices: Amounts | None = None,
+    stock: Sequence[int] | np.ndarray | None = None,
 ) -> Offers:
+    """One bidder's offers, with these prices for reserves. Every digit of its values counts."""
     rules = replace(market.rules, reserve_prices={}, max_winners=None, constraints=())
-    alone = market.with_schedules(
+    only = market.with_schedules(
         market.schedules.take(np.array([owner])),
         bidders=(market.bidders[owner],),
         rules=rules,
         supplies=market.supplies if stock is None else np.array(stock, dtype=np.int64),
     )
-    return offers_of(alone, None if rules.side == "buy" else prices)
+    offers = offers_of(only, None if rules.side == "buy" else prices)
+    return replace(offers, values=replace(offers.values, blur=0.0))

@@ -1,56 +1,55 @@
 """The verifier's own search for the better bundles of a bidder with a general schedule."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
-from itertools import pairwise
 from typing import Protocol
 
 from auction import Auction
-from auction.base.decimals import exact
-from auction.model.bundles import Bundle, size_of
+from auction.base.decimals import Amounts, exact
+from auction.model.bundles import Bundle
+from auction.winner_determination.programs.program import Program
 from auction.workers.work import Work
-from mechanisms.verifying.small_program import Row, best_amounts
+from mechanisms.verifying.bidder_rows import BidderRows, offers_in
+from mechanisms.verifying.own_search import Search
+from mechanisms.verifying.rows import Rows, added, scaled, value_at
 
+_Price = Callable[[int], Fraction]
 _Totals = Mapping[int, tuple[float, float]]
 """The least and the most units of some items."""
 
 
 class Prices(Protocol):
-    def cost(self, bundle: Bundle) -> Fraction: ...
+    def of(self, item: int) -> Fraction: ...
 
 
 class ScheduleBidder:
-    """Any of several bundles that leave as much will do.
-
-    Of n lines, line l has its steps in variable l, and whether it is taken in variable n + l.
-    """
+    """Any of several bundles that leave as much will do."""
 
     def __init__(self, market: Auction, owner: int, work: Work) -> None:
-        written, scope = market.schedules.of(owner), market.scope
-        groups = [[line for line in group if line.bundle] for group in written.groups]
-        self.schedule, self.scope, self.work = written._replace(groups=groups), scope, work
-        self.lines = self.schedule.lines
-        self.reserves = [market.rules.reserve_prices.get(item, 0.0) for item in market.items]
-        self.of_item: dict[int, dict[int, int]] = defaultdict(dict)
-        self.rows: list[Row] = []
-        count = first = len(self.lines)
-        for place, line in enumerate(self.lines):
-            self.rows.append(Row({place: 1, count + place: -line.least}, 0, math.inf))
-            self.rows.append(Row({place: 1, count + place: -line.most}, -math.inf, 0))
-            for item, units in line.bundle:
-                self.of_item[item][place] = units
-        for group in groups:
-            self.rows.append(Row(dict.fromkeys(range(first, first := first + len(group)), 1), 0, 1))
-        self.rows += [Row(uses, 0, scope.most(item)) for item, uses in self.of_item.items()]
+        schedule, scope, self.work = market.schedules.of(owner), market.scope, work
+        cap, rows = scope.capped(schedule.capacity), Rows()
+        offers = [offer for offer in offers_in(market, owner) if offer.step]
+        own = BidderRows(rows, owner, schedule, offers, cap) if offers else None
+        self.of_item, self.bid = (dict(own.units), own.bid) if own else ({}, {})
+        self.rows = rows
+        for item, uses in self.of_item.items():
+            rows.cap(uses, scope.most(item))
+        rows.floor(added(self.of_item.values()), 1)
+        if not all(self.bid.values()):
+            least = Fraction(1, math.lcm(*(amount.denominator for amount in self.bid.values())))
+            rows.cap_money(scaled(self.bid, -1), -least)
+        reserves = [exact(market.rules.reserve_prices.get(item, 0.0)) for item in market.items]
+        rows.cap_money(
+            {c: -left for c, left in enumerate(self._left(reserves.__getitem__))}, Fraction(0)
+        )
         self._values: dict[Bundle, Fraction | None] = {}
 
     def value(self, bundle: Bundle) -> Fraction | None:
         """What a bundle is worth, if it is one that can win."""
         if bundle not in self._values:
             totals = dict.fromkeys(self.of_item, (0, 0)) | {item: (n, n) for item, n in bundle}
-            best = max(self._best(lambda _: Fraction(0), totals), default=None)
+            best = self._best(_free, totals)
             self._values[bundle] = best and best[0]
         return self._values[bundle]
 
@@ -62,7 +61,7 @@ class ScheduleBidder:
         waiting: list[dict[int, tuple[float, float]]] = [{}]
         while waiting:
             totals = waiting.pop()
-            if (best := max(self._best(prices.cost, totals), default=None)) is None:
+            if (best := self._best(prices.of, totals)) is None:
                 continue
             left, bundle = best
             if least is not None and (left < least or (left == least and named)):
@@ -76,42 +75,31 @@ class ScheduleBidder:
                 totals = totals | {item: (held, held)}
         return ()
 
-    def _best(
-        self, cost: Callable[[Bundle], Fraction], totals: _Totals
-    ) -> Iterator[tuple[Fraction, Bundle]]:
-        """For each discount, the most that a bundle which earns it leaves, and that bundle."""
-        schedule, lines, count = self.schedule, self.lines, len(self.lines)
-        cap, sizes = self.scope.capped(schedule.capacity), [size_of(x.bundle) for x in lines]
-        upper = [line.most for line in lines] + [1] * count
-        rows = self.rows + [Row(self.of_item.get(item, {}), *span) for item, span in totals.items()]
-        starts = sorted({1, *(units for units, _ in schedule.discounts)})
-        for low, end in pairwise([*starts, math.inf]):
-            if low > cap:
-                break
-            self.work.seconds_left()
-            share = schedule.share_left(int(low))
-            worths = [share * exact(x.value) for x in lines] + [
-                share * exact(x.fixed) for x in lines
-            ]
-            tier = Row(dict(enumerate(sizes)), low, min(end - 1, cap))
-            weights = [w - cost(x.bundle) for w, x in zip(worths, lines, strict=False)]
-            found = best_amounts(
-                weights + worths[count:], upper, [*rows, tier, *self._can_win(worths)]
-            )
-            if found is not None:
-                held: Counter[int] = Counter()
-                for line, steps in zip(lines, found, strict=False):
-                    held.update({item: units * steps for item, units in line.bundle if steps})
-                bundle = tuple(sorted(held.items()))
-                yield schedule.worth(found[:count]) - cost(bundle), bundle
+    def _best(self, price: _Price, totals: _Totals) -> tuple[Fraction, Bundle] | None:
+        """The most that a bundle within these totals leaves, and that bundle."""
+        if not self.of_item:
+            return None
+        rows, left = list(self.rows.rows), self._left(price)
+        for item, (least, most) in totals.items():
+            uses = self.of_item.get(item, {})
+            rows += [(uses, int(most))] if most < math.inf else []
+            rows += [(scaled(uses, -1), -int(least))] if least else []
+        program = Program.of(Amounts.of_fractions(left), self.rows.upper, rows)
+        if program.is_hopeless(0 * program.upper, program.upper):
+            return None
+        if (point := Search(program, self.work).best()) is None:
+            return None
+        held = ((item, value_at(uses, point)) for item, uses in sorted(self.of_item.items()))
+        return program.total(point), tuple(x for x in held if x[1])
 
-    def _can_win(self, worths: list[Fraction]) -> Iterator[Row]:
-        """The whole bid is above 0, and meets its reserve."""
-        fixed = exact(self.schedule.fixed)
-        margins = list(worths)
-        for place, line in enumerate(self.lines):
-            margins[place] -= sum(exact(self.reserves[item]) * n for item, n in line.bundle)
-        scale = math.lcm(*(each.denominator for each in (fixed, *worths, *margins)))
-        for amounts, least in ((worths, 1), (margins, 0)):
-            terms = {place: int(each * scale) for place, each in enumerate(amounts) if each}
-            yield Row(terms, least - int(fixed * scale), math.inf)
+    def _left(self, price: _Price) -> list[Fraction]:
+        """What each column adds to the bid, less what its units cost."""
+        left = [self.bid.get(column, Fraction(0)) for column in range(len(self.rows.upper))]
+        for item, uses in self.of_item.items():
+            for column, units in uses.items():
+                left[column] -= price(item) * units
+        return left
+
+
+def _free(item: int) -> Fraction:
+    return Fraction(0)

@@ -68,7 +68,7 @@ def best_of_schedule(
         if not waiting:
             break
         *_, best, box = heapq.heappop(waiting)
-        if best.value >= price_of(best.bundle, reserves):
+        if best.value and best.value >= price_of(best.bundle, reserves):
             found.append((best.bundle, best.value))
         boxes = _others(box, dict.fromkeys(bidder.items, 0) | dict(best.bundle), bidder.most)
     return found

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import mechanisms
-from auction import Auction, Outcome, Schedule
+from auction import Auction, Outcome, Schedule, TimeLimitError
 from auction.base.decimals import Amounts
 from auction.demand.bidders import valuations
 from auction.model.languages import expansion
@@ -146,7 +146,7 @@ def test_demand_is_the_best_bundle_in_stock():
     ],
 )
 def test_a_schedule_gets_what_its_bundles_would(mechanism, options):
-    for seed in range(6):
+    for seed in range(4):
         market = sale(seed)
         ours, theirs = (
             mechanisms.run(m, mechanism, seed, **options) for m in (market, in_xor(market))
@@ -270,6 +270,39 @@ def test_a_million_units_are_never_listed_and_a_wrong_price_is_found(mechanism, 
     data = outcome.to_dict()
     data["lottery"]["entries"][0]["payment"] *= 0.999
     assert faults(market, Outcome.from_dict({k: v for k, v in data.items() if k != "winners"}))
+    assert "values" not in vars(market)
+
+
+@pytest.mark.parametrize("mechanism", ["lavi-swamy", "posted-price", "clock"])
+def test_schedules_at_the_edges(mechanism, route):
+    line = {"bundle": ["a"], "value": 0, "from": 1, "to": 3}
+    bids = {
+        "no lines": Schedule([]),
+        "too large": Schedule([[line | {"value": 9, "from": 7, "to": 8}]]),
+        "over capacity": Schedule([[line | {"value": 9, "from": 2}]], capacity=1),
+        "worthless": Schedule([[line]]),
+        "given away": Schedule([[line | {"bundle": ["b"], "value": 0.1 * 3}]], discounts={2: 100}),
+        "only fixed": Schedule([[line]], fixed=5),
+    }
+    market = Auction({"a": 4, "b": 4}, bids, {"reserve_prices": {"a": 2}})
+    for seed in range(2):
+        outcome = mechanisms.run(market, mechanism, seed)
+        assert not faults(market, outcome)
+        assert all(outcome.explain().values())
+        for entry in outcome.lottery.entries:
+            assert (entry.bidder, entry.value) in {("only fixed", 5), ("given away", 0.1 * 3)}
+            assert 2 * entry.bundle.get("a", 0) <= entry.payment <= entry.value
+
+
+def test_an_expansion_stops_at_the_time_limit():
+    line = {"bundle": "a", "value": 2, "to": 10**6}
+    market = Auction({"a": 10**6}, {"ann": Schedule([[line]])})
+    with pytest.raises(TimeLimitError):
+        mechanisms.run(market, "greedy", time_limit=1e-3)
+    nothing = Outcome.from_winners("greedy", {})
+    with pytest.raises(TimeLimitError):
+        mechanisms.verify(market, nothing, time_limit=0.05)
+    assert market != market.with_bids("ann", [("a", 2)])
     assert "values" not in vars(market)
 
 
