@@ -70,7 +70,7 @@ def test_an_edge_that_cannot_fit_is_set_aside():
         (document({"weight": -1}), "edges[0].weight: must not be negative"),
         (document({"weight": "3"}), "edges[0].weight: must be a number"),
         (document({"weight": float("nan")}), "edges[0].weight: must be"),
-        (document({"demand": 0}), "edges[0].demand: must be greater than 0"),
+        (document({"demand": 0}), "edges[0].demand: must be above 0"),
         (document({"multiplicity": 1.5}), "edges[0].multiplicity: must be a whole number"),
         (document({"colour": "red"}), "did you mean 'color'"),
         (document({"color": "red"}), "edges[0].color: 'red' is not in colors"),

@@ -21,7 +21,7 @@ def faults(outcome):
 
 def test_the_check_does_not_use_the_search_of_the_rule(monkeypatch):
     outcome = run()
-    monkeypatch.setattr("auction.winner_determination.set_packing.search._Search", None)
+    monkeypatch.setattr("auction.winner_determination.awards.Search", None)
     with pytest.raises(TypeError):
         run()
     assert mechanisms.verify(MARKET, outcome).ok

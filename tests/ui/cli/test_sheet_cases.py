@@ -99,7 +99,7 @@ def test_following_the_first_hint_gives_the_right_result(vcg, name, given, steps
         ("silent-auction.csv", 0, ["can win one lot only"]),
         ("two-sided.csv", 2, ["an exchange is not supported"]),
         ("bidder-first.txt", 0, ["Read as REL", "count up like bidders"]),
-        ("flat-bids.json", 2, ['"bidders": {"ann": [{"bundle"', "budgets are not supported"]),
+        ("flat-bids.json", 2, ['"bidders": {"ann": [{"bundle"', "a budget is a constraint"]),
         ("long-id.csv", 2, ["--column bundle=tender"]),
         ("many-styles.xlsx", 2, ["more than the limit"]),
         ("long-row.xlsx", 2, ["more than the limit"]),
