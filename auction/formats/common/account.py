@@ -14,7 +14,8 @@ class Preview(NamedTuple):
     """The top of a sheet. Each heading has a role, and each row a cell for each heading.
 
     A role is one that `columns` takes (bidder, bundle, value, id, quantity, time), "item" for a
-    column of one item's quantities or prices, "offers" for one bidder's prices, or "" if unread.
+    column of one item's quantities or prices, "offers" for one bidder's prices, "schedule" for the
+    schedule layout's own columns, or "" if unread.
     """
 
     headings: tuple[str, ...]

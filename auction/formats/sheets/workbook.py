@@ -15,7 +15,7 @@ from auction.formats.sheets.layouts.guesses import guessed_header
 from auction.formats.sheets.layouts.header import Header, find_header
 from auction.formats.sheets.layouts.headings import heading_key
 from auction.formats.sheets.layouts.matrix import matrix_header
-from auction.formats.sheets.layouts.schedule import terms_header
+from auction.formats.sheets.layouts.schedule import goes_with_terms, terms_header
 from auction.formats.sheets.seller_terms import TermsReader, is_items_title
 from auction.formats.sheets.xlsx.reading import xlsx_sheets
 
@@ -39,6 +39,8 @@ def read_workbook(
             del headers[name]
     chosen = _chosen(sheets, headers, options)
     of_bids = {chosen, *(name for name in headers if "bidder" in headers[name].found)}
+    if layout is None and goes_with_terms(headers[chosen], sheets.values()):
+        layout = "schedule"
     beside = _bidders_terms(sheets, of_bids) if holds_schedules(headers[chosen], layout) else {}
     of_bids |= beside.keys()
     reader = TermsReader(options)

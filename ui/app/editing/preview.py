@@ -23,6 +23,11 @@ def bids(market: Auction, key: str) -> None:
         pairs = zip(written.bundle_items[span], written.bundle_units[span].tolist(), strict=True)
         return Bid({market.items[at]: units for at, units in pairs}, float(written.values[row]))
 
+    def times(row: int) -> str:
+        least, most = int(market.schedules.least[row]), int(market.schedules.most[row])
+        span = f"{max(least, 1):,} to " * (least < most)
+        return "" if most == 1 or market.schedules.divisible[row] else f" {span}{most:,} times"
+
     stock = badges(dict(zip(market.items, market.supplies.tolist(), strict=True)))
     write(
         heading(f"The {words.bid}s"),
@@ -30,8 +35,10 @@ def bids(market: Auction, key: str) -> None:
     )
     shown = paged(owners, key, _BIDS_SHOWN, f"Find a {words.bidder}")
     rows = [
-        [chip(owners[row], colour[owners[row]]), badges(bundle), money(value)]
+        [chip(owners[row], colour[owners[row]]), joined(badges(bundle), times(row)), money(value)]
         for row, (bundle, value) in zip(shown, map(bid, shown), strict=True)
     ]
     price = words.value.capitalize() if (written.bundle_units <= 1).all() else "For all its units"
+    if (market.schedules.most[~market.schedules.divisible] > 1).any():
+        price = "For one bundle"
     write(table([words.bidder.capitalize(), "Bundle", price], rows, numeric=1))

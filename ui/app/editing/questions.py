@@ -47,6 +47,7 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
             "long": "A row for each item of a bid",
             "wide": "A column of units for each item",
             "matrix": "Prices, in a table of bidders by items",
+            "schedule": "A row for each line of a schedule",
             "json": "JSON",
             "cats": "CATS",
             "rel": "REL",

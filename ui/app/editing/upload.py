@@ -50,7 +50,7 @@ def dialogue(reading: Reading) -> bool:
         first, bids = st.columns(2, gap="large")
         asking, verdict = first.container(), first.container()
     with sheet:
-        if found.preview:
+        if found.preview and "schedule" not in found.preview.roles:  # whose headings are fixed
             columns.show(reading, found.preview)
     with asking:
         questions.ask(reading)

@@ -53,7 +53,7 @@ def _downloads() -> None:
             write(note(f"Leaves out {', '.join(lost)}.") if lost else note("Holds bids and rules."))
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         template(market)
-        write(note("Holds the items and rules, with empty sheets for bids and constraints."))
+        write(note("Holds the items, reserve prices and rules, with empty sheets for the bids."))
 
 
 def _beyond_cats(market: Auction) -> str:

@@ -1,13 +1,13 @@
 """The schedule layout: a row for each line, and each bidder's capacity, charge and discounts."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from auction.base import limits
 from auction.base.errors import InputError, Problem
-from auction.base.text import quoted, series
+from auction.base.text import listed, quoted, series
 from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import several
@@ -51,6 +51,13 @@ def is_schedule(header: Header) -> bool:
         cell for end in ("from", "to") if end in columns for cell in header.filled(columns[end])
     ]
     return not ends or any(map(is_amount, ends))
+
+
+def goes_with_terms(header: Header, others: Iterable[Sheet]) -> bool:
+    """Whether this is a workbook of schedules from which unused columns were deleted."""
+    found = filter(None, map(terms_header, others))
+    ours = (columns_of(cells, _TERM_KEYS) for _, cells in found)
+    return bool(columns_of(header.cells, _LINE_KEYS).keys() - {"language"}) and any(ours)
 
 
 def suppliers(cells: Sequence[str]) -> list[int]:
@@ -112,7 +119,7 @@ class _ScheduleReader:
         usual = [header.heading(roles["bidder"]), *LINE_HEADINGS, *TERM_HEADINGS]
         named = [at for role in ("bidder", "bundle") for at in header.found[role]]
         self.table.refuse_others(usual, [*header.aside, *named])
-        header.aside.update(own.values())
+        header.shown |= {at: "schedule" for name, at in own.items() if name in columns}
         rows.amounts = self.table.amounts
 
     def _table(self, sheet: Sheet, header: Row, columns: Mapping[str, int]) -> Fields:
@@ -230,6 +237,9 @@ class _ScheduleReader:
                 draft.problems.add(*fault)
             if not draft.problems:
                 draft.languages[name] = _form(name, bidder)
+        idle = (name for name, owner in draft.bidders.items() if not self.bidders[owner].groups)
+        if names := listed(map(quoted, idle)):
+            draft.warnings.append(f"No line stands beside {names}.")
         draft.states_languages = draft.has_quantities = True
         return draft
 

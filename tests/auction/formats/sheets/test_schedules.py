@@ -53,7 +53,8 @@ def markets(draw, rules=True):
 @given(markets())
 def test_a_workbook_and_frames_give_back_what_was_written(market):
     again = auction.loads(auction.dumps(market, "xlsx"))
-    assert (again.to_dict(), again.warnings) == (market.to_dict(), ())
+    assert again.to_dict() == market.to_dict()
+    assert all(warning.startswith("No line stands") for warning in again.warnings)
     assert auction.from_frames(*auction.to_frames(market)).to_dict() == market.to_dict()
 
 
@@ -137,6 +138,15 @@ def test_a_fault_names_its_file_sheet_and_cell(sheets, said, cli, tmp_path):
     path = filled(cli, tmp_path / "tender.xlsx", **{"Bids": [LOW]} | sheets)
     with pytest.raises(InputError, match=f"tender.xlsx: sheet {said}"):
         auction.read(path)
+
+
+def test_a_workbook_keeps_its_tiers_when_unused_columns_are_deleted(cli, tmp_path):
+    path = filled(cli, tmp_path / "t.xlsx", Bids=[LOW, HIGH[:7]], Suppliers=[["acme", 70]])
+    whole, book = auction.read(path), openpyxl.load_workbook(path)
+    for column in (8, 2):
+        book["Bids"].delete_cols(column)
+    book.save(path)
+    assert auction.read(path).to_dict() == whole.to_dict()
 
 
 HEAD = "supplier,group,id,item,price (buying),from,to,fixed"
