@@ -6,6 +6,7 @@ from typing import Any
 from auction import Auction, Bid, Outcome, Table
 from auction.base.text import bundle_words, counted, listed, money, number, percent
 from auction.model.schedules import Language
+from mechanisms.explaining.schedule_words import line_words
 
 Row = dict[str, Any]
 
@@ -70,6 +71,9 @@ class BidderFacts:
 
     def offer(self, place: int) -> str:
         """One of the bidder's bids: "bid of 9 for north"."""
+        if self.has_schedule and self.reasons.get("numbering") == "as written":
+            line = self.market.schedules.of(self.market.position(self.bidder)).lines[place]
+            return f"line {line_words(self.market, line)}"
         bundle, value = self.bids[place]
         if self.buying:
             return f"offer of {bundle_words(bundle)} at a cost of {money(value)}"
@@ -108,8 +112,10 @@ class BidderFacts:
                 return f"Its {self.offer(place)} needs {item}, which goes to {listed(holders)}."
         if len(winners) == self.market.rules.max_winners and not self.won:
             return f"Its {self.offer(place)} would fit, but the limit on winners is reached."
-        if not self.bids[place].value:
+        if not self.bids[place].value and not self.has_schedule:
             return f"Its {self.offer(place)} is worth nothing to it, and a bid of 0 never wins."
+        if self.market.rules.constraints:
+            return f"Its {self.offer(place)} was not chosen, although its items are left."
         return f"Its {self.offer(place)} would still fit beside the winners, but was not chosen."
 
     def set_aside(self) -> Iterator[str]:

@@ -8,6 +8,8 @@ from auction.base.html import ROWS, first_rows, page
 from auction.base.text import bundle_words, counted, money, printable, quoted, suggestion
 from mechanisms.common.mechanism import Mechanism, loaded
 from mechanisms.explaining.bidder_facts import BidderFacts, unexplained
+from mechanisms.explaining.kept_out import kept_out
+from mechanisms.explaining.schedule_words import how_it_adds_up, own_preference
 
 
 class Explanation(Mapping[str, list[str]]):
@@ -75,4 +77,13 @@ def _sentences(mechanism: Mechanism | None, case: BidderFacts) -> list[str]:
     has_words = mechanism and ("bids" in case.reasons or not mechanism.built_in)
     wording = loaded(mechanism.explain) if mechanism and has_words else None
     reasons = (wording or unexplained)(case) if won or case.open_bids else ()
-    return [result, *reasons, *case.set_aside()]
+    sums = how_it_adds_up(case.market, won, case.rows("lines")) if won else ()
+    ruled = kept_out(case.market, case.outcome, bidder, private=False)
+    return [
+        result,
+        *sums,
+        *own_preference(case.market, bidder),
+        *reasons,
+        *case.set_aside(),
+        *ruled,
+    ]

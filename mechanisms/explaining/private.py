@@ -10,7 +10,16 @@ from auction.model.by_item import winning_ids
 from auction.model.schedules import Language
 from mechanisms.explaining.bidder_facts import TIE_RULE
 from mechanisms.explaining.how_it_works import method
+from mechanisms.explaining.kept_out import kept_out
 from mechanisms.explaining.never_wins import never_wins
+from mechanisms.explaining.schedule_words import (
+    goods_words,
+    how_it_adds_up,
+    line_words,
+    own_preference,
+    price_words,
+    term_words,
+)
 
 _BIDS_TOLD = 10
 
@@ -34,6 +43,8 @@ def private_results(market: Auction, outcome: Outcome) -> dict[str, dict[str, An
         For each bidder: `bidder`, `title`, `mechanism`, `side`, `bids`, `won`, `bundle`, `value`,
         `payment`, `odds` (of winning anything), `headline` and `why` (a list of sentences). When
         buying, `payment` is what the bidder is paid. A winner whose bids have ids gets `ids` too.
+        A bidder with a `Schedule` also has `lines`, each as the text of its goods and of its
+        price, and `terms`, which are sentences.
 
     Examples
     --------
@@ -52,7 +63,13 @@ class _PrivateReasons:
         self.market, self.outcome = market, outcome
         self.rules = outcome.rules or market.rules
         self.buying = self.rules.side == "buy"
-        self.method = method(outcome.mechanism, self.rules.side)
+        if self.rules != market.rules:
+            self.market = market = market.with_fields(rules=self.rules)
+        gap = outcome.reasons.get("gap")
+        self.method = method(outcome.mechanism, self.rules.side, self.rules.constraints, gap)
+        self.lines: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        for row in self._rows("lines", "steps"):
+            self.lines[row["bidder"]].append(row)
         self.supplies = dict(zip(market.items, market.supplies.tolist(), strict=True))
         self.entries: dict[str, list[Entry]] = defaultdict(list)
         for entry in outcome.lottery.entries:
@@ -99,7 +116,18 @@ class _PrivateReasons:
             "odds": odds,
             "headline": self._headline(won),
             "why": list(self._why(bidder, bids, won, odds)) if bids else ["You made no bid."],
+            **self._schedule(bidder),
         } | ({"ids": self.ids[bidder]} if bidder in self.ids else {})
+
+    def _schedule(self, bidder: str) -> dict[str, Any]:
+        if (
+            self.market.schedules.languages[owner := self.market.position(bidder)]
+            != Language.SCHEDULE
+        ):
+            return {}
+        schedule = self.market.schedules.of(owner)
+        lines = [[goods_words(self.market, line), price_words(line)] for line in schedule.lines]
+        return {"lines": lines, "terms": list(term_words(schedule))}
 
     def _headline(self, won: Entry | None) -> str:
         if won is None:
@@ -121,10 +149,14 @@ class _PrivateReasons:
         elif bidder in self.tied:
             how = TIE_RULE if self.outcome.reasons.get("ties") == "rule" else "the solver chose"
             yield f"You lost a tie: an award that includes you is just as good, and {how}."
+        yield from own_preference(self.market, bidder)
+        yield from kept_out(self.market, self.outcome, bidder, private=True)
+        taken = {row["bid"] for row in self.lines[bidder]}
         if self.market.schedules.languages[self.market.position(bidder)]:
-            told = list(self._parts(bidder, bids, won))
+            told = list(self._parts(bidder, bids, won, taken))
         else:
-            others = [(n, bid) for n, bid in enumerate(bids) if not (won and _is(won, bid))]
+            taken = taken or {n for n, bid in enumerate(bids) if won and _is(won, bid)}
+            others = [(n, bid) for n, bid in enumerate(bids) if n not in taken]
             told = [self._not_won(bidder, place, bid, won) for place, bid in others]
         yield from told[:_BIDS_TOLD]
         if len(told) > _BIDS_TOLD:
@@ -138,6 +170,9 @@ class _PrivateReasons:
             return
         if won.odds < 1:
             yield f"Your {self._offer(won)} had odds of {percent(won.odds)}, and was drawn."
+        elif sums := list(how_it_adds_up(self.market, won, self.lines[won.bidder])):
+            yield f"What you {'asked' if self.buying else 'bid'} comes to {money(won.value)}."
+            yield from sums
         else:
             yield f"Your {self._offer(won)} won."
         yield self.method.price
@@ -171,26 +206,38 @@ class _PrivateReasons:
             return "it was below the item prices of your batch"
         return ""
 
-    def _parts(self, bidder: str, bids: list[Bid], won: Entry | None) -> Iterator[str]:
-        """Bids that add up. Those that share an item with what was won may be part of it."""
-        whole = self.market.schedules.languages[self.market.position(bidder)] < Language.DIVISIBLE
+    def _parts(
+        self, bidder: str, bids: list[Bid], won: Entry | None, taken: set[int]
+    ) -> Iterator[str]:
+        """Bids that add up. If the lines `taken` are not known, any with a won item may be one."""
+        schedule = self.market.schedules.of(self.market.position(bidder))
+        whole, lines = schedule.language < Language.DIVISIBLE, schedule.lines
+        groups = [number for number, group in enumerate(schedule.groups) for _ in group]
+        used = {groups[place] for place in taken}
         for place, bid in enumerate(bids):
-            if won and not bid.bundle.keys().isdisjoint(won.bundle):
+            if place in taken if taken else won and not bid.bundle.keys().isdisjoint(won.bundle):
                 continue
-            if whole and (cause := never_wins(bid, self.supplies, self.rules)):
-                yield f"Your {self._offer(bid)} could not win by itself: {cause}."
+            yours = f"Your {self._offer(bid)}"
+            if schedule.language == Language.SCHEDULE:
+                yours = f"Your line {line_words(self.market, lines[place])}"
+            if groups[place] in used:
+                yield f"{yours} was an alternative to one that is taken."
+            elif whole and (cause := never_wins(bid, self.supplies, self.rules)):
+                yield f"{yours} could not win by itself: {cause}."
             elif self.outcome.lottery.length > 1:
-                yield f"Your {self._offer(bid)} did not win in this draw."
+                yield f"{yours} did not win in this draw."
             else:
                 as_written = self.outcome.reasons.get("numbering") == "as written"
                 cause = self._at_turn(bidder, place) if as_written else ""
-                yield f"Your {self._offer(bid)} lost: {cause or self._crowded_out(bid, won)}."
+                yield f"{yours} lost: {cause or self._crowded_out(bid, won)}."
 
     def _crowded_out(self, bid: Bid, won: Entry | None = None) -> str:
+        own = won.bundle if won else {}
         short = [
             item
             for item, units in bid.bundle.items()
-            if self.taken[item] and self.taken[item] + units > self.supplies[item]
+            if self.taken[item] > own.get(item, 0)
+            and self.taken[item] + units > self.supplies[item]
         ]
         limit = self.rules.max_winners
         if short and not self.buying:

@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator
 
-from auction import Entry
 from auction.base.text import bundle_words, counted, listed, money
-from auction.model.bundles import size_of
 from mechanisms.explaining.bidder_facts import BidderFacts, first_few
 
 
@@ -17,19 +15,11 @@ def purchased(case: BidderFacts) -> Iterator[str]:
         cost += f", counting {bundle_words(elsewhere)} bought elsewhere at the reserve price"
     if case.won:
         yield f"It is part of the {award}, which costs {cost}."
-        if _offers_more(case, case.won):
-            yield "It delivers less than it offered, for the same pay. No more is wanted."
         return
     none = " None that includes it costs less." * (case.proven and not case.adjusted)
     yield f"The {award} costs {cost}.{'' if case.tie_lost else none}"
     yield from [case.tie_lost] if case.tie_lost else ()
     yield from first_few(case.open_bids, lambda place: _undercut(case, place), "offer")
-
-
-def _offers_more(case: BidderFacts, won: Entry) -> bool:
-    lines = case.market.schedules.of(case.market.position(case.bidder)).lines
-    offered = sum(size_of(lines[row["bid"]].step) * row["steps"] for row in case.rows("lines"))
-    return bool(offered > sum(won.bundle.values()))
 
 
 def _undercut(case: BidderFacts, place: int) -> str:

@@ -4,7 +4,7 @@ import io
 import os
 import re
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -151,20 +151,21 @@ def _section(result: Mapping[str, Any]) -> str:
     ]
     if result["won"]:
         paid = "You are paid" if result["side"] == "buy" else "You pay"
-        parts += ["<h2>Your award</h2>", _table(paid, [(result["bundle"], result["payment"])])]
+        award = bundle_text(result["bundle"]), money(result["payment"])
+        parts += ["<h2>Your award</h2>", _table(paid, [award])]
     if result.get("ids"):
         parts.append(f"<p>The ids of your winning bids: {_text(ids_text(result['ids']))}</p>")
     if result["bids"]:
-        rows = [(bid["bundle"], bid["value"]) for bid in result["bids"]]
-        parts += ["<h2>Your bids</h2>", _table("Price", rows)]
+        rows = [(bundle_text(bid["bundle"]), money(bid["value"])) for bid in result["bids"]]
+        parts += ["<h2>Your bids</h2>", _table("Price", result.get("lines", rows))]
+        parts += (f"<p>{_text(sentence)}</p>" for sentence in result.get("terms", ()))
     if result.get("receipt"):
         parts.append(f"<h2>Your receipt</h2><p><code>{_text(result['receipt'])}</code></p>")
     return "<section>\n" + "\n".join(parts) + "\n</section>\n"
 
 
-def _table(heading: str, rows: Iterable[tuple[Mapping[str, int], float]]) -> str:
+def _table(heading: str, rows: Iterable[Sequence[str]]) -> str:
     cells = "".join(
-        f"<tr><td>{_text(bundle_text(bundle))}</td><td>{money(amount)}</td></tr>"
-        for bundle, amount in rows
+        f"<tr><td>{_text(goods)}</td><td>{_text(price)}</td></tr>" for goods, price in rows
     )
     return f"<table><tr><th>Items</th><th>{heading}</th></tr>{cells}</table>"

@@ -49,7 +49,7 @@ def rules_in_words(announced: Announcement) -> Iterator[str]:
         yield f"{start}: {listed(prices, limit=12)}."
     if rules.max_winners:
         yield f"At most {counted(rules.max_winners, 'bidder')} can win."
-    yield from method(data["mechanism"], rules.side)
+    yield from method(data["mechanism"], rules.side, rules.constraints)
     yield _advice(data, "cost" if buying else "value")
     if data["truthful"] != "no" and data["max_bids"] == 1 and sum(announced.supplies.values()) > 1:
         yield "That holds if you want just one set of items, since you cannot name a second."

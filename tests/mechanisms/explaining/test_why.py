@@ -81,8 +81,9 @@ def test_a_reserve_is_added_and_a_bid_below_it_is_set_aside():
 @pytest.mark.parametrize("name", mechanisms.names(cautionary=True))
 def test_every_bidder_of_every_scenario_gets_a_reason_that_survives_saving(name):
     for market in map(scenarios.load, scenarios.names()):
-        if (buying := market.rules.side == "buy") and "buy" not in mechanisms.get(name).sides:
+        if mechanisms.get(name).refusal(market):
             continue
+        buying = market.rules.side == "buy"
         outcome, pays = mechanisms.run(market, name, 3), "is paid" if buying else "pays"
         saved = Outcome.from_dict(outcome.to_dict())
         for bidder in market.bidders:

@@ -79,7 +79,7 @@ def _side(market: Auction, outcome: Outcome) -> None:
     more = len(winners) - _WINNERS_SHOWN
     write(
         outcomes.title(outcome, summary=False),
-        note(method(name, market.rules.side)[0]),
+        note(method(name, market.rules.side, market.rules.constraints).winners),
     )
     if outcome.randomized:
         if len(outcome.lottery.bidders) <= lottery.BIDS_SHOWN:
