@@ -9,8 +9,9 @@ from markupsafe import Markup
 from auction import Rules
 from auction.base.text import printable
 from mechanisms.common.facts import Facts
-from mechanisms.studies.advising.announcing import ITEMS_FILE, needs_items
+from mechanisms.studies.advising.announcing import CONSTRAINTS_FILE, ITEMS_FILE, needs_items
 from mechanisms.studies.advising.measuring import Measured
+from mechanisms.studies.advising.pay_as_bid import BreakEven, against_pay_as_bid
 from mechanisms.studies.advising.reserves import Reserves
 from mechanisms.studies.advising.wording import Section, measured_section, reserves_section
 
@@ -57,6 +58,9 @@ class Advice:
         Whether the time limit cut the measuring short.
     conditions : tuple of str
         What the mechanism's truthfulness needs.
+    break_even : BreakEven or None
+        For past offers in a tender: what the winners `asked`, what VCG would have `paid`, and the
+        `markup` at which paying as bid costs the same.
     """
 
     facts: Facts
@@ -74,6 +78,7 @@ class Advice:
     seed: int | None = None
     timed_out: bool = False
     conditions: tuple[str, ...] = ()
+    break_even: BreakEven | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The advice as JSON data.
@@ -94,6 +99,7 @@ class Advice:
             "supplies": dict(self.supplies),
             "measured": [row.to_dict() for row in self.measured],
             "reserves": self.reserves and self.reserves.to_dict(),
+            "break_even": self.break_even and self.break_even._asdict(),
         }
 
     def sections(self, saving: str = "") -> Iterator[Section]:
@@ -111,6 +117,9 @@ class Advice:
         """
         buying = self.facts.side == "buy"
         yield Section(f"Use {self.mechanism} for {self.facts}", points=self.why)
+        if buying:
+            points = list(against_pay_as_bid(self.break_even, bool(self.measured)))
+            yield Section("Against paying as bid", points=points)
         if self.measured:
             yield measured_section(
                 self.measured, self.notes, self.market_size or 0, self.seed, buying
@@ -121,7 +130,8 @@ class Advice:
         sheet = f"{ITEMS_FILE} is a sheet with the columns item, supply and reserve."
         sheet += f" {saving}" * bool(saving and self.supplies)
         needed = needs_items(self.mechanism, self.facts, self.rules)
-        yield Section("Then run", code=self.command, prose=[sheet] * needed)
+        listed = [f"{CONSTRAINTS_FILE} lists the constraints."] * bool(self.rules.constraints)
+        yield Section("Then run", code=self.command, prose=[sheet] * needed + listed)
 
     def __repr__(self) -> str:
         return f"<Advice: {self.mechanism} for {self.facts}>"

@@ -11,6 +11,7 @@ import numpy as np
 from auction import Auction, InputError, Rules, TimeLimitError
 from auction.base.arrays import Ints
 from auction.base.text import listed, quoted
+from auction.model.constraints.constraint import Constraint
 from auction.workers.work import Progress, Work
 from mechanisms.common.facts import Facts
 from mechanisms.registry import checked_market, checked_seed, get
@@ -19,6 +20,7 @@ from mechanisms.studies.advising.announcing import announcement, barring, comman
 from mechanisms.studies.advising.choice import AdvisedMechanism, chosen, suits_bidders
 from mechanisms.studies.advising.facts import are_independent, facts_of
 from mechanisms.studies.advising.measuring import OUT_OF_TIME, measure
+from mechanisms.studies.advising.pay_as_bid import break_even
 from mechanisms.studies.advising.pricing import with_prices_elsewhere
 from mechanisms.studies.advising.resampling import Resampler
 from mechanisms.studies.advising.reserves import FEWEST_BIDDERS, FEWEST_MARKETS, suggest
@@ -32,6 +34,8 @@ _MEASURING = 0.6
 _MOST_SAMPLES = 100_000
 _USUAL_SAMPLES, _SMALL_SAMPLES, _SMALL_BIDDERS = 30, 200, 600
 """A small market is quick and noisy, so more are drawn: until they hold so many bidders in all."""
+_BREAK_EVEN = 0.2
+"""The most of the time that one run on all the past offers may take."""
 
 
 def advise(
@@ -154,9 +158,15 @@ def _from_bids(past: Auction, facts: Facts, samples: int | None, seed: int, work
     draw = Resampler.up_to(np.arange(known), facts.bidders, repeats=facts.bidders > known)
     samples = _sample_count(samples, draw)
     priced = with_prices_elsewhere(past) if facts.side == "buy" else past
+    rules = replace(past.rules, constraints=[c for c in past.rules.constraints if not c.untruthful])
+    even = None
+    if facts.side == "buy":
+        quick = Work(work.progress, _BREAK_EVEN * (work.time_limit or 0), workers=1)
+        even = break_even(priced.with_rules(constraints=rules.constraints), quick)
+    priced = priced.with_rules(constraints=[*filter(_can_be_resampled, rules.constraints)])
     first = Work(work.progress, _MEASURING * (work.time_limit or 0), work.executor, work.workers)
     rows, choice = measure(priced, facts, draw, samples, seed, first)
-    reserves, rules = None, past.rules
+    reserves = None
     if known >= FEWEST_BIDDERS:
         pace = next((row.seconds for row in rows if row.mechanism == choice.mechanism), None)
         seconds = pace.mean if pace else math.inf
@@ -183,8 +193,14 @@ def _from_bids(past: Auction, facts: Facts, samples: int | None, seed: int, work
         notes=tuple(notes),
         reserves=reserves,
         seed=seed,
+        break_even=even,
         timed_out=short or _is_over(work),
     )
+
+
+def _can_be_resampled(constraint: Constraint) -> bool:
+    """A market of other bidders has none of the names, and may have too few to meet a floor."""
+    return not (constraint.has_floor or "bidders" in constraint.fields)
 
 
 def _is_over(work: Work) -> bool:
@@ -218,6 +234,14 @@ def _notes(past: Auction, facts: Facts, draw: Resampler) -> Iterator[str]:
             f"Each market omits some of the {known:,} past bidders and repeats none, so a full "
             "one has a little more competition, and takes longer."
         )
+    for each in past.rules.constraints:
+        if each.untruthful:
+            yield f"This advice leaves out the rule {quoted(each.name, 200)}. {each.untruthful}"
+        elif not _can_be_resampled(each):
+            yield (
+                f"The resampled markets go without the rule {quoted(each.name, 200)}, since it "
+                "names bidders or sets a floor."
+            )
     unpriced = [item for item in past.items if item not in past.rules.reserve_prices]
     if facts.side == "buy" and unpriced:
         yield (

@@ -11,6 +11,7 @@ from mechanisms.common.mechanism import loaded
 from mechanisms.registry import get
 
 ITEMS_FILE = "items.csv"
+CONSTRAINTS_FILE = "constraints.csv"
 
 _SPELT_OUT = 6
 
@@ -40,6 +41,7 @@ def announcement(mechanism: str, facts: Facts, rules: Rules, any_bids: bool) -> 
         yield "Each bidder makes one bid."
     if rules.max_winners:
         yield f"At most {counted(rules.max_winners, 'winner')}."
+    yield from (f"{each}." for each in rules.constraints)
     if rules.max_bundle_size:
         yield f"At most {counted(rules.max_bundle_size, 'unit')} in a bundle."
     if rules.multi_unit_bids is False:
@@ -75,6 +77,7 @@ def command(mechanism: str, facts: Facts, rules: Rules, any_bids: bool) -> str:
     words += ["--language", "or"] * any_bids
     words += ["--price-per", "unit", "--partial-fills"] * facts.unit_prices
     words += ["--max-winners", str(rules.max_winners)] * bool(rules.max_winners)
+    words += ["--constraints", CONSTRAINTS_FILE] * bool(rules.constraints)
     words += ["--max-bundle-size", str(rules.max_bundle_size)] * bool(rules.max_bundle_size)
     words += ["--no-multi-unit-bids"] * (rules.multi_unit_bids is False)
     return shlex.join(words)

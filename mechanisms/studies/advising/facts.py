@@ -3,6 +3,7 @@
 import numpy as np
 
 from auction import Auction, InputError
+from auction.model.schedules import Language
 from mechanisms.common.facts import Facts
 
 
@@ -22,7 +23,7 @@ def facts_of(past: Auction, bidders: int | None, alternatives: bool | None) -> F
         alternatives=True if alternatives is None else alternatives,
         side=past.rules.side,
         lots=lots,
-        unit_prices=past.schedules.has_steps,
+        unit_prices=bool(past.schedules.divisible.any()),
         max_winners=past.rules.max_winners,
     )
 
@@ -30,5 +31,7 @@ def facts_of(past: Auction, bidders: int | None, alternatives: bool | None) -> F
 def are_independent(past: Auction) -> bool:
     """Whether some bidder makes several bids, and each may win all of its own."""
     bids, groups, limits = past.schedules.lines, past.schedules.groups, past.schedules.capacities
-    several = np.diff(bids.bid_starts).max() > 1
+    several = (
+        np.diff(bids.bid_starts).max() > 1 and Language.SCHEDULE not in past.schedules.languages
+    )
     return bool(several and np.diff(groups).all() and not limits.any())

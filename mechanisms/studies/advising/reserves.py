@@ -131,4 +131,6 @@ def _sold_apart(market: Auction) -> bool:
     bids, groups, limits = schedules.lines, schedules.groups, schedules.capacities
     single = len(bids.bundle_units) == len(bids.values) and (bids.bundle_units == 1).all()
     single &= Language.SCHEDULE not in schedules.languages
-    return bool(single and np.diff(groups).all() and not (limits.any() or market.rules.max_winners))
+    return bool(
+        single and np.diff(groups).all() and not (limits.any() or market.rules.all_constraints)
+    )

@@ -192,3 +192,20 @@ def test_a_giveaway_is_more_than_half_of_the_lp_bound():
     market = Auction(["a", "b", "c"], {"x": [(["a", "b", "c"], 10)], "y": [("a", 4)]})
     assert "greedy gives away 60%" in said(market, "greedy", rule=3)
     assert said(market, "greedy", rule=1) is None
+
+
+def test_a_buyer_is_told_the_markup_at_which_paying_as_bid_costs_as_much():
+    rules = [
+        {"kind": "preference", "bidders": ["cy"], "percent": 1},
+        {"kind": "spend", "name": "budget", "max": 500},
+    ]
+    offers = {"ann": [("a", 100)], "bo": [("a", 112)], "cy": [("a", 150)]}
+    past = Auction(
+        ["a"], offers, {"side": "buy", "reserve_prices": {"a": 200}, "constraints": rules}
+    )
+    advice = advise(past, samples=5, seed=1, workers=1)
+    assert advice.break_even == (100, 112, pytest.approx(0.12))
+    assert "break-even markup is 12%" in advice._repr_html_()
+    assert [row.error for row in advice.measured] == [None]
+    assert "The bid of cy counts as 1% better." in advice.announce
+    assert "leaves out the rule 'budget'" in " ".join(advice.notes)
