@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from mechanisms.studies.equilibrium.result import Equilibrium
     from mechanisms.studies.equilibrium.search import equilibrium
     from mechanisms.studies.lottery_steps import packing_steps, spread
+    from mechanisms.studies.rule_costs.report import WhatIf
+    from mechanisms.studies.rule_costs.runner import what_if
     from mechanisms.studies.sweeping.results import Sweep
     from mechanisms.studies.sweeping.runner import sweep
     from mechanisms.verifying.verification import Verification, verify
@@ -31,6 +33,7 @@ __all__ = [
     "Option",
     "Sweep",
     "Verification",
+    "WhatIf",
     "advise",
     "announced",
     "audit",
@@ -47,6 +50,7 @@ __all__ = [
     "utility",
     "utility_curve",
     "verify",
+    "what_if",
 ]
 
 # These load on first use, so that a plain run does not pay for them. No module here may share
@@ -70,6 +74,8 @@ _LAZY: dict[str, str] = {
     "compare": "studies.comparing.runner",
     "Equilibrium": "studies.equilibrium.result",
     "equilibrium": "studies.equilibrium.search",
+    "WhatIf": "studies.rule_costs.report",
+    "what_if": "studies.rule_costs.runner",
 }
 
 

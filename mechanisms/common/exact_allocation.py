@@ -26,7 +26,10 @@ def optimum(market: Auction, work: Work) -> float:
 
     It is the `optimum` among an exact mechanism's reasons.
     """
-    return float(abs(best_award(market, work, ties="never").total))
+    # Awards that tie once preferences are counted in can differ in their own totals.
+    adjusted = any(each.kind == "preference" for each in market.rules.constraints)
+    total = best_award(market, work, ties="quickly" if adjusted else "never").total
+    return float(-total if market.rules.side == "buy" else total)
 
 
 def tie_effort(ties: object) -> TieEffort:

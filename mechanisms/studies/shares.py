@@ -10,9 +10,9 @@ from mechanisms.studies.whole_optimum import whole_optimum
 
 
 def is_packing(market: Auction) -> bool:
-    """Whether this is a sale with few enough bundles to list, and no limit on winners."""
+    """Whether this is a sale with few enough bundles to list, and no constraint."""
     rules = market.rules
-    return rules.side == "sell" and not rules.max_winners and market.expands_cheaply
+    return rules.side == "sell" and not rules.all_constraints and market.expands_cheaply
 
 
 def is_sampled(market: Auction) -> bool:

@@ -20,7 +20,7 @@ def test_a_scenario_says_its_point_and_announces_its_rules(name):
 @pytest.mark.parametrize("name", scenarios.names())
 def test_no_lie_pays_under_the_truthful_mechanisms(name):
     market = scenarios.load(name)
-    single_minded = len(market.values) == len(market.bidders)
+    single_minded = market.bid_count == len(market.bidders)
     fast = ["lavi-swamy"] + ["greedy"] * single_minded if market.rules.side == "sell" else []
     for mechanism in ["vcg", *fast]:
         assert not mechanisms.audit(market, mechanism, budget=16, workers=1).manipulable

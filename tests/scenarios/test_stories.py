@@ -4,7 +4,7 @@ import pytest
 from scipy.optimize import linprog
 
 import scenarios
-from mechanisms import audit, run, utility
+from mechanisms import audit, run, utility, what_if
 
 STORIES = {}
 
@@ -148,6 +148,28 @@ def _(market):
     outcome = run(market, "vcg")
     assert "Firewood" not in outcome.winners
     assert outcome.payments["Boatyard"] == market.rules.reserve_prices["creek"]
+
+
+@story("freight-tiers")
+def _(market):
+    report = what_if(market)
+    ruled, free = report.cases[0], report.cases[-1]
+    assert free.award == {"Acme": {"CHI-DAL": 100}, "Beech": {"CHI-ATL": 60}}
+    assert ruled.award == {
+        "Acme": {"CHI-DAL": 80, "CHI-ATL": 15},
+        "Beech": {"CHI-DAL": 20, "CHI-ATL": 45},
+    }
+    assert free.total_cost == 100 * 900 + 60 * 850 + 1500
+    assert report.costs[1] == 20 * (950 - 900) + 15 * (880 - 850) == 1450
+
+
+@story("school-meals")
+def _(market):
+    report = what_if(market)
+    ruled, free = report.cases[0], report.cases[-1]
+    assert (free.winners, free.total_cost) == (["Big Kitchen"], 2892.75)
+    assert ruled.bids == {"Big Kitchen": 1200, "Fresh Table": 960 + 325, "Lunch Box": 660 + 20}
+    assert report.costs[1] == 272.25
 
 
 def reference_bound(market):

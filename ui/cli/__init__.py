@@ -17,6 +17,7 @@ COMMANDS = (
     "mechanisms",
     "advise",
     "compare",
+    "what-if",
     "equilibrium",
     "audit",
     "verify",
@@ -88,7 +89,8 @@ def _application(arguments: list[str]) -> "typer.Typer":
         """
 
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
-        app.command(name)(getattr(import_module(f"ui.cli.{name}"), name))
+        module = name.replace("-", "_")
+        app.command(name)(getattr(import_module(f"ui.cli.{module}"), module))
     return app
 
 

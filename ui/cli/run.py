@@ -12,6 +12,7 @@ import auction
 import mechanisms
 from auction.base.text import bundle_text, counted, money, printable
 from auction.model.by_item import ids_by_entry, ids_text, in_words
+from mechanisms.explaining.search_notes import SOLVER_TIES, gap_note, left_ties
 from mechanisms.registry import check_options
 from mechanisms.studies.advising.giveaway import giveaway
 from mechanisms.studies.costs import costs_of, unmet
@@ -21,6 +22,7 @@ from ui.cli.options.mechanism import MechanismName, mechanism_for
 from ui.cli.options.settings import takes_settings
 from ui.cli.options.work import AsJson, ChartFile, Scheduler, Workers, executor_at
 from ui.cli.terminal import market_name, say, show_json, show_table, warn, working
+from ui.cli.time_out import showing_best_found
 
 _WINNERS_SHOWN = 500
 _LIKELIEST_SHOWN = 10
@@ -79,7 +81,7 @@ def run(
     """
     chosen = mechanism_for(market, mechanism)
     check_options(chosen, options)
-    with working() as progress, executor_at(scheduler) as executor:
+    with showing_best_found(as_json), working() as progress, executor_at(scheduler) as executor:
         outcome = mechanisms.run(
             market,
             chosen,
@@ -110,6 +112,9 @@ def run(
             hint = f"{lost}; see 'auction advise' for next time."
             print(printable(hint), file=sys.stderr if as_json else sys.stdout, flush=True)
         warn(outcome.warnings)
+        if left_ties(outcome):
+            remedy = " Give --option ties=always to settle them." * ("ties" in chosen.options)
+            print(SOLVER_TIES + remedy, file=sys.stderr if as_json else sys.stdout, flush=True)
 
 
 def _show(market: auction.Auction, outcome: auction.Outcome) -> None:
@@ -120,6 +125,8 @@ def _show(market: auction.Auction, outcome: auction.Outcome) -> None:
     else:
         _show_sale(outcome)
     say(str(outcome.guarantee))
+    if gap := gap_note(outcome.reasons.get("gap")):
+        say(gap)
 
 
 def _show_award(market: auction.Auction, outcome: auction.Outcome) -> None:

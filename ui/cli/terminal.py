@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from auction.base.text import counted, printable
+from auction.model.schedules import Language
 from auction.workers.work import COMPILING, Progress
 
 if TYPE_CHECKING:
@@ -41,7 +42,9 @@ def _width(stream: Any) -> int:
 
 def market_name(market: "Auction") -> str:
     """A market's title, or else its size."""
-    bids = counted(market.bid_count, "offer" if market.rules.side == "buy" else "bid")
+    lines = market.schedules
+    count = len(lines.lines.values) if Language.SCHEDULE in lines.languages else market.bid_count
+    bids = counted(count, "offer" if market.rules.side == "buy" else "bid")
     return market.title or f"{counted(len(market.items), 'item')} and {bids}"
 
 

@@ -8,12 +8,13 @@ from mechanisms.studies.comparing.rows import Row
 from mechanisms.studies.shares import is_sampled
 
 
-def tender_notes(benchmark: Benchmark, rows: list[Row]) -> list[str]:
+def tender_notes(market: Auction, benchmark: Benchmark, rows: list[Row]) -> list[str]:
     """The notes on a purchase."""
     if benchmark.value is None:
         notes = ["There are no shares: no least-cost award was found."]
     else:
         notes = [f"A share is the least total cost, {money(benchmark.value)}, over the row's."]
+        notes += _under_constraints(market, "least total cost")
     if any(row.costs and row.costs.savings is not None for row in rows):
         notes.append(
             "Totals include what is bought elsewhere. Savings are against buying it all so."
@@ -23,6 +24,15 @@ def tender_notes(benchmark: Benchmark, rows: list[Row]) -> list[str]:
     if any((row.share or 0) > 1 + 1e-9 for row in rows):
         notes.append("A share above 100% comes from an award that breaks the rules or the offers.")
     return notes
+
+
+def _under_constraints(market: Auction, best: str) -> list[str]:
+    if any(each.kind == "preference" for each in market.rules.constraints):
+        return [
+            f"Here the {best} is that of the best award under the constraints, with the "
+            "preferences counted in to choose it and left out of its total."
+        ]
+    return [f"That is the {best} under the constraints."] * bool(market.rules.constraints)
 
 
 def sale_notes(
@@ -35,6 +45,7 @@ def sale_notes(
         notes = ["There are no shares: neither the optimum nor the LP bound was found in time."]
     elif benchmark.kind == "optimum":
         notes = [f"Shares are of the optimum, {money(benchmark.value)}."]
+        notes += _under_constraints(market, "optimum")
     else:
         notes = [
             f"Shares are of the LP bound, {money(benchmark.value)}, since the optimum was not "

@@ -138,7 +138,7 @@ def compare(
     warnings = [text for row in rows if row.outcome for text in row.outcome.warnings]
     unique = tuple(dict.fromkeys([*(eligible or market).warnings, *warnings]))
     notes = (
-        tender_notes(benchmark, rows)
+        tender_notes(market, benchmark, rows)
         if benchmark.kind == "least cost"
         else sale_notes(market, eligible, benchmark, rows)
     )

@@ -36,8 +36,10 @@ class _Choices(NamedTuple):
 
 
 def allocations_of(market: Auction) -> Allocations | None:
-    """The allocations, unless there are too many to list."""
+    """The allocations, unless there are too many to list or constraints decide which count."""
     buying, count = market.rules.side == "buy", len(market.bidders)
+    if market.rules.constraints:
+        return None
     if not market.expands_cheaply or max(count, len(market.items)) > _WIDEST:
         return None
     choices = _offers(market) if buying else _bids(market)
@@ -83,11 +85,10 @@ def _offers(market: Auction) -> _Choices | None:
             parts, units = [pick for pick in picks if pick], np.zeros(len(market.items), np.int64)
             for item, count in (pair for line in parts for pair in line.bundle):
                 units[item] += count
-            if (
-                0 < len(parts) <= (written.capacity or math.inf)
-                and units.sum() <= (rules.max_bundle_size or math.inf)
-                and (rules.multi_unit_bids is not False or units.max() <= 1)
-            ):
+            if 0 < len(parts) <= (written.capacity or math.inf):
+                several = rules.multi_unit_bids is False and units.max() > 1
+                if several or units.sum() > (rules.max_bundle_size or math.inf):
+                    return None  # such an offer is trimmed, in whichever way suits the buyer
                 found.append((owner, math.fsum(line.value for line in parts), units))
     return _Choices(*map(np.array, zip(*found, strict=True))) if found else None
 
