@@ -41,7 +41,7 @@ _PROVING = {f"mip_heuristic_run_{name}": False for name in _HEURISTICS} | {
     "mip_pool_soft_limit": 1,
     "mip_pscost_minreliable": 0,
 }
-"""On the few columns that are left of a packing, heuristics and cuts cost more than they save."""
+"""On the few columns of 0 or 1 that are left, heuristics and cuts cost more than they save."""
 
 
 class Search:
@@ -129,7 +129,7 @@ class Search:
             return None
         floats, step = for_search(rest.graph.weights, rest.weights, blur)
         graph, upper = rest.graph.with_weights(floats), rest.upper
-        options: dict[str, Any] = dict(_PROVING) if rest.is_packing else {}
+        options: dict[str, Any] = dict(_PROVING) if upper.max() == 1 else {}
         if not has_few_units(rest):
             graph, upper = in_digits(graph, upper)
             options["presolve"] = "off"  # it would join the digits again

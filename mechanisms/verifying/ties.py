@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from auction.base.arrays import Ints, row_numbers
 from auction.base.decimals import wholes
 from auction.base.text import quoted
@@ -94,7 +96,8 @@ def _first_gain(
                 place, factor = terms_of[column]
                 sums[place][position] = factor
         here, sums = (point - low)[columns], dict(sorted(sums.items()))
-        if (later := _with_a_gain(part, here, list(sums.values()))) is None:
+        later = _with_a_gain(part, here, list(sums.values()))
+        if later is None or _is_only_best(part, here, work):
             continue
         total = part.whole_total(here)
         found = Search(later, work).best(least=total)
@@ -106,6 +109,15 @@ def _first_gain(
             )
             return next(gains), rival
     return None
+
+
+def _is_only_best(part: Program, here: Ints, work: Work) -> bool:
+    """A quicker proof for most packings: no point that drops a column of this one is as good."""
+    if not part.is_packing or not (here.any() and (part.weights.whole > 0).all()):
+        return False
+    limits = np.array([len(here), here.sum() - 1])
+    others = replace(part, graph=part.graph.with_groups(here, limits))
+    return Search(others, work).best(least=part.whole_total(here)) is None
 
 
 def _with_a_gain(part: Program, here: Ints, order: Sequence[Sum]) -> Program | None:
