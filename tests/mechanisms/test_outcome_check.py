@@ -131,3 +131,23 @@ def test_a_comparison_and_a_sweep_give_the_cause_and_no_share():
     assert cell["status"] == "failed"
     assert pandas.isna(cell["welfare_share"])
     assert "the supply is 1" in cell["error"]
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    [
+        {"kind": "units", "bidders": ["ann"], "max": 0},
+        {"kind": "winners", "max": 1},
+        {"kind": "spend", "items": ["a"], "max": 9.99},
+        {"kind": "spend", "per": "bidder", "max_share": 0.6},
+    ],
+)
+def test_an_award_must_keep_to_the_constraints(constraint):
+    market = SALE.with_rules(constraints=[constraint | {"name": "the limit"}])
+
+    def tagged(*entries):
+        return mechanisms.Mechanism("mine", returning(*entries), constraints=[constraint["kind"]])
+
+    assert not run(market, tagged()).winners
+    with pytest.raises(InputError, match="breaks the constraint 'the limit'"):
+        run(market, tagged(("ann", A, 10), ("bo", {"b": 2}, 6)))

@@ -266,3 +266,11 @@ def test_a_value_in_any_language_is_taken(hall):
     for value in PLAIN:
         with pytest.raises(live.Refusal, match="only once"):
             hall.settle(sale, value)
+
+
+def test_the_hall_leaves_no_tie_to_the_solver(hall):
+    market, outcome, record = evidence(hall, closed(hall))
+    data = outcome.to_dict()
+    assert data["reasons"]["ties"] == "rule"
+    data["reasons"]["ties"] = "solver"
+    assert failed(market, data, record) == {"announcement"}

@@ -95,6 +95,7 @@ def test_prices_are_checked_from_hints(monkeypatch):
 def test_another_optimum_is_no_forgery(name):
     market = single_minded([("a", 5), ("a", 5)])
     data = bare(run(market, name, 1))
+    data["reasons"].pop("ties", None)
     for bidder in market.bidders:
         data["lottery"]["entries"][0]["bidder"] = bidder
         assert verify(market, data).ok
