@@ -47,8 +47,13 @@ class Announcement:
         return Auction(self.supplies, bidders, self.rules, **about)
 
     def run(self, market: Auction, seed: int, **work: Any) -> Outcome:
-        """The outcome of the announced mechanism, with the announced options."""
-        return run(market, self.data["mechanism"], seed, **work, **self.data["options"])
+        """The outcome of the announced mechanism, with the announced options.
+
+        Ties are settled by the rule however long that takes, since the record must show it.
+        """
+        name = self.data["mechanism"]
+        ties = {"ties": "always"} if get(name).built_in and "ties" in get(name).options else {}
+        return run(market, name, seed, **work, **self.data["options"] | ties)
 
     def checked(self, bids: Any) -> list[Bid]:
         """One bidder's alternatives. Every one that could never win is reported, by its number."""

@@ -38,7 +38,7 @@ def check_award(
 ) -> Iterator[str]:
     """Yield a line if the award is not the best one, and else the lines of `prices`.
 
-    What was shown about ties and the gap goes into `remarks`. A stored outcome that was made by
+    What was shown about ties and the gap goes into `remarks`. An outcome that was made by
     expanding the languages, with sums in floats, may pass as a sale of those bids.
     """
     work, reasons = work or Work(), outcome.reasons
@@ -48,15 +48,16 @@ def check_award(
     if fault := _wrong_gap(outcome, takes_gap):
         yield fault
         return
-    faults = list(_faults(market, outcome, work, prices))
-    stored = faults and reasons.keys().isdisjoint({"numbering", "ties"})
-    if stored and made_from_expansion(market, outcome):
+    faults, remark = list(_faults(market, outcome, work, prices)), _ON_TIES[reasons.get("ties")]
+    if gap := reasons.get("gap"):
+        remark = f"no award is better by more than {amount(100 * gap)}%"
+    if faults and "numbering" not in reasons and made_from_expansion(market, outcome):
         listed = market.with_schedules(Schedules(market.xor_bids))
-        faults = faults if any(_faults(listed, outcome, work, prices)) else []
+        if not any(_faults(listed, outcome, work, prices)):
+            faults, remark = [], "it passes as a sale of the XOR bids that the languages expand to"
     yield from faults
     if not faults and remarks is not None:
-        within = f"no award is better by more than {amount(100 * reasons.get('gap', 0))}%"
-        remarks.append(within if reasons.get("gap") else _ON_TIES[reasons.get("ties")])
+        remarks.append(remark)
 
 
 def _faults(market: Auction, outcome: Outcome, work: Work, prices: Prices) -> Iterator[str]:
