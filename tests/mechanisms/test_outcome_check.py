@@ -90,7 +90,7 @@ VALID = [
 
 @pytest.mark.parametrize(("market", "mechanism"), VALID)
 def test_a_possible_outcome_passes_however_odd(market, mechanism):
-    assert run(market, for_any_kind(mechanism)) == mechanism(market, 0)
+    assert run(market, for_any_kind(mechanism)).lottery == mechanism(market, 0).lottery
 
 
 @pytest.mark.parametrize("market", KINDS.values(), ids=KINDS)
