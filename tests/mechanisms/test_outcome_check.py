@@ -90,7 +90,8 @@ VALID = [
 
 @pytest.mark.parametrize(("market", "mechanism"), VALID)
 def test_a_possible_outcome_passes_however_odd(market, mechanism):
-    assert run(market, for_any_kind(mechanism)).lottery == mechanism(market, 0).lottery
+    checked = run(market, for_any_kind(mechanism))
+    assert checked.lottery.to_dict() == mechanism(market, 0).lottery.to_dict()
 
 
 @pytest.mark.parametrize("market", KINDS.values(), ids=KINDS)
