@@ -22,7 +22,7 @@ def best_within(
     market: Auction,
     owner: int,
     prices: Amounts | None = None,
-    stock: Sequence[int] | None = None,
+    stock: Sequence[int] | np.ndarray | None = None,
     work: Work | None = None,
 ) -> list[int]:
     """The steps of each of a bidder's lines that are worth most above these item prices.

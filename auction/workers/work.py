@@ -2,8 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from typing import Any
 
@@ -32,6 +32,19 @@ class Deadline(float):
 
 def _deadline_after(seconds: float) -> Deadline:
     return Deadline(time.monotonic() + seconds)
+
+
+class _UnderWay:
+    """No generator, whose clean-up would run in another thread if its own is stopped abruptly."""
+
+    def __init__(self, work: "Work") -> None:
+        self._work = work
+
+    def __enter__(self) -> None:
+        self._token = current_work.set(self._work)
+
+    def __exit__(self, *error: object) -> None:
+        current_work.reset(self._token)
 
 
 class Work:
@@ -66,14 +79,9 @@ class Work:
             raise self.out_of_time()
         return left
 
-    @contextmanager
-    def under_way(self) -> Iterator[None]:
+    def under_way(self) -> AbstractContextManager[None]:
         """Make this the work whose time limit and progress all the code inside heeds."""
-        token = current_work.set(self)
-        try:
-            yield
-        finally:
-            current_work.reset(token)
+        return _UnderWay(self)
 
     @classmethod
     def current(cls) -> "Work":
