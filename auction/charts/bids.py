@@ -29,6 +29,8 @@ def wants(market: Any, wanted: Any) -> Layers:
     more = "suppliers offer more than is needed" if buying else "bidders want more than the supply"
     if is_small(market, wanted):
         lead = f"Each line is {'an offer' if buying else 'a bid'}. On the shaded items, {more}."
+        if wanted.bids is not market.schedules.lines:
+            lead += " A tier stands at its largest, without its bidder's own charge or discount."
         return layered_chart(_every_bid(market, wanted), title, lead)
     contested = f"{int((wanted.totals > market.supplies).sum()):,} of {len(market.items):,}"
     return layered_chart(

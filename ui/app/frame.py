@@ -18,7 +18,7 @@ _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf
 _ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path fill="#0072b2"
 d="M0 1h9v4H0z"/><path fill="#e69f00" d="M7 6h9v4H7z"/>
 <path fill="#009e73" d="M3 11h8v4H3z"/></svg>"""
-_WITH_STORY = ("run", "lottery", "compare", "cheat")
+_WITH_STORY = ("what_if", "run", "lottery", "compare", "cheat")
 _WITHOUT_AUCTION = ("packing_lab",)
 
 

@@ -26,6 +26,8 @@ def title(outcome: Outcome, summary: bool = True) -> Html:
     mechanism = mechanisms.get(outcome.mechanism)
     broken = tag("span", "mark bad", "broken on purpose") if mechanism.cautionary else ""
     name = joined(mechanism.name, truthfulness(outcome.guarantee), broken)
+    if outcome.rules and any(each.untruthful for each in outcome.rules.constraints):
+        summary &= not mechanism.is_truthful  # it would speak of truthful prices
     return heading(name, *[mechanism.summary] * summary)
 
 

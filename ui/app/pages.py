@@ -27,6 +27,7 @@ PAGES = {
         "no one gains by lying, so each can simply bid what a bundle is worth to it.",
     ),
     "build": Page("Build", "edit", "Build an auction"),
+    "what_if": Page("What if", "rule", "What do my rules cost?"),
     "run": Page("Run", "play_arrow", "Who wins, and why this price?"),
     "lottery": Page("Lottery", "casino", "From fractions to one draw"),
     "compare": Page("Compare", "bar_chart", "Which mechanism does best?"),

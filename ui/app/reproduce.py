@@ -35,8 +35,9 @@ def commands(
     """The same as a command, by the name of the shell."""
     mechanism = ":".join(_own_function(name) or [name])
     words = ["auction", "run", selected.scenario or AUCTION_FILE, "--mechanism", mechanism]
+    flags = [field.name for field in mechanisms.get(name).fields if mechanisms.get(name).built_in]
     for option, value in _given(seed, options).items():
-        if option == "seed" or mechanisms.get(name).built_in:
+        if option == "seed" or option in flags:
             words += [f"--{option.replace('_', '-')}", str(value)]
         else:
             words += ["--option", f"{option}={json.dumps(value)}"]

@@ -47,16 +47,20 @@ class Session:
     draft: Any = None
     """The editor's tables, which may hold mistakes that `selected` does not."""
     mistakes: int = 0
+    switched_off: dict[int, dict[str, Any]] = field(default_factory=dict)
+    """The constraints that are not in force, by their place in the list."""
+    kept_rules: dict[str, list[Any]] = field(default_factory=dict)
+    """Lists of constraints, under the names that the visitor gave them."""
     seeds: dict[str, int] = field(default_factory=dict)
     """The mechanisms whose seed the visitor changed."""
     time_limit: float = field(default_factory=lambda: min(FIRST_TIME_LIMIT, longest_time_limit()))
     results: OrderedDict[Any, Any] = field(default_factory=OrderedDict)
 
-    def hold(self, selected: NamedAuction, draft: Any = None) -> None:
-        """Make this the auction of every page."""
-        if draft is None:
-            self.seeds = {}
-        self.selected, self.draft, self.mistakes = selected, draft, 0
+    def hold(self, selected: NamedAuction, edited: bool = False) -> None:
+        """Make this the auction of every page. An `edited` one keeps its seeds, draft and rules."""
+        if not edited:
+            self.seeds, self.switched_off, self.kept_rules, self.draft = {}, {}, {}, None
+        self.selected, self.mistakes = selected, 0
         self.serial += 1
         if selected.scenario is None:
             others = [pair for pair in self.own.items() if pair[0] != selected.name]

@@ -15,6 +15,7 @@ from tests.ui.app.visitor import SHEET, Visitor
 PARTS = {
     "start": [],
     "build": ["Generate", "Download"],
+    "what_if": [],
     "run": [],
     "lottery": ["Spread of the draws", "Packing, bid by bid", "Every bid in the lottery"],
     "compare": [],
@@ -29,6 +30,7 @@ ODD = {
     "only set aside": Auction(["a"], {"ann": [({"a": 2}, 5), ([], 1)]}),
     "many lots": scenarios.load("silent-auction"),
     "a tender": scenarios.load("freight-tender"),
+    "schedules": scenarios.load("freight-tiers"),
     "far apart": Auction(["a", "b"], {"ann": [(["a", "b"], 1e12)], "bo": [("a", 1e-9)]}),
     "units and reserves": scenarios.load("cloud-capacity").with_rules(
         reserve_prices={scenarios.load("cloud-capacity").items[0]: 1}

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from auction import Auction, Bid, InputError, Rules
+from auction import Auction, Bid, InputError, Rules, Schedule
 from auction.base.decimals import exact
 from auction.base.text import bundle_text, quoted
 from auction.base.validation import Money, Name, Units, validated
@@ -18,14 +18,19 @@ from ui.app.editing.languages import (
     ITEMS,
     KINDS,
     ONE,
-    Grouped,
+    SCHEDULE,
+    WITH_TERMS,
+    Written,
     kind_of,
     language,
     written,
 )
+from ui.app.editing.schedule_cells import TIER_CELLS, discounts_text, read_discounts, tier_mistakes
 
 Mistakes = dict[int, str]
 """By position of the row."""
+
+_ONLY_TIERS = "from, to and fixed are only for a bidder with tiers"
 
 
 @dataclass
@@ -47,6 +52,8 @@ class EditorDraft:
     item_mistakes: Mistakes = field(default_factory=dict)
     bid_mistakes: Mistakes = field(default_factory=dict)
     bidder_mistakes: Mistakes = field(default_factory=dict)
+    rule_mistakes: list[str] = field(default_factory=list)
+    """Where a constraint no longer suits the bidders, the items or the side."""
 
     @classmethod
     def of(cls, market: Auction, per_unit: bool = False) -> "EditorDraft":
@@ -58,17 +65,18 @@ class EditorDraft:
         ]
         bids, bidders, kinds, lone = [], [], set(), set()
         for bidder in market.bidders:
-            made, (kind, limit) = written(market, bidder), kind_of(market, bidder)
-            rows = [bid_row(bid, per_unit) | {"group": group} for bid, group in made]
+            made, (kind, terms) = written(market, bidder), kind_of(market, bidder)
+            rows = [bid_row(bid, per_unit) | cells | _id_cells(cells) for bid, cells in made]
             bids += [{"bidder": bidder} | row for row in rows or [{}]]
-            bidders.append({"bidder": bidder, "kind": kind, "limit": limit})
+            terms["discounts"] = discounts_text(terms.get("discounts", ())) or None
+            bidders.append({"bidder": bidder, "kind": kind, **terms})
             if kind != ONE or len(made) > 1:
                 kinds.add(kind)
             elif made:
                 lone.add(bidder)
         # A list of one bid means the same as an OR of it, but not as one that may be divided.
         kinds |= {ONE} if not kinds or (lone and not kinds <= {ANY, GROUPS}) else set()
-        kind = kinds.pop() if len(kinds) == 1 and ITEMS not in kinds else EACH
+        kind = kinds.pop() if len(kinds) == 1 and kinds.isdisjoint(WITH_TERMS) else EACH
         rules = market.rules.to_dict()
         if rules.get("reserve_prices"):
             del rules["reserve_prices"]
@@ -77,7 +85,17 @@ class EditorDraft:
     @property
     def mistakes(self) -> int:
         """How many rows were wrong."""
-        return len(self.item_mistakes) + len(self.bid_mistakes) + len(self.bidder_mistakes)
+        tables = self.item_mistakes, self.bid_mistakes, self.bidder_mistakes
+        return sum(map(len, tables)) + len(self.rule_mistakes)
+
+    @property
+    def has_schedules(self) -> bool:
+        """Whether the tables hold, or may hold, what only a schedule can say."""
+        chosen = self.kind == EACH and any(
+            row.get("kind") == SCHEDULE or row.get("fixed") is not None or row.get("discounts")
+            for row in self.bidders.rows
+        )
+        return chosen or any(row.get(c) is not None for row in self.bids.rows for c in TIER_CELLS)
 
     def set_kind(self, kind: str) -> None:
         """Change what bidders may win. The table of bidders starts from what held for all."""
@@ -94,30 +112,58 @@ class EditorDraft:
         rows = self.bids.rows
         bids, self.bid_mistakes = read_bids(rows, named, self.per_unit)
         kinds, self.bidder_mistakes = _read_bidders(self.bidders.rows if self.kind == EACH else [])
-        made: dict[str, dict[int, Grouped]] = {}
+        made: dict[str, dict[int, Written]] = {}
         for position, row in enumerate(rows):
             if row.get("bidder"):
                 own = made.setdefault(row["bidder"], {})
-                own |= {position: (bids[position], row.get("group"))} if position in bids else {}
+                own |= {position: (bids[position], _other_cells(row))} if position in bids else {}
             elif position in bids:
                 self.bid_mistakes[position] = "the bidder is missing"
         for bidder, own in made.items():
             if self.kind != EACH:
                 same = self.kind in (ANY, GROUPS) and len(own) == 1 and bidder in self.lone
-                kinds[bidder] = ONE if same else self.kind, None
+                kinds[bidder] = ONE if same else self.kind, {}
             elif bidder in kinds and kinds[bidder][0] == ITEMS:
                 self.bid_mistakes |= _not_single_items(own)
             elif bidder not in kinds and own:
                 self.bid_mistakes[min(own)] = f"say in the last table what {quoted(bidder)} may win"
+            if kinds.get(bidder, (SCHEDULE,))[0] == SCHEDULE:
+                self.bid_mistakes |= tier_mistakes(own)
+            else:
+                tiered = (row for row, (_, cells) in own.items() if cells.keys() & TIER_CELLS)
+                self.bid_mistakes |= dict.fromkeys(tiered, _ONLY_TIERS)
+        for position, row in enumerate(self.bidders.rows if self.kind == EACH else []):
+            kind, terms = kinds.get(row.get("bidder"), (ONE, {}))  # type: ignore[arg-type]
+            if kind == SCHEDULE and terms and row["bidder"] not in made:
+                self.bidder_mistakes[position] = (
+                    "it has terms but no bid; rename or delete this row"
+                )
+        self.rule_mistakes = []
         if self.mistakes:
             return None
         rules = {rule: value for rule, value in self.rules.items() if value is not None}
         rules |= {"reserve_prices": reserves} if reserves else {}
         bidders = {
-            bidder: language(*kinds.get(bidder, (ONE, None)), [*own.values()])
-            for bidder, own in made.items()
+            bidder: language(*kinds.get(bidder, (ONE, {})), own) for bidder, own in made.items()
         }
-        return Auction(supplies, bidders, Rules.from_dict(rules))
+        try:
+            return Auction(supplies, bidders, Rules.from_dict(rules))
+        except InputError as error:
+            self.rule_mistakes = [cause for _, cause in error.problems]
+            return None
+
+
+def _id_cells(cells: Row) -> Row:
+    """An id shows as text, and stays a number until it is edited."""
+    return {"id": str(cells["id"]), "original_id": cells["id"]} if "id" in cells else {}
+
+
+def _other_cells(row: Row) -> Row:
+    cells = {c: row[c] for c in ("group", "id", *TIER_CELLS) if row.get(c) not in (None, "")}
+    if "original_id" in row and cells.get("id") == str(row["original_id"]):
+        cells["id"] = row["original_id"]
+    whole = (c for c in ("from", "to") if c in cells and float(cells[c]).is_integer())
+    return cells | {column: int(cells[column]) for column in whole}
 
 
 def bid_row(bid: Bid, per_unit: bool = False) -> Row:
@@ -162,10 +208,12 @@ def _total(row: Row, units: int) -> float:
     return float(_cell(Money, {"total": total}, "total"))
 
 
-def _not_single_items(bids: Mapping[int, Grouped]) -> Mistakes:
+def _not_single_items(bids: Mapping[int, Written]) -> Mistakes:
     mistakes, seen = {}, set()
-    for position, ((bundle, _), _) in bids.items():
-        if sum(bundle.values()) != 1:
+    for position, ((bundle, _), cells) in bids.items():
+        if "id" in cells:
+            mistakes[position] = "a bid of this kind of bidder has no id"
+        elif sum(bundle.values()) != 1:
             mistakes[position] = "this bidder bids on one unit of one item at a time"
         elif (item := next(iter(bundle))) in seen:
             mistakes[position] = f"this bidder already has a bid on {quoted(item)}"
@@ -174,8 +222,8 @@ def _not_single_items(bids: Mapping[int, Grouped]) -> Mistakes:
     return mistakes
 
 
-def _read_bidders(rows: Sequence[Row]) -> tuple[dict[str, tuple[str, int | None]], Mistakes]:
-    kinds: dict[str, tuple[str, int | None]] = {}
+def _read_bidders(rows: Sequence[Row]) -> tuple[dict[str, tuple[str, Row]], Mistakes]:
+    kinds: dict[str, tuple[str, Row]] = {}
     mistakes = {}
     for position, row in enumerate(rows):
         if all(cell in (None, "") for cell in row.values()):
@@ -183,16 +231,28 @@ def _read_bidders(rows: Sequence[Row]) -> tuple[dict[str, tuple[str, int | None]
         try:
             if (bidder := _cell(Name, row, "bidder")) in kinds:
                 raise InputError(f"{quoted(bidder)} is listed twice")
-            kinds[bidder] = row.get("kind", ""), None
+            kinds[bidder] = row.get("kind", ""), {}
             if row.get("kind") not in KINDS:
                 raise InputError("choose what it may win")
-            if row.get("limit") is not None:
-                if row["kind"] != ITEMS:
-                    raise InputError("a limit goes only with single items")
-                kinds[bidder] = ITEMS, _cell(Units, row, "limit")
+            kinds[bidder] = row["kind"], _terms(row)
         except InputError as error:
             mistakes[position] = str(error)
     return kinds, mistakes
+
+
+def _terms(row: Row) -> Row:
+    terms: Row = {}
+    if row.get("limit") is not None:
+        if row["kind"] not in WITH_TERMS:
+            raise InputError("a limit goes only with single items or tiers")
+        terms["limit"] = _cell(Units, row, "limit")
+    if row.get("fixed") is not None or row.get("discounts"):
+        if row["kind"] != SCHEDULE:
+            raise InputError("a fixed amount or a discount goes only with tiers")
+        terms["fixed"] = 0 if row.get("fixed") is None else _cell(Money, row, "fixed")
+        terms["discounts"] = read_discounts(row.get("discounts") or "")
+        Schedule([], discounts=terms["discounts"])
+    return terms
 
 
 def _read_items(rows: Sequence[Row]) -> tuple[dict[str, int], dict[str, float], Mistakes]:

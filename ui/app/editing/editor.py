@@ -14,13 +14,25 @@ from ui.app import session
 from ui.app.charting import wants
 from ui.app.editing.bound import bound
 from ui.app.editing.draft import EditorDraft
-from ui.app.editing.languages import EACH, GROUPS, ITEMS, KINDS
+from ui.app.editing.languages import EACH, GROUPS, KINDS, WITH_TERMS
+from ui.app.markup import tag
+from ui.app.pages import link
 from ui.app.parts import heading, notice, write
 from ui.app.terms import HELP, WORDS, Words
 
 BID_COLUMNS = {
     "bundle": TextColumn("Bundle", help="Join items with +. For several units: 2 x north + south."),
     "value": NumberColumn("Value", format="%.10g", help=HELP["bid"]),
+}
+_TIER_COLUMNS = {
+    "from": NumberColumn("From", help="The fewest times that the row is taken, if at all."),
+    "to": NumberColumn("To", help="The most times. Each time gives its bundle at its price."),
+    "fixed": NumberColumn("Fixed", format="%.10g", help="Added once if the row is taken."),
+}
+_TERM_COLUMNS = {
+    "limit": NumberColumn("Capacity", help="The most units in all the rows that are taken."),
+    "fixed": NumberColumn("Fixed", format="%.10g", help="Added once if any row is taken."),
+    "discounts": TextColumn("Discounts", help="By units in all, as in 2% from 100; 5% from 200."),
 }
 _SIDES = {"Selling: highest wins": None, "Buying: lowest wins": "buy"}
 _PRICES = ("For the whole bundle", "For one unit")
@@ -52,6 +64,7 @@ def show() -> None:
             heading("Rules", "A guarantee holds only for rules announced before the bidding."),
         )
         _rules(draft)
+        _constraints(market, draft)
         wants(market)
 
 
@@ -78,10 +91,16 @@ def _tables(draft: EditorDraft) -> None:
         format="%.10g",
         help=HELP.get(words.value, HELP["bid"]),
     )
-    if draft.kind == GROUPS or (
-        draft.kind == EACH and any(row.get("kind") == GROUPS for row in draft.bidders.rows)
+    if tiered := draft.has_schedules:
+        bids |= _TIER_COLUMNS
+    if (
+        tiered
+        or draft.kind == GROUPS
+        or (draft.kind == EACH and any(row.get("kind") == GROUPS for row in draft.bidders.rows))
     ):
         bids["group"] = TextColumn("Group", help="Of one name's rows in a group, one can win.")
+    if any("id" in row for row in draft.bids.rows):
+        bids["id"] = TextColumn("Id", help="The bidder's own name for the row.")
     items = {
         "item": TextColumn("Item"),
         "supply": NumberColumn(words.supply.capitalize(), help=HELP[words.supply], default=1),
@@ -90,6 +109,8 @@ def _tables(draft: EditorDraft) -> None:
         ),
     }
     lead = "Double-click a cell to change it, or the last row to add one."
+    if tiered:
+        lead += f" A row is taken From to To times, each for its {words.value}, or not at all."
     write(heading(f"{words.bid.capitalize()}s", lead))
     draft.bids.show(bids, draft.bid_mistakes, _apply)
     write(heading("Items"))
@@ -99,6 +120,7 @@ def _tables(draft: EditorDraft) -> None:
             "bidder": bidder,
             "kind": SelectboxColumn("May win", options=KINDS, format_func=_worded(draft)),
             "limit": NumberColumn("Limit", help="The most single items that it may win."),
+            **(_TERM_COLUMNS if tiered else {}),
         }
         write(heading(f"What each {words.bidder} may win"))
         draft.bidders.show(bidders, draft.bidder_mistakes, _refold)
@@ -147,7 +169,8 @@ def _rules(draft: EditorDraft) -> None:
     with second:
         st.selectbox(
             f"A {words.bidder} may win",
-            [*(kind for kind in KINDS if kind != ITEMS), EACH],
+            [*(kind for kind in KINDS if kind not in WITH_TERMS), EACH],
+            disabled=draft.kind == EACH and draft.has_schedules,
             format_func=_worded(draft),
             **bound(f"rule-kind-{words.bid}", draft.kind, set_kind),
         )
@@ -166,21 +189,52 @@ def _rules(draft: EditorDraft) -> None:
         )
 
 
+def _constraints(market: Auction, draft: EditorDraft) -> None:
+    sentences = (tag("li", "", f"{each}.") for each in market.rules.constraints)
+    faults = (f"A constraint no longer fits: {cause}." for cause in draft.rule_mistakes)
+    write(notice("bad", *faults), tag("ul", "", *sentences) if market.rules.constraints else "")
+    link(
+        "what_if",
+        f"{'Change' if market.rules.constraints else 'Add'} constraints, such as a cap on shares →",
+    )
+
+
+def adopt_constraints(market: Auction) -> None:
+    """Hold this auction, which is the one in hand under other constraints. Edits are kept."""
+    visitor = session.current()
+    draft, unsettled = visitor.draft, visitor.mistakes
+    _hold(market, visitor.selected.per_unit)
+    if draft:
+        draft.rules |= {"max_winners": None, "constraints": None}
+        draft.rules |= {
+            r: v for r, v in market.rules.to_dict().items() if r in ("max_winners", "constraints")
+        }
+        if unsettled:
+            _apply()
+
+
 def _refold() -> None:
     """Apply a change that may give the tables other columns."""
     draft = session.current().draft
     draft.bids.fold()
     draft.items.fold()
+    draft.bidders.fold()
     _apply()
 
 
 def _apply() -> None:
     visitor = session.current()
-    draft, selected = visitor.draft, visitor.selected
+    draft = visitor.draft
     if (market := draft.read()) is None:
         visitor.mistakes = draft.mistakes
         return
+    _hold(market, draft.per_unit)
+
+
+def _hold(market: Auction, per_unit: bool) -> None:
+    visitor = session.current()
+    selected = visitor.selected
     edited = session.NamedAuction.own(market, selected.name.removesuffix(_EDITED) + _EDITED)
     # The seed stays, so that a change in the result comes from the edit and not from a new draw.
     seed = edited.seed if selected.scenario else selected.seed
-    visitor.hold(edited._replace(seed=seed, per_unit=draft.per_unit), draft)
+    visitor.hold(edited._replace(seed=seed, per_unit=per_unit), edited=True)

@@ -1,57 +1,87 @@
 """How many of its bids a bidder may win, between a market's languages and the editor's rows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from auction import Auction, Bid
-from auction.model.languages.forms import Additive, Divisible, Or, OrOfXor
+from auction.model.languages.forms import Additive, Divisible, Or, OrOfXor, Schedule
+from auction.model.schedules import Language
 
 ONE, ANY, GROUPS = "One of its bids", "Any of its bids", "One bid from each group"
 ONE_IN_PART, ANY_IN_PART = "One of its bids, also in part", "Any of its bids, also in part"
-ITEMS = "Single items, up to a limit"
-KINDS = (ONE, ANY, GROUPS, ONE_IN_PART, ANY_IN_PART, ITEMS)
+ITEMS, SCHEDULE = "Single items, up to a limit", "Tiers, one from each group"
+KINDS = (ONE, ANY, GROUPS, ONE_IN_PART, ANY_IN_PART, ITEMS, SCHEDULE)
+WITH_TERMS = (ITEMS, SCHEDULE)
+"""The kinds that need the table of bidders."""
 EACH = "Set bidder by bidder"
 
-Grouped = tuple[Bid, str | None]
-"""A bid, and the name of its group. One with no group stands alone."""
+_KIND_OF = {
+    Language.XOR: ONE,
+    Language.OR: ANY,
+    Language.OR_OF_XOR: GROUPS,
+    Language.ADDITIVE: ITEMS,
+    Language.DIVISIBLE: ANY_IN_PART,
+    Language.EXCLUSIVE_DIVISIBLE: ONE_IN_PART,
+    Language.SCHEDULE: SCHEDULE,
+}
+
+Written = tuple[Bid, dict[str, Any]]
+"""A bid, and any `group`, `id`, `from`, `to` and `fixed`. One with no group stands alone."""
 
 
-def kind_of(market: Auction, bidder: str) -> tuple[str, int | None]:
-    """One of `KINDS`, and the limit that goes with `ITEMS`."""
-    match market.written(bidder):
-        case Additive(limit=limit):
-            return ITEMS, limit
-        case Divisible(exclusive=exclusive):
-            return ONE_IN_PART if exclusive else ANY_IN_PART, None
-        case Or():
-            return ANY, None
-        case OrOfXor():
-            return GROUPS, None
-    return ONE, None
+def kind_of(market: Auction, bidder: str) -> tuple[str, dict[str, Any]]:
+    """One of `KINDS`, and any `limit`, `fixed` and `discounts` that go with it."""
+    schedule = market.as_written.of(market.position(bidder))
+    terms = {"limit": schedule.capacity, "fixed": schedule.fixed, "discounts": schedule.discounts}
+    return _KIND_OF[schedule.language], {name: term for name, term in terms.items() if term}
 
 
-def written(market: Auction, bidder: str) -> list[Grouped]:
+def written(market: Auction, bidder: str) -> list[Written]:
     """A bidder's bids as it wrote them, with no combination spelt out."""
     form = market.written(bidder)
     if isinstance(form, Additive):
-        return [(Bid({item: 1}, value), None) for item, value in form.values.items()]
-    if not isinstance(form, OrOfXor):
-        return [(bid, None) for bid in market.lines(bidder)]
-    named = type(form) is OrOfXor
-    groups = enumerate(form.groups, 1)
-    return [(bid, str(number) if named else None) for number, group in groups for bid in group]
+        return [(Bid({item: 1}, value), {}) for item, value in form.values.items()]
+    schedule, found = market.schedules.of(market.position(bidder)), []
+    named = schedule.language in (Language.OR_OF_XOR, Language.SCHEDULE)
+    if isinstance(form, OrOfXor):
+        bids = [bid for group in form.groups for bid in group]
+    else:
+        bids = [Bid(market.scope.named(line.bundle), line.value) for line in schedule.lines]
+    for number, group in enumerate(schedule.groups, 1):
+        for line in group:
+            cells = {"group": str(number) if named else None, "id": line.id}
+            if schedule.language == Language.SCHEDULE:
+                cells |= {"from": line.least, "to": line.most, "fixed": line.fixed or None}
+            found.append({name: cell for name, cell in cells.items() if cell is not None})
+    return list(zip(bids, found, strict=True))
 
 
-def language(kind: str, limit: int | None, grouped: Sequence[Grouped]) -> Any:
+def groups_of(bids: Mapping[int, Written]) -> list[dict[int, dict[str, Any]]]:
+    """The JSON data of the bids in each group, by row."""
+    groups: dict[str | int, dict[int, dict[str, Any]]] = {}
+    for row, (bid, cells) in bids.items():
+        groups.setdefault(cells.get("group") or row, {})[row] = _document(bid, cells)
+    return list(groups.values())
+
+
+def language(kind: str, terms: Mapping[str, Any], bids: Mapping[int, Written]) -> Any:
     """What `Auction` takes for one bidder."""
-    bids = [bid for bid, _ in grouped]
-    if kind == ONE or not bids:
-        return bids
+    lines = [_document(*each) for each in bids.values()]
+    groups = [list(group.values()) for group in groups_of(bids)]
+    if kind == SCHEDULE:
+        return Schedule(
+            groups, terms.get("limit"), terms.get("fixed", 0), terms.get("discounts", ())
+        )
+    if kind == ONE or not lines:
+        return lines
     if kind == ITEMS:
-        return Additive({item: value for bundle, value in bids for item in bundle}, limit)
+        values = {item: bid.value for bid, _ in bids.values() for item in bid.bundle}
+        return Additive(values, terms.get("limit"))
     if kind == GROUPS:
-        groups: dict[str | int, list[Bid]] = {}
-        for place, (bid, group) in enumerate(grouped):
-            groups.setdefault(group or place, []).append(bid)
-        return OrOfXor(groups.values())
-    return Or(bids) if kind == ANY else Divisible(bids, kind == ONE_IN_PART)
+        return OrOfXor(groups)
+    return Or(lines) if kind == ANY else Divisible(lines, kind == ONE_IN_PART)
+
+
+def _document(bid: Bid, cells: Mapping[str, Any]) -> dict[str, Any]:
+    more = {name: cell for name, cell in cells.items() if name != "group"}
+    return {"bundle": dict(bid.bundle), "value": bid.value, **more}

@@ -3,6 +3,8 @@
 from auction import Auction, Bid
 from auction.base.arrays import row_numbers
 from auction.base.text import money
+from auction.model.schedules import Language
+from mechanisms.explaining.schedule_words import price_words, range_words, term_words
 from ui.app.markup import badges, joined
 from ui.app.palette import chip, colours
 from ui.app.parts import heading, note, paged, table, write
@@ -34,6 +36,9 @@ def bids(market: Auction, key: str) -> None:
         note(joined("Needed: " if market.rules.side == "buy" else "For sale: ", stock)),
     )
     shown = paged(owners, key, _BIDS_SHOWN, f"Find a {words.bidder}")
+    if Language.SCHEDULE in market.schedules.languages:
+        _with_schedules(market, [(owners[row], row) for row in shown])
+        return
     rows = [
         [chip(owners[row], colour[owners[row]]), joined(badges(bundle), times(row)), money(value)]
         for row, (bundle, value) in zip(shown, map(bid, shown), strict=True)
@@ -42,3 +47,23 @@ def bids(market: Auction, key: str) -> None:
     if (market.schedules.most[~market.schedules.divisible] > 1).any():
         price = "For one bundle"
     write(table([words.bidder.capitalize(), "Bundle", price], rows, numeric=1))
+
+
+def _with_schedules(market: Auction, shown: list[tuple[str, int]]) -> None:
+    """These lines, each with its bidder, and then the terms of their bidders."""
+    schedules, colour, rows, terms = market.schedules, colours(market), [], {}
+    for name, row in shown:
+        schedule = schedules.of(owner := market.position(name))
+        line = schedule.lines[row - schedules.lines.bid_starts[owner]]
+        times, price = range_words(line), price_words(line)
+        if line.divisible:
+            times, price = "also in part", f"{money(line.value)} for all"
+        bundle, group = badges(market.scope.named(line.bundle)), schedules.group_places[row] + 1
+        rows.append([chip(name, colour[name]), str(group), bundle, times, price])
+        terms[name] = " ".join(term_words(schedule))
+    words = words_for(market)
+    write(
+        table([words.bidder.capitalize(), "Group", "Bundle", "Times", "Price"], rows, numeric=2),
+        note(f"At most one line is taken from each of a {words.bidder}'s groups."),
+        *(note(chip(name, colour[name]), f" {text}") for name, text in terms.items() if text),
+    )

@@ -8,11 +8,12 @@ import mechanisms
 from auction import Auction, InputError, Outcome
 from auction.base.text import counted, quoted
 from auction.charts.payments import payments
+from mechanisms.explaining.search_notes import SOLVER_TIES, gap_note, left_ties
 from ui.app import charting, choices, outcomes, reproduce, session
 from ui.app.downloads import by_item, download, private_pages
 from ui.app.markup import Html, joined
 from ui.app.option_fields import option_fields
-from ui.app.pages import streamlit_page
+from ui.app.pages import link, streamlit_page
 from ui.app.palette import colours
 from ui.app.parts import failure, heading, note, notice, paged, write
 from ui.app.results import outcome_of
@@ -30,6 +31,9 @@ def show() -> None:
     settings = st.container(horizontal=True, vertical_alignment="bottom")
     with settings:
         options = option_fields(mechanisms.get(name), market.rules, "run", width=170)
+    settling = "run-ties", session.current().serial, name
+    if st.session_state.get("settle-ties") == settling:
+        options["ties"] = "always"
     try:
         outcome = outcome_of(market, name, **options)
     except InputError as error:
@@ -37,6 +41,8 @@ def show() -> None:
         if st.button("Edit the items, their prices or the rules"):
             st.session_state["build-part"] = "Edit"
             st.switch_page(streamlit_page("build"))
+        if market.rules.all_constraints:
+            link("what_if", "Change the constraints →")
         return
     with settings:
         seed = _seed(name) if _is_drawn(mechanisms.get(name), outcome) else None
@@ -44,6 +50,11 @@ def show() -> None:
     main, side = st.columns([5, 3], gap="large")
     with main:
         advise.point_here(market, outcome)
+        if left_ties(outcome):
+            write(notice("info", SOLVER_TIES))
+            if "ties" in mechanisms.get(name).options:
+                remember = {"settle-ties": settling}
+                st.button("Settle the ties", on_click=st.session_state.update, args=(remember,))
         shown = _bidders(market, outcome, _summary(name, outcome))
         outcomes.by_item(outcome, f"run-items-{session.current().serial}")
     with side:
@@ -57,7 +68,7 @@ def _summary(name: str, outcome: Outcome) -> Html:
     return joined(
         outcomes.title(outcome),
         notice("bad", _BROKEN) if mechanism.cautionary else "",
-        notice("info", str(promise)),
+        notice("info", *filter(None, [str(promise), gap_note(outcome.reasons.get("gap"))])),
         outcomes.warnings(outcome.warnings),
         outcomes.totals(outcome),
         outcomes.no_winner(outcome),
