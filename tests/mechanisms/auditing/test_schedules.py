@@ -44,3 +44,14 @@ def test_every_lie_is_a_valid_bid_and_some_cut_or_stretch_a_tier(side):
     groups = [group for each in told if "schedule" in each for group in each["schedule"]]
     ends = {line["to"] for group in groups for line in group if line.get("from") == 5}
     assert min(ends) < 9 < max(ends)
+
+
+def test_a_supplier_with_tiers_gains_under_pay_as_bid_and_not_under_vcg():
+    tiers = [{"bundle": "a", "value": 5, "to": 2}, {"bundle": "a", "value": 4, "from": 3, "to": 4}]
+    offer = Schedule([tiers], fixed=2, discounts=[(4, 10)])
+    market = Auction({"a": 6}, {"ann": offer}, {"side": "buy", "reserve_prices": {"a": 9}})
+    saved = 4 * 9 - (0.9 * 16 + 2)
+    report = audit(market, "vcg", budget=60)
+    assert report.findings == ()
+    assert report.bidders["ann"].honest_utility == pytest.approx(saved)
+    assert audit(market, "pay-as-bid", budget=40).max_gain == pytest.approx(saved, rel=2e-3)

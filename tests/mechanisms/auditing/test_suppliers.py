@@ -120,3 +120,13 @@ def test_a_supplier_with_no_cost_finds_the_price_that_pay_as_bid_allows(offers):
 def test_a_true_cost_is_that_of_the_cheapest_cover_whatever_the_cap(offers, bundle, cost):
     outcome = Outcome.from_winners("mine", {"ann": (Bid(bundle, 1), 10)})
     assert utility(tender(offers, max_bundle_size=1), outcome, "ann") == 10 - cost
+
+
+@pytest.mark.parametrize(
+    ("case", "name", "kept"), [("free-supplier", "free", 5), ("capped-tender", "sole", 9 - 4)]
+)
+def test_vcg_pays_a_free_or_trimmed_offer_so_that_no_lie_gains(case, name, kept):
+    report = audit(auction.read(CASES / f"{case}.json"), "vcg", budget=60, bidders=name)
+    assert report.findings == ()
+    assert report.bidders[name].honest_utility == kept
+    assert "offer more" in report.tried
