@@ -109,7 +109,7 @@ class ScheduleRows:
         if "bidder_fixed" in schedules.columns:
             present = self.presence(np.flatnonzero(offers.bidder_fixed != 0))
             fixed = offers.bidder_fixed[self._builder.owners[present]]
-            terms.append(Money(present, np.full(len(present), -1), fixed, money.unit))
+            terms.append(Money(present, np.full(len(present), -1), fixed, offers.values.unit))
         return _joined(terms)
 
     def _discounts(

@@ -3,7 +3,7 @@
 import pytest
 
 from auction import Auction, Outcome, Schedule
-from mechanisms import audit, utility_curve
+from mechanisms import audit, run, utility_curve
 from tests.market_kinds import for_any_kind
 
 TIERS = [
@@ -55,3 +55,11 @@ def test_a_supplier_with_tiers_gains_under_pay_as_bid_and_not_under_vcg():
     assert report.findings == ()
     assert report.bidders["ann"].honest_utility == pytest.approx(saved)
     assert audit(market, "pay-as-bid", budget=40).max_gain == pytest.approx(saved, rel=2e-3)
+
+
+@pytest.mark.parametrize("scale", [1.5, 7, 1000])
+def test_scaling_a_schedule_with_both_fixed_charges_leaves_its_vcg_pay_alone(scale):
+    line = {"bundle": "a", "value": 2 * scale, "from": 2, "to": 3, "fixed": scale}
+    rules = {"side": "buy", "reserve_prices": {"a": 4 * scale}}
+    market = Auction({"a": 3}, {"ann": Schedule([line], fixed=scale)}, rules)
+    assert run(market, "vcg").payments == {"ann": 3 * 4 * scale}
