@@ -4,7 +4,7 @@ import pytest
 
 import mechanisms
 from auction import Auction, InputError
-from auction.model.languages.forms import Divisible, Or
+from auction.model.languages.forms import Divisible, Or, Schedule
 from tests.ui.app.visitor import Visitor
 from ui.app.choices import obstacle
 
@@ -62,6 +62,13 @@ def test_the_editor_turns_a_sale_into_a_tender_of_many_lots():
     visitor = Visitor("build", market).set("selectbox", "You are", "Buying: lowest wins")
     visitor.set("selectbox", "A supplier may win", "Any of its bids")
     assert "ann a b asks 3, is paid 8" in visitor.open("run").text
+
+
+def test_the_editor_leaves_tiers_as_they_are():
+    tiers = Schedule([[{"bundle": "coal", "value": 4, "from": 3, "to": 8}]])
+    visitor = Visitor("build", market := Auction({"coal": 8}, {"ann": tiers}))
+    assert "edit it in a spreadsheet" in visitor.text
+    assert visitor.session.selected.market.to_dict() == market.to_dict()
 
 
 def test_a_broken_mechanism_is_marked():
