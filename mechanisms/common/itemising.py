@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from auction.model.bids import bid_at
 from auction.model.bundles import size_of
 from auction.model.by_item import Record, lines_by_entry
 from auction.model.reasons import thawed
+from auction.model.schedules import BidderSchedule, Language
 from auction.workers.work import Work
 from mechanisms.common.separate_lots import own_prices
 
@@ -80,11 +82,13 @@ def _one_bid(market: Auction, entry: Entry) -> list[Record]:
 
 def _union(market: Auction, entry: Entry, work: Work) -> list[Record]:
     """The best lines for an entry's bundle, unless they have another value or leave some over."""
-    from auction.winner_determination.one_bidder import best_within
+    owner = market.bidder_index[entry.bidder]
+    own, held = market.schedules.of(owner), dict(market.scope.bundle(entry.bundle))
+    if not (steps := _all_within(own, held)):
+        from auction.winner_determination.one_bidder import best_within
 
-    owner, stock = market.bidder_index[entry.bidder], np.zeros(len(market.items), np.int64)
-    stock[[market.item_index[item] for item in entry.bundle]] = list(entry.bundle.values())
-    own, steps = market.schedules.of(owner), best_within(market, owner, None, stock, work)
+        stock = [held.get(item, 0) for item in range(len(market.items))]
+        steps = best_within(market, owner, None, stock, work)
     taken = [(place, line, steps[place]) for place, line in enumerate(own.lines) if steps[place]]
     share = own.share_left(sum(size_of(line.step) * count for _, line, count in taken))
     rows, left = [], Counter(entry.bundle)
@@ -94,6 +98,18 @@ def _union(market: Auction, entry: Entry, work: Work) -> list[Record]:
         rows.append(_line(place, line.id, count, float(line.worth(count) * share), units))
     rounding = (len(taken) - 1) * 2 * math.ulp(entry.value)
     return rows if not left and abs(float(own.worth(steps)) - entry.value) <= rounding else []
+
+
+def _all_within(own: BidderSchedule, held: dict[int, int]) -> list[int]:
+    """One step of each whole bid within a bundle, if together they make it, with no search."""
+    if own.language not in (Language.OR, Language.OR_OF_XOR):
+        return []
+    inside = [[all(n <= held.get(i, 0) for i, n in bid.bundle) for bid in g] for g in own.groups]
+    steps = [int(each) for group in inside for each in group]
+    units: Counter[int] = Counter()
+    for line in compress(own.lines, steps):
+        units.update(dict(line.bundle))
+    return steps if units == held and all(sum(group) <= 1 for group in inside) else []
 
 
 def _line(place: int, name: Any, steps: int, amount: float, units: Any) -> Record:

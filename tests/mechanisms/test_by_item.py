@@ -152,6 +152,13 @@ def test_lots_that_are_tied_together_have_no_price_of_their_own(bids, rules):
     assert [row["price"] for row in rows] == [None, None]
 
 
+def test_each_item_of_a_package_has_the_price_that_was_posted():
+    bids = {f"b{n}": [(["a", "b"], 20 + n)] for n in range(12)}
+    market = Auction({"a": 40, "b": 40}, bids, Rules(reserve_prices={"a": 3, "b": 1}))
+    sold = set(brief(mechanisms.run(market, "posted-price", 1), "item", "price"))
+    assert sold - {("a", None), ("b", None)} == {("a", 3), ("b", 1)}
+
+
 def test_a_forged_supply_or_item_price_does_not_verify():
     market = Auction(["a", "b"], {"ann": Or([("a", 9), ("b", 8)]), "bo": Or([("a", 3)])})
     honest = auction.dumps(mechanisms.run(market, "vcg"))
