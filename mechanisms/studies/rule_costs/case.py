@@ -45,8 +45,9 @@ class Case:
     @classmethod
     def at_time_out(cls, error: TimeLimitError) -> "Case | None":
         """The best award that a search found before its time ran out, if it found any."""
-        found = error.best if isinstance(error.best, Outcome) else None
-        return found and cls._found("The best award found", found, timed_out=True)
+        if not isinstance(error.best, Outcome):
+            return None
+        return cls._found("The best award found", error.best, timed_out=True)
 
     @classmethod
     def _found(cls, name: str, outcome: Outcome, timed_out: bool = False) -> "Case":
