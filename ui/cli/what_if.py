@@ -48,7 +48,7 @@ def what_if(
         show_json(report.to_dict())
     else:
         headings, *rows = report.table()
-        say(f"What the rules cost in {market_name(market)}", "bold")
+        say(f"What the rules cost, on {market_name(market)}", "bold")
         say()
         show_table(headings, rows, 2)
         say()

@@ -8,7 +8,7 @@ import pytest
 import auction
 import mechanisms
 import scenarios
-from auction import Auction, Outcome
+from auction import Auction, Outcome, Schedule
 from mechanisms import registry
 from tests.ui.app.visitor import SHEET, Visitor
 
@@ -31,6 +31,13 @@ ODD = {
     "many lots": scenarios.load("silent-auction"),
     "a tender": scenarios.load("freight-tender"),
     "schedules": scenarios.load("freight-tiers"),
+    "tiers in a sale": Auction(
+        {"a": 3},
+        {
+            "ann": Schedule([{"bundle": "a", "value": 5, "from": 2, "to": 3}], fixed=1),
+            "bo": [("a", 4)],
+        },
+    ),
     "far apart": Auction(["a", "b"], {"ann": [(["a", "b"], 1e12)], "bo": [("a", 1e-9)]}),
     "units and reserves": scenarios.load("cloud-capacity").with_rules(
         reserve_prices={scenarios.load("cloud-capacity").items[0]: 1}

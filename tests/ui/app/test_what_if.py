@@ -34,7 +34,7 @@ def test_a_buyer_adds_changes_switches_off_and_removes_a_rule():
     assert "Total cost 2,892.75 3,165 2,892.75" in visitor.text
     assert len(constraints(visitor.set("toggle", "Rule 1", True))) == 1
     assert constraints(visitor.press("Remove")) == []
-    assert visitor.press("Use its rules").session.selected.market == MEALS
+    assert visitor.press("Use its rules").session.selected.market.rules == MEALS.rules
 
 
 def test_the_form_keeps_every_field_of_every_kind():

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import streamlit as st
 
-from auction import Auction, Bid
+from auction import Auction, Bid, Schedule
 from auction.base.text import bundle_words, money, printable
 from auction.model.languages.forms import Form
 from mechanisms.auditing.agent import Agent
 from mechanisms.auditing.bid_lists import as_written, bid_list_of, bids_of
 from mechanisms.auditing.differences import differences, language_words
+from mechanisms.explaining.schedule_words import term_words
 from ui.app import choices, session
 from ui.app.editing.draft import bid_row, read_bids
 from ui.app.editing.editor import BID_COLUMNS
@@ -64,6 +65,9 @@ def choose_lie(market: Auction, bidder: str) -> EnteredLie | None:
         rows = [[badges(bid.bundle), money(bid.value)] for bid in truth[:_BIDS_SHOWN]]
         more = f"And {len(truth) - len(rows):,} more. " * (len(truth) > len(rows))
         how = f"Read as {language_words(language, words.bid)}." if language else ""
+        terms = term_words(market.schedules.of(market.position(bidder)))
+        if isinstance(language, Schedule):
+            how = " ".join([how, "Each line stands here at its largest.", *terms])
         verb = " can deliver" if agent.buying else " truly wants"
         head = joined(chip(bidder, colours(market)[bidder]), verb), f"True {words.value}"
         write(table(head, rows, numeric=1), note(more + how) if more or how else "")

@@ -9,7 +9,6 @@ from streamlit.column_config import NumberColumn, SelectboxColumn, TextColumn
 from auction import Auction
 from auction.base.limits import MAX_UNITS
 from auction.base.text import counted
-from auction.model.schedules import Language
 from ui.app import session
 from ui.app.charting import wants
 from ui.app.editing.bound import bound
@@ -45,9 +44,9 @@ def show() -> None:
     """The tables beside the rules and the picture. Each valid edit holds on every page at once."""
     visitor = session.current()
     market = visitor.selected.market
-    if limit := _beyond_the_editor(market):
+    if max(len(market.schedules.lines.values), len(market.items), len(market.bidders)) > _MOST_ROWS:
         advice = "Download it, edit it in a spreadsheet, and upload it again."
-        write(notice("info", f"{limit} {advice}"))
+        write(notice("info", f"The editor takes up to {_MOST_ROWS:,} rows. {advice}"))
         wants(market)
         return
     draft = visitor.draft = visitor.draft or EditorDraft.of(market, visitor.selected.per_unit)
@@ -70,14 +69,6 @@ def show() -> None:
 
 def _words(draft: EditorDraft) -> Words:
     return WORDS[draft.rules.get("side") or "sell"]
-
-
-def _beyond_the_editor(market: Auction) -> str:
-    """Why the tables cannot hold a market, if they cannot."""
-    if Language.SCHEDULE in market.schedules.languages:
-        return "The editor has no columns for this auction's tiers, fixed amounts or discounts."
-    rows = max(len(market.schedules.lines.values), len(market.items), len(market.bidders))
-    return f"The editor takes up to {_MOST_ROWS:,} rows." if rows > _MOST_ROWS else ""
 
 
 def _tables(draft: EditorDraft) -> None:
@@ -203,7 +194,8 @@ def adopt_constraints(market: Auction) -> None:
     """Hold this auction, which is the one in hand under other constraints. Edits are kept."""
     visitor = session.current()
     draft, unsettled = visitor.draft, visitor.mistakes
-    _hold(market, visitor.selected.per_unit)
+    # A description may tell a story of the old rules.
+    _hold(market.with_fields(description=""), visitor.selected.per_unit)
     if draft:
         draft.rules |= {"max_winners": None, "constraints": None}
         draft.rules |= {

@@ -65,5 +65,5 @@ def _with_schedules(market: Auction, shown: list[tuple[str, int]]) -> None:
     write(
         table([words.bidder.capitalize(), "Group", "Bundle", "Times", "Price"], rows, numeric=2),
         note(f"At most one line is taken from each of a {words.bidder}'s groups."),
-        *(note(chip(name, colour[name]), f" {text}") for name, text in terms.items() if text),
+        *(note(chip(name, colour[name]), f": {text}") for name, text in terms.items() if text),
     )
