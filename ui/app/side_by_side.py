@@ -1,5 +1,7 @@
 """Sets of rules that the visitor has kept, with their awards on the bids in hand."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from auction import Auction, InputError
@@ -31,7 +33,7 @@ def show(market: Auction, now: Case, free: Case, gap: float | None) -> None:
     winners = [name for name in market.bidders if any(name in case.award for case in cases)]
     hint = f"Find a {words_for(market).bidder}"
     shown = [winners[n] for n in paged(winners, f"sides-{visitor.serial}", _WINNERS_SHOWN, hint)]
-    rows = [
+    rows: list[Sequence[str]] = [
         ["Rules", *(_rules(market, each) for each in rules)],
         ["Total cost" if buying else "Welfare", *(tag("b", "", c.total_text) for c in cases)],
         ["Against the first", "", *(_difference(now, case) for case in cases[1:])],
@@ -67,7 +69,9 @@ def _controls(market: Auction) -> None:
                     args=(rows,),
                     disabled=bool(_misfit(market, rows)),
                 )
-                st.button("Forget it", key=f"forget-{name}", on_click=kept.pop, args=(name,))
+                st.button(
+                    "Forget it", key=f"forget-{name}", on_click=kept.__delitem__, args=(name,)
+                )
 
 
 def _misfit(market: Auction, rows: list[Listed]) -> str:

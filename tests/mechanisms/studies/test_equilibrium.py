@@ -121,3 +121,10 @@ def test_the_command_takes_a_generator_and_refuses_what_does_not_apply(cli):
     assert "Factor" in shown and "Honest" in shown and "such strategies only" in shown
     assert "--reserve: does not apply to llg" in cli("equilibrium", "llg", "--reserve", 1).stderr
     assert "did you mean 'llg'" in cli("equilibrium", "lgg").stderr
+
+
+def test_the_study_of_strategic_bidders_keeps_to_the_constraints():
+    rule = {"kind": "units", "bidders": ["ann"], "max": 0}
+    market = Auction(["a"], {"ann": [("a", 100)], "bo": [("a", 10)]}, {"constraints": [rule]})
+    (row,) = mechanisms.compare(market, ["vcg"], 1, strategic=True, samples=64, workers=1)
+    assert row.strategic.honest_welfare == pytest.approx(10, rel=0.5)

@@ -67,8 +67,8 @@ def test_the_editor_turns_a_sale_into_a_tender_of_many_lots():
 def test_the_editor_leaves_tiers_as_they_are():
     tiers = Schedule([[{"bundle": "coal", "value": 4, "from": 3, "to": 8}]])
     visitor = Visitor("build", market := Auction({"coal": 8}, {"ann": tiers}))
-    assert "edit it in a spreadsheet" in visitor.text
-    assert visitor.session.selected.market.to_dict() == market.to_dict()
+    after = visitor.set("number_input", "Bundle cap", 30).session.selected.market
+    assert after == market.with_rules(max_bundle_size=30)
 
 
 def test_a_broken_mechanism_is_marked():

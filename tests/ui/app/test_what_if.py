@@ -92,6 +92,7 @@ def test_tiers_and_terms_can_be_edited():
     ("table", "cells", "mistake"),
     [
         ("bids", {"to": 60}, "overlaps 1 to 60 in row 1"),
+        ("bids", {"group": None}, "give it a group"),
         ("bids", {"from": 1.5}, "'from' must be"),
         ("bidders", {"kind": "Any of its bids", "limit": None}, "only for a bidder with tiers"),
         ("bidders", {"discounts": "100: 2"}, "write discounts as"),

@@ -25,7 +25,9 @@ BID_COLUMNS = {
 }
 _TIER_COLUMNS = {
     "from": NumberColumn("From", help="The fewest times that the row is taken, if at all."),
-    "to": NumberColumn("To", help="The most times. Each time gives its bundle at its price."),
+    "to": NumberColumn(
+        "To", help="The most times, each for its bundle at its price. Empty means From."
+    ),
     "fixed": NumberColumn("Fixed", format="%.10g", help="Added once if the row is taken."),
 }
 _TERM_COLUMNS = {

@@ -49,7 +49,7 @@ def written(market: Auction, bidder: str) -> list[Written]:
         bids = [Bid(market.scope.named(line.bundle), line.value) for line in schedule.lines]
     for number, group in enumerate(schedule.groups, 1):
         for line in group:
-            cells = {"group": str(number) if named else None, "id": line.id}
+            cells: dict[str, Any] = {"group": str(number) if named else None, "id": line.id}
             if schedule.language == Language.SCHEDULE:
                 cells |= {"from": line.least, "to": line.most, "fixed": line.fixed or None}
             found.append({name: cell for name, cell in cells.items() if cell is not None})

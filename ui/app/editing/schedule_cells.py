@@ -1,6 +1,7 @@
 """The editor's cells that only a schedule has: ranges, fixed amounts and discounts."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from auction import InputError
@@ -38,7 +39,12 @@ def read_discounts(text: str) -> list[tuple[int, float]]:
 
 def tier_mistakes(bids: Mapping[int, Written]) -> dict[int, str]:
     """By row, the lines of one schedule that are wrong, alone or beside the others of a group."""
-    mistakes = {}
+    bundles = {row: frozenset(bid.bundle.items()) for row, (bid, _) in bids.items()}
+    counts = Counter(bundles.values())
+    unclear = (
+        r for r, (_, cells) in bids.items() if "group" not in cells and counts[bundles[r]] > 1
+    )
+    mistakes = dict.fromkeys(unclear, "give it a group: tiers of one bundle share one")
     for group in groups_of(bids):
         for row, line in group.items():
             try:
