@@ -9,13 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from auction.base.arrays import Flags, Floats, Ints
-from auction.winner_determination.set_packing.tree.simplex import (
+from auction.lp.dense_simplex import (
     PIVOTS,
-    SIZE,
     Lp,
+    clear,
     cost,
+    plus,
     reprice,
     restart,
+    restore,
+    save,
+    snapshot_size,
     solve,
     take,
 )
@@ -61,7 +65,7 @@ def explore(lp: Lp, search: Search, effort: int) -> int:
     state, numbers = search.state, search.numbers
     end = lp.counts[PIVOTS] + state[NODES] + effort
     while lp.counts[PIVOTS] + state[NODES] < end:
-        if state[TOP] + 5 * len(lp.x) + (len(lp.limits) + 3) ** 2 > len(search.stack):
+        if state[TOP] + snapshot_size(lp) + 3 > len(search.stack):
             return FULL
         state[NODES] += 1
         edge = _visit(lp, search)
@@ -89,6 +93,8 @@ def _visit(lp: Lp, search: Search) -> int:
         if not attempt and search.state[EDGE] >= 0:
             enough = _widest_gap(lp, search, search.numbers[BOUND]) + 1e3 * tolerance
         fall = solve(lp, enough, tolerance, 4 * len(lp.x) + 100)
+        if fall == np.inf:  # the empty packing fits, so rounding has misled the simplex
+            clear(lp)
         bound = _bound(lp, search)
         if not attempt:
             _learn(lp, search, bound)
@@ -127,7 +133,7 @@ def _bound(lp: Lp, search: Search) -> float:
             margin = lp.weights[j] + cost(lp, j, slacks)
             lp.margins[j] = margin = margin if abs(margin) > _ROUNDING * lp.weights[j] else 0.0
             if lp.lower[j] > 0 or lp.x[j] > 0.5:
-                total, lost = _plus(total, lost, lp.weights[j])
+                total, lost = plus(total, lost, lp.weights[j])
                 take(lp, j, 1.0, room)
                 more += 0.0 if lp.lower[j] > 0 else max(-margin, 0.0)
             else:
@@ -135,14 +141,6 @@ def _bound(lp: Lp, search: Search) -> float:
     for row in range(len(room)):
         more += slacks[row] * ((lp.limits[row] if slacks[row] > 0 else 0.0) - room[row])
     return total + (lost + more)
-
-
-@kernel_step
-def _plus(total: float, lost: float, term: float) -> tuple[float, float]:
-    """Knuth's sum that keeps what rounding loses."""
-    new = total + term
-    part = new - total
-    return new, lost + ((total - (new - part)) + (term - part))
 
 
 @kernel_step
@@ -187,7 +185,7 @@ def _offer(lp: Lp, search: Search) -> None:
             j = lp.open[slot]
             if (lp.lower[j] > 0 or lp.x[j] > least) and not chosen[j] and _fits(lp, j, room):
                 take(lp, j, 1.0, room)
-                total, lost = _plus(total, lost, lp.weights[j])
+                total, lost = plus(total, lost, lp.weights[j])
                 chosen[j] = True
                 if search.bars[j] >= 0:
                     present[search.bars[j]] = True
@@ -256,34 +254,14 @@ def _fix(lp: Lp, search: Search, edge: int) -> None:
 
 @kernel_step
 def _push(lp: Lp, search: Search) -> None:
-    stack, top, size = search.stack, search.state[TOP], lp.counts[SIZE]
-    for values in (lp.lower, lp.upper, lp.x, lp.margins, lp.norms):
-        top += _copy(stack[top:], values, len(values))
-    for t in range(size):
-        top += _copy(stack[top:], lp.inverse[t], size) + 2
-        stack[top - 2], stack[top - 1] = lp.basic[t], lp.tight[t]
-    stack[top], stack[top + 1], stack[top + 2] = size, search.state[EDGE], search.numbers[BOUND]
-    stack[top + 3], search.state[TOP] = search.state[TOP], top + 4
+    stack, top = search.stack, save(lp, search.stack, search.state[TOP])
+    stack[top], stack[top + 1] = search.state[EDGE], search.numbers[BOUND]
+    stack[top + 2], search.state[TOP] = search.state[TOP], top + 3
 
 
 @kernel_step
 def _pop(lp: Lp, search: Search) -> None:
-    stack, end = search.stack, search.state[TOP] - 4
-    size, edge, top = int(stack[end]), int(stack[end + 1]), int(stack[end + 3])
-    lp.counts[SIZE], search.state[EDGE], search.state[TOP] = size, edge, top
-    for values in (lp.lower, lp.upper, lp.x, lp.margins, lp.norms):
-        top += _copy(values, stack[top:], len(values))
-    for row in range(len(lp.limits)):
-        lp.places[row] = -1
-    for t in range(size):
-        top += _copy(lp.inverse[t], stack[top:], size) + 2
-        lp.basic[t], lp.tight[t] = int(stack[top - 2]), int(stack[top - 1])
-        lp.places[lp.tight[t]] = t
-    search.numbers[BOUND], search.numbers[SHARE] = stack[end + 2], lp.x[edge]
-
-
-@kernel_step
-def _copy(to: Floats, values: Floats, count: int) -> int:
-    for place in range(count):
-        to[place] = values[place]
-    return count
+    stack, end = search.stack, search.state[TOP] - 3
+    search.state[EDGE], search.state[TOP] = int(stack[end]), int(stack[end + 2])
+    restore(lp, stack, search.state[TOP])
+    search.numbers[BOUND], search.numbers[SHARE] = stack[end + 1], lp.x[search.state[EDGE]]

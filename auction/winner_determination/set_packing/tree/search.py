@@ -3,12 +3,11 @@
 import math
 
 import numpy as np
-from scipy.sparse import eye_array, hstack
 
 from auction.base.arrays import Flags, Floats, Ints
+from auction.lp.dense_simplex import PIVOTS, new_lp
 from auction.winner_determination.set_packing.cutting.program import PackingProgram
 from auction.winner_determination.set_packing.tree import nodes
-from auction.winner_determination.set_packing.tree.simplex import PIVOTS, Lp
 from auction.workers.compiled import compiled
 from auction.workers.effort import spend
 from auction.workers.work import Work
@@ -24,31 +23,8 @@ class Tree:
 
     def __init__(self, program: PackingProgram, bars: Ints | None = None) -> None:
         rows, edges = program.rows.shape
-        held, count = hstack([program.columns, eye_array(rows)], "csc"), rows + edges
         self._weights, self._scale = np.zeros(edges), 1.0
-        self._lp = Lp(
-            starts=held.indptr.astype(np.uint32),
-            rows=held.indices.astype(np.uint32),
-            units=held.data.astype(float),
-            limits=program.limits.astype(float),
-            weights=np.zeros(count),
-            lower=np.zeros(count),
-            upper=np.zeros(count),
-            x=np.zeros(count),
-            margins=np.zeros(count),
-            norms=np.ones(count),
-            # A width of an odd number of cache lines keeps a column's entries apart in the cache.
-            inverse=np.zeros((rows + 1, (rows + 8) // 16 * 16 + 8)),
-            basic=np.zeros(rows + 1, np.int64),
-            tight=np.zeros(rows + 1, np.int64),
-            places=np.full(rows, -1),
-            open=np.zeros(count + 1, np.int64),
-            counts=np.zeros(3, np.int64),
-            across=np.zeros(count),
-            by_place=np.zeros((2, rows + 1)),
-            by_row=np.zeros((2, rows)),
-            marks=np.zeros(count, bool),
-        )
+        self._lp = new_lp(program.columns, program.limits, rows)
         self._bars = np.full(edges, -1) if bars is None else bars
         goals = self._bars.max(initial=-1) + 2
         self._search = nodes.Search(

@@ -1,7 +1,7 @@
 """The dual simplex of a search's nodes, on an explicit inverse of the tight rows alone.
 
 Every variable has two bounds, so any basis is a start under any weights. Nothing here is trusted:
-it only suggests the prices from which `nodes.py` works out a bound.
+it only suggests the prices from which a search works out a bound.
 """
 
 from typing import Any, NamedTuple
@@ -46,9 +46,93 @@ class Lp(NamedTuple):
     marks: Any
 
 
+def new_lp(columns: Any, limits: Floats, most_tight: int) -> Lp:
+    """The LP of a sparse matrix at the basis of slacks, with all weights and bounds still 0."""
+    from scipy.sparse import eye_array, hstack
+
+    rows, count = len(limits), sum(columns.shape)
+    held, side = hstack([columns, eye_array(rows)], "csc"), most_tight + 1
+    return Lp(
+        starts=held.indptr.astype(np.uint32),
+        rows=held.indices.astype(np.uint32),
+        units=held.data.astype(float),
+        limits=limits.astype(float),
+        weights=np.zeros(count),
+        lower=np.zeros(count),
+        upper=np.zeros(count),
+        x=np.zeros(count),
+        margins=np.zeros(count),
+        norms=np.ones(count),
+        # A width of an odd number of cache lines keeps a column's entries apart in the cache.
+        inverse=np.zeros((side, (side + 7) // 16 * 16 + 8)),
+        basic=np.zeros(side, np.int64),
+        tight=np.zeros(side, np.int64),
+        places=np.full(rows, -1),
+        open=np.zeros(count + 1, np.int64),
+        counts=np.zeros(3, np.int64),
+        across=np.zeros(count),
+        by_place=np.zeros((2, side)),
+        by_row=np.zeros((2, rows)),
+        marks=np.zeros(count, bool),
+    )
+
+
+@kernel_step
+def snapshot_size(lp: Lp) -> int:
+    """The most room that `save` takes."""
+    return 5 * len(lp.x) + (len(lp.basic) + 2) ** 2
+
+
+@kernel_step
+def save(lp: Lp, stack: Floats, top: int) -> int:
+    """Write the bounds and the basis on a stack, and return its new height."""
+    size = lp.counts[SIZE]
+    stack[top], top = size, top + 1
+    for values in (lp.lower, lp.upper, lp.x, lp.margins, lp.norms):
+        top += _copy(stack[top:], values, len(values))
+    for t in range(size):
+        top += _copy(stack[top:], lp.inverse[t], size) + 2
+        stack[top - 2], stack[top - 1] = lp.basic[t], lp.tight[t]
+    return top
+
+
+@kernel_step
+def restore(lp: Lp, stack: Floats, top: int) -> None:
+    """Go back to what was saved when the stack had this height."""
+    size, top = int(stack[top]), top + 1
+    lp.counts[SIZE] = size
+    for values in (lp.lower, lp.upper, lp.x, lp.margins, lp.norms):
+        top += _copy(values, stack[top:], len(values))
+    for row in range(len(lp.limits)):
+        lp.places[row] = -1
+    for t in range(size):
+        top += _copy(lp.inverse[t], stack[top:], size) + 2
+        lp.basic[t], lp.tight[t] = int(stack[top - 2]), int(stack[top - 1])
+        lp.places[lp.tight[t]] = t
+
+
+@kernel_step
+def _copy(to: Floats, values: Floats, count: int) -> int:
+    for place in range(count):
+        to[place] = values[place]
+    return count
+
+
+@kernel_step
+def plus(total: float, lost: float, term: float) -> tuple[float, float]:
+    """Knuth's sum that keeps what rounding loses."""
+    new = total + term
+    part = new - total
+    return new, lost + ((total - (new - part)) + (term - part))
+
+
 @kernel_step
 def solve(lp: Lp, gap: float, tolerance: float, pivots: int) -> float:
-    """Pivot until the LP is solved or its value has fallen by `gap`, and return the fall."""
+    """Pivot until the LP is solved or its value has fallen by `gap`, and return the fall.
+
+    It is infinite if the LP seems to have no solution. `by_row[0]` then has the multiples of the
+    rows that should show this, up to their sign.
+    """
     fall = 0.0
     for _ in range(pivots):
         place, miss = _leaving(lp)
@@ -56,7 +140,9 @@ def solve(lp: Lp, gap: float, tolerance: float, pivots: int) -> float:
             break
         lp.counts[PIVOTS] += 1
         slot = _entering(lp, place, miss, tolerance)
-        if slot < 0 or not _column_agrees(lp, place, slot):
+        if slot < 0:
+            return np.inf
+        if not _column_agrees(lp, place, slot):
             clear(lp)
             restart(lp, tolerance)
             gap, fall = np.inf, 0.0
@@ -125,7 +211,7 @@ def restart(lp: Lp, tolerance: float) -> None:
         is_basic[lp.basic[place]], moves[place] = True, 0.0
     for j in range(len(lp.x)):
         if not is_basic[j]:
-            high = lp.margins[j] > (-tolerance if lp.x[j] > 0.5 else tolerance)
+            high = lp.margins[j] > (-tolerance if lp.x[j] > lp.lower[j] else tolerance)
             lp.x[j] = lp.upper[j] if high else lp.lower[j]
             lp.open[count] = j
             count += lp.lower[j] < lp.upper[j]
@@ -161,8 +247,8 @@ def _leaving(lp: Lp) -> tuple[int, float]:
             best, chosen, miss = out * out / lp.norms[j], place, out
     row = -1
     for j in range(edges, len(lp.x)):
-        out = min(lp.x[j], 0.0)
-        if out * out > best * lp.norms[j] and out < -_FEASIBLE:
+        out = lp.x[j] - min(max(lp.x[j], lp.lower[j]), lp.upper[j])
+        if out * out > best * lp.norms[j] and abs(out) > _FEASIBLE and lp.places[j - edges] < 0:
             best, row, miss = out * out / lp.norms[j], j - edges, out
     if row < 0:
         return chosen, miss
@@ -191,14 +277,14 @@ def _entering(lp: Lp, place: int, miss: float, tolerance: float) -> int:
         lp.across[slot] = cost(lp, np.uint64(lp.open[slot]), prices)
     for slot in range(lp.counts[OPEN]):
         j = np.uint64(lp.open[slot])
-        side = -1.0 if lp.x[j] > 0.5 else 1.0
+        side = -1.0 if lp.x[j] > lp.lower[j] else 1.0
         rate, room = sign * side * lp.across[slot], max(-side * lp.margins[j], 0.0) + tolerance
         if (rate > _LEAST_PIVOT) & (room < reach * rate):
             reach = room / rate
     chosen, largest = -1, _LEAST_PIVOT
     for slot in range(lp.counts[OPEN]):
         j = np.uint64(lp.open[slot])
-        side = -1.0 if lp.x[j] > 0.5 else 1.0
+        side = -1.0 if lp.x[j] > lp.lower[j] else 1.0
         rate = sign * side * lp.across[slot]
         if (rate > largest) & (-side * lp.margins[j] <= reach * rate):
             chosen, largest = slot, rate

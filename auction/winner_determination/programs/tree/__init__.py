@@ -1,0 +1,1 @@
+"""A compiled branch and bound for small programs with rows of either sign."""
