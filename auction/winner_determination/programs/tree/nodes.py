@@ -81,7 +81,8 @@ def _visit(lp: Lp, search: Search) -> int:
     if parent >= 0:
         if not propagate(lp, search, parent):
             return -1
-        if (enough := widest_gap(lp, search, numbers[BOUND])) < 0:
+        enough = widest_gap(lp, search, numbers[BOUND])
+        if enough < 0:
             return -1
         if search.ranks[parent] == FIRST and _switches_are_set(lp, search):
             clear(lp)  # the rows that tied columns to switches would only swell the inverse
