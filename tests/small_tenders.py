@@ -213,7 +213,7 @@ class BruteForce:
         return [choice for _, choice in kept.values()]
 
     def _may_be_sold(self, name, form, choice):
-        """A line worth 0 is never taken, nor one below its reserve at every number of steps."""
+        """A line worth 0 is never taken, nor a bid or a line that is below its reserve."""
         own = form.get("fixed", 0) if isinstance(form, dict) else 0
         lines = [line for group in groups_of(form) for line in group]
         for (step, value, steps, fixed), taken in zip(lines, choice.steps, strict=True):
@@ -221,7 +221,8 @@ class BruteForce:
             best = max(self.weight(name) * (own + fixed + value * n) - reserve * n for n in steps)
             if taken and (best < 0 or not (own or fixed or value)):
                 return False
-        return True
+        reserve = sum(self.reserves.get(item, 0) * n for item, n in choice.units.items())
+        return self.weight(name) * choice.bid >= reserve
 
     def _total(self, award, left):
         if self.buying and not left.keys() <= self.reserves.keys():

@@ -178,6 +178,17 @@ class Solver:
             spend(1 + max(info.simplex_iteration_count, 0) + max(info.mip_node_count, 0))
         return status
 
+    def incumbent(self) -> tuple[Floats | None, float]:
+        """The best point of the last integer solve, if any, and its bound, however that ended."""
+        info = self._highs.getInfo()
+        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        x = np.array(self._highs.getSolution().col_value) if found else None
+        return x, info.mip_dual_bound / self.scale if info.valid else math.inf
+
+    def set_offset(self, offset: float) -> None:
+        """Add a constant to the objective, which a relative gap counts in."""
+        self._highs.changeObjectiveOffset(offset * self.scale)
+
     def set_upper(self, columns: Ints, upper: ArrayLike) -> None:
         """Change the upper bounds of some columns."""
         count = len(columns)

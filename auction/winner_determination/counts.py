@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from auction.base.arrays import Flags, Ints, offsets, take_rows
-from auction.base.decimals import wholes
+from auction.base.decimals import Amounts, wholes
 from auction.model.constraints.constraint import Parts, Sums
 from auction.winner_determination.programs.builder import Builder
 from auction.winner_determination.schedule_rows import ScheduleRows
@@ -25,17 +25,20 @@ class Counts:
 
     def __init__(self, lines: ScheduleRows, builder: Builder, *, all_deliveries: bool) -> None:
         self._lines, self._builder, self._offers = lines, builder, lines.offers
+        self._all_deliveries = all_deliveries
         graph, self._supplies = lines.offers.graph, lines.offers.market.supplies
         offer = lines.steps.repeat(graph.edge_sizes)
         open_ = np.flatnonzero(builder.upper[offer] > 0)
         self._offer, self._item = offer[open_], graph.vertices[open_]
-        self._units = np.minimum(graph.units[open_], self._supplies[self._item])
+        self._units = np.minimum(graph.units[open_], self._supplies[self._item].clip(1))
         width = max(len(self._supplies), 1)
         keys = lines.offers.owners[self._offer] * width + self._item
         cells, self._cell = np.unique(keys, return_inverse=True)
         self.owners, self.items = cells // width, cells % width
         self.deliveries = np.full(len(cells), -1)
         """Each cell's column, or -1."""
+        self.firsts = (self._offer[:0],) * 3
+        """Where each offer taken must deliver: columns that are 1 at one of its items, by offer."""
         self._floored = np.full(len(cells), all_deliveries or lines.rewards_spending)
         if self._floored.any():
             self._deliver(self._floored)
@@ -62,7 +65,7 @@ class Counts:
             counted &= np.bincount(rows, counted)[rows] > (cap or 0)
         cells = np.bincount(pair[pair >= 0], minlength=len(pairs))
         whole = cells == np.bincount(self.owners, minlength=width)[owners]
-        plain = counted & whole & (min_units == 1 and not floor)
+        plain = counted & whole & (min_units == 1 and not (floor or self._all_deliveries))
         present, part_of_owner = self._lines.presence(owners[plain]), np.zeros(width, np.int64)
         part_of_owner[owners[plain]] = of_pair[plain]
 
@@ -120,6 +123,21 @@ class Counts:
             (rows, money.columns[terms], whole[terms] * share.denominator),
             *(total if share else ()),
         )
+        if share and not self._offers.buying and self._offers.prices.whole.any():
+            self._meet_reserves()
+
+    def _meet_reserves(self) -> None:
+        """A bid below its reserve must not win just because it lowers the others' shares."""
+        offers, money, owners = self._offers, self._lines.money, self._builder.owners
+        bidders = range(len(offers.market.bidders))
+        weights = (money.unit * offers.preferences.get(owner, 1) for owner in bidders)
+        scales = Amounts.of_fractions([*weights, offers.reserves.unit]).whole
+        own = owners[money.columns]
+        self._builder.rows(
+            wholes([0] * len(bidders)),
+            (own, money.columns, -money.whole * scales[own]),
+            (offers.owners, self._lines.steps, offers.reserves.whole * scales[-1]),
+        )
 
     def charge(self, sums: Sums, amount: Fraction) -> None:
         """See `Model`."""
@@ -144,6 +162,7 @@ class Counts:
             builder.rows(self._supplies, self._sum_terms(np.where(self._floored, self.items, -1)))
         if self._lines.rewards_spending:  # then each offer that is taken must deliver some unit
             first = builder.columns(self._offers.owners[self._offer])
+            self.firsts = first, self._offer, self._item
             steps, chosen = self._lines.steps, self._lines.chosen
             builder.rows(0 * steps, (steps, chosen, 1), (self._offer, first, -1))
             builder.rows(0 * cells, (self._cell, first, 1), (cells, columns, -1))

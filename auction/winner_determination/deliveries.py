@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,15 @@ from auction.winner_determination.ties import Ties
 from auction.workers.effort import Effort, within_effort
 from auction.workers.work import Work
 
-Deliveries = dict[tuple[int, int], int]
-"""The units of each pair of a bidder and an item."""
+
+class Deliveries(NamedTuple):
+    """The `units` of each pair of a bidder and an item.
+
+    Where each offer that is taken must deliver, `firsts` has the item of one of its units.
+    """
+
+    units: dict[tuple[int, int], int]
+    firsts: dict[int, int]
 
 
 class Taken(NamedTuple):
@@ -47,7 +54,12 @@ def winners_of(offers: Offers, steps: Ints, deliveries: Deliveries | None) -> li
     amounts = (offers.values.whole[used] * counts + offers.fixed[used]).tolist()
     units = (graph.units * counts.repeat(graph.edge_sizes)).tolist()
     cells, starts = list(zip(graph.vertices.tolist(), units, strict=True)), graph.starts.tolist()
-    owners, left, found = offers.owners[used].tolist(), dict[object, int](), []
+    owners, left, found = offers.owners[used].tolist(), dict[Any, int](), []
+    firsts = {} if deliveries is None else deliveries.firsts
+    if deliveries is not None:
+        left.update(deliveries.units.items())
+    for offer, item in firsts.items():
+        left[int(offers.owners[offer]), item] -= 1
     for owner, each in groupby(range(len(used)), owners.__getitem__):
         places, held, lines, share = list(each), dict[int, int](), [], unit
         if discounts[owner]:
@@ -56,7 +68,8 @@ def winners_of(offers: Offers, steps: Ints, deliveries: Deliveries | None) -> li
         for place in places:
             bundle = cells[starts[place] : starts[place + 1]]
             if offers.buying:
-                bundle = list(_trimmed(bundle, owner, left, deliveries, market.supplies))
+                whose, first = None if deliveries is None else owner, firsts.get(int(used[place]))
+                bundle = list(_trimmed(bundle, whose, first, left, market.supplies))
             for item, count in bundle:
                 held[item] = held.get(item, 0) + count
             amount = amounts[place] * share
@@ -69,17 +82,18 @@ def winners_of(offers: Offers, steps: Ints, deliveries: Deliveries | None) -> li
 
 def _trimmed(
     bundle: list[tuple[int, int]],
-    owner: int,
-    left: dict[object, int],
-    deliveries: Deliveries | None,
+    owner: int | None,
+    first: int | None,
+    left: dict[Any, int],
     needs: Ints,
 ) -> Iterator[tuple[int, int]]:
+    """A line's part of what is left of its owner's deliveries, or with no owner of the need."""
     for item, offered in bundle:
-        key = item if deliveries is None else (owner, item)
-        wanted = int(needs[item]) if deliveries is None else deliveries.get((owner, item), 0)
-        if count := min(offered, left.setdefault(key, wanted)):
-            left[key] -= count
-            yield item, count
+        key, own = item if owner is None else (owner, item), int(item == first)
+        count = min(offered - own, left.setdefault(key, int(needs[item]) if owner is None else 0))
+        left[key] -= count
+        if count + own:
+            yield item, count + own
 
 
 def deliveries_of(
@@ -108,7 +122,10 @@ def deliveries_of(
     settled = within_effort(effort, ties.settle)
     lower[free] += ties.point
     cells = zip(counts.owners.tolist(), counts.items.tolist(), strict=True)
-    return dict(zip(cells, lower[counts.deliveries].tolist(), strict=True)), settled
+    columns, *pairs = counts.firsts
+    firsts = zip(*(each[lower[columns] > 0].tolist() for each in pairs), strict=True)
+    units = dict(zip(cells, lower[counts.deliveries].tolist(), strict=True))
+    return Deliveries(units, dict(firsts)), settled
 
 
 def idle_offers(offers: Offers, winners: list[Winner]) -> list[int]:

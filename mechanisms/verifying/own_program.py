@@ -120,6 +120,11 @@ class OwnProgram:
         self.bidders[owner] = own
         factor = -weight if self.buying else weight
         self._weights |= own.bid if factor == 1 else scaled(own.bid, factor)
+        if not self.buying and self._prices and caps_a_share(market):  # no bid may pad the total
+            reserves = (
+                scaled(own.units[i], self._prices[i]) for i in own.units.keys() & self._prices
+            )
+            rows.cap_money(added([scaled(own.bid, -Fraction(weight)), *reserves]), Fraction(0))
         self.units[owner] = self._delivered(own) if self._delivers else own.units
         if self._delivers and rules.max_bundle_size:
             rows.cap(added(self.units[owner].values()), rules.max_bundle_size)

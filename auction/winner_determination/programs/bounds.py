@@ -16,12 +16,15 @@ from auction.winner_determination.programs.by_highs import (
     MOST_STEPS,
     has_few_units,
     says_infeasible,
+    with_small_rows,
 )
 from auction.winner_determination.programs.program import Program
 from auction.workers.work import Work
 
 _BITS = 60
 """The binary places kept of a price that came in floats."""
+_LARGEST = 2**32
+"""A row with larger coefficients is scaled down, since HiGHS would refuse it."""
 _WHOLE, _CLOSE = 1e-6, 10**7
 
 
@@ -69,6 +72,8 @@ class Bounds:
         graph, whole = program.graph, program.weights.whole
         self._top = max(abs(whole)) or 1
         relative = graph.with_weights((whole / self._top).astype(float))
+        relative, self._shifts = with_small_rows(relative, _LARGEST)
+        self._bits = _BITS + int(self._shifts.max(initial=0))
         self._solver = Solver(relative, upper=program.upper)
         self._spans, self._room = program.upper, graph.capacities
         self._units = graph.units.astype(object)
@@ -102,10 +107,20 @@ class Bounds:
                 return None
         return self._exactly(lower, upper, room, x > spans / 2)
 
+    def solution(self, lower: Ints, upper: Ints) -> Floats | None:
+        """The LP's solution in a box, in floats and with no proof."""
+        room = self.program.graph.capacities - self.program.loads(lower)
+        try:
+            return lower + self._solved(upper - lower, room)[0]
+        except TimeLimitError:
+            raise
+        except SolverError:
+            return None
+
     def _solved(self, spans: Ints, room: Ints) -> tuple[Floats, Floats]:
         columns, rows = np.flatnonzero(spans != self._spans), np.flatnonzero(room != self._room)
         self._solver.set_upper(columns, spans[columns])
-        self._solver.set_capacities(rows, room[rows])
+        self._solver.set_capacities(rows, np.ldexp(room[rows].astype(float), -self._shifts[rows]))
         self._spans, self._room = spans, room
         found = self._solver.solve(self.work)
         self._home = self._home or self._solver.basis()
@@ -113,9 +128,10 @@ class Bounds:
 
     def _from_floats(self, x: Floats, duals: Floats, lower: Ints, upper: Ints) -> Bound:
         x = np.clip(np.where(abs(x - np.rint(x)) < _WHOLE, np.rint(x), x), 0, upper - lower)
-        prices = wholes(map(int, np.ldexp(np.maximum(duals, 0), _BITS).tolist())) * self._top
-        ceiling, margins = self._proven(prices, 2**_BITS, lower, upper)
-        return Bound(ceiling, lower + x.astype(np.int64), x % 1, margins, 2**_BITS, prices)
+        scaled = np.ldexp(np.maximum(duals, 0), self._bits - self._shifts)
+        prices, scale = wholes(map(int, scaled.tolist())) * self._top, 2**self._bits
+        ceiling, margins = self._proven(prices, scale, lower, upper)
+        return Bound(ceiling, lower + x.astype(np.int64), x % 1, margins, scale, prices)
 
     def _settles(self, bound: Bound, wanted: Any) -> bool:
         program = self.program

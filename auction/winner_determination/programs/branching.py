@@ -1,163 +1,213 @@
-"""Branch and bound in exact arithmetic, which hands each box to a faster search where one suits."""
+"""Search any program: each step goes to a search that is slower to start and lasts longer.
+
+A few nodes in exact arithmetic settle most programs. A small one that is still open goes to the
+compiled search, and what that leaves goes to HiGHS, for its cuts. Where floats can be trusted with
+neither, exact arithmetic goes on to the end. No step can change the optimum.
+"""
 
 import math
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import replace
-from fractions import Fraction
 from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
-from auction.base.arrays import Ints
+from auction.base.arrays import Floats, Ints
 from auction.base.decimals import Amounts
 from auction.base.errors import TimeLimitError
-from auction.winner_determination.programs.bounds import Bound, Bounds, least_gain
-from auction.winner_determination.programs.by_highs import has_few_units, highs_point, suits_highs
+from auction.winner_determination.programs.bounds import Bounds
+from auction.winner_determination.programs.boxes import BoxSearch
+from auction.winner_determination.programs.by_highs import MOST_STEPS, has_few_units
 from auction.winner_determination.programs.engine import Engine
+from auction.winner_determination.programs.packing import Packing
 from auction.winner_determination.programs.program import Program
-from auction.winner_determination.set_packing.search import best_packing
-from auction.workers.effort import spend
-from auction.workers.work import Work
+from auction.winner_determination.set_packing.by_highs import SPAN, least_step
+from auction.workers.effort import Effort, counting, spend
+from auction.workers.parallel import completed_tasks
+from auction.workers.work import Deadline, Work
 
-_OWN_NODES, _OWN_NODES_WITH_MANY_UNITS = 60, 2000
-"""Nodes after which HiGHS, which is slow to start, takes over if floats suffice."""
-_NODE_EFFORT = 20
-"""The pivots that take as long as one of these nodes."""
+if TYPE_CHECKING:
+    from auction.winner_determination.programs.tree.search import Tree
 
-Box = tuple[Ints, Ints]
+_OWN_NODES, _OWN_CELLS = 40, 20_000
+"""The nodes in exact arithmetic that come first, and those times the program's coefficients."""
+_OWN_NODES_WITH_MANY_UNITS = 200
+_TREE_SIDE, _TREE_ROWS, _TREE_UNITS, _TREE_GOALS = 1000, 3000, 10**5, 64
+_SHORT_RUN, _LONG_RUN, _FEW_COLUMNS = 5e7, 3e9, 200
+"""The work of the compiled search. It gets a long run on few columns, or where it has switches."""
 
 
 class Branching(Engine):
-    """Depth first. A node is a box of bounds. With a `gap`, gains within it are not looked for."""
+    """With a `gap`, gains within that share of the best point's weight are not looked for."""
 
-    def __init__(self, program: Program, work: Work, gap: float = 0.0) -> None:
+    def __init__(
+        self, program: Program, work: Work, gap: float = 0.0, *, by_tree: bool = True
+    ) -> None:
         super().__init__(program, work)
-        self._gap, self._gain = Fraction(gap), least_gain(program)
-        self._point: Ints | None = None
-        self._wanted: int | None = None
-        """The least weight that is worth looking for."""
-        self._root: Bound | None = None
-        self._overlooked: Fraction | None = None
-        """The highest bound on a box that was left for the gap's sake."""
+        self._gap = gap
+        self._packing: Packing | None = None
+        self._tree: Tree | None = None
+        self._tree_failed = not (by_tree and _suits_tree(program))
 
     @cached_property
     def _bounds(self) -> Bounds:
         return Bounds(self.program, self.work)
 
-    def best(self) -> Ints | None:
-        unit = self.program.weights.unit
+    def best(self, start: Ints | None = None) -> Ints | None:
+        program, search = self.program, BoxSearch(self._bounds, self.program.upper, self._gap)
+        search.offer(start)
         try:
-            self.proven(self._search(self.program.upper))
-        except TimeLimitError:
-            self.found, self.ceiling = self._point, self._root and self._root.ceiling * unit
-            raise
-        if self._gap and self.ceiling is not None and self._overlooked is not None:
-            self.ceiling = max(self.ceiling, math.floor(self._overlooked) * unit)
-        return self.found
+            if not search.branch(1) and program.is_unit_packing and not self._gap:
+                self._packing = Packing(program, self.work)
+                search.close(self._packing.best(search.point))
+            if not (search.proven or self._at_first(search) or self._by_tree(search)):
+                _to_the_end(search)
+        finally:
+            search.offer(self._tree.point() if self._tree else None)
+            search.offer(self._packing.found if self._packing else None)
+            ceiling = search.ceiling
+            self.found, self.ceiling = search.point, ceiling and ceiling * program.weights.unit
+        return self.found if self._gap else self.proven(self.found)
 
     def best_under(self, weights: Amounts, start: Ints) -> Ints:
+        if self._packing:
+            return self._packing.best_under(weights, start)
         step = weights.step
         weights = replace(weights, whole=weights.whole // step, unit=weights.unit * step)
-        found = Branching(self.program.with_weights(weights), self.work).best_from(start)
-        return start if found is None else found
-
-    def best_from(self, start: Ints) -> Ints | None:
-        """An optimum, given a point to beat."""
-        return self._search(self.program.upper, start)
+        by_tree = self._tree is None or not self._tree_failed
+        other = Branching(self.program.with_weights(weights), self.work, by_tree=by_tree)
+        return start if (found := other.best(start)) is None else found
 
     def without_each(self, best: Ints) -> Iterator[tuple[int, Ints | None]]:
-        for done, owner in enumerate(winners := self.winners(best)):
+        if self._packing:
+            yield from self._packing.without_each(best)
+            return
+        program, winners, starts = self.program, self.winners(best), {}
+        for done, owner in enumerate(winners):
             self.work.step("Pricing", done, len(winners))
-            others = self.program.owners != owner
-            yield owner, self._search(self.program.upper * others, best * others)
+            search = BoxSearch(self._bounds, program.upper * (program.owners != owner))
+            search.offer(_repaired(program, best * (program.owners != owner)))
+            if self._tree is None and search.branch(self._patience if len(starts) < 2 else 1):
+                yield owner, search.point
+            else:
+                starts[owner] = search.point
+        for owner in self._by_one_tree(starts, best) if starts else ():
+            yield owner, starts.pop(owner)
+        shared = _Shared(program, self.work.wall_deadline())
+        tasks = list(starts.items())
+        try:
+            with closing(completed_tasks(_without, shared, tasks, self.work, "Pricing")) as results:
+                found = dict(results)
+        except TimeLimitError:
+            raise self.work.out_of_time() from None
+        for place, (owner, _) in enumerate(tasks):
+            spend(found[place][1])
+            yield owner, found[place][0]
 
-    def _search(self, upper: Ints, start: Ints | None = None) -> Ints | None:
-        """The best point under these upper bounds."""
-        self._point = self._wanted = self._root = None
-        if start is not None:
-            self._offer(start)
-        self._bounds.rewind()
-        patience = _OWN_NODES if has_few_units(self.program) else _OWN_NODES_WITH_MANY_UNITS
-        stack, nodes, asked = [(0 * upper, upper)], 0, False
-        while stack:
-            self.work.seconds_left()
-            spend(_NODE_EFFORT)
-            box, nodes = self.program.propagated(*stack.pop(), rounds=3), nodes + 1
-            if box is None or (bound := self._open_bound(*box)) is None:
-                continue
-            if (late := nodes >= patience) and self._root and not asked:
-                asked = True
-                if self._handed_over(*self._narrowed(self._root, 0 * upper, upper), to_highs=True):
-                    break
-            box = self._narrowed(bound, *box)
-            if not ((nodes == 1 or late) and self._handed_over(*box, to_highs=late)):
-                stack += self._branches(bound, *box)
-        return self._point
+    @property
+    def can_guess(self) -> bool:
+        return self._packing is not None and self._packing.can_guess
 
-    def _open_bound(self, lower: Ints, upper: Ints) -> Bound | None:
-        """The box's bound, if it may hold a point that is wanted."""
-        if (bound := self._bounds.over(lower, upper, self._wanted)) is None:
-            return None
-        self._root = self._root or bound
-        if self._may_beat(bound):
-            for point in bound.roundings():
-                self._offer(point)
-        if self._may_beat(bound):
-            return bound
-        self._overlook(bound.ceiling)
-        return None
+    def likely(self, weights: Floats, start: Ints, noise: float) -> list[Ints]:
+        return self._packing.likely(weights, start, noise) if self._packing else []
 
-    def _narrowed(self, bound: Bound, lower: Ints, upper: Ints) -> Box:
-        if self._wanted is not None:
-            self._overlook(Fraction(self._wanted - 1))
-        return bound.narrowed(lower, upper, self._wanted)
+    @property
+    def _patience(self) -> int:
+        if self._tree_failed and not has_few_units(self.program):
+            return _OWN_NODES_WITH_MANY_UNITS
+        return max(3, min(_OWN_NODES, _OWN_CELLS // len(self.program.graph.units)))
 
-    def _overlook(self, ceiling: Fraction) -> None:
-        self._overlooked = ceiling if self._overlooked is None else max(self._overlooked, ceiling)
+    def _at_first(self, search: BoxSearch) -> bool:
+        return (bool(self._gap) and search.dive()) or search.branch(self._patience)
 
-    def _may_beat(self, bound: Bound) -> bool:
-        return self._wanted is None or bound.ceiling >= self._wanted
+    def _grown(self, owners: list[int]) -> "Tree":
+        from auction.winner_determination.programs.tree.search import Tree
 
-    def _offer(self, point: Ints) -> None:
-        program, value = self.program, self.program.whole_total(point)
-        if (self._point is None or value > program.whole_total(self._point)) and program.fits(
-            point
-        ):
-            self._point = point
-            self._wanted = value + max(self._gain, math.floor(self._gap * abs(value)))
+        if self._tree is None or not set(owners) <= set(self._tree.owners):
+            self._tree = Tree(self.program, owners, self._gap)
+        return self._tree
 
-    def _handed_over(self, lower: Ints, upper: Ints, *, to_highs: bool) -> bool:
-        """Settle a box by the search for packings, or by HiGHS, if either can."""
-        if self.program.is_hopeless(lower, upper):
-            return True
-        free, rest = self.program.within(lower, upper)
-        point = lower.copy()
-        start = None if self._point is None else (self._point - lower)[free]
-        if start is not None and not (
-            ((start >= 0) & (start <= rest.upper)).all() and rest.fits(start)
-        ):
-            start = None
-        if rest.is_packing and not self._gap:
-            edges = None if start is None else np.flatnonzero(start)
-            point[free[best_packing(rest.graph, self.work, edges, rest.weights)]] += 1
-        elif to_highs and suits_highs(rest):
-            answer = highs_point(rest, self.work, start)
-            if answer.point is None:
-                return answer.proven
-            point[free] += answer.point
-        else:
+    def _run_length(self, tree: "Tree") -> float:
+        long = tree.has_switches or len(self.program.upper) <= _FEW_COLUMNS
+        return _LONG_RUN if long else _SHORT_RUN
+
+    def _by_tree(self, search: BoxSearch) -> bool:
+        if self._tree_failed:
             return False
-        self._offer(point)
-        return True
+        owners = [] if self.program.owners is None else self.winners(self.program.upper)
+        tree = self._grown(owners if len(owners) <= _TREE_GOALS else [])
+        tree.offer(search.point)
+        if tree.run(None, self.work, self._run_length(tree)):
+            search.close(tree.point())
+        search.offer(tree.point())
+        self._tree_failed = not search.proven
+        return search.proven
 
-    def _branches(self, bound: Bound, lower: Ints, upper: Ints) -> list[Box]:
-        """Split on a column that is in many rows, has few values, and is far from whole."""
-        open_ = bound.fractional & (lower <= bound.floor) & (bound.floor < upper)
-        if not open_.any():
-            return [(lower, upper)]
-        far = 0.1 + np.minimum(bound.rest, 1 - bound.rest)
-        scores = far * self.program.graph.edge_sizes / np.maximum(self.program.upper, 1)
-        column = np.where(open_, scores, -1).argmax()
-        below, above = upper.copy(), lower.copy()
-        below[column], above[column] = bound.floor[column], bound.floor[column] + 1
-        return [(lower, below), (above, upper)]
+    def _by_one_tree(self, starts: dict[int, Ints | None], best: Ints) -> list[int]:
+        """Improve the `starts`, and give the owners whose starts are then proven to be the best.
+
+        Where a few owners' searches would be nearly the same, one tree serves them all.
+        """
+        if not _suits_tree(self.program):
+            return []
+        tree, owners = self._grown(list(starts)), list(starts)
+        for point in (best, *starts.values()):
+            tree.offer(point)
+        limit, proven = self._run_length(tree), []
+        if self._tree_failed:
+            limit /= len(owners)
+        elif len(owners) <= _TREE_GOALS // 4 and tree.run(owners, self.work, 2 * limit):
+            proven = owners
+        for done, owner in enumerate(() if proven else owners):
+            self.work.step("Pricing", done, len(owners))
+            if tree.run([owner], self.work, limit if len(proven) >= done - 1 else limit / 10):
+                proven.append(owner)
+        starts.update((owner, tree.point(owner)) for owner in owners)
+        return proven
+
+
+class _Shared(NamedTuple):
+    program: Program
+    deadline: Deadline
+
+
+def _without(shared: _Shared, task: tuple[int, Ints | None]) -> tuple[Ints | None, int]:
+    """The best point without an owner, from a start, and the effort that it took."""
+    program, (owner, start) = shared.program, task
+    with counting(effort := Effort()):
+        bounds = Bounds(program, Work.until(shared.deadline))
+        search = BoxSearch(bounds, program.upper * (program.owners != owner))
+        search.offer(start)
+        if not search.branch(1):
+            _to_the_end(search)
+    return search.point, effort.spent
+
+
+def _to_the_end(search: BoxSearch) -> None:
+    if not (search.dive() or search.hand_over()):
+        search.branch(math.inf, handing_over=True)
+
+
+def _repaired(program: Program, x: Ints) -> Ints:
+    """The point with what no one owns, such as buying elsewhere, making up for what rows lack."""
+    graph, x = program.graph, x.copy()
+    lacking = (program.loads(x) - graph.capacities).clip(0)
+    fills = (program.owners < 0) & (graph.edge_sizes == 1)
+    more = lacking[graph.vertices[graph.starts[:-1][fills]]]
+    x[fills] = (x[fills] + more).clip(0, program.upper[fills])
+    return x
+
+
+def _suits_tree(program: Program) -> bool:
+    """Whether the program is small, and floats hold its sums and tell its totals apart."""
+    graph, step = program.graph, least_step(program.weights, program.blur)
+    return bool(
+        graph.units.dtype != object
+        and 0 < graph.vertex_count <= _TREE_ROWS
+        and min(graph.vertex_count, graph.edge_count) <= _TREE_SIDE
+        and graph.edge_count <= 5 * _TREE_ROWS
+        and abs(graph.units).max() <= _TREE_UNITS
+        and program.upper.max() <= MOST_STEPS
+        and step > 1e-100
+        and abs(graph.weights) @ program.upper <= 100 * SPAN * step
+    )

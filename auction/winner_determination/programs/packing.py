@@ -3,7 +3,6 @@
 import time
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +13,7 @@ from auction.winner_determination.programs.engine import Engine
 from auction.winner_determination.programs.program import Program
 from auction.winner_determination.set_packing.by_highs import floats_suffice, for_search
 from auction.winner_determination.set_packing.marginals import best_without_each
-from auction.winner_determination.set_packing.search import Memory, best_packing
+from auction.winner_determination.set_packing.search import WarmStart, best_packing
 from auction.workers.work import Work
 
 if TYPE_CHECKING:
@@ -29,17 +28,18 @@ class Packing(Engine):
 
     def __init__(self, program: Program, work: Work) -> None:
         super().__init__(program, work)
-        self._first, self._seconds = Memory(), 0.0
-        self._latest: Memory | None = None
+        self._first, self._seconds = WarmStart(), 0.0
+        self._latest: WarmStart | None = None
         self._tree: Tree | None = None
 
-    def best(self) -> Ints | None:
-        program, began, memory = self.program, time.perf_counter(), self._first
+    def best(self, start: Ints | None = None) -> Ints | None:
+        program, began, warm = self.program, time.perf_counter(), self._first
+        first = None if start is None else np.flatnonzero(start)
         try:
-            edges = best_packing(program.graph, self.work, exact=self._open(), memory=memory)
+            edges = best_packing(program.graph, self.work, first, self._open(), warm=warm)
         finally:
-            self.found = self._point(memory.found)
-            self.ceiling = None if memory.ceiling is None else Fraction(memory.ceiling)
+            self.found = self._point(warm.found)
+            self.ceiling = warm.ceiling
         self._seconds = time.perf_counter() - began
         return self.proven(self._point(edges))
 
@@ -60,7 +60,7 @@ class Packing(Engine):
                 return self._point(edges)
         self._latest = self._latest or replace(self._first)
         graph = self.program.graph.with_weights(floats)
-        return self._point(best_packing(graph, self.work, edges, weights, memory=self._latest))
+        return self._point(best_packing(graph, self.work, edges, weights, warm=self._latest))
 
     @property
     def can_guess(self) -> bool:

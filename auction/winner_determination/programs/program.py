@@ -79,6 +79,11 @@ class Program:
         signs = (graph.units > 0).all() and (graph.capacities >= 0).all()
         return bool(signs and (self.upper <= 1).all() and graph.units.dtype != object)
 
+    @property
+    def is_unit_packing(self) -> bool:
+        """Whether it is a packing that takes one unit of each row, where cliques make good cuts."""
+        return self.is_packing and bool((self.graph.units == 1).all())
+
     def within(self, lower: Ints, upper: Ints) -> tuple[Ints, "Program"]:
         """The columns that these bounds leave free, and the program of what they add to `lower`.
 

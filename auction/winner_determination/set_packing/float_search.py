@@ -26,7 +26,7 @@ def plain_search(graph: Hypergraph, start: Flags, step: float, work: Work) -> tu
     search = _Search(graph, start, step, work)
     try:
         proven = search.run()
-    except Doubt:
+    except PrecisionError:
         proven = False
     return search.best, proven
 
@@ -36,7 +36,7 @@ def gain(weights: Floats, new: Flags, old: Flags) -> float:
     return math.fsum([*weights[new & ~old].tolist(), *(-weights[old & ~new]).tolist()])
 
 
-class Doubt(Exception):
+class PrecisionError(Exception):
     """The solver's tolerance is too coarse for this problem."""
 
 
@@ -78,7 +78,7 @@ class _Search:
                 return True
             if self._beats(bound):
                 if not fractional.any():
-                    raise Doubt
+                    raise PrecisionError
                 edge = np.where(fractional, graph.weights * x * (1.1 - x), -1).argmax()
                 free &= self._beats(bound + np.minimum(margins, 0))
                 free[edge] = False
@@ -124,5 +124,5 @@ class _Search:
     def _offer(self, chosen: Flags) -> None:
         if (value := gain(self.graph.weights, chosen, self.origin)) > self.value:
             if (self.graph.loads(chosen) > self.graph.capacities).any():
-                raise Doubt
+                raise PrecisionError
             self.best, self.value = chosen, value

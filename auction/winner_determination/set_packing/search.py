@@ -1,13 +1,16 @@
 """The exact optimum of a packing problem, whatever the sizes of its weights and units."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from auction.base.arrays import Flags, Ints, row_sums
 from auction.base.decimals import Amounts
+from auction.base.errors import TimeLimitError
 from auction.lp.highs import FEW_UNITS
 from auction.lp.relaxation import binding_part, solve_lp
 from auction.model.hypergraph import Hypergraph
@@ -17,7 +20,7 @@ from auction.winner_determination.set_packing.by_highs import (
     for_search,
     highs_packing,
 )
-from auction.winner_determination.set_packing.float_search import Doubt, plain_search
+from auction.winner_determination.set_packing.float_search import PrecisionError, plain_search
 from auction.workers.effort import Effort, counting, spend
 from auction.workers.work import Work
 
@@ -39,7 +42,7 @@ _Node = tuple[Flags, Flags]
 
 
 @dataclass
-class Memory:
+class WarmStart:
     """What the last search of a graph has learnt: its cuts and basis hold under any weights."""
 
     program: "PackingProgram | None" = None
@@ -48,7 +51,7 @@ class Memory:
     root: "Root | None" = None
     """The last search's bound and packing, if cuts had the whole problem."""
     found: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
-    ceiling: float | None = None
+    ceiling: Fraction | None = None
     """The best packing and the best bound so far, which a search leaves if its time runs out."""
 
 
@@ -58,7 +61,7 @@ def best_packing(
     start: Ints | None = None,
     exact: Amounts | None = None,
     *,
-    memory: Memory | None = None,
+    warm: WarmStart | None = None,
     effort: Effort | None = None,
 ) -> Ints:
     """The edges of a proven maximum-weight packing. `start` is a feasible packing to beat.
@@ -72,22 +75,25 @@ def best_packing(
     so only the time limit bounds the cost. This search bounds by exact LPs, and hands over any
     part for which floats suffice. In an ordinary market that is the whole.
 
-    Searches of one graph under several weights go faster if they share a `memory`, which may
+    Searches of one graph under several weights go faster if they share a `warm`, which may
     change the choice among ties. `effort` counts the pivots and nodes, and may limit them.
     """
     weights = Amounts.of(graph.weights) if exact is None else exact
-    search = _Search(graph, weights, work, memory or Memory())
+    search = _Search(graph, weights, work, warm or WarmStart())
     search.offer(np.isin(np.arange(graph.edge_count), () if start is None else start))
     stack = [(np.zeros(graph.edge_count, bool), weights.whole > 0)]
-    with counting(effort):
-        while stack:
-            stack += search.children(*stack.pop())
+    try:
+        with counting(effort):
+            while stack:
+                stack += search.children(*stack.pop())
+    finally:
+        search.warm.found = np.flatnonzero(search.best)
     return np.flatnonzero(search.best)
 
 
 class _Search:
-    def __init__(self, graph: Hypergraph, weights: Amounts, work: Work, memory: Memory) -> None:
-        self.memory, memory.root = memory, None
+    def __init__(self, graph: Hypergraph, weights: Amounts, work: Work, warm: WarmStart) -> None:
+        self.warm, warm.root = warm, None
         self.graph, self.weights, self.work, self.nodes = graph, weights, work, 0
         self.blur = weights.blur if graph.edge_count > SMALL else 0.0
         self.best, self.value = np.zeros(graph.edge_count, bool), weights.total([])
@@ -155,7 +161,7 @@ class _Search:
             start = np.zeros_like(start)
         if core.units.max() > FEW_UNITS:
             return highs_packing(core, step, self.work) if self.nodes > _OWN_NODES else None
-        failed_before = 0 < len(self.memory.edges) <= _UNCUT
+        failed_before = 0 < len(self.warm.edges) <= _UNCUT
         if core.edge_count <= _UNCUT and not failed_before:
             start, proven = plain_search(core, start, step, self.work)
             if proven:
@@ -166,18 +172,26 @@ class _Search:
         from auction.winner_determination.set_packing.cutting.program import PackingProgram
         from auction.winner_determination.set_packing.cutting.search import cut_and_search
 
-        memory = self.memory if self.nodes == 1 else Memory()
-        if memory.program is None or not np.isin(edges, memory.edges).all():
-            memory.program, memory.edges = PackingProgram.of(core), edges
-        places, count = memory.edges.searchsorted(edges), len(memory.edges)
+        warm = self.warm if self.nodes == 1 else WarmStart()
+        if warm.program is None or not np.isin(edges, warm.edges).all():
+            warm.program, warm.edges = PackingProgram.of(core), edges
+        places, count = warm.edges.searchsorted(edges), len(warm.edges)
         weights, chosen = np.zeros(count), np.zeros(count, bool)
         weights[places], chosen[places] = core.weights, start
         try:
-            memory.root = cut_and_search(memory.program, weights, chosen, step, self.work)
-        except Doubt:
+            warm.root = cut_and_search(warm.program, weights, chosen, step, self.work)
+        except TimeLimitError as error:
+            if self.nodes == 1 and error.best is not None:
+                found, gap = error.best
+                self.offer(np.isin(np.arange(len(self.best)), warm.edges[found]))
+                unit = self.weights.take(edges).total() / Fraction(math.fsum(core.weights))
+                warm.ceiling = self.weights.total(warm.edges[found]) + unit * Fraction(gap)
+            error.best = None
+            raise
+        except PrecisionError:
             return None
-        memory.program = memory.root.case.program
-        return memory.root.case.best[places]
+        warm.program = warm.root.case.program
+        return warm.root.case.best[places]
 
     def _branch(self, core: Hypergraph, weights: Amounts, open_: Ints, fractional: Flags) -> int:
         """An outlier, if a few keep many edges from floats, or else the heaviest fractional one."""

@@ -63,8 +63,8 @@ def optimum(graph, allowed=1):
 
 def best_without_each(graph, exact, owners, work, effort=None):
     with counting(effort):
-        best = search.best_packing(graph, work, exact=exact, memory=(memory := search.Memory()))
-        return best, marginals.best_without_each(graph, exact, owners, work, best, memory)
+        best = search.best_packing(graph, work, exact=exact, warm=(warm := search.WarmStart()))
+        return best, marginals.best_without_each(graph, exact, owners, work, best, warm)
 
 
 def check(graph, owners, reference, every=1):
@@ -180,10 +180,10 @@ def test_one_tree_finds_every_goal_as_brute_force_does(scale):
 
 def test_a_memory_serves_other_weights():
     graph, _, _ = market("L3", items=15, bids=45)
-    memory, random = search.Memory(), np.random.default_rng(0)
+    warm, random = search.WarmStart(), np.random.default_rng(0)
     for _ in range(6):
         graph = graph.with_weights(random.integers(-5, 30, graph.edge_count).clip(0) * 1.0)
-        edges = search.best_packing(graph, Work(), memory=memory)
+        edges = search.best_packing(graph, Work(), warm=warm)
         assert graph.weights[edges].sum() == optimum(graph)
 
 

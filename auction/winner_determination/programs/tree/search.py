@@ -17,7 +17,7 @@ from auction.workers.work import Work
 
 _SLICE, _PIVOTS_PER_EFFORT = 10**7, 20
 _LARGEST_STACK = 2**25
-_DEPENDENTS = 5
+_FEW_SWITCHES, _DEPENDENTS = 60, 5
 """A column of 0 or 1 that opens so many rows is a switch."""
 
 
@@ -67,14 +67,21 @@ class Tree:
         """The work of all runs so far, of which a core does some 200 million in a second."""
         return int(self._search.state[at.WORK])
 
+    @property
+    def has_switches(self) -> bool:
+        """Whether a few columns decide on many others, so that branching on them settles much."""
+        return 0 < np.count_nonzero(self._search.ranks == at.FIRST) <= _FEW_SWITCHES
+
     def point(self, owner: int | None = None) -> Ints | None:
         """The best point found without an owner, or of all."""
         goal = -1 if owner is None else self.owners.index(owner)
         found = self._search.values[goal] > -np.inf
         return self._search.points[goal].astype(np.int64) if found else None
 
-    def offer(self, point: Ints) -> None:
+    def offer(self, point: Ints | None) -> None:
         """Give a point that fits to each goal that it does better for."""
+        if point is None:
+            return
         search = self._search
         value = math.fsum((self._lp.weights[: len(point)] * point).tolist())
         better = search.values < value

@@ -118,6 +118,7 @@ class Relaxation:
         self.x, prices = self.solver.solve(self.work)
         self.bound = Bound.at(prices, self.program, self.weights)
         self.offer(self._rounded())
+        self.ceiling = math.fsum(self.weights[self.best]) + self.gap
         if not self.closed and self.gap < 1e-9 * self.weights.max():
             misses = np.append(self.weights - self.program.transposed @ prices, -prices)
             prices = prices + self.solver.prices_for(misses[self.solver.basic_variables()])

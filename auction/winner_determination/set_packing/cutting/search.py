@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from auction.base.arrays import Flags, Floats, Ints
+from auction.base.errors import TimeLimitError
 from auction.winner_determination.set_packing.by_highs import highs_packing
 from auction.winner_determination.set_packing.cutting.program import PackingProgram
 from auction.winner_determination.set_packing.cutting.relaxation import Relaxation
@@ -16,7 +17,7 @@ from auction.winner_determination.set_packing.cutting.windows import (
     mended,
     mended_without,
 )
-from auction.winner_determination.set_packing.float_search import Doubt, gain, plain_search
+from auction.winner_determination.set_packing.float_search import PrecisionError, gain, plain_search
 from auction.workers.work import Work
 
 _RESTART = 0.6
@@ -40,18 +41,24 @@ class Root(NamedTuple):
 def cut_and_search(
     program: PackingProgram, weights: Floats, start: Flags, step: float, work: Work
 ) -> Root:
-    """A packing that none beats by more than half a `step`, or `Doubt` if rounding bars that."""
+    """A packing that none beats by more than half a `step`. Rounding raises `PrecisionError`."""
     lp = Relaxation(program, weights, start, step, work)
-    lp.tighten()
-    case = Case(lp.kept(), weights, lp.bound, lp.best, lp.free)
-    if lp.closed:
-        return Root(case, step, Proof(np.zeros(len(case.program.limits), bool), lp.best))
-    best, proof = mended(case, step, partial(_best, work=work))
-    if proof is not None:
-        return Root(case._replace(best=best), step, proof)
-    best, proven = _briefly_branched(case._replace(best=best), step, work)
-    if not proven:
-        best = _branched(case._replace(best=best), step, work)
+    best = lp.best
+    try:
+        lp.tighten()
+        case = Case(lp.kept(), weights, lp.bound, best := lp.best, lp.free)
+        if lp.closed:
+            return Root(case, step, Proof(np.zeros(len(case.program.limits), bool), best))
+        best, proof = mended(case, step, partial(_best, work=work))
+        if proof is not None:
+            return Root(case._replace(best=best), step, proof)
+        best, proven = _briefly_branched(case._replace(best=best), step, work)
+        if not proven:
+            _branch(case._replace(best=best), step, work)
+    except TimeLimitError as error:
+        best = best if gain(weights, best, lp.best) > 0 else lp.best
+        error.best = best, max(lp.ceiling - math.fsum(weights[best]), 0.0)
+        raise
     return Root(case._replace(best=best), step, None, hard=not proven)
 
 
@@ -99,24 +106,31 @@ def _briefly_branched(case: Case, step: float, work: Work) -> tuple[Flags, bool]
     return best, proven
 
 
-def _branched(case: Case, step: float, work: Work) -> Flags:
-    """A full search. If the packing at hand rules out many edges, cuts get another turn first."""
-    edges, best = np.flatnonzero(case.hopeful(step)), case.best.copy()
+def _branch(case: Case, step: float, work: Work) -> None:
+    """Improve `case.best` in place until it is proven, so that a time-out leaves the best so far.
+
+    If the packing at hand rules out many edges, cuts get another turn first.
+    """
+    edges, best = np.flatnonzero(case.hopeful(step)), case.best
     program, weights, start = case.program.part(edges), case.weights[edges], best[edges]
     if len(edges) <= _RESTART * case.free.sum():
-        best[edges] = _best(program, weights, start, step, work)
-        return best
+        try:
+            best[edges] = _best(program, weights, start, step, work)
+        except TimeLimitError as error:
+            best[edges] = start if error.best is None else error.best[0]
+            raise
+        return
     if program.suits_tree():
         from auction.winner_determination.set_packing.tree.search import Tree
 
         tree = Tree(program)
         tree.pose(weights, start, step)
-        proven = tree.run(work, math.inf if program.is_tangled() else _TREE_TRIAL)
-        best[edges] = start = tree.packings[-1]
-        if proven:
-            return best
+        try:
+            if tree.run(work, math.inf if program.is_tangled() else _TREE_TRIAL):
+                return
+        finally:
+            best[edges] = start = tree.packings[-1]
     own = program.with_rows(np.arange(len(program.limits)) < program.own)
     if (found := highs_packing(own.graph(weights), step, work, start)) is None:
-        raise Doubt
+        raise PrecisionError
     best[edges] = found if gain(weights, found, start) > 0 else start
-    return best
