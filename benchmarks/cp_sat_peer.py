@@ -15,17 +15,13 @@ from ortools.sat.python import cp_model
 
 
 def main() -> None:
-    """Solve the market, and for VCG once more without each winner."""
+    """Solve the market, and for VCG once more without each winner, to find what that one keeps."""
     job = json.load(sys.stdin)
     began = time.process_time()
-    best, bids = solve(job["scenario"], None, job)
-    sign = 1 if job["scenario"]["rules"].get("side") == "buy" else -1
-    payments = {
-        name: bid + sign * (best - solve(job["scenario"], name, job)[0])
-        for name, bid in bids.items()
-        if not job.get("gap")
-    }
-    print(json.dumps({"total": best, "payments": payments, "seconds": time.process_time() - began}))
+    best, winners = solve(job["scenario"], None, job)
+    priced = () if job.get("gap") else winners
+    gains = {name: best - solve(job["scenario"], name, job)[0] for name in priced}
+    print(json.dumps({"total": best, "gains": gains, "seconds": time.process_time() - began}))
 
 
 def solve(scenario: Any, absent: str | None, job: Any) -> tuple[float, dict[str, int]]:
