@@ -6,7 +6,7 @@ from functools import partial
 import mechanisms
 import scenarios
 from auction import TimeLimitError
-from benchmarks.measuring import apart, seconds
+from benchmarks.measuring import apart, first_run
 
 BIDS = (50, 500, 5_000, 50_000, 500_000)
 TIME_LIMIT = 60
@@ -26,11 +26,11 @@ def show() -> None:
 def _curve(name: str) -> list[float]:
     times = []
     for bids in BIDS:
-        market = scenarios.generate("local", 1, items=bids // 10, bidders=bids // 5)
-        run = partial(mechanisms.run, market, name, 1, time_limit=TIME_LIMIT)
+        load = partial(scenarios.generate, "local", 1, items=bids // 10, bidders=bids // 5)
         try:
-            first = seconds(run, 1)
-            times.append(first if first > 10 else seconds(run, 1))
+            # A short run may be mostly compiling, so a fresh copy of its market is timed.
+            spent = first_run(load(), name, time_limit=TIME_LIMIT)
+            times.append(spent if spent > 10 else first_run(load(), name, time_limit=TIME_LIMIT))
         except TimeLimitError:
             break
     return times

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import auction
+import mechanisms
 import scenarios
 
 
@@ -28,6 +29,11 @@ def seconds(function: Callable[[], Any], repeats: int = 3) -> float:
         function()
         times.append(time.perf_counter() - began)
     return min(times)
+
+
+def first_run(market: auction.Auction, name: str, **options: Any) -> float:
+    """The wall-clock time of one run. Give it a market that nothing has run on."""
+    return seconds(lambda: mechanisms.run(market, name, 1, **options), 1)
 
 
 def peak_megabytes() -> float:

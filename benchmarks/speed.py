@@ -4,7 +4,8 @@
 
 FOLDER holds CATS files named like `regions-256-2000.txt`; without it, such markets are generated.
 Each piece of work runs in a fresh process, and is timed from a loaded auction to a finished
-outcome after one warm-up. The memory is that process's peak, before any baseline has run in it.
+outcome. A real auction runs once, so each timed run is the first on its copy of the market, and a
+warm-up on another does the compiling. The memory is that process's peak, before any baseline.
 """
 
 import argparse
@@ -26,7 +27,7 @@ import mechanisms
 import scenarios
 from auction.workers.machine import cores
 from benchmarks import baselines, growth
-from benchmarks.measuring import apart, cats_market, peak_megabytes, seconds
+from benchmarks.measuring import apart, cats_market, first_run, peak_megabytes, seconds
 
 DENSE = ("arbitrary", "regions", "L3", "L6")
 LARGE = (*DENSE, "paths", "matching", "scheduling", "L4")
@@ -65,8 +66,10 @@ def _both(function: Callable[..., object], repeats: int = 3) -> np.ndarray:
     return np.array([seconds(partial(function, workers=n), repeats) for n in (None, 1)])
 
 
-def _run(market: auction.Auction, name: str) -> Callable[..., object]:
-    return partial(mechanisms.run, market, name, 1)
+def _first_runs(load: Callable[[], auction.Auction], name: str) -> np.ndarray:
+    """The same for a mechanism, with the market loaded afresh for each run."""
+    first_run(load(), name)
+    return np.array([min(first_run(load(), name, workers=n) for _ in range(3)) for n in (None, 1)])
 
 
 def dense(folder: Path | None) -> Iterator[Row]:
@@ -91,8 +94,8 @@ def dense(folder: Path | None) -> Iterator[Row]:
 
 
 def _dense(folder: Path | None, model: str) -> tuple:
-    market = cats_market(folder, model, 256, 2000)
-    ours, memory = _both(_run(market, "lavi-swamy")), peak_megabytes()
+    load = partial(cats_market, folder, model, 256, 2000)
+    ours, memory, market = _first_runs(load, "lavi-swamy"), peak_megabytes(), load()
     lp = min(baselines.one_lp(market) for _ in range(3))
     return ours, memory, lp, baselines.warm_loop(market), baselines.cvxpy_loop(market, SAMPLE)
 
@@ -107,15 +110,15 @@ def local(folder: Path | None) -> Iterator[Row]:
     )
     ours, later, memory, lp, _ = apart(_local, 100_000)
     yield Row(f"  100,000 bidders: {ours[0]:.0f} s; in LPs", "", ours / lp, memory)
-    yield Row("  growth of the work after the first LP", "<= 15", later / after)
+    yield Row("  growth of the work after the first LP", "< 13", later / after)
 
 
 def _local(bidders: int) -> tuple:
-    market = scenarios.generate("local", 1, items=bidders // 2, bidders=bidders)
-    mechanisms.run(scenarios.generate("local", 2, items=1000, bidders=2000), "lavi-swamy")
+    load = partial(scenarios.generate, "local", 1, items=bidders // 2, bidders=bidders)
+    mechanisms.run(scenarios.generate("local", 2, items=2000, bidders=4000), "lavi-swamy")
     repeats = 3 if bidders < 50_000 else 1
-    runs = [[_staged(market, workers) for _ in range(repeats)] for workers in (None, 1)]
-    (whole, after), memory = np.min(runs, axis=1).T, peak_megabytes()
+    runs = [[_staged(load(), workers) for _ in range(repeats)] for workers in (None, 1)]
+    (whole, after), memory, market = np.min(runs, axis=1).T, peak_megabytes(), load()
     lp = min(baselines.one_lp(market) for _ in range(repeats))
     return whole, after, memory, lp, baselines.warm_loop(market, 40) if repeats > 1 else None
 
@@ -137,18 +140,20 @@ def greedy(folder: Path | None) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "million.json")
         apart(_write_million, path)
-        ratio, memory = apart(_greedy, path)
-    yield Row(
-        "greedy, 1,000,000 bids: in stable argsorts (memory with reading)", "<= 15", ratio, memory
-    )
+        runs = [[apart(_greedy, path, workers) for _ in range(3)] for workers in (None, 1)]
+    ratio, memory = np.median(runs, axis=1).T
+    work = "greedy, 1,000,000 bids: in stable argsorts (memory with reading)"
+    yield Row(work, "<= 6", ratio, memory.max())
 
 
 def _write_million(path: Path) -> None:
     auction.write(scenarios.generate("L3", 1, items=200_000, bids=1_000_000), path)
 
 
-def _greedy(path: Path) -> tuple:
-    ours, floats = _both(_run(auction.read(path), "greedy")), np.random.default_rng(1).random(10**6)
+def _greedy(path: Path, workers: int | None) -> tuple:
+    first_run(scenarios.generate("L3", 2, items=30_000, bids=150_000), "greedy")
+    ours = first_run(auction.read(path), "greedy", workers=workers)
+    floats = np.random.default_rng(1).random(10**6)
     return ours / seconds(lambda: floats.argsort(kind="stable")), peak_megabytes()
 
 
@@ -169,9 +174,9 @@ def exact(folder: Path | None) -> Iterator[Row]:
 
 
 def _exact(folder: Path | None) -> tuple:
-    markets = [cats_market(folder, model, 30, 150) for model in SMALL]
-    ours, memory = np.array([_both(_run(market, "vcg")) for market in markets]), peak_megabytes()
-    return ours, memory, np.array([baselines.mip_loop(market) for market in markets])
+    loads = [partial(cats_market, folder, model, 30, 150) for model in SMALL]
+    ours, memory = np.array([_first_runs(load, "vcg") for load in loads]), peak_megabytes()
+    return ours, memory, np.array([baselines.mip_loop(load()) for load in loads])
 
 
 def ranges(folder: Path | None) -> Iterator[Row]:
@@ -179,9 +184,9 @@ def ranges(folder: Path | None) -> Iterator[Row]:
 
 
 def _ranges(folder: Path | None) -> tuple:
-    markets = [cats_market(folder, model, 256, 2000) for model in LARGE]
+    loads = [partial(cats_market, folder, model, 256, 2000) for model in LARGE]
     best, plain = (
-        sum(_both(_run(m, name)) for m in markets) for name in ("best-range", "lavi-swamy")
+        sum(_first_runs(load, name) for load in loads) for name in ("best-range", "lavi-swamy")
     )
     return best / plain, peak_megabytes()
 

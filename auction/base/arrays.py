@@ -1,5 +1,6 @@
 """Array types, and helpers for ragged rows held as offsets into one flat array."""
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -34,8 +35,10 @@ def take_rows(starts: Ints, rows: Ints) -> tuple[Ints, Ints]:
 def row_sums(starts: Ints, flat: NDArray[Any]) -> NDArray[Any]:
     """The sum of each row, zero for an empty one."""
     flat = flat.astype(np.int64) if flat.dtype == np.bool_ else flat
-    sums = np.zeros(len(starts) - 1, dtype=flat.dtype)
     filled = starts[1:] > starts[:-1]
+    if len(filled) and filled.all():
+        return np.add.reduceat(flat, starts[:-1], dtype=flat.dtype)
+    sums = np.zeros(len(starts) - 1, dtype=flat.dtype)
     if len(flat):
         sums[filled] = np.add.reduceat(flat, starts[:-1][filled])
     return sums
@@ -49,4 +52,4 @@ def sums_by(groups: Ints, amounts: ArrayLike, count: int) -> Floats:
 
 def names_at(names: tuple[str, ...], positions: Ints) -> NDArray[np.object_]:
     """The names at the given positions, and None at position -1."""
-    return np.array([*names, None], dtype=object)[positions]
+    return np.fromiter(chain(names, [None]), object, len(names) + 1)[positions]

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from auction.base.arrays import Ints
+from auction.base.arrays import Ints, row_numbers
 from auction.base.gc_pause import collector_paused
 from auction.lotteries.intervals import Intervals, TickAllocator, first_ticks, intersection, union
 from auction.model.hypergraph import Hypergraph
@@ -30,15 +30,14 @@ def decompose(graph: Hypergraph, ticks: Ints, unit: int, length: int) -> tuple[T
     Matching via Iterated Packing and Local Ratio", Algorithm 3 and Lemmas 15 and 16.
     """
     fractional = np.flatnonzero((ticks > 0) & (ticks < unit))
-    members = graph.subgraph(fractional).edge_lists()
-    sizes = ticks[fractional].tolist()
-    order = _removal_order(members, sizes)[::-1]
+    fractional = fractional[_removal_order(graph.subgraph(fractional), ticks[fractional])[::-1]]
 
     allocator = TickAllocator(length)
     vertices: dict[int, _VertexLoad] = defaultdict(_VertexLoad)
     held: list[Intervals] = []
-    for edge in order:
-        touched, size = [vertices[vertex] for vertex in members[edge]], sizes[edge]
+    members = graph.subgraph(fractional).edge_lists()
+    for own, size in zip(members, ticks[fractional].tolist(), strict=True):
+        touched = [vertices[vertex] for vertex in own]
         held.append(allocator.place(size, [s for v in touched for s in v.blocked(size, unit)]))
         for vertex in touched:
             vertex.add(held[-1], size, unit)
@@ -48,29 +47,34 @@ def decompose(graph: Hypergraph, ticks: Ints, unit: int, length: int) -> tuple[T
     whole = np.flatnonzero(ticks == unit)
     whole = whole[np.argsort(-graph.weights[whole], kind="stable")]
     held += [allocator.place(unit) for _ in whole]
-    packed = np.concatenate([fractional[order], whole])
+    packed = np.concatenate([fractional, whole])
     return Timeline.from_lists(length, held).spread(packed, graph.edge_count), packed
 
 
-def _removal_order(members: list[list[int]], sizes: list[int]) -> list[int]:
+def _removal_order(graph: Hypergraph, sizes: Ints) -> list[int]:
     """Algorithm 3's recursion, unrolled: take the largest edge at a vertex of least degree."""
-    incident: dict[int, set[int]] = defaultdict(set)
-    for edge, vertices in enumerate(members):
-        for vertex in vertices:
-            incident[vertex].add(edge)
-    heap = [(len(edges), vertex) for vertex, edges in incident.items()]
-    heapq.heapify(heap)
+    graph = graph.compact()
+    count, edges = graph.vertex_count, row_numbers(graph.starts)
+    # Each vertex's edges lie together, by rising size, and end just before `ends[vertex]`.
+    incident = edges[np.lexsort((sizes[edges], graph.vertices))].tolist()
+    counts = np.bincount(graph.vertices, minlength=count)
+    degrees, ends = counts.tolist(), counts.cumsum().tolist()
+    starts, members = graph.starts.tolist(), graph.vertices.tolist()
+    heap = np.sort(counts * count + np.arange(count)).tolist()
     order: list[int] = []
-    while len(order) < len(members):
-        degree, vertex = heapq.heappop(heap)
-        if degree != len(incident[vertex]):
+    removed = bytearray(graph.edge_count)
+    while len(order) < len(removed):
+        degree, vertex = divmod(heapq.heappop(heap), count)
+        if degree != degrees[vertex]:
             continue
-        edge = max(incident[vertex], key=lambda e: (sizes[e], e))
+        while removed[edge := incident[ends[vertex] - 1]]:
+            ends[vertex] -= 1
         order.append(edge)
-        for other in members[edge]:
-            incident[other].remove(edge)
-            if incident[other]:
-                heapq.heappush(heap, (len(incident[other]), other))
+        removed[edge] = True
+        for other in members[starts[edge] : starts[edge + 1]]:
+            degrees[other] -= 1
+            if degrees[other]:
+                heapq.heappush(heap, degrees[other] * count + other)
     return order
 
 

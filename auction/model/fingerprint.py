@@ -4,8 +4,10 @@ import hashlib
 import json
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from auction.base.arrays import row_sums
 from auction.base.errors import InputError
@@ -46,18 +48,28 @@ def expanded_fingerprint(market: Auction) -> str:
     """
     order = sorted(range(len(market.items)), key=market.items.__getitem__)
     ranks = np.empty(len(order), dtype=np.uint64)
-    ranks[order] = np.arange(len(order), dtype=np.uint64)
-    # SplitMix64's finaliser gives each (item, units) a code, and a bundle is the sum of its codes.
-    codes = (ranks[market.bundle_items] << np.uint64(32)) + market.bundle_units.astype(np.uint64)
+    places = np.array(order, dtype=np.int64)
+    ranks[places] = np.arange(len(order), dtype=np.uint64)
+    if market.bundle_units.max(initial=1) == 1:
+        codes = _codes(ranks, np.uint64(1))[market.bundle_items]
+    else:
+        codes = _codes(ranks[market.bundle_items], market.bundle_units.astype(np.uint64))
+
+    digest = hashlib.sha256()
+    for names in (map(market.items.__getitem__, order), market.bidders):
+        digest.update("\0".join(names).encode())
+        digest.update(b"\0\0")
+    digest.update(np.ascontiguousarray(market.supplies[places], "<i8").data)
+    digest.update(np.ascontiguousarray(market.bid_starts, "<i8").data)
+    digest.update(np.ascontiguousarray(market.values, "<f8").data)
+    digest.update(np.ascontiguousarray(row_sums(market.bundle_starts, codes), "<u8").data)
+    return digest.hexdigest()[:32]
+
+
+def _codes(ranks: NDArray[np.uint64], units: Any) -> NDArray[np.uint64]:
+    """SplitMix64's finaliser gives each (item, units) a code. A bundle is the sum of its codes."""
+    codes: NDArray[np.uint64] = (ranks << np.uint64(32)) + units
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
         codes ^= codes >> np.uint64(shift)
         codes *= np.uint64(factor)
-
-    digest = hashlib.sha256()
-    for names in ([market.items[position] for position in order], market.bidders):
-        digest.update(("\0".join(names) + "\0\0").encode())
-    digest.update(market.supplies[order].astype("<i8").tobytes())
-    digest.update(market.bid_starts.astype("<i8").tobytes())
-    digest.update(market.values.astype("<f8").tobytes())
-    digest.update(row_sums(market.bundle_starts, codes).astype("<u8").tobytes())
-    return digest.hexdigest()[:32]
+    return codes

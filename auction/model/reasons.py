@@ -83,6 +83,8 @@ def _column(cells: Any) -> NDArray[Any]:
 
 def frozen(value: Any) -> Any:
     """JSON data made read-only. A list of like objects becomes a `Table`."""
+    if type(value) in (int, float, str):
+        return value
     if isinstance(value, Mapping):
         return FrozenDict({key: frozen(item) for key, item in value.items()})
     if isinstance(value, list | tuple):

@@ -12,6 +12,7 @@ from auction.workers.compiled import compiled
 RULES = (1, 2, 3)
 _WORTH_COMPILING = 400_000
 """Nonzeros from which the compiled pass repays the loading of numba."""
+_LOOK_AHEAD = 64
 
 
 class GreedyPass(NamedTuple):
@@ -62,6 +63,8 @@ def pass_in_order(graph: Hypergraph, order: Ints, groups: Ints | None = None) ->
     """
     count, nonzeros = graph.edge_count, len(graph.vertices)
     groups = np.arange(count) if groups is None else groups
+    large = nonzeros >= _WORTH_COMPILING
+    index = np.int32 if large and max(nonzeros, count) < 2**31 else np.int64
     arrays = [
         order,
         graph.starts,
@@ -70,26 +73,33 @@ def pass_in_order(graph: Hypergraph, order: Ints, groups: Ints | None = None) ->
         groups,
         graph.capacities.astype(np.result_type(graph.capacities, graph.units)),
         np.zeros(groups.max(initial=0) + 1, dtype=bool),
-        np.full(graph.vertex_count, -1),
-        np.zeros(graph.vertex_count, dtype=np.int64),
-        np.zeros(nonzeros, dtype=np.int64),
-        np.zeros(nonzeros, dtype=np.int64),
+        np.full(graph.vertex_count, -1, index),
+        np.zeros(graph.vertex_count, index),
+        np.zeros(nonzeros, index),
+        np.zeros(nonzeros, index),
         np.zeros(count, dtype=bool),
-        np.full(count, -1),
-        np.full(count, -1),
+        np.full(count, -1, index),
+        np.full(count, -1, index),
     ]
-    if nonzeros >= _WORTH_COMPILING:
+    if large:
         # Numba compiles once for each mix of read-only and writable arrays, so allow only one.
-        arrays[1:5] = [np.require(array, requirements=["C", "W"]) for array in arrays[1:5]]
-        compiled(_scan)(*arrays)
-        return GreedyPass(*arrays[-3:])
-    lists = [array.tolist() for array in arrays]
-    _scan(*lists)
-    accepted, rivals, short_of = lists[-3:]
+        arrays[:5] = map(_read_only, arrays[:5])
+        compiled(_scan)(_LOOK_AHEAD, *arrays)
+    else:
+        arrays = [array.tolist() for array in arrays]
+        _scan(0, *arrays)
+    accepted, rivals, short_of = arrays[-3:]
     return GreedyPass(np.array(accepted, bool), np.array(rivals, int), np.array(short_of, int))
 
 
+def _read_only(array: Any) -> Any:
+    view = np.ascontiguousarray(array).view()
+    view.setflags(write=False)
+    return view
+
+
 def _scan(
+    ahead: int,
     order: Any,
     starts: Any,
     vertices: Any,
@@ -104,14 +114,24 @@ def _scan(
     accepted: Any,
     rivals: Any,
     short_of: Any,
-) -> None:
+) -> Any:
     """The pass itself, on lists or arrays.
 
     Each vertex keeps a linked list (`first`, `following`, `holder`) of the `waiting` accepted
     edges that hold it and may still lack a rival.
+
+    The order jumps about in memory. So the data of the next `ahead` edges are first read in loops
+    with no branch, whose cache misses overlap. Their sum is returned only to keep those reads.
     """
-    links = 0
-    for edge in order:
+    links = read = 0
+    for turn, edge in enumerate(order):
+        if ahead and turn % ahead == 0:
+            coming = order[turn : turn + ahead]
+            for each in coming:
+                read += starts[each] + starts[each + 1] + groups[each] + short_of[each]
+            for each in coming:
+                p, q = min(starts[each], len(units) - 1), max(starts[each + 1] - 1, 0)
+                read += vertices[p] + vertices[q] + (units[p] > units[q]) + served[groups[each]]
         if served[groups[edge]]:
             continue
         begin, end = starts[edge], starts[edge + 1]
@@ -156,3 +176,4 @@ def _scan(
                 else:
                     following[previous] = following[link]
             link = following[link]
+    return read

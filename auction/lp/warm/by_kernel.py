@@ -10,7 +10,7 @@ from auction.base.arrays import Flags, Floats, Ints
 from auction.lp.relaxation import Relaxation
 from auction.lp.warm import dense, sparse
 from auction.lp.warm.renumber import renumbered
-from auction.lp.warm.start import Start, basis_factor, start_of
+from auction.lp.warm.start import Start, basis_factor
 from auction.workers.machine import cores
 from auction.workers.parallel import run_tasks
 from auction.workers.work import Work, inside_worker
@@ -26,7 +26,7 @@ _BATCHES_PER_WORKER = 6
 def kernel_gains(lp: Relaxation, spans: Ints, work: Work) -> Floats:
     """The others' gain without each span of edges, or NaN where it is not proven."""
     work.step("Preparing to price")
-    start, matrix, spans = renumbered(*start_of(lp), spans)
+    start, matrix, spans = renumbered(lp, spans)
     try:
         lu = basis_factor(start, matrix)
     except RuntimeError:  # a basis that SuperLU finds singular is left to HiGHS

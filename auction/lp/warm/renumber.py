@@ -5,26 +5,35 @@ from scipy.sparse import csc_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from auction.base.arrays import Ints, offsets
-from auction.lp.warm.start import Sparse, Start
+from auction.lp.relaxation import Relaxation
+from auction.lp.warm.start import Start, start_in_order, with_slacks
 
 
-def renumbered(start: Start, matrix: csc_array, spans: Ints) -> tuple[Start, csc_array, Ints]:
-    """The same start, matrix and spans in a new order. Each span's edges stay together."""
-    edges, first_rows = len(start.weights), matrix.indices[matrix.indptr[:-1]]
+def renumbered(lp: Relaxation, spans: Ints) -> tuple[Start, csc_array, Ints]:
+    """The start, the matrix [A I] and the spans in a new order. A span's edges stay together."""
+    matrix, edges = with_slacks(lp.core), lp.core.edge_count
+    first_rows = matrix.indices[matrix.indptr[:-1]]
     # Linking each row to the first row of its edges keeps the graph as small as the matrix.
     links = first_rows.repeat(np.diff(matrix.indptr)), matrix.indices
     graph = csc_array((np.ones(matrix.nnz, bool), links), shape=(matrix.shape[0],) * 2)
     rows = reverse_cuthill_mckee(graph).astype(np.int64)
+    row_places = _inverse(rows)
 
-    keys, sizes = rows.argsort()[first_rows[:edges]], spans[:, 1] - spans[:, 0]
+    keys, sizes = row_places[first_rows[:edges]], spans[:, 1] - spans[:, 0]
     inside = (spans[:, 0] - offsets(sizes)[:-1]).repeat(sizes) + np.arange(sizes.sum())
     keys[inside] = keys[spans[:, 0]].repeat(sizes)
-    variables = np.concatenate([keys.argsort(kind="stable"), edges + rows])
-    places = variables.argsort()
+    # A stable argsort, by way of a plain sort, which is several times as fast.
+    variables = np.concatenate([np.sort(keys * edges + np.arange(edges)) % edges, edges + rows])
+    places = _inverse(variables)
 
-    matrix = csc_array(matrix[:, variables].tocsr()[rows])
-    x, margins, moves = (each[variables] for each in (start.x, start.margins, start.moves))
-    weights, basic = start.weights[variables[:edges]], np.sort(places[start.basic])
-    sides = Sparse.of(matrix), Sparse.of(matrix.tocsr())
-    start = Start(*sides, weights, x, margins, moves, basic, start.negligible)
+    matrix = matrix[:, variables]
+    matrix = csc_array((matrix.data, row_places[matrix.indices], matrix.indptr), matrix.shape)
+    matrix.sort_indices()
+    start = start_in_order(lp, matrix, variables, np.sort(places[lp.basic]))
     return start, matrix, places[spans[:, :1]] + np.column_stack([0 * sizes, sizes])
+
+
+def _inverse(order: Ints) -> Ints:
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    return places

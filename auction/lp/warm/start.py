@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from auction.base.arrays import Floats, Ints
 from auction.lp.relaxation import Relaxation
+from auction.model.hypergraph import Hypergraph
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -49,20 +50,38 @@ class Start(NamedTuple):
 
 def start_of(lp: Relaxation) -> tuple[Start, "csc_array"]:
     """The start, and the matrix [A I]."""
-    from scipy import sparse
+    matrix = with_slacks(lp.core)
+    return start_in_order(lp, matrix, np.arange(matrix.shape[1]), lp.basic), matrix
 
-    core, prices, basic = lp.core, lp.prices[lp.rows], lp.basic
-    matrix = sparse.hstack([core.matrix(), sparse.eye_array(core.vertex_count)], format="csc")
-    x = np.concatenate([lp.x, core.capacities - core.loads(lp.x)])
-    moves = np.ones(len(x))
-    moves[: core.edge_count][lp.x > 0.5] = -1
-    moves[basic] = 0
-    margins = np.concatenate([core.weights - core.costs(prices), -prices])
+
+def with_slacks(core: Hypergraph) -> "csc_array":
+    """The matrix [A I]."""
+    from scipy.sparse import csc_array
+
+    slacks = np.arange(core.vertex_count)
+    units = np.concatenate([core.units, np.ones(len(slacks))])
+    starts = np.append(core.starts, core.starts[-1] + 1 + slacks)
+    shape = len(slacks), len(starts) - 1
+    matrix = csc_array((units, np.append(core.vertices, slacks), starts), shape=shape)
+    matrix.sort_indices()
+    return matrix
+
+
+def start_in_order(lp: Relaxation, matrix: "csc_array", variables: Ints, basic: Ints) -> Start:
+    """The start whose variable k is the LP's `variables[k]`, as in `matrix` and `basic`."""
+    core, prices = lp.core, lp.prices[lp.rows]
     if lp.refined:
         x, margins = lp.refined.amounts.floats(), lp.refined.margins.floats()
-    negligible = lp.weights.negligible
-    sides = Sparse.of(matrix), Sparse.of(matrix.tocsr())
-    return Start(*sides, core.weights.astype(float), x, margins, moves, basic, negligible), matrix
+    else:
+        x = np.concatenate([lp.x, core.capacities - core.loads(lp.x)])
+        margins = np.concatenate([core.weights - core.costs(prices), -prices])
+    edges = variables[: core.edge_count]
+    moves = np.ones(len(x))
+    moves[: core.edge_count][(lp.x > 0.5)[edges]] = -1
+    moves[basic] = 0
+    sides, weights = (Sparse.of(matrix), Sparse.of(matrix.tocsr())), core.weights[edges]
+    numbers = weights.astype(float), x[variables], margins[variables], moves
+    return Start(*sides, *numbers, basic, lp.weights.negligible)
 
 
 def basis_factor(start: Start, matrix: "csc_array") -> Any:
