@@ -4,6 +4,7 @@ from mechanisms.common.features import BOTH_SIDES
 from mechanisms.common.mechanism import EXACT_SECONDS, Mechanism
 from mechanisms.common.methods import BEST, CHEAPEST
 from mechanisms.common.option import Option
+from mechanisms.common.tie_option import TIES
 from mechanisms.core.nearest import NEAREST
 
 NEAREST_TO = Option(
@@ -27,7 +28,7 @@ MECHANISM = Mechanism(
     sides=BOTH_SIDES,
     constraints=("max_winners", "units", "winners", "spend"),
     refusals={"preference": "the core compares real offers, and a preference adjusts them"},
-    fields=(NEAREST_TO,),
+    fields=(NEAREST_TO, TIES),
     truthful="no",
     ratio=1,
     how_it_sells=(

@@ -78,7 +78,7 @@ def _sentences(mechanism: Mechanism | None, case: BidderFacts) -> list[str]:
     wording = loaded(mechanism.explain) if mechanism and has_words else None
     reasons = (wording or unexplained)(case) if won or case.open_bids else ()
     sums = how_it_adds_up(case.market, won, case.rows("lines")) if won else ()
-    ruled = kept_out(case.market, case.outcome, bidder, private=False)
+    ruled = kept_out(mechanism, case.market, case.outcome, bidder, private=False)
     return [
         result,
         *sums,

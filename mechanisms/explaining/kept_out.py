@@ -15,7 +15,7 @@ from auction.model.constraints.constraint import Constraint
 from auction.winner_determination.awards import best_award
 from auction.workers.work import Work
 from mechanisms.common.fewer_rules import unconstrained, without_each
-from mechanisms.registry import known
+from mechanisms.common.mechanism import Mechanism
 
 _SECONDS = 10.0
 """For all the searches together, since an explanation is not worth a long wait."""
@@ -29,12 +29,14 @@ class _Awards(NamedTuple):
     free: Mapping[str, int] | None
 
 
-def kept_out(market: Auction, outcome: Outcome, bidder: str, private: bool) -> Iterator[str]:
+def kept_out(
+    mechanism: Mechanism | None, market: Auction, outcome: Outcome, bidder: str, private: bool
+) -> Iterator[str]:
     """The rules without which a bidder would win, or win more units.
 
     The `private` sentences speak to the bidder, and name no rival.
     """
-    mechanism, rules = known(outcome.mechanism), market.rules
+    rules = market.rules
     proven = mechanism and mechanism.exact and not outcome.reasons.get("gap")
     if not (proven and rules.all_constraints) or bidder in list(outcome.reasons.get("tied", ())):
         return

@@ -20,6 +20,7 @@ from mechanisms.explaining.schedule_words import (
     price_words,
     term_words,
 )
+from mechanisms.registry import known
 
 _BIDS_TOLD = 10
 
@@ -150,7 +151,9 @@ class _PrivateReasons:
             how = TIE_RULE if self.outcome.reasons.get("ties") == "rule" else "the solver chose"
             yield f"You lost a tie: an award that includes you is just as good, and {how}."
         yield from own_preference(self.market, bidder)
-        yield from kept_out(self.market, self.outcome, bidder, private=True)
+        yield from kept_out(
+            known(self.outcome.mechanism), self.market, self.outcome, bidder, private=True
+        )
         taken = {row["bid"] for row in self.lines[bidder]}
         if self.market.schedules.languages[self.market.position(bidder)]:
             told = list(self._parts(bidder, bids, won, taken))

@@ -4,6 +4,7 @@ from mechanisms.common.features import ALL_CONSTRAINTS, BOTH_SIDES
 from mechanisms.common.mechanism import EXACT_SECONDS, Mechanism
 from mechanisms.common.methods import BEST, CHEAPEST
 from mechanisms.common.option import Option
+from mechanisms.common.tie_option import TIES
 
 GAP = Option(
     "gap",
@@ -26,7 +27,7 @@ MECHANISM = Mechanism(
     explain="mechanisms.pay_as_bid.words:pay_as_bid",
     sides=BOTH_SIDES,
     constraints=ALL_CONSTRAINTS,
-    fields=(GAP,),
+    fields=(GAP, TIES),
     truthful="no",
     ratio=1,
     how_it_sells=(BEST, "A winner pays exactly what it bid."),

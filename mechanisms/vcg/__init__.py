@@ -3,6 +3,7 @@
 from mechanisms.common.features import ALL_CONSTRAINTS, BOTH_SIDES
 from mechanisms.common.mechanism import EXACT_SECONDS, Mechanism
 from mechanisms.common.methods import BEST, CHEAPEST
+from mechanisms.common.tie_option import TIES
 
 MECHANISM = Mechanism(
     name="vcg",
@@ -16,6 +17,7 @@ MECHANISM = Mechanism(
     sides=BOTH_SIDES,
     constraints=ALL_CONSTRAINTS,
     untruthful_with=("spend",),
+    fields=(TIES,),
     truthful="dominant-strategy",
     ratio=1,
     how_it_sells=(

@@ -113,7 +113,7 @@ def run(
             print(printable(hint), file=sys.stderr if as_json else sys.stdout, flush=True)
         warn(outcome.warnings)
         if left_ties(outcome):
-            remedy = " Give --option ties=always to settle them." * ("ties" in chosen.options)
+            remedy = " Give --ties always to settle them." * ("ties" in chosen.options)
             print(SOLVER_TIES + remedy, file=sys.stderr if as_json else sys.stdout, flush=True)
 
 

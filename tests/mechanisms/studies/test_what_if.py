@@ -93,9 +93,9 @@ def test_a_run_says_its_gap_and_who_settled_its_ties(cli, monkeypatch):
     assert (
         "The proven gap is" in cli("run", "school-meals", "-m", "pay-as-bid", "--gap", 0.1).stdout
     )
-    assert "ties=always" not in cli("run", "school-meals").stdout
+    assert "--ties always" not in cli("run", "school-meals").stdout
     monkeypatch.setattr("auction.winner_determination.awards.within_effort", lambda *_: False)
-    assert "--option ties=always" in cli("run", "school-meals").stdout
+    assert "--ties always" in cli("run", "school-meals").stdout
 
 
 @pytest.mark.parametrize(

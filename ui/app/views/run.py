@@ -31,9 +31,6 @@ def show() -> None:
     settings = st.container(horizontal=True, vertical_alignment="bottom")
     with settings:
         options = option_fields(mechanisms.get(name), market.rules, "run", width=170)
-    settling = "run-ties", session.current().serial, name
-    if st.session_state.get("settle-ties") == settling:
-        options["ties"] = "always"
     try:
         outcome = outcome_of(market, name, **options)
     except InputError as error:
@@ -52,9 +49,6 @@ def show() -> None:
         advise.point_here(market, outcome)
         if left_ties(outcome):
             write(notice("info", SOLVER_TIES))
-            if "ties" in mechanisms.get(name).options:
-                remember = {"settle-ties": settling}
-                st.button("Settle the ties", on_click=st.session_state.update, args=(remember,))
         shown = _bidders(market, outcome, _summary(name, outcome))
         outcomes.by_item(outcome, f"run-items-{session.current().serial}")
     with side:
