@@ -36,13 +36,13 @@ class Amounts:
     >>> amounts.total([1, 2]), amounts.total([0, 1]) - amounts[0]
     (Fraction(3, 10), Fraction(1, 10))
 
-    `blur` is 0 unless some amount came with 16 digits or more, as only a computed float does. It
-    is then a difference that such floats cannot be trusted to show, and far below every amount.
+    `tolerance` is 0 unless some amount came with 16 digits or more, as only a computed float does.
+    It is then a difference that such floats cannot be trusted to show, and far below every amount.
     """
 
     whole: Wholes
     unit: Fraction
-    blur: float = 0.0
+    tolerance: float = 0.0
 
     @classmethod
     def of(cls, values: Floats) -> "Amounts":
@@ -55,16 +55,16 @@ class Amounts:
         least = min(power for digits, power in parts if digits)
         scaled = wholes(digits and digits * 10 ** (power - least) for digits, power in parts)
         long = values[np.array([digits >= 10**_DIGITS for digits, _ in parts])]
-        blur = min(2e-12 * long.max(initial=0), 1e-6 * values[values > 0].min())
-        return cls(scaled, Fraction(10) ** least, float(blur))
+        tolerance = min(2e-12 * long.max(initial=0), 1e-6 * values[values > 0].min())
+        return cls(scaled, Fraction(10) ** least, float(tolerance))
 
     @classmethod
-    def of_fractions(cls, values: Iterable[Fraction], blur: float = 0.0) -> "Amounts":
+    def of_fractions(cls, values: Iterable[Fraction], tolerance: float = 0.0) -> "Amounts":
         """Fractions over their common denominator."""
         values = list(values)
         common = math.lcm(*{value.denominator for value in values})
         whole = wholes(value.numerator * (common // value.denominator) for value in values)
-        return cls(whole, Fraction(1, common), blur)
+        return cls(whole, Fraction(1, common), tolerance)
 
     def __len__(self) -> int:
         return len(self.whole)
@@ -86,18 +86,20 @@ class Amounts:
         """Each amount divided by a whole number."""
         common = math.lcm(*np.unique(divisors).tolist())
         factors = common // np.asarray(divisors).astype(object)
-        return Amounts(self.whole * factors, self.unit / common, self.blur / np.max(divisors))
+        return Amounts(self.whole * factors, self.unit / common, self.tolerance / np.max(divisors))
 
     def less(self, other: "Amounts") -> "Amounts":
         """Each amount less the other's.
 
-        The other's may be fractions of these, which leave totals closer together than any grain
-        of the data. A hundredth of that grain then counts as blur.
+        The other's may be fractions of these, which leave totals closer together than the
+        resolution of the data. A hundredth of that resolution then counts as the tolerance.
         """
         units = Amounts.of_fractions([self.unit, other.unit])
         largest = float(self.span * self.step * self.unit)
-        blur = max(self.blur, min(2e-12 * largest, self.grain / 100))
-        return Amounts(self.whole * units.whole[0] - other.whole * units.whole[1], units.unit, blur)
+        tolerance = max(self.tolerance, min(2e-12 * largest, self.resolution / 100))
+        return Amounts(
+            self.whole * units.whole[0] - other.whole * units.whole[1], units.unit, tolerance
+        )
 
     def total(self, positions: Any = slice(None)) -> Fraction:
         """The sum of the chosen amounts."""
@@ -113,18 +115,18 @@ class Amounts:
         return math.gcd(*self.whole.tolist()) or 1
 
     @property
-    def grain(self) -> float:
+    def resolution(self) -> float:
         """The least by which two totals can differ."""
         return float(self.step * self.unit)
 
     @property
     def negligible(self) -> float:
         """An error that is far below the last digit that counts, in every amount."""
-        return max(self.blur, self.grain / 10**4)
+        return max(self.tolerance, self.resolution / 10**4)
 
     @cached_property
     def span(self) -> int:
-        """The largest amount, counted in grains."""
+        """The largest amount, counted in units of their resolution."""
         return max(map(abs, self.whole.tolist()), default=0) // self.step
 
 

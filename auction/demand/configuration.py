@@ -56,7 +56,7 @@ class ConfigurationLP:
     def __init__(self, market: Auction, bidders: Sequence[Valuation], work: Work) -> None:
         self._bidders, self._work, self._reserves = bidders, work, reserve_prices(market)
         self._items, self._rooms = len(market.items), market.supplies.tolist()
-        self._blur = Amounts.of(market.schedules.lines.values).blur
+        self._blur = Amounts.of(market.schedules.lines.values).tolerance
         self._columns: list[_Column] = []
         self._asked: dict[int, tuple[int, Valuation]] = {}
         self._answers: dict[int, tuple[object, Choice | None]] = {}

@@ -23,7 +23,7 @@ FINE_NOISE = 1e-21
 ROUNDING = 1e-14
 """A sum this small beside its terms is zero."""
 _COARSE = 10**11
-"""Weights of up to this many grains are tied exactly wherever floats show a tie."""
+"""Weights of up to this many times their resolution are tied exactly wherever floats show a tie."""
 
 
 @dataclass(frozen=True, eq=False)

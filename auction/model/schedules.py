@@ -225,7 +225,7 @@ class Schedules(Frozen):
             return rounded
         given = [*self.unrounded.tolist(), *[None] * len(prices)]
         whole = (rounded[place] if value is None else value for place, value in enumerate(given))
-        return Amounts.of_fractions(whole, rounded.blur)
+        return Amounts.of_fractions(whole, rounded.tolerance)
 
     def step_amounts(self, prices: Sequence[float] | Floats = ()) -> Amounts:
         """The same, with the value of one step for each line."""
@@ -235,7 +235,7 @@ class Schedules(Frozen):
         cuts = np.append(np.where(self.divisible, self.most, 1), np.ones(len(prices), np.int64))
         common = np.gcd(amounts.whole, cuts.astype(object))
         reduced = replace(amounts, whole=amounts.whole // common).over(cuts // common)
-        return replace(reduced, blur=amounts.blur / int(cuts.max()))
+        return replace(reduced, tolerance=amounts.tolerance / int(cuts.max()))
 
     def of(self, owner: int) -> BidderSchedule:
         """One bidder's schedule, as Python objects."""

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from auction.base.arrays import Flags, Ints
+from auction.base.arrays import Ints
 from auction.base.errors import TimeLimitError
 from auction.model.bundles import Bundle
 from auction.model.constraints.constraint import Won
@@ -206,14 +206,16 @@ def _settled(
     return Award(offers, winners, settled and also, tied), x
 
 
-def _needed(formulation: Formulation, without: dict[int, Marginal]) -> Flags | None:
-    """The only offers of the bidders that every best award includes."""
+def _needed(formulation: Formulation, without: dict[int, Marginal]) -> Ints | None:
+    """For each bidder that every best award includes, its number on its switch or on its offers."""
     if not without:
         return None
-    program, owners = formulation.program, formulation.offers.owners
-    needed = np.zeros(len(program.upper), bool)
-    missed = [owner for owner, each in without.items() if (each.loss or 0) > 2 * program.blur]
-    needed[: len(owners)] = np.isin(owners, missed) & (np.bincount(owners)[owners] == 1)
+    program, switches = formulation.program, formulation.lines.switches
+    missed = [owner for owner, each in without.items() if (each.loss or 0) > 2 * program.tolerance]
+    own = np.flatnonzero(np.isin(formulation.offers.owners, missed))
+    own = np.where(switches[program.owners[own]] >= 0, switches[program.owners[own]], own)
+    needed = np.full(len(program.upper), -1)
+    needed[own] = program.owners[own]
     return needed
 
 

@@ -49,7 +49,7 @@ class Formulation:
         self._add_items()
         self.lines.add_rows()
         self._add_weights()
-        self.program = self._builder.program(offers.values.blur)
+        self.program = self._builder.program(offers.values.tolerance)
 
     @cached_property
     def counts(self) -> Counts:

@@ -102,7 +102,7 @@ def _amounts(market: Auction, prices: Amounts | None) -> tuple[Amounts, Amounts,
     each[priced] = both.whole[count : count + len(priced)]
     if prices is not None:
         units = Amounts.of_fractions([both.unit, prices.unit])
-        both = Amounts(both.whole * units.whole[0], units.unit, both.blur)
+        both = Amounts(both.whole * units.whole[0], units.unit, both.tolerance)
         each = prices.whole * units.whole[1]
     once = np.zeros(count + len(schedules), dtype=object)
     if has_fixed:
@@ -154,7 +154,7 @@ def _kept(offers: Offers, kept: Ints, set_aside: dict[str, Ints]) -> Offers:
     graph = offers.graph.subgraph(kept) if set_aside else offers.graph
     values, reserves = offers.values.take(kept), offers.reserves.take(kept)
     if len(kept) <= SMALL:
-        values = replace(values, blur=0.0)
+        values = replace(values, tolerance=0.0)
     costs = reserves.floats() if offers.prices.whole.any() else np.zeros(len(kept))
     eligible = Eligible(offers.eligible.market, kept, offers.owners[kept], costs, graph, set_aside)
     least, upper = offers.least[kept], offers.upper[kept]

@@ -99,4 +99,4 @@ def alone(
         supplies=market.supplies if stock is None else np.array(stock, dtype=np.int64),
     )
     offers = offers_of(only, None if rules.side == "buy" else prices)
-    return replace(offers, values=replace(offers.values, blur=0.0))
+    return replace(offers, values=replace(offers.values, tolerance=0.0))

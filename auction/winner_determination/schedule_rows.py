@@ -46,7 +46,8 @@ class ScheduleRows:
         if upper.max(initial=0) > 1:
             asked = self._shared | (offers.least > 1) | (offers.fixed != 0) | self.rewards_spending
             self.chosen[asked & (upper > 1)] = builder.columns(owners[asked & (upper > 1)])
-        self._present = np.full(len(offers.bidder_fixed), -1)
+        self.switches = np.full(len(offers.bidder_fixed), -1)
+        """The column that is 1 if a bidder wins anything, or -1 where it has none."""
         self.money = self._money()
 
     def presence(self, bidders: Ints) -> Ints:
@@ -54,16 +55,16 @@ class ScheduleRows:
 
         A bidder with one group needs no new column, so XOR bids stay a packing problem.
         """
-        offers, builder, count = self.offers, self._builder, len(self._present)
+        offers, builder, count = self.offers, self._builder, len(self.switches)
         asked = np.bincount(bidders, minlength=count) > 0
         firsts = np.diff(offers.groups, prepend=-1) != 0
         apart = np.bincount(offers.owners[firsts], minlength=count) > 1
         apart[offers.owners[builder.upper[self.chosen] > 1]] = True
-        new = np.flatnonzero(asked & apart & (self._present < 0))
-        self._present[new] = builder.columns(new)
-        switched = self._present >= 0
+        new = np.flatnonzero(asked & apart & (self.switches < 0))
+        self.switches[new] = builder.columns(new)
+        switched = self.switches >= 0
         plain = self.chosen[(asked & ~switched)[offers.owners]]
-        return np.append(plain, self._present[asked & switched])
+        return np.append(plain, self.switches[asked & switched])
 
     def add_rows(self) -> None:
         """The rows of the ranges, the groups and the capacities."""
@@ -71,7 +72,7 @@ class ScheduleRows:
         if len(ranged := np.flatnonzero(self.chosen != self.steps)):
             builder.each(0, (ranged, 1), (self.chosen[ranged], -builder.upper[ranged]))
             builder.each(0, (ranged, -1), (self.chosen[ranged], offers.least[ranged]))
-        switches = self._present[offers.owners]
+        switches = self.switches[offers.owners]
         limited = self._shared | (switches >= 0)
         rooms = np.where(self._shared, 1, builder.upper[self.chosen])
         self._within(limited, offers.groups, self.chosen, np.ones_like(rooms), rooms)
@@ -88,7 +89,7 @@ class ScheduleRows:
         if not len(lines := np.flatnonzero(which)):
             return
         new = np.append(True, sets[lines[1:]] != sets[lines[:-1]])
-        rooms, switches = rooms[lines[new]], self._present[self.offers.owners[lines[new]]]
+        rooms, switches = rooms[lines[new]], self.switches[self.offers.owners[lines[new]]]
         switched = np.flatnonzero(switches >= 0)
         self._builder.rows(
             np.where(switches >= 0, 0, rooms),

@@ -36,8 +36,8 @@ class Ties:
         self._take_level_columns()
         self.seen = self.point > 0
 
-    def settle(self, needed: Flags | None = None) -> None:
-        """Apply the rule. The `needed` columns are known to be above 0 in every optimum.
+    def settle(self, needed: Ints | None = None) -> None:
+        """Apply the rule. `needed` numbers sets of columns, in each of which every optimum has one.
 
         Mostly one more search shows that there is no other optimum. Otherwise the LP's prices fix
         most columns, and the rest are settled in blocks, with weights that fall like digits.
@@ -48,8 +48,12 @@ class Ties:
             if self._by_listing(piece):
                 continue
             lower, upper, x = piece[1], program.upper, self.point[columns]
-            if needed is not None and needed[columns].any():
-                lower, upper = program.propagated(1 * needed[columns], upper) or (lower, upper)
+            if needed is not None and (sets := needed[columns]).max() >= 0:
+                whole = np.bincount(sets + 1) == np.bincount(needed + 1)[: sets.max() + 2]
+                sets = np.where(whole[sets + 1], sets, -1)
+                sole = (np.bincount(sets + 1)[sets + 1] == 1) & (sets >= 0)
+                lower, upper = program.propagated(1 * sole, upper) or (lower, upper)
+                piece = columns, piece[1], engine.requiring(sets)
             if (open_ := self._ranked[columns] & (lower < upper)).any():
                 still = self._unmoved(piece, open_ & ((x == 0) | (x == program.upper)))
                 if (open_ & ~still).any():
@@ -134,8 +138,10 @@ class Ties:
         """An optimum with the highest bonus. Small multiples of the weights mostly suffice."""
         program = engine.program
         enough, total = int(abs(bonus) @ program.upper) + 1, program.whole_total(x)
-        if program.blur > program.weights.grain:  # the bonus must stand out from the rounding
-            step = math.ceil(Fraction(2 * program.blur) / program.weights.unit)
+        if (
+            program.tolerance > program.weights.resolution
+        ):  # the bonus must stand out from the rounding
+            step = math.ceil(Fraction(2 * program.tolerance) / program.weights.unit)
             nudged = replace(
                 program.weights, whole=program.weights.whole + bonus.astype(object) * step
             )
@@ -156,7 +162,7 @@ class Ties:
         spend(_PIVOTS_PER_PIECE + len(program.graph.units) // _CELLS_PER_PIVOT)
         lower, upper = _near_optimal(engine, x, lower, upper)
         free, rest = program.within(lower, upper)
-        rest = replace(rest, weights=replace(rest.weights, blur=0.0))
+        rest = replace(rest, weights=replace(rest.weights, tolerance=0.0))
         for group in rest.graph.linked_edges():
             own = free[group]
             if not self._ranked[columns[own]].any():

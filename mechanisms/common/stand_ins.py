@@ -46,7 +46,7 @@ def eligible_unions(market: Auction, unions: Collection[Union]) -> Eligible:
     reserves = [price_of(bundle, prices) for _, bundle, _ in unions]
     surpluses = Amounts.of_fractions(
         (value - reserve for (_, _, value), reserve in zip(unions, reserves, strict=True)),
-        Amounts.of(market.schedules.lines.values).blur,
+        Amounts.of(market.schedules.lines.values).tolerance,
     )
     free = eligible_bids(listed.with_rules(reserve_prices={}))
     return replace(

@@ -15,10 +15,10 @@ from mechanisms.core.nearest import CHOICES, NEAREST, is_rule, rule_of, target_r
 from mechanisms.core.projection import least_raises
 from mechanisms.core.proof import prove
 from mechanisms.verifying.best_award import check_award
-from mechanisms.verifying.claim import Claim
 from mechanisms.verifying.own_program import OwnProgram
 from mechanisms.verifying.own_search import best_point
 from mechanisms.verifying.record import amount
+from mechanisms.verifying.stated_award import StatedAward
 
 
 def check_core(
@@ -30,24 +30,24 @@ def check_core(
     return check_award(market, outcome, work, _wrong_prices, remarks)
 
 
-def _wrong_prices(claim: Claim) -> Iterator[str]:
+def _wrong_prices(stated: StatedAward) -> Iterator[str]:
     """Yield nothing if the entries, a best award, have the right core prices.
 
     Those are unblocked, raise the least above VCG, and are as the option `nearest` says. When
     buying, a raise is a cut in pay.
     """
-    if isinstance(gains := claim.vcg_gains(), str):
+    if isinstance(gains := stated.vcg_gains(), str):
         yield gains
         return
-    core, raises = _Core(claim, gains), [Fraction(0)] * len(gains)
-    target = target_raises(rule_of(claim.outcome), gains, claim.values, claim.buying)
-    while not claim.own.is_flow and core.blocked(raises) is not None:
-        raises = least_raises(core.shortfalls, gains, claim.work, target)
-    prove(raises, core.shortfalls, gains, claim.work, target)
-    rounding = claim.rounding(100 * float(sum(claim.values)))
-    noise = len(gains) * (claim.vcg_noise + core.overlooked + rounding)
+    core, raises = _Core(stated, gains), [Fraction(0)] * len(gains)
+    target = target_raises(rule_of(stated.outcome), gains, stated.values, stated.buying)
+    while not stated.own.is_flow and core.blocked(raises) is not None:
+        raises = least_raises(core.shortfalls, gains, stated.work, target)
+    prove(raises, core.shortfalls, gains, stated.work, target)
+    rounding = stated.rounding(100 * float(sum(stated.values)))
+    noise = len(gains) * (stated.vcg_noise + core.overlooked + rounding)
     due = [gain - less for gain, less in zip(gains, raises, strict=True)]
-    if lines := list(claim.wrong_payments(due, noise)):
+    if lines := list(stated.wrong_payments(due, noise)):
         yield core.cause(raises, noise)
         yield from lines
 
@@ -59,28 +59,28 @@ class _Core:
     the stated award bounds the gains of the winners that it leaves out.
     """
 
-    def __init__(self, claim: Claim, gains: Sequence[Fraction]) -> None:
-        self.claim, self.gains = claim, gains
+    def __init__(self, stated: StatedAward, gains: Sequence[Fraction]) -> None:
+        self.stated, self.gains = stated, gains
         self.shortfalls: dict[tuple[int, ...], Fraction] = {}
         self.overlooked = 0.0
         """The most by which a coalition may have blocked unseen."""
-        rows = {win.owner: row for row, win in enumerate(claim.wins) if gains[row] > 0}
-        tracked = claim.own.is_flow or all(claim.own.bidders[owner].present for owner in rows)
-        self.own = claim.own if tracked else OwnProgram(claim.market, rows.keys())
-        self.now = self.own.point(claim.wins, claim.delivered)
+        rows = {win.owner: row for row, win in enumerate(stated.wins) if gains[row] > 0}
+        tracked = stated.own.is_flow or all(stated.own.bidders[owner].present for owner in rows)
+        self.own = stated.own if tracked else OwnProgram(stated.market, rows.keys())
+        self.now = self.own.point(stated.wins, stated.delivered)
         self.rows = {c: row for owner, row in rows.items() for c in self.own.bidders[owner].present}
 
     def blocked(self, raises: Sequence[Fraction]) -> list[str] | None:
         """The bidders that gain in an award which beats these raises, noted as a constraint."""
-        claim, gains, program = self.claim, self.gains, self.own.program
-        claim.work.step("Looking for blocking coalitions", len(self.shortfalls))
+        stated, gains, program = self.stated, self.gains, self.own.program
+        stated.work.step("Looking for blocking coalitions", len(self.shortfalls))
         kept = Amounts.of_fractions([*map(Fraction.__sub__, gains, raises), Fraction(0)])
         rows = np.full(len(self.now), -1)
         rows[list(self.rows)] = list(self.rows.values())
         weights = program.weights.less(kept.take(rows))
-        weights = replace(weights, blur=0.0) if self.own.is_small else weights
-        self.overlooked = weights.blur if weights.blur > weights.grain else 0.0
-        offer = best_point(program.with_weights(weights), self.now, claim.work, claim.goods)
+        weights = replace(weights, tolerance=0.0) if self.own.is_small else weights
+        self.overlooked = weights.tolerance if weights.tolerance > weights.resolution else 0.0
+        offer = best_point(program.with_weights(weights), self.now, stated.work, stated.goods)
         change = offer - self.now
         changed, blocked = np.flatnonzero(change), False
         for part in program.graph.subgraph(changed).linked_edges():
@@ -93,22 +93,22 @@ class _Core:
             if short > max(sum(raises[row] for row in group), self.shortfalls.get(group, 0)):
                 self.shortfalls[group], blocked = Fraction(short), True
         rising = np.unique(self.own.owners[change > 0]).tolist()
-        return [claim.market.bidders[owner] for owner in rising if owner >= 0] if blocked else None
+        return [stated.market.bidders[owner] for owner in rising if owner >= 0] if blocked else None
 
     def cause(self, due: Sequence[Fraction], noise: float) -> str:
         """The first condition that the stated prices fail, which are not the `due` ones."""
-        claim, gains, buying = self.claim, self.gains, self.claim.buying
-        payments = [entry.payment for entry in claim.entries]
+        stated, gains, buying = self.stated, self.gains, self.stated.buying
+        payments = [entry.payment for entry in stated.entries]
         slack = Fraction(noise + 1e-12 * max(map(abs, payments)))
         stated = [
             gain - (-1 if buying else 1) * (value - exact(payment))
-            for gain, value, payment in zip(gains, claim.values, payments, strict=True)
+            for gain, value, payment in zip(gains, stated.values, payments, strict=True)
         ]
         if any(not -slack <= n <= gain + slack for n, gain in zip(stated, gains, strict=True)):
             return "a price does not lie between the VCG price and the bid"
         self.shortfalls = {}
         generous = [min(n + slack, gain) for n, gain in zip(stated, gains, strict=True)]
-        if not claim.own.is_flow and (names := self.blocked(generous)) is not None:
+        if not stated.own.is_flow and (names := self.blocked(generous)) is not None:
             who = f"a coalition with {listed(map(quoted, names))}" if names else "buying elsewhere"
             beats = "cost less" if buying else "pay more"
             return f"the prices are not in the core: {who} would {beats}"
@@ -118,5 +118,5 @@ class _Core:
             )
             return f"{total.format(amount(float(excess)))} in the core"
         return (
-            f"other core prices of the same total are nearer to {NEAREST[rule_of(claim.outcome)]}"
+            f"other core prices of the same total are nearer to {NEAREST[rule_of(stated.outcome)]}"
         )

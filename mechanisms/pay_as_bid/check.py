@@ -6,7 +6,7 @@ from fractions import Fraction
 from auction import Auction, Outcome
 from auction.workers.work import Work
 from mechanisms.verifying.best_award import check_award
-from mechanisms.verifying.claim import Claim
+from mechanisms.verifying.stated_award import StatedAward
 
 
 def check_pay_as_bid(
@@ -16,5 +16,5 @@ def check_pay_as_bid(
     return check_award(market, outcome, work, _wrong_prices, remarks, takes_gap=True)
 
 
-def _wrong_prices(claim: Claim) -> Iterator[str]:
-    return claim.wrong_payments([Fraction(0)] * len(claim.entries))
+def _wrong_prices(stated: StatedAward) -> Iterator[str]:
+    return stated.wrong_payments([Fraction(0)] * len(stated.entries))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from auction import Auction, Outcome
 from auction.workers.work import Work
 from mechanisms.verifying.best_award import check_award
-from mechanisms.verifying.claim import Claim
+from mechanisms.verifying.stated_award import StatedAward
 
 
 def check_vcg(
@@ -18,6 +18,6 @@ def check_vcg(
     return check_award(market, outcome, work, _wrong_prices, remarks)
 
 
-def _wrong_prices(claim: Claim) -> Iterator[str]:
-    gains = claim.vcg_gains()
-    yield from [gains] if isinstance(gains, str) else claim.wrong_payments(gains, claim.vcg_noise)
+def _wrong_prices(stated: StatedAward) -> Iterator[str]:
+    gains = stated.vcg_gains()
+    yield from [gains] if isinstance(gains, str) else stated.wrong_payments(gains, stated.vcg_noise)

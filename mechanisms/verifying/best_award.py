@@ -12,13 +12,13 @@ from auction.model.schedules import Schedules
 from auction.workers.work import Work
 from mechanisms.common.outcome_check import broken_constraints
 from mechanisms.verifying.bidder_rows import offers_in
-from mechanisms.verifying.claim import Claim, is_exact
 from mechanisms.verifying.entries import Win, caps_a_share, is_set_aside, read_wins
 from mechanisms.verifying.general import made_from_expansion, oversold_ticks
 from mechanisms.verifying.record import amount, named
+from mechanisms.verifying.stated_award import StatedAward, is_exact
 from mechanisms.verifying.ties import wrong_ties
 
-Prices = Callable[[Claim], Iterator[str]]
+Prices = Callable[[StatedAward], Iterator[str]]
 
 _ON_TIES = {
     "rule": "of the best awards, it is the one that the rule for ties picks",
@@ -66,14 +66,14 @@ def _faults(market: Auction, outcome: Outcome, work: Work, prices: Prices) -> It
         yield from faults
         return
     work.step("Checking the allocation")
-    claim = Claim(market, outcome, wins, work)
-    if faults := list(claim.wrong_allocation(_gap(claim))):
+    stated = StatedAward(market, outcome, wins, work)
+    if faults := list(stated.wrong_allocation(_gap(stated))):
         yield from faults
         return
     if outcome.reasons.get("ties") == "rule" and not outcome.reasons.get("gap"):
-        yield from wrong_ties(claim)
-    yield from prices(claim)
-    yield from claim.wrong_totals()
+        yield from wrong_ties(stated)
+    yield from prices(stated)
+    yield from stated.wrong_totals()
 
 
 def _wrong_entries(market: Auction, outcome: Outcome, wins: list[Win]) -> Iterator[str]:
@@ -131,10 +131,10 @@ def _wrong_gap(outcome: Outcome, takes_gap: bool) -> str:
     return ""
 
 
-def _gap(claim: Claim) -> Fraction:
+def _gap(stated: StatedAward) -> Fraction:
     """How much better an award may be, by both the gap and the ratio that the outcome claims."""
-    share = exact(claim.outcome.reasons.get("gap", 0))
-    if share and (stated := claim.outcome.guarantee.ratio) is not None:
-        ratio = exact(stated) * (1 + Fraction(stated > 1, 10**12))
-        share = min(share, 1 - 1 / ratio if claim.buying else ratio - 1)
-    return max(share, Fraction(0)) * abs(claim.adjusted_total) * (1 + Fraction(1, 10**12))
+    share = exact(stated.outcome.reasons.get("gap", 0))
+    if share and (promised := stated.outcome.guarantee.ratio) is not None:
+        ratio = exact(promised) * (1 + Fraction(promised > 1, 10**12))
+        share = min(share, 1 - 1 / ratio if stated.buying else ratio - 1)
+    return max(share, Fraction(0)) * abs(stated.adjusted_total) * (1 + Fraction(1, 10**12))

@@ -135,17 +135,17 @@ class AllocationLP:
         below, above = margins.whole < -sizes, margins.whole > sizes
         return ~below[:count], above[:count], below[count:]
 
-    def is_optimal(self, x: Floats, grain: float) -> bool:
-        """Whether shares that are each within `grain` of x are feasible and optimal.
+    def is_optimal(self, x: Floats, margin: float) -> bool:
+        """Whether shares that are each within `margin` of x are feasible and optimal.
 
         Complementary slackness tests each row and edge by itself, so a small entry counts as
         much as a large one, and every optimal solution passes.
         """
         usable, needed, priced = self._face
         slack = self.graph.capacities - self.graph.loads(x)
-        allowed = grain * (1 + self.graph.loads((x > 0) | (self.optimum.x > 0) | usable))
-        wasteful = (x[~usable] > grain).any() or (slack > allowed)[priced].any()
-        return not (wasteful or (x[needed] < 1 - grain).any()) and bool((slack >= -allowed).all())
+        allowed = margin * (1 + self.graph.loads((x > 0) | (self.optimum.x > 0) | usable))
+        wasteful = (x[~usable] > margin).any() or (slack > allowed)[priced].any()
+        return not (wasteful or (x[needed] < 1 - margin).any()) and bool((slack >= -allowed).all())
 
     def nearest_optimum(self, x: Floats) -> Floats:
         """The optimal solution that differs least from x in total, to show where x is wrong."""

@@ -42,7 +42,7 @@ class Range:
         self.divisors = np.broadcast_to(divisors, len(record.bids))[self.edges]
         # The solver's tolerance, or the size of a tick where a huge divisor makes that coarser.
         fine = record.exact and not _is_large(record)
-        self.grain = max(1e-11 if fine else 2e-9, float(self.divisors.max(initial=1)) / 2**50)
+        self.resolution = max(1e-11 if fine else 2e-9, float(self.divisors.max(initial=1)) / 2**50)
 
     @cached_property
     def program(self) -> AllocationLP:
@@ -51,7 +51,7 @@ class Range:
         record = self.record
         weights = record.amounts.take(self.edges)
         weights = weights.over(self.divisors) if len(weights) else weights
-        tied = 0.0 if record.exact else weights.blur
+        tied = 0.0 if record.exact else weights.tolerance
         return AllocationLP(weighed, weights, record.owners[self.edges], self.work, tied)
 
     @cached_property
@@ -70,14 +70,14 @@ class Range:
     def nearest(self, odds: Floats) -> Floats:
         """These odds if they are optimal in the range, and else the nearest that are."""
         shares = odds[self.edges] * self.divisors
-        if self.program.is_optimal(shares, self.grain):
+        if self.program.is_optimal(shares, self.resolution):
             return self.odds(shares)
         return self.odds(self.program.nearest_optimum(shares))
 
     def change(self, before: Floats, after: Floats) -> Floats:
         """The difference of two sets of odds, less what is only rounding."""
         change = after - before
-        rounding = self.edges[np.abs(change[self.edges]) * self.divisors <= self.grain]
+        rounding = self.edges[np.abs(change[self.edges]) * self.divisors <= self.resolution]
         change[rounding] = 0
         return change
 
@@ -86,7 +86,7 @@ def check_lottery(record: Record, ranges: list[Range], work: Work) -> Iterator[s
     if faults := record.malformed(certain=False):
         yield from faults
         return
-    most, tied = Fraction(0), Fraction(0 if record.exact else record.amounts.blur)
+    most, tied = Fraction(0), Fraction(0 if record.exact else record.amounts.tolerance)
     for each in ranges:
         work.step("Solving the LP")
         if each.ceiling >= most - tied:
@@ -109,7 +109,7 @@ def _check_prices(record: Record, ranges: list[Range], best: Range, odds: Floats
     error = record.rounding(1000 * program.graph.weights.max(initial=0)) + program.tied
     error += large * program.weights.negligible
     ticks = np.zeros(len(odds))
-    ticks[best.edges] = best.grain / best.divisors
+    ticks[best.edges] = best.resolution / best.divisors
     stated = record.by_bidder(values * odds)
     unsure = record.by_bidder(values * ticks * ((odds > 0) | (best.optimum > 0)))
     worths = record.by_bidder(values * best.optimum)

@@ -59,10 +59,10 @@ class OwnProgram:
 
         values = market.schedules.lines.values
         self.is_small = len(values) <= SMALL
-        self.blur = Amounts.of(np.append(values, [*rules.reserve_prices.values()])).blur
+        self.tolerance = Amounts.of(np.append(values, [*rules.reserve_prices.values()])).tolerance
         weights = Amounts.of_fractions(
             (self._weights.get(column, Fraction(0)) for column in range(len(self.rows.upper))),
-            0.0 if self.is_small else self.blur,
+            0.0 if self.is_small else self.tolerance,
         )
         self.program = Program.of(weights, self.rows.upper, self.rows.rows)
         self.owners = np.array(self.rows.owners, dtype=np.int64)

@@ -79,7 +79,7 @@ class Search:
         self.bounds.rewind()
         while boxes:
             self.work.seconds_left()
-            if (nodes := nodes + 1) == patience and _suits_highs(program, program.blur):
+            if (nodes := nodes + 1) == patience and _suits_highs(program, program.tolerance):
                 boxes = [root]
             bound = self.bounds.over(*(box := boxes.pop()), wanted)
             points, settled = bound.roundings() if bound else [], False
@@ -119,15 +119,15 @@ class Search:
 
     def _by_highs(self, low: Ints, high: Ints, cutoff: int | None) -> list[Ints] | None:
         """The best point of a box if it has any, or None if HiGHS cannot be trusted to say."""
-        program, blur = self.program, self.program.blur
+        program, tolerance = self.program, self.program.tolerance
         if program.is_hopeless(low, high):
             return []
         free, rest = program.within(low, high)
         if not len(free):
             return [low]
-        if not _suits_highs(rest, blur):
+        if not _suits_highs(rest, tolerance):
             return None
-        floats, step = for_search(rest.graph.weights, rest.weights, blur)
+        floats, step = for_search(rest.graph.weights, rest.weights, tolerance)
         graph, upper = rest.graph.with_weights(floats), rest.upper
         options: dict[str, Any] = dict(_PROVING) if upper.max() == 1 else {}
         if not has_few_units(rest):
@@ -171,7 +171,7 @@ class Search:
         """A column of 0 or 1 that is out of scale with most others, and keeps them from HiGHS."""
         weights = abs(self.program.weights.whole)
         open_ = np.flatnonzero((high > low) & (self.program.upper == 1) & (weights > 0))
-        if len(open_) <= SMALL or _suits_highs(self.program, self.program.blur):
+        if len(open_) <= SMALL or _suits_highs(self.program, self.program.tolerance):
             return None
         ranked = sorted(open_.tolist(), key=weights.__getitem__)
         middle = weights[ranked[len(ranked) // 2]]
@@ -179,14 +179,14 @@ class Search:
         return odd[-1] if 0 < 4 * len(odd) <= SMALL else None
 
 
-def _suits_highs(program: Program, blur: float) -> bool:
-    """Whether floats tell apart any two totals that differ by more than `blur`."""
+def _suits_highs(program: Program, tolerance: float) -> bool:
+    """Whether floats tell apart any two totals that differ by more than `tolerance`."""
     weights = program.weights
     largest = (abs(program.graph.weights) * program.upper).max(initial=0)
     return bool(
         program.upper.max(initial=0) <= MOST_STEPS
-        and floats_suffice(weights, blur)
-        and largest <= SPAN * least_step(weights, blur)
+        and floats_suffice(weights, tolerance)
+        and largest <= SPAN * least_step(weights, tolerance)
     )
 
 

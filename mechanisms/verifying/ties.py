@@ -11,54 +11,54 @@ from auction.base.decimals import wholes
 from auction.base.text import quoted
 from auction.winner_determination.programs.program import Program
 from auction.workers.work import Work
-from mechanisms.verifying.claim import Claim
 from mechanisms.verifying.own_program import OwnProgram
 from mechanisms.verifying.own_search import Box, Search, components
 from mechanisms.verifying.rows import Rows, Sum, added, value_at
+from mechanisms.verifying.stated_award import StatedAward
 
 
-def wrong_ties(claim: Claim) -> Iterator[str]:
+def wrong_ties(stated: StatedAward) -> Iterator[str]:
     """A line if an award as good takes more of an earlier line, or has it delivered earlier.
 
     Steps that add nothing to their bidder's bid may have been struck out, so they are held to the
     order of deliveries alone.
     """
-    claim.work.step("Checking ties")
-    own, upper = claim.own, claim.own.program.upper.copy()
+    stated.work.step("Checking ties")
+    own, upper = stated.own, stated.own.program.upper.copy()
     lines = [(owner, offer) for owner, bidder in own.bidders.items() for offer in bidder.offers]
     order = [own.bidders[owner].steps[offer.place] for owner, offer in lines]
     free = [terms for terms, (_, o) in zip(order, lines, strict=True) if not (o.value or o.fixed)]
     while True:
         columns = [column for terms in free for column in terms]
-        upper[columns] = claim.point[columns]
+        upper[columns] = stated.point[columns]
         program = replace(own.program, upper=upper.copy())
-        box = Search(program, claim.work).box_of_best(program.whole_total(claim.point))
-        if not box or not (found := _first_gain(program, box, claim.point, order, claim.work)):
+        box = Search(program, stated.work).box_of_best(program.whole_total(stated.point))
+        if not box or not (found := _first_gain(program, box, stated.point, order, stated.work)):
             break
         first, rival = found
         owner, offer = lines[first]
-        if not _adds_nothing(claim, owner, offer.place, rival):
+        if not _adds_nothing(stated, owner, offer.place, rival):
             yield (
                 f"an award that is just as good takes more of bid {offer.place + 1} of "
-                f"{quoted(claim.market.bidders[owner])}, which the rule for ties puts first"
+                f"{quoted(stated.market.bidders[owner])}, which the rule for ties puts first"
             )
             return
         free = [order[first]]
     if own.buying:
-        yield from _wrong_deliveries(claim)
+        yield from _wrong_deliveries(stated)
 
 
-def _adds_nothing(claim: Claim, owner: int, place: int, rival: Ints) -> bool:
+def _adds_nothing(stated: StatedAward, owner: int, place: int, rival: Ints) -> bool:
     """Whether a bidder's whole bid is the same without the steps that a rival adds to one line."""
-    schedule, sums = claim.market.schedules.of(owner), claim.own.bidders[owner].steps
+    schedule, sums = stated.market.schedules.of(owner), stated.own.bidders[owner].steps
     steps = [value_at(sums.get(line, {}), rival) for line in range(len(schedule.lines))]
-    worth, steps[place] = schedule.worth(steps), value_at(sums[place], claim.point)
+    worth, steps[place] = schedule.worth(steps), value_at(sums[place], stated.point)
     return schedule.worth(steps) == worth
 
 
-def _wrong_deliveries(claim: Claim) -> Iterator[str]:
-    market, own = claim.market, OwnProgram(claim.market, deliveries=True)
-    point = own.point(claim.wins, claim.delivered)
+def _wrong_deliveries(stated: StatedAward) -> Iterator[str]:
+    market, own = stated.market, OwnProgram(stated.market, deliveries=True)
+    point = own.point(stated.wins, stated.delivered)
     low, high = 0 * point, own.program.upper.copy()
     for bidder in own.bidders.values():
         for offer in bidder.offers:
@@ -68,7 +68,7 @@ def _wrong_deliveries(claim: Claim) -> Iterator[str]:
                 high[columns] = point[columns]
     pairs = [(owner, item) for owner, units in own.units.items() for item in sorted(units)]
     order = [own.units[owner][item] for owner, item in pairs]
-    if found := _first_gain(own.program, (low, high), point, order, claim.work):
+    if found := _first_gain(own.program, (low, high), point, order, stated.work):
         owner, item = pairs[found[0]]
         yield (
             f"{quoted(market.bidders[owner])} could deliver more of {quoted(market.items[item])} "

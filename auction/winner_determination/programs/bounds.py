@@ -181,4 +181,4 @@ class Bounds:
 
 def least_gain(program: Program) -> int:
     """The least gain that counts, in the weights' unit."""
-    return max(1, int(Fraction(program.blur) / program.weights.unit))
+    return max(1, int(Fraction(program.tolerance) / program.weights.unit))

@@ -47,6 +47,7 @@ class Branching(Engine):
         self._gap = gap
         self._packing: Packing | None = None
         self._tree: Tree | None = None
+        self._by_tree_first = by_tree
         self._tree_failed = not (by_tree and _suits_tree(program))
 
     @cached_property
@@ -74,9 +75,14 @@ class Branching(Engine):
             return self._packing.best_under(weights, start)
         step = weights.step
         weights = replace(weights, whole=weights.whole // step, unit=weights.unit * step)
-        by_tree = self._tree is None or not self._tree_failed
-        other = Branching(self.program.with_weights(weights), self.work, by_tree=by_tree)
-        return start if (found := other.best(start)) is None else found
+        found = self._of(self.program.with_weights(weights)).best(start)
+        return start if found is None else found
+
+    def requiring(self, sets: Ints) -> Engine:
+        return self if self._packing else self._of(self.program.requiring(sets))
+
+    def _of(self, program: Program) -> "Branching":
+        return Branching(program, self.work, by_tree=self._by_tree_first)
 
     def without_each(self, best: Ints) -> Iterator[tuple[int, Ints | None]]:
         if self._packing:
@@ -140,7 +146,7 @@ class Branching(Engine):
         if tree.run(None, self.work, self._run_length(tree)):
             search.close(tree.point())
         search.offer(tree.point())
-        self._tree_failed = not search.proven
+        self._tree_failed, self._by_tree_first = not search.proven, search.proven
         return search.proven
 
     def _by_one_tree(self, starts: dict[int, Ints | None], best: Ints) -> list[int]:
@@ -200,7 +206,7 @@ def _repaired(program: Program, x: Ints) -> Ints:
 
 def _suits_tree(program: Program) -> bool:
     """Whether the program is small, and floats hold its sums and tell its totals apart."""
-    graph, step = program.graph, least_step(program.weights, program.blur)
+    graph, step = program.graph, least_step(program.weights, program.tolerance)
     return bool(
         graph.units.dtype != object
         and 0 < graph.vertex_count <= _TREE_ROWS

@@ -57,8 +57,8 @@ def suits_highs(program: Program) -> bool:
     if not 0 < program.upper.max(initial=0) <= MOST_STEPS:
         return False
     largest = (abs(program.graph.weights) * program.upper).max()
-    step = least_step(program.weights, program.blur)
-    return floats_suffice(program.weights, program.blur) and bool(largest <= SPAN * step)
+    step = least_step(program.weights, program.tolerance)
+    return floats_suffice(program.weights, program.tolerance) and bool(largest <= SPAN * step)
 
 
 def with_small_rows(graph: Hypergraph, largest: int) -> tuple[Hypergraph, Ints]:
@@ -79,8 +79,8 @@ def highs_point(
     rounding can cut a point off. If the answer then breaks the true row, that is written in digits.
     The `gap` is a share of the weight plus `offset`. A time-out carries an `Answer` as its `best`.
     """
-    floats, step = for_search(program.graph.weights, program.weights, program.blur)
-    unit = 1.0 if floats is program.graph.weights else program.weights.grain
+    floats, step = for_search(program.graph.weights, program.weights, program.tolerance)
+    unit = 1.0 if floats is program.graph.weights else program.weights.resolution
     graph, options = program.graph.with_weights(floats), {"mip_rel_gap": gap}
     options |= {} if start is None else _PROVING
 

@@ -34,6 +34,13 @@ class Engine(ABC):
     def without_each(self, best: Ints) -> Iterator[tuple[int, Ints | None]]:
         """Each owner in the `best` point, with the best point that has none of its columns."""
 
+    def requiring(self, sets: Ints) -> "Engine":
+        """An engine that need only look at points with something in each of these sets of columns.
+
+        `sets` has a number from 0 for each column that is in one, and otherwise -1.
+        """
+        return self
+
     def optima(self) -> Ints | None:
         """Every optimum, in rows, if they are at hand."""
         return None

@@ -51,8 +51,8 @@ class Packing(Engine):
     def best_under(self, weights: Amounts, start: Ints) -> Ints:
         weights, edges = self._open(weights), np.flatnonzero(start)
         floats, known = weights.floats(), self._first.edges
-        if self._tree and floats_suffice(weights, weights.blur):
-            searched, step = for_search(floats, weights, weights.blur)
+        if self._tree and floats_suffice(weights, weights.tolerance):
+            searched, step = for_search(floats, weights, weights.tolerance)
             self._tree.pose(searched[known], start[known] > 0, step)
             proven = self._tree.run(self.work, _LONG)
             edges = known[self._tree.packings[-1]]

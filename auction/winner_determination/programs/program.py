@@ -44,6 +44,19 @@ class Program:
         """The same points under other weights."""
         return replace(self, graph=self.graph.with_weights(weights.floats()), weights=weights)
 
+    def requiring(self, sets: Ints) -> "Program":
+        """The points with something in each set of columns. A column in none has the number -1."""
+        graph, rows = self.graph, np.unique(sets[sets >= 0]).searchsorted(sets[sets >= 0])
+        ends = graph.starts[1:][sets >= 0]
+        graph = Hypergraph(
+            np.append(graph.capacities, np.full(rows.max(initial=-1) + 1, -1)),
+            offsets(graph.edge_sizes + (sets >= 0)),
+            np.insert(graph.vertices, ends, rows + graph.vertex_count),
+            np.insert(graph.units, ends, -1),
+            graph.weights,
+        )
+        return replace(self, graph=graph)
+
     def loads(self, x: Ints, below: Ints | None = None) -> Ints:
         """Each row's total at x, with negative coefficients taken at `below` if that is given."""
         graph = self.graph
@@ -68,9 +81,9 @@ class Program:
         return self.whole_total(x) * self.weights.unit
 
     @property
-    def blur(self) -> float:
+    def tolerance(self) -> float:
         """The gain that a search may overlook."""
-        return self.weights.blur if len(self.upper) > SMALL else 0.0
+        return self.weights.tolerance if len(self.upper) > SMALL else 0.0
 
     @property
     def is_packing(self) -> bool:

@@ -14,29 +14,29 @@ from auction.workers.work import Work
 SPAN = 10**13
 """The most steps in the largest weight at which floats still tell two totals apart."""
 SMALL = 40
-"""Up to this many edges, a search finds even a gain that is within the weights' blur."""
+"""Up to this many edges, a search finds even a gain that is within the weights' tolerance."""
 
 
-def least_step(weights: Amounts, blur: float) -> float:
-    """The least gain that counts: any at all, or else one that is above `blur`."""
-    return max(weights.grain, blur)
+def least_step(weights: Amounts, tolerance: float) -> float:
+    """The least gain that counts: any at all, or else one that is above `tolerance`."""
+    return max(weights.resolution, tolerance)
 
 
-def floats_suffice(weights: Amounts, blur: float) -> bool:
-    """Whether a search in floats finds the best packing, or one within `blur` of it."""
-    step = least_step(weights, blur)
+def floats_suffice(weights: Amounts, tolerance: float) -> bool:
+    """Whether a search in floats finds the best packing, or one within `tolerance` of it."""
+    step = least_step(weights, tolerance)
     return step > TINY and float(weights.span * weights.step * weights.unit) <= SPAN * step
 
 
-def for_search(floats: Floats, weights: Amounts, blur: float) -> tuple[Floats, float]:
+def for_search(floats: Floats, weights: Amounts, tolerance: float) -> tuple[Floats, float]:
     """What to search on, and its least step, given the `floats` nearest to the weights.
 
-    Each of those is a little off, and hundreds of them can be off by a whole grain together. Where
-    totals are that large, the weights are counted in grains, which floats hold exactly.
+    Each of those is a little off, and hundreds of them can be off by a whole step together. Where
+    totals are that large, the weights are counted in steps, which floats hold exactly.
     """
-    if weights.grain >= blur and weights.span * len(weights) > SPAN:
+    if weights.resolution >= tolerance and weights.span * len(weights) > SPAN:
         return (weights.whole // weights.step).astype(float), 1.0
-    return floats, least_step(weights, blur)
+    return floats, least_step(weights, tolerance)
 
 
 def highs_packing(

@@ -95,7 +95,7 @@ class _Search:
     def __init__(self, graph: Hypergraph, weights: Amounts, work: Work, warm: WarmStart) -> None:
         self.warm, warm.root = warm, None
         self.graph, self.weights, self.work, self.nodes = graph, weights, work, 0
-        self.blur = weights.blur if graph.edge_count > SMALL else 0.0
+        self.tolerance = weights.tolerance if graph.edge_count > SMALL else 0.0
         self.best, self.value = np.zeros(graph.edge_count, bool), weights.total([])
 
     def offer(self, chosen: Flags) -> None:
@@ -141,7 +141,9 @@ class _Search:
         # Going against a margin loses that much of the bound, so a large one decides its edge.
         decided = (abs(margins.whole) > spare // margins.unit) | (core.edge_sizes == 0)
         open_ = np.flatnonzero(~decided)
-        if decided.any() and (not len(open_) or floats_suffice(weights.take(open_), self.blur)):
+        if decided.any() and (
+            not len(open_) or floats_suffice(weights.take(open_), self.tolerance)
+        ):
             yield split(decided & whole, decided & ~whole)
             return
         fractional = (shares.whole > 0) & ~whole
@@ -153,9 +155,9 @@ class _Search:
         """The best packing of what is left at a node, if floats can be trusted with it."""
         if core.vertex_count == 0:
             return np.ones(len(edges), bool)
-        if not floats_suffice(weights, self.blur):
+        if not floats_suffice(weights, self.tolerance):
             return None
-        floats, step = for_search(core.weights, weights, self.blur)
+        floats, step = for_search(core.weights, weights, self.tolerance)
         core, start = core.with_weights(floats), self.best[edges]
         if (core.loads(start) > core.capacities).any():
             start = np.zeros_like(start)
@@ -196,10 +198,10 @@ class _Search:
     def _branch(self, core: Hypergraph, weights: Amounts, open_: Ints, fractional: Flags) -> int:
         """An outlier, if a few keep many edges from floats, or else the heaviest fractional one."""
         ranked = open_[np.argsort(core.weights[open_], kind="stable")]
-        if len(ranked) > SMALL and not floats_suffice(weights.take(ranked), self.blur):
-            if floats_suffice(weights.take(ranked[:-_OUTLIERS]), self.blur):
+        if len(ranked) > SMALL and not floats_suffice(weights.take(ranked), self.tolerance):
+            if floats_suffice(weights.take(ranked[:-_OUTLIERS]), self.tolerance):
                 return int(ranked[-1])
-            if floats_suffice(weights.take(ranked[_OUTLIERS:-_OUTLIERS]), self.blur):
+            if floats_suffice(weights.take(ranked[_OUTLIERS:-_OUTLIERS]), self.tolerance):
                 return int(ranked[0])
         return int(ranked[fractional[ranked]][-1])
 

@@ -20,7 +20,7 @@ from mechanisms.verifying.record import amount, apart, named
 from mechanisms.verifying.rows import value_at
 
 
-class Claim:
+class StatedAward:
     """An award that keeps to the rules, with the lines behind each entry in `wins`.
 
     A winner's gain is its value less its payment, or when buying its pay less its cost. An
@@ -89,9 +89,9 @@ class Claim:
     def tolerance(self) -> float:
         """How far an honest outcome's total may fall short of the best."""
         own = self.own
-        if not own.blur or own.is_small:
-            return 0.0 if self.exact else own.blur
-        return own.blur * max(1, sum(len(columns) > SMALL for columns, _ in self._components))
+        if not own.tolerance or own.is_small:
+            return 0.0 if self.exact else own.tolerance
+        return own.tolerance * max(1, sum(len(columns) > SMALL for columns, _ in self._components))
 
     def rounding(self, size: float) -> float:
         """How far floats may have moved a figure that was worked out from amounts of this size.
