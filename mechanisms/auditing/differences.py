@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from auction import Additive, Bid, Divisible, Or, OrOfXor, Schedule
-from auction.base.text import bundle_text, listed, number
+from auction.base.text import bundle_text, listed
 from auction.model.languages.forms import Form
+from mechanisms.auditing.schedule_differences import schedule_changes, unrounded
 from mechanisms.auditing.schedule_lines import whole_lines
 
 Bids = Sequence[Bid] | Form
@@ -26,6 +27,8 @@ def differences(truth: Bids, lie: Bids, buying: bool = False) -> str:
         if made == gone:
             return f"turns its {noun}s into {manner}"
         return f"makes {manner} instead: " + listed(f"{_exact(b)} for {_items(b)}" for b in made)
+    if isinstance(truth, Schedule) and isinstance(lie, Schedule):
+        return listed(schedule_changes(truth, lie, buying)) or f"groups its {noun}s in another way"
     for bid in made:
         if bid in gone:
             gone.remove(bid)
@@ -71,6 +74,4 @@ def _items(bid: Bid) -> str:
 
 
 def _exact(bid: Bid) -> str:
-    """A lie may sit just past a threshold, so its value is never shown rounded."""
-    shown = number(bid.value)
-    return shown if float(shown.replace(",", "")) == bid.value else repr(bid.value)
+    return unrounded(bid.value)

@@ -21,7 +21,7 @@ def whole_lines(schedule: Schedule) -> list[Bid]:
     """
     lines = (line for group in schedule.to_dict()["schedule"] for line in group)
     return [
-        Bid({item: n * _most(line) for item, n in _step(line).items()}, _total(line, _most(line)))
+        Bid({item: n * _most(line) for item, n in step_of(line).items()}, _total(line, _most(line)))
         for line in lines
     ]
 
@@ -50,7 +50,7 @@ class ScheduleWriter:
         self._lines: list[_TrueLine] = []
         self._by_items: dict[tuple[int, ...], list[int]] = defaultdict(list)
         for number, group in enumerate(self._document["schedule"]):
-            steps = [bundle_of(market, _step(line)) for line in group]
+            steps = [bundle_of(market, step_of(line)) for line in group]
             for place, (line, step) in enumerate(zip(group, steps, strict=True)):
                 self._by_items[_items(step)].append(len(self._lines))
                 self._lines.append(_TrueLine(number, line, step, step not in steps[place + 1 :]))
@@ -107,9 +107,15 @@ def _repriced(line: Mapping[str, Any], steps: int, total: float) -> dict[str, An
     return changed | {"value": value} | ({"fixed": fixed} if "fixed" in line else {})
 
 
-def _step(line: Mapping[str, Any]) -> Mapping[str, int]:
+def step_of(line: Mapping[str, Any]) -> Mapping[str, int]:
+    """The bundle of one step of a line's JSON data."""
     named = line["bundle"]
     return named if isinstance(named, Mapping) else dict.fromkeys(named, 1)
+
+
+def range_of(line: Mapping[str, Any]) -> tuple[int, int]:
+    """Its fewest and its most steps."""
+    return line.get("from") or 1, _most(line)
 
 
 def _items(bundle: Bundle) -> tuple[int, ...]:

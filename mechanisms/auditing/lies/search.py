@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from mechanisms.auditing.bid_lists import XOR
-from mechanisms.auditing.lies import extreme, families, offers, restructuring
+from mechanisms.auditing.lies import extreme, families, offers, restructuring, schedule_terms
 from mechanisms.auditing.lies.edits import Mutator, by_value
 from mechanisms.auditing.lies.families import Lies, in_turn
 from mechanisms.auditing.lies.line_search import SCATTERED, LineSearch, round_factors
@@ -50,6 +50,7 @@ def search(trials: Trials, mutator: Mutator, budget: int, main: LineSearch) -> N
             _attempts(trials, restructuring.restructured(mutator, agent)),
             in_turn(LineSearch(trials, bid, None, "bid in XOR").explore() for bid in singles),
         ]
+        streams[1:1] = (_attempts(trials, f) for f in schedule_terms.misstated(mutator, agent))
     if agent.buying:
         streams[1:1] = [
             _attempts(trials, offers.partial_offers(mutator, agent)),
