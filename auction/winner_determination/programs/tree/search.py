@@ -32,7 +32,7 @@ class Tree:
         graph, count = program.graph, len(program.upper)
         self.program, self.owners, columns = program, list(owners), graph.matrix()
         self._lp = lp = new_lp(columns, graph.capacities, min(columns.shape))
-        weights, step = for_search(graph.weights, program.weights, program.blur)
+        weights, step = for_search(graph.weights, program.weights, program.tolerance)
         scale = math.ldexp(1.0, -math.frexp(abs(weights).max())[1])
         lp.weights[:count] = lp.margins[:count] = weights * scale
         self._slacks = graph.capacities - program.loads(0 * program.upper, program.upper)
@@ -40,7 +40,7 @@ class Tree:
         for goal, owner in enumerate(self.owners):
             bars[program.owners == owner] = goal
         goals, by_row, numbers = len(self.owners) + 1, columns.tocsr(), np.zeros(5)
-        numbers[at.STEP], numbers[at.GAP] = step * scale * (0.5 if program.blur else 0.9), gap
+        numbers[at.STEP], numbers[at.GAP] = step * scale * (0.5 if program.tolerance else 0.9), gap
         numbers[at.TOLERANCE] = min(step * scale / 32 / program.upper.max(), 1e-10)
         self._search = at.Search(
             bars=bars,
