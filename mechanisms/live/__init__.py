@@ -6,12 +6,23 @@ from mechanisms.live import limits
 from mechanisms.live.checking import verify
 from mechanisms.live.errors import Refusal, StoreError
 from mechanisms.live.hall import Hall
-from mechanisms.live.views import Attendee, Board, Notice, Overview, Receipt, Sale, Seat, Status
+from mechanisms.live.views import (
+    Attendee,
+    Board,
+    Link,
+    Notice,
+    Overview,
+    Receipt,
+    Sale,
+    Seat,
+    Status,
+)
 
 __all__ = [
     "Attendee",
     "Board",
     "Hall",
+    "Link",
     "Notice",
     "Overview",
     "Receipt",

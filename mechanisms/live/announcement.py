@@ -1,7 +1,7 @@
 """What is fixed before anyone bids, and the bids that it allows."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,12 +10,13 @@ from auction.base.errors import Problem
 from auction.base.text import listed, quoted, suggestion
 from auction.base.validation import validated
 from auction.model.bids import plain_bids, repeated_name
-from auction.model.languages.forms import Form
 from auction.model.reasons import thawed
 from auction.model.schema import BidDocument
 from mechanisms.common.mechanism import Mechanism
 from mechanisms.explaining.never_wins import never_wins
 from mechanisms.live.limits import MAX_BIDS, checked_count, checked_data, checked_text
+from mechanisms.live.protocol import bid_data
+from mechanisms.live.public_value import checked_form
 from mechanisms.registry import checked_market, get, run
 
 DICE = "ten dice, rolled in front of the bidders"
@@ -41,10 +42,30 @@ class Announcement:
         """The announced rules."""
         return Rules.from_dict(self.data["rules"])
 
+    @property
+    def takes_schedules(self) -> bool:
+        """Whether a bid may be in any language, or must be a list of alternatives."""
+        return self.data.get("languages") == "any"
+
+    @cached_property
+    def named_bidders(self) -> list[str]:
+        """Those whom a constraint names."""
+        named = (each.fields.get("bidders") or () for each in self.rules.constraints)
+        return list(dict.fromkeys(name for names in named for name in names))
+
     def market(self, bidders: Mapping[str, Any]) -> Auction:
         """The auction with these bids."""
         about = {name: self.data[name] for name in ("title", "description")}
-        return Auction(self.supplies, bidders, self.rules, **about)
+        terms = {"version": 3, "items": self.supplies, "rules": self.rules.to_dict(), **about}
+        return Auction.from_dict(
+            terms
+            | {
+                "bidders": {
+                    n: plain_bids(b) if isinstance(b, list | tuple) else b
+                    for n, b in bidders.items()
+                }
+            }
+        )
 
     def run(self, market: Auction, seed: int, **work: Any) -> Outcome:
         """The outcome of the announced mechanism, with the announced options.
@@ -52,13 +73,13 @@ class Announcement:
         Ties are settled by the rule however long that takes, since the record must show it.
         """
         name = self.data["mechanism"]
-        ties = {"ties": "always"} if get(name).built_in and "ties" in get(name).options else {}
+        ties = {"ties": "always"} if settles_ties(get(name)) else {}
         return run(market, name, seed, **work, **self.data["options"] | ties)
 
-    def checked(self, bids: Any) -> list[Bid]:
-        """One bidder's alternatives. Every one that could never win is reported, by its number."""
+    def checked(self, bids: Any) -> list[dict[str, Any]]:
+        """One bidder's alternatives as they are stored. Each that could never win is reported."""
         given = plain_bids(bids)
-        if isinstance(bids, Form) or not isinstance(given, list):
+        if not isinstance(given, list):
             raise InputError("must be a list of alternatives, each a bundle and a price", "bids")
         if len(given) > (most := self.data["max_bids"]):
             raise InputError(f"{len(given):,} are more than the limit of {most}", "bids")
@@ -73,7 +94,12 @@ class Announcement:
                 ]
         if problems:
             raise InputError(problems)
-        return found
+        ids = [
+            {"id": each["id"]} if "id" in each and "protocol" in self.data else {} for each in given
+        ]
+        if any(ids):  # the model has rules for ids
+            replace(self, data={**self.data, "rules": {}}).market({"bids": given})
+        return [own | data for own, data in zip(ids, bid_data(found), strict=True)]
 
     def _checked(self, given: Any, earlier: Sequence[Bid]) -> Bid:
         document = validated(BidDocument, given)
@@ -98,6 +124,7 @@ def drafted(
     options: Mapping[str, Any] | None,
     max_bids: int,
     public_source: str,
+    public_form: Mapping[str, int] | None = None,
 ) -> dict[str, Any]:
     """The part of an announcement that says what is sold, and how. The market's bids play no part.
 
@@ -116,6 +143,8 @@ def drafted(
             "added once bidding opens",
             "reserve_prices",
         )
+    if rules.constraints and (cause := get(name).refusal(market)):
+        raise InputError(f"{name} {cause}")
     plain_options = checked_data(options, "options")
     supplies = zip(market.items, market.supplies.tolist(), strict=True)
     data = {
@@ -129,12 +158,22 @@ def drafted(
         "draw": draw_of(get(name)),
         "public_source": checked_text(public_source, "public_source"),
     }
+    if form := checked_form(public_form):
+        data["public_form"] = form
     for option in plain_options.keys() - get(name).options.keys():
         raise InputError(f"{name} has no option {quoted(option)}", "options")
-    trial = _trial(Announcement(data))
+    # One made-up bidder cannot meet a floor, and is not among those whom a constraint names.
+    trial = _trial(Announcement(data | {"rules": replace(rules, constraints=()).to_dict()}))
     if missing := [warning for warning in trial.warnings if "guarantee needs" in warning]:
         raise MissingRuleError(Problem(name, _needed(warning)) for warning in missing)
-    return data | {"truthful": trial.guarantee.truthful, "settings": thawed(trial.options)}
+    spoilt = any(each.untruthful for each in rules.constraints)
+    truthful = "no" if spoilt else trial.guarantee.truthful
+    return data | {"truthful": truthful, "settings": thawed(trial.options)}
+
+
+def settles_ties(mechanism: Mechanism) -> bool:
+    """Whether its outcomes say how their ties were settled."""
+    return mechanism.built_in and "ties" in mechanism.options
 
 
 def draw_of(mechanism: Mechanism) -> str:

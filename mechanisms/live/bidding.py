@@ -15,12 +15,14 @@ from mechanisms.live.announcement import Announcement
 from mechanisms.live.dealing import check_deliverable
 from mechanisms.live.errors import DamagedStoreError, Refusal, StoreError
 from mechanisms.live.integrity import check_own_bid, checked_announcement, close_sale
-from mechanisms.live.keys import key_hash, plain_code
-from mechanisms.live.limits import MAX_BIDDERS, MAX_NAME, checked_text, folded
+from mechanisms.live.keys import checked_key, key_hash, plain_code
+from mechanisms.live.limits import MAX_BIDDERS
+from mechanisms.live.names import Names, checked_name
 from mechanisms.live.rate_limit import JoinRateLimiter
 from mechanisms.live.store import Store, places, rooms, sales, seats
-from mechanisms.live.views import Notice, Receipt, Seat, Status
+from mechanisms.live.views import Link, Notice, Receipt, Seat, Status
 from mechanisms.live.wording import event_in_words, rules_in_words
+from mechanisms.live.written_bids import bids_from, checked_bids
 
 _LOG = logging.getLogger(__name__)
 _SEAT = seats.c.room, seats.c.name, seats.c.sale, seats.c.removed, seats.c.arrived
@@ -43,6 +45,10 @@ _PLACE, _STORE_BID = select(places).where(_THE_PLACE), places.update().where(_TH
 _CROWD = select(func.count()).where(seats.c.room == rooms.c.id).scalar_subquery().label("seats")
 _ROOM = select(rooms.c.title, rooms.c.kind, _CROWD).where(rooms.c.id == bindparam("room"))
 
+SPENT = (
+    "This link has been used. If that was not you, tell the host at once, and ask for a new one."
+)
+_NOT_VALID = "This link is not valid. Ask the host for a new one."
 _NO_BIDS = {
     "waiting": "The round has not started for you yet.",
     "cancelled": "This sale was cancelled.",
@@ -65,7 +71,9 @@ class Bidding:
         self._announcements: dict[str, Announcement] = {}
         self._damaged: set[str] = set()
 
-    def join(self, code: str, name: str, *, browser: str = "", address: str = "") -> str:
+    def join(
+        self, code: str, name: str, *, browser: str = "", address: str = "", key: str | None = None
+    ) -> str:
         """Take a seat by a short code.
 
         Parameters
@@ -78,13 +86,15 @@ class Bidding:
             Something that tells this browser from others. Wrong codes lock it out for a while.
         address : str, optional
             The browser's network address. Wrong codes only delay it, since a class may share one.
+        key : str, optional
+            32 random hexadecimal digits to be the key. Joining again with them changes nothing.
 
         Returns
         -------
         str
             The new bidder's key.
         """
-        name = checked_text(name, "name", MAX_NAME)
+        name, key = checked_name(name, "name"), checked_key(key)
         self._rate_limiter.check_attempt(browser, address)
         with self._store.reading() as db:
             found = db.scalar(select(rooms.c.id).where(rooms.c.code == plain_code(code)))
@@ -93,6 +103,8 @@ class Bidding:
             raise Refusal("No sale can be joined with that code.")
         with self._store.writing() as db:
             room = ledger.room_row(db, found, lock=True)
+            if db.scalar(select(seats.c.name).where(_HAS_KEY), {"key": key_hash(key)}):
+                return key
             self._rate_limiter.check_join(browser, room.id)
             if room.code != plain_code(code):
                 raise Refusal("No sale can be joined with that code.")
@@ -103,14 +115,67 @@ class Bidding:
             present = sum(not seat.removed for seat in taken)
             if present >= room.max_bidders or len(taken) >= 2 * MAX_BIDDERS:
                 raise Refusal("Every seat is taken.")
-            if folded(name) in {folded(seat.name) for seat in taken}:
+            if name in Names(seat.name for seat in taken):
                 raise Refusal(
-                    f"The name {quoted(name)} is taken. If it is yours, ask the host for a link."
+                    f"The name {quoted(name)} is taken, or looks like one that is. "
+                    "If it is yours, ask the host for a link."
                 )
-            key = ledger.add_seats(db, room, [name], len(taken))[name]
-            db.execute(seats.update().where(_HAS_KEY).values(arrived=True), {"key": key_hash(key)})
+            own = {"key_hash": key_hash(key), "arrived": True}
+            ledger.add_seats(db, room, {name: own}, len(taken))
             ledger.log(db, room.id, now, "joined", bidder=name)
         self._rate_limiter.record_join(browser, room.id)
+        return key
+
+    def link(self, link: str) -> Link | None:
+        """Whose link this is, if it is one that must be claimed.
+
+        Parameters
+        ----------
+        link : str
+            The key in a personal link.
+
+        Returns
+        -------
+        Link or None
+            The seat's name, and when the link was spent, if it was.
+        """
+        query = select(seats.c.name, seats.c.claimed, rooms.c.title).join_from(seats, rooms)
+        with self._store.reading() as db:
+            row = db.execute(query.where(seats.c.link_hash == key_hash(link))).first()
+        return Link(row.name, row.title, ledger.moment(row.claimed)) if row else None
+
+    def claim(self, link: str, *, key: str | None = None) -> str:
+        """Trade a personal link, once, for a key that the host has never seen.
+
+        Parameters
+        ----------
+        link : str
+            The key in a personal link of a sale or class that has `claim_links`.
+        key : str, optional
+            32 random hexadecimal digits to be the key. Claiming again with them changes nothing.
+
+        Returns
+        -------
+        str
+            The bidder's key.
+        """
+        key, has_link = checked_key(key), seats.c.link_hash == key_hash(link)
+        with self._store.writing() as db:
+            if room := db.scalar(select(seats.c.room).where(has_link)):
+                ledger.room_row(db, room, lock=True)
+            if (seat := db.execute(select(seats).where(has_link)).first()) is None:
+                raise Refusal(_NOT_VALID)
+            if seat.removed:
+                raise Refusal(_NO_BIDS["removed"])
+            if seat.claimed is not None:
+                if seat.key_hash == key_hash(key):
+                    return key
+                raise Refusal(SPENT)
+            if seat.sale:
+                ledger.sale_row(db, seat.sale, lock=True)
+            own = {"key_hash": key_hash(key), "claimed": (now := self._clock()), "arrived": True}
+            db.execute(seats.update().where(has_link).values(**own))
+            ledger.log(db, seat.sale or seat.room, now, "link claimed", bidder=seat.name)
         return key
 
     def status(self, key: str) -> Status:
@@ -154,22 +219,29 @@ class Bidding:
                 if place.receipt:
                     check_own_bid(seat.announcement_digest, place)
                     receipt = _receipt(seat, place.receipt, place.bids, place.nonce, place.received)
-                values = None if place.dealt is None else ledger.bids_from(place.dealt)
+                values = None if place.dealt is None else bids_from(place.dealt)
         return Seat(
             seat.name, room.title, room.kind, _status(seat), notice, receipt, values, room.seats
         )
 
-    def bid(self, key: str, bids: Any, *, sale: str | None = None) -> Receipt:
-        """Replace a bidder's alternatives. A refused bid leaves the last one standing.
+    def bid(
+        self, key: str, bids: Any, *, sale: str | None = None, replaces: str | None = None
+    ) -> Receipt:
+        """Replace a bidder's bids. A refused bid leaves the last one standing.
 
         Parameters
         ----------
         key : str
             The bidder's key.
-        bids : list
-            The alternatives, each a bundle and a price. An empty list withdraws the bid.
+        bids : list, bid language or mapping
+            The alternatives, each a bundle and a price, or bids in any language or its JSON data.
+            An empty list withdraws the bid. A class, a sale with `max_bids=1` and a sale of
+            protocol 1 take only a list.
         sale : str, optional
             The sale that the bidder was shown, so that no bid lands in a later round.
+        replaces : str, optional
+            The hash of the receipt that the bidder was shown, or "" for none. If another stands
+            by now, the same bids get that receipt again, and other bids are refused.
 
         Returns
         -------
@@ -183,7 +255,8 @@ class Bidding:
         Refusal
             If the key is not valid, or bidding has closed.
         """
-        with self._store.writing() as db:
+
+        def store(db: Connection) -> Receipt:
             seat = db.execute(_SEAT_FOR_BID, {"key": key_hash(key)}).first()
             if seat is None or seat.removed:
                 state = _status(_seat_row(db, key)).state
@@ -192,13 +265,22 @@ class Bidding:
                 raise Refusal("That round is over.")
             now = self._must_be_open(seat)
             announced = self._announcement(db, seat.sale)
-            checked, which = announced.checked(bids), {"in_sale": seat.sale, "bidder": seat.name}
+            checked = checked_bids(announced, bids)
+            which = {"in_sale": seat.sale, "bidder": seat.name}
+            if replaces is not None:
+                last = db.execute(_PLACE.with_for_update(), which).one()
+                if last.receipt and last.bids == checked:
+                    return _receipt(seat, last.receipt, last.bids, last.nonce, last.received)
+                if (last.receipt or "") != replaces:
+                    raise Refusal("Your bid was changed elsewhere since this page was drawn.")
             if seat.round and announced.rules.side == "buy":
-                costs = ledger.bids_from(db.execute(_PLACE, which).one().dealt)
-                check_deliverable(announced, costs, checked)
+                costs = bids_from(db.execute(_PLACE, which).one().dealt)
+                check_deliverable(announced, costs, bids_from(checked))
             stored = ledger.sealed(seat.announcement_digest, seat.name, checked, now)
             db.execute(_STORE_BID, which | stored)
-        return _receipt(seat, **stored)
+            return _receipt(seat, **stored)
+
+        return self._store.write_with_others(store)
 
     def result(self, key: str) -> dict[str, Any]:
         """A bidder's own result as plain data, with no rival's name or bid.
@@ -264,7 +346,8 @@ class Bidding:
     def _notice(self, db: Connection, sale: str) -> Notice:
         row = ledger.sale_row(db, sale)
         announced = checked_announcement(row)
-        happened = (event for event in ledger.events_of(db, sale) if event["kind"] != "joined")
+        happened = ledger.public_events(db, sale)
+        ends = (event_in_words(event) for event in happened if event["kind"] == "cancelled")
         return Notice(
             sale=sale,
             state=row.state,
@@ -282,6 +365,8 @@ class Bidding:
             seed=row.seed,
             events=tuple(event_in_words(event, named=False) for event in happened),
             market=row.market,
+            last_digest=row.last_digest,
+            cancellation=next(ends, None),
         )
 
     def _seat(self, key: str) -> Row:
@@ -337,7 +422,7 @@ class Bidding:
 
 def _seat_row(db: Connection, key: str) -> Row:
     if (seat := db.execute(_STATUS, {"key": key_hash(key)}).first()) is None:
-        raise Refusal("This link is not valid. Ask the host for a new one.")
+        raise Refusal(_NOT_VALID)
     return seat
 
 
@@ -347,5 +432,5 @@ def _status(seat: Row) -> Status:
 
 
 def _receipt(seat: Row, receipt: str, bids: Any, nonce: str, received: float) -> Receipt:
-    made, when = ledger.bids_from(bids), ledger.moment(received)
-    return Receipt(receipt, seat.sale, seat.announcement_digest, seat.name, made, nonce, when)
+    made, when = bids_from(bids), ledger.moment(received)
+    return Receipt(receipt, seat.sale, seat.announcement_digest, seat.name, made, nonce, when, bids)

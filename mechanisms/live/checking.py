@@ -14,15 +14,18 @@ from auction.formats.common.json_text import parse
 from auction.model.reasons import thawed
 from auction.workers.work import Progress
 from mechanisms.live import protocol
-from mechanisms.live.announcement import Announcement, draw_of
-from mechanisms.live.public_value import misleading_on_record
+from mechanisms.live.announcement import Announcement, draw_of, settles_ties
+from mechanisms.live.public_value import misleading_on_record, off_form
 from mechanisms.live.record import (
+    ReceiptDocument,
     RecordDocument,
     replayed,
     wrong_announcement,
     wrong_bidders,
     wrong_events,
+    wrong_last_digest,
     wrong_lottery,
+    wrong_own_receipt,
     wrong_receipts,
     wrong_seed,
 )
@@ -45,6 +48,7 @@ def verify(
     outcome: Outcome | Source,
     record: Source,
     *,
+    receipt: Source | None = None,
     progress: Progress | None = None,
     time_limit: float | None = None,
 ) -> Verification:
@@ -61,6 +65,8 @@ def verify(
         The outcome, its data, or outcome.json.
     record : mapping or path
         The record's data, or record.json.
+    receipt : mapping or path, optional
+        A bidder's own copy of its last receipt, which must be the one that counted.
     progress : callable, optional
         Receives reports of progress, as in `mechanisms.run`.
     time_limit : float, optional
@@ -71,7 +77,8 @@ def verify(
     Verification
         Each check with its faults. It is true if all passed.
     """
-    data = _read(record)
+    data = _read(record, RecordDocument, "record")
+    own = None if receipt is None else _read(receipt, ReceiptDocument, "receipt")
     work: dict[str, Any] = {"progress": progress, "time_limit": time_limit}
     found = verification.verify(market, outcome, **work)
     try:
@@ -99,21 +106,37 @@ def verify(
         checks.append(_check("ticks", _rerun(market, outcome, data, work), ()))
     value, source = data["public_value"], data["announcement"]["public_source"]
     drawn = [f"the public value is {quoted(value, 500)}, from: {source}"] if value else []
-    if value:
+    if value and "public_form" not in data["announcement"]:
         drawn.append(f"of that, the draw counts {protocol.plain_value(value)!a}")
+        drawn.append("no form was announced for it, so the host chose how to write it")
     checks.append(_check("seed", _seed(outcome, data), drawn))
+    if protocol.version_of(data["announcement"]) > 1:
+        checks.append(_check("last hash", wrong_last_digest(data), _last_digests(data)))
+    if own:
+        counted = [f"the bid of {quoted(own['bidder'])} counted as its receipt has it"]
+        checks.append(_check("your receipt", wrong_own_receipt(data, own), counted))
     return replace(found, checks=(*found.checks, *checks))
 
 
-def _read(record: Source) -> Mapping[str, Any]:
-    source = "record" if isinstance(record, Mapping) else os.fspath(record)
+def _last_digests(data: Mapping[str, Any]) -> Iterator[str]:
+    """The hash moves on if a link is replaced or claimed after the end, so each one is given."""
+    events, kinds = data["events"], [event["kind"] for event in data["events"]]
+    first = kinds.index("settled") + 1 if "settled" in kinds else len(events)
+    for count in range(first, len(events) + 1):
+        digest = protocol.last_digest(data["announcement_digest"], data["seed"], events[:count])
+        yield _seen(digest)[0] if count == first else f"after event {count}, it became {digest}"
+
+
+def _read(record: Source, shape: Any, called: str) -> Mapping[str, Any]:
+    source = called if isinstance(record, Mapping) else os.fspath(record)
     try:
         if isinstance(record, Mapping):
             data = dict(record)
         else:
             data = parse(Path(record).read_text(encoding=_encoding(record)).encode())
-        validated(RecordDocument, data)
-        _ = Announcement(data["announcement"]).rules
+        validated(shape, data)
+        if shape is RecordDocument:
+            _ = Announcement(data["announcement"]).rules
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", source=source) from None
     except UnicodeError:
@@ -153,7 +176,12 @@ def _announcement(market: Auction, outcome: Outcome, data: Mapping[str, Any]) ->
         yield f"{name} was announced, not {quoted(outcome.mechanism)}"
     elif thawed(outcome.options) != announced.data["settings"]:
         yield f"the options are not those announced, {announced.data['settings']}"
-    if outcome.reasons.get("ties") == "solver":
+    if data["version"] != (version := protocol.version_of(announced.data)):
+        yield f"protocol {version} was announced, but the record has version {data['version']}"
+    mechanism, ties = known(announced.data["mechanism"]), outcome.reasons.get("ties")
+    if ties == "solver" or (
+        version > 1 and mechanism and settles_ties(mechanism) and ties != "rule"
+    ):
         yield "the hall settles ties by the rule, but the outcome leaves them to the solver"
 
 
@@ -183,7 +211,8 @@ def _seed(outcome: Outcome, data: Mapping[str, Any]) -> Iterator[str]:
     draw, value = _draw(data), data["public_value"]
     if draw != "none" and not protocol.plain_value(value):
         yield "the draw had no public value"
-    if value and (cause := misleading_on_record(value)):
+    form = data["announcement"].get("public_form")
+    if value and (cause := off_form(value, form) if form else misleading_on_record(value)):
         yield f"the public value {cause}"
     if draw != "lottery" and data["lottery_digest"] is not None:
         yield "the record has the hash of a lottery, and the mechanism fixes none"

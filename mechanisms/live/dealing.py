@@ -2,7 +2,9 @@
 
 import math
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
 
 from auction import Auction, Bid, InputError
 from auction.base.text import bundle_words, money
@@ -48,6 +50,21 @@ def deal_values(
     if not dealt:
         raise InputError("has no bidder with a bid that could win, so none to deal", "values")
     return rng.sample([dealt[seat % len(dealt)] for seat in range(size)], size)
+
+
+def in_whole_amounts(generator: Callable[[int], Auction]) -> Callable[[int], Auction]:
+    """A generator whose values are whole numbers from 1, on a scale where the median is over 20."""
+    sample = generator(0).values
+    usual = float(np.median(sample[sample > 0])) if sample.any() else 20
+    scale = 10.0 ** max(0, math.ceil(math.log10(20 / usual)))
+
+    def generate(seed: int) -> Auction:
+        market = generator(seed)
+        prices = {item: scale * price for item, price in market.rules.reserve_prices.items()}
+        values = np.maximum(np.round(scale * market.schedules.lines.values), 1)
+        return market.with_lines(values=values).with_rules(reserve_prices=prices)
+
+    return generate
 
 
 def _winnable(bids: Sequence[Bid], announced: Announcement) -> list[Bid]:

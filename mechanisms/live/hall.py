@@ -1,23 +1,27 @@
 """The hall: who may do what, its clock, and what it hands out at the end."""
 
+import json
 import logging
 import os
 import threading
-from collections import defaultdict
+from collections.abc import Callable
 from typing import Any, Literal, Self
 
 from sqlalchemy import select
 
 from auction import AuctionError, InputError, dumps
 from auction.base.text import bundle_text
+from auction.model.schema import LANGUAGES
 from mechanisms.explaining.result_pages import write_folder
 from mechanisms.live import exporting, ledger
 from mechanisms.live.errors import Refusal
 from mechanisms.live.keys import key_hash, new_key
+from mechanisms.live.payoffs import student_totals
 from mechanisms.live.store import access_keys, sales, seats
 from mechanisms.live.teaching import Teaching
 from mechanisms.live.views import Overview
 from mechanisms.live.wording import event_in_words
+from mechanisms.live.written_bids import groups_of
 
 _LOG = logging.getLogger(__name__)
 
@@ -88,7 +92,7 @@ class Hall(Teaching):
         Parameters
         ----------
         revoke : bool, optional
-            Whether the host's earlier keys stop working.
+            Whether the host's earlier keys, and those of projectors, stop working.
 
         Returns
         -------
@@ -98,7 +102,7 @@ class Hall(Teaching):
         key = new_key()
         with self._store.writing() as db:
             if revoke:
-                db.execute(access_keys.delete().where(access_keys.c.role == "host"))
+                db.execute(access_keys.delete())
             db.execute(access_keys.insert().values(key_hash=key_hash(key), role="host"))
         return key
 
@@ -120,6 +124,40 @@ class Hall(Teaching):
             row = {"key_hash": key_hash(key), "room": ledger.room_row(db, room).id}
             db.execute(access_keys.insert().values(**row, role="projector"))
         return key
+
+    def end_projector_keys(self, room: str) -> None:
+        """Make every projector's key of a sale or a class stop working.
+
+        Parameters
+        ----------
+        room : str
+            The id of a sale or a class.
+        """
+        with self._store.writing() as db:
+            db.execute(
+                access_keys.delete().where(access_keys.c.room == ledger.room_row(db, room).id)
+            )
+
+    def projected(self, key: str) -> str:
+        """What a projector's key opens.
+
+        Parameters
+        ----------
+        key : str
+            A key from `new_projector_key`.
+
+        Returns
+        -------
+        str
+            The id of its sale or class.
+        """
+        with self._store.reading() as db:
+            room = db.scalar(
+                select(access_keys.c.room).where(access_keys.c.key_hash == key_hash(key))
+            )
+        if room is None:
+            raise Refusal("This needs the projector's link.")
+        return room
 
     def role(self, key: str | None) -> Literal["host", "projector", "bidder"] | None:
         """Whose key this is.
@@ -176,17 +214,16 @@ class Hall(Teaching):
         tuple of Overview and dict
             The `overview` of the key's room, and its `summary`, which is empty for a sale.
         """
-        with self._store.reading() as db:
-            room = db.scalar(
-                select(access_keys.c.room).where(access_keys.c.key_hash == key_hash(key))
-            )
-        if room is None:
-            raise Refusal("This needs the projector's link.")
-        overview = self.overview(room)
+        overview = self.overview(room := self.projected(key))
         empty: dict[str, list[dict[str, Any]]] = {"bids": [], "rounds": []}
         return overview, self.summary(room) if overview.kind == "class" else empty
 
-    def keep_time(self, interval: float = 1.0) -> threading.Event:
+    def keep_time(
+        self,
+        interval: float = 1.0,
+        *,
+        solver: Callable[[Callable[..., Any], str], Any] | None = None,
+    ) -> threading.Event:
         """Start a thread that closes sales at their deadlines, and fixes their lotteries.
 
         A late bid is refused without this thread. With it, the hashes are published on time. It
@@ -196,6 +233,9 @@ class Hall(Teaching):
         ----------
         interval : float, optional
             The seconds between two looks at the deadlines.
+        solver : callable, optional
+            Is given `Hall.fix_lottery` or `Hall.settle` and a sale's id, and makes that call on
+            this store elsewhere, as in another process. By default the thread makes it.
 
         Returns
         -------
@@ -203,6 +243,7 @@ class Hall(Teaching):
             Set it to stop the thread.
         """
         stop, tried, interrupted = threading.Event(), set[str](), self._sales_that_are("drawn")
+        solve = solver or (lambda call, sale: call(self, sale))
 
         def watch() -> None:
             while not stop.wait(interval):
@@ -210,9 +251,10 @@ class Hall(Teaching):
                     self._close_due()
                     for sale in self._sales_that_are("closed") - tried:
                         tried.add(sale)
-                        self.fix_lottery(sale)
+                        if self.notice(sale).announcement["draw"] == "lottery":
+                            solve(Hall.fix_lottery, sale)
                     while interrupted:
-                        self.settle(interrupted.pop())
+                        solve(Hall.settle, interrupted.pop())
                 except AuctionError as error:
                     _LOG.warning("A sale waits for its host: %s", error)
 
@@ -288,6 +330,7 @@ class Hall(Teaching):
             "lottery hash": row.lottery_digest,
             "public value": row.public_value,
             "seed": str(row.seed),
+            "last hash": row.last_digest,
         }
         tables = {
             "results": list(map(_result_row, results)),
@@ -295,11 +338,7 @@ class Hall(Teaching):
                 {name: each[name] for name in ("item", "bidder", "units", "price")}
                 for each in outcome.by_item()
             ],
-            "bids": [
-                {"bidder": each.name, "bundle": bundle_text(bundle), "value": value}
-                for each in checked.places
-                for bundle, value in ledger.bids_from(each.bids)
-            ],
+            "bids": [row for each in checked.places for row in _bid_rows(each.name, each.bids)],
             "summary": [{"figure": name, "value": value} for name, value in figures.items()],
             "events": [{"time": e["time"], "event": event_in_words(e)} for e in happened],
         }
@@ -325,14 +364,30 @@ class Hall(Teaching):
         self._store.check()
         rows = self.payoffs(room)
         if format == "csv":
-            return exporting.csv_file(rows)
-        sums: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-        for row in rows:
-            for figure in ("profit", "expected_profit", "honest_profit", "gain"):
-                sums[row["student"]][figure] += row[figure]
-        totals = [{"student": name, **sums[name]} for name in sorted(sums)]
+            return exporting.csv_file(_named(rows))
         rounds = self.summary(room)["rounds"]
-        return exporting.workbook({"payoffs": rows, "totals": totals, "rounds": rounds})
+        return exporting.workbook(
+            {"payoffs": _named(rows), "totals": _named(student_totals(rows)), "rounds": rounds}
+        )
+
+
+def _named(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Headings that tell the two profits apart, in the words of the students' pages."""
+    names = {"profit": "profit in the draw", "expected_profit": "average profit"}
+    return [{names.get(name, name): value for name, value in row.items()} for row in rows]
+
+
+def _bid_rows(bidder: str, written: Any) -> list[dict[str, Any]]:
+    language = next((name for name in LANGUAGES if name in (written or ())), "xor")
+    terms = {k: v for k, v in written.items() if k != language} if isinstance(written, dict) else {}
+    return [
+        {"bidder": bidder, "bundle": bundle_text(line["bundle"]), "value": line["value"]}
+        | {"language": language, "group": number}
+        | {name: line.get(name) for name in ("from", "to", "fixed", "id")}
+        | {"bidder's terms": json.dumps(terms) if terms else ""}
+        for number, group in enumerate(groups_of(written), 1)
+        for line in group
+    ]
 
 
 def _result_row(result: dict[str, Any]) -> dict[str, Any]:

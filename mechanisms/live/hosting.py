@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Row, select
+from sqlalchemy import Connection, Row, Text, cast, select
 
-from auction import Auction
+from auction import Auction, InputError
 from auction.base.text import printable, quoted
 from mechanisms.live import ledger
-from mechanisms.live.announcement import DICE, drafted
+from mechanisms.live.announcement import DICE, Announcement, drafted
 from mechanisms.live.bidding import Bidding
 from mechanisms.live.errors import Refusal
-from mechanisms.live.keys import key_hash, new_key
+from mechanisms.live.keys import new_key
 from mechanisms.live.limits import MAX_BIDDERS, MAX_BIDS, checked_text
 from mechanisms.live.store import places, rooms, sales, seats
 from mechanisms.live.views import Attendee, Overview, Sale
@@ -35,6 +35,8 @@ class Hosting(Bidding):
         public_source: str = DICE,
         max_bids: int = MAX_BIDS,
         max_bidders: int = MAX_BIDDERS,
+        public_form: Mapping[str, int] | None = None,
+        claim_links: bool = False,
     ) -> Sale:
         """Open a sale or a tender.
 
@@ -44,7 +46,7 @@ class Hosting(Bidding):
         Parameters
         ----------
         market : Auction
-            The items and the rules. Any bids in it are left out.
+            The items and the rules, with any constraints. Any bids in it are left out.
         mechanism : str
             The name of a registered mechanism.
         bidders : iterable of str, optional
@@ -62,6 +64,12 @@ class Hosting(Bidding):
             The most alternatives that one bidder may give.
         max_bidders : int, optional
             The number of seats.
+        public_form : mapping, optional
+            The form of the public value: `count` whole numbers from `least` to `most`, in the
+            order in which they arise. Anything else is then refused. By default it is free text.
+        claim_links : bool, optional
+            Whether a listed bidder's key opens nothing until the bidder trades it, by `claim`,
+            for one that the host never sees.
 
         Returns
         -------
@@ -69,15 +77,20 @@ class Hosting(Bidding):
             Its id, the listed bidders' keys, any code, and the hash of the announcement.
         """
         names = ledger.checked_names(bidders)
-        draft = drafted(market, mechanism, options, max_bids, public_source)
+        draft = drafted(market, mechanism, options, max_bids, public_source, public_form)
+        for name in Announcement(draft).named_bidders:
+            if name not in names:
+                raise InputError(f"a constraint names {quoted(name)}, so list it", "bidders")
         now = self._clock()
         closes = ledger.deadline_at(deadline, now)
         with self._store.writing() as db:
-            room = ledger.add_room(db, "sale", market.title, len(names), join, max_bidders, now)
+            room = ledger.add_room(
+                db, "sale", market.title, len(names), join, max_bidders, now, claim_links
+            )
             joins = max_bidders if room.by_code else None
             row = {"id": room.id, "room": room.id, "round": 0, "market": 1, "deadline": closes}
-            digest = ledger.add_sale(db, draft, names, joins, now, **row)
-            keys = ledger.add_seats(db, room, names, 0)
+            digest = ledger.add_sale(db, room, draft, names, joins, now, **row)
+            keys = ledger.add_listed(db, room, names)
         return Sale(room.id, keys, room.code, digest)
 
     def rooms(self) -> list[Overview]:
@@ -179,12 +192,12 @@ class Hosting(Bidding):
         Returns
         -------
         str
-            The new key.
+            The new key. With `claim_links`, it too must be claimed.
         """
         key = new_key()
         with self._store.writing() as db:
             seat, _ = _seat_named(db, room, bidder)
-            _change_seat(db, seat, key_hash=key_hash(key))
+            _change_seat(db, seat, **ledger.link_columns(ledger.room_row(db, room), key))
             ledger.log(db, seat.sale or room, self._clock(), "link replaced", bidder=bidder)
         return key
 
@@ -207,6 +220,10 @@ class Hosting(Bidding):
             is_open = sale is not None and sale.state == "open" and not ledger.is_due(sale, now)
             if sale is not None and (is_open or not sale.round):
                 now, subject = self._must_be_open(sale), sale.id
+                if bidder in Announcement(sale.announcement).named_bidders:
+                    raise Refusal(
+                        f"An announced constraint names {quoted(bidder)}, so it must stay."
+                    )
                 own = (places.c.sale == sale.id) & (places.c.name == bidder)
                 receipt = db.scalar(select(places.c.receipt).where(own))
                 db.execute(places.delete().where(own))
@@ -300,14 +317,19 @@ def _locked_sales(db: Connection, room: str) -> Sequence[Row]:
 def _attendees(db: Connection, room: str) -> list[Attendee]:
     own = (places.c.sale == seats.c.sale) & (places.c.name == seats.c.name)
     query = (
-        select(seats, places.c.receipt)
+        select(seats, places.c.receipt, (cast(places.c.bids, Text) == "[]").label("withdrew"))
         .select_from(seats.outerjoin(places, own))
         .where(seats.c.room == room)
         .order_by(seats.c.position)
     )
     return [
         Attendee(
-            row.name, row.arrived or bool(row.receipt), bool(row.receipt), row.removed, row.sale
+            row.name,
+            row.arrived or bool(row.receipt),
+            bool(row.receipt) and not row.withdrew,
+            row.removed,
+            row.sale,
+            bool(row.withdrew),
         )
         for row in db.execute(query)
     ]

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Row, select
 from auction import Auction, InputError, Outcome
 from auction.base.text import quoted
 from auction.base.validation import validated
-from auction.model.schema import BidDocument
+from auction.model.schema import BidDocument, Bids
 from mechanisms.live import ledger, protocol, record
 from mechanisms.live.announcement import Announcement
 from mechanisms.live.errors import DamagedStoreError
@@ -60,6 +60,7 @@ def checked_sale(db: Connection, sale: Row) -> CheckedSale:
     _refuse(record.wrong_receipts(data, {place.name: place.bids or [] for place in places}))
     _refuse(record.wrong_events(data, replay))
     _refuse(_wrong_columns(sale, {event["kind"] for event in data["events"]}, replay.deadline))
+    _refuse(record.wrong_last_digest(data))
     if sale.seed is not None:
         _refuse(record.wrong_seed(data, sale.seed, "sale"))
     return CheckedSale(sale, places, data)
@@ -104,7 +105,7 @@ def _incomplete(sale: Row, places: Iterable[Row]) -> Iterator[str]:
         if (None in parts or not place.receipt) and parts != (None,) * len(parts):
             yield f"part of the bid of {quoted(place.name)} is missing"
         try:
-            validated(list[BidDocument], [] if place.bids is None else place.bids)
+            validated(Bids, [] if place.bids is None else place.bids)
             validated(list[BidDocument], place.dealt if sale.round else [])
         except InputError:
             yield f"the bids or values of {quoted(place.name)} cannot be read"

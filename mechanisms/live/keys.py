@@ -1,7 +1,10 @@
 """Secret keys and short codes."""
 
 import hashlib
+import re
 import secrets
+
+from auction import InputError
 
 _ALPHABET = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
 _CODE_LENGTH = 6
@@ -10,6 +13,13 @@ _CODE_LENGTH = 6
 def new_key() -> str:
     """128 random bits."""
     return secrets.token_hex(16)
+
+
+def checked_key(key: str | None) -> str:
+    """A new key, or one that its holder chose, so that a repeated request gets the same."""
+    if key is not None and not re.fullmatch("[0-9a-f]{32}", str(key)):
+        raise InputError("must be 32 hexadecimal digits", "key")
+    return key or new_key()
 
 
 def key_hash(key: object) -> str:

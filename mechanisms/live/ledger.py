@@ -11,12 +11,13 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, select
 
-from auction import Bid, InputError
+from auction import InputError
 from auction.base.text import printable, quoted
 from mechanisms.live import protocol
 from mechanisms.live.errors import Refusal
 from mechanisms.live.keys import key_hash, new_code, new_key
-from mechanisms.live.limits import MAX_BIDDERS, MAX_NAME, checked_count, checked_text, folded
+from mechanisms.live.limits import MAX_BIDDERS, checked_count
+from mechanisms.live.names import Names, checked_name
 from mechanisms.live.store import events, places, rooms, sales, seats
 from mechanisms.live.views import Board
 
@@ -52,12 +53,27 @@ def log(db: Connection, subject: str, now: float, kind: str, **details: Any) -> 
     """Put an event on the record."""
     event = {"time": stamp(now), "kind": kind, **details}
     db.execute(events.insert().values(subject=subject, event=event))
+    if kind != "joined":
+        _renew_last_digest(db, subject)
+
+
+def _renew_last_digest(db: Connection, subject: str) -> None:
+    over = sales.c.state.in_(("settled", "cancelled"))
+    sale = db.execute(select(sales).where(sales.c.id == subject, over).with_for_update()).first()
+    if sale and protocol.version_of(sale.announcement) > 1:
+        digest = protocol.last_digest(sale.announcement_digest, sale.seed, events_of(db, subject))
+        change(db, subject, last_digest=digest)
 
 
 def events_of(db: Connection, *subjects: str) -> list[dict[str, Any]]:
     """What has happened, in order."""
     found = select(events.c.event).where(events.c.subject.in_(subjects)).order_by(events.c.id)
     return list(db.scalars(found))
+
+
+def public_events(db: Connection, sale: str) -> list[dict[str, Any]]:
+    """The same without the arrivals, of which a crowd has thousands."""
+    return [e for e in events_of(db, sale) if e["kind"] not in ("joined", "link claimed")]
 
 
 def room_row(db: Connection, room: str, *, lock: bool = False) -> Row:
@@ -93,15 +109,11 @@ def places_of(db: Connection, sale: str) -> Sequence[Row]:
     return db.execute(select(places).where(places.c.sale == sale).order_by(places.c.position)).all()
 
 
-def bids_from(data: Iterable[Mapping[str, Any]] | None) -> tuple[Bid, ...]:
-    """Stored bids."""
-    return tuple(Bid(bid["bundle"], bid["value"]) for bid in data or ())
-
-
 def record_of(db: Connection, sale: Row, present: Iterable[Row]) -> dict[str, Any]:
     """The whole record of a sale, with the nonces and salts that open its hashes."""
+    version = protocol.version_of(sale.announcement) if isinstance(sale.announcement, dict) else 1
     return {
-        "version": protocol.VERSION,
+        "version": version,
         "state": sale.state,
         "announcement": sale.announcement,
         "announcement_digest": sale.announcement_digest,
@@ -111,6 +123,7 @@ def record_of(db: Connection, sale: Row, present: Iterable[Row]) -> dict[str, An
         "lottery_digest": sale.lottery_digest,
         "public_value": sale.public_value,
         "seed": sale.seed,
+        **({} if version == 1 else {"last_digest": sale.last_digest}),
         "lottery_salt": sale.lottery_salt,
         "receipts": [
             {"bidder": place.name, "nonce": place.nonce, "digest": place.receipt}
@@ -130,9 +143,9 @@ def is_due(sale: Row, now: float) -> bool:
     return sale.state == "open" and sale.deadline is not None and now >= sale.deadline
 
 
-def sealed(announcement: str, name: str, bids: Iterable[Bid], now: float) -> dict[str, Any]:
+def sealed(announcement: str, name: str, data: Any, now: float) -> dict[str, Any]:
     """The columns of a place that hold a bid and its receipt."""
-    data, nonce = protocol.bid_data(bids), secrets.token_hex(32)
+    nonce = secrets.token_hex(32)
     receipt = protocol.receipt_digest(announcement, name, data, nonce)
     return {"bids": data, "nonce": nonce, "receipt": receipt, "received": now}
 
@@ -141,15 +154,18 @@ def checked_names(names: Iterable[str] | None) -> list[str]:
     """A list of bidders, of which no two can be mistaken for each other."""
     if isinstance(names, str):
         raise InputError("must be a list of names", "bidders")
-    found: dict[str, str] = {}
+    found, taken = [], Names()
     for place, given in enumerate(() if names is None else names, 1):
-        name = checked_text(given, f"bidder {place}", MAX_NAME)
-        if folded(name) in found:
-            raise InputError(f"{quoted(name)} is listed twice", f"bidder {place}")
-        found[folded(name)] = name
+        name = checked_name(given, f"bidder {place}")
+        if name in taken:
+            raise InputError(
+                f"{quoted(name)} is listed twice, or looks like an earlier name", f"bidder {place}"
+            )
+        found.append(name)
+        taken.add(name)
     if len(found) > MAX_BIDDERS:
         raise InputError(f"{len(found):,} are more than the limit of {MAX_BIDDERS:,}", "bidders")
-    return list(found.values())
+    return found
 
 
 def unused_code(db: Connection) -> str:
@@ -160,7 +176,14 @@ def unused_code(db: Connection) -> str:
 
 
 def add_room(
-    db: Connection, kind: str, title: str, listed: int, join: bool | None, most: int, now: float
+    db: Connection,
+    kind: str,
+    title: str,
+    listed: int,
+    join: bool | None,
+    most: int,
+    now: float,
+    claim_links: bool,
 ) -> Row:
     """A new room. Unless told, it has a code if no one is listed."""
     by_code = not listed if join is None else bool(join)
@@ -170,26 +193,42 @@ def add_room(
         raise InputError(f"{listed:,} are more than max_bidders, {most:,}", "bidders")
     room = secrets.token_hex(8)
     about = {"id": room, "kind": kind, "title": printable(title), "created": now}
+    about |= {"protocol": protocol.VERSION, "claim_links": bool(claim_links)}
     code = unused_code(db) if by_code else None
     db.execute(rooms.insert().values(**about, code=code, by_code=by_code, max_bidders=most))
     return room_row(db, room)
 
 
-def add_seats(db: Connection, room: Row, names: Sequence[str], first: int) -> dict[str, str]:
-    """Seat people from position `first` on, and give their keys."""
+def link_columns(room: Row, link: str) -> dict[str, Any]:
+    """The columns of a seat that a link opens. One that must be claimed is not yet its key."""
+    if not room.claim_links:
+        return {"key_hash": key_hash(link)}
+    return {"key_hash": key_hash(new_key()), "link_hash": key_hash(link), "claimed": None}
+
+
+def add_listed(db: Connection, room: Row, names: Sequence[str]) -> dict[str, str]:
+    """Seat the listed bidders, and give the keys of their links."""
     keys = {name: new_key() for name in names}
+    add_seats(db, room, {name: link_columns(room, key) for name, key in keys.items()}, 0)
+    return keys
+
+
+def add_seats(
+    db: Connection, room: Row, names: Mapping[str, Mapping[str, Any]], first: int
+) -> None:
+    """Seat people from position `first` on, each with its own columns."""
     sale = room.id if room.kind == "sale" else None
     rows = [{"sale": sale, "name": name, "position": n} for n, name in enumerate(names, first)]
     if rows:
-        more = [{"room": room.id, "key_hash": key_hash(key)} for key in keys.values()]
+        more = [{"room": room.id, **columns} for columns in names.values()]
         db.execute(seats.insert(), [a | b for a, b in zip(rows, more, strict=True)])
         if sale:
             db.execute(places.insert(), rows)
-    return keys
 
 
 def add_sale(
     db: Connection,
+    held_in: Row,
     draft: Mapping[str, Any],
     names: Sequence[str],
     joins_up_to: int | None,
@@ -205,6 +244,13 @@ def add_sale(
         "bidders": who | {"by_code_up_to": joins_up_to},
         "deadline": stamp(row["deadline"]),
     }
+    if held_in.protocol > 1:
+        any_language = held_in.kind == "sale" and draft["max_bids"] > 1
+        announcement["protocol"] = held_in.protocol
+        announcement["languages"] = "any" if any_language else "xor"
+        announcement["claim_links"] = held_in.claim_links
+    else:
+        announcement.pop("public_form", None)
     digest = protocol.digest("announcement", announcement)
     row |= {"announcement": announcement, "announcement_digest": digest}
     db.execute(sales.insert().values(**row, state="open", listed={"names": names, "salt": salt}))

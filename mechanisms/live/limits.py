@@ -11,6 +11,12 @@ from auction.base.text import printable, quoted
 MAX_BIDS = 50
 """The alternatives of one bidder."""
 
+MAX_LINES = 1000
+"""The lines of one bidder, over all its groups of alternatives."""
+
+MAX_PACKAGES = 5000
+"""The packages that one bidder's lines may make, under a mechanism that is not exact."""
+
 MAX_BIDDERS = 2000
 """The seats in one sale or class. As many again may have been removed."""
 

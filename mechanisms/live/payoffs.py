@@ -1,5 +1,6 @@
 """What a student earned, beside what honest bidding would have earned."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -44,6 +45,18 @@ def payoff(
         "lottery": lottery,
         "verdict": _verdict(honest, bool(bids), float(expected), float(fair), lottery),
     }
+
+
+def student_totals(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """Each student's profits over all the rounds, from the rows of `Hall.payoffs`."""
+    own = defaultdict(list)
+    for row in rows:
+        own[row["student"]].append(row)
+    figures = ("profit", "expected_profit", "honest_profit", "gain")
+    return [
+        {"student": name} | {f: float(sum(exact(row[f]) for row in own[name])) for f in figures}
+        for name in sorted(own)
+    ]
 
 
 def true_welfare(

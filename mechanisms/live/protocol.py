@@ -2,19 +2,26 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from auction import Bid, Lottery
 from mechanisms.live.limits import folded
 
-VERSION = 1
+VERSION = 2
+"""That of a new sale. It stands in the announcement, and every later hash rests on that."""
+
+
+def version_of(announcement: Mapping[str, Any]) -> int:
+    """The protocol under which a sale is held, from start to end."""
+    return announcement.get("protocol", 1)
 
 
 def digest(tag: str, data: Any) -> str:
     """SHA-256 of `truthful-auctions/1/TAG`, a line feed, and the data as canonical JSON."""
     text = json.dumps(_whole(data), sort_keys=True, separators=(",", ":"))
-    return hashlib.sha256(f"truthful-auctions/{VERSION}/{tag}\n{text}".encode()).hexdigest()
+    return hashlib.sha256(f"truthful-auctions/1/{tag}\n{text}".encode()).hexdigest()
 
 
 def _whole(data: Any) -> Any:
@@ -54,7 +61,7 @@ def list_digest(names: Sequence[str], salt: str) -> str:
     return digest("bidders", {"names": names, "salt": salt})
 
 
-def receipt_digest(announcement: str, bidder: str, bids: list[dict[str, Any]], nonce: str) -> str:
+def receipt_digest(announcement: str, bidder: str, bids: Any, nonce: str) -> str:
     """A receipt. Without the nonce, a small bid could be found by guessing."""
     data = {"announcement": announcement, "bidder": bidder, "bids": bids, "nonce": nonce}
     return digest("receipt", data)
@@ -87,7 +94,30 @@ def plain_value(public_value: str | None) -> str:
     return "".join(filter(str.isalnum, folded(public_value or "")))
 
 
-def seed_from(announcement: str, board: str, lottery: str | None, public_value: str | None) -> int:
+def counted_value(public_value: str | None, form: Mapping[str, int] | None) -> str:
+    """What the draw takes from a value. In an announced form, numbers keep their boundaries.
+
+    >>> counted_value("3, 16", {"count": 2, "least": 1, "most": 49})
+    '3./16./'
+    """
+    if form is None:
+        return plain_value(public_value)
+    numbers = re.findall("[0-9]+", public_value or "")
+    return "".join(f"{number.lstrip('0') or 0}./" for number in numbers)
+
+
+def seed_from(
+    announcement: str,
+    board: str,
+    lottery: str | None,
+    public_value: str | None,
+    form: Mapping[str, int] | None = None,
+) -> int:
     """The first 53 bits of the hash of A, B, L and the public value."""
-    data = [announcement, board, lottery, plain_value(public_value)]
+    data = [announcement, board, lottery, counted_value(public_value, form)]
     return int(digest("seed", data), 16) >> (256 - 53)
+
+
+def last_digest(announcement: str, seed: int | None, events: Sequence[Mapping[str, Any]]) -> str:
+    """E, for every event of a sale that is over. The seed stands for B, L and the public value."""
+    return digest("end", {"announcement": announcement, "seed": seed, "events": events})

@@ -6,11 +6,17 @@ no one sees, or with a Cyrillic letter for a 3, could try draws until it liked o
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from auction import InputError
 from mechanisms.live import protocol
 from mechanisms.live.limits import checked_text
+
+TEN_ROLLS = {"count": 10, "least": 1, "most": 6}
+"""The form of the public value on the pages and in the API, unless the host gives another."""
+ONE_DIE = "one die, rolled ten times in front of the bidders"
+_MOST_NUMBERS, _LARGEST = 40, 10**9
 
 _IGNORABLE = re.compile(
     "[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u3164\ufe00-\ufe0f\uffa0\U000e0100-\U000e01ef]"
@@ -50,6 +56,41 @@ def checked_value(value: str | None) -> str | None:
     if not protocol.plain_value(line):
         raise InputError("must hold a letter or a digit", "public_value")
     return line
+
+
+def checked_form(form: Any) -> dict[str, int] | None:
+    """So many whole numbers, each from `least` to `most`, in the order in which they arise."""
+    if form is None:
+        return None
+    if not isinstance(form, Mapping) or {k: type(v) for k, v in form.items()} != dict.fromkeys(
+        TEN_ROLLS, int
+    ):
+        raise InputError("must give count, least and most as whole numbers", "public_form")
+    if not (1 <= form["count"] <= _MOST_NUMBERS and 0 <= form["least"] < form["most"] <= _LARGEST):
+        cause = f"needs 1 to {_MOST_NUMBERS} numbers, and 0 <= least < most <= {_LARGEST:,}"
+        raise InputError(cause, "public_form")
+    return dict(form)
+
+
+def form_in_words(form: Mapping[str, int]) -> str:
+    """What the host must type."""
+    numbers = "1 whole number" if form["count"] == 1 else f"{form['count']} whole numbers"
+    order = ", in the order in which they arise" * (form["count"] > 1)
+    return f"{numbers} from {form['least']} to {form['most']}{order}"
+
+
+def off_form(value: str, form: Mapping[str, int]) -> str | None:
+    """Why a value is not of the announced form, as the end of a sentence, if so.
+
+    >>> off_form("3, 16", {"count": 2, "least": 1, "most": 49})
+    >>> off_form("316", {"count": 1, "least": 1, "most": 49})
+    'must be 1 whole number from 1 to 49'
+    """
+    numbers = value.replace(",", " ").split(" ")
+    found = [int(n) if re.fullmatch("[0-9]{1,10}", n) else -1 for n in numbers if n]
+    if len(found) == form["count"] and all(form["least"] <= n <= form["most"] for n in found):
+        return None
+    return f"must be {form_in_words(form)}" + ", with spaces between them" * (form["count"] > 1)
 
 
 def misleading(value: str) -> str | None:

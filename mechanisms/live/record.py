@@ -13,6 +13,7 @@ from auction import Outcome
 from auction.base.text import quoted
 from mechanisms.live import protocol
 from mechanisms.live.replay import Replay
+from mechanisms.live.written_bids import groups_of
 
 Record = Mapping[str, Any]
 _OPEN = with_config(ConfigDict(extra="allow", strict=True))
@@ -31,7 +32,16 @@ class _Bidders(TypedDict):
 
 
 @_OPEN
+class _Form(TypedDict):
+    count: int
+    least: int
+    most: int
+
+
+@_OPEN
 class _Announcement(TypedDict):
+    protocol: NotRequired[Literal[2]]
+    public_form: NotRequired[_Form]
     items: list[_Item]
     rules: dict[str, Any]
     mechanism: str
@@ -77,7 +87,7 @@ class _Receipt(TypedDict):
 class RecordDocument(TypedDict):
     """The shape of record.json."""
 
-    version: Literal[1]
+    version: Literal[1, 2]
     state: str
     announcement: _Announcement
     announcement_digest: str
@@ -88,7 +98,16 @@ class RecordDocument(TypedDict):
     lottery_salt: NotRequired[str | None]
     public_value: str | None
     seed: int | None
+    last_digest: NotRequired[str | None]
     receipts: NotRequired[list[_Receipt]]
+
+
+@_OPEN
+class ReceiptDocument(_Receipt):
+    """The shape of a bidder's receipt.json."""
+
+    announcement: str
+    bids: Any
 
 
 def replayed(record: Record) -> Replay:
@@ -143,9 +162,11 @@ def wrong_receipts(record: Record, written: Mapping[str, Any]) -> Iterator[str]:
         yield "a bidder has more than one receipt"
     for name, document in written.items():
         bids, receipt = protocol.written_data(document), receipts.pop(name, None)
+        if bids is None and record["announcement"].get("languages") == "any":
+            bids = document
         if bids is None:
             yield f"the bids of {quoted(name)} are not a list of alternatives, as a receipt's are"
-        elif len(bids) > record["announcement"]["max_bids"]:
+        elif max(map(len, groups_of(bids)), default=0) > record["announcement"]["max_bids"]:
             yield f"{quoted(name)} has more bids than the announcement allows"
         elif receipt is None:
             if bids:
@@ -167,5 +188,31 @@ def wrong_lottery(record: Record, outcome: Outcome) -> Iterator[str]:
 def wrong_seed(record: Record, seed: int | None, holder: str) -> Iterator[str]:
     """The seed follows from the hashes and the public value."""
     hashes = record["announcement_digest"], record["board"]["digest"], record["lottery_digest"]
-    if seed != (due := protocol.seed_from(*hashes, record["public_value"])):
+    form = record["announcement"].get("public_form")
+    if seed != (due := protocol.seed_from(*hashes, record["public_value"], form)):
         yield f"the {holder} has seed {seed}, but the hashes and the public value give {due}"
+
+
+def wrong_last_digest(record: Record) -> Iterator[str]:
+    """The last hash covers every event of a sale that is over."""
+    if protocol.version_of(record["announcement"]) > 1 and record["state"] in (
+        "settled",
+        "cancelled",
+    ):
+        due = protocol.last_digest(record["announcement_digest"], record["seed"], record["events"])
+        if record.get("last_digest") != due:
+            yield "the events are not those of the last hash"
+
+
+def wrong_own_receipt(record: Record, receipt: Mapping[str, Any]) -> Iterator[str]:
+    """A bidder's own copy of its receipt is sound, and is the one that counted."""
+    name, parts = quoted(receipt["bidder"]), ("announcement", "bidder", "bids", "nonce")
+    counted = {each["bidder"]: each["digest"] for each in record.get("receipts", ())}
+    if protocol.receipt_digest(*(receipt[part] for part in parts)) != receipt["digest"]:
+        yield f"the receipt of {name} does not have its own hash, so the file was changed"
+    elif receipt["announcement"] != record["announcement_digest"]:
+        yield f"the receipt of {name} is for another sale, or for other rules"
+    elif receipt["bidder"] not in counted:
+        yield f"no bid of {name} counted"
+    elif counted[receipt["bidder"]] != receipt["digest"]:
+        yield f"another bid of {name} counted; unless it bid again, that one is forged"

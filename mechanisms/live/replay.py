@@ -6,6 +6,8 @@ from typing import Any
 
 from auction.base.text import quoted
 from mechanisms.live.limits import folded
+from mechanisms.live.names import Names
+from mechanisms.live.protocol import version_of
 
 _AFTER_CLOSE = ("closed", "fixed", "drawn", "settled", "cancelled")
 _STEPS: dict[str, tuple[tuple[str, ...], str | None]] = {
@@ -16,6 +18,7 @@ _STEPS: dict[str, tuple[tuple[str, ...], str | None]] = {
     "new code": (("open",), None),
     "extended": (("open",), None),
     "link replaced": (("open", *_AFTER_CLOSE), None),
+    "link claimed": (("open", *_AFTER_CLOSE), None),
     "closed": (("open",), "closed"),
     "lottery fixed": (("closed",), "fixed"),
     "drawn": (("closed", "fixed"), "drawn"),
@@ -46,12 +49,24 @@ class Replay:
         self._lottery = announcement["draw"] == "lottery"
         self._seats = announcement["bidders"]["by_code_up_to"]
         self._joining = self._seats is not None
-        self._taken = set(map(folded, listed))
-        if len(self._taken) < len(listed):
+        self._claim_links = announcement.get("claim_links")
+        self._claimed: set[str] = set()
+        self._taken: set[str] = set()
+        self._looks = Names() if version_of(announcement) > 1 else None
+        if not all(map(self._take, listed)):
             self.faults.append("a name is on the list of bidders twice")
         for number, event in enumerate(events, 1):
             about = f"event {number}, {quoted(event['kind'])},"
             self.faults += [f"{about} {fault}" for fault in self._step(event)]
+
+    def _take(self, name: str) -> bool:
+        """Take a name, and say whether it was free."""
+        free = folded(name) not in self._taken
+        self._taken.add(folded(name))
+        if self._looks is not None:
+            free = free and name not in self._looks
+            self._looks.add(name)
+        return free
 
     def _step(self, event: Mapping[str, Any]) -> Iterator[str]:
         kind = event["kind"]
@@ -91,7 +106,7 @@ class Replay:
             if self._seats is None:
                 yield "is in a sale for listed bidders only"
             self._joining = kind == "new code" and self._seats is not None
-        elif kind not in ("joined", "removed", "link replaced"):
+        elif kind not in ("joined", "removed", "link replaced", "link claimed"):
             return
         elif not name:
             yield "names no bidder"
@@ -100,14 +115,19 @@ class Replay:
                 yield f"seats {quoted(name)} when no one could join"
             elif len(self.seated) >= self._seats:
                 yield f"seats {quoted(name)} when every seat was taken"
-            if folded(name) in self._taken:
+            if not self._take(name):
                 yield f"seats {quoted(name)}, whose name was taken"
-            self._taken.add(folded(name))
             self.seated[name] = None
         elif name not in self.seated:
             yield f"is about {quoted(name)}, who had no seat"
         elif kind == "removed":
             del self.seated[name]
+        elif kind == "link replaced":
+            self._claimed.discard(name)
+        elif not self._claim_links or name in self._claimed:
+            yield f"is about {quoted(name)}, who had no link to claim"
+        else:
+            self._claimed.add(name)
 
     def _extended(self, deadline: str | None) -> Iterator[str]:
         old, new = _moment(self.deadline), _moment(deadline)

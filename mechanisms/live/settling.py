@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import Row, bindparam
 
-from auction import Auction, Outcome, SolverError, TimeLimitError
+from auction import Auction, InputError, Outcome, SolverError, TimeLimitError
 from auction.base.text import quoted
 from auction.model.outcome import TOTALS
 from auction.workers.work import Progress
@@ -18,9 +18,10 @@ from mechanisms.live.errors import Refusal, StoreError
 from mechanisms.live.hosting import Hosting
 from mechanisms.live.integrity import CheckedSale, checked_sale, close_sale
 from mechanisms.live.payoffs import payoff, true_welfare
-from mechanisms.live.public_value import checked_value
+from mechanisms.live.public_value import checked_value, off_form
 from mechanisms.live.store import outcomes, places
 from mechanisms.live.views import Board
+from mechanisms.live.written_bids import bids_from
 
 
 class Settling(Hosting):
@@ -222,6 +223,9 @@ class Settling(Hosting):
         with self._store.writing() as db:
             for sale in held:
                 row = _not_cancelled(ledger.sale_row(db, sale, lock=True))
+                form = row.announcement.get("public_form")
+                if value and form and (cause := off_form(value, form)):
+                    raise InputError(cause, "public_value")
                 if row.seed is not None:
                     _same_draw(row, value)
                     continue
@@ -231,7 +235,7 @@ class Settling(Hosting):
                     source = row.announcement["public_source"]
                     raise Refusal(f"The draw needs its public value, from: {source}.")
                 hashes = row.announcement_digest, row.board["digest"], row.lottery_digest
-                seed = protocol.seed_from(*hashes, value)
+                seed = protocol.seed_from(*hashes, value, form)
                 ledger.change(db, sale, state="drawn", public_value=value, seed=seed)
                 ledger.log(db, sale, self._clock(), "drawn")
 
@@ -246,7 +250,7 @@ class Settling(Hosting):
         outcome = outcome.with_fields(seed=row.seed)
         results = private_results(market, outcome)
         totals = {name: getattr(outcome, name) for name in TOTALS}
-        values = {place.name: ledger.bids_from(place.dealt) for place in present}
+        values = {place.name: bids_from(place.dealt) for place in present}
         for place in present:
             results[place.name]["receipt"] = place.receipt
             if row.round and not place.robot:
@@ -292,6 +296,9 @@ def _not_cancelled(sale: Row) -> Row:
 
 
 def _same_draw(sale: Row, value: str | None) -> None:
-    if value and protocol.plain_value(value) != protocol.plain_value(sale.public_value):
+    form = sale.announcement.get("public_form")
+    if value and protocol.counted_value(value, form) != protocol.counted_value(
+        sale.public_value, form
+    ):
         used = quoted(sale.public_value) if sale.public_value else "no public value"
         raise Refusal(f"The draw was already made with {used}, and happens only once.")

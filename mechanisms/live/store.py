@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,13 +11,15 @@ from sqlalchemy import JSON, Boolean, Column, Double, ForeignKey, Integer
 from sqlalchemy.exc import SQLAlchemyError
 
 from auction import InputError
+from mechanisms.live import migrations
+from mechanisms.live.databases.group_commit import GroupCommit, Result
 from mechanisms.live.databases.postgresql import PostgreSQL
 from mechanisms.live.databases.postgresql import UnicodeText as Text
 from mechanisms.live.databases.sqlite import SQLite
 from mechanisms.live.databases.timeouts import waiting_up_to
 from mechanisms.live.errors import DamagedStoreError, StoreError
 
-SCHEMA_VERSION = 1
+SCHEMA_VERSION = 2
 _TIMEOUT = 29
 """The seconds that a transaction may wait in all: for its turn, a connection, locks and answers.
 A call that gives up has then ended within 30."""
@@ -46,6 +48,8 @@ rooms = sa.Table(  # a sale, which shares its id with its room, or a class
     Column("by_code", Boolean, nullable=False),
     Column("max_bidders", Integer, nullable=False),
     Column("round", Integer, nullable=False, default=0),
+    Column("protocol", Integer, nullable=False, server_default="1"),
+    Column("claim_links", Boolean, nullable=False, server_default=sa.false()),
 )
 
 sales = sa.Table(  # a sale, or one market in one round of a class
@@ -66,6 +70,7 @@ sales = sa.Table(  # a sale, or one market in one round of a class
     Column("public_value", Text),
     Column("seed", sa.BigInteger),
     Column("totals", _DATA),
+    Column("last_digest", Text),
 )
 
 outcomes = sa.Table(  # until its sale is settled, the lottery that awaits the draw
@@ -85,6 +90,8 @@ seats = sa.Table(  # a person, who keeps one key through every round
     Column("sale", ForeignKey(sales.c.id)),
     Column("arrived", Boolean, nullable=False, default=False),
     Column("removed", Boolean, nullable=False, default=False),
+    Column("link_hash", Text, unique=True, index=True),  # of a link that is traded for the key
+    Column("claimed", Double),  # when it was
 )
 
 places = sa.Table(  # a person's or a robot's part in one sale
@@ -112,9 +119,14 @@ events = sa.Table(
 
 
 class Store:
-    """A database, made on first use. Any failure of it is a `StoreError`."""
+    """A database, made on first use. Any failure of it is a `StoreError`.
 
-    def __init__(self, location: str | os.PathLike[str], create: bool = True) -> None:
+    One of an earlier schema is brought up to date, unless it is opened `as_it_is`, to be copied.
+    """
+
+    def __init__(
+        self, location: str | os.PathLike[str], create: bool = True, *, as_it_is: bool = False
+    ) -> None:
         url = _url(os.fspath(location))
         self.sqlite = url.get_backend_name() == "sqlite"
         self.name = str(url.database) if self.sqlite else url.set(query={}).render_as_string()
@@ -125,8 +137,11 @@ class Store:
             else PostgreSQL(url, pool_timeout=_TIMEOUT, **settings)
         )
         self.engine = self._database.engine
+        self._group = GroupCommit(self._database.writing)
         try:
             self._prepare(create)
+            if not as_it_is:
+                self._upgrade()
         except StoreError as error:
             self.engine.dispose()
             raise StoreError(f"{self.name}: {error}") from None
@@ -152,6 +167,14 @@ class Store:
         """A transaction that is on disk when the block ends. SQLite runs one at a time."""
         with _guarded("The store did not confirm this", timeout), self._database.writing() as db:
             yield db
+
+    def write_with_others(self, step: Callable[[sa.Connection], Result]) -> Result:
+        """Run a step that refuses, if at all, before it writes. It may share its transaction."""
+        if not self.sqlite:  # PostgreSQL groups commits by itself
+            with self.writing() as db:
+                return step(db)
+        with _guarded("The store did not confirm this"):
+            return self._group.run(step)
 
     def check(self) -> None:
         """Refuse a damaged file. A server looks after its own."""
@@ -180,15 +203,26 @@ class Store:
                 self._database.prepare_file(db)
         self.check()
         if not made:
-            with self.writing() as db:
-                if not self.sqlite:  # two servers may start at once
-                    db.execute(sa.select(sa.func.pg_advisory_xact_lock(0x68616C6C)))
+            with self._changing_schema() as db:
                 _TABLES.create_all(db)
                 if db.scalar(sa.select(schema.c.version)) is None:
                     db.execute(schema.insert().values(version=SCHEMA_VERSION))
+
+    @contextmanager
+    def _changing_schema(self) -> Iterator[sa.Connection]:
+        with self.writing() as db:
+            if not self.sqlite:  # two servers may start at once
+                db.execute(sa.select(sa.func.pg_advisory_xact_lock(0x68616C6C)))
+            yield db
+
+    def _upgrade(self) -> None:
         with self.reading() as db:
             version = db.scalar(sa.select(schema.c.version))
-        if version != SCHEMA_VERSION:
+        if version in range(1, SCHEMA_VERSION):
+            with self._changing_schema() as db:
+                if (version := db.scalar(sa.select(schema.c.version))) in range(1, SCHEMA_VERSION):
+                    migrations.upgrade(db, version)
+        elif version != SCHEMA_VERSION:
             raise StoreError(
                 f"it has schema version {version}, and this release reads {SCHEMA_VERSION}; "
                 "upgrade truthful-auctions"

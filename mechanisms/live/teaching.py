@@ -9,8 +9,8 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, select
 
-from auction import Auction, Bid, Outcome
-from auction.base.text import bundle_text
+from auction import Auction, Bid, InputError, Outcome
+from auction.base.text import bundle_text, money, quoted
 from auction.workers.work import Progress
 from mechanisms.live import ledger, protocol
 from mechanisms.live.announcement import DICE, Announcement, MissingRuleError, drafted
@@ -23,11 +23,12 @@ from mechanisms.live.limits import (
     checked_count,
     checked_data,
     checked_text,
-    folded,
 )
+from mechanisms.live.names import Names
 from mechanisms.live.settling import Settling
 from mechanisms.live.store import places, rooms, sales, seats
 from mechanisms.live.views import Overview, Sale
+from mechanisms.live.written_bids import bids_from
 from mechanisms.registry import checked_market, checked_seed
 
 
@@ -41,6 +42,7 @@ class Teaching(Settling):
         *,
         join: bool | None = None,
         max_bidders: int = MAX_BIDDERS,
+        claim_links: bool = False,
     ) -> Sale:
         """Open a class, which then waits for its first round.
 
@@ -54,6 +56,9 @@ class Teaching(Settling):
             Whether people can join by a short code. By default, only if no one is listed.
         max_bidders : int, optional
             The number of seats.
+        claim_links : bool, optional
+            Whether a listed bidder's key opens nothing until the bidder trades it, by `claim`,
+            for one that the host never sees.
 
         Returns
         -------
@@ -62,8 +67,10 @@ class Teaching(Settling):
         """
         title, names = checked_text(title, "title", needed=False), ledger.checked_names(bidders)
         with self._store.writing() as db:
-            room = ledger.add_room(db, "class", title, len(names), join, max_bidders, self._clock())
-            return Sale(room.id, ledger.add_seats(db, room, names, 0), room.code, None)
+            room = ledger.add_room(
+                db, "class", title, len(names), join, max_bidders, self._clock(), claim_links
+            )
+            return Sale(room.id, ledger.add_listed(db, room, names), room.code, None)
 
     def start_round(
         self,
@@ -79,6 +86,7 @@ class Teaching(Settling):
         public_source: str = DICE,
         max_bids: int = MAX_BIDS,
         note: Mapping[str, Any] | None = None,
+        public_form: Mapping[str, int] | None = None,
     ) -> Overview:
         """Shuffle the students into markets, deal them values, and open the bidding.
 
@@ -113,6 +121,9 @@ class Teaching(Settling):
             The most alternatives that one bidder may give.
         note : mapping, optional
             JSON data to keep with the deal.
+        public_form : mapping, optional
+            The form of the public value: `count` whole numbers from `least` to `most`, in the
+            order in which they arise. Anything else is then refused. By default it is free text.
 
         Returns
         -------
@@ -132,7 +143,7 @@ class Teaching(Settling):
         for people in seated:
             source = checked_market(values(rng.getrandbits(53)) if callable(values) else values)
             if draft is None or callable(values):
-                draft = _draft(source, mechanism, options, max_bids, public_source)
+                draft = _draft(source, mechanism, options, max_bids, public_source, public_form)
             markets.append(
                 (draft, people, deal_values(source, Announcement(draft), size, most, rng))
             )
@@ -149,7 +160,7 @@ class Teaching(Settling):
             shared["deadline"] = ledger.deadline_at(deadline, now)
             for market, (draft, people, dealt) in enumerate(markets, 1):
                 sale = shared | {"id": secrets.token_hex(8), "market": market}
-                _open_market(db, draft | {"title": row.title}, people, dealt, now, sale)
+                _open_market(db, row, draft | {"title": row.title}, people, dealt, now, sale)
             db.execute(rooms.update().where(rooms.c.id == room).values(round=row.round + 1))
             deal = {"round": row.round + 1, "seed": seed, "size": size, "seats": seated}
             ledger.log(db, room, now, "dealt", **deal, note=kept)
@@ -276,7 +287,9 @@ class Teaching(Settling):
         Returns
         -------
         list of dict
-            A row for each student in each settled round.
+            A row for each student in each settled round. `bid` and `value` are for the bundle that
+            it won, or else for its best bid, which is on `bid_on`. `bids` and `values` list all.
+            `profit` is that of the draw, and `expected_profit` the average over all draws.
         """
         figures = ("profit", "expected_profit", "honest_profit", "gain", "honest")
         return [
@@ -286,10 +299,11 @@ class Teaching(Settling):
                 "market": sale.market,
                 "student": place.name,
                 "bundle": bundle_text(place.result["bundle"]),
-                "bid": place.result["value"],
+                "bid": (shown := _bid_and_value(sale, place))["bid"],
                 "payment": place.result["payment"],
                 **{name: place.result["payoff"][name] for name in figures},
                 "sale": sale.id,
+                **shown,
             }
             for sale, people in self._settled(room)
             for place in people
@@ -327,11 +341,15 @@ def _draft(source: Auction, *settings: Any) -> dict[str, Any]:
             "multi_unit_bids": bool((source.bundle_units > 1).any()),
         }
         draft = drafted(source.with_rules(**needed | source.rules.to_dict()), *settings)
+    if named := Announcement(draft).named_bidders:
+        cause = f"a constraint names {quoted(named[0])}, and students have no such part"
+        raise InputError(cause, "values")
     return draft | {"description": ""}
 
 
 def _open_market(
     db: Connection,
+    room: Row,
     draft: Mapping[str, Any],
     seated: Sequence[str | None],
     dealt: Sequence[Sequence[Bid]],
@@ -339,17 +357,35 @@ def _open_market(
     sale: Mapping[str, Any],
 ) -> None:
     people = [name for name in seated if name]
-    taken = set(map(folded, people))
+    taken = Names(people)
     robots = (name for n in count(1) if (name := f"robot {n}") not in taken)
     names = [name or next(robots) for name in seated]
-    digest = ledger.add_sale(db, draft, names, None, now, **sale)
+    digest = ledger.add_sale(db, room, draft, names, None, now, **sale)
     for position, (name, values) in enumerate(zip(names, dealt, strict=True)):
-        robot = folded(name) not in taken
+        robot = name not in people
         place = {"sale": sale["id"], "name": name, "position": position, "robot": robot}
-        bid = ledger.sealed(digest, name, values, now) if robot else {}
+        bid = ledger.sealed(digest, name, protocol.bid_data(values), now) if robot else {}
         db.execute(places.insert(), place | bid | {"dealt": protocol.bid_data(values)})
     own = (seats.c.room == sale["room"]) & seats.c.name.in_(people)
     db.execute(seats.update().where(own).values(sale=sale["id"]))
+
+
+def _bid_and_value(sale: Row, place: Row) -> dict[str, Any]:
+    announced, result = Announcement(sale.announcement), place.result
+    bids, values = bids_from(place.bids), bids_from(place.dealt)
+    best = (min if announced.rules.side == "buy" else max)(
+        bids, key=lambda b: b.value, default=None
+    )
+    bid = Bid(result["bundle"], result["value"]) if result["won"] else best
+    return {
+        "bid": bid.value if bid else None,
+        "bid_on": bundle_text(bid.bundle) if bid else "",
+        "value": worth(announced, values, bid.bundle) if bid else None,
+        **{
+            name: "; ".join(f"{bundle_text(each.bundle)}: {money(each.value)}" for each in given)
+            for name, given in (("bids", bids), ("values", values))
+        },
+    }
 
 
 def _total(figures: list[Any]) -> float | None:
@@ -359,6 +395,6 @@ def _total(figures: list[Any]) -> float | None:
 def _points(sale: Row, people: Iterable[Row]) -> Iterator[tuple[float, float, bool]]:
     announced = Announcement(sale.announcement)
     for place in people:
-        values = ledger.bids_from(place.dealt)
-        for bundle, bid in ledger.bids_from(place.bids):
+        values = bids_from(place.dealt)
+        for bundle, bid in bids_from(place.bids):
             yield worth(announced, values, bundle) or 0.0, bid, bundle == place.result["bundle"]

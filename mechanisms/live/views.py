@@ -47,11 +47,13 @@ class Receipt:
     bidder : str
         The bidder's name.
     bids : tuple of Bid
-        The alternatives.
+        The alternatives, or in another language, the bundle and the value of each line.
     nonce : str
         Random digits, without which the bids could be guessed from the hash.
     time : datetime
         When the bid was taken.
+    written : list or dict, optional
+        The bids as the JSON data that was hashed.
     """
 
     digest: str
@@ -61,6 +63,7 @@ class Receipt:
     bids: tuple[Bid, ...]
     nonce: str
     time: datetime
+    written: Any = None
 
     def to_dict(self) -> dict[str, Any]:
         """The receipt as JSON data, for its bidder to keep.
@@ -71,7 +74,26 @@ class Receipt:
             The fields by name, with the time in ISO 8601.
         """
         bids = [{"bundle": dict(bid.bundle), "value": bid.value} for bid in self.bids]
-        return vars(self) | {"bids": bids, "time": self.time.isoformat()}
+        data = vars(self) | {"bids": self.written or bids, "time": self.time.isoformat()}
+        del data["written"]
+        return data
+
+
+@dataclass(frozen=True)
+class Link:
+    """A personal link that is traded for a key.
+
+    Parameters
+    ----------
+    name, title : str
+        The bidder's name, and the title of its sale or class.
+    claimed : datetime or None
+        When it was spent.
+    """
+
+    name: str
+    title: str
+    claimed: datetime | None
 
 
 class Board(list[str]):
@@ -119,7 +141,7 @@ class Status:
 
 @dataclass(frozen=True)
 class Notice:
-    """All that is public about one sale. It names no bidder.
+    """All that is public about one sale. It names no bidder, unless an announced constraint does.
 
     Parameters
     ----------
@@ -147,6 +169,10 @@ class Notice:
         What has happened, in words.
     market : int
         Its number among the markets of a class's round, from 1.
+    last_digest : str or None, optional
+        The hash E of all the events, once a sale of protocol 2 is over.
+    cancellation : str or None, optional
+        That it was cancelled, and why, in words.
     """
 
     sale: str
@@ -165,6 +191,8 @@ class Notice:
     seed: int | None
     events: tuple[str, ...]
     market: int
+    last_digest: str | None = None
+    cancellation: str | None = None
 
 
 @dataclass(frozen=True)
@@ -208,9 +236,11 @@ class Attendee:
     name : str
         The bidder's name.
     arrived, has_bid, removed : bool
-        Whether it has opened its page, has a receipt, and was removed.
+        Whether it has opened its page, has a bid standing, and was removed.
     sale : str or None
         The sale or market that it is in now.
+    withdrew : bool, optional
+        Whether its last receipt is for no bid.
     """
 
     name: str
@@ -218,6 +248,7 @@ class Attendee:
     has_bid: bool
     removed: bool
     sale: str | None
+    withdrew: bool = False
 
 
 @dataclass(frozen=True)
@@ -246,7 +277,7 @@ class Overview:
     deadline : datetime or None
         When bidding closes, if that is set.
     seats, arrived, have_bid : int
-        How many have a seat, have opened their page, and have a receipt.
+        How many have a seat, have opened their page, and have a bid standing.
     may_join : bool
         Whether it can have a code now, even if that is withdrawn.
     playing : int

@@ -6,11 +6,13 @@ from typing import Any
 from auction.base.text import counted, listed, money
 from mechanisms.explaining.how_it_works import method
 from mechanisms.live.announcement import Announcement
+from mechanisms.live.public_value import form_in_words
 
 _EVENTS = {
     "announced": "The sale was announced.",
     "joined": "{who} joined.",
     "link replaced": "{who} was given a new link.",
+    "link claimed": "{who} traded its link for a key.",
     "removed": "{who} was removed, with any bid.",
     "joining stopped": "Joining was stopped.",
     "new code": "A new code was made.",
@@ -35,12 +37,15 @@ def rules_in_words(announced: Announcement) -> Iterator[str]:
         yield "The host is selling. Pick items, and name the most you would pay for them together."
     if data["max_bids"] == 1:
         yield "You may make one bid."
+    elif announced.takes_schedules and len(announced.supplies) > 1:
+        yield "You can bid on lots separately, and win any number of them."
+        yield f"You can also name up to {data['max_bids']} packages, of which at most one wins."
     else:
         yield f"You may give up to {data['max_bids']} alternatives. At most one of them wins."
         if len(announced.supplies) > 1 and rules.max_bundle_size != 1:
             yield f"To {'supply' if buying else 'win'} several items, put them in one bid."
     if rules.max_bundle_size:
-        yield f"One bid may hold at most {counted(rules.max_bundle_size, 'unit')} in all."
+        yield f"One bidder can win at most {counted(rules.max_bundle_size, 'unit')} in all."
     if max(announced.supplies.values()) > 1 and rules.max_bundle_size != 1:
         many = "only one unit" if rules.multi_unit_bids is False else "several units"
         yield f"A bid may hold {many} of each item."
@@ -49,12 +54,17 @@ def rules_in_words(announced: Announcement) -> Iterator[str]:
         yield f"{start}: {listed(prices, limit=12)}."
     if rules.max_winners:
         yield f"At most {counted(rules.max_winners, 'bidder')} can win."
+    yield from (f"{each}." for each in rules.constraints)
     yield from method(data["mechanism"], rules.side, rules.constraints)
     yield _advice(data, "cost" if buying else "value")
     if data["truthful"] != "no" and data["max_bids"] == 1 and sum(announced.supplies.values()) > 1:
         yield "That holds if you want just one set of items, since you cannot name a second."
     if data["draw"] != "none":
         yield f"The draw will come from: {data['public_source']}."
+        if form := data.get("public_form"):
+            yield f"Its value is {form_in_words(form)}."
+    if data.get("claim_links"):
+        yield "A personal link works once. It is traded for a key that the host does not get."
     yield "Bids are sealed. You can change or withdraw yours until the close."
     yield "The time of your bid never breaks a tie."
 

@@ -25,11 +25,15 @@ def backup(
       auction backup monday.db
       auction backup copies/monday.db --db class.db
     """
-    from mechanisms import live
+    from mechanisms.live.errors import StoreError
+    from mechanisms.live.store import Store
 
     try:
-        with live.Hall(db, create=False) as hall:
-            hall.backup(copy)
-    except live.StoreError as error:
+        store = Store(db, create=False, as_it_is=True)  # an earlier release may be serving it
+        try:
+            store.backup(copy)
+        finally:
+            store.engine.dispose()
+    except StoreError as error:
         raise InputError(str(error), "store") from None
-    print(printable(f"Copied {hall.store_name} to {copy}. It holds sealed bids: keep it private."))
+    print(printable(f"Copied {store.name} to {copy}. It holds sealed bids: keep it private."))

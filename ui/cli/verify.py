@@ -33,6 +33,10 @@ def verify(
         typer.Option(metavar="SECONDS", help="Give up, with status 3, after this long."),
     ] = None,
     mechanism: OwnMechanisms = None,
+    receipt: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A bidder's own receipt.json: check that it counted."),
+    ] = None,
 ) -> None:
     """Check a saved outcome against the bids, without trusting the seller.
 
@@ -46,11 +50,13 @@ def verify(
       auction run spectrum --output outcome.json
       auction verify spectrum outcome.json
       auction verify bids.csv outcome.json --max-bundle-size 3 --json
-      auction verify bids.json outcome.json --record record.json
+      auction verify bids.json outcome.json --record record.json --receipt receipt.json
     """
     register_own(mechanism)
     if record is not None and history is not None:
         raise auction.InputError("the hall uses no past bids; leave it out", "--history")
+    if receipt is not None and record is None:
+        raise auction.InputError("needs the hall's record too; add --record", "--receipt")
     past = None if history is None else auction.read(history)
     with working() as progress:
         work: dict[str, Any] = {"progress": progress, "time_limit": time_limit}
@@ -59,7 +65,7 @@ def verify(
         else:
             from mechanisms import live
 
-            verification = live.verify(market, outcome, record, **work)
+            verification = live.verify(market, outcome, record, receipt=receipt, **work)
     if as_json:
         show_json(verification.to_dict())
     else:

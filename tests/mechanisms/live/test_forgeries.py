@@ -113,7 +113,12 @@ def rehashed(market, record):
     board["events"] = protocol.events_digest(record["events"])
     board["digest"] = protocol.board_digest(announcement, board["receipts"], board["events"])
     record["seed"] = protocol.seed_from(announcement, board["digest"], None, None)
-    return market, mechanisms.run(market, "vcg", record["seed"]), record
+    return market, mechanisms.run(market, "vcg", record["seed"]), resealed(record)
+
+
+def resealed(record):
+    covered = (record[name] for name in ("announcement_digest", "seed", "events"))
+    return record | {"last_digest": protocol.last_digest(*covered)}
 
 
 def test_events_that_the_hall_would_refuse_are_rejected(hall):
@@ -169,7 +174,7 @@ def test_events_that_the_hall_would_refuse_are_rejected(hall):
 def test_a_lottery_must_be_fixed_before_its_draw(hall):
     market, outcome, record = evidence(hall, closed(hall, "lavi-swamy"), "3 1 6")
     record["events"][2:4] = record["events"][3], record["events"][2]
-    assert failed(market, outcome, record) == {"events"}
+    assert failed(market, outcome, resealed(record)) == {"events"}
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -254,7 +259,7 @@ def test_verify_rejects_such_a_value_too(hall):
         hashes = record["announcement_digest"], record["board"]["digest"], None
         seed = protocol.seed_from(*hashes, value)
         drawn = mechanisms.run(market, "posted-price", seed)
-        found = failed(market, drawn, record | {"public_value": value, "seed": seed})
+        found = failed(market, drawn, resealed(record | {"public_value": value, "seed": seed}))
         misled = value in MISLEADING and value[3:4] not in set(WITHOUT_EFFECT)
         assert found == ({"seed"} if misled else set()), ascii(value)
 
@@ -274,3 +279,6 @@ def test_the_hall_leaves_no_tie_to_the_solver(hall):
     assert data["reasons"]["ties"] == "rule"
     data["reasons"]["ties"] = "solver"
     assert failed(market, data, record) == {"announcement"}
+    del data["reasons"]["ties"]  # as in an outcome from before the rule
+    assert "announcement" in failed(market, data, record)
+    assert "announcement" in failed(market, outcome, record | {"version": 1})

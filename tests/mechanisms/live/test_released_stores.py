@@ -12,9 +12,12 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
 
 import auction
 from mechanisms import live
+from mechanisms.live import store
 
 
 @pytest.fixture
@@ -69,3 +72,28 @@ def test_it_opens_and_copies_whole_while_another_program_has_it_open(sales, cloc
     with live.Hall("copy.db") as copy, live.Hall("backup.db", clock=clock) as backup:
         assert copy.close(sale.id) == [receipt.digest]
         assert len(backup.close(sales["unsettled"]["open"])) == 3
+
+
+def test_its_sales_and_classes_stay_under_protocol_1(sales, clock):
+    with live.Hall("auctions.db", clock=clock) as hall:
+        sale = sales["unsettled"]["open"]
+        key = hall.replace_link(sale, "ann")
+        with pytest.raises(auction.InputError, match="list of alternatives"):
+            hall.bid(key, auction.Or([(next(iter(hall.notice(sale).items)), 5)]))
+        started = hall.start_round(sales["class"], auction.Auction(["a"], {"x": [("a", 5)]}), "vcg")
+        for each in (sale, started.sales[0]):
+            hall.close(each), hall.settle(each, "3 1 6")
+            hall.export(each, each)
+            assert verified(each) and json.loads(hall.files(each)["record.json"])["version"] == 1
+
+
+def test_the_migrations_lead_to_the_schema_of_a_new_store(sales):
+    with live.Hall("auctions.db") as hall, hall._store.reading() as db:
+        context = MigrationContext.configure(db, opts={"version_table": "hall_revision"})
+        assert compare_metadata(context, store.seats.metadata) == []
+
+
+def test_a_backup_leaves_the_schema_as_it_is(sales, cli):
+    assert cli("backup", "copy.db").returncode == 0
+    with closing(sqlite3.connect("auctions.db")) as db:
+        assert db.execute("SELECT version FROM hall_schema").fetchall() == [(1,)]

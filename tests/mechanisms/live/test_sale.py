@@ -73,7 +73,10 @@ def test_a_bid_that_could_never_win_is_refused_and_the_last_one_stands(hall):
         ([("d", 1)], "unknown item"),
         ([("c", 1), ("c", 2)], "same items"),
         ([("c", 1)] * 51, "limit of 50"),
-        (Or([("c", 1)]), "list of alternatives"),
+        (Or([("c", 1), ("a", 0.01)]), "bid 2: a could never win"),
+        ({"additive": {"d": 1}}, "unknown item"),
+        ({"or_of_xor": [[{"bundle": ["c"], "value": 1}] * 51]}, "limit of 50"),
+        ({"or": [{"bundle": ["c"], "value": 1}] * 1001}, "limit of 1,000"),
         (None, "list of alternatives"),
     ]:
         with pytest.raises(InputError, match=reason):
@@ -189,8 +192,9 @@ def test_the_clock_closes_a_sale_and_fixes_its_lottery(hall, clock):
 
 def test_only_the_hosts_key_opens_the_hosts_calls(hall):
     sale = hall.announce(MARKET, "vcg", ["ann"])
-    old, wall = hall.new_host_key(), hall.new_projector_key(sale.id)
-    host = hall.new_host_key(revoke=True)
+    old, old_wall = hall.new_host_key(), hall.new_projector_key(sale.id)
+    host, wall = hall.new_host_key(revoke=True), hall.new_projector_key(sale.id)
+    assert hall.role(old_wall) is None
     assert hall.as_host(host).overview(sale.id) == hall.projector(wall)[0]
     for key in (old, wall, sale.keys["ann"], sale.id, "", None, "\ud800"):
         with pytest.raises(live.Refusal):

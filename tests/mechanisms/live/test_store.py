@@ -206,8 +206,8 @@ def test_a_class_plays_on_either_store(any_hall):
 
 def test_a_store_of_another_version_is_refused(store):
     with live.Hall(store) as hall, hall._store.writing() as db:
-        db.execute(sa.update(tables.schema).values(version=2))
-    with pytest.raises(live.StoreError, match="schema version 2"):
+        db.execute(sa.update(tables.schema).values(version=3))
+    with pytest.raises(live.StoreError, match="schema version 3"):
         live.Hall(store)
 
 
@@ -225,3 +225,12 @@ def test_a_bad_store_is_named(tmp_path):
 def test_a_plain_run_does_not_load_sqlalchemy():
     code = "import sys, mechanisms.explaining.result_pages; sys.exit('sqlalchemy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_refusal_among_bids_that_share_a_commit_costs_no_other_bid(any_hall):
+    sale = any_hall.announce(VASE, "vcg", [f"b{n}" for n in range(24)])
+    with ThreadPoolExecutor(24) as pool:
+        keys = enumerate(sale.keys.values())
+        bids = [pool.submit(any_hall.bid, key, [("vase", n % 3)]) for n, key in keys]
+    assert all(isinstance(bid.exception(), InputError) for bid in bids[::3])
+    assert any_hall.close(sale.id) == sorted(b.result().digest for n, b in enumerate(bids) if n % 3)
