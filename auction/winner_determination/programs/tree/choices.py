@@ -13,35 +13,27 @@ _LEANING = 0.3
 def branch(lp: Lp, search: Search) -> int:
     """The variable to split, or -1 if the LP's solution is whole and serves the neediest goal.
 
-    A switch that is on comes first, then a column that the neediest goal bars, if the LP leans on
-    one, and then the fraction of the highest rank whose two sides should cost most.
+    A column that the neediest goal bars comes first, if the LP leans on it. Next is the switch that
+    is nearest to on, and then the heavy fraction whose two sides should cost most.
     """
-    gaps, columns, neediest = search.gaps, len(search.bars), len(search.gaps) - 1
+    gaps, neediest = search.gaps, len(search.gaps) - 1
     for goal in range(len(gaps)):
         if gaps[goal] > gaps[neediest]:
             neediest = goal
     chosen, rank, best, barred, most = -1, -1, 0.0, -1, WHOLE
-    for j in range(len(lp.x)):
+    for j in range(len(search.bars)):
         value = lp.x[j]
         if value > WHOLE and lp.lower[j] < lp.upper[j]:
             own, part = search.ranks[j], value - np.floor(value)
-            if j < columns and search.bars[j] == neediest and value + (own == FIRST) > most:
+            if search.bars[j] == neediest and value + (own == FIRST) > most:
                 barred, most = j, value + (own == FIRST)
             split = WHOLE < part < 1 - WHOLE and lp.lower[j] < value < lp.upper[j]
             if own >= rank and (split or own == FIRST):
-                score = _expected(search, j, 0, part) * _expected(search, j, 1, part) * split
+                score = _expected(search, j, 0, part) * _expected(search, j, 1, part)
+                score = part * split if own == FIRST else score * (abs(lp.weights[j]) + 1e-3)
                 if own > rank or score > best:
                     chosen, rank, best = j, own, score
     return barred if barred >= 0 and (chosen < 0 or most > _LEANING) else chosen
-
-
-@kernel_step
-def better_side(lp: Lp, search: Search, column: int) -> int:
-    """Which child to visit first: the lower part of the range, or the upper."""
-    part = lp.x[column] - np.floor(lp.x[column])
-    if not WHOLE < part < 1 - WHOLE:
-        return int(lp.x[column] > lp.upper[column] - 0.5)
-    return int(_expected(search, column, 1, part) <= _expected(search, column, 0, part))
 
 
 @kernel_step

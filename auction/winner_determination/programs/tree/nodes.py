@@ -1,4 +1,4 @@
-"""Depth-first branch and bound for several goals at once, on whole variables and slacks."""
+"""Depth-first branch and bound for several goals at once, which tries more of a column first."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from auction.lp.dense_simplex import (
     snapshot_size,
     solve,
 )
-from auction.winner_determination.programs.tree.choices import better_side, branch, learn, loosest
+from auction.winner_determination.programs.tree.choices import branch, learn, loosest
 from auction.winner_determination.programs.tree.proofs import (
     bound_of,
     is_empty,
@@ -47,22 +47,25 @@ def explore(lp: Lp, search: Search, work: int) -> int:
     state, numbers, stack = search.state, search.numbers, search.stack
     end = state[WORK] + work
     while state[WORK] < end:
-        if state[TOP] + snapshot_size(lp) + 4 > len(stack):
+        if state[TOP] + snapshot_size(lp) + 3 > len(stack):
             return FULL
         state[NODES], before = state[NODES] + 1, lp.counts[PIVOTS]
         column = _visit(lp, search)
         size = lp.counts[SIZE]
         state[WORK] += (lp.counts[PIVOTS] - before + 3) * (size * size // 8 + len(lp.x))
         if column >= 0:
-            side, top = better_side(lp, search, column), save(lp, stack, state[TOP])
-            stack[top], stack[top + 1], stack[top + 2] = column, 1 - side, numbers[BOUND]
-            stack[top + 3], state[TOP] = state[TOP], top + 4
+            side, top = 1, save(lp, stack, state[TOP])
+            stack[top], stack[top + 1], stack[top + 2] = column, numbers[BOUND], state[TOP]
+            state[TOP] = top + 3
         elif state[TOP] == 0:
             return FINISHED
         else:
-            top = state[TOP] - 4
-            column, side, numbers[BOUND] = int(stack[top]), int(stack[top + 1]), stack[top + 2]
-            state[TOP] = int(stack[top + 3])
+            side, top = 0, state[TOP] - 3
+            column, numbers[BOUND], state[TOP] = (
+                int(stack[top]),
+                stack[top + 1],
+                int(stack[top + 2]),
+            )
             restore(lp, stack, state[TOP])
         state[COLUMN], state[SIDE], numbers[SHARE] = column, side, lp.x[column]
         last = min(max(np.floor(lp.x[column] + WHOLE), lp.lower[column]), lp.upper[column] - 1)

@@ -49,8 +49,8 @@ class Tree:
             points=np.zeros((goals, count)),
             gaps=np.zeros(goals),
             ranks=_ranks(program),
-            falls=np.zeros((2, len(lp.x) + 1)),
-            trials=np.zeros((2, len(lp.x) + 1)),
+            falls=np.zeros((2, count + 1)),
+            trials=np.zeros((2, count + 1)),
             row_starts=by_row.indptr.astype(np.uint32),
             row_columns=by_row.indices.astype(np.uint32),
             row_units=by_row.data,
@@ -114,10 +114,9 @@ class Tree:
 
 
 def _ranks(program: Program) -> Ints:
-    """Switches first, and last the slacks and what no one owns, which follow from the rest."""
+    """Switches first, and last what no one owns, which follows from the rest."""
     graph = program.graph
     opens = (graph.units < 0) & (graph.capacities[graph.vertices] == 0)
     switch = (program.upper == 1) & (row_sums(graph.starts, opens) >= _DEPENDENTS)
     owned = True if program.owners is None else program.owners >= 0
-    ranks = np.where(switch, at.FIRST, np.where(owned, at.USUAL, at.LAST))
-    return np.append(ranks, np.where(graph.capacities == 1, at.USUAL, at.LAST))
+    return np.where(switch, at.FIRST, np.where(owned, at.USUAL, at.LAST))
