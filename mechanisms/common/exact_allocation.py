@@ -191,5 +191,6 @@ def advising_on_time_out(name: str, market: Auction, seed: int) -> Iterator[list
         if award.gap:
             found += f", and is within {percent(award.gap)} of the best. pay-as-bid takes a --gap."
         longer = TimeLimitError(f"{message} {found}{', and none is better.' * (not award.gap)}")
-        longer.best = as_bid(award, seed, award.gap)
+        with Work().under_way():  # the time is up, but the record must still be made
+            longer.best = as_bid(award, seed, award.gap)
         raise longer from None
