@@ -18,9 +18,10 @@ from auction.charts.style import (
     tooltip,
 )
 
-_HEIGHT = 300
+_WIDTH, _HEIGHT = 340, 210
+"""A page scales a chart to its place, so a small chart is one with large labels."""
 _RESULTS = {"won": COLOURS[0], "lost": COLOURS[1]}
-_LARGE = {"labelFontSize": 15, "titleFontSize": 15}
+_LARGE = {"labelFontSize": 20, "titleFontSize": 20}
 
 
 def bids_and_values(bids: Sequence[Row], totals: Row) -> Layers:
@@ -39,10 +40,10 @@ def bids_and_values(bids: Sequence[Row], totals: Row) -> Layers:
     # One wild bid must not squeeze the rest into a corner: it is drawn at the top edge.
     right = 1.08 * max((row["value"] for row in rows), default=0) or 1
     top = min(max([right, *(1.05 * row["bid"] for row in rows)]), 2 * right)
-    x = alt.X("value:Q", title=f"True {worth}", axis=amount_axis()).scale(
+    x = alt.X("value:Q", title=f"True {worth}", axis=amount_axis(4)).scale(
         domain=[0, right], nice=False
     )
-    y = alt.Y("bid:Q", title="Bid", axis=amount_axis()).scale(
+    y = alt.Y("bid:Q", title="Bid", axis=amount_axis(4)).scale(
         domain=[0, top], nice=False, clamp=True
     )
     honest = chart_of({"value": end, "bid": end} for end in (0, right))
@@ -90,5 +91,6 @@ def _for_projector(chart: Layers) -> Layers:
     config = chart.config
     for part in ("axis", "legend"):
         config[part] = config[part] | _LARGE
-    config["title"] = config["title"] | {"fontSize": 20, "subtitleFontSize": 15}
+    config["title"] = config["title"] | {"fontSize": 24, "subtitleFontSize": 18}
+    chart.width = _WIDTH
     return chart

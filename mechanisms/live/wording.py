@@ -33,6 +33,8 @@ def rules_in_words(announced: Announcement) -> Iterator[str]:
     buying = rules.side == "buy"
     if buying:
         yield "The host is buying. Name what you can supply, and the least you would take for it."
+    elif announced.takes_schedules:
+        yield "The host is selling. Name the most you would pay for what you want."
     else:
         yield "The host is selling. Pick items, and name the most you would pay for them together."
     if data["max_bids"] == 1:

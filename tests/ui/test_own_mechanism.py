@@ -9,9 +9,10 @@ import mechanisms
 from auction import Auction, Guarantee, InputError, Outcome
 from mechanisms import registry
 from tests.ui.app.visitor import Visitor
-from tests.ui.hall.test_hall_pages import Page, hall
+from tests.ui.hall.conftest import hall, site
+from tests.ui.hall.pages import Page
 
-__all__ = ["hall"]
+__all__ = ["hall", "site"]
 
 SALE = Auction(["vase"], {"ann": [("vase", 10)], "bo": [("vase", 7)], "cy": [("vase", 4)]})
 TENDER = SALE.with_rules(side="buy", reserve_prices={"vase": 20})
@@ -183,17 +184,16 @@ def test_the_pages_describe_it():
     assert "top-bid cannot buy" in tender.text
 
 
-def test_the_hall_offers_and_describes_it(hall):
-    host = Page(key=hall.new_host_key(), room="new")
-    host.set("button_group", "Start from", "A scenario").app.run()
-    assert "top-bid (truthful)" in host.find("selectbox", "Mechanism").options
-    host.set("selectbox", "Mechanism", "top-bid").app.run()
-    assert SUMMARY in host.text and host.find("number_input", "Floor price").value == 0
+def test_the_hall_offers_and_describes_it(hall, site):
+    host = Page(site, key=hall.new_host_key(), room="new")
+    assert "top-bid (truthful)" in host.press("Review the sale", items="vase")
+    shown = host.press("Review again", mechanism="top-bid")
+    assert SUMMARY in shown and "Floor price" in shown
     sale = hall.announce(Auction(["vase"], {}), "top-bid", ["ann", "bo"], options={"floor": 8})
-    assert HOW[0] in Page(key=sale.keys["ann"]).text
+    assert HOW[0] in Page(site, key=sale.keys["ann"]).text
     hall.bid(sale.keys["ann"], [("vase", 10)])
     hall.close(sale.id), hall.settle(sale.id)
-    assert "ann wins vase" in Page(key=hall.new_host_key(), room=sale.id).text
+    assert "ann wins vase" in Page(site, key=hall.new_host_key(), room=sale.id).text
     with pytest.raises(InputError, match="top-bid cannot buy"):
         hall.announce(TENDER, "top-bid", ["ann"])
 
@@ -233,10 +233,10 @@ def test_no_page_believes_a_mechanism_that_oversells(overselling):
     assert "the supply is 1" in visitor.open("cheat").set("selectbox", "Under", "all-win").text
 
 
-def test_the_hall_does_not_settle_on_an_oversold_outcome(hall, overselling):
+def test_the_hall_does_not_settle_on_an_oversold_outcome(hall, site, overselling):
     sale = hall.announce(Auction(["vase"], {}), "all-win", ["ann", "bo"])
     for key in sale.keys.values():
         hall.bid(key, [("vase", 10)])
     with pytest.raises(InputError, match="the supply is 1"):
         hall.close(sale.id), hall.settle(sale.id)
-    assert "wins vase" not in Page(key=hall.new_host_key(), room=sale.id).text
+    assert "wins vase" not in Page(site, key=hall.new_host_key(), room=sale.id).text

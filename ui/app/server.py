@@ -8,7 +8,7 @@ import socket
 import sys
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -89,18 +89,15 @@ def launch(
     settings: Mapping[str, Any],
     ready: Callable[[], None],
     opened: str | None,
-    names: Sequence[str] = (),
 ) -> None:
     """Serve a script with no outside contact. Once it listens, call `ready` and open `opened`.
 
-    On loopback it answers only to this computer's own names, and to a proxy's `names`.
+    On loopback it answers only to this computer's own names.
     """
     settings = {**SETTINGS, **settings, "server.address": str(address), "server.port": port}
     if address.is_loopback:
         # Else a web page could reach the app by pointing its own name at this computer.
-        settings["server.allowedHosts"] = ["localhost", str(address), *names]
-    if names:
-        settings["server.corsAllowedOrigins"] = list(names)
+        settings["server.allowedHosts"] = ["localhost", str(address)]
 
     from streamlit.web import bootstrap
 
@@ -180,8 +177,14 @@ def _announce(ready: Callable[[], None], url: str | None) -> None:
     while not runtime.exists() or runtime.get_instance().state is runtime.RuntimeState.INITIAL:
         time.sleep(0.05)
     ready()
+    if url:
+        open_in_browser(url)
+
+
+def open_in_browser(url: str) -> None:
+    """Show a page, if this computer has a screen."""
     # With no display, Python would start a text browser in this terminal.
-    if url and (sys.platform != "linux" or os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY"}):
+    if sys.platform != "linux" or os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY"}:
         import webbrowser
 
         webbrowser.open(url)

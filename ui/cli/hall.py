@@ -26,7 +26,7 @@ def hall(
     ] = None,
     browser: Annotated[bool, typer.Option(help="Open the host's link in a browser.")] = True,
     revoke: Annotated[
-        bool, typer.Option("--revoke", help="Make every earlier host's link stop working.")
+        bool, typer.Option("--revoke", help="End every earlier host's and projector's link.")
     ] = False,
     mechanism: OwnMechanisms = None,
 ) -> None:

@@ -1,4 +1,4 @@
-"""The hall's pages, for hosts, bidders and a projector. `serve()` starts them."""
+"""The hall's pages, for hosts, bidders and a projector, and its API. `serve()` starts them."""
 
 from ui.hall.server import serve
 

@@ -1,142 +1,219 @@
-"""A bidder's page, made for a phone. It holds nothing but what that bidder's key gives."""
+"""A bidder's pages. A bid is drafted, shown back, and only then stored."""
 
 import json
+import math
 from typing import Any
 
-import streamlit as st
+from fastapi import APIRouter, Response
 
-from auction.base.text import money
+from auction import InputError
+from auction.base.text import bundle_text
+from auction.formats.common.json_text import parse
 from mechanisms import live
-from ui.app.markup import Html, badges, joined, tag
-from ui.app.parts import figures, note, notice, table, write
-from ui.hall import bid_forms, parts
-from ui.hall.server import site
+from mechanisms.explaining.how_it_works import method
+from mechanisms.live.announcement import Announcement
+from mechanisms.live.bidding import SPENT
+from mechanisms.live.dealing import check_deliverable
+from mechanisms.live.written_bids import bids_from, checked_bids
+from ui.hall import bid_file
+from ui.hall.bid_form import BidForm
+from ui.hall.bid_words import in_words
+from ui.hall.display import causes
+from ui.hall.limits import Busy, Rejected
+from ui.hall.news import news
+from ui.hall.visit import Uploader, Visit, Visitor, download
 
-_WAITING = {
-    "waiting": "You are in. This page moves on by itself when the next round starts.",
-    "closed": "Bidding has closed. Your result will appear here.",
-    "fixed": "Bidding has closed, and the lottery is fixed. Your result comes after the draw.",
-    "drawn": "Bidding has closed, and the result is being worked out.",
-}
-
-
-def show(key: str) -> None:
-    """The stage that the bidder's sale is at."""
-    hall = site().hall
-    seat = hall.seat(key)
-    status, public = seat.status, seat.notice
-    about = [seat.name, *[f"Round {status.round}"] * bool(status.round)]
-    about += [f"Market {public.market}"] if public and status.round else []
-    about += [parts.mechanism_mark(public)] if public else []
-    write(tag("h1", "", parts.title_of(seat)), tag("p", "", Html(" · ").join(map(joined, about))))
-    parts.to_top(status.sale, status.state, seat.values is None and status.receipt)
-    with parts.watching(status, lambda: hall.status(key), seat.seats):
-        if status.state == "open" and public:
-            _bidding(key, seat, public)
-        else:
-            parts.message()
-            _after(key, seat)
-        if public:
-            _proof(seat, public)
-        if st.session_state.get("joined") == key:
-            parts.remember("hall_seat", key)
+router = APIRouter(prefix="/seat/{slot}")
+_SECONDS_FOR_A_TURN = 5
+_NO_SEAT = "This browser does not hold that seat. Open your link again, or ask the host for one."
 
 
-def _bidding(key: str, seat: live.Seat, public: live.Notice) -> None:
-    unread = not seat.receipt and seat.status.round == 0
-    described = note(text) if (text := public.announcement["description"]) else ""
-    write(described, parts.folded("The rules", parts.rules(public), unfolded=unread))
-    if seat.values is None:
-        bid_forms.free(key, seat, public)
-    else:
-        bid_forms.dealt(key, seat, public)
+@router.get("")
+def seat_page(visit: Visitor, slot: str) -> Response:
+    """What the store holds for this seat. A first bid starts here."""
+    key = _key(visit, slot)
+    if link := visit.hall.link(key):
+        # A claim whose answer was lost left its key within reach of this browser alone.
+        if link.claimed and visit.hall.role(own := visit.secret("claim", key)):
+            visit.keep(f"seat_{slot}", own)
+            return visit.redirect(f"/seat/{slot}")
+        return visit.page("claim.html", link=link, slot=slot, spent=SPENT)
+    seat = visit.hall.seat(key)
+    if seat.status.state == "open" and not seat.receipt:
+        return _editor(visit, slot, seat, BidForm(seat))
+    return _standing(visit, slot, seat)
 
 
-def _after(key: str, seat: live.Seat) -> None:
-    state, public = seat.status.state, seat.notice
-    played = site().hall.results(key) if seat.kind == "class" and state != "removed" else []
-    if state == "settled":
-        result = site().hall.result(key)
-        write(_result(result), _listed(seat) if seat.receipt else "", _rounds(played))
-        parts.download("Save my result", lambda: live.result_page(result), "result.html")
-    elif state == "removed":
-        write(notice("bad", "The host has removed you."))
-    elif state == "cancelled" and public:
-        write(notice("warn", public.events[-1], "No one wins or pays anything."), _rounds(played))
-    else:
-        own = bid_forms.bid_table(seat.receipt.bids) if seat.receipt else ""
-        write(notice("info", _WAITING[state]), _listed(seat), own, _rounds(played))
+@router.post("/claim")
+def claim(visit: Visitor, slot: str) -> Response:
+    """Trade the link for a key."""
+    if visit.hall.role(link := _key(visit, slot)) != "bidder":
+        visit.keep(f"seat_{slot}", visit.hall.claim(link, key=visit.secret("claim", link)))
+    return visit.redirect(f"/seat/{slot}")
 
 
-def _result(result: dict[str, Any]) -> Html:
-    headline = tag(
-        "p", f"notice headline {'good' if result['won'] else 'info'}", result["headline"]
-    )
-    why = tag("h3", "", "Why"), tag("ul", "", *(tag("li", "", line) for line in result["why"]))
-    if "payoff" not in result:
-        return joined(headline, *why)
-    return joined(headline, _payoff(result), *(why if result["bids"] else ()))
+@router.get("/news")
+def seat_news(visit: Visitor, slot: str) -> dict[str, Any]:
+    """One indexed read."""
+    return _news(visit.hall.status(_key(visit, slot)))
 
 
-def _payoff(result: dict[str, Any]) -> Html:
-    payoff = result["payoff"]
-    if payoff["lottery"]:
-        shown = {"Your average profit": "expected_profit", "If honest, on average": "honest_profit"}
-        shown["Profit in this draw"] = "profit"
-    else:
-        shown = {"Your profit": "profit", "If honest": "honest_profit"}
-    worth = "Your cost" if result["side"] == "buy" else "Your value"
-    rows = []
-    for value in payoff["values"]:
-        bids = [money(bid["value"]) for bid in result["bids"] if bid["bundle"] == value["bundle"]]
-        rows.append([badges(value["bundle"]), money(value["value"]), bids[0] if bids else "none"])
-    return joined(
-        figures({name: money(payoff[figure]) for name, figure in shown.items()}),
-        tag("p", "verdict", payoff["verdict"]),
-        table(["Items", worth, "Your bid"], rows, numeric=2),
-    )
+@router.get("/{page}")
+def other_page(visit: Visitor, slot: str, page: str) -> Response:
+    """A page or a file of the seat's. One that does not apply now leads back to the seat."""
+    seat = visit.hall.seat(key := _key(visit, slot))
+    if page == "device":
+        return _page(visit, slot, seat, "device.html", link=visit.site.link(key))
+    if page == "receipt.json" and seat.receipt:
+        return download(json.dumps(seat.receipt.to_dict(), indent=1), page)
+    if page == "result.html":
+        return download(live.result_page(visit.hall.result(key)), page)
+    if page == "receipts" and seat.notice and seat.notice.board is not None:
+        return download("".join(f"{each}\n" for each in seat.notice.board), "receipts.txt")
+    if seat.status.state == "open" and seat.notice:
+        if page == "bid":
+            return _editor(visit, slot, seat, BidForm(seat))
+        if page == "withdraw":
+            return _review(visit, slot, seat, [])
+        if page == "template.xlsx":
+            made = bid_file.template, seat.notice.announcement
+            return download(
+                visit.site.cached(seat.notice.digest, lambda: _in_turn(visit, *made)), page
+            )
+    return visit.redirect(f"/seat/{slot}")
 
 
-def _rounds(played: list[dict[str, Any]]) -> Html:
-    if len(played) < 2:
-        return Html()
-    rows = [
-        [f"{each['round']}. {each['mechanism']}"]
-        + [money(each["payoff"][name]) for name in ("expected_profit", "honest_profit")]
-        for each in played
-    ]
-    lottery = any(each["payoff"]["lottery"] for each in played)
-    return joined(
-        tag("h3", "", "Your rounds"),
-        table(["Round", "Profit", "If honest"], rows, numeric=2),
-        note("With a lottery, both are averages over the draw.") if lottery else "",
-    )
+@router.post("/bid")
+def draft(visit: Visitor, slot: str) -> Response:
+    """Change the draft, or show it back. Nothing is stored."""
+    seat = visit.hall.seat(_key(visit, slot))
+    if _is_over(visit, seat):
+        return _standing(visit, slot, seat, ["This was not accepted: that bidding is over."])
+    fields = visit.fields
+    form, (step, _, number) = BidForm(seat, fields), fields.get("do", "").partition(".")
+    if step == "enter":  # the key means whatever was just typed
+        step = "search" if fields.get("search", "") != fields.get("searched", "") else "review"
+    if step in ("search", "page"):
+        fields["page"] = number
+    elif step == "tier" and number.isdecimal():
+        form.add_tier(int(number[:7]))
+    elif step == "package":
+        form.take_package(needed=True)
+    elif step == "review":
+        bids = form.bids()
+        if form.faults:
+            return _editor(visit, slot, seat, form)
+        if not bids and not (seat.receipt and seat.receipt.bids):
+            return _editor(visit, slot, seat, form, ["Name a price first."])
+        try:
+            return _review(visit, slot, seat, bids, draft=form.fields)
+        except InputError as error:
+            return _editor(visit, slot, seat, form, _placed(error, bids))
+    return _editor(visit, slot, seat, form)
 
 
-def _listed(seat: live.Seat) -> Html:
-    """Whether the bidder's receipt is among those published."""
-    if seat.notice is None or seat.notice.board is None:
-        return Html()
-    if seat.receipt is None:
-        return note("You made no bid.")
-    yours = joined("Your receipt ", parts.short(seat.receipt.digest))
-    if seat.receipt.digest not in seat.notice.board:
-        return notice("bad", joined(yours, " is missing from the published list. Tell the host."))
-    place = seat.notice.board.index(seat.receipt.digest) + 1
-    return notice("good", joined(yours, f" is number {place:,} on the published list."))
+@router.post("/upload")
+def upload(visit: Uploader, slot: str) -> Response:
+    """Show back the bid in a file. Nothing is stored."""
+    seat = visit.hall.seat(_key(visit, slot))
+    if _is_over(visit, seat) or not seat.notice:
+        return _standing(visit, slot, seat, ["This was not accepted: that bidding is over."])
+    try:
+        if "file" not in visit.files:
+            raise InputError("Choose a file first.")
+        given = *visit.files["file"], visit.fields.get("decimal", "")
+        bids, warnings = _in_turn(visit, bid_file.bid_in, seat.notice.announcement, *given)
+        return _review(visit, slot, seat, bids, warnings=warnings)
+    except InputError as error:
+        return _editor(visit, slot, seat, BidForm(seat), list(causes(error)))
 
 
-def _proof(seat: live.Seat, public: live.Notice) -> None:
-    receipt = seat.receipt
-    everyone = f"Everyone in market {public.market}" if seat.status.round else "Every bidder"
-    if receipt:
-        parts.download(
-            "Save my receipt", lambda: json.dumps(receipt.to_dict(), indent=1), "receipt.json"
-        )
-    write(
-        "" if public.board is None else parts.published_list(public.board, seat.status.receipt),
-        "" if public.state == "open" else parts.folded("The rules", parts.rules(public)),
-        parts.folded("What has happened", *(tag("p", "", event) for event in public.events)),
-        parts.hashes(public),
-        note(f"{everyone} sees these same hashes. This page's address is your seat: keep it."),
-    )
+@router.post("/confirm")
+def confirm(visit: Visitor, slot: str) -> Response:
+    """Store the bid that was shown back. The receipt that it replaces makes a repeat harmless."""
+    key, fields = _key(visit, slot), visit.fields
+    seen = {name: fields.get(name, "") for name in ("sale", "replaces")}
+    try:
+        visit.hall.bid(key, parse(fields.get("bids", "").encode()), **seen)
+    except (InputError, live.Refusal) as error:
+        problems = ["This was not accepted.", *causes(error)]
+        return _standing(visit, slot, visit.hall.seat(key), problems)
+    return visit.redirect(f"/seat/{slot}")
+
+
+def _key(visit: Visit, slot: str) -> str:
+    if not slot.isalnum() or not (key := visit.cookies.get(f"seat_{slot}")):
+        raise Rejected(401, _NO_SEAT)
+    visit.site.rates.count(key)
+    return key
+
+
+def _is_over(visit: Visit, seat: live.Seat) -> bool:
+    return seat.status.state != "open" or visit.fields.get("sale") != seat.status.sale
+
+
+def _in_turn(visit: Visit, *call: Any) -> Any:
+    """Bidders share one worker, so that the host always finds another."""
+    if not visit.site.reading_upload.acquire(timeout=_SECONDS_FOR_A_TURN):
+        raise Busy("Other bidders' files are being read. Go back, and try again in a moment.")
+    try:
+        return visit.site.solve(*call)
+    finally:
+        visit.site.reading_upload.release()
+
+
+def _news(status: live.Status, pages: int = 1) -> dict[str, Any]:
+    return news((status.state, status.sale), status, pages)
+
+
+def _placed(error: InputError, bids: Any) -> list[str]:
+    names = {f"bid {n}": bundle_text(bid.bundle) for n, bid in enumerate(bids_from(bids), 1)}
+    return [f"{names.get(p.place, 'Your bid')}: {p.cause}." for p in error.problems]
+
+
+def _page(visit: Visit, slot: str, seat: live.Seat, template: str, **values: Any) -> Response:
+    form = values.get("form")
+    status = 422 if values.get("problems") or (form and form.faults) else 200
+    shared = {
+        "seat": seat,
+        "public": seat.notice,
+        "home": f"{visit.site.root}/seat/{slot}",
+        "news": _news(seat.status, seat.seats),
+        "stored": in_words(seat.receipt.written if seat.receipt else []),
+    }
+    return visit.page(template, status, **shared, **values)
+
+
+def _standing(
+    visit: Visit, slot: str, seat: live.Seat, problems: list[str] | None = None
+) -> Response:
+    key, state = visit.cookies[f"seat_{slot}"], seat.status.state
+    played = visit.hall.results(key) if seat.kind == "class" and state != "removed" else []
+    totals = {
+        name: math.fsum(each["payoff"][name] for each in played)
+        for name in ("profit", "expected_profit", "honest_profit")
+    }
+    result = visit.hall.result(key) if state == "settled" else None
+    values = {"played": played, "totals": totals, "result": result, "problems": problems}
+    return _page(visit, slot, seat, "seat.html", **values)
+
+
+def _editor(
+    visit: Visit, slot: str, seat: live.Seat, form: BidForm, problems: list[str] | None = None
+) -> Response:
+    search, typed = visit.fields.get("search", "")[:100], visit.fields.get("page", "")[:6]
+    shown, pages = form.shown(search, page := int(typed) if typed.isdecimal() else 0)
+    pricing = method(form.announced.data["mechanism"], form.announced.rules.side).price
+    values = {"search": search, "shown": shown, "pages": pages, "page": min(page, pages - 1)}
+    values |= {"form": form, "pricing": pricing, "problems": problems}
+    return _page(visit, slot, seat, "bid.html", **values)
+
+
+def _review(visit: Visit, slot: str, seat: live.Seat, bids: Any, **values: Any) -> Response:
+    assert seat.notice is not None
+    announced = Announcement(seat.notice.announcement)
+    checked = checked_bids(announced, bids)
+    if seat.values and announced.rules.side == "buy":
+        check_deliverable(announced, seat.values, bids_from(checked))
+    values |= {"new": in_words(checked), "bids": json.dumps(checked, separators=(",", ":"))}
+    return _page(visit, slot, seat, "review.html", **values)

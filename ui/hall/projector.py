@@ -2,88 +2,85 @@
 
 from typing import Any
 
-import streamlit as st
+from fastapi import APIRouter, Response
 
-from auction.base.text import money, percent
 from mechanisms import live
-from ui.app.markup import Html, joined, tag
-from ui.app.parts import figures, note, table, write
-from ui.hall import parts
-from ui.hall.invitation import join_panel
-from ui.hall.server import site
+from ui.hall.limits import Rejected
+from ui.hall.news import news
+from ui.hall.site import Site
+from ui.hall.visit import Visit, Visitor
 
-_ACROSS = 3
-
-
-def show(key: str) -> None:
-    """The code while people come in, the hashes as they are published, and a class's charts."""
-    hall = site().hall
-    overview, summary = hall.projector(key)
-    notices = [hall.notice(sale) for sale in overview.sales]
-    write(heading(overview, notices))
-    with parts.watching(overview, lambda: hall.overview(overview.id)):
-        if summary["rounds"] and overview.state in ("settled", "cancelled"):
-            class_results(summary)
-            late = (
-                note(f"To join: {site().url} with the code {overview.code}")
-                if overview.code
-                else ""
-            )
-            write(late, parts.folded("Hashes", parts.round_hashes(notices)))
-            return
-        coming = overview.code and overview.state in ("waiting", "open")
-        write(join_panel(str(overview.code)) if coming else "", attendance(overview))
-        if notices:
-            board = notices[0].board if overview.kind == "sale" else None
-            told = parts.rules(notices[0]) if overview.state == "open" else Html()
-            write(
-                told,
-                parts.round_hashes(notices),
-                "" if board is None else parts.published_list(board),
-            )
+router = APIRouter(prefix="/wall/{slot}")
+_ENDED = "This projector's link has ended. Open the projector page again from the desk."
 
 
-def heading(overview: live.Overview, notices: list[live.Notice]) -> Html:
-    """The title, the stage and the mechanism."""
-    mechanism = joined(" · ", parts.mechanism_mark(notices[0])) if notices else ""
-    return tag("h1", "", parts.title_of(overview)) + tag("p", "", parts.stage(overview), mechanism)
+@router.get("")
+def wall(visit: Visitor, slot: str) -> Response:
+    """The code while people can join, the hashes as they are published, and a class's charts."""
+    overview = _overview(visit, slot)
+    return visit.page(
+        "wall.html",
+        overview=overview,
+        notices=[visit.hall.notice(sale) for sale in overview.sales],
+        rounds=summary(visit.site, overview)["rounds"],
+        home=f"{visit.site.root}/wall/{slot}",
+        news=_news(overview),
+    )
 
 
-def attendance(overview: live.Overview) -> Html:
-    """How many are in, and have bid."""
-    listed = f" of {overview.seats:,}" if overview.seats > overview.arrived else ""
-    counts = {"In": f"{overview.arrived:,}{listed}"}
-    if overview.state != "waiting":
-        counts["Have bid"] = f"{overview.have_bid:,} of {overview.playing:,}"
-    return figures(counts)
+@router.get("/news")
+def wall_news(visit: Visitor, slot: str) -> dict[str, Any]:
+    """Whether the page is still true."""
+    return _news(_overview(visit, slot))
 
 
-def class_results(summary: dict[str, list[dict[str, Any]]]) -> None:
-    """Bids against values in the latest rounds, and welfare and revenue in all."""
-    from auction.charts import classroom
-    from ui.app import charting
-
-    rounds = summary["rounds"]
-    latest = rounds[-_ACROSS:]
-    charts = [classroom.bids_and_values(summary["bids"], each) for each in latest]
-    totals = [classroom.welfare_by_round(rounds), classroom.revenue_by_round(rounds)]
-    for row in [charts + totals] if len(latest) == 1 else [charts, totals]:
-        for column, chart in zip(st.columns(len(row), gap="medium"), row, strict=True):
-            with column:
-                charting.show(chart)
-    paid = "Payments" if rounds[-1]["side"] == "buy" else "Revenue"
-    headers = ["Round", "True welfare", "Of the best", paid, "Lied", "Lies that paid"]
-    about = "Totals over the markets, in true values. With a lottery, averages over the draw."
-    write(table(headers, map(_round_row, rounds), numeric=5), note(about))
+@router.get("/charts/{name}.svg")
+def wall_chart(visit: Visitor, slot: str, name: str) -> Response:
+    """A chart of the class."""
+    return chart(visit.site, _overview(visit, slot), name)
 
 
-def _round_row(totals: dict[str, Any]) -> list[str]:
-    welfare, best = totals["expected_welfare"], totals["best_welfare"]
-    return [
-        f"{totals['round']}. {totals['mechanism']}",
-        money(welfare),
-        percent(welfare / best) if best else "",
-        money(totals["expected_revenue"]),
-        f"{totals['lies']:,} of {totals['students']:,}",
-        f"{totals['lies_that_paid']:,}",
-    ]
+def summary(site: Site, overview: live.Overview) -> dict[str, list[dict[str, Any]]]:
+    """The settled rounds of a class, which are read again only at a new stage."""
+    if overview.kind != "class":
+        return {"bids": [], "rounds": []}
+    name = "summary", overview.id, overview.round, overview.state
+    return site.cached(name, lambda: site.hall.summary(overview.id))
+
+
+def chart(site: Site, overview: live.Overview, name: str) -> Response:
+    """`welfare`, `revenue`, or the bids against the values in the round of that number."""
+    data = summary(site, overview)
+    latest = data["rounds"][-1] if data["rounds"] else None
+    drawn = (
+        site.cached(("charts", overview.id, repr(latest)), lambda: site.solve(_charts, data))
+        if latest
+        else {}
+    )
+    if name not in drawn:
+        raise Rejected(404, "There is no such chart.")
+    return Response(drawn[name], media_type="image/svg+xml")
+
+
+def _charts(_: live.Hall, data: dict[str, list[dict[str, Any]]]) -> dict[str, bytes]:
+    from auction.charts import classroom, files
+
+    rounds = data["rounds"]
+    charts = {
+        str(each["round"]): classroom.bids_and_values(data["bids"], each) for each in rounds[-3:]
+    }
+    charts["welfare"] = classroom.welfare_by_round(rounds)
+    charts["revenue"] = classroom.revenue_by_round(rounds)
+    return {name: files.drawn(each, "svg") for name, each in charts.items()}
+
+
+def _overview(visit: Visit, slot: str) -> live.Overview:
+    visit.site.rates.count(key := visit.cookies.get(f"wall_{slot}", ""))
+    try:
+        return visit.hall.overview(visit.hall.projected(key))
+    except live.Refusal:
+        raise Rejected(401, _ENDED) from None
+
+
+def _news(overview: live.Overview) -> dict[str, Any]:
+    return news((overview.state, overview.round, overview.code), overview)

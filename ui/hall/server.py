@@ -1,58 +1,22 @@
-"""Open the store, keep its deadlines, and serve the pages."""
+"""Open the store, keep its deadlines, and serve the pages and the API on one port."""
 
 import ipaddress
 import os
 import socket
 import sys
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
 from urllib.parse import urlsplit
 
 from auction import InputError
 from auction.base.text import quoted
-from ui.app.server import LOOPBACK, Address, free_address, launch, url_of
-
-if TYPE_CHECKING:
-    from mechanisms.live import Hall
+from ui.app.server import LOOPBACK, Address, free_address, open_in_browser, url_of
 
 STORE = "auctions.db"
-UNREACHABLE = (
-    "Phones cannot reach this hall: it listens on this computer only. To let them in, stop it and "
-    "start it again with --host 0.0.0.0. Nothing is lost."
-)
-
-# Streamlit puts the script's folder on sys.path, so that folder holds nothing else.
-_SCRIPT = Path(__file__).parent / "entry" / "hall_page.py"
-_SETTINGS = {
-    # Else a click runs beside its page's poll, and the two race for the widgets' state.
-    "runner.fastReruns": False,
-    "server.maxUploadSize": 5,
-    # A phone zooms in on a field with smaller text.
-    "theme.baseFontSize": 16,
-}
+_SECONDS_TO_FINISH = 3
 _VIRTUAL = ("docker", "br-", "veth", "virbr", "vbox", "vmnet", "vmware", "utun", "tun", "wg")
-
-
-@dataclass(frozen=True)
-class Site:
-    """What every page shares. `url` starts each link; `private` is whether phones are shut out."""
-
-    hall: "Hall"
-    url: str
-    private: bool
-
-    def link(self, key: str) -> str:
-        """The link that opens a key's page."""
-        return f"{self.url}/?key={key}"
-
-
-_served: list[Site] = []
-
-
-def site() -> Site:
-    """The hall that this process serves. Streamlit has no way to hand it to the script."""
-    return _served[-1]
 
 
 def serve(
@@ -79,21 +43,26 @@ def serve(
     browser : bool, optional
         Whether to open the host's link in a browser.
     revoke : bool, optional
-        Whether the host's earlier links stop working.
+        Whether the host's earlier links, and those of projectors, stop working.
     """
     from mechanisms import live
+    from ui.hall.application import application
+    from ui.hall.display import UNREACHABLE
+    from ui.hall.site import Site
+    from ui.hall.solver import Solver
 
     names = [] if url is None else [_host_name(url)]
     address, port = free_address(host, port)
     try:
-        hall = live.Hall(store)
-        key, stop = hall.new_host_key(revoke=revoke), hall.keep_time()
+        hall, solver = live.Hall(store), Solver(os.fspath(store))
+        key, stop = hall.new_host_key(revoke=revoke), hall.keep_time(solver=solver)
     except live.StoreError as error:
         raise InputError(str(error), "store") from None
     found = _own_addresses() if address.is_unspecified else [address]
     public = [url.rstrip("/")] if url else [url_of(each, port) for each in found or [address]]
-    _served.append(Site(hall, public[0], address.is_loopback and url is None))
-    link = site().link(key) if url else f"{url_of(address, port)}/?key={key}"
+    own_names = ("localhost", str(address), *names) if address.is_loopback else ()
+    site = Site(hall, solver, public[0], address.is_loopback and url is None, own_names)
+    link = site.link(key) if url else f"{url_of(address, port)}/?key={key}"
 
     def ready() -> None:
         print(f"The host's link, to keep secret: {link}")
@@ -101,17 +70,40 @@ def serve(
         if public[1:]:
             print(f"If they cannot, give --url with one of: {', '.join(public[1:])}")
         print(f"Everything is kept in {hall.store_name}. Ctrl+C stops the hall.", flush=True)
-        if site().private:
+        if site.private:
             print(UNREACHABLE, flush=True)
         elif not public[0].startswith("https:"):
             cause = "links and bids cross the network unencrypted; for real money, serve behind TLS"
             print(f"warning: {cause}", file=sys.stderr)
+        if browser:
+            threading.Thread(target=open_in_browser, args=(link,), daemon=True).start()
 
     try:
-        launch(_SCRIPT, address, port, _SETTINGS, ready, link if browser else None, names)
+        _listen(application(site), address, port, ready, solver)
     finally:
         stop.set()
+        solver.stop()
         hall.disconnect()
+
+
+def _listen(app: Any, address: Address, port: int, ready: Callable[[], None], solver: Any) -> None:
+    """Serve until interrupted. No request is logged, since an address can hold a key."""
+    import uvicorn
+
+    class Server(uvicorn.Server):
+        async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+            await super().startup(sockets)
+            ready()
+            solver.warm_up()
+
+        async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+            solver.stop()  # else a request that waits for a result would hold up the end
+            await super().shutdown(sockets)
+
+    settings: dict[str, Any] = {"access_log": False, "log_level": "warning", "ws": "none"}
+    settings |= {"server_header": False, "timeout_graceful_shutdown": _SECONDS_TO_FINISH}
+    with suppress(KeyboardInterrupt):
+        Server(uvicorn.Config(app, str(address), port, backlog=4096, **settings)).run()
 
 
 def _host_name(url: str) -> str:

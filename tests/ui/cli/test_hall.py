@@ -5,29 +5,26 @@ import zipfile
 from ipaddress import ip_address
 
 import pytest
-from streamlit import config
-from streamlit.web import bootstrap
 
 from auction import Auction
 from mechanisms import live
-from ui.app import server as shared
 from ui.hall import server
 
 
 @pytest.fixture
 def launch(cli, monkeypatch, tmp_path):
     """Gives the result, and the settings with which it would have served. Nothing listens."""
-    settings, ready = {}, []
+    settings = {}
+
+    def listen(app, address, port, ready, solver):
+        settings.update(address=str(address), names=app.state.site.names)
+        ready()
+
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(bootstrap, "load_config_options", settings.update)
-    monkeypatch.setattr(bootstrap, "run", lambda *_: ready.pop()())
-    monkeypatch.setattr(shared, "_announce", lambda *_: None)
-    monkeypatch.setattr(shared, "_keep_downloads", lambda: None)
-    monkeypatch.setattr(server, "launch", lambda *a: (ready.append(a[4]), shared.launch(*a)))
+    monkeypatch.setattr(server, "_listen", listen)
     monkeypatch.setattr(server, "free_address", lambda host, _: (ip_address(host), 8600))
     monkeypatch.setattr(server, "_own_addresses", lambda: [ip_address("192.0.2.7")])
-    monkeypatch.setattr(server, "_served", [])
-    return lambda *options: (cli("hall", *options), settings)
+    return lambda *options: (cli("hall", "--no-browser", *options), settings)
 
 
 def role(done):
@@ -38,9 +35,7 @@ def role(done):
 def test_by_default_it_is_private_and_says_how_to_let_phones_in(launch):
     done, settings = launch()
     assert "Phones cannot reach" in done.stdout and "--host 0.0.0.0" in done.stdout
-    assert settings["server.address"] == "127.0.0.1"
-    assert settings["browser.gatherUsageStats"] is False
-    assert settings.keys() <= config.get_config_options().keys()
+    assert settings == {"address": "127.0.0.1", "names": ("localhost", "127.0.0.1")}
     launch()
     assert role(done) == "host"
     assert (role(launch("--revoke")[0]), role(done)) == ("host", None)
@@ -51,7 +46,7 @@ def test_links_lead_to_where_bidders_can_reach_it(launch):
     assert "join at http://192.0.2.7:8600" in done.stdout and "unencrypted" in done.stderr
     done, settings = launch("--url", "https://bids.invalid/")
     assert "https://bids.invalid/?key=" in done.stdout and "cannot reach" not in done.stdout
-    assert "bids.invalid" in settings["server.allowedHosts"] and not done.stderr
+    assert "bids.invalid" in settings["names"] and not done.stderr
 
 
 @pytest.mark.parametrize("options", [("--url", "bids"), ("--db", "no/such/folder/a.db")])
@@ -65,13 +60,17 @@ def test_verify_checks_the_record(cli, tmp_path, monkeypatch):
     with live.Hall("auctions.db") as hall:
         sale = hall.announce(Auction(["vase"], {}), "vcg", ["ann", "bo"])
         hall.bid(sale.keys["ann"], [("vase", 10)])
-        hall.bid(sale.keys["bo"], [("vase", 7)])
+        receipt = hall.bid(sale.keys["bo"], [("vase", 7)])
         board, seed = hall.close(sale.id), hall.settle(sale.id).seed
         hall.export(sale.id, ".")
     plain = "verify", "bids.json", "outcome.json"
     done = cli(*plain, "--record", "record.json")
     assert done.returncode == 0 and sale.digest in done.stdout and board.digest in done.stdout
     assert cli(*plain, "--record", "missing.json").returncode == 2
+    (tmp_path / "receipt.json").write_text(json.dumps(receipt.to_dict()))
+    done = cli(*plain, "--record", "record.json", "--receipt", "receipt.json")
+    assert done.returncode == 0 and "the bid of 'bo' counted" in done.stdout
+    assert cli(*plain, "--receipt", "receipt.json").returncode == 2
 
     # A host who raises the second bid and runs it afresh passes all but the record's check.
     bids = json.loads((tmp_path / "bids.json").read_text())

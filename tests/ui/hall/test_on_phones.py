@@ -1,149 +1,158 @@
-"""The installed `auction hall` in a real browser: a host, a projector, and three phones."""
+"""`auction hall` in a real browser, on phones: a sale, a tender and a class.
+
+Each is a generator that yields in the middle. There the one server is killed and started again.
+"""
 
 import io
 import re
 import zipfile
-from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import openpyxl
+import psutil
 import pytest
 
-from tests.ui.app.browser import SIZE
-from tests.ui.hall.visitors import PHONE, bid, choose, downloaded, fill, press, served, shows, visit
+from tests.ui.hall.visitors import PHONE, Server, bid, downloaded, fill, press, shows, visit
 
 ODD = "**Cy** $x$ <i>"
-ITEMS = b"item,supply,reserve\nnorth,1,5\nsouth,1,\n"
+LONG = "A weekend for two in the lighthouse keeper's cottage, with breakfast and a boat trip"
+LOTS = "item,supply,reserve\n" + f'"{LONG}",1,5\n' + "".join(f"lot {n},1,\n" for n in range(1, 60))
+CLOSE, SETTLE = ("Close the bidding", "Yes, close it now"), ("Settle", "Yes, settle it")
+_BYTES = "performance.getEntries().reduce((sum, each) => sum + (each.decodedBodySize || 0), 0)"
+_FITS_THE_WALL = """() => [document.documentElement, ...document.querySelectorAll("main, section")]
+    .every(at => at.scrollHeight <= at.clientHeight && at.scrollWidth <= at.clientWidth)"""
 
 
-@pytest.fixture(scope="module")
-def hall(chromium, tmp_path_factory):
-    with (
-        served(tmp_path_factory.mktemp("hall") / "auctions.db") as (link, _),
-        chromium.new_context(viewport=SIZE) as desk,
-        chromium.new_context(**PHONE) as phones,
-    ):
-        asked = []
-        for context in (desk, phones):
-            context.on("request", lambda request: asked.append(urlsplit(request.url)))
-        yield SimpleNamespace(link=link, url=link.split("?")[0], desk=desk, phones=phones)
-        assert {url.hostname for url in asked if url.scheme.startswith("http")} == {"127.0.0.1"}
-
-
-def text(page):
-    return page.get_by_test_id("stMain").inner_text()
-
-
-def fits(page):
-    return page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= 375")
-
-
-def test_a_whole_sale(hall, cli, tmp_path):
-    host = visit(hall.desk, f"{hall.link}&room=new", 0)
-    press(host, "A sheet of items")
-    sheet = {"name": "items.csv", "mimeType": "text/csv", "buffer": ITEMS}
-    host.locator("input[type=file]").set_input_files(sheet)
-    fill(host, "Names", f"Ann\nBo\n{ODD}\nAbsent")
-    host.keyboard.press("Tab")
-    shows(host, "Recommended for selling 2 items to about 4 bidders: vcg")
+def invited(host, phones):
     press(host, "Open the sale")
-    shows(host, "Absent not in yet")
     links = re.findall(r"http\S+", downloaded(host, "Links as a sheet").decode())
-    ann, bo, cy = phones = [visit(hall.phones, links[tab], tab) for tab in range(3)]
-    sent_to_bo = []
-    bo.on("websocket", lambda socket: socket.on("framereceived", lambda f: sent_to_bo.append(f)))
+    pages = [visit(phones, link) for link in links]
+    for page in pages:
+        press(page, "Take my seat")
+        assert "key" not in page.url
+    return pages
 
-    bid(ann, ["north (from 5)"], 3)
-    shows(ann, "could never win, since it is below the reserve price of 5")
-    bid(ann, ["south"], 1300)
+
+def hold_a_sale(link, desks, phones, cli, folder):
+    host = visit(desks, link)
+    press(host, "Set up a sale", "Start from a sheet or a scenario")
+    sheet = {"name": "lots.csv", "mimeType": "text/csv", "buffer": LOTS.encode()}
+    host.get_by_label("A sheet of items").set_input_files(sheet)
+    fill(host, {"Names": f"Ann\n{ODD}"})
+    press(host, "Fill in the form")
+    shows(host, "Recommended for selling 60 items to about 2 bidders: vcg")
+    ann, cy = invited(host, phones)
+    shows(ann, LONG, "lot 59")
+    assert ann.evaluate(_BYTES) < 100_000
+    fill(ann, {"Price, A weekend": "3"})
+    press(ann, "Review my bid")
+    shows(ann, "below the reserve price of 5")
+    fill(ann, {"Price, A weekend": "12,50", "Search the lots": "59"})
+    assert not ann.get_by_label("Price, lot 58").is_visible()
+    fill(ann, {"Price, lot 59": "40"})
+    press(ann, "Review my bid")
+    shows(ann, "not sent yet", f"{LONG} 12.50", "lot 59 40.00")
+    with ann.expect_navigation():
+        ann.get_by_text("Confirm this bid").dblclick()
     shows(ann, "Your bid is in")
-    press(ann, "Change")
-    shows(ann, "Change your bid")
-    bid(ann, [], 1444.5)
-    shows(ann, "1,444.50")
-    bid(bo, ["north (from 5)"], 911)
-    shows(bo, "Add an alternative")
-    bid(bo, ["south"], 622, "Add alternative")
-    shows(bo, "622")
-    receipt = bo.locator(".notice .hash").get_attribute("title")
-    bo.reload(wait_until="commit")
-    bid(cy, ["south"], 333)
-    shows(bo, "911", "622")
-
-    shows(host, "Ann has bid", f"{ODD} has bid", "Bo has bid")
-    assert not re.search(r"\b(1,444|911|622|333)\b", text(host))
-    press(host, "Close the bidding")
-    press(host, "Close without them")
-    press(host, "Settle")
-    # Without Ann, Bo and Cy would have had north and south for 911 + 333.
-    shows(ann, "You win north + south and pay 1,244.")
-    shows(bo, "You win nothing", "Your bid of 911 for north lost", "on the published list")
-    shows(cy, ODD, "Your bid of 333 for south lost")
-    assert bo.locator(".board .own").text_content().startswith(receipt)
-    assert all(map(fits, phones))
-    seen = b"".join(sent_to_bo)
-    assert b"of 911" in seen and not re.search(rb"\bAnn\b|\*\*Cy|1,?444\.5|1,244", seen)
-
-    shows(host, "Ann wins north + south with a bid of 1,444.5", "pays 1,244")
-    book = openpyxl.load_workbook(io.BytesIO(downloaded(host, "Workbook")))
-    paid = {row[0]: row[4] for row in list(book["results"].values)[1:]}
-    assert paid == {"Ann": 1244, "Bo": 0, ODD: 0, "Absent": 0}
-    zipfile.ZipFile(io.BytesIO(downloaded(host, "Record"))).extractall(tmp_path)
-    bids, outcome, record = (tmp_path / f"{name}.json" for name in ("bids", "outcome", "record"))
-    assert receipt in record.read_text()
-    assert cli("verify", bids, outcome, "--record", record).returncode == 0
+    (folder / "receipt.json").write_bytes(downloaded(ann, "Save my receipt"))
+    shows(host, "Ann has bid")
+    yield
+    press(cy, "Add a package of items")
+    for lot in (LONG, "lot 59"):
+        cy.get_by_role("checkbox", name=lot).check()
+    bid(cy, {"Price of the whole package": "33"})
+    press(host, *CLOSE, *SETTLE)
+    shows(ann, "lot 59 and pay 33.")
+    shows(cy, ODD, "You win nothing")
+    assert "Ann" not in cy.content() and "12.5" not in cy.content()
+    zipfile.ZipFile(io.BytesIO(downloaded(host, "Record"))).extractall(folder)
+    bids, outcome, record, own = (
+        folder / f"{n}.json" for n in ("bids", "outcome", "record", "receipt")
+    )
+    assert cli("verify", bids, outcome, "--record", record, "--receipt", own).returncode == 0
 
 
-def test_a_whole_class_round(hall):
-    host = visit(hall.desk, hall.link, 0)
+def hold_a_tender(link, desks, phones, *_):
+    host = visit(desks, f"{link}&room=new")
+    host.get_by_label("I am buying").check()
+    fill(host, {"Items, one": "bolt; 100; 20", "Names": "Acme\nBeech"})
+    press(host, "Review the sale")
+    acme, beech = invited(host, phones)
+    fill(acme, {"Unit price, bolt": "10", "Up to units, bolt": "49"})
+    press(acme, "Add a tier")
+    tier = {"Unit price": "9", "From units": "50", "Up to units": "100"}
+    fill(
+        acme, {f"{label}, bolt, tier 2": text for label, text in tier.items()} | {"Capacity:": "80"}
+    )
+    shows(acme, "Capacity")
+    press(acme, "Review my bid")
+    shows(acme, "50 to 100 × bolt 9.00 each", "At most 80 units")
+    yield
+    press(acme, "Confirm this bid")
+    bid(beech, {"Unit price, bolt": "12", "Up to units, bolt": "100"})
+    press(host, *CLOSE, *SETTLE)
+    # Without Acme, Beech would supply its 80 at 12. Without Beech, its 20 would cost 20 each.
+    shows(acme, "You supply 80 x bolt and are paid 960.")
+    shows(beech, "You supply 20 x bolt and are paid 400.")
+    shows(host, "Payments 1,360")
+
+
+def teach_a_class(link, desks, phones, *_):
+    host = visit(desks, link)
     press(host, "Open the class")
     code = host.locator("p.code").inner_text()
-    phones = [visit(hall.phones, f"{hall.url}?code={code}", tab) for tab in range(3)]
-    wall = visit(hall.desk, hall.url + host.locator("a[href^='?key=']").get_attribute("href"))
-    for phone, name in zip(phones, ("Ann", "Bo", ODD), strict=True):
-        fill(phone, "Your name", name)
-        press(phone, "Join")
-        shows(phone, "You are in")
-    shows(host, f"{ODD} is in")
-    choose(host, "Scenario", "One painting")
-    fill(host, "Bidders in each market", "3")
+    with desks.expect_page() as opened:
+        host.get_by_role("button", name="Open the projector page").click()
+    (wall := opened.value).set_viewport_size({"width": 1024, "height": 768})
+    students = [visit(phones, f"{link.split('?')[0]}?code={code}") for _ in range(2)]
+    for page, name in zip(students, ("Di", "Ed"), strict=True):
+        fill(page, {"Your name": name})
+        press(page, "Join")
+    shows(wall, code, "In 2")
+    assert wall.evaluate(_FITS_THE_WALL)
+    press(host, "Set up round 1")
+    host.locator("select[name=scenario]").select_option("one-painting")
+    fill(host, {"Bidders in each market": "3"})
+    shows(host, "Start round 1")
     press(host, "Start round 1")
-
-    by_value = {}
-    for phone in phones:
-        shows(phone, "pay-as-bid not truthful", "painting is worth")
-        by_value[int(re.search(r"is worth (\d+)", text(phone))[1])] = phone
-    low, middle, high = sorted(by_value)
-    assert (middle, high) == (70, 100)
-    for value, price in {high: 81, middle: 60, low: low}.items():
-        fill(by_value[value], "is worth", str(price))
-        press(by_value[value], "Submit bid")
-    shows(host, "3 of 3")
-    press(host, "Close the bidding")
-    press(host, "Settle")
-
-    shows(by_value[high], "You win painting and pay 81.", "Your lie paid 19.")
-    shows(by_value[middle], "Your lie made no difference.")
-    shows(by_value[low], "You bid honestly, and earned 0.")
-    assert all(map(fits, phones))
-    shows(wall, "1. pay-as-bid 100 100% 81 2 of 3 1")
-    dots = wall.locator("[aria-roledescription=circle]")
-    dots.nth(2).wait_for()
-    told = " ".join(dot.get_attribute("aria-label") for dot in dots.all())
-    assert "value 100, bid 81" in told and "value 70, bid 60" in told
-    assert not re.search(r"\b(Ann|Bo|Cy)\b", text(wall))
+    values = []
+    for page in students:
+        shows(page, "pay-as-bid not truthful", "painting is worth")
+        values.append(int(re.search(r"is worth (\d+)", page.inner_text("main"))[1]))
+    bid(students[0], {"Your bid, painting": "101"})
+    yield
+    bid(students[1], {"Your bid, painting": str(values[1])})
+    press(host, *CLOSE, *SETTLE)
+    shows(students[0], "You win painting and pay 101.", f"Total {values[0] - 101}")
+    shows(students[1], "You bid honestly, and earned 0.")
+    shows(wall, "1. pay-as-bid", "101 1 of 2 0", code)
+    assert wall.evaluate(_FITS_THE_WALL) and not re.search(r"\b(Di|Ed)\b", wall.inner_text("main"))
+    assert wall.locator(".charts img").evaluate("chart => chart.naturalWidth")
+    shows(host, "Totals over all rounds")
     book = openpyxl.load_workbook(io.BytesIO(downloaded(host, "All payoffs: Excel")))
-    assert sorted(row[4] for row in list(book["totals"].values)[1:]) == [0, 0, 19]
-    # A slow phone still gets its file, though the other pages poll in the meantime.
-    assert b"pay 81" in downloaded(by_value[high], "Save my result", delay=2000)
+    assert [row[1] for row in list(book["totals"].values)[1:]] == [values[0] - 101, 0]
 
-    # The tabs share their cookies, so the seat that is remembered may be any of the three.
-    keys = [phone.url.split("key=")[1][:32] for phone in phones]
-    for phone in phones:
-        phone.goto("about:blank")
-    (kept,) = (each for each in hall.phones.cookies() if each["name"] == "hall_seat")
-    assert kept["value"] in keys
-    hall.phones.add_cookies([kept | {"value": keys[2]}])
-    phones[2].goto(hall.url, wait_until="commit")
-    press(phones[2], f"Return to Class as {ODD}")
-    shows(phones[2], f"{ODD} · Round 1", "If honest")
+
+def test_a_sale_a_tender_and_a_class_outlast_a_restart(chromium, cli, tmp_path):
+    server, asked = Server(tmp_path / "auctions.db"), set()
+    server.start()
+    try:
+        with chromium.new_context(**PHONE) as desks, chromium.new_context(**PHONE) as phones:
+            for context in (desks, phones):
+                context.on("request", lambda request: asked.add(urlsplit(request.url).hostname))
+            jobs = hold_a_sale, hold_a_tender, teach_a_class
+            held = [job(server.link, desks, phones, cli, tmp_path) for job in jobs]
+            for each in held:
+                next(each)
+            workers = psutil.Process(server.process.pid).children()
+            server.kill()
+            shows(phones.pages[0], "The hall cannot be reached")
+            server.start()
+            for each in held:
+                with pytest.raises(StopIteration):
+                    next(each)
+    finally:
+        server.kill()
+    assert asked == {"127.0.0.1"}
+    assert workers and not any(w.is_running() and w.status() != "zombie" for w in workers)

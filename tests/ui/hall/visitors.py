@@ -1,85 +1,87 @@
 """Serve a hall, and use it in Chromium as a host and as bidders would."""
 
-import shutil
 import subprocess
-import sysconfig
-from contextlib import contextmanager
+import sys
 
 from tests.ui.app.browser import PATIENCE, free_port
 
-PHONE = {"viewport": {"width": 375, "height": 720}, "is_mobile": True, "has_touch": True}
+PHONE = {"viewport": {"width": 360, "height": 640}, "is_mobile": True, "has_touch": True}
 
 _SHOWN = r"""texts => {
-    const shown = document.querySelector('[data-testid="stMain"]')?.innerText.replace(/\s+/g, " ");
-    return texts.every(text => shown?.includes(text));
+    const shown = document.body?.innerText.replace(/\s+/g, " ");
+    return document.readyState == "complete" && texts.every(text => shown.includes(text));
 }"""
-_FETCH_LATE = """delay => {
-    HTMLAnchorElement.prototype.click = function () {
-        setTimeout(() => HTMLElement.prototype.click.call(this), delay);
-    };
-}"""
+_FAULTS = """width => [
+    ...[...document.querySelectorAll("input:not([type=hidden]), select, textarea")]
+        .filter(field => !field.labels.length).map(field => `${field.name} has no label`),
+    ...document.documentElement.scrollWidth > width ? ["too wide"] : [],
+]"""
 
 
-@contextmanager
-def served(store, *options, port=None):
-    """Run the installed `auction hall`, and yield the host's link and the lines that it prints."""
-    installed = shutil.which("auction", path=sysconfig.get_path("scripts"))
-    command = [installed, "hall", "--no-browser", "--db", store, "--port", port or free_port()]
-    with subprocess.Popen(
-        list(map(str, [*command, *options])), stdout=subprocess.PIPE, text=True
-    ) as server:
-        try:
-            first = server.stdout.readline()
-            assert "/?key=" in first, "auction hall did not start"
-            yield first.split()[-1], server.stdout
-        finally:
-            server.kill()
+class Server:
+    """`auction hall` in a process of its own, which can be killed and started again."""
+
+    def __init__(self, store):
+        self._options = ["hall", "--no-browser", "--db", str(store), "--port", str(free_port())]
+
+    def start(self):
+        command = [sys.executable, "-m", "ui.cli", *self._options]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        first = self.process.stdout.readline()
+        assert "/?key=" in first, "auction hall did not start"
+        self.link = first.split()[-1]
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+        self.process.stdout.close()
 
 
-def visit(context, address, tab=None):
-    """Open an address in a new tab, or in the context's `tab`th if there is one."""
-    page = context.pages[tab] if tab in range(len(context.pages)) else context.new_page()
+def visit(context, address):
+    page = context.new_page()
     page.set_default_timeout(PATIENCE)
-    page.goto(address, wait_until="commit")
+    page.goto(address)
     return page
 
 
 def shows(page, *texts):
-    """Wait for all the texts. Playwright's `expect` would soon look only once a second."""
+    """Wait for all the texts, on a page that fits its screen and labels its fields."""
     from playwright.sync_api import TimeoutError
 
     try:
         page.wait_for_function(_SHOWN, arg=texts, polling=50)
     except TimeoutError:
         raise AssertionError(f"{texts} are not all in {page.inner_text('body')!r}") from None
+    assert page.evaluate(_FAULTS, page.viewport_size["width"]) == []
 
 
-def press(page, words):
-    page.bring_to_front()
-    page.locator("button:visible").filter(has=page.get_by_text(words, exact=True)).first.click()
+def press(page, *labels):
+    """Work each button, link or fold from the keyboard."""
+    for words in labels:
+        control = (
+            page.locator("button, a, summary")
+            .get_by_text(words, exact=True)
+            .locator("visible=true")
+            .first
+        )
+        if control.evaluate("control => control.tagName") == "SUMMARY":
+            control.press("Enter")
+        else:
+            with page.expect_navigation():
+                control.press("Enter")
 
 
-def fill(page, label, text):
-    page.locator(f'input[aria-label*="{label}"], textarea[aria-label*="{label}"]').first.fill(text)
+def fill(page, typed):
+    for label, text in typed.items():
+        page.get_by_label(label).locator("visible=true").first.fill(text)
 
 
-def choose(page, label, option):
-    page.locator(f'input[aria-label*="{label}"]').click()
-    page.keyboard.press("ControlOrMeta+a")
-    page.keyboard.type(option)
-    page.get_by_role("option", name=option).first.click()
+def bid(page, typed):
+    fill(page, typed)
+    press(page, "Review my bid", "Confirm this bid")
+    shows(page, "Your bid is in")
 
 
-def bid(page, items, price, button="Submit bid"):
-    for item in items:
-        press(page, item)
-    fill(page, "in all", str(price))
-    press(page, button)
-
-
-def downloaded(page, words, delay=0):
-    """The file behind a button, fetched `delay` milliseconds after the server has made it."""
-    page.evaluate(_FETCH_LATE, delay)
-    with page.expect_download() as started:
-        press(page, words)
-    return started.value.path().read_bytes()
+def downloaded(page, words):
+    address = page.get_by_role("link", name=words, exact=True).evaluate("link => link.href")
+    return page.context.request.get(address).body()

@@ -1,0 +1,68 @@
+"""What every page and call of one hall shares."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import urlsplit
+
+from mechanisms import live
+from ui.hall.limits import RateLimiter
+
+_REMEMBERED = 500
+
+
+class Once:
+    """Does a thing once for each name. Whoever asks again, even meanwhile, gets the same answer."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._answers: OrderedDict[Hashable, Future[Any]] = OrderedDict()
+
+    def __call__(self, name: Hashable, task: Callable[[], Any]) -> Any:
+        with self._lock:
+            first = name not in self._answers
+            answer = self._answers.setdefault(name, Future())
+            if len(self._answers) > _REMEMBERED:
+                self._answers.popitem(last=False)
+        if first:
+            try:
+                answer.set_result(task())
+            except BaseException as error:
+                with self._lock:
+                    self._answers.pop(name, None)
+                answer.set_exception(error)
+        return answer.result()
+
+
+@dataclass(frozen=True)
+class Site:
+    """`url` starts each link, and `private` is whether phones are shut out.
+
+    `solve(call, ...)` gives `call(hall, ...)`, from another process. With `names`, the hall
+    answers to no other host name. The store keeps only a key's hash, so the `links` that the
+    desk has made, by host and room, last only as long as this process.
+    """
+
+    hall: live.Hall
+    solve: Callable[..., Any]
+    url: str
+    private: bool = False
+    names: tuple[str, ...] = ()
+    rates: RateLimiter = field(default_factory=RateLimiter)
+    forms: Once = field(default_factory=Once)
+    cached: Once = field(default_factory=Once)
+    links: dict[tuple[str, str], dict[str, str]] = field(default_factory=dict)
+    value_files: dict[str, tuple[str, bytes]] = field(default_factory=dict)
+    reading_upload: threading.Lock = field(default_factory=threading.Lock)
+
+    @property
+    def root(self) -> str:
+        """The path under which a proxy serves the hall, if any."""
+        return urlsplit(self.url).path
+
+    def link(self, key: str) -> str:
+        """The link that opens a key's page."""
+        return f"{self.url}/?key={key}"
