@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 from auction.base.errors import AuctionError, InputError, SolverError, TimeLimitError
 from auction.formats import dumps, loads, loads_outcome, read, read_constraints, read_outcome, write
+from auction.formats.owners_reading import Reading
+from auction.formats.survey import propose_reading
 from auction.model.bids import Bid
 from auction.model.eligible import hypergraph
 from auction.model.guarantee import Guarantee
@@ -36,6 +38,7 @@ __all__ = [
     "Or",
     "OrOfXor",
     "Outcome",
+    "Reading",
     "Rules",
     "Schedule",
     "SolverError",
@@ -49,6 +52,7 @@ __all__ = [
     "loads_outcome",
     "outcome_from_frame",
     "outcome_to_frame",
+    "propose_reading",
     "read",
     "read_constraints",
     "read_outcome",

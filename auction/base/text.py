@@ -52,6 +52,17 @@ def money(value: float) -> str:
     return number(value)
 
 
+def priced(value: float, currency: str) -> str:
+    """An amount in a currency, which may be empty.
+
+    >>> priced(1200, "$"), priced(9.5, "CHF"), priced(-3, "€"), priced(3, "")
+    ('$1,200', '9.50 CHF', '-€3', '3')
+    """
+    if currency[-1:].isalpha():
+        return f"{money(value)} {currency}"
+    return f"{'-' * (value < 0)}{currency}{money(abs(value))}"
+
+
 def estimate(amount: float, digits: int = 4) -> str:
     """A sampled amount as money. Below 1 it keeps only the digits that mean something."""
     return money(amount if abs(amount) >= 1 else float(f"{amount:.{digits}g}"))

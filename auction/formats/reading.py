@@ -1,6 +1,7 @@
 """The way in: from a path or an upload, through the right reader, to an auction."""
 
 import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 from auction.base.errors import InputError
@@ -10,7 +11,9 @@ from auction.formats.common.detect import text_format
 from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.json_text import parse
 from auction.formats.common.options import LAYOUTS, ReadOptions, checked_options
+from auction.formats.common.questions import Answer, refusal
 from auction.formats.common.source import as_utf8, attributed, extension_of, file_bytes, is_workbook
+from auction.formats.owners_reading import Reading, under
 from auction.formats.scenario import read_scenario
 from auction.model.market import Auction
 from auction.model.outcome import Outcome
@@ -18,24 +21,29 @@ from auction.model.outcome import Outcome
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-READ_FORMATS = ("json", "sats", "cats", "rel", "csv", "tsv", "xlsx", *LAYOUTS)
+READ_FORMATS = ("json", "sats", "cats", "rel", "csv", "tsv", "xlsx", "xls", "ods", *LAYOUTS)
+_OF_SHEETS = ("tiers", "one_lot", "bidder_per", "capacity_per", "fixed_per", "zero", "packages")
 
 
 def read(
-    path: "str | os.PathLike[str] | DataFrame",
+    path: "str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | DataFrame",
     *,
     format: str | None = None,
+    reading: "Reading | str | os.PathLike[str] | None" = None,
     **options: Unpack[ReadOptions],
 ) -> Auction:
-    """The auction in a file: JSON, CATS, REL, SATS JSON, or a sheet as CSV, TSV or xlsx.
+    """The auction in a file: JSON, CATS, REL, SATS JSON, or a sheet (CSV, TSV, xlsx, xls, ods).
 
     Parameters
     ----------
-    path : str, path-like or DataFrame
-        The file. A data frame is read as a sheet is.
+    path : str, path-like, list of paths or DataFrame
+        The file. A data frame is read as a sheet is. Of a list of files, each is one bidder's.
     format : str, optional
-        One of json, sats, cats, rel, csv, tsv and xlsx, or a sheet's layout: listed, wide, long,
-        matrix or schedule. By default it is told from the content.
+        One of json, sats, cats, rel, csv, tsv, xlsx, xls and ods, or a sheet's layout: listed,
+        wide, long, matrix or schedule. By default it is told from the content.
+    reading : Reading or path, optional
+        Answers that were given before, or the file that they were saved in. The keywords below
+        overrule them.
     **options
         The keywords below. Those up to `partial_fills` add to the file or overrule it, and the rest
         settle how a sheet is read.
@@ -65,20 +73,37 @@ def read(
     sheet : str
         The name of the worksheet that holds the bids.
     separator : str
-        The characters that join the items of a bundle.
+        The characters that join the items of a bundle. With "", each cell names one item.
     case : {"keep", "merge"}
         What to do with names that differ only by case.
     columns : mapping
         The heading for a role, as in `{"value": "Final offer"}`. The roles are bidder, bundle,
-        value, id, quantity and time. A list of headings names an item or a bidder by several
-        columns, and an empty list means that no column has the role.
+        value, id, quantity, time, title, supply, reserve, capacity, budget, from, to and fixed. A
+        list of headings names an item or a bidder by several columns, and "" means that no column
+        has the role.
     exclude : mapping
         Rows to leave out first, as in `{"Status": ["withdrawn"]}`, in any case of letters.
     ignore : str or list of str
         Columns to leave unread.
-    keep : {"best", "latest", "latest-per-bidder"}
+    keep : {"best", "latest", "latest-per-bidder", "sum"}
         With "latest", a bid replaces its bidder's earlier one on the same items. With
-        "latest-per-bidder", it replaces all its earlier ones. With "best", every bid stands.
+        "latest-per-bidder", it replaces all its earlier ones. With "best", every bid stands. With
+        "sum", a bidder's rows for one item add up to one bid.
+    tiers : {"all-units", "incremental", "separate"}
+        Whether a tier's price holds for all the units, or only for those in it. With "separate",
+        rows with ranges are no tiers, and can be won together.
+    capacity_per, fixed_per : {"row", "bidder"}
+        Whether a capacity, or a fixed charge, holds for each row or once for all of a bidder's.
+    one_lot : bool
+        Whether every row bids on the same item.
+    bidder_per : {"sheet", "file"}
+        Whether each worksheet, or each file, is one bidder. With "file", `path` may be a folder.
+    zero : {"no-bid", "free"}
+        What a quote of 0 means in a tender.
+    packages : bool
+        Whether a name such as "All lots" or "Lots 1 and 2" stands for those lots together.
+    currency : str
+        The currency of every price, whatever its cell shows. Nothing is converted.
 
     Returns
     -------
@@ -90,20 +115,73 @@ def read(
     InputError
         If anything is ambiguous or wrong. The message gives the place and the cause.
     """
+    if reading is not None:
+        given = under(reading, {"format": format, **options})
+        return read(path, **given)
     if hasattr(path, "columns"):
         from auction.formats.sheets.frames import from_frames
 
         return from_frames(options.pop("items", None), path, format=format, **options)
     if isinstance(path, bytes):
         path = os.fsdecode(path)
+    if (
+        isinstance(path, list | tuple)
+        and path
+        and all(isinstance(p, str | os.PathLike) for p in path)
+    ):
+        return _read_each(list(map(os.fspath, path)), format, options)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a path or a data frame, but got a {type(path).__name__}")
-    with attributed(os.fspath(path)):
-        return loads(file_bytes(path), os.fspath(path), format=format, **options)
+    with attributed(name := os.fspath(path)):
+        if os.path.isdir(name) and options.get("bidder_per") == "file":
+            from auction.formats.several_files import files_in
+
+            return _read_each(files_in(name), format, options)
+        if os.path.isdir(name):
+            each = Answer("each file in it holds one bidder's bids", {"bidder_per": "file"})
+            raise refusal("bidder_per", "Is a folder, not a file", each)
+        return loads(file_bytes(path), name, format=format, **options)
+
+
+def _read_each(paths: list[str], format: str | None, options: ReadOptions) -> Auction:
+    files = []
+    for path in paths:
+        with attributed(path):
+            files.append((path, file_bytes(path)))
+    return loads_each(files, format=format, **options)
+
+
+def loads_each(
+    files: Sequence[tuple[str, bytes | str]],
+    *,
+    format: str | None = None,
+    **options: Unpack[ReadOptions],
+) -> Auction:
+    """The auction in the names and contents of several sheets, each of them one bidder's."""
+    from auction.formats.several_files import read_files
+
+    options, format = checked_options(options), _known_format(format)
+    if options.get("bidder_per") == "sheet":
+        raise InputError("of several files, each is one bidder's", "--bidder-per")
+    extra = extra_terms(options)
+    layout = format if format in LAYOUTS else None
+    return assemble(read_files(files, layout, extra, options), extra, options)
+
+
+def _known_format(format: str | None) -> str | None:
+    if format is not None and (format := format.lower()) not in READ_FORMATS:
+        hint = suggestion(format, READ_FORMATS) or f"; choose from {', '.join(READ_FORMATS)}"
+        raise InputError(f"unknown format {quoted(format)}{hint}")
+    return format
 
 
 def loads(
-    data: bytes | str, name: str = "", *, format: str | None = None, **options: Unpack[ReadOptions]
+    data: bytes | str,
+    name: str = "",
+    *,
+    format: str | None = None,
+    reading: "Reading | str | os.PathLike[str] | None" = None,
+    **options: Unpack[ReadOptions],
 ) -> Auction:
     r"""`read` for content that is already in memory.
 
@@ -115,6 +193,8 @@ def loads(
         What messages call the content.
     format : str, optional
         The format, as for `read`.
+    reading : Reading or path, optional
+        Answers that were given before, as for `read`.
     **options
         The keywords of `auction.read`.
 
@@ -128,17 +208,22 @@ def loads(
     >>> loads("goods 2\nbids 1\n0 9.5 0 1 #").bids("bidder0")
     (Bid(bundle={'0': 1, '1': 1}, value=9.5),)
     """
-    options = checked_options(options)
-    if format is not None and (format := format.lower()) not in READ_FORMATS:
-        hint = suggestion(format, READ_FORMATS) or f"; choose from {', '.join(READ_FORMATS)}"
-        raise InputError(f"unknown format {quoted(format)}{hint}")
+    if reading is not None:
+        return loads(data, name, **under(reading, {"format": format, **options}))
+    if options.get("bidder_per") == "file":
+        return loads_each([(name, data)], format=format, **options)
+    options, format = checked_options(options), _known_format(format)
     extra = extra_terms(options)
     with attributed(name):
-        draft = _draft(data, extension_of(name), format, extra, options)
+        draft = _draft(data, name, format, extra, options)
         if draft.preview:
             from auction.formats.sheets.ambiguities.side import warn_of_file_name
 
             warn_of_file_name(name, draft, extra, options)
+        elif given := [name for name in _OF_SHEETS if options.get(name)]:
+            raise InputError(
+                f"is {draft.file_format}, and --{given[0].replace('_', '-')} is for sheets"
+            )
         elif options.get("exclude") or options.get("keep") not in (None, "best"):
             raise InputError(f"is {draft.file_format}, and only a sheet's rows can be left out")
         return assemble(draft, extra, options)
@@ -159,15 +244,17 @@ def extra_terms(options: ReadOptions) -> SellerTerms:
 
 
 def _draft(
-    data: bytes | str, extension: str, format: str | None, extra: SellerTerms, options: ReadOptions
+    data: bytes | str, name: str, format: str | None, extra: SellerTerms, options: ReadOptions
 ) -> Draft:
     layout = format if format in LAYOUTS else None
-    if format == "xlsx" or (is_workbook(data) and format in (None, layout)):
+    if format in ("xlsx", "xls", "ods") or (is_workbook(data) and format in (None, layout)):
         from auction.formats.sheets.workbook import read_workbook
 
-        return read_workbook(data, layout, extra, options)
+        return read_workbook(data, name, layout, extra, options)
+    if options.get("bidder_per"):
+        raise InputError("is no workbook, so it has no worksheets", "--bidder-per")
     text, warnings = as_utf8(data, options.get("encoding"))
-    match format or text_format(text, extension):
+    match format or text_format(text, extension_of(name)):
         case "json":
             draft = read_scenario(text)
         case "sats":

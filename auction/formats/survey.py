@@ -1,5 +1,6 @@
-"""Reading as a dialogue, for a page that takes an upload. Private to this project."""
+"""Reading as a dialogue: what a file leaves open, for a program, a terminal or a page to ask."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,10 +8,27 @@ from auction.base.errors import InputError, Problem
 from auction.formats.common.account import Preview, account_of
 from auction.formats.common.questions import Answer, Hint, Question, answered, plain
 from auction.formats.common.source import is_workbook
-from auction.formats.reading import loads
+from auction.formats.common.usual_answers import BUY, SELL
+from auction.formats.owners_reading import Reading, under
+from auction.formats.reading import loads, read
 from auction.model.market import Auction
 
-__all__ = ["Answer", "Preview", "Question", "Survey", "answered", "plain", "survey", "worksheets"]
+__all__ = [
+    "Answer",
+    "Preview",
+    "Question",
+    "Survey",
+    "answered",
+    "plain",
+    "propose_reading",
+    "questions_to_ask",
+    "reading_of",
+    "survey",
+    "survey_of",
+    "worksheets",
+]
+
+_SIDE = Question("side", "The sheet does not say who pays", (BUY, SELL))
 
 
 @dataclass(frozen=True)
@@ -18,7 +36,7 @@ class Survey:
     """What one attempt at reading found. No text in it names a command-line flag.
 
     - `market`: the auction, or None while `questions` or `problems` stand in the way.
-    - `understood`: how it was read, in two sentences; empty with no market.
+    - `understood`: how it was read, with one row read back; empty with no market.
     - `preview`: a sheet's `headings`, the `roles` taken for them and its first `rows`, even when
       it is refused. None for other formats.
     - `questions`: each has a `topic`, its `words` and its `answers`. With no market, they must be
@@ -50,15 +68,85 @@ def survey(data: bytes | str, name: str = "", **options: Any) -> Survey:
     >>> survey(sheet, **answered({}, first.questions[0].answers[0])).market.rules.side
     'buy'
     """
+    return survey_of(lambda: loads(data, name, **options))
+
+
+def survey_of(attempt: Callable[[], Auction]) -> Survey:
+    """What any way of reading finds."""
     try:
-        market = loads(data, name, **options)
+        market = attempt()
     except InputError as error:
         questions = _questions([cause for _, cause in error.problems])
         rest = [Problem(plain(at), plain(why)) for at, why in error.problems if not _asks(why)]
         return Survey(None, "", error.preview, questions, tuple(rest), ())
-    words, preview = account_of(market)
+    words, preview, _ = account_of(market)
     warnings = tuple(plain(warning) for warning in market.warnings if not _asks(warning))
     return Survey(market, words, preview, _questions(list(market.warnings)), (), warnings)
+
+
+def questions_to_ask(found: Survey, options: Mapping[str, Any]) -> tuple[Question, ...]:
+    """What to put to a person. The side comes first, as it changes what the others mean.
+
+    Any sheet of prices may be a tender's, unless it is headed as this project writes one.
+    """
+    questions = sorted(found.questions, key=lambda question: question.topic != "side")
+    market, preview = found.market, found.preview
+    if market is None or preview is None or not market.side_assumed or options.get("side"):
+        return tuple(questions)
+    own = ("value", "value") in zip(preview.headings, preview.roles, strict=True)
+    asked = any(question.topic == "side" for question in questions)
+    return tuple(questions) if own or asked else (_SIDE, *questions)
+
+
+def reading_of(market: Auction, options: Mapping[str, Any]) -> Reading:
+    """The options that a market was read with, and the layout and roles that they came to."""
+    account = account_of(market)
+    given = {name: value for name, value in options.items() if value is not None}
+    return Reading(answered(account.reading, Answer("", given)), summary=account.words)
+
+
+def propose_reading(path: Any, *, reading: Reading | None = None, **options: Any) -> Reading:
+    r"""How a sheet would be read, and the questions that are open.
+
+    Parameters
+    ----------
+    path : str, path-like, bytes, list of paths or DataFrame
+        What `auction.read` takes, or the content of a file.
+    reading : Reading, optional
+        The answers so far.
+    **options
+        The keywords of `auction.read`, which overrule those answers.
+
+    Returns
+    -------
+    Reading
+        The answers so far, and the `questions` that are left. Once the sheet can be read, its
+        `options` also have the layout and the role of each column.
+
+    Raises
+    ------
+    InputError
+        If the file has a fault that no answer can mend.
+
+    Examples
+    --------
+    >>> sheet = b"Supplier,Item,Cost\nAcorn,Desks,500"
+    >>> first = propose_reading(sheet)
+    >>> buying = first.questions[0].answers[0]
+    >>> propose_reading(sheet, reading=first.answer(buying)).options["columns"]["value"]
+    'Cost'
+    """
+    given = under(reading, options)
+
+    def attempt() -> Auction:
+        return loads(path, **given) if isinstance(path, bytes) else read(path, **given)
+
+    found = survey_of(attempt)
+    if found.market is None and found.questions:
+        return Reading(given, questions_to_ask(found, given))
+    proposed = reading_of(attempt() if found.market is None else found.market, given)
+    proposed.questions = questions_to_ask(found, given)
+    return proposed
 
 
 def worksheets(data: bytes) -> list[str]:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from auction.base.decimals import exact
 from auction.base.text import money
@@ -48,6 +48,35 @@ def supplies_of(outcome: Result) -> Mapping[str, int]:
         units.update(won.bundle)
     units.update(_counts(outcome.reasons.get("bought_elsewhere")))
     return units
+
+
+class Labels(NamedTuple):
+    """What a sheet called the auction, its money and its lots. They change no result."""
+
+    title: str
+    currency: str
+    items: Mapping[str, str]
+
+    def item(self, name: str) -> str:
+        """An item's name, and then its title if it has one."""
+        title = self.items.get(name, name)
+        return name if title == name else f"{name} ({title})"
+
+    def bundle(self, bundle: Mapping[str, int]) -> dict[str, int]:
+        """A bundle whose items have their titles."""
+        return {self.item(name): units for name, units in bundle.items()}
+
+
+def labels_of(outcome: Result) -> Labels:
+    """The labels that an outcome records. They are empty unless its bids came from a sheet."""
+
+    def texts(found: Any) -> dict[str, str]:
+        pairs = found.items() if isinstance(found, Mapping) else ()
+        return {name: text for name, text in pairs if isinstance(text, str)}
+
+    recorded = outcome.reasons.get("labels")
+    said, items = texts(recorded), recorded.get("items") if isinstance(recorded, Mapping) else None
+    return Labels(said.get("title", ""), said.get("currency", ""), texts(items))
 
 
 def lines_by_entry(outcome: Result) -> dict[int, list[Record]]:

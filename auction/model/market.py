@@ -94,6 +94,10 @@ class Auction(Frozen):
     """Whether the file listed no items, so that a bidder could add one by naming it."""
     side_assumed: bool = False
     """Whether this is a sale only because a sheet, or another file that need not, named no side."""
+    currency: str = ""
+    """The sign or code that a sheet's prices had. It changes no result."""
+    item_titles: Mapping[str, str] = FrozenDict()
+    """What a sheet calls its numbered lots. They change no result."""
     as_written: Schedules
     """Every line that was written. Mechanisms read `schedules`, which suits the side."""
     callables: Mapping[str, ValueFunction] = FrozenDict()

@@ -25,10 +25,18 @@ def itemised(market: Auction, outcome: Outcome, work: Work) -> Outcome:
     reasons: dict[str, Any] = {"supplies": _supplies(market)} | dict(outcome.reasons)
     if "ids" in market.schedules.columns and "lines" not in reasons:
         reasons |= {"lines": lines} if (lines := _lines(market, outcome, work)) else {}
+    reasons |= {"labels": labels} if (labels := _labels(market)) else {}
     outcome = outcome.with_fields(reasons=FrozenDict(reasons))
     if prices := own_prices(market, outcome):
         return outcome.with_fields(reasons=FrozenDict(reasons | {"own_prices": prices}))
     return outcome
+
+
+def _labels(market: Auction) -> FrozenDict[str, Any]:
+    """What a sheet called the auction, its money and its lots."""
+    title = market.title if market.file_format not in ("", "JSON") else ""
+    said = {"title": title, "currency": market.currency, "items": market.item_titles}
+    return FrozenDict({name: label for name, label in said.items() if label})
 
 
 def wrong_by_item(market: Auction, outcome: Outcome) -> Iterator[str]:

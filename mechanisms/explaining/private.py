@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from auction import Auction, Bid, Entry, Outcome, Table
-from auction.base.text import bundle_words, counted, listed, money, percent
-from auction.model.by_item import winning_ids
+from auction.base.text import bundle_words, counted, listed, money, percent, priced
+from auction.model.by_item import labels_of, winning_ids
 from auction.model.schedules import Language
 from mechanisms.explaining.bidder_facts import TIE_RULE
 from mechanisms.explaining.how_it_works import method
@@ -76,7 +76,7 @@ class _PrivateReasons:
         for entry in outcome.lottery.entries:
             if entry.odds > 0:
                 self.entries[entry.bidder].append(entry)
-        self.ids = winning_ids(outcome)
+        self.ids, self.labels = winning_ids(outcome), labels_of(outcome)
         self.taken: Counter[str] = Counter()
         for won in outcome.winners.values():
             self.taken.update(won.bundle)
@@ -133,7 +133,10 @@ class _PrivateReasons:
     def _headline(self, won: Entry | None) -> str:
         if won is None:
             return f"You {'supply nothing' if self.buying else 'win nothing, and pay nothing'}."
-        bundle, payment = bundle_words(won.bundle), money(won.payment)
+        bundle, payment = (
+            bundle_words(self.labels.bundle(won.bundle)),
+            priced(won.payment, self.labels.currency),
+        )
         if self.buying:
             return f"You supply {bundle} and are paid {payment}."
         return f"You win {bundle} and pay {payment}."

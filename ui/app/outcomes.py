@@ -6,9 +6,9 @@ import streamlit as st
 
 import mechanisms
 from auction import Auction, Outcome
-from auction.base.text import money
+from auction.base.text import priced
 from auction.formats.common.questions import plain
-from auction.model.by_item import fate, in_words
+from auction.model.by_item import fate, in_words, labels_of
 from mechanisms.registry import checked_seed
 from mechanisms.studies.costs import costs_of, unmet
 from ui.app import session
@@ -39,7 +39,8 @@ def totals(outcome: Outcome) -> Html:
     if outcome.randomized:
         values["Expected welfare"] = outcome.expected_welfare
         values["Expected revenue"] = outcome.expected_revenue
-    return figures({name: money(value) for name, value in values.items()})
+    currency = labels_of(outcome).currency
+    return figures({name: priced(value, currency) for name, value in values.items()})
 
 
 def _costs(market: Auction, outcome: Outcome) -> Html:
@@ -55,7 +56,7 @@ def _costs(market: Auction, outcome: Outcome) -> Html:
     elsewhere = {item: units for item, units in short.items() if item in prices}
     missing = {item: units for item, units in short.items() if item not in prices}
     return joined(
-        figures({name: money(value) for name, value in values.items() if value is not None}),
+        figures({name: priced(v, market.currency) for name, v in values.items() if v is not None}),
         note("Bought elsewhere: ", badges(elsewhere)) if elsewhere else "",
         notice("warn", joined("Needed, and not bought: ", badges(missing))) if missing else "",
     )
@@ -74,7 +75,8 @@ def cards(market: Auction, outcome: Outcome, bidders: Iterable[str], unfolded: b
 
 def by_item(outcome: Outcome, key: str) -> None:
     """The table with a row for each item and winner, and for what is left over."""
-    rows = outcome.by_item()
+    named = labels_of(outcome).item
+    rows = [row | {"item": named(row["item"])} for row in outcome.by_item()]
     write(heading("By item"))
     texts = [f"{row['item']} {row['bidder'] or fate(row, outcome.buying)}" for row in rows]
     shown = [rows[number] for number in paged(texts, key, _ITEMS_SHOWN)]
@@ -115,8 +117,10 @@ def _card(market: Auction, outcome: Outcome, name: str, colour: str, unfolded: b
     if won := outcome.winners.get(name):
         asks, pays = ("asks", "is paid") if market.rules.side == "buy" else ("bids", "pays")
         asks = "worth" if "clock_prices" in outcome.reasons else asks
-        price = f"{asks} {money(won.value)}, {pays} ", tag("b", "", money(won.payment))
-        bundle, result, question = badges(won.bundle), joined(*price), "Why this price?"
+        value, payment = (priced(each, market.currency) for each in (won.value, won.payment))
+        price = f"{asks} {value}, {pays} ", tag("b", "", payment)
+        bundle = badges(labels_of(outcome).bundle(won.bundle))
+        result, question = joined(*price), "Why this price?"
     else:
         bundle, result, question = Html(), tag("span", "quiet", "wins nothing"), "Why not?"
     who, paid = tag("span", "who", chip(name, colour), bundle), tag("span", "price", result)

@@ -103,7 +103,7 @@ def advise(**given: Any) -> None:
       auction advise --items 12 --bidders 30 --side buy
       auction advise last-year.csv --bidders 40 --output items.csv
     """
-    if given["file"] is None:
+    if not given["file"]:
         _from_facts({name: value for name, value in given.items() if value not in (None, [], ())})
         return
     if (items := given["items"]) and items.isdecimal() and not Path(items).exists():
@@ -208,7 +208,7 @@ def _paragraph(text: str, lead: str = "", style: str | None = None) -> None:
 
 def _signature() -> inspect.Signature:
     """That of a command that reads bids, but the file is optional and the items may be a count."""
-    changed = {"file": Annotated[str | None, _FILE], "items": Annotated[str | None, _ITEMS]}
+    changed = {"file": Annotated[list[str] | None, _FILE], "items": Annotated[str | None, _ITEMS]}
     return inspect.Signature(
         [
             each.replace(annotation=changed[name], default=None) if name in changed else each

@@ -6,14 +6,16 @@ from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 import typer
 
 import auction
 import mechanisms
-from auction.base.text import bundle_text, counted, money, printable
-from auction.model.by_item import ids_by_entry, ids_text, in_words
+from auction.base.text import bundle_text, counted, listed, money, printable
+from auction.formats.common.account import account_of
+from auction.model.by_item import ids_by_entry, ids_text, in_words, labels_of
 from mechanisms.explaining.search_notes import SOLVER_TIES, gap_note, left_ties
-from mechanisms.registry import check_options
+from mechanisms.registry import DEFAULT_EXACT, check_options
 from mechanisms.studies.advising.giveaway import giveaway
 from mechanisms.studies.costs import costs_of, unmet
 from ui.cli.charting import then_chart
@@ -111,10 +113,25 @@ def run(
         if lost:
             hint = f"{lost}; see 'auction advise' for next time."
             print(printable(hint), file=sys.stderr if as_json else sys.stdout, flush=True)
+        if mechanism is None and chosen.name != DEFAULT_EXACT and (lots := _separate_lots(market)):
+            print(lots, file=sys.stderr if as_json else sys.stdout, flush=True)
         warn(outcome.warnings)
         if left_ties(outcome):
             remedy = " Give --ties always to settle them." * ("ties" in chosen.options)
             print(SOLVER_TIES + remedy, file=sys.stderr if as_json else sys.stdout, flush=True)
+
+
+def _separate_lots(market: auction.Auction) -> str:
+    """How to get what the owner of a sheet of separate lots most likely expects."""
+    lines = market.schedules.lines
+    if not account_of(market).preview or len(lines.bundle_items) != len(lines.values):
+        return ""
+    several = len(market.items) > 1 and np.diff(lines.bid_starts).max(initial=0) > 1
+    language = " --language or" * bool(several and market.schedules.all_xor)
+    return (
+        f"Each bid here is for one lot. {DEFAULT_EXACT} gives each lot to its highest bidder, with "
+        f"no draw: add --mechanism {DEFAULT_EXACT}{language}."
+    )
 
 
 def _show(market: auction.Auction, outcome: auction.Outcome) -> None:
@@ -124,6 +141,8 @@ def _show(market: auction.Auction, outcome: auction.Outcome) -> None:
         _show_award(market, outcome)
     else:
         _show_sale(outcome)
+    if market.currency:
+        say(f"Amounts are in {market.currency}.")
     say(str(outcome.guarantee))
     if gap := gap_note(outcome.reasons.get("gap")):
         say(gap)
@@ -177,6 +196,12 @@ def _show_sale(outcome: auction.Outcome) -> None:
         )
     else:
         say(f"{totals}.")
+    if (labels := labels_of(outcome)).items and not random:
+        left = {
+            labels.item(row["item"]): row["units"] for row in outcome.by_item() if not row["bidder"]
+        }
+        if left:
+            say(f"Unsold: {listed((bundle_text({k: n}) for k, n in left.items()), limit=8)}.")
     if rounds and (bids := outcome.reasons.get("winning_bids_total")) is not None:
         say(f"The clock ran for {counted(rounds, 'round')}. The winning bids total {money(bids)}.")
 
@@ -190,9 +215,9 @@ def _show_winners(outcome: auction.Outcome, headings: list[str]) -> None:
 
 
 def _show_entries(headings: list[str], outcome: auction.Outcome, numbers: list[int]) -> None:
-    ids, odds = ids_by_entry(outcome), outcome.randomized
+    ids, odds, labels = ids_by_entry(outcome), outcome.randomized, labels_of(outcome)
     rows = [
-        [entry.bidder, bundle_text(entry.bundle, 8)]
+        [entry.bidder, bundle_text(labels.bundle(entry.bundle), 8)]
         + [ids_text(ids.get(number, ()))] * bool(ids)
         + [money(entry.value), money(entry.payment)]
         + [f"{100 * entry.odds:.3g}%"] * odds
@@ -204,7 +229,9 @@ def _show_entries(headings: list[str], outcome: auction.Outcome, numbers: list[i
 
 def _show_by_item(outcome: auction.Outcome) -> None:
     rows = outcome.by_item()
-    headings, cells, note = in_words(rows[:_WINNERS_SHOWN], outcome.buying)
+    named = labels_of(outcome).item
+    shown = [row | {"item": named(row["item"])} for row in rows[:_WINNERS_SHOWN]]
+    headings, cells, note = in_words(shown, outcome.buying)
     say()
     show_table(headings, cells, 3)
     if (more := len(rows) - _WINNERS_SHOWN) > 0:

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from auction.base.text import counted, printable
+from auction.formats.common.account import account_of
 from auction.model.schedules import Language
 from auction.workers.work import COMPILING, Progress
 
@@ -43,7 +44,8 @@ def _width(stream: Any) -> int:
 def market_name(market: "Auction") -> str:
     """A market's title, or else its size."""
     lines = market.schedules
-    count = len(lines.lines.values) if Language.SCHEDULE in lines.languages else market.bid_count
+    as_written = Language.SCHEDULE in lines.languages or account_of(market).preview
+    count = len(lines.lines.values) if as_written else market.bid_count
     bids = counted(count, "offer" if market.rules.side == "buy" else "bid")
     return market.title or f"{counted(len(market.items), 'item')} and {bids}"
 
@@ -51,6 +53,11 @@ def market_name(market: "Auction") -> str:
 def say(text: str = "", style: str | None = None, wrap: bool = True) -> None:
     """Print a paragraph, "bold" or in a colour. It stays one line in a pipe."""
     _write(sys.stdout, text, style, wrap)
+
+
+def tell(text: str = "", style: str | None = None, wrap: bool = True) -> None:
+    """`say` on standard error, which leaves the results alone."""
+    _write(sys.stderr, text, style, wrap)
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -7,8 +7,9 @@ import numpy as np
 
 from auction.base import limits
 from auction.base.errors import InputError
+from auction.base.frozen import FrozenDict
 from auction.base.text import listed, quoted, suggestion
-from auction.formats.common.account import Account, described, showing
+from auction.formats.common.account import Account, described, read_back, showing
 from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.meaning import as_meant
 from auction.formats.common.options import ReadOptions
@@ -27,8 +28,16 @@ def assemble(draft: Draft, extra: SellerTerms, options: ReadOptions) -> Auction:
     except InputError as error:
         raise showing(error, draft.preview) from None
     market = _constrained(market, draft.terms, extra)
-    words = described(market, draft.how, options.get("price_per") == "unit")
-    return market.with_fields(_account=Account(words, draft.preview))
+    if draft.budgets:
+        budgets = draft.budgets.imposed_on(market).rules.constraints
+        market = market.with_rules(constraints=[*market.rules.constraints, *budgets])
+    currency = options.get("currency") or draft.currency
+    market = market.with_fields(currency=currency, item_titles=FrozenDict(draft.titles))
+    words = described(market, draft.how, draft.per_unit)
+    words += (
+        f" {read_back(market)}" if draft.preview and len(market.as_written.lines.values) else ""
+    )
+    return market.with_fields(_account=Account(words, draft.preview, draft.reading))
 
 
 def _constrained(market: Auction, own: SellerTerms, extra: SellerTerms) -> Auction:
@@ -72,7 +81,13 @@ def _listed(draft: Draft, extra: SellerTerms, options: ReadOptions) -> Auction:
     market = market.with_fields(
         file_format=draft.file_format, items_from_bids=from_bids, side_assumed=assumed
     )
-    if stated or not draft.preview or options.get("supply") or options.get("supplies"):
+    if (
+        stated
+        or draft.supplies
+        or not draft.preview
+        or options.get("supply")
+        or options.get("supplies")
+    ):
         return market
     return _with_assumed_supply(market, draft)
 
@@ -80,7 +95,9 @@ def _listed(draft: Draft, extra: SellerTerms, options: ReadOptions) -> Auction:
 def _with_assumed_supply(market: Auction, draft: Draft) -> Auction:
     """One unit of each item is a poor guess where a sheet's bids are for more."""
     buying = market.rules.side == "buy"
-    if not (buying or draft.has_quantities):
+    names = list(draft.items)
+    draft.largest |= {names[item]: units for item, units in draft.reach.items()}
+    if not (buying or draft.has_quantities or draft.limits):
         return market
     if (market.bundle_units <= 1).all() and max(draft.largest.values(), default=1) <= 1:
         return market
@@ -93,6 +110,10 @@ def _with_assumed_supply(market: Auction, draft: Draft) -> Auction:
     if len(largest) > _SUGGESTIONS:
         alike = "every item has that many (if they differ, list them with --items)"
         as_bid = Answer(alike, {"supply": int(most.max())}, in_full=as_bid)
+    if draft.quantity_is_supply:
+        heading = draft.quantity_is_supply
+        column = {"columns": {"quantity": heading, "supply": heading}}
+        as_bid = Answer(f"it is the number under {quoted(heading)}", column)
     one = Answer("there is one of each item", {"supply": 1}, assumed=not buying)
     if buying:
         raise refusal("supply", words, as_bid, one._replace(words="one of each item is needed"))
@@ -106,6 +127,7 @@ def _supplies(draft: Draft, extra: SellerTerms, options: ReadOptions) -> dict[st
         _report_unknown(draft, stated)
     draft.problems.refuse()
     supplies = dict.fromkeys(_in_order(draft.items), 1) if stated is None else dict(stated)
+    supplies |= draft.supplies if stated is None else {}
     named = options.get("supplies") or {}
     if supply := options.get("supply"):
         supplies = dict.fromkeys(supplies, supply)

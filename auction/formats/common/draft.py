@@ -1,10 +1,10 @@
 """An auction while a reader is still filling it in: flat arrays, and no object per bid."""
 
 from array import array
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from auction.base import limits
 from auction.base.arrays import Floats, Ints
 from auction.base.errors import InputError, Problem
 from auction.formats.common.account import Preview
+from auction.formats.common.constraints import StatedConstraints
 from auction.model.languages.forms import Form
 from auction.model.languages.synergy import Synergy
 
@@ -58,12 +59,26 @@ class SellerTerms:
     warnings: list[str] = field(default_factory=list)
 
 
+class RowLimits(NamedTuple):
+    """A row's range, capacity and fixed charge. `counted` says that it also has a quantity."""
+
+    place: str
+    low: int | None
+    high: int | None
+    capacity: int | None
+    fixed: float | None
+    counted: bool
+
+
 class Draft:
     """Bids in file order. `items` numbers the names that bundles use, listed or not.
 
     `terms.supplies` is None where the file has no list of items. `bundle_place` says where in
     the file a bid's bundle stands. `how` says in a few words which part of the file is what.
     `largest` has the most units of each item in one of the lines that went straight to `languages`.
+
+    A sheet also has the `rows` of its bids, and the `lots` in rows that hold no bid. Its columns
+    may give `titles`, `supplies`, `budgets`, and `limits` for each bid, which `reach` so far.
     """
 
     def __init__(self, file_format: str) -> None:
@@ -86,6 +101,20 @@ class Draft:
         self.has_totals = False
         self.speaks_of_packages = False
         self.states_languages = False
+        self.headed_per_unit = False
+        self.per_unit = False
+        self.multiplied = False
+        self.currency = ""
+        self.quantity_is_supply = ""
+        self.reading: dict[str, Any] = {}
+        self.rows: Sequence[int] = ()
+        self.lots: dict[int, dict[int, int]] = {}
+        self.titles: dict[str, str] = {}
+        self.supplies: dict[str, int] = {}
+        self.budgets: StatedConstraints | None = None
+        self.limits: list[RowLimits] = []
+        self.capacities: dict[int, int] = {}
+        self.reach: dict[int, int] = {}
         self.owners = array("q")
         self.values = array("d")
         self.starts = array("q", [0])
@@ -136,6 +165,8 @@ class Draft:
         owners, bundles, values = self.owners, self.bundles(), self.values
         self.owners, self.values, self.starts = array("q"), array("d"), array("q", [0])
         self.flat, self._several = array("q"), array("q")
+        bids = list(bids)
+        self.rows = [self.rows[bid] for bid in bids] if self.rows else ()
         for bid in bids:
             self.add_numbered(owners[bid], bundles[bid], values[bid], bundles[bid].values())
 

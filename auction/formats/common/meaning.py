@@ -11,20 +11,20 @@ from auction.base.errors import InputError
 from auction.base.text import number, quoted
 from auction.formats.common.draft import Draft
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import Answer, assumption
-from auction.formats.common.repeats import without_repeats
+from auction.formats.common.questions import Answer, assumption, refusal
+from auction.formats.common.ranges import as_schedules
+from auction.formats.common.repeats import repeats_that_stand, without_repeats
+from auction.formats.common.usual_answers import ONE, PER_BUNDLE, PER_UNIT, SEVERAL
 from auction.model.languages.documents import document_of
 from auction.model.languages.forms import Divisible, Or, Xor
 from auction.model.market import Auction
 
-PER_UNIT = Answer("each price is for one unit", {"price_per": "unit"})
-PER_BUNDLE = Answer("each price is for the whole quantity", {"price_per": "bundle"})
-_SEVERAL = Answer("each may win several", {"language": "or"})
-_ONE = Answer("each may win only one", {"language": "xor"})
-
 
 def as_meant(market: Auction, draft: Draft, options: ReadOptions) -> Auction:
     """A market of listed bids under the options, warning where another reading is likely."""
+    if draft.limits:
+        return as_schedules(market, draft, options)
+    draft.per_unit = options.get("price_per") == "unit"
     named = {name: form.to_dict() for name, form in draft.languages.items() if type(form) is Xor}
     others = [name for name in draft.languages if name not in named]
     for name in ("price_per", "partial_fills"):
@@ -33,12 +33,14 @@ def as_meant(market: Auction, draft: Draft, options: ReadOptions) -> Auction:
             raise InputError(cause, f"--{name.replace('_', '-')}")
     if named:
         market = market.with_bidders(named)
-    if options.get("price_per") == "unit":
+    if draft.per_unit and not draft.multiplied:
         market = _multiplied(market)
     several = (options.get("language") or draft.language) == "or"
     written = market
     if draft.merges_repeats and not several:
         market = without_repeats(market, "keep" not in options)
+    elif draft.merges_repeats and "keep" not in options and not draft.has_quantities:
+        market = market.with_fields(warnings=(*market.warnings, *repeats_that_stand(market)))
     if draft.preview and not draft.states_languages:
         # Two prices for one quantity may be two steps of a demand, and not a repeat.
         assumptions = _other_readings(written if draft.has_quantities else market, draft, options)
@@ -83,6 +85,8 @@ def _other_readings(market: Auction, draft: Draft, options: ReadOptions) -> Iter
     if counted and "price_per" not in options and draft.has_quantities and not draft.has_totals:
         words = "Each value was read as the price of the whole quantity"
         yield assumption("price_per", words, PER_BUNDLE._replace(assumed=True), PER_UNIT)
+    if not counted and "price_per" not in options and not draft.speaks_of_packages:
+        yield from _one_unit_each(market, draft)
     if counted and options.get("price_per") == "unit" and "partial_fills" not in options:
         yield assumption(
             "partial_fills",
@@ -94,10 +98,24 @@ def _other_readings(market: Auction, draft: Draft, options: ReadOptions) -> Iter
         return
     if draft.language == "or":
         words = f"In a {draft.file_format.split()[0]} sheet a {who} may win several {bid}s (OR)"
-        yield assumption("language", words, _SEVERAL._replace(assumed=True), _ONE)
+        yield assumption("language", words, SEVERAL._replace(assumed=True), ONE)
     elif _are_separate_lots(market, draft):
         words = f"Each {who} can win one lot only, though some have {bid}s on several"
-        yield assumption("language", words, _ONE._replace(assumed=True), _SEVERAL)
+        yield assumption("language", words, ONE._replace(assumed=True), SEVERAL)
+
+
+def _one_unit_each(market: Auction, draft: Draft) -> Iterator[str]:
+    """Several units are needed, and no offer says how many it is for."""
+    if market.rules.side == "sell" or draft.has_totals or not (market.supplies > 1).any():
+        return
+    every = Answer("each price is for one unit, of all that are needed", PER_UNIT.options)
+    one = Answer("each offer is of one unit only", PER_BUNDLE.options)
+    offered = np.bincount(market.bundle_items, minlength=len(market.items))
+    if draft.headed_per_unit and (offered < market.supplies).any():
+        words = "The prices are headed as per unit, and no offer says how many units it is for"
+        raise refusal("price_per", words, every, one)
+    words = "Each offer was read as one unit, though more are needed"
+    yield assumption("price_per", words, one._replace(assumed=True), every)
 
 
 def _are_separate_lots(market: Auction, draft: Draft) -> bool:

@@ -11,7 +11,10 @@ from auction.formats.common.questions import several
 from auction.model.rules import Rules
 
 LAYOUTS = ("listed", "wide", "long", "matrix", "schedule")
-Role = Literal["bidder", "bundle", "value", "id", "quantity", "time"]
+Role = Literal[
+    "bidder", "bundle", "value", "id", "quantity", "time",
+    "title", "supply", "reserve", "capacity", "budget", "from", "to", "fixed",
+]  # fmt: skip
 
 
 @with_config(CLOSED)
@@ -30,7 +33,7 @@ class ReadOptions(TypedDict, total=False):
     language: Literal["xor", "or"] | None
     encoding: Name | None
     decimal: Literal["point", "comma", ".", ","] | None
-    separator: Name | None
+    separator: Annotated[str, Strict()] | None
     case: Literal["keep", "merge"] | None
     sheet: Name | None
     columns: Mapping[Role, Any] | None
@@ -38,7 +41,15 @@ class ReadOptions(TypedDict, total=False):
     max_winners: Units | None
     price_per: Literal["bundle", "unit"] | None
     partial_fills: Annotated[bool, Strict()] | None
-    keep: Literal["best", "latest", "latest-per-bidder"] | None
+    keep: Literal["best", "latest", "latest-per-bidder", "sum"] | None
+    tiers: Literal["all-units", "incremental", "separate"] | None
+    one_lot: Annotated[bool, Strict()] | None
+    bidder_per: Literal["sheet", "file"] | None
+    capacity_per: Literal["row", "bidder"] | None
+    fixed_per: Literal["row", "bidder"] | None
+    zero: Literal["no-bid", "free"] | None
+    packages: Annotated[bool, Strict()] | None
+    currency: Name | None
     exclude: Mapping[Name, Any] | None
     ignore: Any
 

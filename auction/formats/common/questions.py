@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from auction.base.errors import InputError
-from auction.base.text import printable
+from auction.base.text import printable, quoted
 
 FLAGS = {
     "supplies": "supply",
@@ -14,7 +14,7 @@ FLAGS = {
     "reserve_prices": "reserve",
     "columns": "column",
 }
-_ANSWERS_SHOWN = 6
+_ANSWERS_SHOWN = 40
 _PLAIN = {
     r" \(--[a-z_, -]+\)": "",
     r"give --supply ITEM=UNITS for each, or --items FILE": "give each item's supply",
@@ -39,6 +39,14 @@ class Answer(NamedTuple):
     assumed: bool = False
     in_full: Any = None
     """A better answer, which is too long for a command's hint."""
+    sample: tuple[str, ...] = ()
+    """Some cells of the column that the answer is about."""
+
+    @property
+    def with_sample(self) -> str:
+        """The words, and then any sample cells in brackets."""
+        cells = ", ".join(quoted(cell, 20) for cell in self.sample)
+        return f"{self.words} ({cells})" if cells else self.words
 
 
 class Question(NamedTuple):
@@ -85,7 +93,7 @@ def _hint(text: str, question: Question) -> Hint:
 def _choices(answers: tuple[Answer, ...]) -> str:
     if len(answers) > _ANSWERS_SHOWN:
         answers = (*answers[: _ANSWERS_SHOWN - 1], answers[-1])
-    said = (f"{printable(shlex.join(arguments(a.options)))} if {a.words}" for a in answers)
+    said = (f"{printable(shlex.join(arguments(a.options)))} if {a.with_sample}" for a in answers)
     return "; or ".join(said)
 
 

@@ -9,6 +9,17 @@ from auction.model.market import Auction
 
 KEEP_BEST = Answer("every bid stands", {"keep": "best"}, assumed=True)
 KEEP_LATEST = Answer("a later bid replaces an earlier one on the same items", {"keep": "latest"})
+KEEP_SUM = Answer("a bidder's rows for one item add up to one bid", {"keep": "sum"})
+
+
+def repeats_that_stand(market: Auction) -> list[str]:
+    """The warning for a bidder that may win several bids, and has two for one single item."""
+    suspects = _suspects(market, market.owners)
+    spans = (market.bundle_items[slice(*market.bundle_starts[bid : bid + 2])] for bid in suspects)
+    if not any((market.supplies[items] == 1).any() for items in spans):
+        return []
+    words = "Some bidders have several rows for one item, and these compete with each other"
+    return [assumption("keep", words, KEEP_BEST, KEEP_LATEST, KEEP_SUM)]
 
 
 def without_repeats(market: Auction, warn: bool = True) -> Auction:
@@ -32,6 +43,7 @@ def without_repeats(market: Auction, warn: bool = True) -> Auction:
         f"Kept the {word} of {counted(int((~keep).sum()), 'repeated bundle')}: {names}",
         KEEP_BEST,
         KEEP_LATEST,
+        KEEP_SUM,
     )
     schedules = market.schedules.with_lines(values=values).keep(keep)
     return market.with_schedules(schedules, warnings=(*market.warnings, *[warning] * warn))

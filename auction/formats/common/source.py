@@ -20,8 +20,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _NOT_READ = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook; save it as plain .xlsx",
+    OLD_EXCEL: "an Excel workbook, and not text",
     b"\x1f\x8b": "compressed with gzip; unpack it first",
     b"%PDF-": "a PDF document, not a file of bids",
 }
@@ -175,8 +176,8 @@ def is_large(data: bytes) -> bool:
 
 
 def is_workbook(data: bytes | str) -> bool:
-    """Whether the content is a zip archive, as an xlsx file is."""
-    return not isinstance(data, str) and data[:4] in (b"PK\x03\x04", b"PK\x05\x06")
+    """Whether the content is a zip archive, as xlsx and ods files are, or an xls file."""
+    return not isinstance(data, str) and data[:4] in (b"PK\x03\x04", b"PK\x05\x06", OLD_EXCEL)
 
 
 def extension_of(path: str | os.PathLike[str]) -> str:

@@ -14,7 +14,7 @@ from auction.base.text import bundle_text, listed, number
 from auction.formats.sheets.cells.grid import Number
 from auction.formats.sheets.results import by_item_rows, lottery_rows, summary_rows, winner_rows
 from auction.formats.sheets.xlsx.writing import Look, Styled, write_xlsx
-from auction.model.by_item import Record, lines_by_entry, supplies_of, winning_ids
+from auction.model.by_item import Record, labels_of, lines_by_entry, supplies_of, winning_ids
 from auction.model.constraints.constraint import Constraint, Measure, Won
 from auction.model.outcome import Outcome
 from auction.model.rules import Rules
@@ -58,7 +58,10 @@ def _rules(outcome: Outcome) -> Rules:
 
 
 def _award(outcome: Outcome, rows: Sequence[Record], judged: _Judged) -> Iterator[Sequence[str]]:
-    yield Styled(["Award"], "title", spans=True)
+    labels = labels_of(outcome)
+    yield Styled([f"Award: {labels.title}" if labels.title else "Award"], "title", spans=True)
+    if labels.currency:
+        yield Styled(["Currency", labels.currency], spans=True)
     yield Styled(["Mechanism", f"{outcome.mechanism}. {outcome.guarantee}"], spans=True)
     if isinstance(gap := outcome.reasons.get("gap"), int | float) and gap:
         yield Styled(
@@ -69,7 +72,10 @@ def _award(outcome: Outcome, rows: Sequence[Record], judged: _Judged) -> Iterato
     yield Styled(["Supplier", "Delivers", "Ids", "Offered at", "Is paid"], "header")
     ids = winning_ids(outcome)
     for name, won in outcome.winners.items():
-        named = bundle_text(won.bundle, _NAMED), listed(map(str, ids.get(name, ())), None, _NAMED)
+        named = (
+            bundle_text(labels.bundle(won.bundle), _NAMED),
+            listed(map(str, ids.get(name, ())), None, _NAMED),
+        )
         yield [name, *named, Number.of(won.value), Number.of(won.payment)]
     yield from _totals(outcome, [row for row in rows if row["bidder"] is None])
     if judged:

@@ -104,6 +104,8 @@ def from_frames(
     if format not in (None, *LAYOUTS):
         raise InputError(f"must be one of {', '.join(LAYOUTS)}", "format")
     options = checked_options(options)
+    if "bidder_per" in options:
+        raise InputError("is for files, and not for a data frame", "bidder_per")
     if "rules" in getattr(bids, "attrs", ()):
         options = checked_options({"rules": bids.attrs["rules"]}) | options
     reader = TermsReader(options)

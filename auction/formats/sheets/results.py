@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from auction.formats.sheets.cells.bundles import bundle_cell, item_cells
 from auction.formats.sheets.cells.grid import Number, name_cell
 from auction.formats.sheets.export import Rows, bid_headings, side_rows, text_rows
-from auction.model.by_item import Record, fate, ids_by_entry, ids_text
+from auction.model.by_item import Record, fate, ids_by_entry, ids_text, labels_of
 from auction.model.outcome import TOTALS, Outcome
 
 
@@ -37,7 +37,9 @@ def by_item_rows(outcome: Outcome, rows: Iterable[Record] | None = None) -> Iter
     """The table by item. A package's bid has a column of its own, lest it be summed twice."""
     who, _, bid = bid_headings(outcome.buying)
     bid = bid.replace("value", "bid")
-    yield ["item", who, "units", "ids", bid, f"package {bid}", "price", "note"]
+    titles = labels_of(outcome).items
+    headings = ["item", who, "units", "ids", bid, f"package {bid}", "price", "note"]
+    yield [*headings, *["title"] * bool(titles)]
     for row in outcome.by_item() if rows is None else rows:
         amounts = [None, row["bid"]] if row["package"] else [row["bid"], None]
         yield [
@@ -47,6 +49,7 @@ def by_item_rows(outcome: Outcome, rows: Iterable[Record] | None = None) -> Iter
             ids_text(row["ids"]),
             *("" if each is None else Number.of(each) for each in (*amounts, row["price"])),
             fate(row, outcome.buying) or "in the winner's total" * (row["price"] is None),
+            *[titles.get(row["item"], "")] * bool(titles),
         ]
 
 
@@ -56,6 +59,10 @@ def summary_rows(outcome: Outcome) -> Rows:
     # The seed is text, since a spreadsheet keeps only 15 digits of a number.
     seed = "" if outcome.seed is None else str(outcome.seed)
     yield from text_rows([("mechanism", outcome.mechanism), ("seed", seed)])
+    said = labels_of(outcome)
+    yield from text_rows(
+        row for row in [("title", said.title), ("currency", said.currency)] if row[1]
+    )
     yield from side_rows(outcome.rules)
     labels = {total: total.replace("_", " ") for total in TOTALS}
     if outcome.buying:

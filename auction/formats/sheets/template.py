@@ -5,13 +5,18 @@ from typing import BinaryIO
 
 import numpy as np
 
+from auction.formats.sheets.cells.bundles import item_cells
+from auction.formats.sheets.cells.grid import Number
+from auction.formats.sheets.cells.names import name_cells
 from auction.formats.sheets.constraint_table import constraint_rows
 from auction.formats.sheets.export import item_rows, rule_rows
+from auction.formats.sheets.layouts.schedule import TERM_HEADINGS
 from auction.formats.sheets.schedule_tables import line_rows, term_rows
-from auction.formats.sheets.workbook import HELP_TITLE
+from auction.formats.sheets.workbook import FORM_HELP_TITLE, HELP_TITLE
 from auction.formats.sheets.xlsx.writing import Look, write_xlsx
 from auction.model.constraints.kinds import KINDS
 from auction.model.market import Auction
+from auction.model.rules import Rules
 
 _HELP = [
     ("Items", "item, supply", "One row for each item, with the units {wanted}."),
@@ -95,6 +100,27 @@ _HELP = [
         "Optional. Write false if no {who} may have two units of one item.",
     ),
 ]
+_FORM_HELP = [
+    ("{who}", "In the sheet Bids, write your name once under this heading."),
+    ("price", "Your price for one unit. Leave it empty to make no {bid} for that item."),
+    (
+        "from, to",
+        "The fewest and the most units at that price. For tiers, add a row for each: 1 to 49, and "
+        "then 50 to 100. A tier's price holds for all the units.",
+    ),
+    (
+        "item",
+        "For a package, add a row such as north + 2 x south, with the price of the whole package.",
+    ),
+    ("fixed", "Optional. An amount that is added once if you win this row."),
+    ("total capacity", "Optional. The most units that you can take in all. Write it once."),
+    ("overall fixed charge", "Optional. An amount that is added once if you win anything."),
+    (
+        "discount from, discount percent",
+        "Optional. From so many units in all, this percent comes off your rows.",
+    ),
+    ("Items, Rules", "Leave these two sheets as they are."),
+]
 _SELLING = {
     "who": "bidder",
     "bid": "bid",
@@ -127,4 +153,33 @@ def write_template(file: BinaryIO, market: Auction) -> None:
     looks = dict.fromkeys(sheets, Look(least_width=14))
     looks["Constraints"] = Look(least_width=14, choices=choices)
     looks[HELP_TITLE] = Look(widths=(14, 30, 90), opens=True)
+    write_xlsx(file, sheets, looks)
+
+
+def write_form(file: BinaryIO, market: Auction) -> None:
+    """A workbook for one bidder, with a row to price for each item. It shows no reserve price."""
+    words = _BUYING if market.rules.side == "buy" else _SELLING
+    public = Rules.from_dict(
+        {
+            k: v
+            for k, v in market.rules.to_dict().items()
+            if k not in ("reserve_prices", "constraints")
+        }
+    )
+    blank = market.with_fields(rules=public)
+    supplies = [Number.of(units) for units in market.supplies.tolist()]
+    cells = item_cells(market.items)
+    lines = (["", cell, "", Number("1"), n] for cell, n in zip(cells, supplies, strict=True))
+    rules = [row for row in rule_rows(blank) if row[0] != "side"]
+    sheets: dict[str, Iterable[Sequence[str]]] = {
+        "Bids": [[words["who"], "item", "price", "from", "to", "fixed", *TERM_HEADINGS], *lines],
+        "Items": [["item", "supply"], *zip(name_cells(market.items), supplies, strict=True)],
+        "Rules": [*rules, ["side", market.rules.side]],
+        FORM_HELP_TITLE: [
+            ["columns", "how to fill them"],
+            *([c.format(**words) for c in row] for row in _FORM_HELP),
+        ],
+    }
+    looks = dict.fromkeys(sheets, Look(least_width=14))
+    looks[FORM_HELP_TITLE] = Look(widths=(30, 90), opens=True)
     write_xlsx(file, sheets, looks)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 from auction.base.errors import InputError
 from auction.base.text import listed, quoted, suggestion
@@ -13,22 +14,102 @@ from auction.formats.sheets.cells.grid import Sheet
 from auction.formats.sheets.layouts.choice import holds_schedules, read_sheet
 from auction.formats.sheets.layouts.guesses import guessed_header
 from auction.formats.sheets.layouts.header import Header, find_header
-from auction.formats.sheets.layouts.headings import heading_key
+from auction.formats.sheets.layouts.headings import TOTALS, heading_key, vocabulary
 from auction.formats.sheets.layouts.matrix import matrix_header
 from auction.formats.sheets.layouts.schedule import goes_with_terms, terms_header
 from auction.formats.sheets.seller_terms import TermsReader, is_items_title
+from auction.formats.sheets.several import Part, header_of, read_parts, stem
 from auction.formats.sheets.xlsx.reading import xlsx_sheets
 
 HELP_TITLE = "How to fill this in"
 """The worksheet of a template that holds no data."""
+FORM_HELP_TITLE = "How to bid"
+"""The same in a form, which holds the bids of one bidder."""
+_SUMMARIES = TOTALS | vocabulary("summary comparison overview evaluation estimate budget template")
+
+
+class Opened(NamedTuple):
+    """A workbook's header of bids, the worksheets `beside` it, and the seller's terms."""
+
+    header: Header
+    layout: str | None
+    beside: list[Sheet]
+    terms: SellerTerms
+    is_form: bool
 
 
 def read_workbook(
-    data: bytes | str, layout: str | None, extra: SellerTerms, options: ReadOptions
+    data: bytes | str, name: str, layout: str | None, extra: SellerTerms, options: ReadOptions
 ) -> Draft:
-    """The draft of an xlsx file."""
+    """The draft of an xlsx, xls or ods file."""
+    if options.get("bidder_per") == "sheet":
+        return _read_each(_filled_sheets(data)[0], layout, extra, options)
+    book = opened(data, layout, options)
+    known = known_terms(book.terms, extra)
+    if book.is_form:
+        part = Part(stem(name) or "bidder", book.header, "", book.beside)
+        return with_own_terms(read_parts([part], book.layout, known, options), book.terms)
+    draft = read_sheet(book.header, book.layout, known, options, book.beside)
+    draft.warnings += book.header.sheet.warnings
+    return with_own_terms(draft, book.terms)
+
+
+def known_terms(own: SellerTerms, extra: SellerTerms) -> SellerTerms:
+    """What a reader of bids can know of the seller's terms, from the workbook and beside it."""
+    supplies = extra.supplies if own.supplies is None else own.supplies
+    return SellerTerms(supplies, own.rules | extra.rules)
+
+
+def with_own_terms(draft: Draft, own: SellerTerms) -> Draft:
+    """The draft, under the terms in a workbook's other sheets."""
+    beside = draft.terms
+    reserves = beside.rules.get("reserve_prices", {}) | own.rules.get("reserve_prices", {})
+    own.supplies = beside.supplies if own.supplies is None else own.supplies
+    own.rules = beside.rules | own.rules | ({"reserve_prices": reserves} if reserves else {})
+    own.title = own.title or beside.title
+    draft.terms = own
+    draft.warnings += own.warnings
+    return draft
+
+
+def _filled_sheets(data: bytes | str) -> tuple[dict[str, Sheet], bool]:
+    """The worksheets that hold data, and whether the workbook is a form for one bidder."""
     sheets = {name: replace(s, title=name) for name, s in xlsx_sheets(data).items() if s.length}
     sheets.pop(HELP_TITLE, None)
+    return sheets, sheets.pop(FORM_HELP_TITLE, None) is not None
+
+
+def _read_each(
+    sheets: dict[str, Sheet], layout: str | None, extra: SellerTerms, options: ReadOptions
+) -> Draft:
+    """Each visible worksheet is a bidder, unless its name says that it holds terms or a summary."""
+    if "sheet" in options:
+        raise InputError("does not go with a worksheet for each bidder", "--sheet")
+    reader = TermsReader(options)
+    read = reader.read_all({name: s for name, s in sheets.items() if _holds_terms(name)})
+    reader.problems.refuse()
+    others = [n for n, s in sheets.items() if not (s.hidden or _holds_terms(n) or _is_summary(n))]
+    parts = [Part(name, header_of([sheets[name]], options)) for name in others]
+    parts = [part for part in parts if "value" in part.header.found] or parts
+    if not parts:
+        raise InputError("has no worksheet of bids")
+    _warn_of_unread(sheets, {*read, *(part.name for part in parts)}, reader.terms)
+    known = known_terms(reader.terms, extra)
+    return with_own_terms(read_parts(parts, layout, known, options), reader.terms)
+
+
+def _is_summary(title: str) -> bool:
+    return heading_key(title) in _SUMMARIES
+
+
+def _warn_of_unread(sheets: dict[str, Sheet], read: set[str], terms: SellerTerms) -> None:
+    if unread := [quoted(n) + " (hidden)" * s.hidden for n, s in sheets.items() if n not in read]:
+        terms.warnings.append(f"These sheets were not read: {listed(unread)}.")
+
+
+def opened(data: bytes | str, layout: str | None, options: ReadOptions) -> Opened:
+    """Find the one worksheet of bids, and read the terms in the others."""
+    sheets, is_form = _filled_sheets(data)
     headers = {name: h for name, sheet in sheets.items() if (h := find_header(sheet, options))}
     if layout == "matrix" or not headers or options.get("sheet") not in (None, *headers):
         guess = matrix_header if layout == "matrix" else guessed_header
@@ -41,25 +122,16 @@ def read_workbook(
     of_bids = {chosen, *(name for name in headers if "bidder" in headers[name].found)}
     if layout is None and goes_with_terms(headers[chosen], sheets.values()):
         layout = "schedule"
-    beside = _bidders_terms(sheets, of_bids) if holds_schedules(headers[chosen], layout) else {}
+    beside = (
+        _bidders_terms(sheets, of_bids) if holds_schedules(headers[chosen], layout, options) else {}
+    )
     of_bids |= beside.keys()
     reader = TermsReader(options)
     read = {chosen, *reader.read_all({n: s for n, s in sheets.items() if n not in of_bids})}
     read |= beside.keys()
-    unread = [quoted(n) + " (hidden)" * s.hidden for n, s in sheets.items() if n not in read]
     reader.problems.refuse()
-    own = reader.terms
-    known = SellerTerms(
-        extra.supplies if own.supplies is None else own.supplies, own.rules | extra.rules
-    )
-    draft = read_sheet(headers[chosen], layout, known, options, list(beside.values()))
-    own.supplies = draft.terms.supplies if own.supplies is None else own.supplies
-    own.rules = draft.terms.rules | own.rules
-    draft.terms = own
-    draft.warnings += [*sheets[chosen].warnings, *own.warnings]
-    if unread:
-        draft.warnings.append(f"These sheets were not read: {listed(unread)}.")
-    return draft
+    _warn_of_unread(sheets, read, reader.terms)
+    return Opened(headers[chosen], layout, list(beside.values()), reader.terms, is_form)
 
 
 def _bidders_terms(sheets: dict[str, Sheet], of_bids: set[str]) -> dict[str, Sheet]:
@@ -73,15 +145,20 @@ def _holds_terms(title: str) -> bool:
     return is_items_title(title) or heading_key(title) in ("rules", "constraints")
 
 
-def _choose_from(names: Iterable[str], words: str) -> InputError:
+def _choose_from(names: Iterable[str], words: str, *more: Answer) -> InputError:
     answers = (Answer(f"the bids are in {quoted(name)}", {"sheet": name}) for name in names)
-    return refusal("sheet", words, *answers)
+    return refusal("sheet", words, *answers, *more)
 
 
 def _lists_items(title: str, header: Header) -> bool:
     """Whether a header such as `name,units,price` is the seller's, though it could head bids."""
     named = "bidder" in header.found and header.key("bidder") == "name"
     return named and "bundle" not in header.found and is_items_title(title)
+
+
+def _one_each(headers: dict[str, Header], names: list[str]) -> bool:
+    named = (headers[name] for name in names if name in headers and "bidder" in headers[name].found)
+    return all(len(set(header.filled(header.found["bidder"][0]))) < 2 for header in named)
 
 
 def _chosen(sheets: dict[str, Sheet], headers: dict[str, Header], options: ReadOptions) -> str:
@@ -101,8 +178,13 @@ def _chosen(sheets: dict[str, Sheet], headers: dict[str, Header], options: ReadO
     with_bidders = [name for name in headers if "bidder" in headers[name].found]
     names = [wanted] if wanted else titled or with_bidders or list(headers) or list(sheets)[:1]
     if len(names) > 1:
+        each = Answer("each sheet holds one bidder's bids", {"bidder_per": "sheet"})
         shown = listed(map(quoted, names))
-        raise _choose_from(names, f"The sheets {shown} all hold bids")
+        raise _choose_from(
+            names,
+            f"The sheets {shown} all hold bids",
+            *[each] * (not with_bidders or _one_each(headers, names)),
+        )
     if names[0] not in headers:
         raise no_header(sheets[names[0]], options)
     return names[0]

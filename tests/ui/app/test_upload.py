@@ -144,7 +144,7 @@ def test_the_questions_lead_to_what_the_owner_meant(sheet, answers, payments):
 
 
 def test_each_of_many_lanes_needs_its_own_quantity_also_after_one_is_left_out():
-    rows = "".join(f"{who},lane {n},{n},50\n" for n in range(1, 16) for who in "AB")
+    rows = "".join(f"A,lane {n},{n},50\nB,lane {n},1,50\n" for n in range(1, 16))
     reading = Reading("rates.csv", f"Carrier,Lane,Quantity,Price\n{rows}".encode())
     answer(reading, "side", side="buy")
     answer(reading, "supply", supplies={f"lane {n}": n for n in range(2, 16)})

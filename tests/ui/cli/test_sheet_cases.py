@@ -130,7 +130,8 @@ def test_every_command_says_how_it_read_the_file(cli, tmp_path, command):
     done = cli(command, bids, *more, *["--mechanism", "greedy"] * (command in ("audit", "compare")))
     assert done.stderr.startswith(
         "Read as listed CSV (bidder: 'Name'; bundle: 'Item'; value: 'Bid'). Selling 3 items to "
-        "3 bidders; each bidder wins at most one bid; a price is for the whole bundle.\n"
+        "3 bidders, highest price wins; each bidder wins at most one bid; a price is for the whole "
+        "bundle. For example, "
     )
     assert "Read as listed CSV (" not in done.stdout
     assert (done.stdout + done.stderr).count("can win one lot only") == 1

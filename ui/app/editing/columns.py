@@ -50,6 +50,14 @@ def _roles(reading: Reading, preview: Preview) -> dict[str, str]:
         "quantity": "Quantity",
         "id": "Bid number",
         "time": "Time of the bid",
+        "title": "Title of the item",
+        "supply": "Units needed" if buying else "Units for sale",
+        "reserve": "Reserve price",
+        "capacity": "Capacity",
+        "budget": "Budget",
+        "from": "Fewest units (from)",
+        "to": "Most units (to)",
+        "fixed": "Fixed charge",
     }
     if "offers" in preview.roles:
         return roles | {"offers": f"A {roles['bidder'].lower()}'s prices"}

@@ -38,8 +38,22 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
             "best": "Replaces none",
             "latest": "Replaces one on the same items",
             "latest-per-bidder": "Replaces all the bidder's others",
+            "sum": "Adds to one on the same items",
         },
     ),
+    "tiers": (
+        "A tier's price holds for",
+        {"all-units": "All the units", "incremental": "The units in it", "separate": "Its own row"},
+    ),
+    "capacity_per": ("A capacity limits", {"row": "Its row", "bidder": "All the bidder's rows"}),
+    "fixed_per": ("A fixed charge is for", {"row": "Its row", "bidder": "All the bidder's rows"}),
+    "one_lot": (
+        "The rows bid on",
+        {False: "The items that they name", True: "One and the same lot"},
+    ),
+    "bidder_per": ("One bidder's bids fill", {"sheet": "Each worksheet", "file": "Each file"}),
+    "zero": ("A quote of 0 is", {"no-bid": "No offer", "free": "Free of charge"}),
+    "packages": ("A row such as All lots is", {True: "A package", False: "No package"}),
     "format": (
         "Layout",
         {
@@ -82,7 +96,7 @@ def ask(reading: Reading) -> None:
         write(heading("What the file does not say", "Your answers can change who wins."))
     for key, asked in reading.asked.items():
         question, name = asked.question, f"answer-{sha256(ascii(key).encode()).hexdigest()}"
-        words = [_sentence(answer.words) for answer in question.answers]
+        words = [_sentence(answer.with_sample) for answer in question.answers]
         st.radio(
             f"**{label(_HEADLINES.get(question.topic, f'{question.words}.'))}**",
             range(len(words)),
@@ -165,6 +179,34 @@ def settings(reading: Reading) -> None:
             width=400,
         )
         st.button("Forget my answers", on_click=reading.start_over)
+    if reading.found.preview or reading.others:
+        _other_files(reading)
+
+
+def _other_files(reading: Reading) -> None:
+    """Saved answers, and the sheets of the other bidders."""
+    saved, others = f"read-saved-{id(reading)}", f"read-others-{id(reading)}"
+
+    def restore() -> None:
+        if file := st.session_state[saved]:
+            reading.restore(file.getvalue())
+
+    def add() -> None:
+        reading.add_bidders([(file.name, file.getvalue()) for file in st.session_state[others]])
+
+    with st.expander("Keep these answers for next time, or add a file from each other bidder"):
+        if reading.ready:
+            st.download_button(
+                "Save my answers", reading.saved(), "reading.json", on_click="ignore"
+            )
+        st.file_uploader("Answers that you saved before", key=saved, on_change=restore, width=400)
+        st.file_uploader(
+            "If that file holds one bidder's bids, the files of the others",
+            accept_multiple_files=True,
+            key=others,
+            on_change=add,
+            width=400,
+        )
 
 
 def _leave_out(reading: Reading, preview: Preview) -> None:

@@ -1,25 +1,46 @@
 """An uploaded file, and all that its owner has said about it. It is bytes, and never a path."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
-from auction import AuctionError
+import auction
+from auction import AuctionError, InputError
 from auction.base.errors import Problem
+from auction.formats.common.options import Role
 from auction.formats.common.questions import several
-from auction.formats.sheets.ambiguities.side import BUY, SELL
-from auction.formats.survey import Answer, Question, Survey, answered, survey, worksheets
+from auction.formats.reading import loads, loads_each
+from auction.formats.survey import (
+    Answer,
+    Question,
+    Survey,
+    answered,
+    questions_to_ask,
+    reading_of,
+    survey_of,
+    worksheets,
+)
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Work
 from ui.app.server import longest_time_limit
 
-NAMED_ROLES = ("bidder", "bundle", "value", "quantity", "id", "time")
-_SIDE = Question("side", "The sheet does not say who pays", (BUY, SELL))
+NAMED_ROLES = get_args(Role)
 _JOINED = ("bidder", "bundle")
 _OF_COLUMNS = {"columns", "ignore"}
-_NAMING_ITEMS = ("sheet", "format", "encoding", "columns", "exclude", "separator", "case", "items")
-_RESHAPING = {"sheet", "format", "encoding", "columns"}
+_NAMING_ITEMS = (
+    "sheet",
+    "format",
+    "encoding",
+    "columns",
+    "exclude",
+    "separator",
+    "case",
+    "items",
+    "one_lot",
+    "packages",
+)
+_RESHAPING = {"sheet", "format", "encoding", "columns", "one_lot", "bidder_per"}
 
 
 class AskedQuestion(NamedTuple):
@@ -36,6 +57,8 @@ class Reading:
 
     name: str
     data: bytes
+    others: tuple[tuple[str, bytes], ...] = field(default=(), kw_only=True)
+    """Further files, where each holds one bidder's bids."""
     settings: dict[str, Any] = field(default_factory=dict)
     asked: dict[str, AskedQuestion] = field(default_factory=dict)
     found: Survey = field(init=False)
@@ -110,6 +133,26 @@ class Reading:
         self.settings |= {"columns": single or None, "ignore": ignored or None}
         self._read()
 
+    def saved(self) -> bytes:
+        """The answers as a file, which `restore` and the command line both take."""
+        assert self.found.market is not None
+        return reading_of(self.found.market, self.options).dumps()
+
+    def restore(self, saved: bytes) -> None:
+        """Start again from the answers in a file."""
+        try:
+            self.settings, self.asked = auction.Reading.load(saved).options, {}
+        except InputError as error:
+            self.found = replace(self.found, market=None, problems=(Problem("", str(error)),))
+            return
+        self._naming = list(map(self.options.get, _NAMING_ITEMS))
+        self._read()
+
+    def add_bidders(self, files: Sequence[tuple[str, bytes]]) -> None:
+        """Read these files too, each of them as one bidder's, like the first."""
+        self.others = tuple(files)
+        self.start_over()
+
     def start_over(self) -> None:
         """Forget every setting and answer."""
         self.settings, self.asked = {}, {}
@@ -128,25 +171,18 @@ class Reading:
             self._naming = naming
             self._withdraw("supplies")
         try:
-            self.found = within_limit(
-                partial(survey, self.data, self.name, **self.options), _work()
-            )
+            attempt = partial(loads, self.data, self.name, **self.options)
+            if self.others:
+                attempt = partial(
+                    loads_each, [(self.name, self.data), *self.others], **self.options
+                )
+            self.found = within_limit(partial(survey_of, attempt), _work())
         except AuctionError as error:
             self.found = Survey(None, "", None, (), (Problem("", str(error)),), ())
-        if self._side_is_open():
-            self.found = replace(self.found, questions=(_SIDE, *self.found.questions))
+        self.found = replace(self.found, questions=questions_to_ask(self.found, self.options))
         now = {repr([a.options for a in q.answers]): AskedQuestion(q) for q in self.found.questions}
         kept = {key: a for key, a in self.asked.items() if a.choice is not None or key in now}
         self.asked = kept | now
-
-    def _side_is_open(self) -> bool:
-        """Any sheet of prices may be a tender's, unless it is headed as this project writes one."""
-        market, preview = self.found.market, self.found.preview
-        if market is None or preview is None or market.rules.side == "buy":
-            return False
-        own = ("value", "value") in zip(preview.headings, preview.roles, strict=True)
-        asked = any(question.topic == "side" for question in self.found.questions)
-        return not (own or asked or self.options.get("side"))
 
 
 def _work() -> Work:

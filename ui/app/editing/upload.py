@@ -30,7 +30,7 @@ def uploader(key: str, here: bool = False) -> None:
             st.session_state.update({"build-part": "Upload", "upload-moves": True})
 
     st.file_uploader(
-        "Your own bids: a sheet (CSV, TSV, xlsx), JSON, CATS, REL or SATS",
+        "Your own bids: a sheet (CSV, TSV, xlsx, xls, ods), JSON, CATS, REL or SATS",
         key=key,
         on_change=receive,
         width=400,

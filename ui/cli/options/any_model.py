@@ -53,7 +53,7 @@ def takes_model(games: Collection[str], help: str) -> Callable[[Command], Comman
                 items = parameters.pop("items", None)
                 _refuse(parameters, "applies only to a generator")
                 on_file = takes_market(lambda market: command(market, None, **own))
-                on_file(file=model, items=items and Path(items), **options)
+                on_file(file=[model], items=items and Path(items), **options)
 
         keyword = inspect.Parameter.KEYWORD_ONLY
         argument = Annotated[str, typer.Argument(metavar="MODEL", help=help)]

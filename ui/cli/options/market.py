@@ -3,6 +3,7 @@
 import functools
 import inspect
 import os
+import shlex
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -16,9 +17,14 @@ from auction.base.text import printable, quoted, suggestion
 from auction.formats import READ_FORMATS
 from auction.formats.common.account import account_of
 from auction.formats.common.options import checked_options
-from auction.formats.common.questions import FLAGS
-from auction.formats.common.source import similar_file
-from ui.cli.terminal import warn, working
+from auction.formats.common.questions import FLAGS, arguments
+from auction.formats.common.source import attributed, file_bytes, similar_file
+from auction.formats.owners_reading import OTHER_FILES, under
+from auction.formats.survey import reading_of
+from ui.cli.asking import settled, someone_is_there
+from ui.cli.terminal import tell, warn, working
+
+_WORDS_SHOWN = 20
 
 
 def _option(metavar: str, help: str, *names: str) -> Any:
@@ -33,7 +39,11 @@ ConstraintsFile = Annotated[
 
 def load_market(
     file: Annotated[
-        str, typer.Argument(metavar="FILE", help="A file of bids, or a bundled scenario's name.")
+        list[str],
+        typer.Argument(
+            metavar="FILE",
+            help="A file of bids, a bundled scenario's name, or a sheet from each bidder.",
+        ),
     ],
     side: Annotated[
         str | None, _option("sell|buy", "Whether the highest bids win, or the lowest costs.")
@@ -87,7 +97,12 @@ def load_market(
         str | None, _option("point|comma", "A sheet's decimal mark, to settle 1,200.")
     ] = None,
     separator: Annotated[
-        str | None, _option("CHARS", "What joins the items of a bundle. [default: any of +;|&,]")
+        str | None,
+        _option(
+            "CHARS",
+            'What joins the items of a bundle. With "", each cell names one lot. '
+            "[default: any of +;|&,]",
+        ),
     ] = None,
     case: Annotated[
         str | None, _option("keep|merge", "What to do with names that differ only by case.")
@@ -97,7 +112,8 @@ def load_market(
         list[str] | None,
         _option(
             "ROLE=HEADING",
-            "The column of the bidder, bundle, value, id, quantity or time. "
+            "The column of the bidder, bundle, value, id, quantity, time, title, supply, reserve, "
+            "capacity, budget, from, to or fixed. "
             "Repeat bundle= for an item that several columns name.",
         ),
     ] = None,
@@ -113,8 +129,49 @@ def load_market(
         _option(
             "WHICH",
             "best: every bid stands. latest: a bid replaces its bidder's earlier one on the same "
-            "items. latest-per-bidder: it replaces them all.",
+            "items. latest-per-bidder: it replaces them all. sum: a bidder's rows for one item "
+            "add up.",
         ),
+    ] = None,
+    tiers: Annotated[
+        str | None,
+        _option(
+            "KIND",
+            "all-units: a tier's price holds for all units. incremental: only for those in it. "
+            "separate: the rows are no tiers.",
+        ),
+    ] = None,
+    capacity_per: Annotated[
+        str | None, _option("row|bidder", "What a column of capacities limits.")
+    ] = None,
+    fixed_per: Annotated[
+        str | None, _option("row|bidder", "What a fixed charge is added to, once.")
+    ] = None,
+    one_lot: Annotated[
+        bool | None, typer.Option("--one-lot", help="Every row bids on the same item.")
+    ] = None,
+    bidder_per: Annotated[
+        str | None,
+        _option("sheet|file", "Each worksheet, or each file in a folder, is one bidder."),
+    ] = None,
+    zero: Annotated[str | None, _option("no-bid|free", "What a quote of 0 means.")] = None,
+    packages: Annotated[
+        bool | None,
+        typer.Option(
+            "--packages/--no-packages", help="Whether 'All lots' or 'Lots 1 and 2' is a package."
+        ),
+    ] = None,
+    currency: Annotated[
+        str | None, _option("SIGN", "The currency of every price. Nothing is converted.")
+    ] = None,
+    reading: Annotated[
+        Path | None, _option("FILE", "Saved answers. Other options overrule them.")
+    ] = None,
+    save_reading: Annotated[
+        Path | None, _option("FILE", "Save the layout, the columns' roles and your answers.")
+    ] = None,
+    no_input: Annotated[
+        bool | None, typer.Option("--no-input", help="Ask nothing, even at a terminal.")
     ] = None,
 ) -> auction.Auction:
     """The auction that the command line names. Its parameters are the shared options."""
@@ -142,15 +199,71 @@ def load_market(
         "constraints": constraints,
         "price_per": price_per,
         "partial_fills": partial_fills,
+        "tiers": tiers,
+        "capacity_per": capacity_per,
+        "fixed_per": fixed_per,
+        "one_lot": one_lot,
+        "bidder_per": bidder_per,
+        "zero": zero,
+        "packages": packages,
+        "currency": currency,
     }
     _check(options)
+    options = under(reading, options | {"format": file_format})
+    read = _reader(file)
+    if no_input or not someone_is_there():
+        market = read(options)
+    else:
+        market, options = settled(read, options)
+    if reading is not None and (numbers := _numbers_in(reading)):
+        tell(f"The reading also holds {numbers}, which other options can overrule.", wrap=False)
+    if save_reading is not None:
+        _save(market, options, save_reading, file)
+    return market
+
+
+def _reader(files: list[str]) -> Callable[[dict[str, Any]], auction.Auction]:
+    """A function from options to the auction. A pipe can be read only once, so it is kept."""
+    piped = len(files) == 1 and os.path.exists(files[0]) and not os.path.isfile(files[0])
+    content = functools.cache(file_bytes)
+
+    def read(options: dict[str, Any]) -> auction.Auction:
+        with working() as progress:
+            progress("Reading", 0, 0)
+            if piped and not os.path.isdir(files[0]):
+                with attributed(files[0]):
+                    return auction.loads(content(files[0]), files[0], **options)
+            return auction.read(files, **options) if files[1:] else _read_one(files[0], options)
+
+    return read
+
+
+def _numbers_in(reading: Path) -> str:
+    """A supply or a reserve may have changed since it was saved, so it is never used unseen."""
+    saved = auction.Reading.load(reading).options.items() if reading.is_file() else ()
+    numbers = {
+        name: value for name, value in saved if FLAGS.get(name, name) in ("supply", "reserve")
+    }
+    return shlex.join(list(arguments(numbers))[:_WORDS_SHOWN])
+
+
+def _save(market: auction.Auction, options: dict[str, Any], path: Path, files: list[str]) -> None:
+    others = [*files, *(options[name] for name in OTHER_FILES if name in options)]
+    if path.exists() and any(os.path.exists(each) and path.samefile(each) for each in others):
+        raise auction.InputError("would overwrite a file that was read", "--save-reading")
+    reading_of(market, options).save(path)
+    left_out = " and ".join(f"--{name}" for name in OTHER_FILES if name in options)
+    tell(f"Saved the reading in {path}." + f" Give {left_out} beside it." * bool(left_out))
+
+
+def _read_one(file: str, options: dict[str, Any]) -> auction.Auction:
     if file in scenarios.names() and not os.path.isfile(file):
         market = scenarios.load(file)
-        changed = any(option is not None for option in options.values())
-        return auction.loads(auction.dumps(market), file, **options) if changed else _unread(market)
+        given = {name: value for name, value in options.items() if name != "format"}
+        return auction.loads(auction.dumps(market), file, **given) if given else _unread(market)
     if not os.path.lexists(file) and (hint := _similar_scenario(file)):
         raise auction.InputError(f"no such file or bundled scenario{hint}", source=file)
-    return auction.read(file, format=file_format, **options)
+    return auction.read(file, **options)
 
 
 def _unread(market: auction.Auction) -> auction.Auction:
@@ -224,10 +337,11 @@ def takes_market(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapper(**given: Any) -> None:
-        with working() as progress:
-            progress("Reading", 0, 0)
-            market = load_market(**{name: given.pop(name) for name in shared})
-        if understood := account_of(market).words:
+        market = load_market(**{name: given.pop(name) for name in shared})
+        understood, preview, _ = account_of(market)
+        if preview and market.side_assumed:
+            understood += " If the lowest price should win, give --side buy."
+        if understood:
             print(printable(understood), file=sys.stderr, flush=True)
         try:
             command(market, **given)

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 from auction.base.errors import InputError
 from auction.base.text import listed, quoted
-from auction.base.validation import NO_BUDGETS
 from auction.formats.common.account import showing
-from auction.formats.common.draft import Draft
+from auction.formats.common.draft import Draft, Problems
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import Answer, assumption, refusal
+from auction.formats.common.questions import Answer, assumption, refusal, several
+from auction.formats.common.usual_answers import ONE_LOT
+from auction.formats.sheets.ambiguities.binding import ask_of_binding, likely_roles
 from auction.formats.sheets.cells.amounts import AmountReader
 from auction.formats.sheets.cells.grid import Sheet
 from auction.formats.sheets.layouts.guesses import (
@@ -21,7 +22,14 @@ from auction.formats.sheets.layouts.guesses import (
     is_price,
     is_worded,
 )
-from auction.formats.sheets.layouts.header import AS_MATRIX, Header, candidates, top_rows
+from auction.formats.sheets.layouts.header import (
+    AS_MATRIX,
+    Header,
+    candidates,
+    column_answers,
+    takes,
+    top_rows,
+)
 from auction.formats.sheets.layouts.headings import TICKS, heading_key, heading_words, vocabulary
 from auction.formats.sheets.layouts.matrix import matrix_header, price_columns
 from auction.formats.sheets.layouts.row_reader import RowReader
@@ -32,9 +40,14 @@ _OF_BIDDERS = vocabulary(
     "newsletter age rating score zip postcode year"
 )
 _ENDS = vocabulary("origin destination from to von nach origen destino départ arrivée")
-_QUALIFIERS = _ENDS | vocabulary(
-    "section session slot period term semester day week month shift hour size colour color grade "
-    "variant region zone area band block location site floor room row seat class group"
+_JOBS = vocabulary("job project contract tender rfq rfp auction letting proposal")
+_QUALIFIERS = (
+    _ENDS
+    | _JOBS
+    | vocabulary(
+        "section session slot period term semester day week month shift hour size colour color "
+        "grade variant region zone area band block location site floor room row seat class group"
+    )
 )
 _OF_PEOPLE = vocabulary("name email mail phone address city country contact company why reason")
 _TITLES = vocabulary("description beschreibung bezeichnung désignation descripción")
@@ -42,7 +55,10 @@ _BESIDE_BIDS = vocabulary(
     "unitprice unitcost totalcost reserve reserveprice startingbid minimumbid openbid bidtime "
     "retailvalue estimate"
 )
-_ANSWERS = 12
+_OF_OFFERS = vocabulary(
+    "qty quantity percent pct vat tax discount days weeks lead leadtime weight price cost fee total"
+)
+_SMALL_COUNT = 20
 
 
 def no_header(sheet: Sheet, options: ReadOptions) -> InputError:
@@ -55,6 +71,8 @@ def no_header(sheet: Sheet, options: ReadOptions) -> InputError:
     for heading in (options.get("columns") or {}).values():
         if heading and isinstance(heading, str):
             header.headed(heading, "--column")
+    for heading in several(options.get("ignore")):
+        header.aside.update(header.headed(heading, "--ignore"))
     fill_roles(header, options)
     numbered = any(is_numeric(header, at) for at in range(min(len(cells), 500)))
     headed = not any(map(_is_number, (cells[0], cells[-1])))
@@ -64,7 +82,10 @@ def no_header(sheet: Sheet, options: ReadOptions) -> InputError:
         tabular = matrix is not None and len(price_columns(matrix, options)) > 1
         both = {"bidder", "bundle"} <= header.found.keys()
         error = no_column(header, role, False, [AS_MATRIX] * (tabular and not both))
-        return showing(error, header.preview())
+        more = Problems()
+        if role == "bidder":
+            ask_of_binding(header, options, (), options.get("side") == "buy", more)
+        return showing(InputError([*error.problems, *more]), header.preview())
     headings = listed([quoted(cell.strip(), 30) for cell in cells if cell.strip()], limit=8)
     error = InputError(
         f"found no header such as 'bidder,bundle,value' in {headings}; add one, "
@@ -90,7 +111,8 @@ def no_column(
         spare = [at for at in spare if is_numeric(header, at)]
     else:
         spare.sort(key=lambda at: not is_worded(header, at))
-    answers = [*first, *(_takes(role, header.heading(at)) for at in spare[:_ANSWERS])]
+    answers = _and_the_rest(header, role, [*first, *(takes(header, role, at) for at in spare)])
+    answers += [ONE_LOT] * (role == "bundle")
     if optional:
         answers.append(Answer("each row is a bidder of its own", {"columns": {role: ""}}))
     among = f" among {listed(quoted(header.heading(at), 30) for at in others)}" if others else ""
@@ -98,9 +120,10 @@ def no_column(
     return refusal(role, words, *answers, place=header.sheet.place(header.row, -1, ""))
 
 
-def _takes(role: str, heading: str) -> Answer:
-    says = "names the items" if role == "bundle" else f"is the {role}"
-    return Answer(f"{quoted(heading, 30)} {says}", {"columns": {role: heading}})
+def _and_the_rest(header: Header, role: str, likely: list[Answer]) -> list[Answer]:
+    """The likely answers, and then one for every other column."""
+    given = [answer.options for answer in likely]
+    return likely + [each for each in column_answers(header, role) if each.options not in given]
 
 
 def check_items(reader: RowReader, items: list[int], worded: list[int]) -> None:
@@ -113,7 +136,9 @@ def check_items(reader: RowReader, items: list[int], worded: list[int]) -> None:
     )
     if not items:
         words = "Found no bundle column, and no column of quantities for an item"
-        raise refusal("bundle", words + ("" if named else "; add one"), *named, place=place)
+        answers = _and_the_rest(header, "bundle", named)
+        answers.insert(len(answers) if named else 0, ONE_LOT)
+        raise refusal("bundle", words, *answers, place=place)
     if not reader.layout_is_guessed or reader.items.known:
         return
     supplied = options.get("supplies") or {}
@@ -128,6 +153,9 @@ def check_items(reader: RowReader, items: list[int], worded: list[int]) -> None:
     varied = [at for at in worded if _may_name_items(header, at)]
     odd = [at for at in items if _is_no_item(header, at, words_of[at], bool(worded))]
     odd += [at for at in items if at not in odd and heading_key(header.cells[at]) in _BESIDE_BIDS]
+    stocked = "supply" in options
+    if not lone:
+        odd += [at for at in items if at not in odd and _is_no_count(header, at, stocked)]
     if lone and not odd and (varied or not (counts or _are_units(reader, items[0], worded))):
         odd = items
     if odd:
@@ -135,14 +163,13 @@ def check_items(reader: RowReader, items: list[int], worded: list[int]) -> None:
         numbers = [at for at in odd if is_numeric(header, at) and at not in counts]
         numbers = [at for at in numbers if not words_of[at] & (_OF_BIDDERS | PRICES)]
         words = f"Found no bundle column, and {quoted(header.heading(odd[0]))} may be no item"
-        answers = [*named, *(_takes("bundle", header.heading(at)) for at in numbers[:_ANSWERS])]
+        answers = [*named, *(takes(header, "bundle", at) for at in numbers)]
         if len(odd) < len(items):
             unread = {"ignore": list(map(header.heading, odd))}
             answers.append(Answer("only the other columns are items", unread))
-        raise refusal("bundle", words, *answers, _AS_WIDE, place=place)
-    if lone and (
-        others := named if counts else [*named, _takes("bundle", header.heading(items[0]))]
-    ):
+        answers = _and_the_rest(header, "bundle", answers)
+        raise refusal("bundle", words, *answers, ONE_LOT, _AS_WIDE, place=place)
+    if lone and (others := named if counts else [*named, takes(header, "bundle", items[0])]):
         words = f"The column {quoted(header.heading(items[0]))} was read as one item's quantities"
         wide = _AS_WIDE._replace(assumed=True)
         reader.draft.warnings.append(assumption("bundle", words, wide, *others))
@@ -171,8 +198,8 @@ def _is_label(heading: str) -> bool:
 
 
 def _bundle_answers(header: Header, worded: list[int]) -> list[Answer]:
-    headings = [heading for heading in map(header.heading, worded[:_ANSWERS]) if heading]
-    answers = [_takes("bundle", heading) for heading in headings]
+    headings = [heading for heading in map(header.heading, worded) if heading]
+    answers = [takes(header, "bundle", at) for at in worded if header.heading(at)]
     ends = [heading for heading in headings if not _ENDS.isdisjoint(heading_words(heading))]
     if len(pair := ends if len(ends) > 1 else headings) == 2 or len(ends) > 1:
         together = Answer("these name an item together", {"columns": {"bundle": pair}})
@@ -189,6 +216,16 @@ def _is_no_item(header: Header, column: int, words: set[str], beside_names: bool
     if not ticks and any(len(cell) > 9 and cell.isdecimal() for cell in cells):
         return True
     return bool(words & _OF_BIDDERS) and (beside_names or not ticks)
+
+
+def _is_no_count(header: Header, column: int, stocked: bool) -> bool:
+    """Whether a column holds more than ticks and small counts, or is headed as a term of a bid."""
+    cells = {cell for cell in header.filled(column) if cell.casefold() not in TICKS} - {"0", "1"}
+    heading = header.cells[column]
+    if cells and (likely_roles(heading) or not _OF_OFFERS.isdisjoint(heading_words(heading))):
+        return True
+    large = (cell.isdecimal() and (len(cell) > 9 or int(cell) > _SMALL_COUNT) for cell in cells)
+    return not stocked and any(large)
 
 
 def _are_prices(reader: RowReader, items: list[int]) -> bool:
@@ -213,31 +250,43 @@ def _are_prices(reader: RowReader, items: list[int]) -> bool:
 
 
 def warn_of_columns(header: Header, draft: Draft, options: ReadOptions) -> None:
-    """Warn of an unread column that may be a budget, the bid, or part of an item's name."""
+    """Warn of an unread column that may be the bid, a quantity, or part of an item's name."""
     chosen = options.get("columns") or {}
     read = {at for columns in header.found.values() for at in columns} | header.shown.keys()
     for at in set(range(min(len(header.cells), 200))) - read - header.aside:
         heading, words = header.heading(at), set(heading_words(header.cells[at]))
         ignore = Answer("it does not matter", {"ignore": [heading]}, assumed=True)
-        if "budget" in words:
-            draft.warnings.append(f"The column {quoted(heading)} binds no one: {NO_BUDGETS}.")
-        elif (
-            "value" not in chosen and header.key("value") == "value" and is_price(header, at, words)
-        ):
+        if "value" not in chosen and header.key("value") == "value" and is_price(header, at, words):
             said = f"The bids were taken from the value, and not from {quoted(heading)}"
-            draft.warnings.append(assumption("value", said, ignore, _takes("value", heading)))
+            draft.warnings.append(assumption("value", said, ignore, takes(header, "value", at)))
         elif "bundle" not in header.found:
             continue
         elif (
-            words & COUNTS and "quantity" not in {*header.found, *chosen} and is_numeric(header, at)
+            words & COUNTS
+            and "per" not in words
+            and "quantity" not in {*header.found, *chosen}
+            and is_numeric(header, at)
         ):
-            said = f"Each bid is for one unit, whatever stands under {quoted(heading)}"
-            draft.warnings.append(assumption("quantity", said, ignore, _takes("quantity", heading)))
+            said = f"The column {quoted(heading)} was not read as the units of each bid"
+            draft.warnings.append(
+                assumption("quantity", said, ignore, takes(header, "quantity", at))
+            )
         elif words & _QUALIFIERS and _divides_items(header, at):
             both = [*map(header.heading, header.found["bundle"]), heading]
             said = f"Rows that differ under {quoted(heading)} were read as bids on one item"
             answer = Answer("these name an item together", {"columns": {"bundle": both}})
             draft.warnings.append(assumption("bundle", said, ignore, answer))
+
+
+def check_what_is_summed(header: Header, options: ReadOptions) -> None:
+    """Rows that add up are the parts of something, which a column such as `Job` may name."""
+    if "bundle" not in header.found or header.added or "bundle" in (options.get("columns") or {}):
+        return
+    others = [at for at in header.others()[:200] if header.heading(at)]
+    if jobs := [at for at in others if not _JOBS.isdisjoint(heading_words(header.cells[at]))]:
+        answers = _and_the_rest(header, "bundle", [takes(header, "bundle", at) for at in jobs])
+        words = "The rows add up to one bid for each thing awarded, which several columns may name"
+        raise refusal("bundle", words, *answers, place=header.place(header.row, jobs[0]))
 
 
 def _divides_items(header: Header, column: int) -> bool:

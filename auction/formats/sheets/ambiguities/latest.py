@@ -31,15 +31,14 @@ _ZONE = re.compile(r"[\s,]*(?:(?:GMT|UTC)?(?:([+-]\d\d?)(?::?\d\d)?)?|[A-Z]{1,4}
 _NAMED_DAYS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d-%b-%Y", "%d-%b-%y")
 
 
-def keep_latest(
-    header: Header, draft: Draft, rows: Sequence[int], options: ReadOptions
-) -> Sequence[int]:
-    """Drop the bids that the option `keep` replaces. Returns the rows of those that stay."""
+def keep_latest(header: Header, draft: Draft, options: ReadOptions) -> None:
+    """Drop the bids that the option `keep` replaces."""
+    rows = draft.rows
     keep, columns = options.get("keep"), _time_columns(header, options)
     if keep is None and columns:
         _warn_of_log(header, draft, rows, options)
-    if keep in (None, "best"):
-        return rows
+    if keep in (None, "best", "sum"):
+        return
     bundles = draft.bundles()
     keys = [
         (owner, *(sorted(bundle) if keep == "latest" else ()))
@@ -54,7 +53,6 @@ def keep_latest(
     header.shown |= {at: "time" for at in columns if "time" not in header.found}
     replaced = f"{counted(len(keys) - len(stay), 'bid')} replaced by a later one"
     draft.how = "; ".join(filter(None, [draft.how, replaced]))
-    return [rows[bid] for bid in stay]
 
 
 def _warn_of_log(header: Header, draft: Draft, rows: Sequence[int], options: ReadOptions) -> None:

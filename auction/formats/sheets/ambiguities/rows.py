@@ -9,7 +9,7 @@ from auction.base.text import listed, quoted, suggestion
 from auction.formats.common.draft import Problems, SellerTerms
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, assumption, cause, refusal, several
-from auction.formats.sheets.ambiguities.side import BUY
+from auction.formats.common.usual_answers import BUY
 from auction.formats.sheets.cells.grid import filled_down
 from auction.formats.sheets.layouts.header import Header
 from auction.formats.sheets.layouts.headings import TICKS, heading_words, is_total, vocabulary

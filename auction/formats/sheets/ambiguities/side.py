@@ -6,15 +6,14 @@ import re
 from auction.base.text import quoted
 from auction.formats.common.draft import Draft, Problems, SellerTerms
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import Answer, Hint, assumption, cause
+from auction.formats.common.questions import Hint, assumption, cause
+from auction.formats.common.usual_answers import BUY, SELL
 from auction.formats.sheets.layouts.guesses import COSTS, SUPPLIERS
 from auction.formats.sheets.layouts.header import Header, top_rows
 from auction.formats.sheets.layouts.headings import heading_words, vocabulary
 
 BUYING_MARK, BUYING_PRICE_MARK = "cost (buying)", "price (buying)"
 """The headings by which a written sheet says that it buys."""
-BUY = Answer("you are buying, and the lowest costs win", {"side": "buy"})
-SELL = Answer("you are selling, and the highest bids win", {"side": "sell"})
 _TENDERS = SUPPLIERS | vocabulary(
     "tender tenders tendered lane lanes procurement rfq rfp freight haulage ausschreibung "
     "vergabe fracht licitación licitação appalto aanbesteding przetarg upphandling тендер"

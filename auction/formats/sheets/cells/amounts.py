@@ -114,12 +114,36 @@ class AmountReader:
         )
 
     def _check_currency(self, sign: str, text: str) -> None:
-        currency = sign.upper().rstrip(".")
-        same = {"USD": "$", "US$": "$", "EUR": "€", "EURO": "€", "EUROS": "€", "GBP": "£"}
-        currency = same.get(currency, currency)
+        currency = currency_named(sign)
         self._currency = self._currency or currency
         if currency != self._currency:
             raise ValueError(f"{quoted(text)} is not in {self._currency}, as the rows above are")
+
+
+def currency_named(sign: str) -> str:
+    """One spelling for the signs and codes of a currency."""
+    currency = sign.strip().upper().rstrip(".")
+    same = {"USD": "$", "US$": "$", "EUR": "€", "EURO": "€", "EUROS": "€", "GBP": "£"}
+    return same.get(currency, currency)
+
+
+def currency_in(cell: str) -> str:
+    """The currency that a cell's text names beside its amount, if any."""
+    found = _readings(" ".join(cell.split()))[0]
+    return currency_named(found["before"] or found["after"] or "") if found else ""
+
+
+def currency_of_format(code: str) -> str:
+    """The currency that a workbook's number format shows, if any.
+
+    >>> [currency_of_format(c) for c in ('[$€-407]#,##0', '"$"0.00', '0 "CHF"', '[$-409]0 "kg"')]
+    ['€', '$', 'CHF', '']
+    """
+    if found := re.search(r"\[\$([^\]-]+)", code):
+        return currency_named(found[1])
+    bare = re.sub(r'\[[^\]]*\]|[_*].|["\\]', "", code.split(";")[0])
+    found = re.search(rf"(?<![A-Za-z]){_SIGN}(?![A-Za-z])", bare)
+    return currency_named(found[0]) if found and found[0] != "ft" else ""
 
 
 def is_amount(cell: str) -> bool:

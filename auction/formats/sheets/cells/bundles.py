@@ -8,8 +8,10 @@ from auction.base import limits
 from auction.base.text import listed, quoted
 from auction.formats.common.numbered_bids import is_whole
 from auction.formats.common.questions import Answer, cause
+from auction.formats.common.usual_answers import WHOLE_NAMES
 from auction.formats.sheets.cells.grid import Number, UnreadableCell, unguarded
 from auction.formats.sheets.cells.names import NameReader, name_cells
+from auction.formats.sheets.cells.package_names import is_package_name
 
 SEPARATORS = "+;|&,\n"
 
@@ -36,7 +38,8 @@ class BundleReader:
     def __init__(self, names: NameReader, separator: str | None = None) -> None:
         self._names = names
         self._forced = separator is not None
-        marks = re.escape(SEPARATORS if separator is None else separator)
+        self.separator = SEPARATORS if separator is None else separator
+        marks = re.escape(self.separator or "\0")
         self._marks = re.compile(f"([{marks}])")
         self._piece = re.compile(f"((?:{_QUOTED}|[^{marks}])*+)(.?)", re.DOTALL)
         self._singles: dict[str, int] = {}
@@ -54,6 +57,10 @@ class BundleReader:
         if type(cell) is Number and "." in cell:
             self._decimals.add(cell)
         text = unguarded(cell.strip())
+        if not self.separator:
+            return {self._names.position(cell): 1} if text else {}
+        if self._names.known is not None and self._is_package(text):
+            return {self._names.position(text): 1}
         if self.joined_names and text in (self._names.known or ()):
             return {self._names.position(text): 1}
         if bracketed := _BRACKETED.fullmatch(text):
@@ -64,11 +71,16 @@ class BundleReader:
             if item is None:
                 item, units = self.term(piece)
             if item in bundle:
-                name = _with_units(piece)[0]
+                name = with_units(piece)[0]
                 twice = quoted(f"2 x {name}")
                 raise ValueError(f"item {quoted(name)} stands twice; for two units, write {twice}")
             bundle[item] = units
         return bundle
+
+    def _is_package(self, text: str) -> bool:
+        """Whether a cell is such as `Lots 1 & 2`, whose pieces are not all listed items."""
+        known, pieces = self._names.known or (), self._marks.split(text)[::2]
+        return is_package_name(text) and not all(piece.strip() in known for piece in pieces)
 
     def warnings(self) -> list[str]:
         """What may have been misread, now that every cell is known."""
@@ -119,12 +131,14 @@ class BundleReader:
                     Answer(f"only {m!r} joins items", {"separator": m}) for m in sorted(marks)
                 ]
                 answers.append(Answer("each does", {"separator": "".join(sorted(marks))}))
+                answers.append(WHOLE_NAMES)
                 words = f"{quoted(text)} has {shown}, and one may be part of a name"
                 raise ValueError(cause("separator", words, *answers))
         self.used |= marks
         if "" in pieces:
             if "\n" not in text and marks & {"+", "&"}:
-                raise ValueError(f"an item is missing in {quoted(text)}; or give --separator")
+                words = f"An item is missing in {quoted(text)}"
+                raise ValueError(cause("separator", words, WHOLE_NAMES))
             return list(filter(None, pieces))
         return pieces
 
@@ -135,7 +149,7 @@ class BundleReader:
             last = min(len(parts), start + 2 * _LONGEST_NAME_IN_PIECES - 1)
             for end in range(last, start, -2):
                 piece = "".join(parts[start:end]).strip()
-                if piece in known or _with_units(piece)[0] in known:
+                if piece in known or with_units(piece)[0] in known:
                     break
             whole += [piece, *parts[end : end + 1]]
             start = end + 1
@@ -143,7 +157,8 @@ class BundleReader:
 
     def term(self, piece: str) -> tuple[int, int]:
         """The item and the units of one piece of a bundle."""
-        name, count = (piece, "1") if piece in (self._names.known or ()) else _with_units(piece)
+        whole = not self.separator or piece in (self._names.known or ())
+        name, count = (piece, "1") if whole else with_units(piece)
         if not is_whole(count) or not 1 <= int(count) <= limits.MAX_UNITS:
             span = f"from 1 to {limits.MAX_UNITS:,}"
             raise ValueError(f"the units in {quoted(piece)} must be a whole number {span}")
@@ -155,7 +170,8 @@ class BundleReader:
         return item, int(count)
 
 
-def _with_units(piece: str) -> tuple[str, str]:
+def with_units(piece: str) -> tuple[str, str]:
+    """The name and the count in `2 x north`."""
     text = piece if '"' in piece else " ".join(piece.split())
     if found := _UNITS_FIRST.fullmatch(text):
         return found[2], found[1]
@@ -213,7 +229,7 @@ def _misleads(name: str, names: set[str]) -> bool:
     return (
         any(mark in name for mark in SEPARATORS + '"')
         or name.startswith(("{", "[", "(", "frozenset("))
-        or _with_units(name)[0] != name
+        or with_units(name)[0] != name
         or name[-1] in "×*"
         or _looks_joined(name, names)
         or _looks_counted(name, names)

@@ -3,9 +3,9 @@
 import json
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from auction.base.arrays import Ints
@@ -64,7 +64,8 @@ class Sheet:
     that a lone point is a decimal point unless other cells show otherwise. In a `ragged` sheet,
     a row that is longer than the header has lost a pair of quotes. `warnings` are for whoever
     uses the sheet to pass on. A large sheet may give the rows below one as `columns` of a width.
-    `percentages` has the row and column of each number that is shown times 100.
+    `percentages` has the row and column of each number that is shown times 100, and
+    `currencies` the sign of each that is formatted as money.
     """
 
     kind: str
@@ -78,6 +79,7 @@ class Sheet:
     title: str = ""
     columns: Callable[[int, int], tuple[Ints, list[Any]]] | None = None
     percentages: Collection[tuple[int, int]] = ()
+    currencies: Mapping[tuple[int, int], str] = field(default_factory=dict)
 
 
 def tidy(cell: str) -> str:

@@ -9,6 +9,7 @@ from auction.base.text import quoted, suggestion
 from auction.formats.common.draft import Numbering
 from auction.formats.common.questions import Answer, cause
 from auction.formats.sheets.cells.grid import exact_name, name_cell, tidy, unguarded
+from auction.formats.sheets.cells.package_names import is_package_name
 from auction.formats.sheets.layouts.headings import is_total
 
 _SUGGESTIONS = 20
@@ -50,6 +51,8 @@ class NameReader:
         if name is None:
             name = self._spelt(str(unguarded(text)))
         if self.known is not None and name not in self.known:
+            if self._noun == "item" and is_package_name(name):
+                return name  # the draft reports it, unless it turns out to be a package
             self._suggestions -= 1
             hint = suggestion(name, self.known) if self._suggestions >= 0 else ""
             raise ValueError(f"unknown {self._noun} {quoted(name)}{hint}")

@@ -95,7 +95,7 @@ def _taken_as_they_are(reader: RowReader, names: NameReader, cells: Texts) -> bo
 
 def _bundles(reader: RowReader, bundles: BundleReader, cells: Texts) -> tuple[Ints, Ints, Ints]:
     """The starts, items and units, where one mark at most joins items, and nothing is quoted."""
-    allowed = reader.options.get("separator", SEPARATORS) or ""
+    allowed = bundles.separator
     require(not bundles.joined_names and {*allowed} <= {*SEPARATORS, *" /-.:"})
     cells = bulk.trimmed(cells)
     text = bulk.content(cells)

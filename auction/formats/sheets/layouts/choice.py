@@ -5,22 +5,37 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import islice
+from typing import Any
 
 from auction.base import limits
 from auction.base.errors import InputError
 from auction.base.text import counted, listed, quoted
 from auction.formats.common.account import showing
 from auction.formats.common.draft import Draft, NeedsCarefulReader, Problems, SellerTerms
-from auction.formats.common.meaning import PER_BUNDLE, PER_UNIT
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import Answer, cause, refusal, several
-from auction.formats.sheets.ambiguities.columns import no_column, warn_of_columns
+from auction.formats.common.questions import Answer, Hint, cause, refusal, several
+from auction.formats.common.usual_answers import PER_BUNDLE, PER_UNIT
+from auction.formats.sheets.ambiguities.binding import ask_of_binding, settle_binding
+from auction.formats.sheets.ambiguities.columns import (
+    check_what_is_summed,
+    no_column,
+    warn_of_columns,
+)
 from auction.formats.sheets.ambiguities.latest import keep_latest
+from auction.formats.sheets.ambiguities.packages import settle_packages
+from auction.formats.sheets.ambiguities.prices import settle_currency, settle_zeros
 from auction.formats.sheets.ambiguities.rows import check_rows, leave_out
 from auction.formats.sheets.ambiguities.side import check_side
+from auction.formats.sheets.cells.amounts import is_amount
 from auction.formats.sheets.cells.bundles import SEPARATORS
 from auction.formats.sheets.cells.grid import Sheet
-from auction.formats.sheets.layouts.guesses import fill_roles
+from auction.formats.sheets.layouts.column_terms import (
+    LIMITS,
+    OF_LOTS,
+    note_limits,
+    read_terms_beside,
+)
+from auction.formats.sheets.layouts.guesses import fill_roles, is_worded
 from auction.formats.sheets.layouts.header import Header, settle_roles, top_rows
 from auction.formats.sheets.layouts.headings import (
     ONE_ITEM,
@@ -34,9 +49,11 @@ from auction.formats.sheets.layouts.headings import (
 from auction.formats.sheets.layouts.languages import language_columns, read_languages
 from auction.formats.sheets.layouts.listed import read_listed, read_listed_in_bulk
 from auction.formats.sheets.layouts.long import read_long
-from auction.formats.sheets.layouts.matrix import read_matrix
+from auction.formats.sheets.layouts.matrix import price_columns, read_matrix
+from auction.formats.sheets.layouts.one_lot import with_one_lot
 from auction.formats.sheets.layouts.row_reader import RowReader
 from auction.formats.sheets.layouts.schedule import is_schedule, read_schedules, suppliers
+from auction.formats.sheets.layouts.sums import add_up
 from auction.formats.sheets.layouts.wide import read_wide
 
 _READERS = {"listed": read_listed, "wide": read_wide, "long": read_long}
@@ -62,7 +79,9 @@ def read_sheet(
     The sheets `beside` have the capacities, fixed charges and discounts that go with schedules.
     """
     try:
-        if holds_schedules(header, layout):
+        if options.get("one_lot"):
+            header = with_one_lot(header, terms, options)
+        if holds_schedules(header, layout, options):
             draft = _read_schedules(header, terms, options, beside)
         else:
             draft = _read(header, layout, terms, options)
@@ -72,17 +91,52 @@ def read_sheet(
         header.preview(),
         "; ".join(filter(None, [_roles(header), draft.how])),
     )
+    draft.terms.title = _title(header)
+    draft.reading = _as_read(header, draft)
     return draft
 
 
-def holds_schedules(header: Header, layout: str | None) -> bool:
+def holds_schedules(header: Header, layout: str | None, options: ReadOptions) -> bool:
     """Whether a sheet is to be read in the schedule layout."""
-    return layout == "schedule" or (layout is None and is_schedule(header))
+    return layout == "schedule" or (
+        layout is None and not _has_terms(options) and is_schedule(header)
+    )
+
+
+def _has_terms(options: ReadOptions) -> bool:
+    """Whether the owner speaks of tiers, or of columns that the schedule layout does not have."""
+    roles = {role for role, heading in (options.get("columns") or {}).items() if heading}
+    said = options.get("tiers") or options.get("one_lot")
+    return bool(said or roles & {*LIMITS, *OF_LOTS, "budget"})
+
+
+def _title(header: Header) -> str:
+    """The first line above the header, if it is one cell of words."""
+    row, cells = next(row for row in header.sheet.rows() if "".join(row[1]).strip())
+    filled = [" ".join(cell.split()) for cell in cells if cell.strip()]
+    if row >= header.row or len(filled) > 1 or not cells[0].strip() or is_amount(filled[0]):
+        return ""
+    return "" if filled[0].lower().startswith(("#", "sep=", "%")) else filled[0][:200]
+
+
+def _as_read(header: Header, draft: Draft) -> dict[str, Any]:
+    """The layout and the roles as keywords, which then leave nothing of them to be inferred."""
+    columns: dict[str, Any] = {}
+    for role, places in header.found.items():
+        headings = [header.heading(at) for at in places if at not in header.added]
+        if headings and all(h and len(header.headed(h, "")) == 1 for h in headings):
+            columns[role] = headings if len(headings) > 1 else headings[0]
+    # Fixing the wide layout would make an item of any column that a later sheet adds.
+    layout = draft.file_format.split()[0]
+    return ({} if layout == "wide" else {"format": layout}) | {"columns": columns}
 
 
 def _read_schedules(
     header: Header, terms: SellerTerms, options: ReadOptions, beside: Sequence[Sheet]
 ) -> Draft:
+    if _has_terms(options):
+        said = "the schedule layout has its own columns for tiers and limits, and takes no others"
+        raise InputError(said, "--format")
     warnings, questions = leave_out(header, options), Problems()
     if "bidder" not in header.found and (columns := suppliers(header.cells)):
         header.found["bidder"] = columns
@@ -91,7 +145,9 @@ def _read_schedules(
         raise no_column(header, missing[0], optional=False)
     side = options.get("side") or terms.rules.get("side")
     marked = None if side else check_side(header, "", questions, warnings)
+    currency = settle_currency(header, header.found["value"], options, questions)
     draft = read_schedules(header, terms, options, beside)
+    draft.currency = currency
     if questions:
         raise InputError([*questions, *draft.problems])
     if marked:
@@ -109,39 +165,104 @@ def _read(header: Header, layout: str | None, terms: SellerTerms, options: ReadO
     warnings = leave_out(header, options)
     stated = language_columns(header)
     questions, sellers = check_rows(header, terms, options, warnings)
-    guessed = layout is None
-    if layout != "matrix":
-        layout = _settled_layout(header, layout, terms, options)
-    side = options.get("side") or terms.rules.get("side")
+    items = {*(terms.supplies or ()), *(options.get("supplies") or ())}
+    side, guessed = options.get("side") or terms.rules.get("side"), layout is None
+    try:
+        layout = "matrix" if layout == "matrix" else _settled_layout(header, layout, terms, options)
+    except InputError as error:
+        raise _with_what_comes_next(error, header, options, items, side == "buy") from None
     marked = None if side else check_side(header, sellers, questions, warnings)
-    if layout == "matrix":
-        questions.refuse()
-        draft, rows = read_matrix(header, terms, options, side == "buy")
-    else:
-        reader = _filled(partial(RowReader, header, layout, terms, options, guessed), layout)
-        draft, rows = reader.draft, reader.bid_rows
-        _check_unit_prices(header, draft, options, questions)
-        if questions:
-            raise InputError([*questions, *draft.problems])
-        draft.merges_repeats = "id" not in header.found
-        draft.speaks_of_packages = layout == "wide" or header.key("bundle") in PACKAGE
-        warn_of_columns(header, draft, options)
+    buying = (side or marked) == "buy"
+    may_buy = buying or any(_topic(why) == "side" for _, why in questions)
+    settle_binding(header, options, items, may_buy, questions)
+    draft = _parsed(header, layout, guessed, terms, options, questions)
     if marked:
         draft.terms.rules["side"] = marked
     draft.warnings += warnings
     if header.skipped:
-        draft.how = f"{counted(len(header.skipped), 'row')} left out"
-    if not draft.problems:
-        rows = keep_latest(header, draft, rows, options)
-        read_languages(header, draft, rows, stated)
+        left_out = f"{counted(len(header.skipped), 'row')} left out"
+        draft.how = "; ".join(filter(None, [left_out, draft.how]))
+    settle_packages(header, draft, terms, options, questions)
+    beside = read_terms_beside(header, draft, options)
+    if not draft.problems and not questions:
+        _settle_rows(header, draft, terms, options)
+        if buying and layout != "matrix":
+            settle_zeros(header, draft, options, questions)
+        note_limits(header, draft, beside)
+        if stated and draft.limits:
+            raise InputError("has both bid languages and limits; use the schedule layout")
+        read_languages(header, draft, draft.rows, stated)
+    if questions:
+        raise InputError([*questions, *draft.problems])
     _warn_of_terms_above(header, draft)
     return draft
+
+
+def _parsed(
+    header: Header,
+    layout: str,
+    guessed: bool,
+    terms: SellerTerms,
+    options: ReadOptions,
+    questions: Problems,
+) -> Draft:
+    """The bids, now that the layout and the roles are settled."""
+    prices = price_columns(header, options) if layout == "matrix" else header.found["value"]
+    currency = settle_currency(header, prices, options, questions)
+    if layout == "matrix":
+        questions.refuse()
+        buying = (options.get("side") or terms.rules.get("side")) == "buy"
+        draft, rows = read_matrix(header, terms, options, buying)
+        draft.rows = rows
+    else:
+        try:
+            reader = _filled(partial(RowReader, header, layout, terms, options, guessed), layout)
+        except InputError as error:
+            raise InputError([*error.problems, *questions]) from None
+        draft, draft.rows = reader.draft, reader.bid_rows
+        _check_unit_prices(header, draft, options, questions)
+        draft.merges_repeats = "id" not in header.found
+        draft.speaks_of_packages = layout == "wide" or header.key("bundle") in PACKAGE
+        warn_of_columns(header, draft, options)
+    draft.currency = currency
+    return draft
+
+
+def _topic(why: str) -> str:
+    return why.question.topic if isinstance(why, Hint) else ""
+
+
+def _with_what_comes_next(
+    error: InputError, header: Header, options: ReadOptions, items: set[str], buying: bool
+) -> InputError:
+    """A question about one column, with those about others, so that one run can show them all."""
+    topic, more = _topic(error.problems[0].cause), Problems()
+    if topic not in ("bidder", "value", "bundle") or "value" not in header.found:
+        return error
+    if "bundle" not in header.found and any(is_worded(header, at) for at in header.others()):
+        more += no_column(header, "bundle", optional=False).problems * (topic != "bundle")
+    ask_of_binding(header, options, items, buying, more)
+    return InputError([*error.problems, *more])
+
+
+def _settle_rows(header: Header, draft: Draft, terms: SellerTerms, options: ReadOptions) -> None:
+    """Apply `keep`. Rows with limits of their own add up as they are, each within its limits."""
+    if "tiers" in options and header.found.keys().isdisjoint(["from", "to"]):
+        raise no_column(header, "from", optional=False)
+    if options.get("keep") == "sum" and header.found.keys().isdisjoint(LIMITS):
+        check_what_is_summed(header, options)
+        add_up(header, draft, terms, options)
+    keep_latest(header, draft, options)
+    if "quantity" in header.found and "value" in header.found and len(draft.values) < 100_000:
+        units = set(zip(draft.flat, draft.units().tolist(), strict=True))
+        if len(units) == len(draft.items) < len(draft.values) == len(draft.flat):
+            draft.quantity_is_supply = header.heading(header.found["quantity"][0])
 
 
 def _filled(fresh: Callable[[], RowReader], layout: str) -> RowReader:
     """A reader that has been through the body: by columns if it can, and else by rows."""
     reader = fresh()
-    if layout == "listed" and reader.header.columns:
+    if layout == "listed" and reader.header.columns and not reader.measures_work:
         try:
             read_listed_in_bulk(reader)
             return reader
@@ -169,7 +290,11 @@ def _settled_layout(
         header.found.pop("bundle", None)
         header.found.pop("quantity", None)
     settle_roles(header, options)
-    layout = layout or ("long" if _is_long(header) else "listed")
+    layout = layout or (
+        "long"
+        if options.get("keep") != "sum" and not _has_limits(header, options) and _is_long(header)
+        else "listed"
+    )
     if layout != "long":
         limits.check_limit(header.sheet.length - header.row, limits.MAX_BIDS, "rows of bids")
     _check_columns(header, layout, options)
@@ -179,6 +304,7 @@ def _settled_layout(
 def _roles(header: Header) -> str:
     """Which column is what."""
     roles = dict(sorted(header.found.items(), key=lambda pair: pair[1]))
+    roles = {role: columns for role, columns in roles.items() if columns[0] not in header.added}
     for column, role in header.shown.items():
         name = _PLURALS.get(role, role)
         roles[name] = [*roles.get(name, [])[:4], column]
@@ -197,9 +323,15 @@ def _could_be_wide(header: Header, options: ReadOptions) -> bool:
     """Whether a heading such as `Slot` may be an item's name: it stands over zeros and ones."""
     if "bundle" not in header.found or "bundle" in (options.get("columns") or {}):
         return False
+    if options.get("one_lot"):
+        return False
     columns = [*header.found["bundle"], *(c for c in header.others() if header.cells[c].strip())]
     cells = {row[column].strip() for _, row in islice(header.body(), 1000) for column in columns}
     return len(columns) > 1 and {"1"} < cells <= {"", "0", "1"}
+
+
+def _has_limits(header: Header, options: ReadOptions) -> bool:
+    return bool(options.get("one_lot")) or not header.found.keys().isdisjoint(["from", "to"])
 
 
 def _is_long(header: Header) -> bool:
@@ -242,7 +374,8 @@ def _check_unit_prices(header: Header, draft: Draft, options: ReadOptions, asked
     items = [at for at, role in header.shown.items() if role == "item"]
     draft.has_quantities = "quantity" in header.found or len(items) == 1
     draft.has_totals = not TOTALS.isdisjoint(heading_words(header.cells[column]))
-    if "price_per" in options or not _PER_UNIT.search(header.heading(column)):
+    draft.headed_per_unit = bool(_PER_UNIT.search(header.heading(column)))
+    if "price_per" in options or not draft.headed_per_unit:
         return
     draft.has_quantities = True
     if "value" not in (options.get("columns") or {}) and draft.units().sum() > len(draft.values):

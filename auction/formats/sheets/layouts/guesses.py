@@ -115,7 +115,10 @@ def fill_roles(
 
 
 _ASKED = vocabulary("many quantity qty menge quantité cantidad quantidade ilość количество 数量")
-_STOCK = vocabulary("available stock total minimum min needed required left won awarded people")
+_STOCK = vocabulary(
+    "available stock total minimum min needed required left won awarded people from to break tier "
+    "capacity"
+)
 
 
 def _fill(header: Header, role: str, columns: list[int]) -> None:

@@ -37,7 +37,7 @@ class Header:
     """A sheet's header row. `found` has the candidate columns for each role.
 
     `skipped` rows are no part of the body, and `aside` columns hold no bids. `shown` has the roles
-    of columns that a layout reads besides those `found`.
+    of columns that a layout reads besides those `found`. `added` columns are not in the file.
     """
 
     sheet: Sheet
@@ -47,6 +47,7 @@ class Header:
     skipped: set[int] = field(default_factory=set)
     aside: set[int] = field(default_factory=set)
     shown: dict[int, str] = field(default_factory=dict)
+    added: set[int] = field(default_factory=set)
 
     def heading(self, column: int) -> str:
         """A column's heading as it is written."""
@@ -69,10 +70,20 @@ class Header:
         """The cells of the sample in a column, less the empty ones."""
         return [cell for cells in self.sample if (cell := cells[column].strip())]
 
+    def some(self, column: int) -> tuple[str, ...]:
+        """A few different cells of a column, to show beside a question."""
+        return tuple(map(str, islice(dict.fromkeys(self.filled(column)), 2)))
+
+    def is_ours(self) -> bool:
+        """Whether the headings are those that this project writes."""
+        said = [self.key(role) if role in self.found else "" for role in ("bundle", "value")]
+        return said in (["bundle", "value"], ["bundle", "cost"]) and not self.added
+
     def preview(self) -> Preview:
         """The top of the sheet, with the roles as they stand."""
-        roles = {at: role for role, columns in self.found.items() for at in columns} | self.shown
-        columns = range(min(len(self.cells), _COLUMNS_SHOWN))
+        ranked = sorted(self.found.items(), key=lambda pair: pair[0] != "supply")
+        roles = {at: role for role, columns in ranked for at in columns} | self.shown
+        columns = [at for at in range(len(self.cells))[:_COLUMNS_SHOWN] if at not in self.added]
         return Preview(
             tuple(map(self.heading, columns)),
             tuple(roles.get(at, "") for at in columns),
@@ -228,13 +239,41 @@ def settle_roles(header: Header, options: ReadOptions) -> None:
         if len(set(headings)) < len(headings):
             cause = f"several columns are headed {quoted(headings[0])}; rename all but the {role}'s"
             raise InputError(cause, header.place(header.row, columns[1]))
-        answers = [Answer(f"it is {quoted(h)}", {"columns": {role: h}}) for h in headings]
+        answers = [
+            Answer(f"it is {quoted(h)}", {"columns": {role: h}}, sample=header.some(at))
+            for at, h in zip(columns, headings, strict=True)
+        ]
         if role == "bundle":
             answers.append(Answer("they name it together", {"columns": {role: headings}}))
+        if role in ("bundle", "bidder", "value"):
+            answers += [
+                a
+                for a in column_answers(header, role)
+                if a.options not in (b.options for b in answers)
+            ]
         if role == "value" and "bundle" not in found and all(h.endswith("]") for h in headings):
             answers.insert(0, AS_MATRIX)
         words = f"The {role} could be in any of the columns {listed(map(quoted, headings))}"
         raise refusal(role, words, *answers, place=header.place(header.row, columns[1]))
+
+
+def column_answers(header: Header, role: str) -> list[Answer]:
+    """An answer for every column that could have a role, those with no role yet coming first."""
+    taken = {at for columns in header.found.values() for at in columns}
+    fixed = {*header.found.get("value", ()), *header.added} if role != "value" else taken
+    spare = [at for at in range(len(header.cells))[:200] if header.heading(at) and at not in fixed]
+    spare = [at for at in spare if at not in header.aside and header.filled(at)]
+    if role == "value":
+        spare = [at for at in spare if any(map(is_amount, header.filled(at)[:50]))]
+    spare.sort(key=lambda at: at in taken)
+    return [takes(header, role, at) for at in spare]
+
+
+def takes(header: Header, role: str, column: int) -> Answer:
+    """The answer that gives a column a role."""
+    heading, says = header.heading(column), f"is the {role}"
+    words = f"{quoted(heading, 30)} {'names the items' if role == 'bundle' else says}"
+    return Answer(words, {"columns": {role: heading}}, sample=header.some(column))
 
 
 def is_full_name(headings: Sequence[str]) -> bool:

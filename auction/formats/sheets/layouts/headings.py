@@ -89,6 +89,9 @@ RESERVE = _words(
     "reserve reserves reserveprice reserveprices minimumprice minprice minimumbid minbid floor "
     "floorprice startingprice mindestpreis mindestgebot prixdereserve preciodereserva"
 )
+STARTING_PRICES = RESERVE | _words(
+    "startingbid openingbid startbid startprice openbid openingprice"
+)
 FIRST_NAME = _words("firstname givenname forename vorname prenom nombre nome voornaam")
 LAST_NAME = _words(
     "lastname surname familyname nachname name nom apellido apellidos cognome achternaam"

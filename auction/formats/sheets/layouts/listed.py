@@ -4,8 +4,11 @@ from collections.abc import Sequence
 
 from auction.base.text import listed, quoted
 from auction.formats.common.questions import Answer, cause
+from auction.formats.common.usual_answers import WHOLE_NAMES
+from auction.formats.sheets.ambiguities.splitting import separator_for
 from auction.formats.sheets.cells.bundles import BundleReader
 from auction.formats.sheets.cells.grid import MergedDown
+from auction.formats.sheets.layouts.column_terms import OF_LOTS
 from auction.formats.sheets.layouts.header import is_short
 from auction.formats.sheets.layouts.row_reader import RowReader
 
@@ -17,7 +20,7 @@ _STRAY = (
 
 def read_listed(reader: RowReader) -> None:
     """Fill the reader's draft. A row with only a bidder, or only items, adds them with no bid."""
-    bundles = BundleReader(reader.items, reader.options.get("separator"))
+    bundles = _bundle_reader(reader)
     _read_rows(reader, bundles)
     _warn_of_ambiguities(reader, bundles)
 
@@ -29,21 +32,31 @@ def read_listed_in_bulk(reader: RowReader) -> None:
     """
     from auction.formats.sheets.layouts.bulk_listed import fill_by_columns
 
-    bundles = BundleReader(reader.items, reader.options.get("separator"))
+    bundles = _bundle_reader(reader)
     fill_by_columns(reader, bundles)
     _warn_of_ambiguities(reader, bundles)
+
+
+def _bundle_reader(reader: RowReader) -> BundleReader:
+    separator = reader.options.get("separator")
+    if reader.items.known is None and not reader.options.get("one_lot"):
+        separator = separator_for(reader.header, reader.options, reader.draft.warnings)
+    return BundleReader(reader.items, separator)
 
 
 def _read_rows(reader: RowReader, bundles: BundleReader) -> None:
     header, draft = reader.header, reader.draft
     at, quantities = header.found["bundle"][0], header.column("quantity")
+    quantities = None if reader.measures_work else quantities
+    described = [header.found[role][0] for role in OF_LOTS if role in header.found]
     idle: list[str] = []
     stray = 0  # the first row of items alone since the last bid
     for row, cells in reader.rows():
         if not cells[reader.value_column].strip() and _adds_no_bid(reader, cells, at):
             if cells[at].strip():
-                reader.bundle(bundles, row, cells)
-                stray = stray or (row if draft.values else 0)
+                draft.lots[row] = reader.bundle(bundles, row, cells) or {}
+                if not (header.added or any(cells[column].strip() for column in described)):
+                    stray = stray or (row if draft.values else 0)
             elif cells[reader.bidder_column or 0].strip():
                 reader.owner(row, cells)
             idle.append(header.sheet.place(row, -1, "") if len(idle) < 5 else "")
@@ -79,6 +92,7 @@ def _warn_of_ambiguities(reader: RowReader, bundles: BundleReader) -> None:
                 f"{quoted(name)} could be one item or several, which are best joined with '+'",
                 Answer("it is one item", {"separator": "+"}),
                 *(Answer(f"{mark!r} joins items", {"separator": mark}) for mark in marks),
+                WHOLE_NAMES,
             ),
         )
 

@@ -24,7 +24,7 @@ def read_long(reader: RowReader) -> None:
         header.found["bundle"][0],
         header.column("quantity"),
     )
-    bundles = BundleReader(reader.items, reader.options.get("separator") or "+")
+    bundles = BundleReader(reader.items, reader.options.get("separator", "+"))
     bids: dict[tuple[int | None, str], _LongBid] = {}
     latest: dict[str, _LongBid] = {}
     for row, cells in reader.rows():

@@ -12,11 +12,14 @@ from auction.base.errors import InputError
 from auction.base.text import listed, quoted
 from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import Answer, refusal, several
+from auction.formats.common.questions import Answer, assumption, refusal, several
+from auction.formats.sheets.ambiguities.prices import FREE, NOT_QUOTING
 from auction.formats.sheets.cells.amounts import AmountReader, is_amount
 from auction.formats.sheets.cells.bundles import BundleReader
 from auction.formats.sheets.cells.grid import MergedDown, Sheet, UnreadableCell, filled_down, tidy
 from auction.formats.sheets.cells.names import NameReader
+from auction.formats.sheets.cells.package_names import is_package_name
+from auction.formats.sheets.layouts.column_terms import add_budget
 from auction.formats.sheets.layouts.guesses import (
     PRICES,
     fill_roles,
@@ -29,6 +32,7 @@ from auction.formats.sheets.layouts.headings import (
     NOT_ITEMS,
     ONE_ITEM,
     RESERVE,
+    STARTING_PRICES,
     SUPPLY,
     TOTALS,
     heading_key,
@@ -101,7 +105,10 @@ def price_columns(header: Header, options: ReadOptions) -> list[int]:
     columns = [
         at
         for at, cell in enumerate(header.cells)
-        if at not in taken and cell.strip() and cell.strip() not in ignored and not _is_aside(cell)
+        if at not in taken
+        and cell.strip()
+        and cell.strip() not in ignored
+        and (not _is_aside(cell) or _may_be_package(cell, options))
     ]
     numeric = [at for at in columns if is_numeric(header, at)]
     priced = (
@@ -113,6 +120,10 @@ def price_columns(header: Header, options: ReadOptions) -> list[int]:
 def _has_price(header: Header, column: int) -> bool:
     cells = (row[column] for row in header.sample)
     return any(type(cell) is UnreadableCell or is_amount(cell) for cell in cells)
+
+
+def _may_be_package(label: str, options: ReadOptions) -> bool:
+    return options.get("packages") is not False and is_package_name(label.strip())
 
 
 def _is_aside(label: str) -> bool:
@@ -139,7 +150,7 @@ def read_matrix(
     header.shown |= dict.fromkeys(columns, "offers" if turned else "item")
     items = NameReader("item", options.get("case"), terms.supplies, draft.items)
     bidders = NameReader("bidder", options.get("case"), None, draft.bidders)
-    bundles = BundleReader(items, options.get("separator") or "+")
+    bundles = BundleReader(items, options.get("separator", "+"))
     amounts = AmountReader(
         lambda: (cells[at] for _, cells in header.body() for at in columns),
         options.get("decimal"),
@@ -159,6 +170,7 @@ def read_matrix(
     draft.problems.refuse()
     needed: dict[int, int] = {}
     passed: list[str] = []
+    stated: dict[str, dict[int, float]] = {}
     zeros: list[str] = []
     for row, cells in header.body():
         at = side[0]
@@ -166,7 +178,15 @@ def read_matrix(
             parts = [tidy(filled_down(cells[column])) for column in side]
             label = (" / " if turned else " ").join(filter(None, parts))
             priced = any(cells[column].strip() for column in columns)
-            if _is_total(label, cells, columns, draft) or (not priced and len(label.split()) > 4):
+            if roles := _binding_row(label, turned):
+                stated[roles] = {
+                    c: amounts.money(cells[at := c], f"the {roles}")
+                    for c in columns
+                    if not is_no_bid(cells[c])
+                }
+                continue
+            total = _is_total(label, cells, columns, draft) and not _may_be_package(label, options)
+            if total or (not priced and len(label.split()) > 4):
                 passed.append(f"{quoted(label)} in {header.sheet.place(row, -1, '')}")
                 continue
             if header.sheet.ragged and "".join(cells[len(header.cells) :]).strip():
@@ -176,6 +196,7 @@ def read_matrix(
                 if quantities is not None and cells[at := quantities].strip():
                     bundle = dict.fromkeys(bundle, amounts.count(cells[at], "the quantity"))
                     needed |= bundle
+                draft.lots[row] = bundle
             else:
                 owner, bundle = bidders.position(label), {}
         except ValueError as error:
@@ -191,18 +212,20 @@ def read_matrix(
             except ValueError as error:
                 draft.problems.add(header.place(row, at), error.args[0])
                 continue
-            if value:
+            if value or (buying and options.get("zero") == "free"):
                 lot = lots.get(at, bundle)
                 draft.add_numbered(owners.get(at, owner), lot, value, lot.values())
                 rows.append(row)
-            elif buying and not zeros:
+            elif buying and not zeros and "zero" not in options:
                 zeros.append(header.place(row, at))
         limits.check_limit(len(rows), limits.MAX_BIDS, "bids")
     if needed and terms.supplies is None:
         draft.terms.supplies = {name: needed.get(at, 1) for name, at in draft.items.items()}
     draft.has_quantities = bool(needed)
     if zeros:
-        draft.warnings.append(f"A price of 0, as in {zeros[0]}, was read as no offer.")
+        words = f"A price of 0, as in {zeros[0]}, was read as no offer"
+        draft.warnings.append(assumption("zero", words, NOT_QUOTING._replace(assumed=True), FREE))
+    _apply_rows(header, draft, stated, owners, lots)
     if passed:
         draft.warnings.append(f"These rows are no bids, and were left out: {listed(passed)}.")
     unread = [at for at in header.others() if header.heading(at)]
@@ -211,6 +234,40 @@ def read_matrix(
     if not rows and not draft.problems:
         raise InputError("holds no price")
     return draft, rows
+
+
+def _binding_row(label: str, turned: bool) -> str:
+    """The role of a row such as `Reserve` below items, or `Budget` below bidders."""
+    key = heading_key(label)
+    if turned:
+        return key if key in ("budget", "capacity") else ""
+    return "reserve" if key in STARTING_PRICES else "supply" if key in _STOCK else ""
+
+
+def _apply_rows(
+    header: Header,
+    draft: Draft,
+    stated: dict[str, dict[int, float]],
+    owners: dict[int, int],
+    lots: dict[int, dict[int, int]],
+) -> None:
+    items, bidders = list(draft.items), list(draft.bidders)
+    for role, amounts in stated.items():
+        draft.how = "; ".join(filter(None, [draft.how, f"{role}: a row of its own"]))
+        for at, amount in amounts.items():
+            place = header.place(header.row, at)
+            if role in ("supply", "capacity") and not (amount.is_integer() and amount > 0):
+                draft.problems.add(place, f"the {role} must be a whole number above 0")
+            elif role == "budget":
+                add_budget(draft, bidders[owners[at]], amount, place)
+            elif role == "capacity":
+                draft.capacities[owners[at]] = int(amount)
+            elif len(lots[at]) > 1:
+                draft.problems.add(place, f"a {role} belongs to one item, so leave it empty here")
+            elif role == "supply":
+                draft.supplies[items[min(lots[at])]] = int(amount)
+            else:
+                draft.terms.rules.setdefault("reserve_prices", {})[items[min(lots[at])]] = amount
 
 
 def _ask_what_rows_are(header: Header) -> None:

@@ -19,6 +19,7 @@ from auction.formats.sheets.cells.names import NameReader
 from auction.formats.sheets.layouts.guesses import is_no_bid
 from auction.formats.sheets.layouts.header import Header
 from auction.formats.sheets.layouts.headings import REMARKS, heading_key, is_total
+from auction.formats.sheets.layouts.sums import measures_work
 
 T = TypeVar("T")
 
@@ -41,6 +42,7 @@ class RowReader:
         self.amounts = AmountReader(
             lambda: header.cells_of(self.value_column), options.get("decimal"), header.sheet.plain
         )
+        self.measures_work = measures_work(header, terms, options)
         self.bid_rows = array("q")
         self._totals_left = 3
         taken = {columns[0] for columns in header.found.values()}
@@ -126,6 +128,9 @@ class RowReader:
         try:
             return self.amounts.money(cell)
         except ValueError as error:
+            if "must not be negative" in str(error):
+                hint = "if the sign tells sellers from buyers, exchanges are not supported"
+                raise ValueError(f"{error}; {hint}") from None
             if type(cell) is not str or not is_no_bid(cell):
                 raise
             rows = {"exclude": {self.header.heading(self.value_column): [cell.strip()]}}
@@ -138,7 +143,17 @@ class RowReader:
         """The units in a row's quantity column, where an empty cell is one."""
         if not filled_down(cells[at]).strip():
             return 1
-        return self.cell(lambda cell: self.amounts.count(cell, "the quantity"), row, cells, at)
+        return self.cell(self._count, row, cells, at)
+
+    def _count(self, cell: str) -> int:
+        try:
+            return self.amounts.count(cell, "the quantity")
+        except ValueError as error:
+            if "whole number" not in str(error) or not self.amounts.money(cell) % 1:
+                raise
+            words = str(error)[0].upper() + str(error)[1:]
+            work = "it measures the work in a row, and a bidder's rows for one item add up"
+            raise ValueError(cause("keep", words, Answer(work, {"keep": "sum"}))) from None
 
     def warn_of_unread(self, columns: list[int]) -> None:
         """Name the columns that were passed over."""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from auction.base import limits
@@ -47,10 +48,22 @@ def is_schedule(header: Header) -> bool:
     columns = columns_of(header.cells, _LINE_KEYS)
     if "bundle" not in header.found or len(columns.keys() - {"language"}) < 3:
         return False
+    if "group" not in columns and _tiers_touch(header, columns):
+        return False
     ends = [
         cell for end in ("from", "to") if end in columns for cell in header.filled(columns[end])
     ]
     return not ends or any(map(is_amount, ends))
+
+
+def _tiers_touch(header: Header, columns: Mapping[str, int]) -> bool:
+    """Whether a tier starts where the last one ended, as in a price list and never in ours."""
+    low, high, who = columns["from"], columns["to"], header.found.get("bidder", [])
+    same = [*who, *suppliers(header.cells), *header.found["bundle"]]
+    return any(
+        one[low] != one[high] == two[low] != "" and all(one[at] == two[at] for at in same)
+        for one, two in pairwise(header.sample)
+    )
 
 
 def goes_with_terms(header: Header, others: Iterable[Sheet]) -> bool:

@@ -37,7 +37,9 @@ def read_wide(reader: RowReader) -> None:
     short, merged = [], []
     for row, cells in reader.rows():
         owner, value = reader.owner(row, cells), reader.value(row, cells)
-        if header.sheet.kind == "xlsx" and (shared := _merged_quantities(cells, items)):
+        if header.sheet.kind in ("xlsx", "xls", "ods") and (
+            shared := _merged_quantities(cells, items)
+        ):
             cells = [shared.get(column, cell) for column, cell in enumerate(cells)]
             merged.append(row)
         bundle = {

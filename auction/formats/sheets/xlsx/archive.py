@@ -24,17 +24,12 @@ Element = tuple[str, Any, str, str]
 _CHUNK = 2**18
 
 
-class Archive:
-    """An open workbook."""
+class Budget:
+    """The work that a workbook of some size may cause."""
 
-    def __init__(self, data: bytes) -> None:
-        self._zip = zipfile.ZipFile(io.BytesIO(data))
-        self.names = set(self._zip.namelist())
-        self._allowance = limits.WORKBOOK_ALLOWANCE + limits.MAX_INFLATION * len(data)
+    def __init__(self, size: int) -> None:
+        self._allowance = limits.WORKBOOK_ALLOWANCE + limits.MAX_INFLATION * size
         self._spent: Counter[str] = Counter()
-        # The stated sizes can be trusted, since zipfile never unpacks more than they say.
-        unpacked = sum(part.file_size for part in self._zip.infolist())
-        limits.check_limit(unpacked, limits.MAX_UNPACKED_BYTES, "unpacked bytes")
 
     def spend(self, count: int, things: str, limit: int) -> None:
         """Count work before it is done, and refuse what is out of proportion to the file."""
@@ -46,9 +41,23 @@ class Archive:
                 "workbook of its size; copy the bids to a new workbook, or save them as CSV"
             )
 
+
+class Archive:
+    """An open workbook."""
+
+    def __init__(self, data: bytes) -> None:
+        self._zip = zipfile.ZipFile(io.BytesIO(data))
+        self.names = set(self._zip.namelist())
+        self.budget = Budget(len(data))
+        # The stated sizes can be trusted, since zipfile never unpacks more than they say.
+        unpacked = sum(part.file_size for part in self._zip.infolist())
+        limits.check_limit(unpacked, limits.MAX_UNPACKED_BYTES, "unpacked bytes")
+
     def elements(self, path: str) -> Iterator[Element]:
         """Each element of a part as it closes, so children come before their parent."""
-        self.spend(self._zip.getinfo(path).file_size, "unpacked bytes", limits.MAX_UNPACKED_BYTES)
+        self.budget.spend(
+            self._zip.getinfo(path).file_size, "unpacked bytes", limits.MAX_UNPACKED_BYTES
+        )
         parser, handler = create_parser(forbid_dtd=True), _Collector()
         parser.setContentHandler(handler)
         try:

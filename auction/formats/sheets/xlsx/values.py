@@ -10,6 +10,7 @@ from openpyxl.utils.datetime import WINDOWS_EPOCH, from_excel, from_ISO8601
 from openpyxl.utils.escape import unescape
 
 from auction.base.text import quoted
+from auction.formats.sheets.cells.amounts import currency_of_format
 from auction.formats.sheets.cells.grid import Number, UnreadableCell
 from auction.formats.sheets.xlsx.archive import Element
 
@@ -47,6 +48,7 @@ class CellReader:
         self._strings: list[str] = []
         self._formats: list[str] = []
         self.percent_styles: set[int] = set()
+        self.currency_styles: dict[int, str] = {}
 
     def read_strings(self, elements: Iterable[Element]) -> None:
         """Take in the part that holds the shared strings."""
@@ -67,7 +69,13 @@ class CellReader:
                 codes[int(attributes["numFmtId"])] = code[:_LONGEST_FORMAT]
             elif name == "xf" and parent == "cellXfs":
                 used.append(int(attributes.get("numFmtId", 0)))
-        self._formats = [codes.get(number, "General") for number in used]
+        self.set_formats([codes.get(number, "General") for number in used])
+
+    def set_formats(self, formats: list[str]) -> None:
+        """Take the number format of each style."""
+        self._formats = formats
+        signs = {code: currency_of_format(code) for code in set(formats)}
+        self.currency_styles = {n: signs[code] for n, code in enumerate(formats) if signs[code]}
         bare = (STRIP_RE.sub("", code).replace("\\%", "") for code in self._formats)
         self.percent_styles = {style for style, code in enumerate(bare) if "%" in code}
 

@@ -33,7 +33,7 @@ SHEETS = [
         "ann: Attic=5, Seats=6; bo: Attic=7",
     ),
     ("Name,A,B,Razem\nann,5,6,11\nbo,7,1,8", ["value"], "ann: A=5, B=6; bo: A=7, B=1"),
-    ("Name,A,B,All lots\nann,5,6,10", ["value"], "ann: A=5, B=6"),
+    ("Name,A,B,All lots\nann,5,6,10", ["value", "packages"], "ann: A=5, B=6, A+B=10"),
     (
         "ID,Start time,Completion time,Email,Name,Your name,Which lot are you bidding on?,"
         "Your maximum bid (£)\n1,3/1/26 10:00,3/1/26 10:01,anonymous,,ann,Desk;Lamp;,50",
@@ -151,7 +151,6 @@ def test_no_answer_leads_back_to_its_question_or_names_a_flag(sheet):
         ("bidder,item,bid\nMüller,x,1".encode("cp1252"), {}),
         (b"bidder,item,bid\na,x,1", {"encoding": "nonsense"}),
         ("bidder,item,bid\na,x,1", {"columns": {"value": "offer"}}),
-        ("bidder,item,bid\na,x+,1", {}),
         ("bidder,item,bid\na,x+y,1\nb,x;y,1", {}),
         ("bidder,items,qty,bid\na,x+y,2,1", {}),
         ("supply,2\nbidder,item,bid\na,x,1", {}),

@@ -88,7 +88,7 @@ def test_item_names_across_columns_are_not_taken_for_notes():
     assert "column 'item1'" in refusal("bidder,item1,item2,item3,value\nann,a,b,,10\nbo,a,,,9")
 
 
-@pytest.mark.parametrize("heading", ["Unnamed: 0", "Round", "Budget"])
+@pytest.mark.parametrize("heading", ["Unnamed: 0", "Round"])
 def test_a_wide_column_of_other_numbers_is_no_item(heading):
     market = auction.loads(f"{heading},Bidder,a,b,Bid\n1,ann,1,1,10\n2,bo,1,0,9")
     assert bids(market) == TWO_BIDS

@@ -1,0 +1,192 @@
+"""Columns that look binding, such as a capacity or a reserve: used or asked about, not dropped."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from auction.base.text import quoted, series
+from auction.formats.common.draft import Problems
+from auction.formats.common.options import ReadOptions
+from auction.formats.common.questions import Answer, cause
+from auction.formats.sheets.cells.amounts import is_amount
+from auction.formats.sheets.cells.grid import filled_down
+from auction.formats.sheets.layouts.guesses import COUNTS, PRICES
+from auction.formats.sheets.layouts.header import Header
+from auction.formats.sheets.layouts.headings import (
+    STARTING_PRICES,
+    heading_key,
+    heading_words,
+    vocabulary,
+)
+
+_MEANINGS = {
+    "reserve": "is the reserve price of one unit",
+    "supply": "is the number of units for sale or needed",
+    "capacity": "is the most units that a row or its bidder can take",
+    "budget": "is the most that a bidder's winning bids may total",
+    "from": "is the fewest units at the row's price",
+    "to": "is the most units at the row's price",
+    "fixed": "is a charge that is added once",
+}
+_LEAST = vocabulary("min minimum from lower mindest minimo mínima minimale ab von desde")
+_MOST = vocabulary("max maximum to upto upper limit cap máximo máxima maximale bis hasta")
+_UNITS = COUNTS | vocabulary("order orders unit pcs pieces weight lots items wins awards size")
+_TIERS = vocabulary("tier tiers break breaks breakpoint bracket threshold slab staffel")
+_MONEY = PRICES | vocabulary("spend spending value charge")
+_SIGNS = {
+    "budget": vocabulary("budget budgets presupuesto orçamento бюджет 预算 預算"),
+    "capacity": vocabulary("capacity capacities kapazität capacité capacidad capacidade 产能 產能"),
+    "from": vocabulary("moq mindestmenge mindestbestellmenge mindestabnahme 起订量 最小起订量"),
+    "reserve": vocabulary("reserve floor openbid startpreis mindestpreis mindestgebot 底价 起拍价"),
+    "fixed": vocabulary("fixed setup tooling mobilization mobilisation fixkosten grundgebühr"),
+    "supply": vocabulary("demand needed required requirement bedarf"),
+}
+_STOCK = vocabulary("available availability stock supply inventory bestand")
+_OPENING = vocabulary("starting start opening open base asking ceiling")
+_NOT_LIMITS = vocabulary(
+    "date time day days week weeks month months lead id increment step score rating percent pct "
+    "temperature temp age year years utilization"
+)
+_KNOWN = _LEAST | _MOST | _UNITS | _TIERS | _MONEY | _STOCK | _OPENING | {"total", "usd", "eur"}
+_TITLES = vocabulary("title titel titre título lottitle itemtitle lotname itemname description")
+
+
+def likely_roles(heading: str, buying: bool = False) -> list[str]:
+    """The binding roles that a heading suggests, the likeliest first.
+
+    >>> likely_roles("break_min_kg"), likely_roles("Starting bid"), likely_roles("Max lead time")
+    (['from'], ['reserve'], [])
+    """
+    words = set(heading_words(heading))
+    money = bool(words & _MONEY) and not words & _UNITS - {"unit", "order"}
+    if "capacity" not in words and words & _NOT_LIMITS:
+        return []
+    for role, signs in _SIGNS.items():
+        if words & signs and not (role == "reserve" and "floor" in words and not money):
+            more = {"capacity": ["supply"], "budget": ["reserve"] * buying}
+            return [role, *more.get(role, [])]
+    if words & _STOCK:
+        return ["capacity", "supply"] if buying else ["supply", "capacity"]
+    if money:
+        if words & {"spend", "spending", "credit"} and words & _MOST:
+            return ["budget"]
+        limit = _OPENING | (_MOST if buying else frozenset()) | _LEAST
+        return ["reserve"] if words & limit else []
+    if words & (_UNITS | _TIERS) or len(words) == 1:
+        if words & _LEAST or (words & _TIERS and words & _OPENING):
+            return ["from"]
+        if words & _MOST or (words & _TIERS and "end" in words):
+            return ["to", "capacity"]
+    return ["from", "to"] if words & _TIERS else []
+
+
+def settle_binding(
+    header: Header,
+    options: ReadOptions,
+    items: Collection[str],
+    buying: bool,
+    asked: Problems,
+) -> None:
+    """Give a role to each such column whose heading leaves no doubt, and ask about the others."""
+    named = "bundle" in header.found and "value" in header.found
+    likely = _likely(header, options, items, buying, named)
+    if named and "title" not in (options.get("columns") or {}):
+        _find_titles(header)
+    _take_plain_ones(header, likely, options, buying)
+    _ask(header, likely, asked)
+
+
+def ask_of_binding(
+    header: Header, options: ReadOptions, items: Collection[str], buying: bool, asked: Problems
+) -> None:
+    """The same questions, for a sheet whose main columns are still open."""
+    likely = _likely(header, options, items, buying, named=True)
+    _ask(header, {at: roles for at, roles in likely.items() if roles[0] != "reserve"}, asked)
+
+
+def _likely(
+    header: Header, options: ReadOptions, items: Collection[str], buying: bool, named: bool
+) -> dict[int, list[str]]:
+    chosen: Mapping[Any, Any] = options.get("columns") or {}
+    likely = {}
+    for at in header.others()[:200]:
+        heading = header.heading(at)
+        roles = [r for r in likely_roles(heading, buying) if chosen.get(r) != ""]
+        if not roles or heading in items or not any(map(is_amount, header.filled(at)[:200])):
+            continue
+        # Where other headings name items or bidders, `Reserve Merlot` and `Tier 1` are such names.
+        if named or set(heading_words(heading)) <= _KNOWN.union(*_SIGNS.values()):
+            likely[at] = roles
+    return likely
+
+
+def _take_plain_ones(
+    header: Header, likely: dict[int, list[str]], options: ReadOptions, buying: bool
+) -> None:
+    found = header.found
+    for role in ("reserve", "from", "to", "fixed"):
+        columns = [at for at, roles in likely.items() if roles[0] == role]
+        columns = [at for at in columns if likely[at] != ["from", "to"]]
+        if len(columns) != 1 or role in found:
+            continue
+        key = heading_key(header.cells[columns[0]])
+        if role == "reserve":
+            plain = (
+                key in STARTING_PRICES
+                and not buying
+                and "bundle" in found
+                and "quantity" not in found
+            )
+        else:
+            plain = "tiers" in options and (role != "fixed" or key == role)
+        if plain:
+            found[role] = columns
+            del likely[columns[0]]
+    for at, roles in list(likely.items()):
+        ranged = {"from", "to"} & found.keys() or any(r[1:] != ["to"] for r in likely.values())
+        if roles == ["from", "to"] and ranged and _numbers_tiers(header, at):
+            del likely[at]
+
+
+def _numbers_tiers(header: Header, column: int) -> bool:
+    cells = set(header.filled(column))
+    return cells <= set(map(str, range(len(cells) + 1)))
+
+
+def _ask(header: Header, likely: dict[int, list[str]], asked: Problems) -> None:
+    ends = [[at for at, roles in likely.items() if roles[0] == end] for end in ("from", "to")]
+    questions = [[at] for at in likely]
+    if all(len(each) == 1 for each in ends):
+        pair = [ends[0][0], ends[1][0]]
+        questions = [pair, *([at] for at in likely if at not in pair)]
+    for columns in questions:
+        headings, at = list(map(header.heading, columns)), columns[0]
+        answers = [
+            Answer(
+                f"it {_MEANINGS[role]}", {"columns": {role: headings[0]}}, sample=header.some(at)
+            )
+            for role in likely[at]
+        ]
+        if len(columns) == 2:
+            both = {"columns": {"from": headings[0], "to": headings[1]}}
+            answers = [Answer("they are the fewest and the most units at the row's price", both)]
+        plural = len(columns) > 1
+        answers.append(
+            Answer(f"{'they bind' if plural else 'it binds'} no one", {"ignore": headings})
+        )
+        words = f"The column{'s' * plural} {series(map(quoted, headings))} may limit who can win"
+        asked.add(header.place(header.row, at), cause("column", words, *answers))
+        header.aside.update(columns)
+
+
+def _find_titles(header: Header) -> None:
+    """A column such as `Title` that says one thing for each lot."""
+    lots = header.found["bundle"]
+    for at, cell in enumerate(header.cells[:200]):
+        taken = at in header.aside or any(at in columns for columns in header.found.values())
+        if taken or heading_key(cell) not in _TITLES or len(lots) > 1 or header.added:
+            continue
+        pairs = {(filled_down(row[lots[0]]).strip(), row[at].strip()) for row in header.sample}
+        pairs = {pair for pair in pairs if pair[1]}
+        if pairs and len(dict(pairs)) == len(pairs) == len({title for _, title in pairs}):
+            header.found["title"] = [at]
+            return
