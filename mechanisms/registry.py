@@ -9,10 +9,12 @@ from typing import Any
 
 from auction import Auction, InputError, Outcome
 from auction.base.text import quoted, series, suggestion
+from auction.model.market import counting_queries
 from auction.workers.work import Progress, Work
 from mechanisms.common.itemising import itemised
 from mechanisms.common.mechanism import Function, Mechanism, loaded
 from mechanisms.common.outcome_check import check_outcome
+from mechanisms.common.queries import with_queries
 
 _FOLDERS = (
     "lavi_swamy",
@@ -251,10 +253,13 @@ def execute(
     if refused := refusal(mechanism, market):
         raise InputError(refused)
     extra = {"work": work} if mechanism.keeps_time else {}
+    function = loaded(mechanism.function)
     with work.under_way():
-        outcome: Outcome = loaded(mechanism.function)(market, seed, **extra, **options)
+        outcome: Outcome = with_queries(
+            market, lambda given: function(given, seed, **extra, **options), mechanism.built_in
+        )
     if not mechanism.built_in:
-        check_outcome(market, outcome, mechanism.name)
+        check_outcome(counting_queries(market, None), outcome, mechanism.name)
     return outcome
 
 

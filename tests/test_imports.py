@@ -16,8 +16,8 @@ LEVELS |= {
     "tests": 23,
     "benchmarks": 23,
 }
-QUERIES = "auction.winner_determination.one_bidder"
-"""`Auction.value` alone calls down, so that the model needs no solver of its own."""
+QUERIES = {"auction.winner_determination.one_bidder", "auction.demand.query"}
+"""`Auction.value` and `demand` alone call down, so that the model needs no solver of its own."""
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for package in ("auction", "mechanisms", "scenarios", "ui")
@@ -40,7 +40,7 @@ def layer(module):
 
 def test_imports_run_one_way_and_in_no_circle():
     graph = {name: set(filter(layer, imported(path))) for name, path in MODULES.items()}
-    graph["auction.model.market"].discard(QUERIES)
+    graph["auction.model.market"] -= QUERIES
     upward = [
         (name, other)
         for name, others in graph.items()

@@ -14,7 +14,7 @@ from auction.formats.common.json_text import Cursor
 from auction.formats.common.source import is_large
 from auction.model.bids import repeated_name
 from auction.model.languages.forms import Xor, language_from
-from auction.model.languages.synergy import Synergy
+from auction.model.languages.functions import function_from
 from auction.model.market import Auction
 from auction.model.schema import AuctionDocument, Bidders
 
@@ -51,7 +51,7 @@ def read_scenario(data: bytes) -> Draft:
     except InputError as error:
         raise InputError([*_with_shape(document, error.problems), *draft.problems]) from None
     for name, function in checked.get("value_functions", {}).items():
-        draft.functions[name] = Synergy.from_dict(function)
+        draft.functions[name] = function_from(function)
     return draft
 
 

@@ -113,7 +113,7 @@ def sampling_warnings(market: Auction, format: str) -> list[str]:
     names = listed(map(quoted, market.value_functions))
     return [
         f"Only JSON holds the whole value function of {names}. "
-        "On this file, clock can ask only about the bundles that are listed."
+        "On this file, every mechanism sees only the bundles that are listed."
     ]
 
 

@@ -1,7 +1,7 @@
 """The auction: items, bidders, bids and rules."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,7 @@ from auction.base.text import counted, quoted, suggestion
 from auction.base.validation import check_version, json_schema, place_of, validated
 from auction.model.array_input import checked_columns
 from auction.model.bids import Bid, BidArrays, bid_at, plain_bids, plain_quantities, repeated_name
-from auction.model.bundles import Scope
+from auction.model.bundles import Bundle, Scope
 from auction.model.constraints.kinds import check_names
 from auction.model.item_demand import demand
 from auction.model.languages.documents import document_of, schedules_of
@@ -26,13 +26,22 @@ from auction.model.languages.expansion import (
     expansions,
 )
 from auction.model.languages.forms import Form, language_from
+from auction.model.languages.functions import (
+    WholeFunction,
+    check_sample,
+    function_from,
+    tables_among,
+)
 from auction.model.languages.synergy import Synergy, completed
 from auction.model.languages.value_function import ValueFunction, as_value_function
+from auction.model.languages.value_tables import ValueTables
+from auction.model.queries import QueryCount
 from auction.model.rules import Rules
 from auction.model.schedules import Language, Schedules
 from auction.model.schema import AuctionDocument, Bidders
 
-_DERIVED = {"schedules", "scope", "expands_cheaply", "_completed", *BidArrays._fields}
+_DERIVED = {"schedules", "scope", "expands_cheaply", "_completed", "_demands", *BidArrays._fields}
+_NOT_PICKLED = ("_completed", "_demands", "callables", "query_count")
 
 
 class Auction(Frozen):
@@ -88,7 +97,7 @@ class Auction(Frozen):
     bundle_starts: Ints
     bundle_items: Ints
     bundle_units: Ints
-    value_functions: Mapping[str, Synergy] = FrozenDict()
+    value_functions: Mapping[str, WholeFunction] = FrozenDict()
     """The whole value function of each bidder whose list is only a sample of its bundles."""
     items_from_bids: bool = False
     """Whether the file listed no items, so that a bidder could add one by naming it."""
@@ -102,6 +111,8 @@ class Auction(Frozen):
     """Every line that was written. Mechanisms read `schedules`, which suits the side."""
     callables: Mapping[str, ValueFunction] = FrozenDict()
     """The Python functions behind some lists of bids, which are asked anew under other rules."""
+    query_count: QueryCount | None = None
+    """Counts the calls of `value` and `demand`, in the copy that a mechanism is given."""
 
     def __init__(
         self,
@@ -161,7 +172,7 @@ class Auction(Frozen):
             as_written=schedules_of(document["bidders"].items(), self.item_index),
         )
         if given := document.get("value_functions"):
-            functions = {name: Synergy.from_dict(each) for name, each in given.items()}
+            functions = {name: function_from(each) for name, each in given.items()}
             self._set(value_functions=self.with_value_functions(functions).value_functions)
 
     @classmethod
@@ -235,8 +246,9 @@ class Auction(Frozen):
         """
         about = {"title": self.title, "description": self.description}
         functions = {name: each.to_dict() for name, each in self.value_functions.items()}
+        needed = 3 if tables_among(self.value_functions) else 1 + bool(functions)
         return {
-            "version": max(self.as_written.version, self.rules.version, 1 + bool(functions)),
+            "version": max(self.as_written.version, self.rules.version, needed),
             **{name: text for name, text in about.items() if text},
             "items": dict(zip(self.items, self.supplies.tolist(), strict=True)),
             "rules": self.rules.to_dict(),
@@ -414,7 +426,51 @@ class Auction(Frozen):
         from auction.winner_determination.one_bidder import value_of
 
         held = bundle if isinstance(bundle, Mapping) else dict.fromkeys(plain_quantities(bundle), 1)
+        if self.query_count:
+            self.query_count.add({"value": 1})
         return value_of(self, self.position(bidder), {i: int(n) for i, n in held.items() if n > 0})
+
+    def demand(
+        self, bidder: str, prices: Mapping[str, float] | Sequence[float] | Floats
+    ) -> Mapping[str, int]:
+        """The bundle that is most profitable to a bidder at some prices, in any language.
+
+        The bundle keeps to the supplies, the bundle cap and the rule on several units. Reserve
+        prices and constraints play no part.
+
+        Parameters
+        ----------
+        bidder
+            Its name.
+        prices
+            The price of one unit of each item, by name or in the order of `items`. An item that
+            a map leaves out costs 0.
+
+        Returns
+        -------
+        mapping of str to int
+            The units of each item that leave most of the bidder's true `value` above their price.
+            It is empty if every bundle would lose. When buying, it is the delivery that leaves
+            the supplier most of the price above its cost.
+
+        Examples
+        --------
+        >>> market = Auction(["a", "b"], {"ann": [("a", 5), (["a", "b"], 8)]})
+        >>> market.demand("ann", {"a": 1, "b": 2}), market.demand("ann", {"a": 1, "b": 4})
+        ({'a': 1, 'b': 1}, {'a': 1})
+        """
+        from auction.demand.query import checked_prices, demand_function
+
+        owner, each = self.position(bidder), checked_prices(self, prices)
+        if owner not in self._demands:
+            self._demands[owner] = demand_function(self, owner)
+        if self.query_count:
+            self.query_count.add({"demand": 1})
+        return FrozenDict(self.scope.named(self._demands[owner](each)))
+
+    @cached_property
+    def _demands(self) -> dict[int, Callable[[Floats], Bundle]]:
+        return {}
 
     def chart(self) -> Any:
         """Draw who bids for what, and where the bids collide.
@@ -549,7 +605,7 @@ class Auction(Frozen):
             market._set(**self.xor_bids._asdict())
         return market
 
-    def with_value_functions(self, functions: Mapping[str, Synergy]) -> "Auction":
+    def with_value_functions(self, functions: Mapping[str, WholeFunction]) -> "Auction":
         """A copy in which these, and no others, are the value functions behind lists of bids.
 
         Parameters
@@ -569,6 +625,8 @@ class Auction(Frozen):
                 if owner is None or self.schedules.languages[owner] or name in self.callables:
                     raise InputError("must name a bidder that has a list of bids")
                 function.check(self.scope)
+                if isinstance(function, ValueTables):
+                    check_sample(function, self.bids(name))
             except InputError as error:
                 place = place_of(["value_functions", name])
                 raise InputError(error.problems[0].cause, place) from None
@@ -577,13 +635,23 @@ class Auction(Frozen):
 
     @property
     def in_full(self) -> "Auction":
-        """The market in which a bidder with a whole value function lists all of its bundles."""
-        return self._completed if self.value_functions else self
+        """The market in which a bidder with a whole value function lists all of its bundles.
+
+        A function in tables has too many, and stays behind its sample.
+        """
+        if len(tables_among(self.value_functions)) == len(self.value_functions):
+            return self
+        if self.query_count:
+            self.query_count.in_full = True
+            return counting_queries(self._completed, self.query_count)
+        return self._completed
 
     @cached_property
     def _completed(self) -> "Auction":
-        whole = completed(self.as_written, self.value_functions, self.bidder_index, self.scope)
-        return self.with_schedules(whole)
+        functions, tables = self.value_functions, FrozenDict(tables_among(self.value_functions))
+        listed = {name: each for name, each in functions.items() if isinstance(each, Synergy)}
+        whole = completed(self.as_written, listed, self.bidder_index, self.scope)
+        return self.with_schedules(whole, value_functions=tables, query_count=None)
 
     @cached_property
     def scope(self) -> Scope:
@@ -627,7 +695,7 @@ class Auction(Frozen):
 
     def __getstate__(self) -> dict[str, Any]:
         # A value function may not pickle, so it reaches a worker as the bids that it expanded to.
-        return {k: v for k, v in vars(self).items() if k not in ("_completed", "callables")}
+        return {k: v for k, v in vars(self).items() if k not in _NOT_PICKLED}
 
     def __eq__(self, other: object) -> bool:
         alike = isinstance(other, Auction) and self._identity() == other._identity()
@@ -644,6 +712,14 @@ class Auction(Frozen):
         from auction.model.notebook import auction_html
 
         return auction_html(self)
+
+
+def counting_queries(market: Auction, count: QueryCount | None) -> Auction:
+    """A copy whose queries, and those to any market made from it, go into this count."""
+    copy = object.__new__(type(market))
+    shared = {"_demands": vars(market).setdefault("_demands", {}), "query_count": count}
+    vars(copy).update(vars(market) | shared)
+    return copy
 
 
 def _documents_and_callables(

@@ -132,7 +132,7 @@ Bidders = dict[Name, Bids]
 
 @with_config(CLOSED)
 class SynergyDocument(TypedDict):
-    """The value of the bundles that a bidder did not list, for the clock auction.
+    """The value of the bundles that a bidder did not list.
 
     A set of n items is worth the nth factor times the sum of its base values. With `neighbours`,
     each connected part of a bundle is such a set.
@@ -141,6 +141,32 @@ class SynergyDocument(TypedDict):
     base: dict[Name, Money]
     factors: list[Money]
     neighbours: NotRequired[list[tuple[Name, Name]] | None]
+
+
+@with_config(CLOSED)
+class ValueTableDocument(TypedDict):
+    """A value for each count of these items, from 0 up to the most. The last item runs fastest."""
+
+    items: dict[Name, Units]
+    values: list[Money]
+
+
+@with_config(CLOSED)
+class ValueTablesDocument(TypedDict):
+    """A bundle is worth the sum of the tables, times the factor for how many it leaves empty."""
+
+    tables: list[ValueTableDocument]
+    factors: list[Money]
+
+
+def _function_kind(given: Any) -> str:
+    return "<tables>" if isinstance(given, dict) and "tables" in given else "<synergy>"
+
+
+FunctionDocument = Annotated[
+    Annotated[SynergyDocument, Tag("<synergy>")] | Annotated[ValueTablesDocument, Tag("<tables>")],
+    Discriminator(_function_kind),
+]
 
 
 @with_config(CLOSED)
@@ -176,4 +202,4 @@ class AuctionDocument(TypedDict):
     items: Quantities
     rules: NotRequired[RulesDocument | None]
     bidders: Bidders
-    value_functions: NotRequired[dict[Name, SynergyDocument]]
+    value_functions: NotRequired[dict[Name, FunctionDocument]]

@@ -48,6 +48,8 @@ class Formulation:
             self.lines.presence(tracked)
         self._add_items()
         self.lines.add_rows()
+        for link in offers.links:
+            link.add_rows(self._builder)
         self._add_weights()
         self.program = self._builder.program(offers.values.tolerance)
 

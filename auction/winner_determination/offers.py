@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -38,6 +39,8 @@ class Offers:
     bidder_fixed: Wholes
     preferences: dict[int, Fraction]
     """What some bidders' bids are multiplied by."""
+    links: tuple[Any, ...] = ()
+    """Each has `add_rows(builder)`, for offers that depend on each other beyond any schedule."""
 
     @property
     def buying(self) -> bool:

@@ -9,6 +9,8 @@ import numpy as np
 from auction.base.arrays import row_sums
 from auction.base.decimals import Amounts
 from auction.model.bids import bid_at
+from auction.model.languages.synergy import Synergy
+from auction.model.languages.value_tables import ValueTables
 from auction.model.market import Auction
 from auction.model.schedules import Language
 from auction.winner_determination.awards import best_award
@@ -46,6 +48,9 @@ def best_within(
 
 def value_of(market: Auction, owner: int, held: Mapping[str, int]) -> float:
     """What `Auction.value` answers."""
+    function = market.value_functions.get(market.bidders[owner])
+    if isinstance(function, ValueTables) and market.rules.side == "sell":
+        return function.value(held)
     stock, buying = np.zeros(len(market.items), np.int64), market.rules.side == "buy"
     known = {item: units for item, units in held.items() if item in market.item_index}
     stock[[market.item_index[item] for item in known]] = [min(n, 2**40) for n in known.values()]
@@ -76,7 +81,7 @@ def _best_single_bid(
     beyond = lines.bundle_units[cells] > stock[lines.bundle_items[cells]]
     inside = np.flatnonzero((row_sums(starts - starts[0], beyond) == 0) & (np.diff(starts) > 0))
     best = float(lines.values[span][inside].max(initial=0))
-    if (function := market.value_functions.get(market.bidders[owner])) is None:
+    if not isinstance(function := market.value_functions.get(market.bidders[owner]), Synergy):
         return best
     part, value = function.best_within(held)
     same_size = inside[np.diff(starts)[inside] == len(part)]

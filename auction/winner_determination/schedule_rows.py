@@ -34,7 +34,7 @@ class ScheduleRows:
     def __init__(self, offers: Offers, builder: Builder, upper: Ints | None) -> None:
         self.offers, self._builder = offers, builder
         owners, upper = offers.owners, offers.upper if upper is None else upper
-        if not offers.buying:
+        if not offers.buying and not offers.links:
             worthless = (offers.values.whole == 0) & (offers.fixed == 0)
             if worthless.any():
                 upper = upper * ~(worthless & (offers.bidder_fixed[owners] == 0))

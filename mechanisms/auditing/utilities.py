@@ -100,8 +100,9 @@ def utility(market: Auction, outcome: Outcome, bidder: str) -> float:
 def true_values(market: Auction, outcome: Outcome, bidder: str) -> TrueValues:
     """The bidder's listed values, or its whole value function if the mechanism asked that."""
     agent = Agent(market, bidder)
-    if bidder in market.value_functions and "clock_prices" in outcome.reasons:
-        return MarketValues(agent.truth, market.in_full, bidder)
+    sampled = outcome.reasons.get("sampled", "clock_prices" not in outcome.reasons)
+    if bidder in market.value_functions and not sampled:
+        return MarketValues(agent.truth, market, bidder)
     return agent.valuation(agent.truth)
 
 

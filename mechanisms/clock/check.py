@@ -15,12 +15,15 @@ from auction.base.text import bundle_text, counted, quoted
 from auction.base.validation import Name, Units, validated
 from auction.demand.valuation import price_of, reserve_prices
 from auction.model.bundles import Bundle
+from auction.model.languages.functions import tables_among
 from auction.model.outcome_schema import Amount
 from auction.model.reasons import thawed
 from auction.workers.work import Work
 from mechanisms.clock.check_demand import RoundPrices, bidders_of
+from mechanisms.clock.check_tables import TableBidder
 from mechanisms.clock.sealed import RoundDemand, SealedBid, ValuedBundle, all_bids, sealed_market
 from mechanisms.clock.terms import ClockOptions
+from mechanisms.clock.whole_values import listed_part
 from mechanisms.common.stand_ins import by_name
 from mechanisms.core.check import check_core
 from mechanisms.pay_as_bid.check import check_pay_as_bid
@@ -85,7 +88,12 @@ class _WrongRound(Exception):
 class _ClockReplay:
     def __init__(self, market: Auction, terms: ClockOptions, reasons: _Reasons, work: Work) -> None:
         self.market, self.terms, self.reasons, self.work = market, terms, reasons, work
-        self.record, self.bidders = bidders_of(market.in_full, work)
+        self.record, listed = bidders_of(listed_part(market), work)
+        tables = tables_among(market.value_functions)
+        self.bidders = [
+            TableBidder(tables[name], market.scope) if name in tables else bidder
+            for name, bidder in zip(market.bidders, listed, strict=True)
+        ]
         self.prices: list[Any] = []
         self.demands: list[RoundDemand] = []
 

@@ -7,11 +7,12 @@ from typing import Any
 from auction import Auction, Guarantee, Outcome, Table, TimeLimitError
 from auction.base.text import counted
 from auction.model.eligible import eligible_bids
+from auction.model.reasons import frozen
 from auction.workers.work import Work
-from mechanisms.clock.proxies import Proxies
 from mechanisms.clock.rounds import Rounds, run_rounds
 from mechanisms.clock.sealed import SealedBid, all_bids, sealed_market
 from mechanisms.clock.terms import PRICINGS, ClockOptions, PerItem
+from mechanisms.clock.whole_values import WholeProxies
 from mechanisms.common.settle import set_aside_table, settle_unions
 from mechanisms.common.stand_ins import by_name, unexpanded_notes
 from mechanisms.core.rule import core
@@ -55,12 +56,13 @@ def clock(
     )
     terms = terms.checked(market)
 
-    proxies = Proxies(market.in_full, work)
+    proxies = WholeProxies(market, work)
     rounds = run_rounds(market, proxies, terms, work)
     extra = proxies.most_profitable(rounds.prices[-1], terms.supplementary)
     bids = all_bids(rounds.prices, rounds.demands, extra)
     sealed = sealed_market(market, bids)
-    return _settled(market, seed, terms, rounds, bids, _priced(sealed, seed, terms, work))
+    outcome = _settled(market, seed, terms, rounds, bids, _priced(sealed, seed, terms, work))
+    return outcome.with_fields(reasons=frozen({**outcome.reasons, "queries": proxies.queries}))
 
 
 def _priced(sealed: Auction, seed: int, terms: ClockOptions, work: Work) -> Outcome:

@@ -7,6 +7,7 @@ from auction import Auction, InputError, Outcome
 from auction.base.html import ROWS, first_rows, page
 from auction.base.text import bundle_words, counted, money, printable, quoted, suggestion
 from mechanisms.common.mechanism import Mechanism, loaded
+from mechanisms.common.whole_values import as_priced
 from mechanisms.explaining.bidder_facts import BidderFacts, unexplained
 from mechanisms.explaining.kept_out import kept_out
 from mechanisms.explaining.schedule_words import how_it_adds_up, own_preference
@@ -21,7 +22,11 @@ class Explanation(Mapping[str, list[str]]):
         if bidder is not None and bidder not in market.bidder_index:
             hint = suggestion(str(bidder), market.bidders)
             raise InputError(f"unknown bidder {quoted(bidder)}{hint}")
-        self._mechanism, self._market, self._outcome = mechanism, market, outcome
+        self._mechanism, self._market, self._outcome = (
+            mechanism,
+            as_priced(market, outcome),
+            outcome,
+        )
         everyone = chain(outcome.winners, market.bidders)
         self._names = dict.fromkeys(everyone if bidder is None else [bidder])
 

@@ -2,37 +2,28 @@
 
 import math
 
-import numpy as np
-
 from auction import Auction
-from auction.base.arrays import row_sums
 from auction.model.eligible import eligible_bids
 from auction.winner_determination.set_packing.search import best_packing
+from auction.winner_determination.set_packing.subsets import best_by_subsets
+from auction.winner_determination.whole_functions import by_subsets, winning_bundles, with_bundles
 from auction.workers.work import Work
-
-_MOST_ITEMS = 22
+from mechanisms.common.exact_allocation import optimum
 
 
 def whole_optimum(market: Auction, work: Work) -> float:
-    """The most welfare in bid values, for a sale whose bundles can be listed, to within rounding.
+    """The optimum of a sale's whole functions, to within rounding.
 
-    With a few single items it is a dynamic program over the sets of items.
+    It counts whole bids where all bundles can be listed and there is no constraint. Otherwise it
+    counts their value above the reserve prices.
     """
-    eligible = eligible_bids(full := market.in_full)
-    graph, count = eligible.item_graph, len(market.items)
+    full = market.in_full
+    if full.value_functions or full.rules.all_constraints or not market.expands_cheaply:
+        return optimum(with_bundles(market, winning_bundles(market, work), sample=False), work)
+    eligible = eligible_bids(full)
     values = full.values[eligible.bids]
-    if count > _MOST_ITEMS or (market.supplies > 1).any():
-        return math.fsum(values[best_packing(eligible.graph.with_weights(values), work)])
-    masks = row_sums(graph.starts, 1 << graph.vertices.astype(np.int64))
-    bidders = np.split(np.arange(len(values)), np.flatnonzero(np.diff(eligible.owners)) + 1)
-    *others, largest = sorted(bidders, key=len)
-    best = np.zeros((2,) * count)  # for each set of items, the most that the bidders so far get
-    for own in others:
-        before = best.copy()
-        for mask, value in zip(masks[own].tolist(), values[own].tolist(), strict=True):
-            work.seconds_left()
-            inside = [mask >> item & 1 for item in reversed(range(count))]
-            held = best[tuple(slice(bit, 2) for bit in inside)]
-            np.maximum(held, before[tuple(slice(2 - bit) for bit in inside)] + value, out=held)
-    flat = best.ravel()
-    return float((values[largest] + flat[len(flat) - 1 - masks[largest]]).max(initial=flat[-1]))
+    if by_subsets(full):
+        return math.fsum(
+            values[best_by_subsets(eligible.item_graph, eligible.owners, values, work)]
+        )
+    return math.fsum(values[best_packing(eligible.graph.with_weights(values), work)])

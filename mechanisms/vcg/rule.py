@@ -3,7 +3,7 @@
 import numpy as np
 
 from auction import Auction, Guarantee, Outcome
-from auction.winner_determination.awards import best_award
+from auction.winner_determination.awards import TieEffort, best_award
 from auction.workers.work import Work
 from mechanisms.common.exact_allocation import (
     advising_on_time_out,
@@ -11,6 +11,7 @@ from mechanisms.common.exact_allocation import (
     tie_effort,
     vcg_prices,
 )
+from mechanisms.common.whole_values import on_whole_functions
 
 
 def vcg(market: Auction, seed: int, work: Work | None = None, *, ties: str = "quickly") -> Outcome:
@@ -27,9 +28,15 @@ def vcg(market: Auction, seed: int, work: Work | None = None, *, ties: str = "qu
     The cost is one integer program, and one more for each winner. An allocation that is only
     nearly optimal would not be truthful, so past the time limit there are no prices at all.
     Earlier bids win `ties` "always", or by default only where that can be settled "quickly".
+    Where a list of bids is only a sample, the whole value function behind it counts.
     """
+    effort, work = tie_effort(ties), work or Work()
     with advising_on_time_out("vcg", market, seed):
-        award = best_award(market, work or Work(), marginals=True, ties=tie_effort(ties))
+        return on_whole_functions(market, work, lambda bids: _vcg(bids, seed, work, effort), effort)
+
+
+def _vcg(market: Auction, seed: int, work: Work, ties: TieEffort) -> Outcome:
+    award = best_award(market, work, marginals=True, ties=ties)
     prices = vcg_prices(award)
     if award.offers.buying:
         column = {"saves": np.array([each.loss for each in award.marginals], dtype=float)}

@@ -14,6 +14,8 @@ from auction.workers.work import Progress, Work
 from mechanisms.common.itemising import wrong_by_item
 from mechanisms.common.mechanism import Mechanism, loaded
 from mechanisms.common.outcome_check import broken_constraints
+from mechanisms.common.queries import WHOLE
+from mechanisms.common.whole_values import as_priced, with_what_is_won
 from mechanisms.registry import checked_market, known, refusal
 from mechanisms.verifying import entries, general
 from mechanisms.verifying.announced import settled_rules
@@ -196,7 +198,7 @@ def verify(
 def _general_checks(mechanism: Mechanism | None, market: Auction, outcome: Outcome) -> list[Check]:
     ignores_cap = mechanism is not None and mechanism.ignores_cap
     bids = market.with_rules(max_bundle_size=None) if ignores_cap else market
-    in_full = bids.in_full if mechanism and mechanism.by_proxy else bids
+    in_full = _as_seen(mechanism, bids, outcome)
     # A user's mechanism may mean something else by the reason "lines".
     by_lines = mechanism is not None and mechanism.built_in
     constraints = []
@@ -209,7 +211,9 @@ def _general_checks(mechanism: Mechanism | None, market: Auction, outcome: Outco
         strays = list(entries.strays(in_full, outcome, by_lines=by_lines))
     totals = list(general.wrong_totals(outcome))
     if by_lines and not strays:
-        totals += wrong_by_item(market, outcome)
+        totals += wrong_by_item(
+            in_full if {WHOLE, "lines"} <= {*outcome.reasons} else market, outcome
+        )
     return [
         _check(_ENTRIES, strays),
         _check("every tick is feasible", general.oversold_ticks(market, outcome)),
@@ -218,6 +222,15 @@ def _general_checks(mechanism: Mechanism | None, market: Auction, outcome: Outco
         _check("winners and totals", totals),
         _guarantee(mechanism, bids, outcome),
     ]
+
+
+def _as_seen(mechanism: Mechanism | None, market: Auction, outcome: Outcome) -> Auction:
+    """The market with any bundles that the mechanism may have had from whole value functions."""
+    if mechanism is None or not mechanism.built_in:
+        return with_what_is_won(market, outcome)
+    if mechanism.by_proxy:
+        return with_what_is_won(market.in_full, outcome)
+    return as_priced(market, outcome) if mechanism.exact else market
 
 
 def _prices(

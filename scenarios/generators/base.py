@@ -13,7 +13,7 @@ from auction import InputError
 from auction.base.arrays import Floats, Ints, offsets
 from auction.base.frozen import FrozenDict
 from auction.base.limits import MAX_BIDS, MAX_ITEMS
-from auction.model.languages.synergy import Synergy
+from auction.model.languages.functions import WholeFunction
 from scenarios.generators.parameters import whole
 
 MAX_ENTRIES = 50_000_000
@@ -36,8 +36,11 @@ class DrawnBids(NamedTuple):
     values: Floats
     bundle_starts: Ints
     bundle_items: Ints
-    functions: Mapping[str, Synergy] = FrozenDict()
+    functions: Mapping[str, WholeFunction] = FrozenDict()
     """The whole value function of each bidder whose bids are only some of its bundles."""
+    bundle_units: Ints | None = None
+    supplies: Ints | None = None
+    """Given by a model that has identical lots, of which a bid can ask for several."""
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from auction.base.text import number, quoted
 class Parameter:
     """One setting of a model. `type` is int, float, bool or str.
 
-    A number lies from `minimum` to `maximum`, and a text is one of `choices`. Where `default` is
-    None the parameter may be left unset.
+    A number lies from `minimum` to `maximum`, and a text is one of `choices`, or without them
+    a list with spaces in between. Where `default` is None the parameter may be left unset.
     """
 
     name: str
@@ -26,8 +26,15 @@ class Parameter:
     choices: tuple[str, ...] = ()
 
     @property
+    def is_list(self) -> bool:
+        """Whether it is a text of several entries."""
+        return self.type is str and not self.choices
+
+    @property
     def allowed(self) -> str:
         """The values that it takes, in words."""
+        if self.is_list:
+            return "a list with spaces in between"
         if self.minimum is None or self.maximum is None:
             return " or ".join(self.choices or ("true", "false"))
         return f"{number(self.minimum)} to {number(self.maximum)}"
@@ -36,6 +43,10 @@ class Parameter:
         """`value` as this parameter's type. Text, as from a command line, is parsed."""
         if value is None:
             return self.default
+        if self.is_list:
+            entries = value if isinstance(value, list | tuple) else [value]
+            pairs = (each if isinstance(each, list | tuple) else [each] for each in entries)
+            return " ".join("-".join(map(str, each)) for each in pairs)
         read = self._parsed(value) if isinstance(value, str) else value
         if not self._holds(read):
             kind = {int: "a whole number from ", float: "a number from "}.get(self.type, "")
@@ -72,6 +83,11 @@ def real(default: float, minimum: float, maximum: float, help: str) -> Any:
 def choice(choices: tuple[str, ...], help: str) -> Any:
     """A dataclass field for one of several words, by default the first."""
     return _field(Parameter("", str, choices[0], help, choices=choices))
+
+
+def listing(default: str, help: str) -> Any:
+    """A dataclass field for several entries, with spaces in between."""
+    return _field(Parameter("", str, default, help))
 
 
 def switch(help: str) -> Any:

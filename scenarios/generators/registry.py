@@ -18,10 +18,12 @@ from scenarios.generators.legacy import L2, L3, L4, L6, L7
 from scenarios.generators.local import Local
 from scenarios.generators.lsvm import LSVM
 from scenarios.generators.matching import Matching
+from scenarios.generators.mrvm import MRVM
 from scenarios.generators.parameters import Parameter, declared
 from scenarios.generators.paths import Paths
 from scenarios.generators.regions import Regions
 from scenarios.generators.scheduling import Scheduling
+from scenarios.generators.srvm import SRVM
 
 SEED = Parameter("seed", int, 0, "The same seed gives the same market.", 0, 2**63 - 1)
 CAP = Parameter(
@@ -77,6 +79,8 @@ _MODELS = {
         ("L7", L7),
         ("gsvm", GSVM),
         ("lsvm", LSVM),
+        ("srvm", SRVM),
+        ("mrvm", MRVM),
         ("local", Local),
     )
 }
@@ -102,7 +106,7 @@ def generate(
         No bundle is larger, and the cap is announced in the rules. Without it, a cap is announced
         only where the model fixes one before the draw.
     supply : int, default 1
-        The units of each item, of which a bid asks for one.
+        The units of each item, of which a bid asks for one. SRVM and MRVM have their own lots.
     **parameters
         The model's own parameters, which `models()[model].parameters` describes.
 
@@ -128,11 +132,13 @@ def generate(
     changed = [p.name for p in (*chosen.parameters, CAP, SUPPLY) if used[p.name] != p.default]
     arguments = "".join(f", {name}={used[name]!r}" for name in changed)
     columns = drawn._asdict()
-    functions = columns.pop("functions")
+    functions, supplies = columns.pop("functions"), columns.pop("supplies")
+    if supplies is not None and supply != 1:
+        raise InputError("does not apply: set the lots of each band", SUPPLY.name, chosen.name)
     return Auction.from_arrays(
         **columns,
-        supplies=np.full(len(drawn.items), supply),
-        rules=Rules(cap or values.largest_bundle, multi_unit_bids=False),
+        supplies=np.full(len(drawn.items), supply) if supplies is None else supplies,
+        rules=Rules(cap or values.largest_bundle, multi_unit_bids=supplies is not None),
         title=f"{chosen.name}, seed {seed}",
         description=f"{chosen.summary} Drawn by generate({chosen.name!r}, {seed}{arguments}).",
     ).with_value_functions(functions)

@@ -105,6 +105,8 @@ def _show_help(context: typer.Context, model: Model | None) -> None:
 def _default(parameter: Parameter) -> str:
     if parameter.default is None or parameter.type is bool:
         return ""
+    if parameter.is_list:
+        return " ".join(parameter.default.split()[:2]) + " ..."
     return parameter.default if parameter.choices else number(parameter.default)
 
 

@@ -14,7 +14,7 @@ from auction.base.errors import InputError, Problem
 from auction.formats.common.account import Preview
 from auction.formats.common.constraints import StatedConstraints
 from auction.model.languages.forms import Form
-from auction.model.languages.synergy import Synergy
+from auction.model.languages.functions import WholeFunction
 
 
 class NeedsCarefulReader(Exception):
@@ -88,7 +88,7 @@ class Draft:
         self.bidders = Numbering()
         self.languages: dict[str, Form] = {}
         self.largest: dict[str, int] = {}
-        self.functions: dict[str, Synergy] = {}
+        self.functions: dict[str, WholeFunction] = {}
         self.problems = Problems()
         self.warnings: list[str] = []
         self.bundle_place: Callable[[int], str] = lambda bid: f"bid {bid + 1}"

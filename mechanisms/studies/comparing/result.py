@@ -94,6 +94,7 @@ class Comparison:
         for data, extra in zip(records, more, strict=True):
             data.update(extra, suppliers=data["winners"], benchmark=self.benchmark.value)
         columns = ["mechanism", *figures, "truthful", "ratio", "error", "cautionary", "benchmark"]
+        columns += ["sampled"] * any(row.sampled for row in self.rows)
         columns += dict.fromkeys(name for extra in more for name in extra)
         return DataFrame(records, columns=columns).set_index("mechanism")
 

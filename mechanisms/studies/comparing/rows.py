@@ -83,6 +83,11 @@ class Row:
         """What the mechanism promises on these bids."""
         return None if self.outcome is None else self.outcome.guarantee
 
+    @property
+    def sampled(self) -> bool:
+        """Whether the mechanism saw only a sample of the bundles that the optimum is over."""
+        return self.outcome is not None and self.outcome.reasons.get("sampled") is True
+
     def to_dict(self) -> dict[str, Any]:
         """The row as JSON data, without the whole outcome."""
         return {
@@ -96,6 +101,7 @@ class Row:
             "error": self.error,
             "timed_out": self.timed_out,
             "refused": self.refused,
+            "sampled": self.sampled,
             "cautionary": self.cautionary,
             "over_seeds": self.over_seeds and self.over_seeds.to_dict(),
             "strategic": self.strategic and self.strategic._asdict(),

@@ -48,7 +48,8 @@ class Tables:
         lines = [["Mechanism", "Truthful", *self.columns]]
         for row in self.rows:
             figures, margins = zip(*map(row.cell, self.columns.values()), strict=True)
-            lines.append([row.mechanism, row.status + " (broken)" * row.cautionary, *figures])
+            name = row.mechanism + " †" * row.sampled
+            lines.append([name, row.status + " (broken)" * row.cautionary, *figures])
             if row.over_seeds:
                 lines.append(["", f"{row.over_seeds.seeds:,} seeds", *margins])
         return lines
@@ -67,6 +68,10 @@ class Tables:
             remarks.append(
                 f"For {listed(varied)} the seed matters, so figures are means over seeds, and "
                 "the margin is that of a 95% interval."
+            )
+        if sampled := [row.mechanism for row in self.rows if row.sampled]:
+            remarks.append(
+                f"† Saw only a sample of each bidder's bundles: {listed(sampled, limit=20)}."
             )
         if broken := [row.mechanism for row in self.rows if row.cautionary]:
             remarks.append(f"Broken on purpose, to show a mistake: {listed(broken)}.")

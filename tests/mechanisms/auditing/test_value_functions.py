@@ -10,7 +10,7 @@ SAMPLED = generate("lsvm", 3, bids_per_bidder=3, rows=2, columns=3)
 def test_a_mechanism_that_sees_the_lists_is_judged_by_them():
     report = audit(SAMPLED, "vcg", budget=20, bidders=SAMPLED.bidders[:2])
     assert report.findings == ()
-    honest = run(SAMPLED, "vcg").winners
+    honest = run(SAMPLED.with_value_functions({}), "vcg").winners
     for name, each in report.bidders.items():
         won = honest.get(name)
         assert each.honest_utility == (won.value - won.payment if won else 0)

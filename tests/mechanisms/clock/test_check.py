@@ -105,13 +105,13 @@ def test_a_forged_record_is_rejected(forge, message):
 
 @pytest.mark.parametrize("name", MARKET.bidders)
 def test_a_consistent_clock_on_a_bidders_shaded_values_is_rejected(name, monkeypatch):
-    class Shading(proxies.Proxies):
+    class Shading(rule.WholeProxies):
         def demands(self, prices, owners):
             doubled = {wish.owner: wish for wish in super().demands(2 * prices, owners)}
             for wish in super().demands(prices, owners):
                 yield doubled[wish.owner] if MARKET.bidders[wish.owner] == name else wish
 
-    monkeypatch.setattr(rule, "Proxies", Shading)
+    monkeypatch.setattr(rule, "WholeProxies", Shading)
     assert "but would choose" in faults(run(MARKET, "clock", **TERMS))
 
 

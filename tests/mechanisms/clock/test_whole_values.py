@@ -1,5 +1,6 @@
 """GSVM and LSVM bidders answer from their whole value functions, whatever they list."""
 
+import math
 import pickle
 
 import pytest
@@ -40,11 +41,16 @@ def test_a_sample_that_was_saved_runs_as_the_whole_list_does(model, size):
     assert whole_optimum(stored, Work()) == pytest.approx(run(listed, "pay-as-bid").welfare)
 
 
-def test_only_the_clock_reads_the_functions():
+def test_only_the_clock_and_vcg_read_the_functions():
     data = SAMPLED.to_dict()
     assert Auction.from_dict(data).value_functions == SAMPLED.value_functions
     assert data.pop("value_functions") and (bare := Auction.from_dict(data)) == SAMPLED
-    assert run(bare, "vcg", 0) == run(SAMPLED, "vcg", 0)
+    assert run(bare, "core", 0).winners == run(SAMPLED, "core", 0).winners
+    listed = run(generate("lsvm", 3, **SMALL[0][1]), "vcg")
+    assert (whole := run(SAMPLED, "vcg")).payments == pytest.approx(listed.payments)
+    assert verify(SAMPLED, whole.to_dict()).ok
+    assert "a sale of the listed bids" in str(stored := verify(SAMPLED, run(bare, "vcg")))
+    assert stored.ok
     assert run(bare, "clock").welfare < run(SAMPLED, "clock").welfare
     assert not verify(SAMPLED, run(bare, "clock")).ok
 
@@ -92,3 +98,14 @@ def test_a_bad_function_is_refused(name, function, message):
     data = {"items": ["a", "b"], "bidders": {"ann": []}, "value_functions": {name: function}}
     with pytest.raises(InputError, match=f"value_functions.*{message}"):
         Auction.from_dict(data)
+
+
+def test_a_won_bundle_that_the_sample_lacks_has_its_true_value():
+    market = generate("lsvm", 3)
+    won = run(market, "clock").winners["national"]
+    assert won.bundle == {"r0c1": 1, "r0c2": 1}
+    assert all(bid.bundle != won.bundle for bid in market.bids("national"))
+    base = market.to_dict()["value_functions"]["national"]["base"]
+    by_formula = (base["r0c1"] + base["r0c2"]) * (1 + 3.2 / (1 + math.exp(10 - 2)))
+    assert market.value("national", won.bundle) == won.value == pytest.approx(by_formula)
+    assert won.value == pytest.approx(12.24, abs=0.005)

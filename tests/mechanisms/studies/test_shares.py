@@ -85,8 +85,8 @@ def best_of_all_bundles(seed):
 
 def test_a_sampled_market_has_one_denominator_and_a_column_holds_it():
     best = best_of_all_bundles(3)
-    swept = sweep([lsvm], ["vcg", "clock"], [3], workers=1).table
-    compared = compare(lsvm(3), ["vcg", "clock"]).to_frame()
+    swept = sweep([lsvm], ["pay-as-bid", "clock"], [3], workers=1).table
+    compared = compare(lsvm(3), ["pay-as-bid", "clock"]).to_frame()
     assert [*swept["optimum"], *compared["benchmark"]] == pytest.approx([best] * 4)
     assert swept["lp_bound"].isna().all() and swept["welfare_share"][0] < 0.99
     assert list(swept["welfare_share"]) == pytest.approx(list(swept["welfare"] / best))

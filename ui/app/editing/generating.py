@@ -81,6 +81,8 @@ def field(parameter: Parameter, key: str) -> Any:
     common: dict[str, Any] = {"key": key, "help": label(parameter.help), "persist_state": "session"}
     if parameter.choices:
         return st.selectbox(title, parameter.choices, **common)
+    if parameter.is_list:
+        return st.text_input(title, parameter.default, **common)
     if parameter.minimum is None or parameter.maximum is None:
         return st.checkbox(title, parameter.default, **common)
     least = parameter.type(parameter.minimum)
