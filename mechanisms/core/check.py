@@ -100,19 +100,19 @@ class _Core:
         stated, gains, buying = self.stated, self.gains, self.stated.buying
         payments = [entry.payment for entry in stated.entries]
         slack = Fraction(noise + 1e-12 * max(map(abs, payments)))
-        stated = [
+        rises = [
             gain - (-1 if buying else 1) * (value - exact(payment))
             for gain, value, payment in zip(gains, stated.values, payments, strict=True)
         ]
-        if any(not -slack <= n <= gain + slack for n, gain in zip(stated, gains, strict=True)):
+        if any(not -slack <= n <= gain + slack for n, gain in zip(rises, gains, strict=True)):
             return "a price does not lie between the VCG price and the bid"
         self.shortfalls = {}
-        generous = [min(n + slack, gain) for n, gain in zip(stated, gains, strict=True)]
+        generous = [min(n + slack, gain) for n, gain in zip(rises, gains, strict=True)]
         if not stated.own.is_flow and (names := self.blocked(generous)) is not None:
             who = f"a coalition with {listed(map(quoted, names))}" if names else "buying elsewhere"
             beats = "cost less" if buying else "pay more"
             return f"the prices are not in the core: {who} would {beats}"
-        if (excess := sum(stated) - sum(due)) > slack:
+        if (excess := sum(rises) - sum(due)) > slack:
             total = (
                 "the total pay is {} below the most" if buying else "revenue is {} above the least"
             )
