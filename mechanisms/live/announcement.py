@@ -1,6 +1,6 @@
 """What is fixed before anyone bids, and the bids that it allows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -20,6 +20,8 @@ from mechanisms.live.public_value import checked_form
 from mechanisms.registry import checked_market, get, run
 
 DICE = "ten dice, rolled in front of the bidders"
+FIXED_OPTIONS = {"ties": ("always",), "gap": (None, 0)}
+"""Of an exact mechanism, with the values that leave a host no choice between awards."""
 
 
 class MissingRuleError(InputError):
@@ -146,6 +148,10 @@ def drafted(
     if rules.constraints and (cause := get(name).refusal(market)):
         raise InputError(f"{name} {cause}")
     plain_options = checked_data(options, "options")
+    if settles_ties(get(name)):
+        for cause in loose_options(plain_options):
+            raise InputError(cause, "options")
+        plain_options |= {"ties": "always"}
     supplies = zip(market.items, market.supplies.tolist(), strict=True)
     data = {
         "title": market.title,
@@ -174,6 +180,16 @@ def drafted(
 def settles_ties(mechanism: Mechanism) -> bool:
     """Whether its outcomes say how their ties were settled."""
     return mechanism.built_in and "ties" in mechanism.options
+
+
+def loose_options(options: Mapping[str, Any]) -> Iterator[str]:
+    """The options of an exact mechanism under which more than one award would pass."""
+    for name, allowed in FIXED_OPTIONS.items():
+        if name in options and options[name] not in allowed:
+            yield (
+                f"{name} cannot be {quoted(options[name])}, since the hall proves the best award "
+                "and always settles its ties by the rule"
+            )
 
 
 def draw_of(mechanism: Mechanism) -> str:

@@ -14,7 +14,7 @@ from auction.formats.common.json_text import parse
 from auction.model.reasons import thawed
 from auction.workers.work import Progress
 from mechanisms.live import protocol
-from mechanisms.live.announcement import Announcement, draw_of, settles_ties
+from mechanisms.live.announcement import Announcement, draw_of, loose_options, settles_ties
 from mechanisms.live.public_value import misleading_on_record, off_form
 from mechanisms.live.record import (
     ReceiptDocument,
@@ -179,9 +179,9 @@ def _announcement(market: Auction, outcome: Outcome, data: Mapping[str, Any]) ->
     if data["version"] != (version := protocol.version_of(announced.data)):
         yield f"protocol {version} was announced, but the record has version {data['version']}"
     mechanism, ties = known(announced.data["mechanism"]), outcome.reasons.get("ties")
-    if ties == "solver" or (
-        version > 1 and mechanism and settles_ties(mechanism) and ties != "rule"
-    ):
+    if bound := version > 1 and mechanism and settles_ties(mechanism):
+        yield from loose_options(announced.data["options"] | announced.data["settings"])
+    if ties == "solver" or (bound and ties != "rule"):
         yield "the hall settles ties by the rule, but the outcome leaves them to the solver"
 
 

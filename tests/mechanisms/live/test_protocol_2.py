@@ -161,3 +161,15 @@ def test_constraints_are_announced_and_honoured(hall):
     assert hall.outcome(sale.id).payments == {"ann": 13, "bo": 12}
     budget = market.with_rules(constraints=[{"kind": "spend", "per": "bidder", "max": 9}])
     assert hall.notice(hall.announce(budget, "vcg").id).announcement["truthful"] == "no"
+
+
+def test_no_option_leaves_the_host_a_choice_between_awards(hall):
+    for options in ({"ties": "quickly"}, {"gap": 0.1}):
+        with pytest.raises(InputError, match="always settles its ties"):
+            hall.announce(VASE, "pay-as-bid", options=options)
+    sale = hall.announce(VASE, "pay-as-bid", ["ann"])
+    hall.bid(sale.keys["ann"], [("vase", 5)])
+    market, outcome, record = settled(hall, sale)
+    assert record["announcement"]["options"] == {"ties": "always"}
+    record["announcement"]["settings"] = {"gap": 0.1}
+    assert "gap cannot be '0.1'" in str(live.verify(market, outcome, record))

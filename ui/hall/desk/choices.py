@@ -12,7 +12,7 @@ import scenarios
 from auction import Auction, AuctionError, InputError
 from auction.base.limits import MAX_UNITS
 from auction.base.text import quoted
-from mechanisms.live.announcement import DICE, drafted
+from mechanisms.live.announcement import DICE, FIXED_OPTIONS, drafted, settles_ties
 from mechanisms.live.public_value import ONE_DIE, TEN_ROLLS
 from mechanisms.registry import registered
 from ui.hall.amounts import read_amount, read_count
@@ -87,7 +87,8 @@ def _mark(mechanism: mechanisms.Mechanism, market: Auction) -> str | None:
 
 def option_fields(name: str) -> list[mechanisms.Option]:
     """The options of a mechanism that a page offers. It offers no file, and no free word."""
-    fields = mechanisms.get(name).fields
+    fixed = FIXED_OPTIONS if settles_ties(mechanism := mechanisms.get(name)) else {}
+    fields = [option for option in mechanism.fields if option.name not in fixed]
     return [o for o in fields if o.kind != "bids" and (o.kind != "word" or o.choices)]
 
 
