@@ -30,7 +30,9 @@ def hinted_gains(
     lp = Relaxation(graph, x, vertex.prices, rows, graph, warm.solver, program.weights, vertex)
     spans = program.owners.searchsorted(np.column_stack([owners, owners + 1]))
     certificate, batch, size = _Certificate(program), list[Hint](), 0
-    for done, hint in enumerate(hints_without(lp, spans), 1):
+    for done, hint in enumerate(
+        hints_without(lp, program.items.vertex_count, program.owners, owners), 1
+    ):
         program.work.seconds_left()
         batch.append(hint)
         size += len(hint[0])

@@ -33,7 +33,9 @@ _WIDEST_WEIGHT_RATIO = 1e9
 """From this ratio between weights, HiGHS's own re-solve is not worth trying."""
 
 
-class _MarginalInputs(NamedTuple):
+class MarginalInputs(NamedTuple):
+    """An LP and its optimum, as a worker needs them."""
+
     core: Hypergraph
     weights: Amounts
     x: Floats
@@ -46,9 +48,7 @@ class _MarginalInputs(NamedTuple):
 def highs_gains(lp: Relaxation, spans: Ints, work: Work) -> Floats:
     """The others' gain without each span of edges, worked out exactly where floats leave doubt."""
     deadline = work.wall_deadline()
-    shared = _MarginalInputs(
-        lp.core, lp.weights, lp.x, lp.remainder, lp.basic, lp.refined, deadline
-    )
+    shared = MarginalInputs(lp.core, lp.weights, lp.x, lp.remainder, lp.basic, lp.refined, deadline)
     batches = [spans[at : at + _BATCH] for at in range(0, len(spans), _BATCH)]
     try:
         return np.concatenate(run_tasks(_batch, shared, batches, work, "Pricing"))
@@ -66,18 +66,22 @@ def exact_gain(
     return after.value - before.worths.total(free)
 
 
-def _batch(shared: _MarginalInputs, spans: Ints) -> Floats:
-    work, core, vertex = Work.until(shared.deadline), shared.core, shared.refined
+def is_ordinary(core: Hypergraph) -> bool:
+    """Whether its units and weights are such that a re-solve in floats is worth trying."""
     positive = core.weights[core.weights > 0]
-    ordinary = core.units.max() <= FEW_UNITS and positive.max(
-        initial=0
-    ) <= _WIDEST_WEIGHT_RATIO * positive.min(initial=math.inf)
+    narrow = positive.max(initial=0) <= _WIDEST_WEIGHT_RATIO * positive.min(initial=math.inf)
+    return bool(core.units.max() <= FEW_UNITS and narrow)
+
+
+def _batch(shared: MarginalInputs, spans: Ints) -> Floats:
+    work, core, vertex = Work.until(shared.deadline), shared.core, shared.refined
+    ordinary = is_ordinary(core)
     solver = Solver(core)
     start = solver.basis_of(shared.basic, shared.x)
     gains = np.zeros(len(spans))
     for position, (first, last) in enumerate(spans.tolist()):
         span = slice(first, last)
-        gain, basis = _in_floats(shared, solver, start, span, work) if ordinary else (None, None)
+        gain, basis = in_floats(shared, solver, start, span, work)[:2] if ordinary else (None, None)
         if gain is None:
             vertex = vertex or exact_optimum(
                 core, shared.weights, work, Basis.of(shared.basic, shared.x > 0.5)
@@ -87,10 +91,10 @@ def _batch(shared: _MarginalInputs, spans: Ints) -> Floats:
     return gains
 
 
-def _in_floats(
-    shared: _MarginalInputs, solver: Solver, start: Any, span: slice, work: Work
-) -> tuple[float | None, Basis]:
-    """The gain if floats settle it, and the basis at which HiGHS stopped."""
+def in_floats(
+    shared: MarginalInputs, solver: Solver, start: Any, span: slice, work: Work
+) -> tuple[float | None, Basis, Floats]:
+    """The gain if floats settle it, and the basis and the prices at which HiGHS stopped."""
     core, edges = shared.core, np.arange(span.start, span.stop)
     free = np.ones(core.edge_count, dtype=bool)
     free[span] = False
@@ -102,7 +106,7 @@ def _in_floats(
     solver.set_upper(edges, 1)
     settled = is_clearly_optimal(core, shared.weights, basis, duals, free)
     if not (settled and is_feasible(core, x, remainder, free)):
-        return None, basis
+        return None, basis, duals
     change = (x - shared.x) + (remainder - shared.remainder)
     moved = free & (np.abs(change) >= FINE_NOISE)
     terms = (core.weights * change)[moved]
@@ -110,6 +114,6 @@ def _in_floats(
     rounding = ROUNDING * float(core.weights[moved].sum())
     ties_show = rounding <= shared.weights.negligible and is_coarse(core, shared.weights)
     if ties_show and abs(gain) <= ROUNDING * size:
-        return 0.0, basis
+        return 0.0, basis, duals
     limit = _CANCELLING * (100 if len(core.vertices) > _TINY_LP else 1)
-    return gain if abs(gain) * limit >= size else None, basis
+    return gain if abs(gain) * limit >= size else None, basis, duals

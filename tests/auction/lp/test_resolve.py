@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 import scenarios
 from auction.lp import resolve
 from auction.lp.relaxation import solve_lp
-from auction.lp.warm import by_highs, by_kernel, dense
+from auction.lp.warm import by_highs, by_kernel, dense, sifting
 from auction.lp.warm.certificate import certified_gain
 from auction.lp.warm.start import start_of
 from auction.lp.warm.vectors import vector
@@ -135,3 +135,17 @@ def test_the_certificate_accepts_an_optimum_and_nothing_else():
     assert np.isnan(certified(solved.x + 0.001, prices))
     assert np.isnan(certified(solved.x, prices * 1.001))
     assert np.isnan(certified(case.lp.x, case.lp.prices[case.lp.rows]))
+
+
+@pytest.mark.parametrize("widths", [(1,), (1, 10)], ids=["one narrow pass", "then a wide one"])
+@pytest.mark.parametrize("ties", [False, True])
+def test_sifting_gives_the_right_gain_or_none(monkeypatch, widths, ties):
+    monkeypatch.setattr(sifting, "_WIDTHS", widths)
+    monkeypatch.setattr(sifting, "_BATCH", 4)
+    market = random_market(1, items=12, bidders=150, supply=25, multi_unit=True, ties=ties)
+    case = Case(market)
+    bidders = case.bidders[::4]
+    gains = sifting.sifted_gains(case.lp, 12, case.owners, bidders, Work(workers=1))
+    proven = ~np.isnan(gains)
+    assert proven.any() and (len(widths) > 1 or ties or not proven.all())
+    assert gains[proven] == pytest.approx([case.afresh(b)[1] for b in bidders[proven]], abs=1e-8)

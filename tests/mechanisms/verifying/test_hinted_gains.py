@@ -51,8 +51,8 @@ LIES = {
 
 @pytest.mark.parametrize("lie", LIES)
 def test_a_wrong_hint_proves_no_wrong_gain(monkeypatch, lie):
-    def lying(lp, spans):
-        return (LIES[lie](*hint, lp.refined) for hint in hints.hints_without(lp, spans))
+    def lying(lp, *rest):
+        return (LIES[lie](*hint, lp.refined) for hint in hints.hints_without(lp, *rest))
 
     monkeypatch.setattr(module, "hints_without", lying)
     assert share_proven(program_of(5)) < 0.5
