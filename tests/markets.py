@@ -4,6 +4,7 @@ import random
 
 from hypothesis import strategies as st
 
+import mechanisms
 from auction import Auction
 
 
@@ -52,6 +53,16 @@ def markets(**fixed):
     }
     given = {k: v if isinstance(v, st.SearchStrategy) else st.just(v) for k, v in fixed.items()}
     return st.builds(random_market, st.integers(0, 10**6), **varied | given)
+
+
+def suited(market, name):
+    """The market, with the reserves dropped or the supplies raised if this mechanism needs that."""
+    tags = mechanisms.get(name)
+    if "reserve_prices" not in tags.rules:
+        market = market.with_rules(reserve_prices=None)
+    if tags.refusal(market):
+        market = market.with_fields(supplies=market.supplies.clip(market.rules.max_bundle_size))
+    return market
 
 
 def reserve(market, bundle):

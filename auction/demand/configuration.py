@@ -51,11 +51,16 @@ class _Column(NamedTuple):
 
 
 class ConfigurationLP:
-    """The most value above reserve, within the supplies and one bundle for each bidder. Exact."""
+    """The most value above reserve, within the supplies and one bundle for each bidder. Exact.
 
-    def __init__(self, market: Auction, bidders: Sequence[Valuation], work: Work) -> None:
-        self._bidders, self._work, self._reserves = bidders, work, reserve_prices(market)
-        self._items, self._rooms = len(market.items), market.supplies.tolist()
+    It leaves `held_back` units of each item unsold.
+    """
+
+    def __init__(
+        self, market: Auction, bidders: Sequence[Valuation], work: Work, held_back: int = 0
+    ) -> None:
+        self.bidders, self._work, self._reserves = bidders, work, reserve_prices(market)
+        self._items, self._rooms = len(market.items), (market.supplies - held_back).tolist()
         self._blur = Amounts.of(market.schedules.lines.values).tolerance
         self._columns: list[_Column] = []
         self._asked: dict[int, tuple[int, Valuation]] = {}
@@ -86,7 +91,7 @@ class ConfigurationLP:
     @cached_property
     def shares(self) -> list[Share]:
         """An optimal extreme point, in the order of bidders."""
-        return list(self._mixtures(self._best, range(len(self._bidders))))
+        return list(self._mixtures(self._best, range(len(self.bidders))))
 
     def gains_without(self, owners: Ints) -> Floats:
         """For each of these bidders, how much the others' value rises once it is gone."""
@@ -137,7 +142,7 @@ class ConfigurationLP:
         counts = []
         for owner, own in groupby(columns, key=lambda column: column.owner):
             parts = [column.part for column in own]
-            gains, unit = self._bidders[owner].gains(parts, self._reserves)
+            gains, unit = self.bidders[owner].gains(parts, self._reserves)
             surpluses += (gain * part.steps for gain, part in zip(gains, parts, strict=True))
             units.append(unit)
             counts.append(len(parts))
@@ -238,6 +243,6 @@ class ConfigurationLP:
             for low, high in pairwise(sorted({end % scale for end in ends} | {scale})):
                 teeth = [math.ceil(Fraction(end - low, scale)) for end in ends]
                 steps = (later - earlier for earlier, later in pairwise(teeth))
-                bundle, value = self._bidders[owner].union(zip(parts, steps, strict=True))
+                bundle, value = self.bidders[owner].union(zip(parts, steps, strict=True))
                 if bundle:
                     yield Share(owner, bundle, value, Fraction(high - low, scale))

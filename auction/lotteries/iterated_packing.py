@@ -30,7 +30,7 @@ def decompose(graph: Hypergraph, ticks: Ints, unit: int, length: int) -> tuple[T
     Matching via Iterated Packing and Local Ratio", Algorithm 3 and Lemmas 15 and 16.
     """
     fractional = np.flatnonzero((ticks > 0) & (ticks < unit))
-    fractional = fractional[_removal_order(graph.subgraph(fractional), ticks[fractional])[::-1]]
+    fractional = fractional[removal_order(graph.subgraph(fractional), ticks[fractional])[::-1]]
 
     allocator = TickAllocator(length)
     vertices: dict[int, _VertexLoad] = defaultdict(_VertexLoad)
@@ -51,7 +51,7 @@ def decompose(graph: Hypergraph, ticks: Ints, unit: int, length: int) -> tuple[T
     return Timeline.from_lists(length, held).spread(packed, graph.edge_count), packed
 
 
-def _removal_order(graph: Hypergraph, sizes: Ints) -> list[int]:
+def removal_order(graph: Hypergraph, sizes: Ints) -> list[int]:
     """Algorithm 3's recursion, unrolled: take the largest edge at a vertex of least degree."""
     graph = graph.compact()
     count, edges = graph.vertex_count, row_numbers(graph.starts)

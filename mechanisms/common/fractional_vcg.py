@@ -12,6 +12,7 @@ from auction.lotteries.ticks import ticks_per_unit, to_ticks
 from auction.model.eligible import Eligible
 from auction.model.hypergraph import Hypergraph
 from auction.model.timeline import Timeline
+from mechanisms.common.settle import bid_names
 
 
 class Bill(NamedTuple):
@@ -57,3 +58,31 @@ def scaled_lottery(
     if multi_unit:
         return first_fit(graph, ticks, factor * unit)
     return decompose(graph, ticks, unit, factor * unit)
+
+
+def lp_tables(
+    eligible: Eligible,
+    shares: Floats,
+    item_prices: Floats,
+    welfare: float,
+    bill: Bill,
+    lottery: tuple[Timeline, Ints],
+) -> dict[str, Any]:
+    """The reasons for each bid's odds and each bidder's price, in an LP worth `welfare`."""
+    timeline, order = lottery
+    bids = Table(
+        **bid_names(eligible),
+        lp_share=shares,
+        odds=timeline.odds,
+        bundle_price=eligible.item_graph.costs(item_prices),
+    )
+    return {"bids": bids, **bill_tables(eligible, welfare, bill, order)}
+
+
+def bill_tables(eligible: Eligible, welfare: float, bill: Bill, order: Ints) -> dict[str, Any]:
+    """The reasons for each bidder's price, and the entries in the order that they were packed."""
+    without = welfare - bill.values + bill.others_lose
+    return {
+        "bidders": bill.table(eligible, "lp_value", lp_without=without),
+        "packing_order": np.sort(order).searchsorted(order).tolist(),
+    }

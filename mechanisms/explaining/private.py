@@ -20,6 +20,7 @@ from mechanisms.explaining.schedule_words import (
     price_words,
     term_words,
 )
+from mechanisms.explaining.turns import full_at, turn_words
 from mechanisms.registry import known
 
 _BIDS_TOLD = 10
@@ -86,6 +87,11 @@ class _PrivateReasons:
         self.in_stock: dict[tuple[str, int], bool] = {
             (row["bidder"], row["bid"]): row["available"] for row in self._rows("bids", "available")
         }
+        self.turns = {
+            row["bidder"]: row["turn"]
+            for row in (self._rows("bidders", "turn") if "full" in outcome.reasons else ())
+        }
+        self.uses_money = getattr(known(outcome.mechanism), "uses_money", True)
         self.tied = set(map(str, outcome.reasons.get("tied", ())))
         self.posted = bool(len(self._rows("bids", "offered_price")))
         priced = self._rows("bids", "below_price")
@@ -143,6 +149,8 @@ class _PrivateReasons:
 
     def _why(self, bidder: str, bids: list[Bid], won: Entry | None, odds: float) -> Iterator[str]:
         yield self.method.winners
+        if (turn := self.turns.get(bidder)) is not None:
+            yield from turn_words("Your", turn, len(self.turns), full_at(self.outcome, turn), bids)
         if won:
             yield from self._price(won)
         elif odds:
@@ -182,7 +190,7 @@ class _PrivateReasons:
         else:
             yield f"Your {self._offer(won)} won."
         yield self.method.price
-        if won.payment != won.value:
+        if self.uses_money and won.payment != won.value:
             verb = "are paid" if self.buying else "pay"
             side = "more" if won.payment > won.value else "less"
             gap = money(abs(won.payment - won.value))
@@ -196,7 +204,7 @@ class _PrivateReasons:
             return f"{yours} had odds of {percent(odds)}, and was not drawn."
         if self.outcome.lottery.length > 1:
             return f"{yours} got no odds in the lottery, which put other bids first."
-        if won:
+        if won and not (bid.value > won.value and self.in_stock.get((bidder, place)) is False):
             return f"{yours} was an alternative, and only one of your bids can win."
         if self.by_proxy and (bidder, frozenset(bid.bundle.items())) not in self.made:
             return f"{yours} lost: at the clock's prices, it was never chosen for you."

@@ -2,19 +2,23 @@
 
 import numpy as np
 
-from auction import Auction, Guarantee, Outcome, Table
+from auction import Auction, Guarantee, Outcome
 from auction.demand.bidders import valuations
 from auction.demand.configuration import ConfigurationLP
 from auction.lp.relaxation import solve_lp
 from auction.lp.resolve import gains_without
 from auction.model.eligible import eligible_bids
-from auction.model.fingerprint import fingerprint
 from auction.workers.work import Work
-from mechanisms.common.fractional_vcg import Bill, scaled_lottery, support_values, without_zero_bids
-from mechanisms.common.scaling import Scaling, scaling_by_demand, scaling_for
-from mechanisms.common.settle import bid_names, settle
-from mechanisms.common.stand_ins import eligible_unions, unexpanded_notes
-from mechanisms.lavi_swamy.by_demand import bid_reasons, bill_of
+from mechanisms.common.fractional_vcg import (
+    Bill,
+    lp_tables,
+    scaled_lottery,
+    support_values,
+    without_zero_bids,
+)
+from mechanisms.common.lp_by_demand import settle_by_demand, shares_of
+from mechanisms.common.scaling import IF_ANNOUNCED, Scaling, scaling_by_demand, scaling_for
+from mechanisms.common.settle import settle
 
 
 def lavi_swamy(
@@ -46,7 +50,7 @@ def lavi_swamy(
         lp = solve_lp(graph, work, eligible.exact)
         shares, item_prices = without_zero_bids(eligible, lp.x), lp.prices
         bidders, values = support_values(eligible, shares)
-        losses = gains_without(lp, eligible.owners, bidders, work)
+        losses = gains_without(lp, eligible.owners, bidders, work, len(market.items))
         shares = np.where(shares > 0, lp.lottery_shares, 0)
     else:
         from mechanisms.lavi_swamy.own_solver import solve_through
@@ -62,18 +66,7 @@ def lavi_swamy(
     bill = Bill(bidders, values, np.clip(losses, 0, values))
 
     bound = float((eligible.values * shares).sum())
-    reasons = {
-        "lp_bound": bound,
-        "factor": scaling.factor,
-        "bids": Table(
-            **bid_names(eligible),
-            lp_share=shares,
-            odds=timeline.odds,
-            bundle_price=eligible.item_graph.costs(item_prices),
-        ),
-        "bidders": bill.table(eligible, "lp_value", lp_without=bound - values + bill.others_lose),
-        "packing_order": edges.searchsorted(order).tolist(),
-    }
+    tables = lp_tables(eligible, shares, item_prices, bound, bill, (timeline, order))
     return settle(
         "lavi-swamy",
         eligible,
@@ -82,7 +75,7 @@ def lavi_swamy(
         bill.prices(eligible, edges),
         _guarantee(scaling),
         timeline=timeline.take(edges),
-        reasons=reasons,
+        reasons={"lp_bound": bound, "factor": scaling.factor, **tables},
         options={"solver": solver} if solver else {},
         warnings=scaling.warnings,
     )
@@ -94,37 +87,12 @@ def _by_demand(market: Auction, seed: int, work: Work) -> Outcome:
     bidders = valuations(market)
     scaling = scaling_by_demand(market, bidders, work)
     lp = ConfigurationLP(market, bidders, work)
-    eligible = eligible_unions(market, [share[:3] for share in lp.shares])
-    shares = np.array([share.share for share in lp.shares], dtype=float)
-
-    timeline, order = scaled_lottery(eligible.graph, shares, scaling.factor, scaling.multi_unit)
-    edges = np.sort(order)
-
-    bill, bound = bill_of(lp, eligible), float(lp.value)
-    marks, set_aside = unexpanded_notes(market)
-    outcome = settle(
-        "lavi-swamy",
-        eligible,
-        seed,
-        edges,
-        bill.prices(eligible, edges),
-        _guarantee(scaling),
-        timeline=timeline.take(edges),
-        warnings=(*set_aside, *scaling.warnings),
-    )
-    without = bound - bill.values + bill.others_lose
-    reasons = {
-        "lp_bound": bound,
-        "factor": scaling.factor,
-        **bid_reasons(market, bidders, lp, timeline.odds, work),
-        "bidders": bill.table(eligible, "lp_value", lp_without=without),
-        "packing_order": edges.searchsorted(order).tolist(),
-    }
-    return outcome.with_fields(
-        reasons={**reasons, **outcome.reasons, **marks}, fingerprint=fingerprint(market)
-    )
+    eligible, shares = shares_of(market, lp)
+    lottery = scaled_lottery(eligible.graph, shares, scaling.factor, scaling.multi_unit)
+    reasons = {"lp_bound": float(lp.value), "factor": scaling.factor}
+    terms = _guarantee(scaling), reasons, scaling.warnings
+    return settle_by_demand("lavi-swamy", market, seed, lp, eligible, lottery, *terms, work)
 
 
 def _guarantee(scaling: Scaling) -> Guarantee:
-    notes = ("This holds only if the rules were announced: see the warnings.",)
-    return Guarantee("in-expectation", scaling.factor, notes if scaling.warnings else ())
+    return Guarantee("in-expectation", scaling.factor, IF_ANNOUNCED if scaling.warnings else ())

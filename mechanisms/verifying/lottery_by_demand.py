@@ -1,6 +1,7 @@
 """Check a lottery over languages that are not expanded, on a few bundles that decide every LP."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -27,11 +28,14 @@ class _Unions(Record):
         self.edges = np.array(edges, dtype=np.int64)
 
 
-def check_by_demand(market: Auction, outcome: Outcome, factor: int, work: Work) -> Iterator[str]:
+def check_by_demand(
+    market: Auction, outcome: Outcome, factor: int, work: Work, held_back: int = 0
+) -> Iterator[str]:
     """The check of the odds and prices, on the entries and the bundles of some exact optima.
 
     Those are an optimum with everyone and one without each bidder that has a share, so the LPs on
-    these bundles alone have the same values as the LPs on all.
+    these bundles alone have the same values as the LPs on all. Each LP leaves `held_back` units of
+    every item unsold.
     """
     reserves, (wins, faults) = reserve_prices(market), read_wins(market, outcome)
     entries = [(win.owner, market.scope.bundle(win.won.units), win.won.bid) for win in wins]
@@ -44,9 +48,9 @@ def check_by_demand(market: Auction, outcome: Outcome, factor: int, work: Work) 
         return
     work.step("Solving the LP")
     bidders = valuations(market)
-    lp = ConfigurationLP(market, bidders, work)
+    lp = ConfigurationLP(market, bidders, work, held_back)
     demands = filter(None, (bidder.demand(lp.prices, work=work) for bidder in bidders))
-    stock = tuple(enumerate(market.supplies.tolist()))
+    stock = tuple(enumerate((market.supplies - held_back).tolist()))
     bound = price_of(stock, lp.prices) - price_of(stock, reserves)
     if sum((choice.gain for choice in demands), bound) != lp.value:
         raise SolverError("the verifier could not certify the solution of its own LP")
@@ -58,4 +62,5 @@ def check_by_demand(market: Auction, outcome: Outcome, factor: int, work: Work) 
         unions.update(share[:3] for share in lp.shares_without(owner))
     edges = {union: edge for edge, union in enumerate(sorted(unions))}
     record = _Unions(eligible_unions(market, edges), outcome, [edges[each] for each in entries])
-    yield from check_lottery(record, [Range(record, work, factor)], work)
+    items = replace(record.graph, capacities=market.supplies - held_back)
+    yield from check_lottery(record, [Range(record, work, factor, items=items)], work)

@@ -15,6 +15,7 @@ import mechanisms
 from auction import Auction, Divisible, Or, Outcome, Rules, Schedule
 from mechanisms.explaining.private import private_results
 from mechanisms.explaining.result_pages import result_page
+from tests.markets import suited
 
 
 def bid(name, bundle, value, **more):
@@ -47,8 +48,8 @@ HOLDS = {"ann ab": "ab", "ann a": "a", "bo a": "a", "bo c": "c", "cy c": "c", "c
 
 @pytest.mark.parametrize("name", mechanisms.names(cautionary=True))
 def test_every_mechanism_accounts_for_each_unit_and_gives_the_ids_back(name):
-    first = mechanisms.run(SALE, name, 3)
-    assert mechanisms.verify(SALE, first).ok
+    first = mechanisms.run(sale := suited(SALE, name), name, 3)
+    assert mechanisms.verify(sale, first).ok
     outcomes = [first.redrawn(seed) for seed in range(8 if first.randomized else 1)]
     assert any(each.winners for each in outcomes)
     for outcome in outcomes:
@@ -59,7 +60,7 @@ def test_every_mechanism_accounts_for_each_unit_and_gives_the_ids_back(name):
             if row["bidder"] is not None:
                 assert outcome.winners[row["bidder"]].bundle[row["item"]] == row["units"]
                 assert [row["item"] in HOLDS[each] for each in row["ids"]] == [True]
-        assert units == {"a": 3, "b": 2, "c": 1, "idle": 2}
+        assert units == dict(zip(sale.items, sale.supplies, strict=True))
         for winner, won in outcome.winners.items():
             prices = [row["price"] for row in rows if row["bidder"] == winner]
             assert None in prices or sum(prices) == pytest.approx(won.payment)

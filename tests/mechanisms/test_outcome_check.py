@@ -6,7 +6,7 @@ import mechanisms
 from auction import Additive, Auction, Divisible, InputError, Or, OrOfXor, Outcome
 from mechanisms import run
 from tests.market_kinds import KINDS, for_any_kind
-from tests.markets import markets
+from tests.markets import markets, suited
 
 BIDS = {"ann": [("a", 10), (["a", "b"], 8)], "bo": [("a", 7), ({"b": 2}, 6)], "cy": [("b", 2)]}
 SALE = Auction({"a": 1, "b": 2}, BIDS)
@@ -105,6 +105,7 @@ def test_vcg_passes_as_a_users_mechanism_in_every_kind_of_market(market):
 @settings(max_examples=5)
 @given(market=markets(bidders=4))
 def test_each_built_in_mechanism_passes_as_a_users_mechanism(name, market):
+    market = suited(market, name)
     assert run(market, lambda bids, seed: run(bids, name, seed), 0) == run(market, name, 0)
 
 

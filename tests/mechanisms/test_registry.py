@@ -12,7 +12,7 @@ import mechanisms
 from auction import Auction, InputError, Outcome, SolverError, TimeLimitError
 from auction.lp import highs
 from mechanisms import registry, run
-from tests.markets import assert_feasible, markets, random_market, reserve
+from tests.markets import assert_feasible, markets, random_market, reserve, suited
 
 ALL = mechanisms.names(cautionary=True)
 SOUND = mechanisms.names()
@@ -22,7 +22,7 @@ SOUND = mechanisms.names()
 @settings(max_examples=15)
 @given(market=markets())
 def test_an_outcome_is_feasible_verified_and_survives_json(name, market):
-    outcome = run(market, name, 3)
+    outcome = run(market := suited(market, name), name, 3)
     assert_feasible(market, outcome)
     stored = json.loads(json.dumps(outcome.to_dict(), allow_nan=False))
     assert Outcome.from_dict(stored) == outcome == run(market, name, 3)
@@ -34,7 +34,8 @@ def test_an_outcome_is_feasible_verified_and_survives_json(name, market):
 
 @pytest.mark.parametrize("name", ALL)
 def test_an_outcome_meets_the_schema(name):
-    jsonschema.validate(run(random_market(1), name).to_dict(), Outcome.json_schema())
+    outcome = run(suited(random_market(1), name), name)
+    jsonschema.validate(outcome.to_dict(), Outcome.json_schema())
 
 
 @pytest.mark.parametrize("name", ALL)
@@ -57,7 +58,8 @@ def test_nothing_of_value_costs_nothing(name, market):
 @pytest.mark.parametrize("name", ALL)
 @pytest.mark.parametrize("scale", [1e-9, 1e12])
 def test_the_unit_of_money_changes_nothing(name, scale):
-    plain, scaled = (run(random_market(7, bidders=7, scale=s), name, 1) for s in (1, scale))
+    both = (suited(random_market(7, bidders=7, scale=s), name) for s in (1, scale))
+    plain, scaled = (run(market, name, 1) for market in both)
     assert scaled.lottery.bidders == plain.lottery.bidders
     assert scaled.lottery.payments / scale == pytest.approx(plain.lottery.payments, abs=1e-6)
 
@@ -66,7 +68,12 @@ def test_the_unit_of_money_changes_nothing(name, scale):
 def test_bids_that_cannot_win_are_set_aside_and_named(name):
     bids = {"big": [(["a", "b", "c"], 90)], "many": [({"a": 2}, 90)], "low": [("b", 1)]}
     rules = {"max_bundle_size": 2, "reserve_prices": {"b": 2}}
-    outcome = run(Auction(["a", "b", "c"], bids, rules), name)
+    market = suited(Auction(["a", "b", "c"], bids, rules), name)
+    if market.supplies[0] > 1:
+        market = market.with_bids("many", [({"a": 3}, 90)])
+    if not market.rules.reserve_prices:
+        market = market.with_bids("low", [([], 1)])
+    outcome = run(market, name)
     assert not outcome.lottery.entries
     assert all(any(f"of '{who}'" in text for text in outcome.warnings) for who in bids)
 

@@ -10,7 +10,7 @@ import pytest
 
 import mechanisms
 from auction import Auction, InputError, Rules
-from tests.markets import random_market
+from tests.markets import random_market, suited
 
 ROOT = Path(mechanisms.__file__).parents[1]
 ALL = mechanisms.names(cautionary=True)
@@ -78,8 +78,11 @@ def test_a_built_in_mechanism_does_as_its_tags_say(name):
     assert {option.name for option in tags.fields} == tags.options.keys()
     assert tags.cautionary or tags.how_it_sells
     assert ("buy" in tags.sides) == bool(tags.how_it_buys)
-    assert any("real money" in line for line in tags.all_conditions) == tags.is_truthful
-    first, second = (mechanisms.run(random_market(2), name, seed) for seed in (1, 2))
+    needs_money = tags.is_truthful and tags.uses_money
+    assert any("real money" in line for line in tags.all_conditions) == needs_money
+    market = suited(random_market(2), name)
+    first, second = (mechanisms.run(market, name, seed) for seed in (1, 2))
+    assert tags.uses_money or not first.expected_revenue
     assert first.guarantee.truthful in (tags.truthful, "no")
     assert tags.needs_draw or first.winners == second.winners
     assert not tags.fixes_lottery or first.lottery.entries == second.lottery.entries

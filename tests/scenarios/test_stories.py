@@ -53,6 +53,16 @@ def _(market):
     assert ranged > 2 * lottery
 
 
+@story("festival-tickets")
+def _(market):
+    held_back, divided = (run(market, name) for name in ("large-supply", "lavi-swamy"))
+    # Ten tickets of each night go to the best bids for each ticket. Costa's is for both nights.
+    saturday, friday = 210 + 195 + 124 + 162 / 3, 144 + 90 + 120 + 111 / 3
+    assert held_back.expected_welfare == pytest.approx(saturday + friday + 120)
+    assert held_back.expected_welfare > 0.8 * run(market, "vcg").welfare
+    assert divided.expected_welfare == pytest.approx(reference_bound(market) / 4)
+
+
 @story("course-market")
 def _(market):
     outcome = run(market, "vcg")

@@ -46,6 +46,9 @@ def _from_bids(
         bool | None,
         typer.Option("--unit-prices", help="Bids are per unit, and may be part filled."),
     ] = None,
+    no_money: Annotated[
+        bool, typer.Option("--no-money", help="No one can be made to pay, as with course seats.")
+    ] = False,
     as_json: AsJson = False,
     output: Annotated[
         Path | None,
@@ -74,6 +77,7 @@ def _from_bids(
             past,
             bidders=bidders,
             alternatives=alternatives,
+            money=not no_money,
             samples=samples,
             seed=seed,
             time_limit=time_limit,
@@ -92,8 +96,9 @@ def advise(**given: Any) -> None:
     """Recommend a truthful mechanism, the rules to announce, and the command to run.
 
     Give what you know before bidding: --items and --bidders, and if they apply --side, --supply,
-    --no-alternatives, --lots, --unit-prices and --max-winners. Or give past bids, and it measures
-    welfare, revenue and time on markets resampled from them, and suggests reserve prices.
+    --no-alternatives, --lots, --unit-prices, --max-winners, --max-bundle-size and --no-money. Or
+    give past bids, and it measures welfare, revenue and time on markets resampled from them, and
+    suggests reserve prices.
 
     Never give it the live bids: bidders could then steer the advice, and lying would pay.
 
@@ -116,7 +121,7 @@ def advise(**given: Any) -> None:
 
 
 def _from_facts(given: dict[str, Any]) -> None:
-    as_json = given.pop("as_json")
+    as_json, money = given.pop("as_json"), not given.pop("no_money")
     if given.pop("partial_fills", False):
         given["unit_prices"] = True
     if given.get("price_per") == "unit":
@@ -130,6 +135,7 @@ def _from_facts(given: dict[str, Any]) -> None:
         "lots",
         "unit_prices",
         "max_winners",
+        "max_bundle_size",
     )
     for name in (name for name in given if name not in facts):
         raise auction.InputError("applies only to a file of past bids", _flag(name))
@@ -139,10 +145,10 @@ def _from_facts(given: dict[str, Any]) -> None:
         )
     given["items"] = _count(given["items"], "--items")
     if "supply" in given:
-        given["supply"] = max(
-            _count(text.rpartition("=")[2], "--supply") for text in given["supply"]
-        )
-    _show(_advice(None, **given), as_json)
+        supplies = [_count(text.rpartition("=")[2], "--supply") for text in given["supply"]]
+        # A proven share rests on the scarcest item, and the reach of a search on the largest.
+        given["supply"] = min(supplies) if "max_bundle_size" in given else max(supplies)
+    _show(_advice(None, money=money, **given), as_json)
 
 
 def _advice(past: auction.Auction | None, **given: Any) -> "mechanisms.Advice":

@@ -29,7 +29,7 @@ class Advice:
     ----------
     facts : Facts
         What is known of the market: `items`, `bidders`, `supply`, `alternatives`, `side`, `lots`,
-        `unit_prices` and `max_winners`.
+        `unit_prices`, `max_winners`, `max_bundle_size`, `money` and `least_supply`.
     mechanism : str
         The name of the mechanism to announce.
     rules : Rules
@@ -124,10 +124,12 @@ class Advice:
             yield measured_section(
                 self.measured, self.notes, self.market_size or 0, self.seed, buying
             )
+        if self.measured and self.facts.money:
             yield reserves_section(self.reserves, buying)
         yield Section("It is truthful only if", points=self.conditions)
         yield Section("Announce", points=self.announce)
-        sheet = f"{ITEMS_FILE} is a sheet with the columns item, supply and reserve."
+        columns = "item, supply and reserve" if self.facts.money else "item and supply"
+        sheet = f"{ITEMS_FILE} is a sheet with the columns {columns}."
         sheet += f" {saving}" * bool(saving and self.supplies)
         needed = needs_items(self.mechanism, self.facts, self.rules)
         listed = [f"{CONSTRAINTS_FILE} lists the constraints."] * bool(self.rules.constraints)

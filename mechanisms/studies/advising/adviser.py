@@ -14,10 +14,15 @@ from auction.base.text import listed, quoted
 from auction.model.constraints.constraint import Constraint
 from auction.workers.work import Progress, Work
 from mechanisms.common.facts import Facts
-from mechanisms.registry import checked_market, checked_seed, get
+from mechanisms.registry import checked_market, checked_seed, get, registered
 from mechanisms.studies.advising.advice import Advice
 from mechanisms.studies.advising.announcing import announcement, barring, command
-from mechanisms.studies.advising.choice import AdvisedMechanism, chosen, suits_bidders
+from mechanisms.studies.advising.choice import (
+    AdvisedMechanism,
+    chosen,
+    recommendation,
+    suits_bidders,
+)
 from mechanisms.studies.advising.facts import are_independent, facts_of
 from mechanisms.studies.advising.measuring import OUT_OF_TIME, measure
 from mechanisms.studies.advising.pay_as_bid import break_even
@@ -49,6 +54,8 @@ def advise(
     lots: bool | None = None,
     unit_prices: bool | None = None,
     max_winners: int | None = None,
+    max_bundle_size: int | None = None,
+    money: bool = True,
     samples: int | None = None,
     seed: int | None = None,
     time_limit: float | None = None,
@@ -65,13 +72,13 @@ def advise(
     Parameters
     ----------
     past : Auction, optional
-        Past bids, which hold all the facts but `bidders` and `alternatives`.
+        Past bids, which hold all the facts but `bidders`, `alternatives` and `money`.
     items : int, optional
         The number of items.
     bidders : int, optional
         About how many bidders will come.
     supply : int, optional
-        The units of each item, by default 1.
+        The units of each item, or of the scarcest, by default 1.
     alternatives : bool, optional
         Whether a bidder may have a second choice, as it may by default.
     side : {"sell", "buy"}, optional
@@ -82,6 +89,10 @@ def advise(
         Whether a bid may be filled in part.
     max_winners : int, optional
         The limit on winners.
+    max_bundle_size : int, optional
+        The most units that one bidder may win.
+    money : bool
+        Whether winners can be made to pay real money.
     samples : int, optional
         The number of markets to draw from the past bids.
     seed : int, optional
@@ -107,17 +118,20 @@ def advise(
     """
     market: dict[str, Any] = {"items": items, "supply": supply, "side": side, "lots": lots}
     market |= {"unit_prices": unit_prices, "max_winners": max_winners}
+    market |= {"max_bundle_size": max_bundle_size}
     if past is not None:
         if given := [name for name, fact in market.items() if fact is not None]:
             raise InputError("comes from the past bids, so leave it out", given[0])
         work = Work(progress, _SECONDS if time_limit is None else time_limit, executor, workers)
-        facts = facts_of(_usable(past), bidders, alternatives)
+        facts = facts_of(_usable(past), bidders, alternatives, money)
         return _from_bids(past, facts, samples, checked_seed(seed), work)
     if items is None or bidders is None:
         raise InputError("give the number of items and about how many bidders, or else past bids")
-    market |= {"bidders": bidders, "alternatives": alternatives}
+    market |= {"bidders": bidders, "alternatives": alternatives, "money": money}
     facts = Facts(**{name: fact for name, fact in market.items() if fact is not None})
-    rules = Rules(side=facts.side, max_winners=facts.max_winners)
+    rules = Rules(
+        side=facts.side, max_winners=facts.max_winners, max_bundle_size=facts.max_bundle_size
+    )
     choice = chosen(facts, Auction({"item": facts.supply}, {}, rules))
     return _advice(facts, choice, rules, facts.lots, np.full(facts.items, facts.supply))
 
@@ -130,6 +144,11 @@ def _advice(
     if barred := barring(choice.mechanism, facts.bidders, supplies):
         why.append(barred)
         told.append("The first few bidders in that order cannot win.")
+    if _cap_may_help(facts, choice.mechanism):
+        why.append(
+            "If bundles are small beside the supplies, give a cap on their size "
+            "(--max-bundle-size). Most of the welfare can then be proven."
+        )
     conditions = get(choice.mechanism).all_conditions
     return Advice(
         facts,
@@ -140,6 +159,14 @@ def _advice(
         command(*terms),
         conditions=conditions,
     )
+
+
+def _cap_may_help(facts: Facts, mechanism: str) -> bool:
+    """Whether a cap of 2, where none is known, would lead to a proven share and away from none."""
+    if facts.max_bundle_size or get(mechanism).ratio is not None:
+        return False
+    offers = (recommendation(each, replace(facts, max_bundle_size=2)) for each in registered())
+    return any(found and found.proven for found in offers)
 
 
 def _usable(past: Auction) -> Auction:
@@ -167,7 +194,7 @@ def _from_bids(past: Auction, facts: Facts, samples: int | None, seed: int, work
     first = Work(work.progress, _MEASURING * (work.time_limit or 0), work.executor, work.workers)
     rows, choice = measure(priced, facts, draw, samples, seed, first)
     reserves = None
-    if known >= FEWEST_BIDDERS:
+    if known >= FEWEST_BIDDERS and facts.money:
         pace = next((row.seconds for row in rows if row.mechanism == choice.mechanism), None)
         seconds = pace.mean if pace else math.inf
         reserves = suggest(priced, choice.mechanism, draw, samples, seed, work, seconds)

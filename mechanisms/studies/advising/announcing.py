@@ -24,8 +24,10 @@ def announcement(mechanism: str, facts: Facts, rules: Rules, any_bids: bool) -> 
             "The units needed of each item, and its ceiling: the most that you pay for a unit "
             "before you buy it elsewhere. Without one, a sole supplier has no price."
         )
-    else:
+    elif facts.money:
         yield "The items, the supply of each, and any reserve prices."
+    else:
+        yield "The items, the supply of each, and that no one pays."
     if prices := rules.reserve_prices:
         named = listed(
             (f"{item} {money(price)}" for item, price in prices.items()), limit=_SPELT_OUT
@@ -46,7 +48,7 @@ def announcement(mechanism: str, facts: Facts, rules: Rules, any_bids: bool) -> 
         yield f"At most {counted(rules.max_bundle_size, 'unit')} in a bundle."
     if rules.multi_unit_bids is False:
         yield "At most one unit of an item in a bundle."
-    if get(mechanism).barred:
+    if get(mechanism).barred or not get(mechanism).uses_money:
         yield "Bidders are served in a random order, whose seed stays secret until bids close."
     elif get(mechanism).needs_draw:
         yield "There is a random draw, whose seed stays secret until bids close."

@@ -6,7 +6,7 @@ from auction import Auction, InputError
 from mechanisms.common.facts import Facts
 from mechanisms.common.mechanism import Mechanism, loaded
 from mechanisms.common.recommendation import Recommendation
-from mechanisms.registry import supporting
+from mechanisms.registry import get, supporting
 
 
 class AdvisedMechanism(NamedTuple):
@@ -14,12 +14,14 @@ class AdvisedMechanism(NamedTuple):
 
     mechanism: str
     why: tuple[str, ...]
+    proven: bool = False
+    """Whether it was chosen for a share of the welfare that is proven."""
 
 
 def chosen(facts: Facts, market: Auction) -> AdvisedMechanism:
     """The truthful mechanism that keeps the most welfare, of those that can be expected to finish.
 
-    Only the items and rules of `market` count.
+    A proven share goes before a usual one. Only the items and rules of `market` count.
 
     >>> [chosen(Facts(items=50, bidders=n), Auction(["a"], {})).mechanism for n in (30, 3000)]
     ['vcg', 'batch-vcg']
@@ -29,10 +31,20 @@ def chosen(facts: Facts, market: Auction) -> AdvisedMechanism:
         for each in truthful_for(market)
         if suits_bidders(each, facts) and (found := recommendation(each, facts))
     }
+    if not offers and not facts.money:
+        raise InputError(
+            "no truthful mechanism without payments can buy, take reserve prices or keep to "
+            "constraints, so none can be advised"
+        )
     if not offers:
         raise InputError("no mechanism is truthful under these rules, so none can be advised")
-    name = max(offers, key=lambda name: offers[name].share)
-    return AdvisedMechanism(name, tuple(offers[name].why))
+
+    def merit(name: str) -> tuple[bool, float, bool]:
+        share, _, proven = offers[name]
+        return proven or share == 1, share, get(name).truthful == "dominant-strategy"
+
+    name = max(offers, key=merit)
+    return AdvisedMechanism(name, tuple(offers[name].why), offers[name].proven)
 
 
 def truthful_for(market: Auction) -> list[Mechanism]:
@@ -47,6 +59,8 @@ def suits_bidders(mechanism: Mechanism, facts: Facts) -> bool:
 
 
 def recommendation(mechanism: Mechanism, facts: Facts) -> Recommendation | None:
-    """What a mechanism says of itself, if anything."""
+    """What a mechanism says of itself, if anything. One that needs money may have none."""
+    if mechanism.uses_money and not facts.money:
+        return None
     found = mechanism.advice and loaded(mechanism.advice)(facts)
     return Recommendation(*found) if found else None

@@ -7,7 +7,9 @@ from auction.model.schedules import Language
 from mechanisms.common.facts import Facts
 
 
-def facts_of(past: Auction, bidders: int | None, alternatives: bool | None) -> Facts:
+def facts_of(
+    past: Auction, bidders: int | None, alternatives: bool | None, money: bool = True
+) -> Facts:
     """The facts of a market like the past one.
 
     One bid from each bidder does not show that none had a second choice, so that must be said.
@@ -25,6 +27,9 @@ def facts_of(past: Auction, bidders: int | None, alternatives: bool | None) -> F
         lots=lots,
         unit_prices=bool(past.schedules.divisible.any()),
         max_winners=past.rules.max_winners,
+        max_bundle_size=past.rules.max_bundle_size,
+        money=money,
+        least_supply=int(past.supplies.min()),
     )
 
 

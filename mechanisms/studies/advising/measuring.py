@@ -30,6 +30,8 @@ _QUICK = EXACT_SECONDS / 20
 """An exact search's time varies widely, so one within reach must have been well within it."""
 _ENOUGH, _ENOUGH_EXACT = 3, 10
 """The fewest markets that may overturn the choice from the facts, and do so for an exact one."""
+_WORTH_A_PROOF = 0.1
+"""The share by which a mechanism with no proven ratio must beat one that has a good one."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ def _candidates(past: Auction, facts: Facts) -> list[Mechanism]:
         for each in truthful_for(past)
         if (one_bid or suits_bidders(each, facts))
         and (past.expands_cheaply or not each.expands)
+        and (facts.money or not each.uses_money)
         and (each.advice is None or recommendation(each, facts))
     ]
     return sorted(wanted, key=_claim)
@@ -124,6 +127,12 @@ def _choice(
     }
     if gains:
         name = max(gains, key=gains.__getitem__)
+        if first.proven and gains[name] < _WORTH_A_PROOF:
+            unproven = (
+                f"On the resampled markets, {name} kept {percent(gains[name])} more welfare, but "
+                "it has no such proof."
+            )
+            return AdvisedMechanism(first.mechanism, (*first.why, unproven))
         more = (
             f"On the resampled markets, {name} kept {percent(gains[name])} more welfare than "
             f"{first.mechanism}, which is the usual choice at this size."

@@ -12,6 +12,7 @@ import mechanisms
 from auction import Auction, InputError
 from mechanisms import live, registry
 from mechanisms.live import protocol
+from tests.markets import suited
 
 SALE = Auction(["a"], {}, {"max_bundle_size": 1})
 TENDER = Auction(["a"], {}, {"side": "buy", "reserve_prices": {"a": 100}})
@@ -91,7 +92,8 @@ def test_the_mechanism_and_not_the_host_says_whether_it_needs_a_draw(hall, monke
 @pytest.mark.parametrize("name", mechanisms.names(cautionary=True))
 def test_a_mechanism_says_truly_what_its_seed_does(name):
     bids = {f"b{n}": [(["a", "b", "c"][n % 3 :][:2], 3 + n * 5 % 7)] for n in range(7)}
-    market, mechanism = Auction(["a", "b", "c"], bids, {"max_bundle_size": 2}), registry.get(name)
+    market = suited(Auction(["a", "b", "c"], bids, {"max_bundle_size": 2}), name)
+    mechanism = registry.get(name)
     options = {"batches": 2} if "batches" in mechanism.options else {}
     runs = [mechanisms.run(market, name, seed, **options) for seed in range(5)]
     assert mechanism.needs_draw or all(run.payments == runs[0].payments for run in runs)

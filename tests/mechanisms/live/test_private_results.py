@@ -6,6 +6,7 @@ import pytest
 import mechanisms
 from auction import Additive, Auction, Outcome
 from mechanisms import live
+from tests.markets import suited
 
 BIDS = {
     "Quill": [(["north", "south"], 1409), ("east", 311)],
@@ -18,10 +19,10 @@ MARKET = Auction(["north", "south", "east"], BIDS, {"max_bundle_size": 2})
 
 @pytest.mark.parametrize("mechanism", mechanisms.names(cautionary=True))
 def test_no_result_holds_a_rivals_name_or_bid(mechanism):
-    outcome = mechanisms.run(MARKET, mechanism, 1)
+    outcome = mechanisms.run(market := suited(MARKET, mechanism), mechanism, 1)
     bare = Outcome.from_dict({key: outcome.to_dict()[key] for key in ("mechanism", "lottery")})
     for each in (outcome, bare):
-        for name, result in live.private_results(MARKET, each).items():
+        for name, result in live.private_results(market, each).items():
             won = outcome.winners.get(name)
             assert result["payment"] == (won.payment if won else 0) and len(result["why"]) > 1
             text = json.dumps(result) + live.result_page(result)

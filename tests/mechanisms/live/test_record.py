@@ -5,13 +5,14 @@ import pytest
 import mechanisms
 from auction import Auction, Bid, InputError, Outcome
 from mechanisms import live, registry
+from tests.markets import suited
 
 MARKET = Auction(["a", "b"], {}, {"max_bundle_size": 2})
 BIDS = {"ann": [(["a", "b"], 10)], "bo": [("a", 6.5), ("b", 2)], "cy": [("b", 1)], "di": None}
 
 
 def held(hall, mechanism):
-    sale = hall.announce(MARKET, mechanism, ["ann", "bo"], join=True)
+    sale = hall.announce(suited(MARKET, mechanism), mechanism, ["ann", "bo"], join=True)
     keys = {**sale.keys, **{name: hall.join(sale.code, name) for name in ("cy", "gone", "di")}}
     hall.remove(sale.id, "gone")
     for name, bids in BIDS.items():

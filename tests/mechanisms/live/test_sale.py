@@ -10,6 +10,7 @@ import pytest
 import mechanisms
 from auction import Auction, InputError, Or
 from mechanisms import live
+from tests.markets import suited
 
 RULES = {"max_bundle_size": 2, "multi_unit_bids": False, "reserve_prices": {"a": 0.1, "b": 0.2}}
 MARKET = Auction({"a": 1, "b": 2, "c": 1}, {}, RULES)
@@ -240,7 +241,7 @@ def test_joins_have_limits(hall):
 
 @pytest.mark.parametrize("mechanism", mechanisms.names())
 def test_a_sale_to_which_no_one_came_settles(hall, mechanism):
-    sale = hall.announce(MARKET, mechanism)
+    sale = hall.announce(suited(MARKET, mechanism), mechanism)
     assert hall.close(sale.id) == []
     outcome, files = hall.settle(sale.id, "1"), hall.files(sale.id)
     assert not outcome.winners and hall.workbook(sale.id)

@@ -10,12 +10,12 @@ from auction import Auction, Guarantee, InputError, Outcome, TimeLimitError
 from mechanisms import compare
 from mechanisms.studies.comparing import runner
 from tests.market_kinds import KINDS
-from tests.markets import best_surplus, random_market
+from tests.markets import best_surplus, random_market, suited
 from tests.mechanisms.published import single_minded
 
 
 def test_rows_are_the_runs_of_the_default_mechanisms():
-    market = random_market(3)
+    market = suited(random_market(3), "large-supply")
     table = compare(market, seed=7)
     assert table.benchmark == ("optimum", pytest.approx(best_surplus(market)))
     assert list(table.to_frame().index) == mechanisms.names()
@@ -109,9 +109,11 @@ def test_a_mechanism_that_depends_on_its_seed_has_a_mean_and_an_interval():
 
 def test_no_mechanism_depends_on_its_seed_unnoticed():
     market = scenarios.load("spectrum")
-    for row in compare(market, mechanisms.names(cautionary=True), 0, seeds=4):
+    names = [n for n in mechanisms.names(cautionary=True) if not mechanisms.get(n).refusal(market)]
+    for row in compare(market, names, 0, seeds=4):
         runs = (mechanisms.run(market, row.mechanism, seed) for seed in range(4))
-        assert bool(row.over_seeds) == (len({run.expected_revenue for run in runs}) > 1)
+        totals = {(run.expected_revenue, run.expected_welfare) for run in runs}
+        assert bool(row.over_seeds) == (len(totals) > 1)
 
 
 def test_strategic_bidders_take_away_the_lead_of_pay_as_bid():

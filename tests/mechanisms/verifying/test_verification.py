@@ -7,7 +7,7 @@ import mechanisms
 from auction import Auction, InputError, Outcome
 from mechanisms import registry, run, verify
 from mechanisms.verifying import lp_without_bidder as removal
-from tests.markets import markets, random_market
+from tests.markets import markets, random_market, suited
 from tests.mechanisms.published import THREE_LOCALS, single_minded
 
 NAMES = mechanisms.names(cautionary=True)
@@ -27,7 +27,7 @@ def faults(market, data, name="odds and prices"):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_every_mechanism_has_its_checks(name):
-    checks = verify(MARKET, run(MARKET, name, 1)).checks
+    checks = verify(market := suited(MARKET, name), run(market, name, 1)).checks
     assert {check.status for check in checks} == {"passed"}
 
 
@@ -35,14 +35,14 @@ def test_every_mechanism_has_its_checks(name):
 @settings(max_examples=20)
 @given(market=markets())
 def test_no_false_alarm(name, market):
-    verification = verify(market, run(market, name, 5).to_dict())
+    verification = verify(market := suited(market, name), run(market, name, 5).to_dict())
     assert verification.ok, str(verification)
 
 
 @pytest.mark.parametrize("scale", [1e-9, 1e12])
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [name for name in NAMES if mechanisms.get(name).uses_money])
 def test_a_changed_price_or_a_dropped_entry_is_named(name, scale):
-    market = random_market(2, items=8, bidders=14, scale=scale)
+    market = suited(random_market(2, items=8, bidders=14, scale=scale), name)
     outcome = run(market, name, 1)
     rows = [row for row, entry in enumerate(outcome.lottery.entries) if entry.payment]
     assert rows
@@ -57,12 +57,12 @@ def test_a_changed_price_or_a_dropped_entry_is_named(name, scale):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_an_added_entry_is_named(name):
-    data = bare(run(MARKET, name, 1))
+    data = bare(run(market := suited(MARKET, name), name, 1))
     entries = data["lottery"]["entries"]
     loser = min(set(MARKET.bidders) - {entry["bidder"] for entry in entries})
     added = {"bidder": loser, "payment": 0, "intervals": entries[0]["intervals"]}
     entries.append(added | MARKET.bids(loser)[0].to_dict())
-    assert f"'{loser}'" in faults(MARKET, data)
+    assert f"'{loser}'" in faults(market, data)
 
 
 @pytest.mark.parametrize("name", ["lavi-swamy", "best-range"])

@@ -59,8 +59,13 @@ def _facts() -> dict[str, Any]:
     limit = st.number_input(
         "Most winners", 1, MAX_UNITS, None, placeholder="No limit", key="advise-limit", **kept
     )
+    cap = st.number_input(
+        "Most units in a bundle", 1, MAX_UNITS, None, placeholder="No cap", key="advise-cap", **kept
+    )
+    free = st.toggle("No money changes hands", key="advise-free", **kept)
+    terms = {"unit_prices": unit_prices, "max_bundle_size": cap, "money": not free}
     counts = {"items": items, "supply": supply, "bidders": bidders, "max_winners": limit}
-    return {"side": _SIDES[side], "unit_prices": unit_prices, **counts, **_WANTS[wants]}
+    return {"side": _SIDES[side], **terms, **counts, **_WANTS[wants]}
 
 
 def _from_past_bids() -> "mechanisms.Advice | None":
@@ -72,25 +77,28 @@ def _from_past_bids() -> "mechanisms.Advice | None":
             "Bidders expected", 1, MOST_RESAMPLED, None, placeholder="As many as before"
         )
         single = st.toggle("No bidder has a second choice")
+        free = st.toggle("No money changes hands")
         if st.form_submit_button("Measure", type="primary"):
-            st.session_state["advised"] = visitor.serial, bidders, single
-    serial, bidders, single = st.session_state.get("advised", (None, None, False))
+            st.session_state["advised"] = visitor.serial, bidders, single, free
+    serial, *facts = st.session_state.get("advised", (None,))
     if serial != visitor.serial:
         return None
+    bidders, single, free = facts
     return _measured(
-        visitor.selected.market, bidders, single, visitor.selected.seed, visitor.time_limit
+        visitor.selected.market, bidders, single, free, visitor.selected.seed, visitor.time_limit
     )
 
 
 @remembered
 def _measured(
-    past: Auction, bidders: int | None, single: bool, seed: int, limit: float
+    past: Auction, bidders: int | None, single: bool, free: bool, seed: int, limit: float
 ) -> "mechanisms.Advice":
     with working("Advising") as limits:
         return mechanisms.advise(
             past,
             bidders=bidders,
             alternatives=not single,
+            money=not free,
             seed=seed,
             time_limit=limit,
             progress=limits["progress"],

@@ -63,7 +63,9 @@ def _odds_and_draw(market: Auction, outcome: Outcome) -> None:
     with left:
         if shares:
             how = "Each is scaled down to odds that one lottery can honour."
-            if "factor" in outcome.reasons:
+            if outcome.reasons.get("factor") == 1:
+                how = "The shares become odds just as they are."
+            elif "factor" in outcome.reasons:
                 how = (
                     f"That would give a welfare of {money(outcome.reasons['lp_bound'])}. Divided "
                     f"by {outcome.reasons['factor']}, the shares become odds."

@@ -1,23 +1,63 @@
-"""Lavi-Swamy's LP for languages that are not expanded: each bidder is asked for its bundles."""
+"""A lottery's LP for languages that are not expanded: each bidder is asked for its bundles."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from auction import Auction, Table
-from auction.base.arrays import Floats, names_at, sums_by
+from auction import Auction, Guarantee, Outcome, Table
+from auction.base.arrays import Floats, Ints, names_at, sums_by
 from auction.demand.configuration import ConfigurationLP, Share
-from auction.demand.valuation import Valuation, price_of, reserve_prices
+from auction.demand.valuation import price_of, reserve_prices
 from auction.model.eligible import Eligible, eligible_bids
+from auction.model.fingerprint import fingerprint
+from auction.model.timeline import Timeline
 from auction.workers.work import Work
-from mechanisms.common.fractional_vcg import Bill
-from mechanisms.common.settle import bid_names
-from mechanisms.common.stand_ins import by_name, stand_in
+from mechanisms.common.fractional_vcg import Bill, bill_tables
+from mechanisms.common.settle import bid_names, settle
+from mechanisms.common.stand_ins import by_name, eligible_unions, stand_in, unexpanded_notes
 
 
-def bill_of(lp: ConfigurationLP, eligible: Eligible) -> Bill:
+def shares_of(market: Auction, lp: ConfigurationLP) -> tuple[Eligible, Floats]:
+    """The bundles that the LP chose, as the only bids, and their shares."""
+    eligible = eligible_unions(market, [share[:3] for share in lp.shares])
+    return eligible, np.array([share.share for share in lp.shares], dtype=float)
+
+
+def settle_by_demand(
+    name: str,
+    market: Auction,
+    seed: int,
+    lp: ConfigurationLP,
+    eligible: Eligible,
+    lottery: tuple[Timeline, Ints],
+    guarantee: Guarantee,
+    reasons: Mapping[str, Any],
+    warnings: Iterable[str],
+    work: Work,
+) -> Outcome:
+    """The outcome of a lottery over the bids from `shares_of`, at the LP's VCG prices."""
+    (timeline, order), bill = lottery, _bill(lp, eligible)
+    edges, (marks, set_aside) = np.sort(order), unexpanded_notes(market)
+    outcome = settle(
+        name,
+        eligible,
+        seed,
+        edges,
+        bill.prices(eligible, edges),
+        guarantee,
+        timeline=timeline.take(edges),
+        warnings=(*set_aside, *warnings),
+    )
+    tables = _bid_reasons(market, lp, timeline.odds, work)
+    tables |= bill_tables(eligible, float(lp.value), bill, order)
+    return outcome.with_fields(
+        reasons={**reasons, **tables, **outcome.reasons, **marks}, fingerprint=fingerprint(market)
+    )
+
+
+def _bill(lp: ConfigurationLP, eligible: Eligible) -> Bill:
     """The bill, where the bids of `eligible` are the LP's shares."""
     worths: dict[int, Fraction] = {}
     for edge, share in enumerate(lp.shares):
@@ -26,9 +66,7 @@ def bill_of(lp: ConfigurationLP, eligible: Eligible) -> Bill:
     return Bill(bidders, values, np.clip(lp.gains_without(bidders), 0, values))
 
 
-def bid_reasons(
-    market: Auction, bidders: Sequence[Valuation], lp: ConfigurationLP, odds: Floats, work: Work
-) -> dict[str, Any]:
+def _bid_reasons(market: Auction, lp: ConfigurationLP, odds: Floats, work: Work) -> dict[str, Any]:
     """The reasons about XOR bids, and about the bundles of the other bidders."""
     listed = eligible_bids(stand_in(market, ()))
     reserves = reserve_prices(market)
@@ -41,7 +79,7 @@ def bid_reasons(
     ]
     losers = asked - {share.owner for share in lp.shares}
     for owner in sorted(losers):
-        if nearest := bidders[owner].nearest(lp.prices, work):
+        if nearest := lp.bidders[owner].nearest(lp.prices, work):
             rows.append((Share(owner, *nearest, Fraction(0)), 0.0))
     shares = [share for share, _ in rows]
     edges = _edges(listed, lp.shares)
