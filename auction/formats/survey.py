@@ -89,13 +89,18 @@ def questions_to_ask(found: Survey, options: Mapping[str, Any]) -> tuple[Questio
 
     Any sheet of prices may be a tender's, unless it is headed as this project writes one.
     """
-    questions = sorted(found.questions, key=lambda question: question.topic != "side")
-    market, preview = found.market, found.preview
-    if market is None or preview is None or not market.side_assumed or options.get("side"):
-        return tuple(questions)
-    own = ("value", "value") in zip(preview.headings, preview.roles, strict=True)
-    asked = any(question.topic == "side" for question in questions)
-    return tuple(questions) if own or asked else (_SIDE, *questions)
+    questions, market, preview = list(found.questions), found.market, found.preview
+    if market is not None and preview is not None:
+        from auction.formats.sheets.ambiguities.binding import unread_numbers
+
+        offered = [answer.options for question in questions for answer in question.answers]
+        unread = unread_numbers(preview, options)
+        questions[:0] = [each for each in unread if each.answers[0].options not in offered]
+        own = ("value", "value") in zip(preview.headings, preview.roles, strict=True)
+        asked = any(question.topic == "side" for question in questions)
+        if market.side_assumed and not (options.get("side") or own or asked):
+            questions.append(_SIDE)
+    return tuple(sorted(questions, key=lambda question: question.topic != "side"))
 
 
 def reading_of(market: Auction, options: Mapping[str, Any]) -> Reading:

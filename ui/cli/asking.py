@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from auction import Auction, InputError
+from auction.base.limits import MAX_UNITS
 from auction.base.text import printable
 from auction.formats.common.questions import arguments
 from auction.formats.survey import Answer, Question, answered, questions_to_ask, survey_of
@@ -45,6 +46,8 @@ def _chosen(question: Question) -> Answer:
     tell(f"{question.words}. Which is right?", "bold")
     for number, answer in enumerate(answers, 1):
         tell(f"  {number}. {answer.with_sample[0].upper()}{answer.with_sample[1:]}")
+    if len(answers) == 1:
+        tell("If that is not so, press Ctrl+C and correct the sheet.")
     usual = next((str(n) for n, answer in enumerate(answers, 1) if answer.assumed), "")
     valid = {str(number): answer for number, answer in enumerate(answers, 1)}
     while (said := _input(f"Number{f' [{usual}]' * bool(usual)}") or usual) not in valid:
@@ -55,13 +58,23 @@ def _chosen(question: Question) -> Answer:
 def _with_numbers(answer: Answer) -> Answer:
     """Supplies that an answer suggests are open to correction."""
     supplies = dict(answer.options.get("supplies", {}))
-    if not 0 < len(supplies) <= _ITEMS_ASKED:
+    if not supplies:
         return answer
+    if len(supplies) > _ITEMS_ASKED:
+        tell(f"There are {len(supplies):,} items. Type 'each' to give their numbers one by one.")
+        while (said := _input("Units of every item [as the sheet suggests]")) != "each":
+            if not said or _is_count(said):
+                return answer._replace(options={"supply": int(said)}) if said else answer
+            tell("Type a whole number above 0, or 'each'.")
     for item, units in supplies.items():
-        while not (said := _input(f"Units of {item} [{units}]") or str(units)).isdecimal():
-            tell("Type a whole number.")
+        while not _is_count(said := _input(f"Units of {item} [{units}]") or str(units)):
+            tell("Type a whole number above 0.")
         supplies[item] = int(said)
     return answer._replace(options={"supplies": supplies})
+
+
+def _is_count(said: str) -> bool:
+    return said.isdecimal() and len(said) < 20 and 0 < int(said) <= MAX_UNITS
 
 
 def _input(prompt: str) -> str:

@@ -59,9 +59,10 @@ def described(market: Auction, how: str, per_unit: bool) -> str:
     ]
     if several and market.file_format == "JSON":
         terms[0] = f"{counted(several, who)} may win several {bid}s"
-    if market.schedules.has_steps:
+    units = market.supplies.max(initial=0) > 1
+    if market.schedules.has_steps and units:
         terms.append(f"{bid}s may be filled in part")
-    if (market.schedules.languages == Language.SCHEDULE).any() and not per_unit:
+    if (market.schedules.languages == Language.SCHEDULE).any() and units and not per_unit:
         terms[1] = "a price is for one bundle, of which a line may give several"
     if market.rules.max_winners:
         terms.append(f"at most {counted(market.rules.max_winners, 'winner')}")

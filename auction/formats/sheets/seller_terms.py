@@ -7,6 +7,7 @@ from auction.base.text import listed, quoted, suggestion
 from auction.formats.common.constraints import StatedConstraints
 from auction.formats.common.draft import Problems, SellerTerms
 from auction.formats.common.options import ReadOptions
+from auction.formats.sheets.ambiguities.binding import likely_roles
 from auction.formats.sheets.cells.amounts import AmountReader
 from auction.formats.sheets.cells.grid import Sheet, exact_name, filled_down, tidy
 from auction.formats.sheets.cells.names import NameReader
@@ -15,7 +16,14 @@ from auction.formats.sheets.constraint_table import (
     heads_constraints,
     is_constraints_title,
 )
-from auction.formats.sheets.layouts.headings import NOTES, RESERVE, ROLES, SUPPLY, heading_key
+from auction.formats.sheets.layouts.headings import (
+    NOTES,
+    RESERVE,
+    ROLES,
+    STARTING_PRICES,
+    SUPPLY,
+    heading_key,
+)
 
 _ITEM = ROLES["bundle"][0] | {"name"}
 _RULES = {
@@ -120,6 +128,8 @@ class TermsReader:
             return {}
         if self.terms.supplies is None:
             self.terms.supplies = {}
+        if alone:
+            self._settle_binding(cells[:100], columns)
         unread = [
             quoted(cells[at].strip())
             for at, key in enumerate(keys)
@@ -128,6 +138,19 @@ class TermsReader:
         if unread:
             self.terms.warnings.append(f"These columns of items were not read: {listed(unread)}.")
         return columns
+
+    def _settle_binding(self, cells: Sequence[str], columns: dict[str, int]) -> None:
+        """A list of items may have its supplies or reserve prices under other headings."""
+        buying = self._options.get("side") == "buy"
+        for at, cell in enumerate(cells):
+            role = next(iter(likely_roles(cell, buying)), "")
+            if role not in ("supply", "reserve") or role in columns or at in columns.values():
+                continue
+            if heading_key(cell) in STARTING_PRICES and not buying:
+                columns[role] = at
+            else:
+                cause = f"may limit who can win; head it {quoted(role)} to use it, or else 'note'"
+                self.problems.add(f"column {quoted(cell.strip())}", cause)
 
     def _add_item(self, cells: Mapping[str, str], amounts: AmountReader) -> None:
         supplies = self.terms.supplies

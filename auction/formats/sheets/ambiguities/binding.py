@@ -1,17 +1,19 @@
 """Columns that look binding, such as a capacity or a reserve: used or asked about, not dropped."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from auction.base.text import quoted, series
+from auction.formats.common.account import Preview
 from auction.formats.common.draft import Problems
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import Answer, cause
+from auction.formats.common.questions import Answer, Question, cause, several
 from auction.formats.sheets.cells.amounts import is_amount
 from auction.formats.sheets.cells.grid import filled_down
-from auction.formats.sheets.layouts.guesses import COUNTS, PRICES
+from auction.formats.sheets.layouts.guesses import COUNTS, LABELS, PRICES
 from auction.formats.sheets.layouts.header import Header
 from auction.formats.sheets.layouts.headings import (
+    NOTES,
     STARTING_PRICES,
     heading_key,
     heading_words,
@@ -19,6 +21,8 @@ from auction.formats.sheets.layouts.headings import (
 )
 
 _MEANINGS = {
+    "quantity": "is the number of units in the row's bid",
+    "value": "is the price that counts",
     "reserve": "is the reserve price of one unit",
     "supply": "is the number of units for sale or needed",
     "capacity": "is the most units that a row or its bidder can take",
@@ -47,7 +51,11 @@ _NOT_LIMITS = vocabulary(
     "temperature temp age year years utilization"
 )
 _KNOWN = _LEAST | _MOST | _UNITS | _TIERS | _MONEY | _STOCK | _OPENING | {"total", "usd", "eur"}
-_TITLES = vocabulary("title titel titre título lottitle itemtitle lotname itemname description")
+_TITLES = vocabulary(
+    "title titel titre título lottitle itemtitle lotname itemname productname partname "
+    "description lotdescription itemdescription"
+)
+_UNREAD_ASKED = 5
 
 
 def likely_roles(heading: str, buying: bool = False) -> list[str]:
@@ -101,6 +109,32 @@ def ask_of_binding(
     """The same questions, for a sheet whose main columns are still open."""
     likely = _likely(header, options, items, buying, named=True)
     _ask(header, {at: roles for at, roles in likely.items() if roles[0] != "reserve"}, asked)
+
+
+def unread_numbers(preview: Preview, options: Mapping[str, Any]) -> Iterator[Question]:
+    """A question for each column of numbers that was passed over, whatever its language.
+
+    Only a person is asked these. Dates, ratings and reference numbers are let be.
+    """
+    headings, roles, rows = preview
+    if "bundle" not in roles and not options.get("one_lot"):
+        return
+    if not {"item", "offers", "schedule"}.isdisjoint(roles):
+        return
+    open_roles = [role for role in _MEANINGS if role not in roles or role == "value"]
+    settled = {*several(options.get("ignore")), *(options.get("exclude") or ())}
+    left = _UNREAD_ASKED - len(several(options.get("ignore")))
+    for at, heading in enumerate(headings):
+        cells = list(dict.fromkeys(cell for row in rows if (cell := row[at].strip())))
+        if roles[at] or heading in settled or not heading or headings.count(heading) > 1:
+            continue
+        if heading_key(heading) in NOTES or (_NOT_LIMITS | LABELS) & {*heading_words(heading)}:
+            continue
+        if cells and all(map(is_amount, cells)) and (left := left - 1) >= 0:
+            unread = {"ignore": [heading]}
+            first = Answer("it does not change who wins", unread, True, sample=tuple(cells[:2]))
+            uses = (Answer(f"it {_MEANINGS[r]}", {"columns": {r: heading}}) for r in open_roles)
+            yield Question("column", f"The column {quoted(heading)} was not read", (first, *uses))
 
 
 def _likely(

@@ -164,6 +164,8 @@ def check_items(reader: RowReader, items: list[int], worded: list[int]) -> None:
         numbers = [at for at in numbers if not words_of[at] & (_OF_BIDDERS | PRICES)]
         words = f"Found no bundle column, and {quoted(header.heading(odd[0]))} may be no item"
         answers = [*named, *(takes(header, "bundle", at) for at in numbers)]
+        if numbers and _is_label(header.cells[numbers[0]]) and not varied:
+            answers.insert(0, answers.pop(len(named)))
         if len(odd) < len(items):
             unread = {"ignore": list(map(header.heading, odd))}
             answers.append(Answer("only the other columns are items", unread))

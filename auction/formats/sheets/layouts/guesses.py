@@ -61,7 +61,7 @@ _ITEMS = (
         "producto artículos prodotto articolo produto przedmiot vara лот товар 物品 商品"
     )
 )
-_ABOUT = vocabulary("phone address date time type status category")
+_ABOUT = vocabulary("phone address date time type status category rating score country")
 
 
 def guessed_header(sheet: Sheet, options: ReadOptions) -> Header | None:
@@ -157,6 +157,8 @@ def is_price(header: Header, column: int, words: set[str]) -> bool:
     """Whether a column's heading speaks of a price that is bid, over numbers."""
     priced = words & PRICES or heading_key(header.cells[column]) == "howmuch"
     counts = words & {"many", "quantity", "qty"}
+    if words & PRICES <= {"bid", "offer"} and "per" not in words:  # as in `Bid volume`
+        counts |= words & {"capacity", "volume", "size", "units"}
     return bool(priced) and not (words & _NOT_PRICES or counts) and is_numeric(header, column)
 
 

@@ -24,6 +24,7 @@ from auction.formats.sheets.layouts.sums import measures_work
 T = TypeVar("T")
 
 _CUT_NUMBER = re.compile(r"[^\d.,]{0,4}\d{1,3},\d{3}(\.\d+)? ?[$€£]?")
+_WORD = re.compile(r"[^\W\d_]{3}|[^\W\d_\x00-\x7f]")
 _WORDS_IN_A_FOOTNOTE = 3
 
 
@@ -131,7 +132,8 @@ class RowReader:
             if "must not be negative" in str(error):
                 hint = "if the sign tells sellers from buyers, exchanges are not supported"
                 raise ValueError(f"{error}; {hint}") from None
-            if type(cell) is not str or not is_no_bid(cell):
+            worded = _WORD.search(cell[:200]) and not is_amount(cell)
+            if type(cell) is not str or not (worded or is_no_bid(cell)):
                 raise
             rows = {"exclude": {self.header.heading(self.value_column): [cell.strip()]}}
             words = str(error)[0].upper() + str(error)[1:]
