@@ -15,7 +15,7 @@ from mechanisms.live.announcement import Announcement
 from mechanisms.live.bidding import SPENT
 from mechanisms.live.dealing import check_deliverable
 from mechanisms.live.written_bids import bids_from, checked_bids
-from ui.hall import bid_file
+from ui.hall import asking, bid_file
 from ui.hall.bid_form import BidForm
 from ui.hall.bid_words import in_words
 from ui.hall.display import causes
@@ -119,10 +119,13 @@ def upload(visit: Uploader, slot: str) -> Response:
     if _is_over(visit, seat) or not seat.notice:
         return _standing(visit, slot, seat, ["This was not accepted: that bidding is over."])
     try:
-        if "file" not in visit.files:
+        if (file := asking.uploaded(visit)) is None:
             raise InputError("Choose a file first.")
-        given = *visit.files["file"], visit.fields.get("decimal", "")
-        bids, warnings = _in_turn(visit, bid_file.bid_in, seat.notice.announcement, *given)
+        given = seat.notice.announcement, file, visit.fields.get("decimal", "")
+        questions = _in_turn(visit, bid_file.questions, *given)
+        if page := asking.next_question(visit, file, questions, f"/seat/{slot}"):
+            return page
+        bids, warnings = _in_turn(visit, bid_file.bid_in, *given)
         return _review(visit, slot, seat, bids, warnings=warnings)
     except InputError as error:
         return _editor(visit, slot, seat, BidForm(seat), list(causes(error)))

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 
 from mechanisms import live
 from ui.hall.limits import RateLimiter
+from ui.hall.uploads import Upload, Uploads
 
 _REMEMBERED = 500
 
@@ -55,7 +56,8 @@ class Site:
     forms: Once = field(default_factory=Once)
     cached: Once = field(default_factory=Once)
     links: dict[tuple[str, str], dict[str, str]] = field(default_factory=dict)
-    value_files: dict[str, tuple[str, bytes]] = field(default_factory=dict)
+    value_files: dict[str, Upload] = field(default_factory=dict)
+    uploads: Uploads = field(default_factory=Uploads)
     reading_upload: threading.Lock = field(default_factory=threading.Lock)
 
     @property

@@ -9,12 +9,15 @@ from fastapi import APIRouter, Response
 import auction
 import scenarios
 from auction import Auction, AuctionError, InputError
+from auction.formats.survey import Question, questions_to_ask, survey
 from mechanisms import live
 from mechanisms.live.dealing import in_whole_amounts
 from mechanisms.registry import DEFAULT, DEFAULT_EXACT, DEFAULT_FIRST_PRICE
+from ui.hall import asking
 from ui.hall.desk import choices
 from ui.hall.desk.choices import Fields, needed
 from ui.hall.display import causes
+from ui.hall.uploads import Upload
 from ui.hall.visit import Host, Visit
 
 router = APIRouter(prefix="/desk/rooms/{room}/round")
@@ -38,10 +41,13 @@ def form(visit: Host, room: str) -> Response:
 def start(visit: Host, room: str) -> Response:
     """Start the round once, however often the form is sent."""
     site = visit.site
-    if "file" in visit.files:
-        site.value_files[room], visit.fields["values"] = visit.files["file"], "file"
-    given = room, visit.fields, site.value_files.get(room)
     try:
+        if file := asking.uploaded(visit):
+            back = f"/desk/rooms/{room}/round"
+            if page := asking.next_question(visit, file, site.solve(_questions, file), back):
+                return page
+            site.value_files[room], visit.fields["values"] = file, "file"
+        given = room, visit.fields, site.value_files.get(room)
         site.forms(visit.fields["token"], lambda: site.solve(_start, *given))
     except AuctionError as error:
         return _page(visit, room, list(causes(error)))
@@ -67,7 +73,11 @@ def _marks(_: live.Hall) -> dict[str, str]:
     return choices.offered(Auction(["item"], {}), cautionary=True)
 
 
-def _start(hall: live.Hall, room: str, fields: Fields, file: tuple[str, bytes] | None) -> None:
+def _questions(_: live.Hall, file: Upload) -> tuple[Question, ...]:
+    return questions_to_ask(survey(file.data, file.name, **file.options), file.options)
+
+
+def _start(hall: live.Hall, room: str, fields: Fields, file: Upload | None) -> None:
     last = hall.last_deal(room)
     if fields.get("round") != str(last["round"] if last else 0):
         raise live.Refusal("Nothing was done, since that round has already been started.")
@@ -91,13 +101,11 @@ def _start(hall: live.Hall, room: str, fields: Fields, file: tuple[str, bytes] |
     )
 
 
-def _values(
-    fields: Fields, size: int, file: tuple[str, bytes] | None
-) -> Auction | Callable[[int], Auction]:
+def _values(fields: Fields, size: int, file: Upload | None) -> Auction | Callable[[int], Auction]:
     if fields.get("values") == "file":
         if file is None:
             raise InputError("choose one", "A file of values")
-        return auction.loads(file[1], file[0])
+        return auction.loads(file.data, file.name, **file.options)
     if fields.get("values") != "generator":
         return choices.scenario(fields.get("scenario", ""))
     if (model := scenarios.models().get(fields.get("model", ""))) is None:

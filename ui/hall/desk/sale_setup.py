@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -15,19 +16,23 @@ from auction import Auction, AuctionError, InputError
 from auction.base.text import quoted
 from auction.formats.common.json_text import parse
 from auction.formats.items_file import read_terms
+from auction.formats.survey import Question, questions_to_ask, survey
 from mechanisms import live
 from mechanisms.live import ledger, protocol
 from mechanisms.live.announcement import Announcement, drafted
 from mechanisms.live.wording import rules_in_words
 from mechanisms.registry import DEFAULT_EXACT
+from ui.hall import asking
 from ui.hall.amounts import read_amount
 from ui.hall.desk import choices
 from ui.hall.desk.choices import Fields, needed, typed
 from ui.hall.desk.home import enter
 from ui.hall.display import amount, causes
+from ui.hall.uploads import Upload
 from ui.hall.visit import Host, Visit
 
 router = APIRouter(prefix="/desk/new")
+_OF_BIDS = ("language", "keep", "price_per", "partial_fills", "zero")
 _BLANK = {"side": "sell", "several": "on", "claim": "on", "expected": "20"}
 _BLANK |= {"max_bids": str(live.limits.MAX_BIDS)} | choices.DEFAULTS
 
@@ -43,9 +48,13 @@ def blank(visit: Host) -> Response:
 def set_up(visit: Host) -> Response:
     """Fill in the form, review it, or open the sale if it is just what was reviewed."""
     fields, solve = visit.fields, visit.site.solve
-    if fields.get("do") == "fill" or "file" in visit.files:
+    if fields.get("do") == "fill" or "file" in visit.files or "upload" in fields:
         try:
-            filled, warnings = solve(_filled, fields, visit.files.get("file"))
+            if file := asking.uploaded(visit):
+                questions = solve(_questions, file)
+                if page := asking.next_question(visit, file, questions, router.prefix):
+                    return page
+            filled, warnings = solve(_filled, fields, file)
         except InputError as error:
             return _page(visit, {"problems": list(causes(error))})
         fields |= filled
@@ -68,12 +77,10 @@ def _page(visit: Visit, found: dict[str, Any]) -> Response:
     return visit.page("desk/sale.html", 422 if found.get("problems") else 200, **shared, **found)
 
 
-def _filled(
-    _: live.Hall, fields: Fields, file: tuple[str, bytes] | None
-) -> tuple[dict[str, str], list[str]]:
+def _filled(_: live.Hall, fields: Fields, file: Upload | None) -> tuple[dict[str, str], list[str]]:
     """The fields that a file or a scenario gives, and any warnings."""
     market, warnings = (
-        _items_in(*file) if file else (choices.scenario(fields.get("scenario", "")), [])
+        _items_in(file) if file else (choices.scenario(fields.get("scenario", "")), [])
     )
     rules, lines = market.rules, io.StringIO()
     for item, supply in zip(market.items, market.supplies.tolist(), strict=True):
@@ -82,9 +89,10 @@ def _filled(
         csv.writer(lines, delimiter=";", lineterminator="\n").writerow(cells)
     constraints = [each.to_dict() for each in rules.constraints]
     named = Announcement({"rules": rules.to_dict()}).named_bidders
+    side = file.options.get("side", fields.get("side", "sell")) if file else "sell"
     filled = {
         "title": market.title or fields.get("title", ""),
-        "side": "buy" if rules.side == "buy" else fields.get("side", "sell") if file else "sell",
+        "side": "buy" if rules.side == "buy" else side,
         "items": lines.getvalue(),
         "cap": str(rules.max_bundle_size or ""),
         "winners": str(rules.max_winners or ""),
@@ -96,14 +104,29 @@ def _filled(
     return filled, warnings
 
 
-def _items_in(name: str, data: bytes) -> tuple[Auction, list[str]]:
+def _questions(_: live.Hall, file: Upload) -> list[Question]:
+    """What a file of bids leaves open about its items and rules. A list of items has none."""
+    with suppress(InputError):
+        read_terms(file.data, {})
+        return []
+    found = survey(file.data, file.name, **file.options)
+    if found.preview and {"bidder", "value"}.isdisjoint(found.preview.roles):
+        return []
+    asked = questions_to_ask(found, file.options)
+    return [each for each in asked if found.market is None or each.topic not in _OF_BIDS]
+
+
+def _items_in(file: Upload) -> tuple[Auction, list[str]]:
     """A sheet of items, or else the items and rules of a file of bids."""
+    name, data = file.name, file.data
     try:
         terms = read_terms(data, {})
     except InputError as error:
         try:
-            market = auction.loads(data, name)
+            market = auction.loads(data, name, **file.options)
         except InputError:
+            if file.asked:
+                raise
             raise InputError(error.problems, source=name) from None
         return market, ["This file holds bids. Only its items and rules are used."]
     if not terms.supplies:
