@@ -9,7 +9,12 @@ from markupsafe import Markup
 from auction import Rules
 from auction.base.text import printable
 from mechanisms.common.facts import Facts
-from mechanisms.studies.advising.announcing import CONSTRAINTS_FILE, ITEMS_FILE, needs_items
+from mechanisms.studies.advising.announcing import (
+    CONSTRAINTS_FILE,
+    ITEMS_FILE,
+    WORKBOOK,
+    needs_items,
+)
 from mechanisms.studies.advising.measuring import Measured
 from mechanisms.studies.advising.pay_as_bid import BreakEven, against_pay_as_bid
 from mechanisms.studies.advising.reserves import Reserves
@@ -133,6 +138,11 @@ class Advice:
         sheet += f" {saving}" * bool(saving and self.supplies)
         needed = needs_items(self.mechanism, self.facts, self.rules)
         listed = [f"{CONSTRAINTS_FILE} lists the constraints."] * bool(self.rules.constraints)
+        if WORKBOOK in self.command:
+            listed.append(
+                f"A plain list of bids cannot say what the past bidders said. Lay {WORKBOOK} out "
+                "as the past bids are when you save them as Excel, or use their own format."
+            )
         yield Section("Then run", code=self.command, prose=[sheet] * needed + listed)
 
     def __repr__(self) -> str:

@@ -23,7 +23,7 @@ from mechanisms.studies.advising.choice import (
     recommendation,
     suits_bidders,
 )
-from mechanisms.studies.advising.facts import are_independent, facts_of
+from mechanisms.studies.advising.facts import BidLanguage, facts_of, language_of
 from mechanisms.studies.advising.measuring import OUT_OF_TIME, measure
 from mechanisms.studies.advising.pay_as_bid import break_even
 from mechanisms.studies.advising.pricing import with_prices_elsewhere
@@ -133,13 +133,15 @@ def advise(
         side=facts.side, max_winners=facts.max_winners, max_bundle_size=facts.max_bundle_size
     )
     choice = chosen(facts, Auction({"item": facts.supply}, {}, rules))
-    return _advice(facts, choice, rules, facts.lots, np.full(facts.items, facts.supply))
+    return _advice(
+        facts, choice, rules, "or" if facts.lots else "xor", np.full(facts.items, facts.supply)
+    )
 
 
 def _advice(
-    facts: Facts, choice: AdvisedMechanism, rules: Rules, any_bids: bool, supplies: Ints
+    facts: Facts, choice: AdvisedMechanism, rules: Rules, language: BidLanguage, supplies: Ints
 ) -> Advice:
-    terms = choice.mechanism, facts, rules, any_bids
+    terms = choice.mechanism, facts, rules, language
     why, told = [*choice.why], [*announcement(*terms)]
     if barred := barring(choice.mechanism, facts.bidders, supplies):
         why.append(barred)
@@ -213,7 +215,7 @@ def _from_bids(past: Auction, facts: Facts, samples: int | None, seed: int, work
         if name != choice.mechanism and (barred := barring(name, facts.bidders, past.supplies)):
             notes.append(barred)
     return replace(
-        _advice(facts, choice, rules, are_independent(past), past.supplies),
+        _advice(facts, choice, rules, language_of(past), past.supplies),
         supplies=dict(zip(past.items, past.supplies.tolist(), strict=True)),
         measured=rows,
         market_size=draw.size,

@@ -9,15 +9,19 @@ from auction.base.text import counted, listed, money
 from mechanisms.common.facts import Facts
 from mechanisms.common.mechanism import loaded
 from mechanisms.registry import get
+from mechanisms.studies.advising.facts import BidLanguage
 
+WORKBOOK = "bids.xlsx"
 ITEMS_FILE = "items.csv"
 CONSTRAINTS_FILE = "constraints.csv"
 
 _SPELT_OUT = 6
 
 
-def announcement(mechanism: str, facts: Facts, rules: Rules, any_bids: bool) -> Iterator[str]:
-    """A line for each thing that bidders must be told. With `any_bids`, several of one may win."""
+def announcement(
+    mechanism: str, facts: Facts, rules: Rules, language: BidLanguage
+) -> Iterator[str]:
+    """A line for each thing that bidders must be told."""
     yield f"The mechanism: {mechanism}, with no other to fall back on."
     if facts.side == "buy":
         yield (
@@ -33,11 +37,13 @@ def announcement(mechanism: str, facts: Facts, rules: Rules, any_bids: bool) -> 
             (f"{item} {money(price)}" for item, price in prices.items()), limit=_SPELT_OUT
         )
         yield f"{'Ceilings' if facts.side == 'buy' else 'Reserve prices'} per unit: {named}."
-    if facts.unit_prices:
+    if language == "own":
+        yield "Each bidder says which of its bids it may win together, and on what terms."
+    elif facts.unit_prices:
         yield "Prices are per unit, and a bid may be filled in part."
     if facts.lots:
         yield "Each bid is for one lot, and a bidder may win any number of its bids."
-    elif any_bids:
+    elif language == "or":
         yield "A bidder may win any number of its bids."
     elif "single_minded" in get(mechanism).conditions:
         yield "Each bidder makes one bid."
@@ -67,17 +73,23 @@ def barring(mechanism: str, bidders: int, supplies: Ints) -> str | None:
     )
 
 
-def command(mechanism: str, facts: Facts, rules: Rules, any_bids: bool) -> str:
+def command(mechanism: str, facts: Facts, rules: Rules, language: BidLanguage) -> str:
     """The command for a sheet of bids, and where it matters for one of the items."""
-    words = ["auction", "run", "bids.csv", "--mechanism", mechanism]
+    words = [
+        "auction",
+        "run",
+        WORKBOOK if language == "own" else "bids.csv",
+        "--mechanism",
+        mechanism,
+    ]
     if needs_items(mechanism, facts, rules):
         words += ["--items", ITEMS_FILE]
     else:
         for price in rules.reserve_prices.values():
             words += ["--reserve", repr(price).removesuffix(".0")]
     words += ["--side", "buy"] * (facts.side == "buy")
-    words += ["--language", "or"] * any_bids
-    words += ["--price-per", "unit", "--partial-fills"] * facts.unit_prices
+    words += ["--language", "or"] * (language == "or")
+    words += ["--price-per", "unit", "--partial-fills"] * (facts.unit_prices and language != "own")
     words += ["--max-winners", str(rules.max_winners)] * bool(rules.max_winners)
     words += ["--constraints", CONSTRAINTS_FILE] * bool(rules.constraints)
     words += ["--max-bundle-size", str(rules.max_bundle_size)] * bool(rules.max_bundle_size)

@@ -95,10 +95,30 @@ def _unit_prices(market: Auction) -> tuple[Ints, Ints, Ints, Floats]:
     A bundle's value is split in proportion to its items' mean prices, which the split refines.
     """
     bids, count = market.schedules.lines, len(market.items)
+    values, steps = _with_fixed_amounts(market)
     rows, items, units = row_numbers(bids.bundle_starts), bids.bundle_items, bids.bundle_units
     means, named = np.ones(count), np.maximum(np.bincount(items, minlength=count), 1)
     for _ in range(_ROUNDS):
         expected = row_sums(bids.bundle_starts, means[items] * units)[rows]
-        prices = bids.values[rows] * (means[items] / np.where(expected > 0, expected, 1))
+        prices = values[rows] * (means[items] / np.where(expected > 0, expected, 1))
         means = sums_by(items, prices, count) / named
-    return row_numbers(bids.bid_starts)[rows], items, units, prices
+    return row_numbers(bids.bid_starts)[rows], items, units * steps[rows], prices
+
+
+def _with_fixed_amounts(market: Auction) -> tuple[Floats, Ints]:
+    """Each line's value for one bundle, and the most bundles that the market has room for.
+
+    Fixed amounts are spread over those bundles. A supplier's own counts in full on each line, which
+    may be the only one that it wins. A buyer's is shared among its groups.
+    """
+    schedules, bids = market.schedules, market.schedules.lines
+    owners, rows = row_numbers(bids.bid_starts), row_numbers(bids.bundle_starts)
+    room = np.where(schedules.divisible, 1, schedules.most).astype(np.int64)
+    np.minimum.at(room, rows, market.supplies[bids.bundle_items] // bids.bundle_units)
+    sizes = np.maximum(row_sums(bids.bundle_starts, bids.bundle_units), 1)
+    limits = schedules.capacities[owners]
+    room = np.where(limits > 0, np.minimum(room, limits // sizes), room)
+    steps = np.maximum(room, np.maximum(schedules.least, 1))
+    shares = 1 if market.rules.side == "buy" else np.maximum(schedules.group_counts[owners], 1)
+    fixed = schedules.fixed + schedules.bidder_fixed[owners] / shares
+    return np.maximum(bids.values + fixed / steps, 0), steps

@@ -10,6 +10,8 @@ from mechanisms.studies.advising.measuring import Measured
 from mechanisms.studies.advising.resampling import Estimate
 from mechanisms.studies.advising.reserves import FEWEST_BIDDERS, FEWEST_MARKETS, Reserves
 
+PRICE_HEADINGS = ["Item", "Per unit"]
+
 _PRICES_SHOWN = 12
 
 
@@ -61,7 +63,7 @@ def reserves_section(found: Reserves | None, buying: bool) -> Section:
     rows = [[item, money(price)] for item, price in islice(found.prices.items(), _PRICES_SHOWN)]
     if (more := len(found.prices) - len(rows)) > 0:
         rows.append([f"and {more:,} more", ""])
-    return Section(title, [["Item", "Per unit"], *rows], prose=[*_effect(found, buying, who)])
+    return Section(title, [PRICE_HEADINGS, *rows], prose=[*_effect(found, buying, who)])
 
 
 def _effect(found: Reserves, buying: bool, who: str) -> Iterator[str]:

@@ -4,6 +4,12 @@ from pathlib import Path
 
 import pytest
 
+import auction
+import mechanisms
+import scenarios
+from auction.base.text import bundle_text
+from mechanisms.studies.advising.announcing import items_sheet
+
 
 def test_facts_give_a_mechanism_rules_a_command_and_the_caution(cli):
     shown = cli(
@@ -66,3 +72,18 @@ def test_a_run_that_gives_most_away_points_here_in_one_line(cli):
     done = cli("run", "spectrum", "--json")
     assert json.loads(done.stdout)["mechanism"] == "lavi-swamy"
     assert "gives away 66.7% of the LP bound" in done.stderr
+
+
+@pytest.mark.parametrize("name", ["course-market", "freight-tender", "demand-reduction"])
+def test_the_advised_command_reads_bids_as_the_past_ones_were_meant(
+    name, cli, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    past = scenarios.load(name)
+    advice = mechanisms.advise(past, samples=5, seed=1, time_limit=0.01, workers=1)
+    rows = (f"{who},{bundle_text(b)},{v}" for who in past.bidders for b, v in past.lines(who))
+    Path("bids.csv").write_text("\n".join(["bidder,bundle,value", *rows]))
+    auction.write(past, "bids.xlsx")
+    Path("items.csv").write_bytes(items_sheet(advice.supplies, past.rules))
+    printed = json.loads(cli(*shlex.split(advice.command)[1:], "--json").stdout)
+    assert printed["welfare"] == mechanisms.run(past, "vcg").welfare

@@ -5,14 +5,18 @@ import numpy as np
 import pytest
 
 import mechanisms
-from auction import Auction, InputError
+from auction import Auction, InputError, Schedule
 from auction.workers.work import Work
 from mechanisms import advise
 from mechanisms.common.facts import Facts
 from mechanisms.studies.advising import measuring, reserves
 from mechanisms.studies.advising.choice import chosen
 from mechanisms.studies.advising.giveaway import giveaway
-from mechanisms.studies.advising.pricing import monopoly_margins, monopoly_price
+from mechanisms.studies.advising.pricing import (
+    monopoly_margins,
+    monopoly_price,
+    with_prices_elsewhere,
+)
 from mechanisms.studies.advising.resampling import Resampler, market_of
 from mechanisms.studies.advising.trials import TrialResult, TrialRuns
 from tests.market_kinds import KINDS
@@ -209,3 +213,11 @@ def test_a_buyer_is_told_the_markup_at_which_paying_as_bid_costs_as_much():
     assert [row.error for row in advice.measured] == [None]
     assert "The bid of cy counts as 1% better." in advice.announce
     assert "leaves out the rule 'budget'" in " ".join(advice.notes)
+
+
+def test_fixed_amounts_count_in_stand_in_and_suggested_prices():
+    line = {"bundle": "a", "value": 10, "from": 1, "to": 100, "fixed": 40}
+    bidders = {"ann": Schedule([line], fixed=60)}
+    tender = Auction({"a": 20}, bidders, {"side": "buy"})
+    assert with_prices_elsewhere(tender).rules.reserve_prices == {"a": 15}  # 10 + 100 / 20
+    assert monopoly_margins(Auction({"a": 20}, bidders)).tolist() == [15]
