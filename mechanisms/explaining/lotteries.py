@@ -12,6 +12,7 @@ _LP = "The linear program (LP), which may split items,"
 def from_the_lp(case: BidderFacts) -> Iterator[str]:
     """From LP share to odds, and from what the others lose to the price."""
     if not case.entries:
+        yield "It had no chance in the draw: the items are put to at least as good use without it."
         yield f"{_LP} gives it no share, so it is not in the lottery."
         if nearest := case.rows("bundles"):
             yield "At the LP's item prices, none of its bids would leave it anything."
@@ -23,6 +24,8 @@ def from_the_lp(case: BidderFacts) -> Iterator[str]:
         rows = sorted(case.rows("bids"), key=lambda row: _shortfall(case, row))
         yield from first_few(rows, lambda row: _priced_out(case, row))
         return
+    if case.won and case.won.odds < 1:
+        yield "It won in a lottery, and pays for what its chance of winning took from the others."
     if case.rows("bundles"):
         yield "Its bids add up, and the LP chose among all the bundles that they make."
     if case.won:

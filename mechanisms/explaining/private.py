@@ -152,7 +152,7 @@ class _PrivateReasons:
         if (turn := self.turns.get(bidder)) is not None:
             yield from turn_words("Your", turn, len(self.turns), full_at(self.outcome, turn), bids)
         if won:
-            yield from self._price(won)
+            yield from self._price(won, bids)
         elif odds:
             yield f"You had odds of {percent(odds)} of winning, but the draw fell elsewhere."
         elif bidder in self.informers:
@@ -176,16 +176,22 @@ class _PrivateReasons:
         if len(told) > _BIDS_TOLD:
             yield f"You made {counted(len(told) - _BIDS_TOLD, 'more bid')} that did not win."
 
-    def _price(self, won: Entry) -> Iterator[str]:
+    def _price(self, won: Entry, bids: list[Bid]) -> Iterator[str]:
         if (made := self.made.get((won.bidder, frozenset(won.bundle.items())))) is not None:
             what = f"{bundle_words(won.bundle)}, which is worth {money(won.value)} to you"
             yield f"A bid of {money(made)} was made for you on {what}. It won."
             yield self.method.price
             return
-        if won.odds < 1:
-            yield f"Your {self._offer(won)} had odds of {percent(won.odds)}, and was drawn."
-        elif sums := list(how_it_adds_up(self.market, won, self.lines[won.bidder])):
-            yield f"What you {'asked' if self.buying else 'bid'} comes to {money(won.value)}."
+        as_made = any(_is(won, bid) for bid in bids)
+        what = f"What you {'asked' if self.buying else 'bid'} for {bundle_words(won.bundle)}"
+        total, drawn = f"{what} comes to {money(won.value)}.", percent(won.odds)
+        if won.odds < 1 and as_made:
+            yield f"Your {self._offer(won)} had odds of {drawn}, and was drawn."
+        elif won.odds < 1:
+            yield f"{total} That had odds of {drawn}, and was drawn."
+        elif (sums := [*how_it_adds_up(self.market, won, self.lines[won.bidder])]) or not as_made:
+            yield from self._taken(won.bidder, bids)
+            yield total
             yield from sums
         else:
             yield f"Your {self._offer(won)} won."
@@ -195,6 +201,19 @@ class _PrivateReasons:
             side = "more" if won.payment > won.value else "less"
             gap = money(abs(won.payment - won.value))
             yield f"You {verb} {gap} {side} than you {'asked' if self.buying else 'bid'}."
+
+    def _taken(self, bidder: str, bids: list[Bid]) -> Iterator[str]:
+        """The bids behind a bundle that is no one bid. A schedule has words of its own."""
+        schedule, rows = self.market.schedules.of(self.market.position(bidder)), self.lines[bidder]
+        if schedule.language == Language.SCHEDULE or self.outcome.lottery.length > 1:
+            return
+        lines = schedule.lines
+        for row in rows[:_BIDS_TOLD]:
+            line, yours = lines[row["bid"]], f"Your {self._offer(bids[row['bid']])}"
+            part = f" in part, for {money(float(line.worth(row['steps'])))}"
+            yield f"{yours} won{part * (row['steps'] < line.most)}."
+        if len(rows) > _BIDS_TOLD:
+            yield f"You also won with {counted(len(rows) - _BIDS_TOLD, 'more bid')}."
 
     def _not_won(self, bidder: str, place: int, bid: Bid, won: Entry | None) -> str:
         yours = f"Your {self._offer(bid)}"

@@ -4,8 +4,9 @@ import pytest
 
 import mechanisms
 import scenarios
-from auction import Auction, Bid, Outcome
+from auction import Auction, Bid, Divisible, Or, Outcome
 from auction.base.text import money, number
+from mechanisms.explaining.private import private_results
 from ui.explain import why
 
 MARKET = Auction(
@@ -101,3 +102,17 @@ def test_an_outcome_with_no_reasons_gets_the_plain_facts(name):
     assert why(MARKET, outcome, "bo")[1:] == ["This outcome records no reason for its prices."]
     assert "needs a, which goes to bo" in why(MARKET, outcome, "ann")[1]
     assert "would still fit" in why(MARKET, outcome, "cy")[1]
+
+
+def test_a_private_result_quotes_only_bids_that_were_made():
+    offers = {"ann": Or([("desks", 12), ("rugs", 8)]), "bo": Divisible([({"ink": 10}, 30)])}
+    prices = {"desks": 20, "rugs": 20, "ink": 5}
+    market = Auction(
+        {"desks": 1, "rugs": 1, "ink": 4}, offers, {"side": "buy", "reserve_prices": prices}
+    )
+    results = private_results(market, mechanisms.run(market, "vcg"))
+    assert [line for each in results.values() for line in each["why"] if "Your" in line] == [
+        "Your offer of 12 for desks won.",
+        "Your offer of 8 for rugs won.",
+        "Your offer of 30 for 10 x ink won in part, for 12.",
+    ]
