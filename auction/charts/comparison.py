@@ -21,8 +21,6 @@ from auction.charts.style import (
 )
 
 _EVERYONE = "#3b8fd4"
-_COLUMNS = "containerSize()[0] ? max(2, floor((containerSize()[0] - 150) / 115)) : 4"
-"""The legend's columns: as many as a page has room for."""
 
 
 class Bar(NamedTuple):
@@ -83,7 +81,6 @@ def _split(
     legend = alt.Legend(
         labelExpr=label_expression(labels), labelLimit=120, symbolOpacity=1, offset=22
     )
-    legend["columns"] = alt.ExprRef(_COLUMNS)
     colour = alt.Color("key:N", title=None, scale=scale, legend=legend)
     opacity = alt.Opacity("opacity:Q", scale=None)
     whiskers = [

@@ -34,7 +34,7 @@ def chart(strategies: Mapping[str, Points], title: str, lead: str, buying: bool 
     x = alt.X("value:Q", title="Cost" if buying else "Value", axis=amount_axis(8))
     y = alt.Y("bid:Q", title="Bid", axis=amount_axis())
     scale = alt.Scale(domain=list(range(len(labels))), range=[*COLOURS[:shown], NEUTRAL])
-    legend = alt.Legend(labelExpr=label_expression(labels), columns=5, labelLimit=110)
+    legend = alt.Legend(labelExpr=label_expression(labels), labelLimit=110)
     colour = alt.Color("key:N", title=None, scale=scale, legend=legend)
     honest = chart_of({"value": end, "bid": end} for end in (0, top))
     layers = [

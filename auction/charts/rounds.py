@@ -55,7 +55,7 @@ def prices(outcome: Any) -> Layers:
     base = base.encode(
         x=_round_axis("round", len(paid)),
         y=alt.Y("price:Q", title="Price of one unit", axis=amount_axis()),
-        color=alt.Color("line:N", scale=scale, title=None).legend(labelExpr=names, columns=5),
+        color=alt.Color("line:N", scale=scale, title=None).legend(labelExpr=names),
     )
     dots = base.mark_circle(size=36, opacity=float(len(paid) <= 30)).encode(tooltip=tooltip())
     lead = "A price rises after each round in which its item is over-demanded."

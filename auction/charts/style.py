@@ -18,6 +18,10 @@ _SHORT = (
     "abs(datum.value) >= 1e6 ? replace(format(datum.value, '.4~s'), 'G', 'B') : "
     "format(datum.value, ',~g')"
 )
+_LEGEND_COLUMNS = (
+    "width && containerSize()[0] ? max(1, floor((containerSize()[0] - 150) / 140)) : 4"
+)
+"""As many as a page has room for. Naming `width` makes Vega count again after a resize."""
 
 
 def chart_of(rows: Iterable[Row]) -> alt.Chart:
@@ -130,10 +134,11 @@ def _title_and_theme(title: str, lead: str) -> dict[str, Any]:
     """Keywords for a chart's constructor. Setting them later would copy all of its layers."""
     heading = alt.Title(title, subtitle=lead or alt.Undefined, offset=12)
     words = {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal"}
+    legend = {"labelLimit": 160, "orient": "top", "symbolType": "circle", "offset": 8}
     config = {
         "axis": words | {"labelLimit": 170, "gridOpacity": 0.6, "domain": False, "ticks": False},
         "axisQuantitative": {"labelPadding": 6, "labelOverlap": True, "labelSeparation": 6},
-        "legend": words | {"labelLimit": 160, "orient": "top", "symbolType": "circle", "offset": 8},
+        "legend": words | legend | {"columns": {"expr": _LEGEND_COLUMNS}},
         "title": {"anchor": "start", "fontSize": 15, "subtitleFontSize": 12, "subtitlePadding": 6},
         "view": {"stroke": None},
         "style": theme_styles("#31333f"),

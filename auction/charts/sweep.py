@@ -28,7 +28,7 @@ def chart(summary: pd.DataFrame, labels: list[str], measure: str, name: str) -> 
     )
     bars = base.mark_bar().encode(
         x=alt.X("mean:Q", title=name).axis(format=number),
-        color=colour_by_legend("mechanism", colours(mechanisms)).legend(columns=5),
+        color=colour_by_legend("mechanism", colours(mechanisms)),
         opacity=alt.condition(alt.datum.truthful == "no", alt.value(0.4), alt.value(1)),
         tooltip=["market", "mechanism", "truthful", alt.Tooltip("mean:Q", format=".4~g"), "failed"],
     )

@@ -15,6 +15,7 @@ from ui.app.parts import heading, note, write
 _INK = "currentColor"
 _GRID = "rgba(128, 136, 150, 0.35)"
 _WORDS = {"labelColor": _INK, "titleColor": _INK}
+_SAVED_TITLE = {"fontSize": 13, "offset": 6, "limit": {"expr": "containerSize()[0] - 20"}}
 
 
 def show(chart: Any, *lead: str, titled: bool = True) -> None:
@@ -23,6 +24,8 @@ def show(chart: Any, *lead: str, titled: bool = True) -> None:
     title, config = spec.pop("title", {}), spec.get("config", {})
     if titled and title:
         write(heading(title["text"], *lead or filter(None, [title.get("subtitle")])))
+    if title:  # for a saved chart: the style sheet hides it on the page
+        spec["title"] = {"text": title["text"], "color": _INK, **_SAVED_TITLE}
     spec.pop("width", None)
     spec["background"] = "white"
     spec["padding"] = {"top": 2, "right": 10, "bottom": 6, "left": 2}

@@ -1,19 +1,22 @@
 """Choices that several pages offer."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from itertools import accumulate
 
 import streamlit as st
 
 import mechanisms
-from auction import Auction
+from auction import Auction, InputError
 from auction.base.limits import MAX_EXPANSION
 from auction.base.text import series
 from auction.model.languages.expansion import count_bundles
 from mechanisms.registry import DEFAULT, DEFAULT_EXACT
-from ui.app import session
-from ui.app.markup import label
+from mechanisms.studies.advising.choice import AdvisedMechanism, chosen
+from mechanisms.studies.advising.facts import facts_of
+from ui.app import session, story
+from ui.app.markup import label, tag
 from ui.app.parts import note, write
 from ui.app.terms import HELP
 
@@ -43,50 +46,101 @@ def left_out(obstacles: Mapping[str, str]) -> str:
     )
 
 
-def usual_mechanism(market: Auction) -> str:
-    """The default for lists of bundles, and the exact one for many lots or what that refuses."""
-    suits = market.schedules.all_xor and not obstacle(market, DEFAULT)
-    return DEFAULT if suits else DEFAULT_EXACT
+def usual_mechanism(selected: session.NamedAuction) -> str:
+    """The advised one for a visitor's own bids. A scenario shows the default wherever it suits."""
+    market = selected.market
+    if selected.origin is None:
+        return _advised(market).mechanism
+    return DEFAULT if _suits_default(market) else DEFAULT_EXACT
+
+
+def is_long_list(market: Auction) -> bool:
+    """Whether the exact mechanisms would keep a page waiting, where the fast ones can stand in."""
+    return not session.is_quick(market) and _suits_default(market)
+
+
+def _suits_default(market: Auction) -> bool:
+    return market.schedules.all_xor and not obstacle(market, DEFAULT)
+
+
+def first_choice(selected: session.NamedAuction) -> str:
+    """The mechanism of a scenario's story, or else the usual one."""
+    told = story.mechanism(selected)
+    return told if told and not obstacle(selected.market, told) else usual_mechanism(selected)
+
+
+def _advised(market: Auction) -> AdvisedMechanism:
+    """It follows the size and the rules of the market, and no amount that was bid."""
+    if len(market.schedules.lines.bundle_items):
+        with suppress(InputError):
+            advised = chosen(facts_of(market, None, None), market)
+            if not obstacle(market, advised.mechanism):
+                return advised
+    return AdvisedMechanism(DEFAULT_EXACT, ())
 
 
 def mechanism_row(key: str) -> str:
-    """Every mechanism that can run the auction in hand, and why the others are missing."""
-    names, default, missing = _offered()
+    """Every mechanism that can run the auction in hand, and why it opens on the one it does."""
+    selected = session.current().selected
+    (names, missing), default = _offered(cautionary=False), first_choice(selected)
     name = st.pills(
         "Mechanism",
         names,
         default=default,
         required=True,
         format_func=lambda name: label(_marked(name)),
-        key=f"{key}-{default}-{len(names)}",
-        help=HELP["mechanism"],
+        key=_key(key, default, names),
+        help=f"{HELP['mechanism']} {label(missing)}",
         persist_state="session",
     )
-    write(note(missing) if missing else "")
+    why = () if selected.origin or name != default else _advised(selected.market).why
+    advised = tag("b", "", f"Advised for a market like this: {default}. ")
+    write(note(advised, " ".join(why)) if why else "", note(missing) if missing else "")
     return name
 
 
-def mechanism_list(title: str, key: str, default: str = "") -> str:
-    """The same choice in less room."""
-    names, usual, missing = _offered()
-    default = default if default in names else usual
+def mechanism_list(
+    title: str,
+    key: str,
+    default: str = "",
+    cautionary: bool = False,
+    among: Callable[[mechanisms.Mechanism], bool] = bool,
+) -> str:
+    """The same choice in less room. With `cautionary` it has all that are broken on purpose."""
+    names, missing = _offered(cautionary)
+    names = [name for name in names if among(mechanisms.get(name))]
+    wishes = default, first_choice(session.current().selected), DEFAULT_EXACT, *names
+    default = next(name for name in wishes if name in names)
     return st.selectbox(
         title,
         names,
         names.index(default),
         format_func=_marked,
-        key=f"{key}-{default}-{len(names)}",
+        key=_key(key, default, names),
         help=f"{HELP['mechanism']} {label(missing)}",
         persist_state="session",
     )
 
 
-def _offered() -> tuple[list[str], str, str]:
-    market = session.current().selected.market
-    obstacles = {name: obstacle(market, name) for name in mechanisms.names(cautionary=True)}
+def cautionary_toggle(key: str) -> bool:
+    """Whether the visitor asks to study the mechanisms that are broken on purpose."""
+    return st.toggle("Add those broken on purpose", key=key, persist_state="session")
+
+
+def _key(key: str, default: str, names: Sequence[str]) -> str:
+    """A choice lasts through edits, but another auction opens on its own first choice."""
+    selected = session.current().selected
+    return f"{key}-{selected.origin or selected.key}-{default}-{len(names)}"
+
+
+def _offered(cautionary: bool) -> tuple[list[str], str]:
+    """A scenario about a broken mechanism has that one too."""
+    selected = session.current().selected
+    names = [*mechanisms.names(cautionary=cautionary), *filter(None, [story.mechanism(selected)])]
+    obstacles = {name: obstacle(selected.market, name) for name in names}
     missing = left_out({name: obstacles[name] for name in mechanisms.names()})
     missing = missing and f"Not offered here: {missing}"
-    return [name for name in obstacles if not obstacles[name]], usual_mechanism(market), missing
+    return [name for name in obstacles if not obstacles[name]], missing
 
 
 def _marked(name: str) -> str:
@@ -96,7 +150,7 @@ def _marked(name: str) -> str:
 def part(key: str, titles: Sequence[str]) -> str:
     """The part of a page to show. Unlike tabs, the other parts are not worked out at all."""
     st.session_state.setdefault(key, titles[0])
-    chosen = st.segmented_control(
+    title = st.segmented_control(
         "Part of the page",
         titles,
         required=True,
@@ -105,4 +159,4 @@ def part(key: str, titles: Sequence[str]) -> str:
         label_visibility="collapsed",
         persist_state="session",
     )
-    return chosen or titles[0]
+    return title or titles[0]

@@ -26,11 +26,6 @@ def download(
     )
 
 
-def by_item(outcome: auction.Outcome) -> None:
-    """A button for the table with a row for each item and winner."""
-    _button("CSV by item", partial(auction.dumps, outcome, "csv", by_item=True), "by-item.csv")
-
-
 def template(market: auction.Auction) -> None:
     """A button for a workbook with these items and rules, and empty sheets for the bids."""
 

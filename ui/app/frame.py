@@ -6,11 +6,11 @@ from pathlib import Path
 
 import streamlit as st
 
-from auction.base.text import counted, printable
-from ui.app import session
+from auction.base.text import counted
+from ui.app import in_hand, session
 from ui.app.markup import tag
 from ui.app.pages import PAGES, streamlit_page
-from ui.app.parts import note, notice, size, write
+from ui.app.parts import note, notice, write
 from ui.app.results import reporting, reserve_progress_bar
 
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
@@ -27,6 +27,8 @@ def show() -> None:
     st.set_page_config(page_icon=_ICON, layout="wide")
     page = st.navigation([streamlit_page(name) for name in PAGES], position="top")
     st.html(_STYLE)
+    with st.container(key="cookie"):
+        st.html(session.current().store.cookie_script, unsafe_allow_javascript=True)
     page.run()
     show_page(page.url_path or "start")
 
@@ -64,28 +66,12 @@ def _header(name: str) -> None:
     if name in _WITHOUT_AUCTION:
         write(title)
         return
-    hands = [*visitor.own.values(), *session.bundled()]
-    # The list gives a choice back by its text, so two names alike must be told apart.
-    names: dict[str, session.NamedAuction] = {}
-    for selected in hands:
-        text = printable(selected.name)
-        names[f"{text} (bundled)" if text in names else text] = selected
-    key = f"auction-{visitor.serial}"
     with st.container(horizontal=True, vertical_alignment="bottom", gap="large", key="header"):
         story = visitor.selected.scenario and name in _WITH_STORY
         write(title, note(visitor.selected.market.description if story else PAGES[name].lead))
-        st.selectbox(
-            f"Auction in hand: {size(visitor.selected.market)}",
-            names,
-            next(
-                place
-                for place, selected in enumerate(names.values())
-                if selected is visitor.selected
-            ),
-            key=key,
-            on_change=lambda: visitor.hold(names[st.session_state[key]]),
-            width=400,
-        )
+        in_hand.chooser()
+    if visitor.trouble:
+        write(notice("warn", visitor.trouble))
     if visitor.mistakes and name != "build":
         text = f"Your edits on the Build page hold {counted(visitor.mistakes, 'mistake')}."
         write(notice("warn", f"{text} Until that is put right, this is the last valid auction."))

@@ -39,7 +39,7 @@ def badges(bundle: Mapping[str, int]) -> Html:
     shown = names if len(names) <= _BADGES_SHOWN + 1 else names[:_BADGES_SHOWN]
     parts = [tag("span", "badge", name) for name in shown]
     if rest := names[len(shown) :]:
-        parts.append(tag("span", "quiet", f"+{len(rest):,} more", title=", ".join(rest[:200])))
+        parts.append(tag("span", "quiet", f"+{len(rest):,} more", title=" + ".join(rest)))
     return tag("span", "bundle", *parts or [Html("nothing")])
 
 

@@ -6,15 +6,15 @@ import streamlit as st
 
 import mechanisms
 from auction import Auction, Outcome
-from auction.base.text import priced
-from auction.formats.common.questions import plain
+from auction.base.text import listed, priced
+from auction.formats.sheets.results import by_item_rows
 from auction.model.by_item import fate, in_words, labels_of
 from mechanisms.registry import checked_seed
 from mechanisms.studies.costs import costs_of, unmet
-from ui.app import session
+from ui.app import session, tables
 from ui.app.markup import Html, badges, joined, tag
 from ui.app.palette import chip, colours
-from ui.app.parts import figures, heading, note, notice, paged, table, truthfulness, write
+from ui.app.parts import figures, heading, in_page_words, note, notice, paged, truthfulness, write
 from ui.explain import why
 
 _WARNINGS_SHOWN = 8
@@ -79,9 +79,36 @@ def by_item(outcome: Outcome, key: str) -> None:
     rows = [row | {"item": named(row["item"])} for row in outcome.by_item()]
     write(heading("By item"))
     texts = [f"{row['item']} {row['bidder'] or fate(row, outcome.buying)}" for row in rows]
-    shown = [rows[number] for number in paged(texts, key, _ITEMS_SHOWN)]
-    headings, cells, footnote = in_words(shown, outcome.buying)
-    write(table(headings, cells, 3), note(footnote) if footnote else "")
+    headings, cells, footnote = in_words(rows, outcome.buying)
+    shown = paged(texts, key, _ITEMS_SHOWN, "Find an item or a winner")
+    tables.show(
+        "by-item",
+        headings,
+        (cells[number] for number in shown),
+        3,
+        file_rows=lambda: by_item_rows(outcome),
+    )
+    write(note(footnote) if footnote else "")
+
+
+def given_away(market: Auction, outcome: Outcome) -> Html:
+    """A warning where a winner pays 0 for an item with no reserve price."""
+    if outcome.buying:
+        return Html()
+    free = {name for name, won in outcome.winners.items() if not won.payment}
+    items = dict.fromkeys(
+        row["item"]
+        for row in outcome.by_item()
+        if row["bidder"] in free or (row["bidder"] is not None and row["price"] == 0)
+        if not market.rules.reserve_prices.get(row["item"])
+    )
+    if not items:
+        return Html()
+    return notice(
+        "warn",
+        f"A winner pays 0 for {listed(items, len(items))}, for want of a reserve price. "
+        "Announce one before the bidding, under Items on Build.",
+    )
 
 
 def no_winner(outcome: Outcome) -> Html:
@@ -97,7 +124,7 @@ def no_winner(outcome: Outcome) -> Html:
 
 def warnings(texts: Iterable[str]) -> Html:
     """Warnings in one box, each once."""
-    unique = list(dict.fromkeys(map(plain, texts)))
+    unique = list(dict.fromkeys(map(in_page_words, texts)))
     more = [f"And {len(unique) - _WARNINGS_SHOWN:,} more."] * (len(unique) > _WARNINGS_SHOWN)
     return notice("warn", *unique[:_WARNINGS_SHOWN], *more)
 
@@ -108,7 +135,7 @@ def draw_again(mechanism: str) -> None:
     st.button(
         "Draw again",
         icon=":material/casino:",
-        on_click=lambda: visitor.seeds.update({mechanism: checked_seed(None)}),
+        on_click=lambda: visitor.set_seed(mechanism, checked_seed(None)),
         help="For learning only: a seller who picks among draws breaks the guarantee.",
     )
 

@@ -32,6 +32,7 @@ PAGES = {
     "lottery": Page("Lottery", "casino", "From fractions to one draw"),
     "compare": Page("Compare", "bar_chart", "Which mechanism does best?"),
     "advise": Page("Advise", "lightbulb", "What should I announce?"),
+    "hold": Page("Hold", "groups", "Hold this auction"),
     "cheat": Page("Try to cheat", "theater_comedy", "Does lying pay?"),
     "verify": Page("Verify", "verified", "Is this outcome right?"),
     "packing_lab": Page("Packing lab", "science", "Packing lab"),
@@ -50,6 +51,9 @@ def streamlit_page(name: str) -> st.Page:
     )
 
 
-def link(name: str, words: str) -> None:
-    """A link to another page that keeps the session, as a plain link would not."""
-    st.page_link(streamlit_page(name), label=words)
+def link(name: str, words: str, part: str = "") -> None:
+    """A link to another page that keeps the session, as a plain link would not.
+
+    Build opens on the `part` that is named.
+    """
+    st.page_link(streamlit_page(name), label=words, query_params={"part": part} if part else None)

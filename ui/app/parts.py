@@ -1,6 +1,7 @@
 """The pieces from which pages are made. Each takes plain text, or markup from `tag`."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
@@ -16,6 +17,12 @@ Tone = Literal["info", "good", "warn", "bad"]
 
 _MANY_COLUMNS = 5
 """From this many, a phone shows each row as a block."""
+_FIELDS = {
+    "max_bundle_size": "Bundle cap, under Rules",
+    "multi_unit_bids": "Several units of an item, under Rules",
+    "reserve_prices": "under Items",
+}
+_KEYWORD = re.compile(rf"\((?:--[a-z-]+, )?({'|'.join(_FIELDS)})\)")
 _TRUTHFUL: dict[str, tuple[Tone, str]] = {
     "dominant-strategy": ("good", "✓ truthful"),
     "in-expectation": ("good", "✓ truthful in expectation"),
@@ -45,9 +52,19 @@ def notice(tone: Tone, *paragraphs: str) -> Html:
     return tag("div", f"notice {tone}", *(tag("p", "", text) for text in paragraphs), role="status")
 
 
+def in_page_words(message: str) -> str:
+    """The library's message with no flag and no keyword of Python in it.
+
+    >>> in_page_words("It needs the cap announced before bidding (max_bundle_size).")
+    'It needs the cap announced before bidding (Bundle cap, under Rules on Build).'
+    """
+    message = message if _KEYWORD.search(message) else plain(message)
+    return _KEYWORD.sub(lambda found: f"({_FIELDS[found[1]]} on Build)", message)
+
+
 def failure(error: Exception) -> Html:
     """An error in its own words."""
-    return notice("bad", *plain(str(error)).splitlines())
+    return notice("bad", *in_page_words(str(error)).splitlines())
 
 
 def figures(values: Mapping[str, str]) -> Html:

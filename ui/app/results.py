@@ -11,21 +11,21 @@ import streamlit as st
 
 import mechanisms
 from auction import Auction, AuctionError, Outcome, TimeLimitError
-from auction.base.text import counted, money
+from auction.base.text import money
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Work
 from mechanisms.explaining.search_notes import gap_note
 from mechanisms.studies.rule_costs.case import Case
-from ui.app import session
-from ui.app.markup import Html, badges, joined, tag
-from ui.app.parts import failure, figures, heading, note, table, write
+from ui.app import session, tables
+from ui.app.markup import badges, tag
+from ui.app.parts import failure, figures, heading, note, paged, write
 from ui.app.server import longest_time_limit
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 _RESULTS_KEPT = 200
-_WINNERS_SHOWN = 50
+_WINNERS_SHOWN = 15
 _SECONDS_BETWEEN_REPORTS = 0.25
 
 _bar: ContextVar[Any] = ContextVar("bar")
@@ -119,21 +119,19 @@ def reporting(key: str) -> Iterator[None]:
         if isinstance(error, TimeLimitError):
             offer_more_time(key)
             if best := Case.at_time_out(error):
-                write(_best_found(best))
+                _best_found(best, key)
 
 
-def _best_found(best: Case) -> Html:
+def _best_found(best: Case, key: str) -> None:
     headings = ["Supplier", "Delivers", "Cost"] if best.buying else ["Winner", "Bundle", "Bid"]
-    shown = list(best.award.items())[:_WINNERS_SHOWN]
-    rows = ([name, badges(bundle), money(best.bids[name])] for name, bundle in shown)
-    more = len(best.award) - len(shown)
-    return joined(
+    rows = [[name, badges(bundle), money(best.bids[name])] for name, bundle in best.award.items()]
+    write(
         heading(best.name, f"It has no prices. {gap_note(best.gap)}"),
         figures({"Total cost" if best.buying else "Welfare": money(best.total or 0)}),
-        table(headings, rows, numeric=1),
-        note(f"And {counted(more, 'more winner')}.") if more else "",
         note("Bought elsewhere: ", badges(best.bought_elsewhere)) if best.bought_elsewhere else "",
     )
+    shown = (rows[row] for row in paged([*best.award], f"best-{key}", _WINNERS_SHOWN))
+    tables.show(f"best-found-{key}", headings, shown, 1, lambda: rows)
 
 
 def offer_more_time(key: str) -> None:

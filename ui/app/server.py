@@ -12,6 +12,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+import typer
+
 from auction import InputError
 from auction.base.text import quoted
 
@@ -24,6 +26,8 @@ Address = ipaddress.IPv4Address | ipaddress.IPv6Address
 _SECONDS_TO_FETCH = 60.0
 _USUAL_PORTS = range(8501, 8601)
 _TIME_LIMIT_VARIABLE = "AUCTION_UI_TIME_LIMIT"
+_STORE_VARIABLE = "AUCTION_UI_STORE"
+_SHARED_VARIABLE = "AUCTION_UI_SHARED"
 
 # Streamlit puts the script's folder on sys.path, so that folder holds nothing else.
 SCRIPT = Path(__file__).parent / "entry" / "workbench.py"
@@ -59,24 +63,32 @@ def serve(
     browser: bool = True,
     time_limit: float = TIME_LIMIT,
     max_upload: int = UPLOAD_MEGABYTES,
+    store: str | os.PathLike[str] | None = None,
 ) -> None:
     """Serve the app until interrupted, on `port` or else the first free one from 8501.
 
     Any `host` but loopback lets other computers in, with no login. A visitor can allow one task
-    up to `time_limit` seconds, and upload up to `max_upload` megabytes.
+    up to `time_limit` seconds, and upload up to `max_upload` megabytes. Visitors' auctions are kept
+    in the folder `store`, which by default is among the user's application data.
     """
     if not 0 < time_limit < math.inf:
         raise InputError("must be a positive number of seconds", "time limit")
     if max_upload < 1:
         raise InputError("must be at least 1 megabyte", "upload limit")
     address, port = free_address(host, port)
+    folder = Path(store or store_folder()).absolute()
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"must be a folder, but {quoted(str(store), 200)} is a file", "store")
+    os.environ[_STORE_VARIABLE] = str(folder)
+    os.environ[_SHARED_VARIABLE] = "" if address.is_loopback else "1"
     if not address.is_loopback:
         print("warning: anyone who can reach this port can use the app", file=sys.stderr)
     os.environ[_TIME_LIMIT_VARIABLE] = str(time_limit)
     url = url_of(address, port)
 
     def ready() -> None:
-        print(f"The workbench is at {url} (Ctrl+C stops it)", flush=True)
+        print(f"The workbench is at {url} (Ctrl+C stops it)")
+        print(f"Auctions are kept in {folder}", flush=True)
 
     settings = {"server.maxUploadSize": max_upload}
     launch(SCRIPT, address, port, settings, ready, url if browser else None)
@@ -117,6 +129,16 @@ def url_of(address: Address, port: int) -> str:
 def longest_time_limit() -> float:
     """The seconds that a visitor may allow one task."""
     return float(os.environ.get(_TIME_LIMIT_VARIABLE, TIME_LIMIT))
+
+
+def is_shared() -> bool:
+    """Whether other computers can reach the app."""
+    return bool(os.environ.get(_SHARED_VARIABLE))
+
+
+def store_folder() -> Path:
+    """Where every browser's auctions are kept."""
+    return Path(os.environ.get(_STORE_VARIABLE) or typer.get_app_dir("truthful-auctions"))
 
 
 def _forbid_address_lookups() -> None:

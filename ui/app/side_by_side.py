@@ -1,6 +1,6 @@
 """Sets of rules that the visitor has kept, with their awards on the bids in hand."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import streamlit as st
 
@@ -9,12 +9,13 @@ from auction.base.decimals import exact
 from auction.base.text import money
 from auction.workers.work import Work
 from mechanisms.studies.rule_costs.case import Case
-from ui.app import session
-from ui.app.editing.constraint_list import Listed, listed, replace_with, sentence, under
+from ui.app import session, tables
+from ui.app.editing.constraint_list import listed, replace_with, sentence, under
 from ui.app.markup import Html, badges, joined, label, tag
 from ui.app.palette import chip, colours
-from ui.app.parts import heading, note, paged, table, write
+from ui.app.parts import heading, note, paged, write
 from ui.app.results import remembered, working
+from ui.app.session import Listed
 from ui.app.terms import words_for
 
 _MOST_KEPT = 4
@@ -33,29 +34,38 @@ def show(market: Auction, now: Case, free: Case, gap: float | None) -> None:
     winners = [name for name in market.bidders if any(name in case.award for case in cases)]
     hint = f"Find a {words_for(market).bidder}"
     shown = [winners[n] for n in paged(winners, f"sides-{visitor.serial}", _WINNERS_SHOWN, hint)]
-    rows: list[Sequence[str]] = [
+    top: list[Sequence[str]] = [
         ["Rules", *(_rules(market, each) for each in rules)],
         ["Total cost" if buying else "Welfare", *(tag("b", "", c.total_text) for c in cases)],
         ["Against the first", "", *(_difference(now, case) for case in cases[1:])],
-        *([chip(name, colour[name]), *(_won(case, name) for case in cases)] for name in shown),
     ]
-    if any(case.bought_elsewhere for case in cases):
-        left = (badges(case.bought_elsewhere) if case.bought_elsewhere else "" for case in cases)
-        rows.append(["Bought elsewhere", *left])
-    write(
-        table(["", *(case.name for case in cases)], rows),
-        *(note(f"{case.name}: {case.error}.") for case in kept if case.error),
-    )
+
+    def rows(names: list[str]) -> Iterator[Sequence[str]]:
+        yield from top
+        yield from ([chip(name, colour[name]), *(_won(c, name) for c in cases)] for name in names)
+        if any(case.bought_elsewhere for case in cases):
+            left = (badges(c.bought_elsewhere) if c.bought_elsewhere else "" for c in cases)
+            yield ["Bought elsewhere", *left]
+
+    headers = ["", *(case.name for case in cases)]
+    tables.show("scenarios", headers, rows(shown), every_row=lambda: rows(winners))
+    write(*(note(f"{case.name}: {case.error}.") for case in kept if case.error))
 
 
 def _controls(market: Auction) -> None:
-    kept = session.current().kept_rules
+    visitor = session.current()
+    kept = visitor.kept_rules
 
     def keep() -> None:
         names = (f"Scenario {n}" for n in range(1, _MOST_KEPT + 2))
         unused = next(name for name in names if name not in kept)
         kept[st.session_state["scenario-name"].strip() or unused] = listed()
         st.session_state["scenario-name"] = ""
+        visitor.edit()
+
+    def forget(name: str) -> None:
+        del kept[name]
+        visitor.save()
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input("Name of the scenario", max_chars=40, key="scenario-name", width=220)
@@ -69,9 +79,7 @@ def _controls(market: Auction) -> None:
                     args=(rows,),
                     disabled=bool(_misfit(market, rows)),
                 )
-                st.button(
-                    "Forget it", key=f"forget-{name}", on_click=kept.__delitem__, args=(name,)
-                )
+                st.button("Forget it", key=f"forget-{name}", on_click=forget, args=(name,))
 
 
 def _misfit(market: Auction, rows: list[Listed]) -> str:
@@ -109,5 +117,5 @@ def _difference(first: Case, case: Case) -> str:
 
 def _won(case: Case, name: str) -> Html:
     if name not in case.award:
-        return tag("span", "quiet", "-")
+        return Html()
     return joined(badges(case.award[name]), f" for {money(case.bids[name])}")

@@ -2,14 +2,15 @@
 
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 import mechanisms
 import scenarios
-from auction.base.text import counted
+from auction.base.text import counted, estimate, percent
 from auction.workers.work import Work
 from mechanisms.registry import DEFAULT_SWEEP
-from ui.app import charting, choices
+from ui.app import charting, choices, tables
 from ui.app.editing import generating
 from ui.app.parts import note, notice, write
 from ui.app.results import remembered, working
@@ -20,20 +21,25 @@ _CAPS = (1, 2, 3, 4, 6, 8, 12, 16)
 def show() -> None:
     """A form for the sweep, and the results of the last one asked for."""
     model = generating.choose_model("sweep-model")
+    known = mechanisms.names(cautionary=choices.cautionary_toggle("sweep-broken"))
+    kept: dict[str, Any] = {"persist_state": "session"}
     with st.form(f"sweep-{model.name}", border=False):
         with st.container(horizontal=True):
             sizes = {
                 parameter.name: generating.field(parameter, f"sweep-{model.name}-{parameter.name}")
                 for parameter in generating.sizes(model)
             }
-            seeds = st.number_input("Markets for each cap", 2, 30, 4)
+            seeds = st.number_input("Markets for each cap", 2, 30, 4, key="sweep-seeds", **kept)
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            caps = st.multiselect("Bundle caps", _CAPS, [2, 4, 8], width=330)
-            known = mechanisms.names(cautionary=True)
-            names = st.multiselect("Mechanisms", known, DEFAULT_SWEEP)
+            caps = st.multiselect(
+                "Bundle caps", _CAPS, [2, 4, 8], width=330, key="sweep-caps", **kept
+            )
+            names = st.multiselect(
+                "Mechanisms", known, DEFAULT_SWEEP, key=f"sweep-names-{len(known)}", **kept
+            )
             pressed = st.form_submit_button("Run the sweep", type="primary")
     if pressed:
-        grid = (*sizes.items(), ("max_bundle_size", tuple(sorted(caps))))
+        grid = (*generating.given(sizes).items(), ("max_bundle_size", tuple(sorted(caps))))
         st.session_state["sweep"] = (
             (model.name, grid, tuple(names), seeds) if caps and names else None
         )
@@ -48,9 +54,34 @@ def show() -> None:
     if len(failed) < len(result.table):
         measures = {title: measure for measure, title in result.measures.items()}
         measure = measures[choices.part("sweep-measure", list(measures))]
-        charting.show(result.chart(measure))
+        named = mechanisms.Sweep(result.table.rename(columns={"max_bundle_size": "cap"}), ("cap",))
+        charting.show(named.chart(measure))
+        _means(result, measure)
         table = result.table.to_csv(index=False)
         st.download_button("Every run, as CSV", table, "sweep.csv", on_click="ignore")
+
+
+def _means(result: mechanisms.Sweep, measure: str) -> None:
+    """The figures behind the chart."""
+    shown = _share if measure == "welfare_share" else estimate
+    columns = measure, f"{measure}_low", f"{measure}_high"
+    rows = (
+        [
+            row["mechanism"],
+            str(row["max_bundle_size"]),
+            str(row["cells"] - row["failed"]),
+            *("-" if pd.isna(row[name]) else shown(row[name]) for name in columns),
+        ]
+        for row in result.summary().to_dict("records")
+    )
+    mean = f"{result.measures[measure]}, mean"
+    headers = ["Mechanism", "Bundle cap", "Markets", mean, "95% interval from", "To"]
+    tables.show("means", headers, rows, numeric=5)
+
+
+def _share(share: float) -> str:
+    """An interval may reach past what a share can be."""
+    return percent(min(max(share, 0), 1))
 
 
 @remembered

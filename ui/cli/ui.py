@@ -1,5 +1,6 @@
 """`auction ui`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -25,6 +26,10 @@ def ui(
     max_upload: Annotated[
         int, typer.Option(metavar="MB", help="The largest file that a visitor may upload.")
     ] = UPLOAD_MEGABYTES,
+    store: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Keep auctions here. [default: with your app data]"),
+    ] = None,
     mechanism: OwnMechanisms = None,
 ) -> None:
     """Build, run, understand and attack an auction in the browser.
@@ -39,4 +44,6 @@ def ui(
       auction ui --host 0.0.0.0 --time-limit 10 --max-upload 2    (for a class)
     """
     register_own(mechanism)
-    serve(port, host=host, browser=browser, time_limit=time_limit, max_upload=max_upload)
+    serve(
+        port, host=host, browser=browser, time_limit=time_limit, max_upload=max_upload, store=store
+    )

@@ -141,6 +141,11 @@ class Instance(Frozen):
         Instance
             An instance whose vertices are the items and then the bidders.
         """
+        if market.rules.side == "buy":
+            raise InputError(
+                "The packing algorithms cannot buy: they choose the heaviest bids that fit a "
+                "supply, and a tender needs the cheapest offers that cover a need."
+            )
         eligible = eligible_bids(market)
         weights, allowed = np.zeros((2, len(market.values)))
         weights[eligible.bids], allowed[eligible.bids] = eligible.values, 1

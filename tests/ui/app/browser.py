@@ -6,6 +6,8 @@ import subprocess
 import sysconfig
 from contextlib import contextmanager
 
+import psutil
+
 SIZE = {"width": 1280, "height": 900}
 PATIENCE = 40_000
 
@@ -39,6 +41,8 @@ def served(*options, cwd=None):
             assert "http://" in announcement, "auction ui did not start"
             yield next(word for word in announcement.split() if word.startswith("http://"))
         finally:
+            for child in psutil.Process(server.pid).children():  # a hall that it started
+                child.kill()
             server.kill()
 
 

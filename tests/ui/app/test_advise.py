@@ -1,3 +1,5 @@
+from urllib.parse import parse_qsl
+
 from auction import Auction
 from tests.ui.app.visitor import Visitor
 
@@ -19,6 +21,16 @@ def test_past_bids_are_measured_on_request_and_names_stay_text():
     assert "Measured on resampled markets of 6 bidders" in visitor.press("Measure").text
     assert name in visitor.text
     assert "<i>" not in visitor.markup
+
+
+def test_the_form_for_past_bids_keeps_its_fields_and_leads_to_an_uploader():
+    visitor = Visitor("advise", state={"advise-part": "From past bids"})
+    visitor.widget("number_input", "Bidders expected").set_value(3)
+    visitor.press("Measure").open("verify").open("advise")
+    assert visitor.widget("number_input", "Bidders expected").value == 3
+    (link,) = visitor.app.get("page_link")
+    visitor.app.query_params.update(parse_qsl(link.proto.query_string))
+    assert visitor.open("build").widget("file_uploader", "Your own bids")
 
 
 def test_the_run_page_points_here_after_a_giveaway():

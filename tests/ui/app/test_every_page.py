@@ -20,6 +20,7 @@ PARTS = {
     "lottery": ["Spread of the draws", "Packing, bid by bid", "Every bid in the lottery"],
     "compare": [],
     "cheat": ["Edit its bundles"],
+    "hold": [],
     "verify": [],
 }
 NAMES = ["$5 and $6", "**x**", "<b>", "![](x)"]
@@ -63,6 +64,8 @@ def register(monkeypatch):
 def test_an_odd_auction_shows_on_every_page_with_no_error(name):
     for shown in tour(Visitor(market=ODD[name])):
         assert "notice bad" not in shown.markup
+        assert not re.search("[a-z]_[a-z]| --[a-z]", shown.text)
+        assert shown.markup.count("<table") == shown.saved_tables
 
 
 def test_names_stay_text_on_every_page():
@@ -104,7 +107,7 @@ def test_a_new_mechanism_appears_and_is_run_once_for_each_input(register):
     assert "Ann north south bids 14, pays 0" in visitor.text
     visitor.mechanism("greedy").mechanism("gift").open("lottery").open("run")
     assert len(runs) == 1
-    visitor.open("start").upload(SHEET.replace(b"14", b"15")).open("run")
+    visitor.open("start").upload(SHEET.replace(b"14", b"15")).open("run").mechanism("gift")
     assert "Ann north south bids 15, pays 0" in visitor.text
     assert "gift ✗ not truthful" in visitor.open("compare").text
     assert "gift" in visitor.open("cheat").widget("selectbox", "And under").options

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 
-from tests.ui.app.browser import PATIENCE, open_page, press, settle, visit
+from tests.ui.app.browser import PATIENCE, choose_auction, open_page, press
 from tests.ui.app.visitor import SHEET
 
 ROW_HEIGHT = 35
@@ -42,13 +42,13 @@ def edit(page, row, across, text):
 def test_from_a_sheet_to_a_price_a_failed_lie_and_a_verified_outcome(page):
     upload(page, "bids.csv", SHEET)
     press(page, "Use these bids")
-    open_page(page, "Start")
-    shows(page, "bids 14, pays 8.49")
+    shows(page, "Advised for a market like this: vcg")
+    shows(page, "bids 14, pays 11")
 
     open_page(page, "Build")
     press(page, "Edit")
-    edit(page, 0, 0.9, "20")
-    edit(page, 1, 0.9, "8")
+    edit(page, 0, 0.9, "$20.00")
+    edit(page, 1, 0.9, "8,00")
     for label in ("Ann: 20", "Bo: 8"):
         page.get_by_test_id("stVegaLiteChart").get_by_text(label).wait_for()
 
@@ -60,6 +60,7 @@ def test_from_a_sheet_to_a_price_a_failed_lie_and_a_verified_outcome(page):
     )
     assert (mistake["y"] + mistake["height"] / 2 - table["y"]) // ROW_HEIGHT == 3
     open_page(page, "Run")
+    page.reload()
     shows(page, "hold 1 mistake")
     open_page(page, "Build")
     press(page, "Download")
@@ -71,7 +72,6 @@ def test_from_a_sheet_to_a_price_a_failed_lie_and_a_verified_outcome(page):
     page.locator(".row-notes").wait_for(state="detached")
 
     open_page(page, "Run")
-    press(page, "vcg")
     shows(page, "bids 20, pays 13")
     shows(page, "Without it they would get 13, through other bids of Bo, Cy.")
     with page.expect_download() as download:
@@ -79,12 +79,17 @@ def test_from_a_sheet_to_a_price_a_failed_lie_and_a_verified_outcome(page):
     saved = download.value.path().read_bytes()
     assert json.loads(saved)["winners"]["Ann"]["payment"] == 13
 
+    with page.expect_download() as download:
+        page.locator(".st-key-save-by-item button").first.click()
+    assert "north,Ann,1,,,20,," in download.value.path().read_text("utf-8-sig")
+    assert page.locator("svg .role-title").text_content() == "Winning bids and payments"
+
     open_page(page, "Try to cheat")
     page.get_by_role("slider").press("PageDown")
     shows(page, "The lie fails: it gains nothing.")
     shows(page, "The lie pays: it gains 4.")  # it bids 16 of its 20
     press(page, "Find the best lie")
-    shows(page, "No profitable lie was found under lavi-swamy")
+    shows(page, "No profitable lie was found under vcg")
     shows(page, "pay-as-bid can be manipulated: 'Ann' gains")
     page.get_by_text("The lie pays: it gains 4.").wait_for(state="detached")
     gain = page.get_by_text("The lie pays").inner_text().split()[5].rstrip(".")
@@ -121,24 +126,27 @@ Dunn,York-Bath,1600.50
     with zipfile.ZipFile(download.value.path()) as pages:
         assert len(pages.namelist()) == 4
         own = pages.read("2-Birch.html").decode()
-    assert "paid 900" in own and "Alder" not in own
+    assert "paid 900" in own and "Alder" not in own and "prices · vcg" in own
+
+    open_page(page, "Hold")
+    shows(page, "costs elsewhere")
 
 
-def test_names_show_as_typed_in_one_tab_only_and_nothing_is_fetched_from_elsewhere(page, address):
+def test_names_show_as_typed_in_one_browser_only_and_nothing_is_fetched_from_elsewhere(
+    page, address
+):
     requested = []
     page.context.on("request", lambda request: requested.append(request.url))
-    other = visit(page.context, address)
 
     names = ["$5 and $6", "**x**", "<b>", "![](x)"]
     bidders = {name: [{"bundle": [name], "value": 5}] for name in names}
     market = {"items": names, "rules": {"max_bundle_size": 2}, "bidders": bidders}
-    page.bring_to_front()
     upload(page, "names.json", json.dumps(market).encode())
     press(page, "Use these bids")
     shows(page, "Who wins, and why")
     open_page(page, "Start")
     for name in names:
-        page.get_by_test_id("stVegaLiteChart").get_by_text(f"{name}: {name}").wait_for()
+        page.get_by_test_id("stVegaLiteChart").get_by_text(f"{name}: 5").wait_for()
     assert page.locator(".bidder").all_inner_texts()[-4:] == names
     open_page(page, "Try to cheat")
     page.get_by_role("combobox", name="Who lies").click()
@@ -146,11 +154,25 @@ def test_names_show_as_typed_in_one_tab_only_and_nothing_is_fetched_from_elsewhe
     assert page.get_by_role("option").all_inner_texts() == names
     assert page.locator(".katex, img[src$='x']").count() == 0
 
-    other.bring_to_front()
-    press(other, "Draw again")
-    settle(other)
-    assert "**x**" not in other.get_by_test_id("stMain").inner_text()
+    page.context.clear_cookies()
+    page.goto(address)
+    shows(page, "Bakery")
+    page.locator(".st-key-header input").click()
+    assert page.get_by_role("option").first.inner_text() == "Market stalls"
     assert {urlsplit(url).netloc for url in requested} <= {urlsplit(address).netloc, ""}
+
+
+def test_on_a_phone_no_legend_is_cut_off(page):
+    choose_auction(page, "Airport slots")
+    open_page(page, "Run")
+    press(page, "clock")
+    page.set_viewport_size({"width": 360, "height": 800})
+    page.wait_for_function("""() => {
+        const labels = [...document.querySelectorAll('.role-legend-label text')];
+        const right = each => each.getBoundingClientRect().right;
+        return labels.length > 4 && labels.every(
+            label => right(label) <= Math.min(innerWidth, right(label.closest('svg'))));
+    }""")
 
 
 def test_it_listens_on_loopback_only(address):

@@ -71,10 +71,15 @@ def test_the_editor_leaves_tiers_as_they_are():
     assert after == market.with_rules(max_bundle_size=30)
 
 
-def test_a_broken_mechanism_is_marked():
+def test_a_broken_mechanism_is_offered_only_for_study():
+    def offered(visitor, kind="selectbox", label="Mechanism"):
+        return any("broken on purpose" in name for name in visitor.widget(kind, label).options)
+
     visitor = Visitor("run")
-    assert (
-        "greedy-clarke \\(broken on purpose\\)"
-        in visitor.widget("button_group", "Mechanism").options
-    )
-    assert "broken on purpose" in visitor.mechanism("greedy-clarke").text
+    assert not offered(visitor, "button_group")
+    assert not any(offered(visitor.open(page)) for page in ("lottery", "verify", "hold"))
+    assert not offered(visitor.open("cheat"), label="Under")
+    assert offered(visitor.set("toggle", "Add those broken", True), label="Under")
+    visitor.open("run").set("selectbox", "Auction in hand", "Greedy with the wrong payments")
+    assert "greedy-clarke ✗ not truthful broken on purpose" in visitor.text
+    assert not offered(visitor.open("build").set("number_input", "Bundle cap", 3).open("verify"))

@@ -22,7 +22,7 @@ RING = Auction(
 
 def test_start_says_what_this_is_and_shows_the_bids_under_two_truthful_mechanisms():
     visitor = Visitor()
-    for words in ("Truthful Auctions", "Learn", "Analyse my bids", "Hold an auction auction hall"):
+    for words in ("Truthful Auctions", "Learn", "Analyse my bids", "Hold an auction"):
         assert all(word in visitor.text for word in words.split())
     assert "lavi-swamy ✓ truthful in expectation" in visitor.text
     assert "greedy ✓ truthful" in visitor.text
@@ -37,7 +37,7 @@ def test_start_says_what_this_is_and_shows_the_bids_under_two_truthful_mechanism
 def test_nothing_is_drawn_again_where_nothing_is_drawn():
     for page in ("start", "lottery"):
         assert not Visitor(page, VASE).app.button
-        assert Visitor(page, RING).widget("button", "Draw again")
+        assert Visitor(page).widget("button", "Draw again")
 
 
 def test_a_scenario_from_the_gallery_opens_on_the_mechanism_and_bidder_of_its_story():
@@ -50,8 +50,9 @@ def test_a_scenario_from_the_gallery_opens_on_the_mechanism_and_bidder_of_its_st
 
 def test_an_upload_is_run_and_follows_the_visitor_to_other_pages():
     visitor = Visitor().upload(SHEET)
-    assert "Ann north south bids 14, pays 8.49" in visitor.text  # Bo's 6 × √2
-    assert "Ann north south bids 14, pays 11" in visitor.open("run").mechanism("vcg").text
+    assert "Ann north south bids 14, pays 11" in visitor.text
+    assert "Advised for a market like this: vcg. vcg finds the best" in visitor.open("run").text
+    assert "bids 14, pays 8.49" in visitor.mechanism("greedy").text  # Bo's 6 × √2
     assert "Read as listed CSV" in visitor.open("build").part("Upload").text
 
 
@@ -64,16 +65,19 @@ def test_an_own_auction_is_still_there_after_a_look_at_a_scenario():
 
 @pytest.mark.parametrize("model", scenarios.models())
 def test_every_generator_makes_a_market_from_its_form(model):
-    visitor = Visitor("build").part("Generate").set("button_group", "Value model", model)
+    visitor = Visitor("build", state={"build-part": "Generate", "generate-model": model})
     visitor.widget("number_input", "Seed").set_value(3)
     market = visitor.press("Generate").session.selected.market
     assert market.title == f"{model}, seed 3"
     assert 0 < len(market.values) <= 60
+    if {"bids", "bidders"} <= {each.name for each in scenarios.models()[model].parameters}:
+        visitor.widget("number_input", "Bidders").set_value(7)
+        assert len(visitor.press("Generate").session.selected.market.bidders) == 7
 
 
 def test_a_changed_rule_takes_effect():
     visitor = Visitor("build", RING).set("number_input", "Bundle cap", 4)
-    assert "Expected welfare 3.38" in visitor.open("run").text  # 27 / 2 / 4
+    assert "Expected welfare 3.38" in visitor.open("run").mechanism("lavi-swamy").text  # 27 / 2 / 4
 
 
 def test_the_picture_shades_only_the_items_that_bidders_fight_over():
@@ -125,7 +129,7 @@ def test_the_code_and_the_command_shown_give_the_outcome_shown(
 
 
 def test_a_bad_seed_is_refused_and_can_be_put_right():
-    visitor = Visitor("run", RING).set("text_input", "Seed", "x")
+    visitor = Visitor("run").set("text_input", "Seed", "x")
     assert "seed: must be a whole number" in visitor.text
     assert "--seed 12" in visitor.set("text_input", "Seed", "12").app.code[0].value
 
@@ -140,6 +144,30 @@ def test_the_lottery_goes_from_shares_to_odds_to_bars_that_never_overlap():
     drawn = mechanisms.run(RING, "lavi-swamy", 7).lottery
     (line,) = visitor.rows("x", "words")
     assert line["x"] == pytest.approx(drawn.draw / drawn.length)
+
+
+def test_the_welfare_of_the_lp_counts_whole_bids():
+    market = VASE.with_rules(max_bundle_size=2, reserve_prices={"vase": 4})
+    assert "a welfare of 10, of which 6 is above the reserve" in Visitor("lottery", market).text
+
+
+def test_run_warns_of_a_price_of_0_until_there_is_a_reserve():
+    market = Auction(["a", "b"], {"ann": Additive({"a": 5, "b": 3}), "bo": [("a", 4)]})
+    assert "A winner pays 0 for b, for want" in Visitor("run", market).text
+    assert "pays 0" not in Visitor("run", market.with_rules(reserve_prices={"b": 1})).text
+
+
+def test_a_lie_over_the_cap_is_told_why_it_fails():
+    visitor = Visitor("cheat", RING).part("Edit its bundles")
+    _, grid = visitor.app.session_state["cheat-grid"]
+    grid.base[0]["bundle"] = "a + b + c"
+    assert "a + b + c cannot win: it holds 3 units, and the rules allow 2" in visitor.run().text
+
+
+def test_the_packing_lab_says_that_it_cannot_buy():
+    state = {"lab-instance": "The auction in hand"}
+    text = Visitor("packing_lab", scenarios.load("freight-tender"), state).text
+    assert "cannot buy" in text and "reserve" not in text
 
 
 def test_best_range_shows_its_own_shares():
@@ -162,7 +190,7 @@ def test_compare_sets_each_mechanism_against_the_optimum():
     assert "vcg ✓ truthful 100% 100% 10 9" in visitor.text
     assert "Who gets the welfare" in visitor.text and visitor.app.get("vega_lite_chart")
     assert "means over seeds" in visitor.text and "greedy-clarke" not in visitor.text
-    assert "greedy-clarke broken on purpose" in visitor.set("toggle", "Add the caut", True).text
+    assert "greedy-clarke broken on purpose" in visitor.set("toggle", "Add those broken", True).text
 
 
 def test_compare_sets_strategic_suppliers_beside_honest_ones():
@@ -179,6 +207,7 @@ def test_a_sweep_shows_lavi_swamy_keeping_one_part_in_the_cap():
     visitor.widget("multiselect", "Mechanisms").set_value(["lavi-swamy"])
     rows = visitor.press("Run the sweep").rows("mean")
     assert [row["mean"] for row in rows] == pytest.approx([1 / 2, 1 / 4, 1 / 8])
+    assert "lavi-swamy 8 4 12.5% 12.5% 12.5%" in visitor.text
 
 
 def test_shading_a_bid_pays_only_under_pay_as_bid():
@@ -190,7 +219,7 @@ def test_shading_a_bid_pays_only_under_pay_as_bid():
     assert "it loses 3. It saves 7, but what it wins is worth 10 less to it." in visitor.text
     curve = {dot["x"]: dot["y"] for dot in visitor.rows("x", "y")[:42]}
     assert (curve[0.5], curve[2]) == (0, 3)
-    assert "Why no scaling pays" in visitor.text and "% to 200% vase 7 3" in visitor.text
+    assert "Why no lie pays" in visitor.text and "% to 200% vase 7 3" in visitor.text
     assert "Why the curve slopes" in visitor.text
 
 
@@ -220,7 +249,7 @@ def test_an_own_auction_never_opens_on_a_broken_mechanism():
 
 def test_the_audit_loads_the_best_lie_whoever_was_chosen():
     visitor = Visitor("cheat", VASE).set("selectbox", "Who lies", "bo").press("Find the best lie")
-    assert "No profitable lie was found under lavi-swamy" in visitor.text
+    assert "No profitable lie was found under vcg" in visitor.text
     assert visitor.widget("selectbox", "Who lies").value == "ann"
     gain = float(visitor.text.split("The lie pays: it gains ")[1].split()[0].rstrip("."))
     assert gain == pytest.approx(3, abs=0.05)
@@ -239,7 +268,7 @@ def test_the_audit_loads_a_lie_that_moves_an_unannounced_cap():
     market = Auction(["a", "b", "c"], {"ann": [("a", 10), (["a", "b", "c"], 11)]})
     text = (
         Visitor("cheat", market)
-        .set("selectbox", "And under", "vcg")
+        .set("selectbox", "And under", "lavi-swamy")
         .press("Find the best lie")
         .text
     )

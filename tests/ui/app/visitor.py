@@ -14,19 +14,23 @@ SHEET = b"bidder,bundle,value\nAnn,north + south,14\nBo,north,6\nCy,south,5\n"
 def _script():
     import streamlit as st
 
-    from ui.app import frame, pages
+    from ui.app import frame, pages, session
 
     st.navigation([pages.streamlit_page(name) for name in pages.PAGES], position="hidden")
+    if first := st.session_state.pop("held-first", None):
+        session.current().hold(first)
     frame.show_page(st.session_state["page"])
 
 
 class Visitor:
     """Each action runs the script, and fails if the page does."""
 
-    def __init__(self, page="start", market=None):
+    def __init__(self, page="start", market=None, state=None):
         self.app = AppTest.from_function(_script, default_timeout=120)
+        for key, value in (state or {}).items():
+            self.app.session_state[key] = value
         if market is not None:
-            self.open("verify").session.hold(NamedAuction(market, "mine", seed=7))
+            self.app.session_state["held-first"] = NamedAuction(market, "mine", seed=7)
         self.open(page)
 
     @property
@@ -41,6 +45,11 @@ class Visitor:
     def text(self):
         """What the page says, with one space between any two elements."""
         return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", self.markup)).split())
+
+    @property
+    def saved_tables(self):
+        """How many tables have buttons that save them."""
+        return sum(button.key.startswith("table-") for button in self.app.download_button) / 2
 
     def rows(self, *fields):
         """The rows of the page's charts that have all these fields."""

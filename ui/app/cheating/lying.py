@@ -9,17 +9,18 @@ import streamlit as st
 from auction import Auction, Bid, Schedule
 from auction.base.text import bundle_words, money, printable
 from auction.model.languages.forms import Form
+from auction.model.schedules import Language
 from mechanisms.auditing.agent import Agent
 from mechanisms.auditing.bid_lists import as_written, bid_list_of, bids_of
 from mechanisms.auditing.differences import differences, language_words
 from mechanisms.explaining.schedule_words import term_words
-from ui.app import choices, session
+from ui.app import choices, session, tables
 from ui.app.editing.draft import bid_row, read_bids
 from ui.app.editing.editor import BID_COLUMNS
 from ui.app.editing.grid import Grid
 from ui.app.markup import badges, joined
 from ui.app.palette import chip, colours
-from ui.app.parts import note, notice, table, write
+from ui.app.parts import note, notice, write
 from ui.app.terms import words_for
 
 _SCALE, _EDIT = "Scale its bids", "Edit its bundles"
@@ -33,6 +34,8 @@ class EnteredLie(NamedTuple):
     honest: bool
     factor: float | None = None
     bid: int | None = None
+    whole: Sequence[Bid] = ()
+    """The bids that were written by hand, where each wins whole or not at all."""
 
 
 def choose_bidder(market: Auction, default: str | None) -> str:
@@ -62,7 +65,7 @@ def choose_lie(market: Auction, bidder: str) -> EnteredLie | None:
     truth, language = bids_of(market, agent.truth), agent.language(agent.truth)
     left, right = st.columns(2, gap="large")
     with left:
-        rows = [[badges(bid.bundle), money(bid.value)] for bid in truth[:_BIDS_SHOWN]]
+        rows = [*map(_cells, truth[:_BIDS_SHOWN])]
         more = f"And {len(truth) - len(rows):,} more. " * (len(truth) > len(rows))
         how = f"Read as {language_words(language, words.bid)}." if language else ""
         terms = term_words(market.schedules.of(market.position(bidder)))
@@ -70,7 +73,8 @@ def choose_lie(market: Auction, bidder: str) -> EnteredLie | None:
             how = " ".join([how, "Each line stands here at its largest.", *terms])
         verb = " can deliver" if agent.buying else " truly wants"
         head = joined(chip(bidder, colours(market)[bidder]), verb), f"True {words.value}"
-        write(table(head, rows, numeric=1), note(more + how) if more or how else "")
+        tables.show("true-values", head, rows, 1, lambda: map(_cells, truth))
+        write(note(more + how) if more or how else "")
     with right:
         if choices.part(_key("way"), [_SCALE, _EDIT]) == _SCALE:
             return _scaled(agent, truth)
@@ -81,6 +85,10 @@ def choose_lie(market: Auction, bidder: str) -> EnteredLie | None:
             st.button("Write my own", on_click=_forget)
             return EnteredLie(found, honest=False)
         return _edited(agent, truth)
+
+
+def _cells(bid: Bid) -> list[str]:
+    return [badges(bid.bundle), money(bid.value)]
 
 
 def _forget() -> None:
@@ -123,7 +131,9 @@ def _edited(agent: Agent, truth: tuple[Bid, ...]) -> EnteredLie | None:
         write(note("The results return once the marked rows are put right."))
         return None
     bid_list = bid_list_of(market, bids.values())
-    return EnteredLie(agent.written(bid_list), bid_list == agent.truth)
+    whole = market.schedules.languages[market.position(bidder)] < Language.DIVISIBLE
+    honest = bid_list == agent.truth
+    return EnteredLie(agent.written(bid_list), honest, whole=[*bids.values()] if whole else ())
 
 
 def _key(name: str) -> str:

@@ -8,7 +8,7 @@ import streamlit as st
 
 import mechanisms
 from auction import Auction, Outcome
-from auction.base.text import money, percent
+from auction.base.text import bundle_words, money, percent
 from auction.charts import utility as chart
 from auction.workers.work import Work
 from mechanisms.auditing.agent import Agent
@@ -16,12 +16,14 @@ from mechanisms.auditing.bid_lists import top_value
 from mechanisms.auditing.menu import Deal, MenuRow, deal_of, menu, why_lie
 from mechanisms.auditing.unannounced import with_lies
 from mechanisms.auditing.utilities import as_seen_by, scaled_runs
-from ui.app import charting, outcomes, results, session
+from mechanisms.explaining.never_wins import never_wins
+from ui.app import charting, outcomes, results, session, tables
 from ui.app.cheating import lying
 from ui.app.markup import Html, joined, tag
 from ui.app.palette import colours
-from ui.app.parts import figures, heading, notice, table, write
+from ui.app.parts import figures, heading, notice, write
 from ui.app.results import remembered, reporting, working
+from ui.app.terms import words_for
 
 _LINES_SHOWN = 8
 
@@ -48,12 +50,14 @@ def show(
         with column, reporting(f"side-{place}"):
             side = _try(market, name, bidder, lie, factors)
             write(outcomes.title(side.truth, summary=False), _verdict(market, bidder, side, lie))
+            write(notice("info", *_set_aside(market, lie)))
             if factors:
                 curve = {factor: deal.utility for factor, deal in side.curve.items()}
                 levels = side.honest.utility, side.lying.utility
                 drawn = chart.utility(curve, *levels, lie.factor, colour, buying)
                 charting.show(drawn, titled=False)
-            write(_menu(side, buying) if factors else "", notice("warn", *_conditions(side.truth)))
+                _menu(side, buying, f"menu-{place + 1}-{name}")
+            write(outcomes.warnings(_conditions(side.truth)))
 
 
 def _try(
@@ -89,7 +93,17 @@ def _verdict(market: Auction, bidder: str, side: _Side, lie: lying.EnteredLie) -
     return joined(figures({name: money(value) for name, value in shown.items()}), verdict)
 
 
-def _menu(side: _Side, buying: bool) -> Html:
+def _set_aside(market: Auction, lie: lying.EnteredLie) -> list[str]:
+    """Why some bids of the lie could never win."""
+    supplies = dict(zip(market.items, market.supplies.tolist(), strict=True))
+    return [
+        f"Its {words_for(market).bid} for {bundle_words(bid.bundle)} cannot win: {cause}."
+        for bid in lie.whole
+        if (cause := never_wins(bid, supplies, market.rules))
+    ][:_LINES_SHOWN]
+
+
+def _menu(side: _Side, buying: bool, name: str) -> None:
     """What each scaling gets, which is why the curve has the shape that it has."""
     lines = menu(side.curve)
     if not all(line.one_price for line in lines):
@@ -109,7 +123,8 @@ def _menu(side: _Side, buying: bool) -> Html:
     pays = "Is paid" if buying else "Pays on average" if side.truth.randomized else "Pays"
     head = ["Asking" if buying else "Bidding", "Delivers" if buying else "Wins", pays, "Utility"]
     rows = map(_row, lines[start : start + _LINES_SHOWN])
-    return joined(heading(title, lead), table(head, rows, numeric=2))
+    write(heading(title, lead))
+    tables.show(name, head, rows, 2, lambda: map(_row, lines))
 
 
 def _beaten(side: _Side) -> bool:

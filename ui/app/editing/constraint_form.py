@@ -8,6 +8,7 @@ import streamlit as st
 from auction import Auction
 from auction.base.decimals import exact
 from auction.base.text import printable
+from ui.app.editing.amounts import amount_text, read_amount, reading_of
 from ui.app.parts import note, write
 from ui.app.terms import words_for
 
@@ -84,7 +85,7 @@ def constraint_form(market: Auction, given: Mapping[str, Any], key: str) -> dict
     return {field: value for field, value in fields.items() if value not in (None, "", [])}
 
 
-def _number(kind: str, field: str, title: str, value: float | None, key: str) -> float | None:
+def _number(kind: str, field: str, title: str, value: float | None, key: str) -> float | str | None:
     """A share is typed as a percentage. What is out of range is for the rules to refuse."""
     common: dict[str, Any] = {"key": key, "placeholder": "1" if field == "min_units" else "Not set"}
     if field.endswith("_share"):
@@ -94,5 +95,7 @@ def _number(kind: str, field: str, title: str, value: float | None, key: str) ->
     if kind in ("units", "winners"):
         whole = None if value is None else int(value)
         return st.number_input(title, int(field == "min_units"), None, whole, **common)
-    amount, least = None if value is None else float(value), None if field == "percent" else 0.0
-    return st.number_input(title, least, None, amount, 1.0, "%.15g", **common)
+    text = st.text_input(title, amount_text(value), **common)
+    if reading := reading_of(text):
+        write(note(f"{reading}."))
+    return read_amount(text)

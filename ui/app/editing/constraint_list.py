@@ -1,18 +1,12 @@
 """The constraints of the auction in hand, with those that the visitor has switched off."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from auction import Auction, Rules
 from ui.app import session
 from ui.app.editing import editor
-
-
-class Listed(NamedTuple):
-    """A constraint's JSON data, and whether it is in force."""
-
-    fields: dict[str, Any]
-    on: bool = True
+from ui.app.session import Listed
 
 
 def listed() -> list[Listed]:
@@ -44,5 +38,6 @@ def under(market: Auction, rows: Sequence[Listed]) -> Auction:
 def replace_with(rows: Sequence[Listed]) -> None:
     """Make these the constraints on every page. An `InputError` leaves all as it was."""
     visitor = session.current()
-    editor.adopt_constraints(under(visitor.selected.market, rows))
+    market = under(visitor.selected.market, rows)
     visitor.switched_off = {place: row.fields for place, row in enumerate(rows) if not row.on}
+    editor.adopt_constraints(market)

@@ -82,6 +82,20 @@ class EditorDraft:
             del rules["reserve_prices"]
         return cls(Grid(items), Grid(bids), Grid(bidders), rules, kind, per_unit, lone)
 
+    def to_dict(self) -> dict[str, Any]:
+        """The tables as JSON data, with every edit."""
+        tables = [self.items.rows, self.bids.rows, self.bidders.rows]
+        terms = {"rules": self.rules, "kind": self.kind, "per_unit": self.per_unit}
+        return {"tables": tables, "terms": terms | {"lone": [*self.lone]}}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "EditorDraft":
+        """The draft that `to_dict` wrote, with its mistakes noted again."""
+        items, bids, bidders = map(Grid, data["tables"])
+        draft = cls(items, bids, bidders, **data["terms"])
+        draft.read()
+        return draft
+
     @property
     def mistakes(self) -> int:
         """How many rows were wrong."""
@@ -162,7 +176,7 @@ def _other_cells(row: Row) -> Row:
     cells = {c: row[c] for c in ("group", "id", *TIER_CELLS) if row.get(c) not in (None, "")}
     if "original_id" in row and cells.get("id") == str(row["original_id"]):
         cells["id"] = row["original_id"]
-    whole = (c for c in ("from", "to") if c in cells and float(cells[c]).is_integer())
+    whole = (c for c in ("from", "to") if isinstance(cells.get(c), float) and cells[c].is_integer())
     return cells | {column: int(cells[column]) for column in whole}
 
 
@@ -174,8 +188,8 @@ def bid_row(bid: Bid, per_unit: bool = False) -> Row:
     return {
         "bundle": text,
         "value": value,
-        "original": (text, bid.bundle),
-        "totals": {(value, units): bid.value},
+        "original": (text, dict(bid.bundle)),
+        "total": (value, units, bid.value),
     }
 
 
@@ -204,7 +218,9 @@ def _total(row: Row, units: int) -> float:
     value = _cell(Money, row, "value")
     if units == 1:
         return float(value)
-    total = row.get("totals", {}).get((value, units), float(exact(value) * units))
+    *before, total = row.get("total", [None])
+    if before != [value, units]:
+        total = float(exact(value) * units)
     return float(_cell(Money, {"total": total}, "total"))
 
 

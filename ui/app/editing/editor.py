@@ -21,24 +21,23 @@ from ui.app.terms import HELP, WORDS, Words
 
 BID_COLUMNS = {
     "bundle": TextColumn("Bundle", help="Join items with +. For several units: 2 x north + south."),
-    "value": NumberColumn("Value", format="%.10g", help=HELP["bid"]),
+    "value": NumberColumn("Value", help=HELP["bid"]),
 }
 _TIER_COLUMNS = {
     "from": NumberColumn("From", help="The fewest times that the row is taken, if at all."),
     "to": NumberColumn(
         "To", help="The most times, each for its bundle at its price. Empty means From."
     ),
-    "fixed": NumberColumn("Fixed", format="%.10g", help="Added once if the row is taken."),
+    "fixed": NumberColumn("Fixed", help="Added once if the row is taken."),
 }
 _TERM_COLUMNS = {
     "limit": NumberColumn("Capacity", help="The most units in all the rows that are taken."),
-    "fixed": NumberColumn("Fixed", format="%.10g", help="Added once if any row is taken."),
+    "fixed": NumberColumn("Fixed", help="Added once if any row is taken."),
     "discounts": TextColumn("Discounts", help="By units in all, as in 2% from 100; 5% from 200."),
 }
 _SIDES = {"Selling: highest wins": None, "Buying: lowest wins": "buy"}
 _PRICES = ("For the whole bundle", "For one unit")
 _MULTI_UNIT = {"Not announced": None, "Allowed": True, "Not allowed": False}
-_EDITED = " (edited)"
 _MOST_ROWS = 20_000
 
 
@@ -81,7 +80,6 @@ def _tables(draft: EditorDraft) -> None:
     bids = {"bidder": bidder, "bundle": BID_COLUMNS["bundle"]}
     bids["value"] = NumberColumn(
         words.value.capitalize() + " of one unit" * draft.per_unit,
-        format="%.10g",
         help=HELP.get(words.value, HELP["bid"]),
     )
     if tiered := draft.has_schedules:
@@ -97,9 +95,7 @@ def _tables(draft: EditorDraft) -> None:
     items = {
         "item": TextColumn("Item"),
         "supply": NumberColumn(words.supply.capitalize(), help=HELP[words.supply], default=1),
-        "reserve": NumberColumn(
-            words.reserve.capitalize(), format="%.10g", help=HELP[words.reserve]
-        ),
+        "reserve": NumberColumn(words.reserve.capitalize(), help=HELP[words.reserve]),
     }
     lead = "Double-click a cell to change it, or the last row to add one."
     if tiered:
@@ -196,15 +192,15 @@ def adopt_constraints(market: Auction) -> None:
     """Hold this auction, which is the one in hand under other constraints. Edits are kept."""
     visitor = session.current()
     draft, unsettled = visitor.draft, visitor.mistakes
-    # A description may tell a story of the old rules.
-    _hold(market.with_fields(description=""), visitor.selected.per_unit)
     if draft:
         draft.rules |= {"max_winners": None, "constraints": None}
         draft.rules |= {
             r: v for r, v in market.rules.to_dict().items() if r in ("max_winners", "constraints")
         }
-        if unsettled:
-            _apply()
+    # A description may tell a story of the old rules.
+    visitor.edit(market=market.with_fields(description=""))
+    if unsettled:
+        _apply()
 
 
 def _refold() -> None:
@@ -219,16 +215,9 @@ def _refold() -> None:
 def _apply() -> None:
     visitor = session.current()
     draft = visitor.draft
-    if (market := draft.read()) is None:
-        visitor.mistakes = draft.mistakes
-        return
-    _hold(market, draft.per_unit)
-
-
-def _hold(market: Auction, per_unit: bool) -> None:
-    visitor = session.current()
-    selected = visitor.selected
-    edited = session.NamedAuction.own(market, selected.name.removesuffix(_EDITED) + _EDITED)
-    # The seed stays, so that a change in the result comes from the edit and not from a new draw.
-    seed = edited.seed if selected.scenario else selected.seed
-    visitor.hold(edited._replace(seed=seed, per_unit=per_unit), edited=True)
+    market, visitor.mistakes = draft.read(), draft.mistakes
+    if market is None:
+        visitor.edit()
+    else:
+        title = visitor.selected.market.title
+        visitor.edit(market=market.with_fields(title=title), per_unit=draft.per_unit)

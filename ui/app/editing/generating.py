@@ -1,5 +1,6 @@
 """The form that draws a market from a value model."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
@@ -40,7 +41,9 @@ def show() -> None:
         pressed = st.form_submit_button("Generate", type="primary")
     with st.container(), reporting("generate"):
         if pressed:
-            market = cut_short("Generating", lambda: scenarios.generate(model.name, **values))
+            market = cut_short(
+                "Generating", lambda: scenarios.generate(model.name, **given(values))
+            )
             name = f"{market.title}, {counted(market.bid_count, 'bid')}"
             session.current().hold(session.NamedAuction.own(market, name))
             st.rerun()
@@ -66,6 +69,12 @@ def sizes(model: Model) -> list[Parameter]:
     return [parameter for parameter in model.parameters if parameter.name in _SIZES]
 
 
+def given(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields that are filled in. A number of bidders takes the place of a number of bids."""
+    unused = "bids" if values.get("bidders") else None
+    return {name: value for name, value in values.items() if value is not None and name != unused}
+
+
 def _fields(model: str, parameters: list[Parameter]) -> dict[str, Any]:
     values = {}
     for first in range(0, len(parameters), _ACROSS):
@@ -89,4 +98,8 @@ def field(parameter: Parameter, key: str) -> Any:
     most = parameter.type(min(parameter.maximum, _LARGEST.get(parameter.name, parameter.maximum)))
     value = _SMALL.get(parameter.name, parameter.default)
     format = "%g" if parameter.type is float else "%d"
+    if parameter.name == "bids":  # only a field with no value of its own can be emptied
+        st.session_state.setdefault(key, value)
+        common["help"] += " It is not used where Bidders is filled in."
+        value = None
     return st.number_input(title, least, most, value, format=format, placeholder="Any", **common)

@@ -1,5 +1,6 @@
 """Advise: the mechanism and rules to announce, from facts or from past bids."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
@@ -7,13 +8,15 @@ import streamlit as st
 import mechanisms
 from auction import Auction, Outcome
 from auction.base.limits import MAX_BIDS, MAX_ITEMS, MAX_UNITS
+from auction.base.text import money
 from mechanisms.studies.advising.adviser import MOST_RESAMPLED
 from mechanisms.studies.advising.announcing import ITEMS_FILE, items_sheet
 from mechanisms.studies.advising.giveaway import giveaway
-from ui.app import choices, session
+from mechanisms.studies.advising.wording import PRICE_HEADINGS
+from ui.app import choices, session, tables
 from ui.app.markup import label, tag
 from ui.app.pages import link
-from ui.app.parts import heading, note, notice, table, write
+from ui.app.parts import heading, note, notice, write
 from ui.app.results import offer_more_time, remembered, working
 
 _FACTS = "From what you know"
@@ -71,13 +74,22 @@ def _facts() -> dict[str, Any]:
 def _from_past_bids() -> "mechanisms.Advice | None":
     visitor = session.current()
     write(note("The auction in hand stands for past bids. It must not be the one you will run."))
-    link("build", "Upload other bids →")
+    link("build", "Upload other bids →", "Upload")
+    kept: dict[str, Any] = {"persist_state": "session"}
     with st.form(f"advise-form-{visitor.serial}", border=False):
         bidders = st.number_input(
-            "Bidders expected", 1, MOST_RESAMPLED, None, placeholder="As many as before"
+            "Bidders expected",
+            1,
+            MOST_RESAMPLED,
+            None,
+            placeholder="As many as before",
+            key=f"advise-expected-{visitor.serial}",
+            **kept,
         )
-        single = st.toggle("No bidder has a second choice")
-        free = st.toggle("No money changes hands")
+        single = st.toggle(
+            "No bidder has a second choice", key=f"advise-single-{visitor.serial}", **kept
+        )
+        free = st.toggle("No money changes hands", key=f"advise-free-{visitor.serial}", **kept)
         if st.form_submit_button("Measure", type="primary"):
             st.session_state["advised"] = visitor.serial, bidders, single, free
     serial, *facts = st.session_state.get("advised", (None,))
@@ -106,11 +118,21 @@ def _measured(
         )
 
 
+def _table(rows: Sequence[Sequence[str]], advice: "mechanisms.Advice") -> None:
+    """The advice shows only the first few prices, and their file holds them all."""
+    if advice.reserves and rows[0] == PRICE_HEADINGS:
+        prices = [[item, money(price)] for item, price in advice.reserves.prices.items()]
+        tables.show("suggested-prices", rows[0], rows[1:], 1, lambda: prices)
+    else:
+        tables.show("measured", rows[0], rows[1:], len(rows[0]) - 1)
+
+
 def _show(advice: "mechanisms.Advice") -> None:
     for title, rows, points, code, prose in advice.sections():
+        write(heading(title))
+        if rows:
+            _table(rows, advice)
         write(
-            heading(title),
-            table(rows[0], rows[1:], len(rows[0]) - 1) if rows else "",
             tag("ul", "", *(tag("li", "", point) for point in points)) if points else "",
             *([] if code else map(note, prose)),
         )

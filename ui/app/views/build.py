@@ -23,6 +23,8 @@ def show() -> None:
         "Generate": _generate,
         "Download": _downloads,
     }
+    if (asked := st.query_params.pop("part", None)) in parts:
+        st.session_state["build-part"] = asked
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         part = choices.part("build-part", list(parts))
         st.button("Start afresh", icon=":material/draft:", on_click=_start_afresh)

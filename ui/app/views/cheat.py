@@ -7,7 +7,6 @@ from auction import Auction
 from mechanisms.auditing.findings import extent
 from mechanisms.auditing.lies.line_search import round_factors
 from mechanisms.registry import (
-    DEFAULT,
     DEFAULT_EXACT,
     DEFAULT_FAST,
     DEFAULT_FAST_TRUTHFUL,
@@ -28,7 +27,7 @@ def show() -> None:
     market = selected.market
     if market.bid_count == 0:
         write(notice("info", "There is no bid to lie about yet."))
-        link("build", "Add bids →")
+        link("build", "Add bids →", "Edit")
         return
     quick = session.is_quick(market)
     usual = _usual(selected)
@@ -37,8 +36,9 @@ def show() -> None:
             market, DEFAULT_EXACT if quick else usual[0], selected.seed
         )
         bidder = lying.choose_bidder(market, likely)
+        broken = st.session_state.get("cheat-broken", False)
         names = [
-            choices.mechanism_list(title, f"cheat-{title}-{default}", default)
+            choices.mechanism_list(title, f"cheat-{title}-{default}", default, broken)
             for title, default in zip(("Under", "And under"), usual, strict=True)
         ]
         pressed = st.button(
@@ -52,6 +52,7 @@ def show() -> None:
             key="cheat-jointly",
             help="The audit then also tries bids under two names, and bidders who lie together.",
         )
+        choices.cautionary_toggle("cheat-broken")
     with st.container(), reporting("audit"):
         _audit(market, names, None if quick else bidder, jointly, pressed)
     lie = lying.choose_lie(market, bidder)
@@ -64,13 +65,15 @@ def show() -> None:
 
 def _usual(selected: session.NamedAuction) -> tuple[str, str]:
     """A truthful mechanism, and the one of the scenario's story if a lie can pay there."""
-    main = choices.usual_mechanism(selected.market)
-    if main == DEFAULT and not session.is_quick(selected.market):
-        return DEFAULT_FAST_TRUTHFUL, DEFAULT_FAST  # the exact ones would keep the page waiting
+    if choices.is_long_list(selected.market):
+        return DEFAULT_FAST_TRUTHFUL, DEFAULT_FAST
+    main = choices.usual_mechanism(selected)
     name = story.mechanism(selected, main)
+    if name and choices.obstacle(selected.market, name):
+        name = None
     if name and results.outcome_of(selected.market, name).guarantee.truthful == "no":
         return main, name
-    return main, DEFAULT_FIRST_PRICE
+    return choices.first_choice(selected), DEFAULT_FIRST_PRICE
 
 
 def _audit(

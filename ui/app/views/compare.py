@@ -6,16 +6,15 @@ import mechanisms
 from auction import Auction
 from auction.base.text import estimate, percent
 from mechanisms.studies.comparing.rows import Row
-from ui.app import charting, choices, outcomes, session, sweeping
+from ui.app import charting, choices, outcomes, session, sweeping, tables
 from ui.app.markup import Html, joined, tag
 from ui.app.pages import link
 from ui.app.palette import chip, colours
-from ui.app.parts import heading, note, notice, paged, table, truthfulness, write
+from ui.app.parts import heading, note, notice, paged, truthfulness, write
 from ui.app.results import offer_more_time, remembered, working
 from ui.app.terms import term, words_for
 
 _HERE = "This auction"
-_CAUTIONARY = "Add the cautionary (broken) ones"
 _STRATEGIC_HELP = (
     "Finds how far each would shade or pad its bids where that pays. The search can take minutes."
 )
@@ -35,13 +34,13 @@ def show() -> None:
             key=f"compare-strategic-{visitor.serial}",
             help=_STRATEGIC_HELP,
         )
-        cautionary = here and quick and st.toggle(_CAUTIONARY)
+        cautionary = here and quick and choices.cautionary_toggle("compare-broken")
     if not here:
         sweeping.show()
         return
     if market.bid_count == 0:
         write(notice("info", f"There is no {words.bid} to compare the mechanisms on yet."))
-        link("build", f"Add {words.bid}s →")
+        link("build", f"Add {words.bid}s →", "Edit")
         return
     if not (quick or strategic or _asked(visitor)):
         return
@@ -58,9 +57,9 @@ def show() -> None:
         _strategic(comparison)
     charting.show(comparison.chart(honest=True))
     missing = choices.left_out(obstacles)
+    write(heading(comparison.tables.titles[0]))
+    _table(comparison)
     write(
-        heading(comparison.tables.titles[0]),
-        _table(comparison),
         note(" ".join([*comparison.notes, *comparison.tables.remarks()])),
         note(f"Not compared here: {missing}") if missing else "",
         note(
@@ -117,7 +116,7 @@ def _name(row: Row) -> Html:
     return joined(tag("b", "", row.mechanism), broken if row.cautionary else "")
 
 
-def _table(comparison: mechanisms.Comparison) -> Html:
+def _table(comparison: mechanisms.Comparison) -> None:
     shares_first = sorted(
         comparison.tables.columns.items(), key=lambda c: "share" not in c[0].lower()
     )
@@ -133,16 +132,16 @@ def _table(comparison: mechanisms.Comparison) -> Html:
         )
         rows.append([_name(row), mark, *cells])
     headers = [_EXPECTED.get(title, title) for title in columns]
-    return table(["Mechanism", "Truthful", *headers], rows, numeric=len(headers))
+    tables.show("comparison", ["Mechanism", "Truthful", *headers], rows, numeric=len(headers))
 
 
 def _strategic(comparison: mechanisms.Comparison) -> None:
     charting.show(comparison.chart())
     headers = comparison.tables.strategic_table()[0]
     rows = [[_name(row), *row.strategic.cells()] for row in comparison if row.strategic]
+    write(heading(comparison.tables.titles[1]))
+    tables.show("strategic", headers, rows, numeric=len(headers) - 2)
     write(
-        heading(comparison.tables.titles[1]),
-        table(headers, rows, numeric=len(headers) - 2),
         *map(note, comparison.tables.strategic_notes()),
         note(_LONGER) if any(cells[1] == "out of time" for cells in rows) else "",
     )
@@ -152,8 +151,10 @@ def _utilities(market: Auction, rows: list[Row]) -> None:
     colour, who = colours(market), words_for(market).bidder
     names = sorted(colour, key=lambda name: -sum(row.utilities.get(name, 0) for row in rows))
     listing = f"utilities-{session.current().serial}"
-    lines = [
-        [chip(name, colour[name]), *(estimate(row.utilities.get(name, 0)) for row in rows)]
-        for name in (names[n] for n in paged(names, listing, _BIDDERS_SHOWN, f"Find a {who}"))
-    ]
-    write(table([who.capitalize(), *(row.mechanism for row in rows)], lines, numeric=len(rows)))
+
+    def line(name: str) -> list[str]:
+        return [chip(name, colour[name]), *(estimate(row.utilities.get(name, 0)) for row in rows)]
+
+    shown = (line(names[n]) for n in paged(names, listing, _BIDDERS_SHOWN, f"Find a {who}"))
+    headers = [who.capitalize(), *(row.mechanism for row in rows)]
+    tables.show("utilities", headers, shown, len(rows), lambda: map(line, names))

@@ -10,11 +10,11 @@ from auction.base.text import bundle_text, counted, money, percent
 from auction.charts import lottery as chart
 from mechanisms.common.mechanism import loaded
 from mechanisms.registry import known, registered
-from ui.app import charting, choices, outcomes, session
+from ui.app import charting, choices, outcomes, session, tables
 from ui.app.markup import badges, joined, tag
 from ui.app.pages import link
 from ui.app.palette import chip, colours
-from ui.app.parts import heading, notice, paged, table, write
+from ui.app.parts import heading, notice, paged, write
 from ui.app.results import outcome_of
 from ui.app.terms import term
 
@@ -43,7 +43,7 @@ def show() -> None:
     outcome = outcome_of(market, name)
     if not outcome.lottery.bidders:
         write(notice("info", "No bid can win here, so there is nothing to draw."))
-        link("build", "Add or change bids →")
+        link("build", "Add or change bids →", "Edit")
     elif not outcome.randomized:
         other = "" if name == usual else f" Choose {usual} to see one."
         certain = f"On these bids {name} settles on one allocation, with no lottery."
@@ -66,10 +66,7 @@ def _odds_and_draw(market: Auction, outcome: Outcome) -> None:
             if outcome.reasons.get("factor") == 1:
                 how = "The shares become odds just as they are."
             elif "factor" in outcome.reasons:
-                how = (
-                    f"That would give a welfare of {money(outcome.reasons['lp_bound'])}. Divided "
-                    f"by {outcome.reasons['factor']}, the shares become odds."
-                )
+                how = _division(outcome)
             lead = "If items could be split, each bid would get its ", term("LP share")
             odds = chart.odds(outcome, shares, colour)
             charting.show(odds, *lead, f". {how}{cut}")
@@ -90,6 +87,19 @@ def _odds_and_draw(market: Auction, outcome: Outcome) -> None:
             write(heading(title), *(tag("p", "", text) for text in reasons))
     if large:
         charting.show(chart.welfare_along(outcome, mechanisms.spread(outcome)))
+
+
+def _division(outcome: Outcome) -> str:
+    """The LP's own value is net of reserve prices, so its welfare is found from the odds."""
+    factor, net = outcome.reasons["factor"], money(outcome.reasons["lp_bound"])
+    welfare = money(outcome.expected_welfare * factor)
+    above = f", of which {net} is above the reserve prices" * bool(
+        outcome.rules and outcome.rules.reserve_prices and net != welfare
+    )
+    return (
+        f"That would give a welfare of {welfare}{above}. Divided by {factor}, the shares become "
+        "odds."
+    )
 
 
 def _shares(market: Auction, outcome: Outcome) -> Callable[[Entry], float] | None:
@@ -160,8 +170,9 @@ def _entries(market: Auction, outcome: Outcome) -> None:
     entries = sorted(outcome.lottery.entries, key=lambda entry: -entry.odds)
     texts = [" ".join([entry.bidder, *entry.bundle]) for entry in entries]
     key = f"entries-{session.current().serial}"
-    rows = [
-        [
+
+    def line(entry: Entry) -> list[str]:
+        return [
             chip(entry.bidder, colour[entry.bidder]),
             badges(entry.bundle),
             "✓ drawn" if outcome.winners.get(entry.bidder) == entry else "",
@@ -169,8 +180,7 @@ def _entries(market: Auction, outcome: Outcome) -> None:
             money(entry.value),
             money(entry.payment),
         ]
-        for entry in (
-            entries[row] for row in paged(texts, key, _ROWS_SHOWN, "Find a bidder or item")
-        )
-    ]
-    write(table(["Bidder", "Bundle", "Draw", "Odds", "Bid", "Pays"], rows, numeric=3))
+
+    shown = (line(entries[row]) for row in paged(texts, key, _ROWS_SHOWN, "Find a bidder or item"))
+    headers = ["Bidder", "Bundle", "Draw", "Odds", "Bid", "Pays"]
+    tables.show("lottery", headers, shown, 3, lambda: map(line, entries))

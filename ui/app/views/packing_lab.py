@@ -10,9 +10,9 @@ from auction.charts import packing as chart
 from auction.packing.problem.instance import Instance
 from auction.packing.result import Packing
 from scenarios import packing as examples
-from ui.app import charting, choices, session
-from ui.app.markup import Html, tag
-from ui.app.parts import heading, note, notice, paged, table, write
+from ui.app import charting, choices, session, tables
+from ui.app.markup import tag
+from ui.app.parts import heading, note, notice, paged, write
 from ui.app.results import cut_short, remembered, reporting
 
 _IN_HAND, _UPLOAD = "The auction in hand", "A file of your own"
@@ -98,7 +98,7 @@ def _results(instance: Instance, names: list[str], seed: int, samples: int) -> N
             "Proven ratio",
         ]
         charting.show(chart.weights(results), titled=False)
-        write(table(headers, map(_row, results), numeric=5))
+        tables.show("algorithms", headers, map(_row, results), numeric=5)
 
 
 def _row(result: Packing) -> list[str]:
@@ -135,23 +135,21 @@ def _odds(instance: Instance, names: list[str], seed: int, samples: int) -> None
     edges = [support[row] for row in paged(texts, f"lab-edges-{id(result)}", _EDGES_SHOWN)]
     if edges:
         charting.show(chart.odds(result, edges), titled=False)
-        write(_odds_table(result, edges))
+        _odds_table(result, edges, support)
     if never := len(result.x) - len(support):
         write(note(f"Left out: {counted(never, 'edge')} with no LP share, and so no odds."))
 
 
-def _odds_table(result: Packing, edges: list[int]) -> Html:
+def _odds_table(result: Packing, edges: list[int], support: list[int]) -> None:
     columns = {"LP share": result.x, "Observed": result.frequencies}
     columns |= {"Promised": result.promised, "Exact": result.odds}
     known = {header: values for header, values in columns.items() if values is not None}
-    rows = (
-        [
-            f"{edge}: {result.instance.label(edge)}",
-            *(f"{values[edge]:.4f}" for values in known.values()),
-        ]
-        for edge in edges
-    )
-    return table(["Edge", *known], rows, numeric=len(known))
+
+    def line(edge: int) -> list[str]:
+        odds = (f"{values[edge]:.4f}" for values in known.values())
+        return [f"{edge}: {result.instance.label(edge)}", *odds]
+
+    tables.show("odds", ["Edge", *known], map(line, edges), len(known), lambda: map(line, support))
 
 
 def _others(instance: Instance) -> None:
@@ -159,7 +157,8 @@ def _others(instance: Instance) -> None:
         algorithm.name: algorithm.objection(instance) for algorithm in packing.algorithms()
     }
     with st.expander("Why the other algorithms do not fit"):
-        write(table(["Algorithm", "Condition"], (row for row in objections.items() if row[1])))
+        rows = (row for row in objections.items() if row[1])
+        tables.show("conditions", ["Algorithm", "Condition"], rows)
 
 
 @cache

@@ -10,7 +10,7 @@ from auction.base.text import counted, quoted
 from auction.charts.payments import payments
 from mechanisms.explaining.search_notes import SOLVER_TIES, gap_note, left_ties
 from ui.app import charting, choices, outcomes, reproduce, session
-from ui.app.downloads import by_item, download, private_pages
+from ui.app.downloads import download, private_pages
 from ui.app.markup import Html, joined
 from ui.app.option_fields import option_fields
 from ui.app.pages import link, streamlit_page
@@ -49,21 +49,22 @@ def show() -> None:
         advise.point_here(market, outcome)
         if left_ties(outcome):
             write(notice("info", SOLVER_TIES))
-        shown = _bidders(market, outcome, _summary(name, outcome))
+        shown = _bidders(market, outcome, _summary(market, name, outcome))
         outcomes.by_item(outcome, f"run-items-{session.current().serial}")
     with side:
         _payments(market, outcome, shown)
-        _downloads(market, outcome)
+        _downloads(market.with_fields(title=selected.title), outcome)
     _reproduce(selected, name, seed, options)
 
 
-def _summary(name: str, outcome: Outcome) -> Html:
+def _summary(market: Auction, name: str, outcome: Outcome) -> Html:
     promise, mechanism = outcome.guarantee, mechanisms.get(name)
     return joined(
         outcomes.title(outcome),
         notice("bad", _BROKEN) if mechanism.cautionary else "",
         notice("info", *filter(None, [str(promise), gap_note(outcome.reasons.get("gap"))])),
         outcomes.warnings(outcome.warnings),
+        outcomes.given_away(market, outcome),
         outcomes.totals(outcome),
         outcomes.no_winner(outcome),
     )
@@ -83,7 +84,7 @@ def _seed(name: str) -> int:
 
     def change() -> None:
         if (typed := st.session_state[key].strip()).isdecimal():
-            visitor.seeds[name] = int(typed)
+            visitor.set_seed(name, int(typed))
 
     typed = st.text_input(
         "Seed", max_chars=40, key=key, help=HELP["seed"], on_change=change, width=200
@@ -119,7 +120,6 @@ def _downloads(market: Auction, outcome: Outcome) -> None:
     with st.container(horizontal=True):
         for format in ("json", "csv", "xlsx"):
             download(outcome, format)
-        by_item(outcome)
     words = words_for(market)
     lead = (
         f"A page for each, with its own result and the reasons, and no other {words.bidder} named."
@@ -127,6 +127,7 @@ def _downloads(market: Auction, outcome: Outcome) -> None:
     write(heading(f"Tell the {words.bidder}s", lead))
     with st.container(horizontal=True):
         private_pages(market, outcome)
+    link("hold", "Hold this auction, with bids from phones →")
 
 
 def _reproduce(

@@ -15,7 +15,6 @@ from mechanisms.registry import (
 )
 from ui.app import charting, choices, outcomes, session, story
 from ui.app.editing import upload
-from ui.app.markup import tag
 from ui.app.pages import link
 from ui.app.palette import colours
 from ui.app.parts import heading, note, write
@@ -47,14 +46,15 @@ def _ways_on() -> None:
         write(heading("Analyse my bids"))
         upload.uploader("start-upload")
     with hold:
-        lead = "In a sale or a class, people bid from their own phones. In a terminal, run:"
-        write(heading("Hold an auction", lead), tag("p", "", tag("code", "", "auction hall")))
+        write(heading("Hold an auction", "In a sale or a class, people bid from their own phones."))
+        link("hold", "Hold this auction →")
 
 
 def _pair(selected: session.NamedAuction) -> tuple[str, str]:
-    """The default and a fast mechanism, unless they do not suit the market or its story."""
-    main = choices.usual_mechanism(selected.market)
-    usual = DEFAULT_FAST if main == DEFAULT else DEFAULT_FIRST_PRICE
+    """The usual mechanism, beside that of the story or one to set it against."""
+    main, market = choices.usual_mechanism(selected), selected.market
+    fast = main == DEFAULT or choices.is_long_list(market)
+    usual = DEFAULT_FAST if fast else DEFAULT_FIRST_PRICE
     return main, story.mechanism(selected, main) or usual
 
 
@@ -70,7 +70,7 @@ def _bids(market: Auction) -> None:
         charting.show(bids.wants(market, wanted), titled=False)
     write(outcomes.warnings(market.warnings))
     with st.container(horizontal=True, gap="small"):
-        link("build", "Change the bids →")
+        link("build", "Change the bids →", "Edit")
         link("run", "See every price explained →")
 
 

@@ -7,10 +7,10 @@ import mechanisms
 from auction import Auction, Outcome
 from auction.base.errors import LotteryError
 from mechanisms.verifying.verification import Check
-from ui.app import choices, session
+from ui.app import choices, session, tables
 from ui.app.editing import upload
 from ui.app.markup import Html, joined, tag
-from ui.app.parts import Tone, heading, note, notice, size, table, write
+from ui.app.parts import Tone, heading, note, notice, size, write
 from ui.app.results import outcome_of, remembered, working
 from ui.app.terms import words_for
 
@@ -51,7 +51,7 @@ def show() -> None:
         except LotteryError as error:
             faults = tuple(": ".join(problem) for problem in error.problems)
             result = mechanisms.Verification((Check("timeline", False, faults),))
-        write(_report(result))
+        _report(result)
         return
     write(note("No outcome at hand? Try the checks on one made here, honest or tampered with."))
     with st.container(horizontal=True, vertical_alignment="bottom", width=640):
@@ -64,7 +64,7 @@ def show() -> None:
                 write(notice("info", "No bid of any value wins here, so no price can be raised."))
                 return
             outcome = _tampered(outcome)
-        write(_report(_verified(selected.market, auction.dumps(outcome), name)))
+        _report(_verified(selected.market, auction.dumps(outcome), name))
 
 
 def _is_reading() -> bool:
@@ -98,12 +98,11 @@ def _tampered(outcome: Outcome) -> Outcome:
     return Outcome.from_dict(data)
 
 
-def _report(result: mechanisms.Verification) -> Html:
+def _report(result: mechanisms.Verification) -> None:
     verdict = str(result).splitlines()[-1].replace("checks above", "checks below")
     rows = [[tag("b", "", check.name), _mark(check), _details(check)] for check in result.checks]
-    return joined(
-        notice("good" if result.ok else "bad", verdict), table(["Check", "Result", "Details"], rows)
-    )
+    write(notice("good" if result.ok else "bad", verdict))
+    tables.show("checks", ["Check", "Result", "Details"], rows)
 
 
 def _mark(check: Check) -> Html:

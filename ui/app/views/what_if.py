@@ -9,14 +9,15 @@ from auction import Auction, InputError
 from auction.base.text import money
 from mechanisms.studies.rule_costs.case import Case
 from mechanisms.studies.rule_costs.report import AFTER_THE_BIDS
-from ui.app import session, side_by_side
+from ui.app import session, side_by_side, tables
 from ui.app.editing.bound import bound
 from ui.app.editing.constraint_form import constraint_form
-from ui.app.editing.constraint_list import Listed, listed, replace_with, sentence, under
+from ui.app.editing.constraint_list import listed, replace_with, sentence, under
 from ui.app.markup import Html, joined, tag
 from ui.app.pages import link
-from ui.app.parts import failure, heading, note, notice, table, write
+from ui.app.parts import failure, heading, note, notice, write
 from ui.app.results import offer_more_time, remembered, working
+from ui.app.session import Listed
 
 _QUICK_LINES = 200
 _forms = count()
@@ -75,11 +76,10 @@ def _report(market: Auction, gap: float | None, limit: float) -> "mechanisms.Wha
 
 def _costs(report: "mechanisms.WhatIf") -> None:
     (headings, *rows), first = report.table(), report.cases[0]
-    write(
-        failure(InputError(first.error[0].upper() + first.error[1:])) if first.error else "",
-        table(headings, rows, numeric=2),
-        note(" ".join(report.notes[bool(first.error) :])),
-    )
+    if first.error:
+        write(failure(InputError(first.error[0].upper() + first.error[1:])))
+    tables.show("rule-costs", headings, rows, numeric=2)
+    write(note(" ".join(report.notes[bool(first.error) :])))
     if report.timed_out:
         write(notice("warn", "Some searches ran out of time, and show the best award found."))
         offer_more_time("what-if")
