@@ -59,7 +59,7 @@ class BoxSearch:
         better = self.point is None or value > program.whole_total(self.point)
         if better and program.fits(point):
             self.point = point
-            self.wanted = value + max(self._gain, math.floor(self._gap * abs(value)))
+            self.wanted = value + max(self._gain, math.floor(Fraction(self._gap) * abs(value)))
             if self.root and self.root.ceiling < self.wanted:
                 self._boxes = []
 

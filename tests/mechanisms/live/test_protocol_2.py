@@ -173,3 +173,22 @@ def test_no_option_leaves_the_host_a_choice_between_awards(hall):
     assert record["announcement"]["options"] == {"ties": "always"}
     record["announcement"]["settings"] = {"gap": 0.1}
     assert "gap cannot be '0.1'" in str(live.verify(market, outcome, record))
+
+
+def test_one_tiny_bid_does_not_sink_the_sale(hall):
+    """Counted in steps of that bid, the others are beyond the range of a float."""
+    tiers = [{"bundle": "c", "value": 4, "to": 2}, {"bundle": "c", "value": 3, "from": 3, "to": 5}]
+    bids = {
+        "ann": Additive({"c": 2, "a": 5}, limit=1),
+        "bo": Schedule([tiers], capacity=4, fixed=1),
+        "cy": [("a", 1e15)],
+        "di": [("a", 1e-300)],
+        "ed": Schedule([{"bundle": "c", "value": 2, "to": 10**9}]),
+        "flo": Schedule([{"bundle": "c", "value": 4, "to": 5}], discounts={2: 100}),
+        "gus": Or([("a", 6), ("a", 4)]),
+    }
+    sale = hall.announce(Auction({"a": 1, "b": 1, "c": 5}, {}, {"max_bundle_size": 3}), "vcg", bids)
+    for name, key in sale.keys.items():
+        hall.bid(key, bids[name])
+    assert failed(*settled(hall, sale)) == set()
+    assert hall.outcome(sale.id).welfare == 1e15 + (2 * 4 + 1) + 4 + 2 * 2
