@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from auction.base.text import number
+from auction.base.text import number, percent
 
 Truthful = Literal["dominant-strategy", "in-expectation", "no"]
 
@@ -67,6 +67,8 @@ class Guarantee:
             share = "There is no proven worst-case ratio for welfare."
         elif self.ratio == 1:
             share = f"{welfare} is the best possible for these bids."
+        elif self.ratio < 2:
+            share = f"{welfare} is at least {percent(1 / self.ratio)} of the best possible."
         else:
             share = f"{welfare} is at least 1/{number(self.ratio)} of the best possible."
         return " ".join([_PROMISES[self.truthful], share, *self.notes])
