@@ -16,7 +16,8 @@ def show() -> None:
     """Print a curve for each mechanism. The slope is that of its last step on log-log axes."""
     print(f"Seconds by the number of bids (-: over {TIME_LIMIT} s)")
     print(f"{'':14}{''.join(f'{bids:>10,}' for bids in BIDS)}{'slope':>8}")
-    for name in mechanisms.names():
+    sample = scenarios.generate("local", 1, items=5, bidders=10)
+    for name in (name for name in mechanisms.names() if not mechanisms.get(name).refusal(sample)):
         times = apart(_curve, name)
         cells = [f"{spent:.3g}" for spent in times] + ["-"] * (len(BIDS) - len(times))
         slope = f"{math.log10(times[-1] / times[-2]):.2f}" if len(times) > 1 else ""

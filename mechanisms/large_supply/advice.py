@@ -21,7 +21,7 @@ def advice(facts: Facts) -> Recommendation | None:
     why = [
         f"Each item has at least {counted(supply, 'unit')}, and a bundle at most {cap:,}. So "
         f"large-supply is proven to keep {percent(share)} of the best welfare on average, whatever "
-        "the bids are. No other truthful mechanism that can be expected to finish proves as much.",
+        "the bids are. No other truthful mechanism that can be expected to finish proves more.",
         "It takes one linear program and no exact search, and it bars no bidder from winning.",
     ]
     if cap > 1:

@@ -19,6 +19,11 @@ from mechanisms.batch_vcg.plan import ONE_BATCH
         ({"items": 200, "bidders": 2000, "alternatives": False}, "batch-vcg"),
         ({"items": 1, "bidders": 5000}, "vcg"),
         ({"items": 3, "supply": 500, "bidders": 5000}, "batch-vcg"),
+        ({"items": 50, "supply": 15, "bidders": 1000, "max_bundle_size": 4}, "large-supply"),
+        ({"items": 50, "supply": 6, "bidders": 1000, "max_bundle_size": 4}, "large-supply"),
+        ({"items": 50, "supply": 5, "bidders": 1000, "max_bundle_size": 4}, "batch-vcg"),
+        ({"items": 50, "supply": 15, "bidders": 30, "max_bundle_size": 4}, "vcg"),
+        ({"items": 50, "supply": 15, "bidders": 30, "money": False}, "serial-dictatorship"),
         ({"items": 900, "bidders": 5000, "lots": True}, "vcg"),
         ({"items": 200, "bidders": 5000, "side": "buy"}, "vcg"),
         ({"items": 200, "bidders": 5000, "max_winners": 3}, "vcg"),
@@ -65,6 +70,20 @@ def test_every_command_runs_such_a_market_truthfully(cli, tmp_path, monkeypatch)
 
 
 @pytest.mark.parametrize(
+    ("flags", "mechanism"),
+    [(["--max-bundle-size", 2], "large-supply"), (["--no-money"], "serial-dictatorship")],
+)
+def test_the_command_for_seats_runs_with_no_warning(flags, mechanism, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("bids.csv").write_text("bidder,bundle,value\nx,a + b,3\ny,a,2")
+    Path("items.csv").write_text("item,supply\na,20\nb,20")
+    advice = cli("advise", "--items", 2, "--bidders", 500, "--supply", 20, *flags, "--json")
+    done = cli(*shlex.split(json.loads(advice.stdout)["command"])[1:], "--json")
+    outcome = json.loads(done.stdout)
+    assert (outcome["mechanism"], outcome["warnings"]) == (mechanism, [])
+
+
+@pytest.mark.parametrize(
     ("facts", "cause"),
     [
         ({"items": 3}, "about how many bidders"),
@@ -72,6 +91,7 @@ def test_every_command_runs_such_a_market_truthfully(cli, tmp_path, monkeypatch)
         ({"items": 3, "bidders": 2.5}, "bidders: must be a whole number"),
         ({"items": 3, "bidders": 3, "side": "rent"}, "side: must be"),
         ({"items": 3, "bidders": 3, "alternatives": "no"}, "True or False"),
+        ({"items": 3, "bidders": 3, "side": "buy", "money": False}, "without payments can buy"),
         ({"past": "bids.csv"}, "auction.read"),
     ],
 )
