@@ -60,7 +60,8 @@ def described(market: Auction, how: str, per_unit: bool) -> str:
     if several and market.file_format == "JSON":
         terms[0] = f"{counted(several, who)} may win several {bid}s"
     units = market.supplies.max(initial=0) > 1
-    if market.schedules.has_steps and units:
+    written = market.as_written
+    if market.schedules.has_steps and units and (written.most > np.maximum(written.least, 1)).any():
         terms.append(f"{bid}s may be filled in part")
     if (market.schedules.languages == Language.SCHEDULE).any() and units and not per_unit:
         terms[1] = "a price is for one bundle, of which a line may give several"

@@ -24,7 +24,7 @@ from auction.formats.sheets.cells.grid import (
 from auction.formats.sheets.layouts.choice import holds_schedules, read_sheet
 from auction.formats.sheets.layouts.guesses import fill_roles, guessed_header, is_no_bid
 from auction.formats.sheets.layouts.header import Header, candidates, find_header, top_rows
-from auction.formats.sheets.layouts.headings import TOTALS, heading_key, vocabulary
+from auction.formats.sheets.layouts.headings import TOTALS, heading_key, heading_words, vocabulary
 from auction.formats.sheets.layouts.schedule import TERM_HEADINGS, suppliers, terms_header
 
 _SUMS = TOTALS | vocabulary("subtotal zwischensumme totalprice totalbid totalcost vat tax")
@@ -81,6 +81,8 @@ def read_parts(
     options["columns"] = {**(options.get("columns") or {}), "bidder": ""}
     header = joined.header(parts, options)
     draft = read_sheet(header, layout, terms, options, beside)
+    if joined.unnamed and not all(draft.bundles()) and "bundle" in header.found:
+        raise showing(InputError("has a price, but names no item", joined.unnamed), draft.preview)
     kind = "file" if parts[0].source else "worksheet"
     draft.how = f"a {kind} for each bidder; {draft.how}"
     if joined.left_out:
@@ -98,6 +100,8 @@ class _Joined:
         self.options, self.buying, self.problems = options, buying, Problems()
         self.names: dict[str, Part] = {}
         self.left_out: list[str] = []
+        self.unnamed = ""
+        """Where a price first stands beside no item."""
         self._headings = ["bidder"]
         self._columns: dict[tuple[str, int], int] = {}
         self._rows: list[dict[int, str]] = []
@@ -118,7 +122,9 @@ class _Joined:
             note = (
                 row > last + 1 and len(filled) == 1 and len(filled[0].split()) >= _WORDS_IN_A_NOTE
             )
-            if note or (filled and heading_key(filled[0]) in _SUMS):
+            unnamed = not any(filled_down(cells[at]).strip() for at in lots)
+            total = lots and unnamed and any(_SUMS & {*heading_words(cell)} for cell in filled)
+            if note or total or (filled and heading_key(filled[0]) in _SUMS):
                 self.left_out.append(part.place(row))
                 continue
             if "".join(cells[len(header.cells) :]).strip():
@@ -126,6 +132,8 @@ class _Joined:
             last, own = row, {to: cells[at] for at, to in places.items()} | {0: name_cell(name)}
             zero = asks_zero and bool(prices) and self._is_no_quote(part, row, cells, prices[0])
             unpriced = zero or (prices and all(_is_blank(cells[at]) for at in prices))
+            if prices and unnamed and not (unpriced or schedules):
+                self.unnamed = self.unnamed or part.place(row)
             if unpriced and any(cells[at].strip() for at in lots):
                 # The item stays, and so does a capacity or a discount that stands beside it.
                 if terms := {places[at]: cells[at] for at in of_bidder if cells[at].strip()}:

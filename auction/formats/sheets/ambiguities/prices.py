@@ -1,4 +1,4 @@
-"""Prices that may not be what they seem: a quote of 0, and amounts in two currencies."""
+"""Prices that may not be what they seem: a quote of 0 or none, and amounts in two currencies."""
 
 import re
 from collections.abc import Collection
@@ -8,7 +8,7 @@ import numpy as np
 from auction.base.text import counted, listed, quoted
 from auction.formats.common.draft import Draft, Problems
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import Answer, cause, several
+from auction.formats.common.questions import Answer, assumption, cause, several
 from auction.formats.sheets.cells.amounts import currency_in, currency_named, is_amount
 from auction.formats.sheets.layouts.header import Header
 from auction.formats.sheets.layouts.headings import heading_words, vocabulary
@@ -43,6 +43,22 @@ def settle_zeros(header: Header, draft: Draft, options: ReadOptions, asked: Prob
     draft.keep_only(np.flatnonzero(values).tolist())
     dropped = f"{counted(len(zeros), 'quote')} of 0 left out"
     draft.how = "; ".join(filter(None, [draft.how, dropped]))
+
+
+def warn_of_unpriced(header: Header, draft: Draft, options: ReadOptions) -> None:
+    """In a tender, a row that no one prices may be a note or a heading, and no need."""
+    columns = [at for at in header.found.get("bundle", ()) if at not in header.added]
+    if len(columns) != 1 or not draft.lots:
+        return
+    heading, offered = header.heading(columns[0]), set(draft.flat)
+    rows = {row for row, lot in draft.lots.items() if lot and offered.isdisjoint(lot)}
+    if not (rows and heading) or heading in (options.get("exclude") or ()):
+        return
+    names = list({cells[columns[0]].strip(): 0 for row, cells in header.body() if row in rows})
+    needed = Answer("that is needed all the same", {"exclude": {heading: []}}, assumed=True)
+    note = Answer("that is not needed", {"exclude": {heading: names}})
+    words = f"No one has a price for {listed(map(quoted, names))}"
+    draft.warnings.append(assumption("exclude", words, needed, note))
 
 
 def settle_currency(

@@ -23,7 +23,11 @@ from auction.formats.sheets.ambiguities.columns import (
 )
 from auction.formats.sheets.ambiguities.latest import keep_latest
 from auction.formats.sheets.ambiguities.packages import settle_packages
-from auction.formats.sheets.ambiguities.prices import settle_currency, settle_zeros
+from auction.formats.sheets.ambiguities.prices import (
+    settle_currency,
+    settle_zeros,
+    warn_of_unpriced,
+)
 from auction.formats.sheets.ambiguities.rows import check_rows, leave_out
 from auction.formats.sheets.ambiguities.side import check_side
 from auction.formats.sheets.cells.amounts import is_amount
@@ -188,6 +192,8 @@ def _read(header: Header, layout: str | None, terms: SellerTerms, options: ReadO
         _settle_rows(header, draft, terms, options)
         if buying and layout != "matrix":
             settle_zeros(header, draft, options, questions)
+        if buying and terms.supplies is None:
+            warn_of_unpriced(header, draft, options)
         note_limits(header, draft, beside)
         if stated and draft.limits:
             raise InputError("has both bid languages and limits; use the schedule layout")

@@ -304,10 +304,8 @@ def _form(name: str, bidder: _Bidder) -> Form:
 
 
 def _id(cell: str) -> str | int:
-    text = tidy(cell)
-    return (
-        int(text) if WHOLE_NUMBER.fullmatch(text) else exact_name(cell.strip()) or unguarded(text)
-    )
+    text = unguarded(tidy(cell))
+    return int(text) if WHOLE_NUMBER.fullmatch(text) else exact_name(cell.strip()) or text
 
 
 def _language(cell: str) -> str:

@@ -227,3 +227,53 @@ def test_a_saved_reading_reads_the_next_sheet_and_asks_only_what_is_new(tmp_path
     assert auction.loads(sheet, reading=path, side="sell").rules.side == "sell"
     assert "capacity=" in refusal("Kwota,Firma,Co,Capacity\n9,B,z,3", reading=path)
     assert "no part of a reading" in refusal(sheet, reading=b'{"reading": {"items": "a.csv"}}')
+
+
+def reading_after(sheet, *answers, **options):
+    """The reading once each of these answers, told by some of its words, has been given."""
+    reading = auction.propose_reading(sheet.encode(), **options)
+    for words in answers:
+        offered = (answer for question in reading.questions for answer in question.answers)
+        chosen = next(answer for answer in offered if words in answer.words)
+        reading = auction.propose_reading(sheet.encode(), reading=reading.answer(chosen))
+    return reading
+
+
+def test_a_column_of_numbers_is_asked_about_whatever_its_heading():
+    sheet = "Supplier,Item,Price,Rahti,Lead days\nAho,soap,100,50,3\nBerg,soap,95,120,9"
+    assert topics(sheet, side="buy") == ["column"]
+    assert not reading_after(sheet, "does not change", side="buy").questions
+    market = auction.loads(sheet, reading=reading_after(sheet, "added once", side="buy"))
+    assert [market.value(name, {"soap": 1}) for name in market.bidders] == [150, 215]
+
+
+def test_the_size_of_a_bid_is_not_its_price():
+    assert topics("Generator,Level,Bid volume\nA,80,50\nB,300,20")[0] == "value"
+
+
+def test_words_in_place_of_a_price_and_an_item_with_none_can_be_left_out():
+    sheet = "Supplier,Item,Price\nA,roof,9\nA,crane,by others\nB,crane,4\n,Remarks,"
+    reading = reading_after(sheet, "are no bids", "is not needed", side="buy")
+    assert bids(auction.loads(sheet, reading=reading)) == bids(
+        auction.loads("bidder,bundle,value\nA,roof,9\nB,crane,4")
+    )
+    reading = reading_after(sheet, "are no bids", "all the same", side="buy")
+    assert not reading.questions and "Remarks" in auction.loads(sheet, reading=reading).items
+
+
+def test_a_list_of_items_keeps_its_starting_bids_and_not_its_total():
+    sheet, items = (
+        "bidder,bundle,value\na,x,60",
+        b"Lot,Units,Starting bid\nx,1,500\ny,2,5\nTotal,3,",
+    )
+    market = auction.loads(sheet, items=items)
+    assert (supplies(market), market.rules.reserve_prices) == ({"x": 1, "y": 2}, {"x": 500, "y": 5})
+    assert "head it 'reserve'" in refusal(sheet, items=b"Lot,Base price\nx,500")
+
+
+def test_in_a_bidders_own_file_a_price_needs_an_item_unless_it_is_a_total():
+    sheet = "Item,Description,Amount\n1,Roof,9\n2,Wall,4\n,{},13"
+    market = auction.loads(sheet.format("TOTAL BASE BID"), "a.csv", bidder_per="file")
+    assert len(market.values) == 2
+    with pytest.raises(auction.InputError, match="line 4: has a price, but names no item"):
+        auction.loads(sheet.format("Door"), "a.csv", bidder_per="file")
