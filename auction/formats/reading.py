@@ -22,7 +22,16 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 READ_FORMATS = ("json", "sats", "cats", "rel", "csv", "tsv", "xlsx", "xls", "ods", *LAYOUTS)
-_OF_SHEETS = ("tiers", "one_lot", "bidder_per", "capacity_per", "fixed_per", "zero", "packages")
+_OF_SHEETS = (
+    "tiers",
+    "one_lot",
+    "fill_down",
+    "bidder_per",
+    "capacity_per",
+    "fixed_per",
+    "zero",
+    "packages",
+)
 
 
 def read(
@@ -96,6 +105,8 @@ def read(
         Whether a capacity, or a fixed charge, holds for each row or once for all of a bidder's.
     one_lot : bool
         Whether every row bids on the same item.
+    fill_down : bool
+        Whether a row with a price and no bidder, or no item, has that of the row above.
     bidder_per : {"sheet", "file"}
         Whether each worksheet, or each file, is one bidder. With "file", `path` may be a folder.
     zero : {"no-bid", "free"}

@@ -44,6 +44,7 @@ class ReadOptions(TypedDict, total=False):
     keep: Literal["best", "latest", "latest-per-bidder", "sum"] | None
     tiers: Literal["all-units", "incremental", "separate"] | None
     one_lot: Annotated[bool, Strict()] | None
+    fill_down: Annotated[bool, Strict()] | None
     bidder_per: Literal["sheet", "file"] | None
     capacity_per: Literal["row", "bidder"] | None
     fixed_per: Literal["row", "bidder"] | None

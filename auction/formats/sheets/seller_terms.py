@@ -159,12 +159,13 @@ class TermsReader:
         name = self._names.name(cells["item"])
         if name in supplies:
             raise ValueError(f"item {quoted(name)} is listed twice")
-        stated = cells.get("supply", "").strip()
-        units = amounts.count(cells["supply"], "the supply") if stated else 1
-        if is_total(name) and len(supplies) > 1 and units == sum(supplies.values()):
+        supplies[name] = 1
+        if cells.get("supply", "").strip():
+            supplies[name] = amounts.count(cells["supply"], "the supply")
+        if is_total(name) and len(supplies) > 2 and 2 * supplies[name] == sum(supplies.values()):
             self.terms.warnings.append(f"Left out {quoted(name)}, the total of the items above it.")
+            del supplies[name]
             return
-        supplies[name] = units
         if cells.get("reserve", "").strip():
             price = amounts.money(cells["reserve"], "the reserve price")
             if self.terms.rules.get("reserve_prices") != {}:

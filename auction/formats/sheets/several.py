@@ -80,9 +80,11 @@ def read_parts(
     options = options.copy()
     options["columns"] = {**(options.get("columns") or {}), "bidder": ""}
     header = joined.header(parts, options)
+    if joined.unnamed and "bundle" in header.found and layout != "wide":
+        raise showing(
+            InputError("has a price, but names no item", joined.unnamed), header.preview()
+        )
     draft = read_sheet(header, layout, terms, options, beside)
-    if joined.unnamed and not all(draft.bundles()) and "bundle" in header.found:
-        raise showing(InputError("has a price, but names no item", joined.unnamed), draft.preview)
     kind = "file" if parts[0].source else "worksheet"
     draft.how = f"a {kind} for each bidder; {draft.how}"
     if joined.left_out:

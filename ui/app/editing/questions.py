@@ -51,6 +51,7 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
         "The rows bid on",
         {False: "The items that they name", True: "One and the same lot"},
     ),
+    "fill_down": ("An empty bidder or item is", {True: "That of the row above"}),
     "bidder_per": ("One bidder's bids fill", {"sheet": "Each worksheet", "file": "Each file"}),
     "zero": ("A quote of 0 is", {"no-bid": "No offer", "free": "Free of charge"}),
     "packages": ("A row such as All lots is", {True: "A package", False: "No package"}),

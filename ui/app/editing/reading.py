@@ -38,6 +38,7 @@ _NAMING_ITEMS = (
     "case",
     "items",
     "one_lot",
+    "fill_down",
     "packages",
 )
 _RESHAPING = {"sheet", "format", "encoding", "columns", "one_lot", "bidder_per"}

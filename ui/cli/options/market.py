@@ -150,6 +150,10 @@ def load_market(
     one_lot: Annotated[
         bool | None, typer.Option("--one-lot", help="Every row bids on the same item.")
     ] = None,
+    fill_down: Annotated[
+        bool | None,
+        typer.Option("--fill-down", help="An empty bidder or item is that of the row above."),
+    ] = None,
     bidder_per: Annotated[
         str | None,
         _option("sheet|file", "Each worksheet, or each file in a folder, is one bidder."),
@@ -203,6 +207,7 @@ def load_market(
         "capacity_per": capacity_per,
         "fixed_per": fixed_per,
         "one_lot": one_lot,
+        "fill_down": fill_down,
         "bidder_per": bidder_per,
         "zero": zero,
         "packages": packages,

@@ -39,6 +39,7 @@ from auction.formats.sheets.layouts.column_terms import (
     note_limits,
     read_terms_beside,
 )
+from auction.formats.sheets.layouts.fill_down import check_lots_are_named, with_names_filled_down
 from auction.formats.sheets.layouts.guesses import fill_roles, is_worded
 from auction.formats.sheets.layouts.header import Header, settle_roles, top_rows
 from auction.formats.sheets.layouts.headings import (
@@ -85,6 +86,9 @@ def read_sheet(
     try:
         if options.get("one_lot"):
             header = with_one_lot(header, terms, options)
+        if options.get("fill_down"):
+            fill_roles(header, options)
+            header = with_names_filled_down(header)
         if holds_schedules(header, layout, options):
             draft = _read_schedules(header, terms, options, beside)
         else:
@@ -226,6 +230,8 @@ def _parsed(
         except InputError as error:
             raise InputError([*error.problems, *questions]) from None
         draft, draft.rows = reader.draft, reader.bid_rows
+        if layout == "listed":
+            check_lots_are_named(header, draft, bool(options.get("fill_down")), questions)
         _check_unit_prices(header, draft, options, questions)
         draft.merges_repeats = "id" not in header.found
         draft.speaks_of_packages = layout == "wide" or header.key("bundle") in PACKAGE

@@ -9,6 +9,7 @@ from auction.formats.sheets.ambiguities.splitting import separator_for
 from auction.formats.sheets.cells.bundles import BundleReader
 from auction.formats.sheets.cells.grid import MergedDown
 from auction.formats.sheets.layouts.column_terms import OF_LOTS
+from auction.formats.sheets.layouts.fill_down import FILL_DOWN
 from auction.formats.sheets.layouts.header import is_short
 from auction.formats.sheets.layouts.row_reader import RowReader
 
@@ -61,8 +62,10 @@ def _read_rows(reader: RowReader, bundles: BundleReader) -> None:
                 reader.owner(row, cells)
             idle.append(header.sheet.place(row, -1, "") if len(idle) < 5 else "")
             continue
-        if stray:
-            reader.fault(stray, at, _STRAY)
+        if stray and not reader.options.get("fill_down"):
+            heads = not cells[at].strip()
+            words = "This row names an item, and the bid below it names none"
+            reader.fault(stray, at, cause("fill_down", words, FILL_DOWN) if heads else _STRAY)
             stray = 0
         owner = reader.owner(row, cells)
         bundle = reader.bundle(bundles, row, cells)

@@ -16,6 +16,7 @@ from auction.formats.sheets.cells.amounts import AmountReader, is_amount
 from auction.formats.sheets.cells.bundles import BundleReader
 from auction.formats.sheets.cells.grid import Row, filled_down, tidy
 from auction.formats.sheets.cells.names import NameReader
+from auction.formats.sheets.layouts.fill_down import FILL_DOWN
 from auction.formats.sheets.layouts.guesses import is_no_bid
 from auction.formats.sheets.layouts.header import Header
 from auction.formats.sheets.layouts.headings import REMARKS, heading_key, is_total
@@ -100,7 +101,14 @@ class RowReader:
         """The position of a row's bidder. With no such column, each call makes a new one."""
         if self.bidder_column is None:
             return self.draft.bidders[bidder_name(len(self.draft.bidders))]
-        if len(columns := self.header.found["bidder"]) > 1:
+        columns = self.header.found["bidder"]
+        unnamed = not cells[columns[0]].strip() and not any(
+            filled_down(cells[at]).strip() for at in columns
+        )
+        if unnamed and self.draft.bidders and "fill_down" not in self.options:
+            self.fault(row, columns[0], cause("fill_down", "The bidder is missing", FILL_DOWN))
+            return None
+        if len(columns) > 1:
             name = " ".join(filled_down(cells[at]) for at in columns)
             return self.cell(lambda _: self.bidders.position(name), row, cells, columns[0])
         return self.cell(self.bidders.position, row, cells, self.bidder_column)

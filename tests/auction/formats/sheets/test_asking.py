@@ -277,3 +277,19 @@ def test_in_a_bidders_own_file_a_price_needs_an_item_unless_it_is_a_total():
     assert len(market.values) == 2
     with pytest.raises(auction.InputError, match="line 4: has a price, but names no item"):
         auction.loads(sheet.format("Door"), "a.csv", bidder_per="file")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "vase,2,ann,9\n,,bo,7\nlamp,1,ann,4\n,,bo,5\n,,Total,25",
+        "vase,2,,\n,,ann,9\n,,bo,7\nlamp,1,,\n,,ann,4\n,,bo,5",
+        "vase,2,ann,9\nlamp,1,,4\nvase,2,bo,7\nlamp,1,,5",
+    ],
+)
+def test_a_name_that_heads_several_rows_is_filled_down_once_the_owner_says_so(rows):
+    sheet = f"Lot,Qty,Bidder,Bid\n{rows}"
+    assert "--fill-down" in refusal(sheet, supply=2)
+    market = auction.loads(sheet, reading=reading_after(sheet, "the one above", supply=2))
+    whole = "bidder,bundle,value\nann,2 x vase,9\nann,lamp,4\nbo,2 x vase,7\nbo,lamp,5"
+    assert bids(market) == bids(auction.loads(whole, supply=2))
