@@ -5,35 +5,39 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from auction.charts.palette import NEUTRAL, colours
+from auction.charts.palette import colours
 from auction.charts.style import colour_by_legend, layered_chart
 
+_SHARES = ("efficiency", "welfare_share")
+_NOTES = {"*": "Not truthful there.", "†": "Saw only a sample of the bundles."}
 
-def chart(summary: pd.DataFrame, labels: list[str], measure: str, name: str) -> Any:
-    """A bar for each market and mechanism, with its interval. It is pale where lying can pay.
 
-    `labels` names the market of each row of the summary, and `name` is the measure's title.
-    """
-    data = summary[["mechanism", "truthful", "cells", "failed"]].assign(
-        market=labels,
+def chart(summary: pd.DataFrame, measure: str, name: str) -> Any:
+    """A bar for each market and mechanism, with its interval. `name` is the measure's title."""
+    rows = summary.astype(object).where(summary.notna(), None).to_dict("records")
+    data = summary[["market", "mechanism", "truthful", "cells", "failed"]].assign(
         mean=summary[measure],
         low=summary[f"{measure}_low"].clip(lower=0),
-        high=summary[f"{measure}_high"].clip(upper=1 if measure == "welfare_share" else None),
+        high=summary[f"{measure}_high"].clip(upper=1 if measure in _SHARES else None),
+        marks=["*" * (row["truthful"] == "no") + "†" * bool(row.get("sampled")) for row in rows],
     )
+    data["end"] = data[["mean", "high"]].max(axis=1).clip(lower=0)
     markets, mechanisms = (list(dict.fromkeys(data[key])) for key in ("market", "mechanism"))
-    number = ".0%" if measure == "welfare_share" else "~g"
     base = alt.Chart(data).encode(
         y=alt.Y("market:N", title=None, scale=alt.Scale(domain=markets)).axis(labelLimit=320),
         yOffset=alt.YOffset("mechanism:N", scale=alt.Scale(domain=mechanisms)),
     )
+    columns = max(1, min(5, 70 // (max(map(len, mechanisms)) + 3)))
+    legend = alt.Legend(columns=columns, labelLimit=480, symbolLimit=0)
     bars = base.mark_bar().encode(
-        x=alt.X("mean:Q", title=name).axis(format=number),
-        color=colour_by_legend("mechanism", colours(mechanisms)),
-        opacity=alt.condition(alt.datum.truthful == "no", alt.value(0.4), alt.value(1)),
+        x=alt.X("mean:Q", title=name).axis(format=".0%" if measure in _SHARES else "~g"),
+        color=colour_by_legend("mechanism", colours(mechanisms)).legend(legend),
         tooltip=["market", "mechanism", "truthful", alt.Tooltip("mean:Q", format=".4~g"), "failed"],
     )
-    intervals = base.mark_rule(color=NEUTRAL, strokeWidth=2).encode(x="low:Q", x2="high:Q")
-    lead = "Mean over seeds, with its 95% interval. A pale bar is not truthful there."
+    intervals = base.mark_rule(style="ink", strokeWidth=1.5).encode(x="low:Q", x2="high:Q")
+    marks = base.mark_text(style="words", align="left", dx=4).encode(x="end:Q", text="marks:N")
+    notes = (f"{mark} {note}" for mark, note in _NOTES.items() if mark in "".join(data["marks"]))
+    lead = " ".join(["Mean over seeds, with its 95% interval.", *notes])
     return layered_chart(
-        [bars, intervals], f"{name} by market and mechanism", lead, height=alt.Step(12)
+        [bars, intervals, marks], f"{name} by market and mechanism", lead, height=alt.Step(14)
     )

@@ -3,7 +3,9 @@
 import math
 
 from auction import Auction, Outcome
+from auction.model.eligible import Eligible
 from auction.model.languages.functions import tables_among
+from auction.winner_determination.set_packing.search import best_packing
 from auction.winner_determination.whole_functions import has_functions
 from auction.workers.work import Work
 from mechanisms.common.exact_allocation import optimum
@@ -33,6 +35,12 @@ def true_optimum(market: Auction, work: Work) -> float:
         return optimum(market, work)
     with work.under_way():
         return whole_optimum(market, work)
+
+
+def packing_optimum(eligible: Eligible, work: Work) -> float:
+    """The most welfare of a packing's listed bids, in bid values, reserves included."""
+    graph = eligible.graph.with_weights(eligible.market.values[eligible.bids])
+    return math.fsum(graph.weights[best_packing(graph, work)])
 
 
 def true_welfare(market: Auction, outcome: Outcome) -> float:

@@ -11,6 +11,7 @@ from auction import InputError
 from auction.base.text import quoted, suggestion
 from scenarios.generators.registry import CAP, SUPPLY, Model
 from ui.cli.options.model import flag, naming_options
+from ui.cli.options.settings import named_value
 
 
 def split(texts: Iterable[str]) -> list[str]:
@@ -49,6 +50,21 @@ def axes_of(
     return [{name: _values(name, text, models) for name, text in part.items()} for part in parts]
 
 
+def options_of(texts: list[str]) -> dict[str, list[Any]]:
+    """The values of each `--option`, which are joined with commas unless the whole is JSON.
+
+    >>> options_of(["pricing=vcg,core", "increment=0.1", "increment=[0.2]", 'price={"a":1,"b":2}'])
+    {'pricing': ['vcg', 'core'], 'increment': [0.1, 0.2], 'price': [{'a': 1, 'b': 2}]}
+    """
+    options: dict[str, list[Any]] = {}
+    for text in texts:
+        name, value = named_value(text)
+        if value == text.partition("=")[2]:
+            value = [named_value(f"{name}={part}")[1] for part in _parts(value, "--option")]
+        options.setdefault(name, []).extend(value if isinstance(value, list) else [value])
+    return options
+
+
 def seeds_of(text: str) -> int | Iterable[int]:
     """A count of seeds, or the seeds in a list of numbers and ranges.
 
@@ -67,6 +83,14 @@ def seeds_of(text: str) -> int | Iterable[int]:
     return chain.from_iterable(spans)
 
 
+def _parts(text: str, option: str) -> list[str]:
+    parts = split([text]) or [text]
+    if any(re.fullmatch("0\\d+", part) for part in parts):
+        cause = f"commas separate values, so write {quoted(text)} without them in a number"
+        raise InputError(cause, option)
+    return parts
+
+
 def _pair(size: str) -> dict[str, str]:
     if not (found := re.fullmatch(r"(\d+)[xX×](\d+)", size)):
         raise InputError(f"must be items and bids, such as 30x150, but is {quoted(size)}", "--size")
@@ -77,10 +101,7 @@ def _values(name: str, text: str, models: list[Model]) -> list[Any]:
     takers = [(m.name, p) for m in models for p in (*m.parameters, SUPPLY) if p.name == name]
     if not (takers := [("", CAP)] if name == CAP.name else takers):
         raise InputError("none of the markets is a model that takes this option", flag(name))
-    parts = split([text]) or [text]
-    if any(re.fullmatch("0\\d+", part) for part in parts):
-        cause = f"commas separate values, so write {quoted(text)} without them in a number"
-        raise InputError(cause, flag(name))
+    parts = _parts(text, flag(name))
     for model, parameter in takers:
         try:
             values = [parameter.checked(part) for part in parts]

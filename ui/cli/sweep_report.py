@@ -1,58 +1,78 @@
 """A sweep's results on a terminal and as JSON."""
 
-import math
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 from auction.base.text import counted
+from mechanisms.studies.sweeping.figures import NOTES, SHARES, Row, figures, marks
 from mechanisms.studies.sweeping.measure import TENDER
-from mechanisms.studies.sweeping.results import Sweep, market_labels
+from mechanisms.studies.sweeping.results import Sweep
 from mechanisms.studies.sweeping.storage import records
+from mechanisms.studies.sweeping.table import labels
 from ui.cli.terminal import say, show_table
 
 _FAILURES_SHOWN = 5
 
 
-def show_sweep(result: Sweep, output: Path | None) -> None:
+def show_sweep(result: Sweep, baseline: str | None, output: Path | None) -> None:
     """A table for each measure, with a row for each market and a column for each mechanism."""
-    summary = result.summary()
-    rows = records(summary)
-    markets: dict[str, list[dict[str, Any]]] = {}
-    for label, row in zip(market_labels(summary, result.axes), rows, strict=True):
-        markets.setdefault(label, []).append(row)
-    mechanisms = list(dict.fromkeys(row["mechanism"] for row in rows))
-    means = [_mean_share(column) for column in zip(*markets.values(), strict=True)]
-    cells = zip(market_labels(result.table, result.axes), records(result.table), strict=True)
-    tenders = (
-        {label for label, row in cells if row.get("side")} if "side" in result.table else set()
-    )
-    for measure, title in result.measures.items():
+    summary, table = result.summary(), result.table
+    rows, markets = records(summary), _by_market(summary, result)
+    mechanisms = list(dict.fromkeys(labels(summary, "mechanism", result.options)))
+    cells = zip(labels(table, "market", result.axes), records(table), strict=True)
+    tenders = {label for label, row in cells if row.get("side")}
+    for place, (measure, title) in enumerate(result.measures.items()):
         lines = [[label, *_entries(own, measure)] for label, own in markets.items()]
         if measure in ("revenue", *TENDER):
             lines = [line for line in lines if (line[0] in tenders) == (measure != "revenue")]
-        if measure == "welfare_share" and len(markets) > 1 and any(means):
-            lines.append(["Mean", *means])
-        say(title, "bold")
-        show_table(["Market", *mechanisms], lines, len(mechanisms))
-        say()
-    if (seeds := result.table["seed"].nunique()) > 1:
+        if measure in SHARES and len(markets) > 1:
+            means = [_mean_share(each, measure) for each in zip(*markets.values(), strict=True)]
+            lines += [["Mean", *means]] * any(means)
+        _show(title, mechanisms, lines)
+        if not place and len(mechanisms) > 1 and table["seed"].nunique() > 1:
+            first = baseline or mechanisms[0]
+            gaps = _by_market(result.differences(baseline), result)
+            _show(
+                f"Points above {first}, paired by seed",
+                [name for name in mechanisms if name != first],
+                [[label, *figures(own, measure)] for label, own in gaps.items()],
+            )
+    if (seeds := table["seed"].nunique()) > 1:
         say(
             f"Means over {seeds:,} seeds, with 95% intervals. Lotteries count at their expectation."
         )
-    if any(row["truthful"] == "no" for row in rows):
-        say("* Not truthful on this market: the figure supposes that no one lies.")
-    if any(0 < row["failed"] < row["cells"] for row in rows):
-        say("! Some seeds failed, and the mean is of the others.")
+    for mark, note in NOTES.items():
+        if any(mark in marks(row) for row in rows):
+            say(f"{mark} {note}")
+    if table["efficiency"][table["status"] == "ok"].isna().any():
+        say("Efficiency is unknown where an optimum is. --optimum-limit sets the time to find it.")
     resumed = f", {result.resumed:,} of them from an earlier run" if result.resumed else ""
     where = f"Saved in {output}." if output else "--output saves them, and --chart draws them."
-    say(f"{counted(len(result.table), 'cell')}{resumed}. {where}")
+    say(f"{counted(len(table), 'cell')}{resumed}. {where}")
 
 
-def as_data(result: Sweep) -> dict[str, Any]:
-    """The table and its summary as JSON data."""
-    return {"cells": records(result.table), "summary": records(result.summary())}
+def _by_market(frame: Any, result: Sweep) -> dict[str, list[Row]]:
+    markets: dict[str, list[Row]] = {}
+    for label, row in zip(labels(frame, "market", result.axes), records(frame), strict=True):
+        markets.setdefault(label, []).append(row)
+    return markets
+
+
+def _show(title: str, mechanisms: list[str], lines: list[list[str]]) -> None:
+    say(title, "bold")
+    show_table(["Market", *mechanisms], lines, len(mechanisms))
+    say()
+
+
+def as_data(result: Sweep, baseline: str | None) -> dict[str, Any]:
+    """The table, its summary and its differences as JSON data."""
+    return {
+        "cells": records(result.table),
+        "summary": records(result.summary()),
+        "differences": records(result.differences(baseline)),
+    }
 
 
 def warnings_of(result: Sweep, resumable: bool) -> Iterator[str]:
@@ -63,6 +83,9 @@ def warnings_of(result: Sweep, resumable: bool) -> Iterator[str]:
     distinct = failed.drop_duplicates(["market", "error"]).head(_FAILURES_SHOWN)
     for row in records(distinct):
         yield f"{row['mechanism']} on {row['market']}, seed {row['seed']}: {row['error']}"
+    made_by = result.table["versions"][result.table["status"] == "ok"]
+    if made_by.nunique(dropna=False) > 1:
+        yield "The cells were not all run by the same versions; see the column 'versions'."
     if warned := records(result.table.dropna(subset="warnings")):
         first = warned[0]
         yield (
@@ -71,26 +94,16 @@ def warnings_of(result: Sweep, resumable: bool) -> Iterator[str]:
         )
 
 
-def _entries(rows: list[dict[str, Any]], measure: str) -> list[str]:
-    """One market's means, to the same decimals: four digits of the largest revenue."""
-    largest = max(abs(row[measure] or 0) for row in rows) or 1000
-    digits = max(0, 3 - math.floor(math.log10(largest)))
-    decimals = {"welfare_share": 1, "seconds": 3}.get(measure, digits)
-    return [_entry(row, measure, decimals) for row in rows]
+def _entries(rows: list[Row], measure: str) -> list[str]:
+    """One market's means. Only a failure bears on the time."""
+    shown = "!" if measure == "seconds" else "".join(NOTES)
+    return [
+        "".join(mark for mark in marks(row) if mark in shown) * (row[measure] is not None) + text
+        for row, text in zip(rows, figures(rows, measure), strict=True)
+    ]
 
 
-def _entry(row: dict[str, Any], measure: str, decimals: int) -> str:
-    if (mean := row[measure]) is None:
-        return "failed" if row["failed"] == row["cells"] else "unknown"
-    scale, unit = (100, "%") if measure == "welfare_share" else (1, "")
-    text = f"{scale * mean:,.{decimals}f}{unit}"
-    if (high := row[f"{measure}_high"]) is not None:
-        text += f" ± {scale * (high - mean):,.{decimals}f}"
-    marks = "*" * (row["truthful"] == "no" and measure != "seconds") + "!" * (row["failed"] > 0)
-    return marks + text
-
-
-def _mean_share(rows: tuple[dict[str, Any], ...]) -> str:
-    shares = [row["welfare_share"] for row in rows]
-    mark = "*" * any(row["truthful"] == "no" for row in rows)
-    return "" if None in shares else f"{mark}{fmean(shares):.1%}"
+def _mean_share(rows: tuple[Row, ...], measure: str) -> str:
+    shares = [row[measure] for row in rows]
+    used = "".join(mark for mark in NOTES if any(mark in marks(row) for row in rows))
+    return "" if None in shares else f"{used}{fmean(shares):.1%}"

@@ -1,6 +1,5 @@
 """Run several mechanisms on the same bids."""
 
-import math
 import time
 from collections.abc import Iterable
 from dataclasses import replace
@@ -10,7 +9,6 @@ from auction import Auction, AuctionError, InputError, Outcome, SolverError, Tim
 from auction.base.validation import within
 from auction.lp.relaxation import solve_lp
 from auction.model.eligible import Eligible, eligible_bids
-from auction.winner_determination.set_packing.search import best_packing
 from auction.workers.time_limit import within_limit
 from auction.workers.work import Progress, Work
 from mechanisms.common.itemising import itemised
@@ -27,7 +25,7 @@ from mechanisms.studies.comparing.seeds import (
     result_of,
 )
 from mechanisms.studies.costs import Costs, costs_of
-from mechanisms.studies.shares import is_packing, is_sampled, true_optimum
+from mechanisms.studies.shares import is_packing, is_sampled, packing_optimum, true_optimum
 
 _EXACT_SECONDS = 8.0
 _SAMPLED_SECONDS = 30.0
@@ -161,12 +159,12 @@ def _optimum(market: Auction, work: Work) -> tuple[Benchmark, bool]:
 
 def _benchmark(eligible: Eligible, work_for: Any) -> tuple[Benchmark, bool]:
     """The most welfare, in bid values, that the rules allow, and whether its search timed out."""
-    graph = eligible.graph.with_weights(eligible.market.values[eligible.bids])
     try:
-        best = best_packing(graph, work_for("optimum", _EXACT_SECONDS))
-        return Benchmark("optimum", math.fsum(graph.weights[best])), False
+        best = packing_optimum(eligible, work_for("optimum", _EXACT_SECONDS))
+        return Benchmark("optimum", best), False
     except SolverError as error:
         timed_out = isinstance(error, TimeLimitError)
+    graph = eligible.graph.with_weights(eligible.market.values[eligible.bids])
     try:
         return Benchmark(
             "LP bound", solve_lp(graph, work_for("LP bound", _OTHER_SECONDS)).value

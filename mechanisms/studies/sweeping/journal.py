@@ -105,10 +105,17 @@ class Journal:
             if (kind := repr(cell[:2])) not in sampled:
                 market = self._market(cell, measures, path)
                 sampled[kind], packing[kind] = is_sampled(market), is_packing(market)
-            if not sampled[kind] or (packing[kind] and measures.optimum is not None):
+            if not sampled[kind] or measures.versions:
+                continue
+            key = measures.fingerprint
+            if measures.status == "ok" and measures.sampled is None:
+                # Before tables had this column, only a proxy asked the whole functions.
+                saw_sample = not self._grid.mechanisms[cell.mechanism].by_proxy
+                measures = self.rows[cell.key] = measures._replace(sampled=saw_sample)
+            if packing[kind] and measures.optimum is not None:
                 continue
             # An older file measures a sampled market against its listed bids alone.
-            if (key := measures.fingerprint) not in optima:
+            if key not in optima:
                 optima[key] = optimum_in_time(self._market(cell, measures, path), self._time_limit)
             if packing[kind]:
                 self.rows[cell.key] = _against(measures, optima[key])
@@ -127,10 +134,8 @@ class Journal:
 
 def _against(measures: Measures, optimum: float | None) -> Measures:
     """A sale's row, with its share of this optimum."""
-    share = None
-    if optimum is not None and measures.welfare is not None:
-        share = measures.welfare / optimum if optimum else 1.0
-    return measures._replace(welfare_share=share, lp_bound=None, optimum=optimum)
+    measures = measures.against(optimum)
+    return measures._replace(welfare_share=measures.efficiency, lp_bound=None)
 
 
 def _described(row: dict[str, Any]) -> str:

@@ -1,25 +1,33 @@
-"""The result of a sweep: its table, and the means over seeds."""
+"""The result of a sweep: its table, the means over seeds, and the paired differences."""
 
 import os
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from auction import InputError
-from auction.base.text import counted, printable, quoted
+from auction.base.text import counted, quoted
 from auction.charts.files import save
-from mechanisms.studies.sweeping.grid import SweepGrid
-from mechanisms.studies.sweeping.measure import TENDER, Measures
-from mechanisms.studies.sweeping.storage import TYPES
+from mechanisms.studies.sweeping.latex import latex_table
+from mechanisms.studies.sweeping.means import means, paired_differences
+from mechanisms.studies.sweeping.measure import QUERIES
+from mechanisms.studies.sweeping.table import labels
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MEASURES = {"welfare_share": "Share of the LP bound", "revenue": "Revenue", "seconds": "Seconds"}
-"""The columns that are summarised, and their titles."""
-_OF_TENDERS = {"total_cost": "Total cost", "total_paid": "Total paid", "savings": "Savings"}
-
-_DTYPES = {str: "string", float: "float64", int: "Int64"}
-_WEAKEST_FIRST = ("no", "in-expectation", "dominant-strategy")
+_TITLES = {
+    "efficiency": "Efficiency",
+    "welfare_share": "Share of the LP bound",
+    "revenue": "Revenue",
+    "total_cost": "Total cost",
+    "total_paid": "Total paid",
+    "savings": "Savings",
+    "value_queries": "Value queries",
+    "demand_queries": "Demand queries",
+    "seconds": "Seconds",
+}
+"""The columns that can be summarised."""
+_ALWAYS = ("efficiency", "welfare_share", "revenue", "seconds")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,12 +40,15 @@ class Sweep:
         A row for each cell, which is one mechanism on one market with one seed.
     axes : tuple of str
         The grid's parameters, each of which has a column.
+    options : tuple of str
+        The mechanisms' options that were set, each of which has a column.
     resumed : int
         The number of cells that the output file held already.
     """
 
     table: "pd.DataFrame"
     axes: tuple[str, ...] = ()
+    options: tuple[str, ...] = field(default=(), kw_only=True)
     resumed: int = field(default=0, kw_only=True)
 
     @property
@@ -47,109 +58,130 @@ class Sweep:
 
     @property
     def measures(self) -> dict[str, str]:
-        """The measures that suit these markets, and their titles."""
-        titles, table = dict(MEASURES), self.table
-        if "optimum" in table:
+        """The measures that suit these markets, and their titles.
+
+        The first is `efficiency` if every optimum is known, and otherwise `welfare_share`.
+        """
+        titles, table = self._titles, self.table[self.table["status"] == "ok"]
+        names = [name for name in titles if name in _ALWAYS or table[name].notna().any()]
+        if "efficiency" in table and table["lp_bound"].isna().all():
+            names.remove("welfare_share")
+        elif "efficiency" in table and table["efficiency"].isna().any():
+            names.remove("efficiency")
+            names[1:1] = ["efficiency"] * int(table["efficiency"].notna().any())
+        if self._all_tenders:
+            names.remove("revenue")
+        return {name: titles[name] for name in names if name not in QUERIES or table[name].any()}
+
+    @property
+    def _all_tenders(self) -> bool:
+        table = self.table
+        return "side" in table and table["side"].notna()[table["fingerprint"].notna()].all()
+
+    @property
+    def _titles(self) -> dict[str, str]:
+        """Of every measure that the table has."""
+        titles, table = dict(_TITLES), self.table
+        if (table["welfare_share"].notna() & table["lp_bound"].isna()).any():
             mixed = table["lp_bound"].notna().any()
             titles["welfare_share"] = f"Share of the {'LP bound or ' * int(mixed)}optimum"
-        if "side" not in table:
-            return titles
-        if table["side"].notna()[table["fingerprint"].notna()].all():
-            titles = {"welfare_share": "Least cost over total cost", "seconds": "Seconds"}
-        seconds = {"seconds": titles.pop("seconds")}
-        return titles | {n: t for n, t in _OF_TENDERS.items() if table[n].notna().any()} | seconds
+        if self._all_tenders:
+            titles["efficiency"] = titles["welfare_share"] = "Least cost over total cost"
+            titles["revenue"] = "Paid to suppliers"
+        return {name: title for name, title in titles.items() if name in table}
 
     def summary(self) -> "pd.DataFrame":
-        """A row for each market, setting and mechanism, over the seeds that did not fail.
+        """A row for each market, setting, mechanism and option, over the seeds that did not fail.
 
         Each measure has its mean and, in `_low` and `_high`, Student's 95% interval for that
-        mean, which needs two seeds. `truthful` is the weakest guarantee of any seed.
+        mean, which needs two seeds. `efficiency` needs the optimum of every seed. `truthful` is
+        the weakest guarantee of any seed. `seeds`, `settings` and `versions` repeat the row.
 
         Returns
         -------
         pandas.DataFrame
             The means and their intervals.
         """
-        from scipy.special import stdtrit
+        keys = ["market", *self.axes, "mechanism", *self.options]
+        return means(self.table, keys, list(self._titles))
 
-        groups = self.table.groupby(["market", *self.axes, "mechanism"], sort=False, dropna=False)
-        summary = groups.agg(
-            truthful=("truthful", _weakest),
-            cells=("status", "size"),
-            failed=("status", lambda status: int((status != "ok").sum())),
-        ).astype({"truthful": "string", "failed": "int64"})
-        for name in MEASURES | self.measures:
-            mean = groups[name].mean()
-            margin = groups[name].sem() * stdtrit(groups[name].count() - 1, 0.975)
-            summary[name], summary[f"{name}_low"] = mean, mean - margin
-            summary[f"{name}_high"] = mean + margin
-        return summary.reset_index()
+    def differences(self, baseline: str | None = None) -> "pd.DataFrame":
+        """How far each mechanism is above a baseline, when both get the same markets.
 
-    def chart(self, measure: str = "welfare_share") -> Any:
+        The difference is taken seed by seed. That removes the variation between markets, so its
+        interval can exclude 0 although the intervals of the two means overlap.
+
+        Parameters
+        ----------
+        baseline : str, optional
+            A mechanism as a chart names it, such as "vcg" or "clock increment=0.1". By default it
+            is the first.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each market, setting and other mechanism. `pairs` counts the seeds on which
+            neither failed. Each measure has its mean difference and, in `_low` and `_high`,
+            Student's 95% interval.
+        """
+        return paired_differences(self.table, self.axes, self.options, list(self._titles), baseline)
+
+    def to_latex(self, baseline: str | None = None) -> str:
+        """The means and the paired differences as a LaTeX table, which needs `booktabs`.
+
+        Parameters
+        ----------
+        baseline : str, optional
+            The mechanism that the differences are from, which by default is the first.
+
+        Returns
+        -------
+        str
+            A `tabular` with notes. Comments above it give the seeds, settings and versions.
+        """
+        measures = self.measures
+        if next(iter(measures)) == "efficiency":
+            measures.pop("welfare_share", None)
+        gaps = self.differences(baseline)
+        return latex_table(self.summary(), gaps, self.axes, self.options, measures)
+
+    def chart(self, measure: str | None = None) -> Any:
         """A chart of one measure's means and intervals.
 
         Parameters
         ----------
-        measure : str
-            welfare_share, revenue or seconds. Tenders also have total_cost, total_paid and savings.
+        measure : str, optional
+            efficiency, welfare_share, revenue, seconds, or another of `measures`. By default it
+            is the first of those.
 
         Returns
         -------
         altair.Chart
             The measure for each market, setting and mechanism.
         """
-        titles = (
-            MEASURES | {"revenue": "Paid to suppliers"}
-            if "revenue" not in self.measures
-            else MEASURES
-        )
-        if measure not in (titles := titles | self.measures):
+        measure = next(iter(self.measures)) if measure is None else measure
+        if measure not in (titles := self._titles):
             raise InputError(f"cannot chart {quoted(measure)}; choose from {', '.join(titles)}")
         summary = self.summary()
         from auction.charts.sweep import chart
 
-        return chart(summary, market_labels(summary, self.axes), measure, titles[measure])
+        named = summary.assign(
+            market=labels(summary, "market", self.axes),
+            mechanism=labels(summary, "mechanism", self.options),
+        )
+        return chart(named, measure, titles[measure])
 
-    def save_chart(self, path: str | os.PathLike[str], measure: str = "welfare_share") -> None:
+    def save_chart(self, path: str | os.PathLike[str], measure: str | None = None) -> None:
         """Save `chart` in a file.
 
         Parameters
         ----------
         path : str or path
             A .svg, .png or .pdf file, or an .html page that needs no network.
-        measure : str
-            welfare_share, revenue or seconds. Tenders also have total_cost, total_paid and savings.
+        measure : str, optional
+            The measure to draw, as for `chart`.
         """
         save(self.chart(measure), path)
 
     def __repr__(self) -> str:
         return f"<Sweep: {counted(len(self.table), 'cell')}, {len(self.failed):,} failed>"
-
-
-def tidy_table(grid: SweepGrid, rows: dict[str, Measures]) -> "pd.DataFrame":
-    """The finished cells in the grid's order. Types do not depend on which cells failed."""
-    import pandas as pd
-
-    entries = [grid.row(cell, rows[cell.key]) for cell in grid.cells]
-    table = pd.DataFrame(entries, columns=list(grid.columns), dtype=object)
-    table["market"] = table["market"].map(printable)
-    for axis in grid.axes:
-        column = pd.array(table[axis].tolist())
-        table[axis] = column.astype("string") if column.dtype.name == "object" else column
-    types = {"market": str, "seed": int, "mechanism": str, **TYPES, "cell": str}
-    table = table.astype({name: _DTYPES[kind] for name, kind in types.items()})
-    unused = [names for names in (("optimum",), TENDER) if table[names[0]].isna().all()]
-    return table.drop(columns=[name for names in unused for name in names])
-
-
-def market_labels(table: "pd.DataFrame", axes: tuple[str, ...]) -> list[str]:
-    """Each row's market, with those of its parameters that vary."""
-    varying = [axis for axis in axes if table.groupby("market")[axis].nunique(False).max() > 1]
-    return [
-        " ".join([row["market"], *(f"{a}={row[a]}" for a in varying if row[a] is not None)])
-        for row in table.to_dict("records")
-    ]
-
-
-def _weakest(guarantees: "pd.Series") -> str | None:
-    return min(guarantees.dropna(), key=_WEAKEST_FIRST.index, default=None)

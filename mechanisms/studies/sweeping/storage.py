@@ -74,7 +74,10 @@ def read_rows(path: Path) -> tuple[list[str], list[dict[str, Any]]]:
 
 def measures_of(row: dict[str, Any]) -> Measures:
     """The measures in a row that `read_rows` gave."""
-    return Measures._make(None if row.get(n) is None else kind(row[n]) for n, kind in TYPES.items())
+    readers = TYPES | {"sampled": lambda given: bool(["False", "True"].index(str(given)))}
+    return Measures._make(
+        None if row.get(n) is None else read(row[n]) for n, read in readers.items()
+    )
 
 
 def records(table: "pd.DataFrame") -> list[dict[str, Any]]:

@@ -69,9 +69,10 @@ def test_a_sweep_takes_every_kind_and_resumes(tmp_path):
     assert swept(2).resumed == 4
 
 
-def test_a_sweep_of_plain_sales_keeps_its_columns():
+def test_a_sweep_of_plain_sales_has_no_idle_columns():
     vase = Auction(["vase"], {"ann": [("vase", 10)]})
-    assert list(sweep({"vase": vase}, "vcg", 1, workers=1).table)[-2:] == ["fingerprint", "cell"]
+    columns = list(sweep({"vase": vase}, "vcg", 1, workers=1).table)
+    assert columns[-6:] == ["fingerprint", "optimum", "efficiency", "settings", "versions", "cell"]
 
 
 def lsvm(seed, bids_per_bidder=5):
@@ -100,3 +101,5 @@ def test_a_stored_sweep_with_two_denominators_resumes_with_one(tmp_path):
     best = [best_of_all_bundles(seed) for seed in table["seed"]]
     assert result.resumed == 4 and list(table["optimum"]) == pytest.approx(best)
     assert list(table["welfare_share"]) == pytest.approx(list(table["welfare"] / best))
+    assert list(table["efficiency"]) == list(table["welfare_share"])
+    assert list(table["sampled"][:3]) == [True, False, True], "that release's vcg saw only lists"

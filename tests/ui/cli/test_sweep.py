@@ -27,9 +27,21 @@ def test_models_files_and_scenarios_make_one_table(cli):
     assert set(table["seed"]) == {2, 3}
     assert list(table["bid_count"][:8]) == [9] * 4 + [12] * 4
     assert len(pd.read_csv("s.csv")) == 8
-    spectrum = next(line for line in done.stdout.splitlines() if line.startswith("spectrum"))
+    shares = done.stdout.partition("Share of the LP bound")[2]
+    spectrum = next(line for line in shares.splitlines() if line.startswith("spectrum"))
     assert spectrum.split()[1].startswith("*"), "greedy is not truthful for these XOR bidders"
     assert spectrum.split()[4] == "33.3%", "Lavi-Swamy keeps a third under a cap of 3"
+
+
+def test_options_are_swept_into_a_table_for_a_paper(cli, tmp_path):
+    grid = ["L4", "--size", "6x9", "--seeds", 3, "--workers", 1, "-m", "greedy,vcg"]
+    files = ["--latex", "t.tex", "--differences", "d.csv"]
+    done = cli("sweep", *grid, "--option", "rule=1,3", "--baseline", "vcg", *files)
+    assert done.stdout.startswith("Efficiency") and "Points above vcg" in done.stdout
+    assert done.stdout.splitlines()[3].endswith("100.0% ± 0.0")
+    gaps = pd.read_csv("d.csv")
+    assert list(gaps["rule"]) == [1, 3] and (gaps["efficiency"] <= 0).all()
+    assert "greedy rule=3 &" in (tmp_path / "t.tex").read_text()
 
 
 def test_json_stands_alone_and_failures_go_to_standard_error(cli):
@@ -51,6 +63,10 @@ def test_json_stands_alone_and_failures_go_to_standard_error(cli):
         (["L3", "--items", "5,x"], "--items: must be a whole number"),
         (["spectrum", "--window", "5"], "--window: none of the markets"),
         (["L3", "--seeds", "5-1"], "--seeds"),
+        (["L3", "--option", "rule"], "NAME=VALUE"),
+        (["L3", "--option", "rul=1"], "did you mean 'rule'"),
+        (["L3", "-m", "greedy", "--option", "rule=1,2", "--baseline", "greedy"], "'greedy rule=1'"),
+        (["L3", "--latex", "t.csv"], ".tex"),
         (["L3", "--chart", "c.bmp"], ".svg"),
         (["L3", "--chart", "absent/c.svg"], "cannot be written"),
         (["L3", "-o", "t.csv", "--summary", "t.csv"], "named twice"),

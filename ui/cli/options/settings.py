@@ -44,7 +44,7 @@ def takes_settings(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapper(market: auction.Auction | str, *others: Any, **given: Any) -> None:
-        options = dict(map(_named_value, given.pop("option") or ()))
+        options = dict(map(named_value, given.pop("option") or ()))
         for name, option in described.items():
             if (value := given.pop(name)) in (None, []):
                 continue
@@ -80,7 +80,7 @@ def _parameter(name: str, kind: Any, flag: Any) -> inspect.Parameter:
     )
 
 
-def _named_value(text: str) -> tuple[str, Any]:
+def named_value(text: str) -> tuple[str, Any]:
     """The value is JSON, or else a word."""
     name, equals, value = text.partition("=")
     if not (name and equals):

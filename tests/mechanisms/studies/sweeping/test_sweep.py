@@ -190,7 +190,11 @@ def test_the_chart_has_a_bar_for_each_mean_and_keeps_names_as_text(tmp_path):
     svg = ElementTree.parse(tmp_path / "chart.svg")
     bars = [e for e in svg.iter() if e.get("aria-roledescription") == "bar"]
     assert [bar.get("aria-label").split(";")[0] for bar in bars] == ["Revenue: 7", "Revenue: 10"]
-    assert [bar.get("opacity") for bar in bars] == ["1", "0.4"]
+    legend = next(e for e in svg.iter() if e.get("aria-roledescription") == "legend")
+    symbols = [e for g in legend.iter() if "role-legend-symbol" in g.get("class", "") for e in g]
+    assert [bar.get("fill") for bar in bars] == [each.get("fill") for each in symbols]
+    assert {each.get("opacity", "1") for each in bars + symbols} == {"1"}
+    assert [element.text for element in svg.iter()].count("*") == 1
     assert name in [element.text for element in svg.iter()]
 
 
@@ -208,6 +212,11 @@ def test_the_chart_has_a_bar_for_each_mean_and_keeps_names_as_text(tmp_path):
         ({"grid": {"itms": [3]}}, "none of the markets"),
         ({"grid": {"items": []}}, "at least one value"),
         ({"grid": {"seed": [1]}}, "own columns"),
+        ({"grid": {"rule": [1]}}, "belongs in `options`"),
+        ({"options": {"rul": [1]}}, "did you mean 'rule'"),
+        ({"options": {"rule": []}}, "at least one value"),
+        ({"options": {"rule": [[1]]}}, "numbers or words"),
+        ({"optimum_limit": -1}, "0 or more"),
         ({"time_limit": 0}, "positive"),
         ({"output": "table.xlsx"}, ".csv or .parquet"),
     ],
