@@ -9,6 +9,8 @@ from auction.charts.palette import colours
 from auction.charts.style import colour_by_legend, layered_chart
 
 _SHARES = ("efficiency", "welfare_share")
+_SHORT_NAME = 20
+"""The characters that a column of the usual legend has room for."""
 _NOTES = {"*": "Not truthful there.", "†": "Saw only a sample of the bundles."}
 
 
@@ -27,7 +29,8 @@ def chart(summary: pd.DataFrame, measure: str, name: str) -> Any:
         y=alt.Y("market:N", title=None, scale=alt.Scale(domain=markets)).axis(labelLimit=320),
         yOffset=alt.YOffset("mechanism:N", scale=alt.Scale(domain=mechanisms)),
     )
-    columns = max(1, min(5, 70 // (max(map(len, mechanisms)) + 3)))
+    longest = max(map(len, mechanisms))
+    columns: Any = max(1, 70 // (longest + 3)) if longest > _SHORT_NAME else alt.Undefined
     legend = alt.Legend(columns=columns, labelLimit=480, symbolLimit=0)
     bars = base.mark_bar().encode(
         x=alt.X("mean:Q", title=name).axis(format=".0%" if measure in _SHARES else "~g"),

@@ -205,7 +205,11 @@ def test_compare_sets_strategic_suppliers_beside_honest_ones():
 def test_a_sweep_shows_lavi_swamy_keeping_one_part_in_the_cap():
     visitor = Visitor("compare").part("A sweep over generated markets")
     visitor.widget("multiselect", "Mechanisms").set_value(["lavi-swamy"])
-    rows = visitor.press("Run the sweep").rows("mean")
+    shares = [row["mean"] for row in visitor.press("Run the sweep").rows("mean")]
+    parts = [each for each in visitor.app.get("button_group") if each.key == "sweep-measure"]
+    parts[0].set_value("Share of the LP bound")
+    rows = visitor.run().rows("mean")
+    assert all(row["mean"] <= share + 1e-9 for row, share in zip(rows, shares, strict=True))
     assert [row["mean"] for row in rows] == pytest.approx([1 / 2, 1 / 4, 1 / 8])
     assert "lavi-swamy 8 4 12.5% 12.5% 12.5%" in visitor.text
 
