@@ -230,7 +230,7 @@ def _as_seen(mechanism: Mechanism | None, market: Auction, outcome: Outcome) -> 
         return with_what_is_won(market, outcome)
     if mechanism.by_proxy:
         return with_what_is_won(market.in_full, outcome)
-    return as_priced(market, outcome) if mechanism.exact else market
+    return as_priced(market, outcome)
 
 
 def _prices(

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from auction import Additive, Auction, Divisible, InputError, Or, OrOfXor, Outcome, Schedule
-from mechanisms import run, verify
+from mechanisms import get, names, run, verify
 from scenarios import generate
 
 TIERS = [{"bundle": "a", "value": 3, "to": 1}, {"bundle": "a", "value": 4, "from": 2, "to": 3}]
@@ -95,3 +95,24 @@ def test_the_clock_asks_only_those_whose_bundle_got_dearer():
     market = Auction(["a", "b"], {"ann": [("a", 10)], "bo": [("a", 7)], "cy": [("b", 1)]})
     outcome = run(market, "clock", first_step=2, increment=1)
     assert outcome.reasons["queries"] == {"demand": 3 + 2 + 2 + 2, "value": 3}
+
+
+SAMPLED = generate("srvm", 2, lots_a=2, lots_b=3, lots_c=2, bids_per_bidder=2)
+
+
+@pytest.mark.parametrize("name", [name for name in names() if not get(name).refusal(SAMPLED)])
+def test_any_mechanism_verifies_on_a_sample_and_cannot_pass_off_anothers_bundles(name):
+    market = SAMPLED
+    outcome, whole = run(market, name, 1), run(market, "vcg", 1)
+    assert verify(market, outcome.to_dict()).ok
+    unlisted = [
+        won
+        for bidder, won in outcome.winners.items()
+        if all(bid.bundle != won.bundle for bid in market.bids(bidder))
+    ]
+    assert outcome.reasons["sampled"] == (not unlisted)
+    if outcome.reasons["sampled"]:
+        forged = outcome.to_dict()
+        forged["reasons"]["whole_bundles"] = whole.to_dict()["reasons"]["whole_bundles"]
+        forged["lottery"] = whole.to_dict()["lottery"]
+        assert not verify(market, Outcome.from_dict(forged)).ok

@@ -14,6 +14,7 @@ import mechanisms
 from auction.base.text import bundle_text, counted, listed, money, printable
 from auction.formats.common.account import account_of
 from auction.model.by_item import ids_by_entry, ids_text, in_words, labels_of
+from mechanisms.common.queries import WHOLE
 from mechanisms.explaining.search_notes import SOLVER_TIES, gap_note, left_ties
 from mechanisms.registry import DEFAULT_EXACT, check_options
 from mechanisms.studies.advising.giveaway import giveaway
@@ -117,7 +118,8 @@ def run(
             print(lots, file=sys.stderr if as_json else sys.stdout, flush=True)
         warn(outcome.warnings)
         if left_ties(outcome):
-            remedy = " Give --ties always to settle them." * ("ties" in chosen.options)
+            can_settle = "ties" in chosen.options and WHOLE not in outcome.reasons
+            remedy = " Give --ties always to settle them." * can_settle
             print(SOLVER_TIES + remedy, file=sys.stderr if as_json else sys.stdout, flush=True)
 
 
