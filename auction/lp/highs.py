@@ -119,7 +119,8 @@ class Solver:
         # Python sees Ctrl-C only while it runs, so a long solve calls back to it now and then.
         self._calls_back = method == "integer" or len(graph.vertices) > _LONG_SOLVE
         if method == "integer":
-            highs.cbMipInterrupt.subscribe(_yield_to_python)
+            self._watcher = _Watcher()
+            highs.cbMipInterrupt.subscribe(self._watcher)
         elif self._calls_back:
             highs.cbSimplexInterrupt.subscribe(_yield_to_python)
             highs.cbIpmInterrupt.subscribe(_yield_to_python)
@@ -168,8 +169,11 @@ class Solver:
         highs.setOptionValue("time_limit", spent + seconds)
         if self._method == "integer":
             highs.setOptionValue("mip_max_nodes", int(min(effort_left() + 1, self._most_nodes)))
+            self._watcher.work, self._watcher.error = work, None
         with heeding_ctrl_c() if self._calls_back else nullcontext():
             highs.run()
+        if self._method == "integer" and self._watcher.error:
+            raise self._watcher.error
         status = highs.getModelStatus()
         if status == highspy.HighsModelStatus.kTimeLimit and work is not None:
             raise work.out_of_time()
@@ -300,6 +304,22 @@ class Solver:
     def _accept(status: Any) -> None:
         if status == highspy.HighsStatus.kError:
             raise SolverError("HiGHS refused the model")
+
+
+class _Watcher:
+    """Reports the gap of an integer solve. If a report raises, the solve stops with that error."""
+
+    work: Work | None = None
+    error: BaseException | None = None
+
+    def __call__(self, event: Any) -> None:
+        try:
+            if self.work and self.work.progress and not self.error:
+                self.work.report_gap(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+        except BaseException as error:  # it must not unwind through the solver
+            self.error = error
+        if self.error:
+            event.interrupt()
 
 
 def _yield_to_python(event: Any) -> None:

@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from typing import Any
 
 from auction.base.errors import InputError, TimeLimitError
+from auction.base.text import percent
 from auction.base.time_limit import current_work
 
 Progress = Callable[[str, int, int], None]
@@ -15,6 +16,8 @@ Progress = Callable[[str, int, int], None]
 
 COMPILING = "Compiling for large markets, which takes a few seconds once after installing"
 """The stage that is reported when no machine code is on disk yet."""
+
+_SECONDS_BETWEEN_GAPS = 1.0
 
 inside_worker = ContextVar("inside_worker", default=False)
 """Whether this code runs as one of many tasks, and so must start no workers of its own."""
@@ -71,6 +74,7 @@ class Work:
         self.progress, self.time_limit = progress, time_limit
         self.executor, self.workers = executor, workers
         self._deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+        self._latest, self._reported = ("Searching", 0, 0), time.monotonic()
 
     def seconds_left(self) -> float:
         """The time that remains. Raises `TimeLimitError` when there is none."""
@@ -106,4 +110,14 @@ class Work:
         """Report progress, and stop here if the time is up."""
         self.seconds_left()
         if self.progress:
+            self._latest, self._reported = (stage, done, total), time.monotonic()
             self.progress(stage, done, total)
+
+    def report_gap(self, found: float, ceiling: float) -> None:
+        """Once a stage has proved long, report how far its search may be from the optimum."""
+        if not self.progress or time.monotonic() - self._reported < _SECONDS_BETWEEN_GAPS:
+            return
+        if found and math.isfinite(ceiling - found):
+            (stage, done, total), self._reported = self._latest, time.monotonic()
+            gap = max(ceiling - found, 0) / abs(found)
+            self.progress(f"{stage}, with a gap of {percent(gap)}", done, total)

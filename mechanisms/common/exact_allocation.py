@@ -19,6 +19,7 @@ _UNTRUTHFUL = {
     "sell": "A winner gains nothing unless it bids below its value.",
     "buy": "A supplier gains nothing unless it asks for more than its cost.",
 }
+_FAST_ADVICE = ", or use a fast truthful mechanism, which `auction advise` picks"
 
 
 def optimum(market: Auction, work: Work) -> float:
@@ -152,14 +153,17 @@ def _lines(award: Award) -> dict[str, Table]:
 def _under_rules(guarantee: Guarantee, market: Auction) -> Guarantee:
     rules, notes = market.rules, list(guarantee.notes)
     kinds = {each.kind for each in rules.constraints}
+    if "preference" in kinds and guarantee.ratio == 1:  # the bids' own total can be any worse
+        guarantee = replace(guarantee, ratio=None)
+        notes.append("The award is the best possible once the preferences are counted in.")
+    elif "preference" in kinds:
+        notes.append("Bids are compared with the preferences counted in.")
     if rules.max_winners:
         notes.append(
             f"That is among the awards with at most {counted(rules.max_winners, 'winner')}."
         )
     if kinds - {"preference"}:
         notes.append("Only the awards that meet the constraints count.")
-    if "preference" in kinds:
-        notes.append("Bids are compared with the preferences counted in.")
     causes = dict.fromkeys(each.untruthful for each in rules.constraints if each.untruthful)
     if causes and guarantee.truthful != "no":
         return Guarantee("no", guarantee.ratio, (*notes, *causes))
@@ -179,11 +183,8 @@ def advising_on_time_out(name: str, market: Auction, seed: int) -> Iterator[list
         yield priced
     except TimeLimitError as error:
         award, rules = priced[0] if priced else error.best, market.rules
-        fast = (
-            ", or use a fast truthful mechanism: best-range, posted-price, lavi-swamy, or greedy "
-            "for single-minded bidders"
-        ) * (rules.side == "sell" and not rules.all_constraints)
-        message = f"{name} found {error}, so it gives no prices. Raise the limit{fast}."
+        quick = (not rules.all_constraints and rules.side == "sell") * _FAST_ADVICE
+        message = f"{name} found {error}, so it gives no prices. Raise the limit{quick}."
         if award is None or not math.isfinite(award.gap):
             raise TimeLimitError(message) from None
         worth = "costs" if award.offers.buying else "is worth"

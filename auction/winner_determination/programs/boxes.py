@@ -9,6 +9,7 @@ from auction.base.arrays import Ints
 from auction.base.errors import TimeLimitError
 from auction.winner_determination.programs.bounds import Bound, Bounds, least_gain
 from auction.winner_determination.programs.by_highs import Answer, highs_point, suits_highs
+from auction.winner_determination.programs.dynamic import DynamicProgram, shape_of
 from auction.winner_determination.set_packing.search import best_packing
 from auction.workers.effort import spend
 
@@ -72,6 +73,10 @@ class BoxSearch:
         """Go on, depth first, for so many nodes. Boxes may be handed over to other searches."""
         while self._boxes and (nodes := nodes - 1) >= 0:
             self.work.seconds_left()
+            if self.work.progress and self.point is not None and self.root:
+                unit = self.program.weights.unit
+                found, ceiling = self.program.total(self.point), self.root.ceiling * unit
+                self.work.report_gap(float(found), float(ceiling))
             spend(_NODE_EFFORT)
             box = self._boxes.pop()
             try:
@@ -116,6 +121,16 @@ class BoxSearch:
                     box, x = tighter, self._bounds.solution(*tighter)
                 if x is not None:
                     break
+        return self.proven
+
+    def by_groups(self) -> bool:
+        """Try the dynamic program, if the program has its shape."""
+        if not self._gap and (shape := shape_of(self.program)):
+            search = DynamicProgram(self.program, shape, self._whole[1], self.point, self.work)
+            try:
+                self._boxes = [] if search.run() else self._boxes
+            finally:
+                self.offer(search.point)
         return self.proven
 
     def hand_over(self) -> bool:

@@ -1,8 +1,8 @@
 """Search any program: each step goes to a search that is slower to start and lasts longer.
 
 A few nodes in exact arithmetic settle most programs. A small one that is still open goes to the
-compiled search, and what that leaves goes to HiGHS, for its cuts. Where floats can be trusted with
-neither, exact arithmetic goes on to the end. No step can change the optimum.
+compiled search or to a dynamic program, and what those leave goes to HiGHS, for its cuts. Where
+floats can be trusted with none, exact arithmetic goes on to the end. No step changes the optimum.
 """
 
 import math
@@ -18,6 +18,7 @@ from auction.base.errors import TimeLimitError
 from auction.winner_determination.programs.bounds import Bounds
 from auction.winner_determination.programs.boxes import BoxSearch
 from auction.winner_determination.programs.by_highs import MOST_STEPS, has_few_units
+from auction.winner_determination.programs.dynamic import shape_of
 from auction.winner_determination.programs.engine import Engine
 from auction.winner_determination.programs.packing import Packing
 from auction.winner_determination.programs.program import Program
@@ -143,7 +144,8 @@ class Branching(Engine):
         owners = [] if self.program.owners is None else self.winners(self.program.upper)
         tree = self._grown(owners if len(owners) <= _TREE_GOALS else [])
         tree.offer(search.point)
-        if tree.run(None, self.work, self._run_length(tree)):
+        ceiling = math.inf if search.ceiling is None else search.ceiling * self.program.weights.unit
+        if tree.run(None, self.work, self._run_length(tree), float(ceiling)):
             search.close(tree.point())
         search.offer(tree.point())
         self._tree_failed, self._by_tree_first = not search.proven, search.proven
@@ -190,7 +192,7 @@ def _without(shared: _Shared, task: tuple[int, Ints | None]) -> tuple[Ints | Non
 
 
 def _to_the_end(search: BoxSearch) -> None:
-    if not (search.dive() or search.hand_over()):
+    if not (search.dive() or search.by_groups() or search.hand_over()):
         search.branch(math.inf, handing_over=True)
 
 
@@ -209,6 +211,7 @@ def _suits_tree(program: Program) -> bool:
     graph, step = program.graph, least_step(program.weights, program.tolerance)
     return bool(
         graph.units.dtype != object
+        and shape_of(program) is None
         and 0 < graph.vertex_count <= _TREE_ROWS
         and min(graph.vertex_count, graph.edge_count) <= _TREE_SIDE
         and graph.edge_count <= 5 * _TREE_ROWS

@@ -88,8 +88,13 @@ class Tree:
         better[search.bars[(point > 0) & (search.bars >= 0)]] = False
         search.values[better], search.points[better] = value, point
 
-    def run(self, owners: Sequence[int] | None, work: Work, limit: float) -> bool:
-        """Whether `limit` work proves the goals of these owners, or with None the best of all."""
+    def run(
+        self, owners: Sequence[int] | None, work: Work, limit: float, ceiling: float = math.inf
+    ) -> bool:
+        """Whether `limit` work proves the goals of these owners, or with None the best of all.
+
+        Progress is reported against the `ceiling`, which no point weighs more than.
+        """
         lp, search, count = self._lp, self._search, len(self._search.bars)
         lp.lower[:], lp.upper[:count], lp.upper[count:] = 0, self.program.upper, self._slacks
         search.sought[:] = False
@@ -99,6 +104,7 @@ class Tree:
         search.state[at.TOP], search.state[at.COLUMN], end = 0, -1, self.work_done + limit
         while self.work_done < end:
             work.seconds_left()
+            work.report_gap(self.program.graph.weights @ search.points[-1], ceiling)
             before = int(lp.counts[PIVOTS])
             status = compiled(nodes.explore)(lp, search, int(min(_SLICE, end - self.work_done)))
             spend((lp.counts[PIVOTS] - before) // _PIVOTS_PER_EFFORT)

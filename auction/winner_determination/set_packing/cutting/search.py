@@ -125,8 +125,9 @@ def _branch(case: Case, step: float, work: Work) -> None:
 
         tree = Tree(program)
         tree.pose(weights, start, step)
+        ceiling = weights[start].sum() + case.bound.above(case.program, best, case.free)
         try:
-            if tree.run(work, math.inf if program.is_tangled() else _TREE_TRIAL):
+            if tree.run(work, math.inf if program.is_tangled() else _TREE_TRIAL, ceiling=ceiling):
                 return
         finally:
             best[edges] = start = tree.packings[-1]

@@ -67,8 +67,18 @@ class Tree:
         search.values[:] = math.fsum([-base, *held])
         search.values[:] -= np.bincount(self._bars[barred], self._weights[barred], len(search.gaps))
 
-    def run(self, work: Work, effort: float = math.inf, *, every_goal: bool = False) -> bool:
-        """Whether `effort` pivots and nodes prove the last goal's packing, or else every goal's."""
+    def run(
+        self,
+        work: Work,
+        effort: float = math.inf,
+        *,
+        every_goal: bool = False,
+        ceiling: float = math.inf,
+    ) -> bool:
+        """Whether `effort` pivots and nodes prove the last goal's packing, or else every goal's.
+
+        Progress is reported against the `ceiling`, which no packing weighs more than.
+        """
         lp, search, edges = self._lp, self._search, len(self._bars)
         lp.lower[:], lp.upper[edges:] = 0, lp.limits
         lp.upper[:edges] = self._weights > 0
@@ -76,6 +86,7 @@ class Tree:
         search.sought[-1], lp.counts[PIVOTS], spent = True, 0, 0
         while spent < effort:
             work.seconds_left()
+            work.report_gap((search.numbers[nodes.BASE] + search.values[-1]) / self._scale, ceiling)
             status = compiled(nodes.explore)(lp, search, int(min(_SLICE, effort - spent)))
             before, spent = spent, int(lp.counts[PIVOTS] + search.state[nodes.NODES])
             spend(spent - before)
