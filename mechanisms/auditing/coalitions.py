@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from auction import Outcome
 from mechanisms.auditing.bid_lists import BidList, Translated, merged, top_value
+from mechanisms.auditing.evidence import InvalidOutcome, JointLie
 from mechanisms.auditing.lies.edits import Mutator, scaled
-from mechanisms.auditing.report import InvalidOutcome, JointLie
 from mechanisms.auditing.setting import OutOfTime, Setting
 
 Profile = tuple[BidList, ...]

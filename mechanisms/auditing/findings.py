@@ -1,24 +1,15 @@
 """What an audit found, in sentences. Every form of the report opens with these."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
-from auction import Rules
 from auction.base.text import counted, listed, money, quoted
+from mechanisms.auditing.evidence import Evidence, JointLie, bidder_noun
 from mechanisms.auditing.unannounced import NAMES
-
-if TYPE_CHECKING:
-    from mechanisms.auditing.report import AuditReport, JointLie
 
 _NAMES_SHOWN = 12
 
 
-def bidder_noun(rules: Rules) -> str:
-    """What one who bids is called under these rules."""
-    return "supplier" if rules.side == "buy" else "bidder"
-
-
-def findings(report: "AuditReport") -> Iterator[str]:
+def findings(report: Evidence) -> Iterator[str]:
     """A sentence for each kind of thing that the audit found, with the gravest first."""
     for invalid in report.invalid_outcomes[:1]:
         yield f"{report.mechanism} fails the audit. {invalid.summary}"
@@ -31,7 +22,7 @@ def findings(report: "AuditReport") -> Iterator[str]:
         yield f"{report.mechanism} raised an error on {runs}, so those lies were not tested."
 
 
-def extent(report: "AuditReport") -> Iterator[str]:
+def extent(report: Evidence) -> Iterator[str]:
     """The sentences that say where the audit looked and found nothing."""
     who = bidder_noun(report.rules)
     if not report.manipulable:
@@ -39,7 +30,7 @@ def extent(report: "AuditReport") -> Iterator[str]:
             f"among {counted(sum(report.tried.values()), 'lie')} of "
             f"{counted(len(report.tried), 'kind')} by {counted(len(report.bidders), who)}"
         )
-        if report.findings:
+        if any(findings(report)):
             yield f"No other profitable lie by one {who} was found, {among}."
         else:
             yield f"No profitable lie was found under {report.mechanism}, {among}."
@@ -51,11 +42,11 @@ def extent(report: "AuditReport") -> Iterator[str]:
         yield f"Rings of {sizes} {who}s were tried{result}."
     if not report.complete:
         yield "The time limit cut the search short."
-    if not report.findings:
+    if not any(findings(report)):
         yield f"That is evidence on these {_bid_noun(report)}s, no more."
 
 
-def _single_lies(report: "AuditReport") -> Iterator[str]:
+def _single_lies(report: Evidence) -> Iterator[str]:
     if lie := report.best:
         yield (
             f"{report.mechanism} can be manipulated: {quoted(lie.bidder)} gains "
@@ -65,7 +56,7 @@ def _single_lies(report: "AuditReport") -> Iterator[str]:
         yield f"A lie also pays for {_joined(others)}."
 
 
-def _overcharges(report: "AuditReport") -> Iterator[str]:
+def _overcharges(report: Evidence) -> Iterator[str]:
     fault = "pays above its bid" if report.rules.side == "sell" else "is paid below its offer"
     for found in sorted(report.overcharges, key=lambda found: not found.honest)[:1]:
         when = "the honest" if found.honest else "some false"
@@ -75,10 +66,10 @@ def _overcharges(report: "AuditReport") -> Iterator[str]:
         )
 
 
-def _joint_lies(report: "AuditReport") -> Iterator[str]:
+def _joint_lies(report: Evidence) -> Iterator[str]:
     """The best shill, the smallest ring that gains, and the ring that gains most."""
 
-    def gain(lie: "JointLie") -> str:
+    def gain(lie: JointLie) -> str:
         return money(lie.gain) + (f" with seed {lie.seed}" if len(report.seeds) > 1 else "")
 
     if shills := report.shills:
@@ -95,7 +86,7 @@ def _joint_lies(report: "AuditReport") -> Iterator[str]:
             yield f"The larger ring of {names} gains {gain(rings[0])}."
 
 
-def _conditional_lies(report: "AuditReport") -> Iterator[str]:
+def _conditional_lies(report: Evidence) -> Iterator[str]:
     """Lies that need an unannounced rule, a known seed, or other true values."""
     for moving in report.rule_lies:
         yield (
@@ -110,7 +101,7 @@ def _conditional_lies(report: "AuditReport") -> Iterator[str]:
         yield f"At other true {values}, {quoted(lie.bidder)} would gain {money(lie.gain)} by a lie."
 
 
-def _bid_noun(report: "AuditReport") -> str:
+def _bid_noun(report: Evidence) -> str:
     return "offer" if report.rules.side == "buy" else "bid"
 
 

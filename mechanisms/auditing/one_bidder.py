@@ -10,13 +10,13 @@ from typing import NamedTuple
 from auction import Table
 from mechanisms.auditing.bid_lists import BidList, bundle_of, merged
 from mechanisms.auditing.counterexamples import counterexample
+from mechanisms.auditing.evidence import BidderAudit, InvalidOutcome, Lie, Overcharge, RuleLie
 from mechanisms.auditing.lies.edits import Mutator
 from mechanisms.auditing.lies.families import extremes
 from mechanisms.auditing.lies.line_search import LineSearch, round_factors
 from mechanisms.auditing.lies.refining import refine
 from mechanisms.auditing.lies.search import search
 from mechanisms.auditing.lies.shrinking import shrunk
-from mechanisms.auditing.report import BidderAudit, InvalidOutcome, Lie, Overcharge, RuleLie
 from mechanisms.auditing.seeds import SeedGains
 from mechanisms.auditing.setting import OutOfTime, Setting
 from mechanisms.auditing.shortcut import probe_agrees, probe_for

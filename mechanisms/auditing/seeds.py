@@ -8,7 +8,7 @@ from functools import cached_property
 from auction import Outcome
 from auction.base.limits import MAX_VALUE
 from mechanisms.auditing.bid_lists import BidList, Share, top_value
-from mechanisms.auditing.report import MeanGain
+from mechanisms.auditing.evidence import MeanGain
 from mechanisms.auditing.trials import Trials
 
 _SCREENING, _LONGER_SCREENING = range(1000, 1016), range(1000, 1064)

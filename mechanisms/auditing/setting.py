@@ -15,7 +15,7 @@ from auction.workers.work import Work
 from mechanisms.auditing.agent import Agent
 from mechanisms.auditing.bid_lists import BidList, Share, as_written, share_of, sign_of
 from mechanisms.auditing.differences import differences
-from mechanisms.auditing.report import InvalidOutcome
+from mechanisms.auditing.evidence import InvalidOutcome
 from mechanisms.auditing.unannounced import (
     RuleValues,
     implied_rules,

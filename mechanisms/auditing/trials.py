@@ -8,7 +8,7 @@ from typing import NamedTuple
 from auction import InputError, Outcome
 from auction.base.text import quoted
 from mechanisms.auditing.bid_lists import BidList, Share, entries_of
-from mechanisms.auditing.report import InvalidOutcome, Overcharge
+from mechanisms.auditing.evidence import InvalidOutcome, Overcharge
 from mechanisms.auditing.rule_attribution import RuleAttribution
 from mechanisms.auditing.setting import OutOfTime, Setting
 from mechanisms.auditing.unannounced import ITEMS

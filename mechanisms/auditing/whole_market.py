@@ -14,7 +14,7 @@ from auction.workers.parallel import run_tasks
 from auction.workers.work import Progress, Work
 from mechanisms.auditing.coalitions import Coalition, JointFindings, audit_coalition
 from mechanisms.auditing.deadline import SharedDeadline
-from mechanisms.auditing.findings import bidder_noun
+from mechanisms.auditing.evidence import JointLie, Overcharge, RuleLie, bidder_noun
 from mechanisms.auditing.one_bidder import Findings, audit_bidder
 from mechanisms.auditing.plan import (
     SMALL_MARKET,
@@ -24,7 +24,7 @@ from mechanisms.auditing.plan import (
     rings,
     with_honest_runs,
 )
-from mechanisms.auditing.report import AuditReport, JointLie, Overcharge, RuleLie
+from mechanisms.auditing.report import AuditReport
 from mechanisms.auditing.setting import OutOfTime, Setting
 from mechanisms.auditing.shortcut import speed_up
 from mechanisms.auditing.unannounced import NAMES

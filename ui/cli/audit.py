@@ -10,7 +10,8 @@ import auction
 import mechanisms
 from auction.base.text import bundle_text, counted, listed, money, number, quoted
 from mechanisms.auditing.differences import Bids, language_words, written
-from mechanisms.auditing.findings import bidder_noun, extent
+from mechanisms.auditing.evidence import bidder_noun
+from mechanisms.auditing.findings import extent
 from mechanisms.registry import check_options
 from ui.cli.charting import then_chart
 from ui.cli.options.market import takes_market

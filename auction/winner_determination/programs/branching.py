@@ -89,7 +89,7 @@ class Branching(Engine):
         if self._packing:
             yield from self._packing.without_each(best)
             return
-        program, winners, starts = self.program, self.winners(best), {}
+        program, winners, starts = self.program, self.winners(best), dict[int, Ints | None]()
         for done, owner in enumerate(winners):
             self.work.step("Pricing", done, len(winners))
             search = BoxSearch(self._bounds, program.upper * (program.owners != owner))

@@ -24,7 +24,7 @@ from auction.workers.work import Work
 MOST_STEPS = 10**6
 """The largest amount at which floats stay far more precise than HiGHS's tolerances."""
 
-_PROVING = {
+_PROVING: dict[str, Any] = {
     f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "root_reduced_cost")
 }
 _PROVING |= {"mip_pscost_minreliable": 2}

@@ -70,7 +70,7 @@ class Tree:
     @property
     def has_switches(self) -> bool:
         """Whether a few columns decide on many others, so that branching on them settles much."""
-        return 0 < np.count_nonzero(self._search.ranks == at.FIRST) <= _FEW_SWITCHES
+        return 0 < int((self._search.ranks == at.FIRST).sum()) <= _FEW_SWITCHES
 
     def point(self, owner: int | None = None) -> Ints | None:
         """The best point found without an owner, or of all."""
