@@ -709,7 +709,7 @@ class Auction(Frozen):
         return f"<Auction: {', '.join(counted(n, noun) for noun, n in counts.items())}>"
 
     def _repr_html_(self) -> str:
-        from auction.model.notebook import auction_html
+        from auction.model.market_html import auction_html
 
         return auction_html(self)
 

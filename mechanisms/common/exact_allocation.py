@@ -19,7 +19,10 @@ _UNTRUTHFUL = {
     "sell": "A winner gains nothing unless it bids below its value.",
     "buy": "A supplier gains nothing unless it asks for more than its cost.",
 }
-_FAST_ADVICE = ", or use a fast truthful mechanism, which `auction advise` picks"
+_FAST_ADVICE = (
+    ", or use a fast truthful mechanism: best-range, posted-price, lavi-swamy, or greedy for "
+    "single-minded bidders"
+)
 
 
 def optimum(market: Auction, work: Work) -> float:

@@ -44,7 +44,7 @@ _PROVING = {f"mip_heuristic_run_{name}": False for name in _HEURISTICS} | {
 """On the few columns of 0 or 1 that are left, heuristics and cuts cost more than they save."""
 
 
-class Search:
+class OwnSearch:
     """A program, to search in any box. Totals are counted in the unit of its weights."""
 
     def __init__(self, program: Program, work: Work) -> None:
@@ -226,12 +226,12 @@ def best_point(program: Program, known: Ints, work: Work, goods: int = 0) -> Int
     if not program.fits(known):
         raise SolverError("the verifier could not place the award in its own program")
     point = known.copy()
-    box = Search(program, work).box_of_best(program.whole_total(known) + 1)
+    box = OwnSearch(program, work).box_of_best(program.whole_total(known) + 1)
     if box is None:
         return point
     # A better point lies in the box, but `known` need not. Widen it, so that parts can be mixed.
     low, high = np.minimum(box[0], known), np.maximum(box[1], known)
     for columns, part in components(program, (low, high), goods):
-        found = Search(part, work).best(known=(known - low)[columns])
+        found = OwnSearch(part, work).best(known=(known - low)[columns])
         point[columns] = low[columns] + found
     return point

@@ -15,7 +15,7 @@ from auction.winner_determination.set_packing.by_highs import SMALL
 from auction.workers.work import Work
 from mechanisms.verifying.entries import Win
 from mechanisms.verifying.own_program import OwnProgram
-from mechanisms.verifying.own_search import Search, best_point, components
+from mechanisms.verifying.own_search import OwnSearch, best_point, components
 from mechanisms.verifying.record import amount, apart, named
 from mechanisms.verifying.rows import value_at
 
@@ -80,10 +80,10 @@ class StatedAward:
         return best_point(self.own.program, self.point, self.work, self.goods)
 
     @cached_property
-    def _components(self) -> list[tuple[Ints, Search]]:
+    def _components(self) -> list[tuple[Ints, OwnSearch]]:
         program = self.own.program
         parts = components(program, (0 * program.upper, program.upper), self.goods)
-        return [(columns, Search(part, self.work)) for columns, part in parts]
+        return [(columns, OwnSearch(part, self.work)) for columns, part in parts]
 
     @cached_property
     def tolerance(self) -> float:
@@ -108,7 +108,7 @@ class StatedAward:
         program, total = self.own.program, self.adjusted_total
         if gap:
             least = (total + gap + Fraction(self.tolerance)) // program.weights.unit + 1
-            best = Search(program, self.work).best(least=least, doubtful=True)
+            best = OwnSearch(program, self.work).best(least=least, doubtful=True)
         else:
             best = self.best
         if best is None or (gain := program.total(best) - total) <= 0 or gain <= self.tolerance:
@@ -151,7 +151,7 @@ class StatedAward:
         gain = abs(value - exact(payment)) + Fraction(8 * math.ulp(payment))
         return gain * self.weights[row] * (1 + Fraction(1, 10**11)) + 4 * Fraction(self.tolerance)
 
-    def _without(self, search: Search, best: Ints, others: Ints, loss: Fraction) -> Ints | None:
+    def _without(self, search: OwnSearch, best: Ints, others: Ints, loss: Fraction) -> Ints | None:
         """The best point of the `others`. A false `loss` only costs a second search."""
         part, known = search.program, best * others
         least = math.floor(part.whole_total(best) - loss / part.weights.unit)

@@ -12,7 +12,7 @@ from auction.base.text import quoted
 from auction.winner_determination.programs.program import Program
 from auction.workers.work import Work
 from mechanisms.verifying.own_program import OwnProgram
-from mechanisms.verifying.own_search import Box, Search, components
+from mechanisms.verifying.own_search import Box, OwnSearch, components
 from mechanisms.verifying.rows import Rows, Sum, added, value_at
 from mechanisms.verifying.stated_award import StatedAward
 
@@ -32,7 +32,7 @@ def wrong_ties(stated: StatedAward) -> Iterator[str]:
         columns = [column for terms in free for column in terms]
         upper[columns] = stated.point[columns]
         program = replace(own.program, upper=upper.copy())
-        box = Search(program, stated.work).box_of_best(program.whole_total(stated.point))
+        box = OwnSearch(program, stated.work).box_of_best(program.whole_total(stated.point))
         if not box or not (found := _first_gain(program, box, stated.point, order, stated.work)):
             break
         first, rival = found
@@ -100,7 +100,7 @@ def _first_gain(
         if later is None or _is_only_best(part, here, work):
             continue
         total = part.whole_total(here)
-        found = Search(later, work).best(least=total)
+        found = OwnSearch(later, work).best(least=total)
         if found is not None and later.whole_total(found) == total:
             rival = point.copy()
             rival[columns] = low[columns] + found[: len(columns)]
@@ -117,7 +117,7 @@ def _is_only_best(part: Program, here: Ints, work: Work) -> bool:
         return False
     limits = np.array([len(here), here.sum() - 1])
     others = replace(part, graph=part.graph.with_groups(here, limits))
-    return Search(others, work).best(least=part.whole_total(here)) is None
+    return OwnSearch(others, work).best(least=part.whole_total(here)) is None
 
 
 def _with_a_gain(part: Program, here: Ints, order: Sequence[Sum]) -> Program | None:

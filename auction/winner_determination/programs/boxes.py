@@ -8,7 +8,7 @@ import numpy as np
 from auction.base.arrays import Ints
 from auction.base.errors import TimeLimitError
 from auction.winner_determination.programs.bounds import Bound, Bounds, least_gain
-from auction.winner_determination.programs.by_highs import Answer, highs_point, suits_highs
+from auction.winner_determination.programs.by_highs import HighsAnswer, highs_point, suits_highs
 from auction.winner_determination.programs.dynamic import DynamicProgram, shape_of
 from auction.winner_determination.set_packing.search import best_packing
 from auction.workers.effort import spend
@@ -161,7 +161,7 @@ class BoxSearch:
             start = None
         offset, gap = float(self.program.total(lower)), self._gap * whole
 
-        def take(answer: Answer) -> None:
+        def take(answer: HighsAnswer) -> None:
             if answer.point is not None:
                 point = lower.copy()
                 point[free] += answer.point
@@ -175,14 +175,14 @@ class BoxSearch:
             try:
                 take(answer := highs_point(rest, self.work, start, gap * 0.999, offset))
             except TimeLimitError as error:
-                take(error.best or Answer(None, False))
+                take(error.best or HighsAnswer(None, False))
                 error.best = None
                 raise
             return answer.proven
         if rest.is_packing:
             edges = None if start is None else np.flatnonzero(start)
             found = best_packing(rest.graph, self.work, edges, rest.weights)
-            take(Answer(np.bincount(found, minlength=len(free)), True))
+            take(HighsAnswer(np.bincount(found, minlength=len(free)), True))
         return rest.is_packing
 
     def _branches(self, bound: Bound, lower: Ints, upper: Ints) -> list[Box]:

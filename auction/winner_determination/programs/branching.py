@@ -20,7 +20,7 @@ from auction.winner_determination.programs.boxes import BoxSearch
 from auction.winner_determination.programs.by_highs import MOST_STEPS, has_few_units
 from auction.winner_determination.programs.dynamic import shape_of
 from auction.winner_determination.programs.engine import Engine
-from auction.winner_determination.programs.packing import Packing
+from auction.winner_determination.programs.packing import PackingEngine
 from auction.winner_determination.programs.program import Program
 from auction.winner_determination.set_packing.by_highs import SPAN, least_step
 from auction.workers.effort import Effort, counting, spend
@@ -46,7 +46,7 @@ class Branching(Engine):
     ) -> None:
         super().__init__(program, work)
         self._gap = gap
-        self._packing: Packing | None = None
+        self._packing: PackingEngine | None = None
         self._tree: Tree | None = None
         self._by_tree_first = by_tree
         self._tree_failed = not (by_tree and _suits_tree(program))
@@ -60,7 +60,7 @@ class Branching(Engine):
         search.offer(start)
         try:
             if not search.branch(1) and program.is_unit_packing and not self._gap:
-                self._packing = Packing(program, self.work)
+                self._packing = PackingEngine(program, self.work)
                 search.close(self._packing.best(search.point))
             if not (search.proven or self._at_first(search) or self._by_tree(search)):
                 _to_the_end(search)

@@ -31,7 +31,7 @@ _PROVING |= {"mip_pscost_minreliable": 2}
 """These spare the work that only pays where no good point is known yet."""
 
 
-class Answer(NamedTuple):
+class HighsAnswer(NamedTuple):
     """An optimum, or None. `proven` and None together mean that no point fits.
 
     With a gap, or once the time has run out, `ceiling` is what no point weighs more than.
@@ -72,29 +72,31 @@ def with_small_rows(graph: Hypergraph, largest: int) -> tuple[Hypergraph, Ints]:
 
 def highs_point(
     program: Program, work: Work, start: Ints | None = None, gap: float = 0.0, offset: float = 0.0
-) -> Answer:
+) -> HighsAnswer:
     """HiGHS's optimum of a program that suits it, once the point is seen to fit.
 
     A row with large coefficients is first loosened by more than HiGHS's tolerance, so that no
     rounding can cut a point off. If the answer then breaks the true row, that is written in digits.
-    The `gap` is a share of the weight plus `offset`. A time-out carries an `Answer` as its `best`.
+    The `gap` is a share of the weight plus `offset`. A time-out carries its answer as its `best`.
     """
     floats, step = for_search(program.graph.weights, program.weights, program.tolerance)
     unit = 1.0 if floats is program.graph.weights else program.weights.resolution
     graph, options = program.graph.with_weights(floats), {"mip_rel_gap": gap}
     options |= {} if start is None else _PROVING
 
-    def answer(rows: Hypergraph, upper: Ints, first: Ints | None, **more: Any) -> Answer:
+    def answer(rows: Hypergraph, upper: Ints, first: Ints | None, **more: Any) -> HighsAnswer:
         scale = step_scale(floats, step, 1e-5)
         solver = Solver(rows, "integer", upper=upper, options=options | more, scale=scale)
         solver.set_offset(offset / unit if gap else 0.0)
         if first is not None:
             solver.start_from(first.astype(float))
 
-        def found(proven: bool) -> Answer:
+        def found(proven: bool) -> HighsAnswer:
             x, ceiling = solver.incumbent()
             point = None if x is None else _fitting(program, x, floats, step)
-            return Answer(point, proven and point is not None, ceiling * unit - offset * bool(gap))
+            return HighsAnswer(
+                point, proven and point is not None, ceiling * unit - offset * bool(gap)
+            )
 
         try:
             solver.solve(work)
@@ -102,7 +104,7 @@ def highs_point(
             error.best = found(proven=False)
             raise
         except SolverError as error:
-            return Answer(None, start is None and says_infeasible(error))
+            return HighsAnswer(None, start is None and says_infeasible(error))
         return found(proven=True)
 
     if has_few_units(program):

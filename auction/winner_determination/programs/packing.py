@@ -23,7 +23,7 @@ _SHORT, _LONG = 2000, 20_000
 """Pivots and nodes for a guess, and for a proof before cuts are tried."""
 
 
-class Packing(Engine):
+class PackingEngine(Engine):
     """Later searches start from the cuts and the basis of the first."""
 
     def __init__(self, program: Program, work: Work) -> None:

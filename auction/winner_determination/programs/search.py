@@ -10,7 +10,7 @@ from auction.base.decimals import Amounts
 from auction.winner_determination.programs.branching import Branching
 from auction.winner_determination.programs.engine import Engine
 from auction.winner_determination.programs.enumeration import Enumeration
-from auction.winner_determination.programs.packing import Packing
+from auction.winner_determination.programs.packing import PackingEngine
 from auction.winner_determination.programs.program import Program
 from auction.workers.work import Work
 
@@ -52,7 +52,7 @@ class Search:
         self._last: dict[int, tuple[Amounts, Ints]] = {}
         whole: Engine | None = Enumeration.of(program, work)
         if whole is None and not gap and _is_set_packing(program):
-            whole = Packing(program, work)
+            whole = PackingEngine(program, work)
         if whole is not None:
             self.components.append((np.arange(len(self.alone)), whole))
         elif not program.is_hopeless(self.alone, program.upper):
@@ -126,7 +126,7 @@ def engine_for(program: Program, work: Work, gap: float = 0.0) -> Engine:
     if (listed := Enumeration.of(program, work)) is not None:
         return listed
     if not gap and _is_set_packing(program):
-        return Packing(program, work)
+        return PackingEngine(program, work)
     return Branching(program, work, gap)
 
 

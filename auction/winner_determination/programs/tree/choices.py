@@ -3,14 +3,14 @@
 import numpy as np
 
 from auction.lp.dense_simplex import Lp
-from auction.winner_determination.programs.tree.state import FIRST, TOLERANCE, WHOLE, Search
+from auction.winner_determination.programs.tree.state import FIRST, TOLERANCE, WHOLE, SearchState
 from auction.workers.compiled import kernel_step
 
 _LEANING = 0.3
 
 
 @kernel_step
-def branch(lp: Lp, search: Search) -> int:
+def branch(lp: Lp, search: SearchState) -> int:
     """The variable to split, or -1 if the LP's solution is whole and serves the neediest goal.
 
     A column that the neediest goal bars comes first, if the LP leans on it. Next is the switch that
@@ -49,7 +49,7 @@ def loosest(lp: Lp, columns: int) -> int:
 
 
 @kernel_step
-def learn(search: Search, column: int, side: int, value: float, fall: float) -> None:
+def learn(search: SearchState, column: int, side: int, value: float, fall: float) -> None:
     """Note how far the bound fell on one side of a branch on a variable with this value."""
     part = value - np.floor(value)
     if WHOLE < part < 1 - WHOLE and fall < np.inf:
@@ -59,7 +59,7 @@ def learn(search: Search, column: int, side: int, value: float, fall: float) -> 
 
 
 @kernel_step
-def _expected(search: Search, column: int, side: int, part: float) -> float:
+def _expected(search: SearchState, column: int, side: int, part: float) -> float:
     """How far the bound should fall. Until a variable has a record, it does as the others do."""
     every = len(search.ranks)
     usual = (search.falls[side, every] + 1e-9) / (search.trials[side, every] + 1e-9)

@@ -34,7 +34,7 @@ from auction.winner_determination.programs.tree.state import (
     TOP,
     WHOLE,
     WORK,
-    Search,
+    SearchState,
 )
 from auction.workers.compiled import kernel_step
 
@@ -42,7 +42,7 @@ FINISHED, PAUSED, FULL = range(3)
 _TRIES = 3
 
 
-def explore(lp: Lp, search: Search, work: int) -> int:
+def explore(lp: Lp, search: SearchState, work: int) -> int:
     """Go on from the node at hand, for about so much work."""
     state, numbers, stack = search.state, search.numbers, search.stack
     end = state[WORK] + work
@@ -77,7 +77,7 @@ def explore(lp: Lp, search: Search, work: int) -> int:
 
 
 @kernel_step
-def _visit(lp: Lp, search: Search) -> int:
+def _visit(lp: Lp, search: SearchState) -> int:
     """Bound the node, and return the variable to branch on, or -1 if it holds nothing better."""
     state, numbers, tolerance = search.state, search.numbers, search.numbers[TOLERANCE]
     enough, parent, bound, gap, column = np.inf, state[COLUMN], 0.0, 0.0, -1
@@ -128,7 +128,7 @@ def _visit(lp: Lp, search: Search) -> int:
 
 
 @kernel_step
-def _switches_are_set(lp: Lp, search: Search) -> bool:
+def _switches_are_set(lp: Lp, search: SearchState) -> bool:
     for j in range(len(search.bars)):
         if search.ranks[j] == FIRST and lp.lower[j] < lp.upper[j]:
             return False

@@ -7,7 +7,7 @@ is checked, and bounds are tightened, in whole numbers.
 import numpy as np
 
 from auction.lp.dense_simplex import Lp, plus, take
-from auction.winner_determination.programs.tree.state import GAP, STEP, Search
+from auction.winner_determination.programs.tree.state import GAP, STEP, SearchState
 from auction.workers.compiled import kernel_step
 
 _EPSILON = 2.0**-52
@@ -63,7 +63,7 @@ def is_empty(lp: Lp) -> bool:
 
 
 @kernel_step
-def widest_gap(lp: Lp, search: Search, bound: float) -> float:
+def widest_gap(lp: Lp, search: SearchState, bound: float) -> float:
     """Fill in `gaps`, and give the largest. The node is closed if that is below 0."""
     gaps, numbers = search.gaps, search.numbers
     for goal in range(len(gaps)):
@@ -93,7 +93,7 @@ def narrow(lp: Lp, spare: float, kept: int) -> None:
 
 
 @kernel_step
-def propagate(lp: Lp, search: Search, variable: int) -> bool:
+def propagate(lp: Lp, search: SearchState, variable: int) -> bool:
     """Tighten the bounds that a change to this variable bears on. False if no point is left."""
     count, budget, fits = _enqueue(lp, search, variable, 0), 4 * len(lp.limits), True
     while count:
@@ -122,7 +122,7 @@ def propagate(lp: Lp, search: Search, variable: int) -> bool:
 
 
 @kernel_step
-def _enqueue(lp: Lp, search: Search, variable: int, count: int) -> int:
+def _enqueue(lp: Lp, search: SearchState, variable: int, count: int) -> int:
     for entry in range(lp.starts[variable], lp.starts[variable + 1]):
         row = lp.rows[entry]
         if not search.queued[row]:
@@ -131,7 +131,7 @@ def _enqueue(lp: Lp, search: Search, variable: int, count: int) -> int:
 
 
 @kernel_step
-def offer(lp: Lp, search: Search) -> None:
+def offer(lp: Lp, search: SearchState) -> None:
     """Round the LP's solution. If that fits, give it to each goal that it does better for."""
     room, open_, total, lost = search.room, search.gaps, 0.0, 0.0
     for row in range(len(room)):

@@ -42,7 +42,7 @@ class Tree:
         goals, by_row, numbers = len(self.owners) + 1, columns.tocsr(), np.zeros(5)
         numbers[at.STEP], numbers[at.GAP] = step * scale * (0.5 if program.tolerance else 0.9), gap
         numbers[at.TOLERANCE] = min(step * scale / 32 / program.upper.max(), 1e-10)
-        self._search = at.Search(
+        self._search = at.SearchState(
             bars=bars,
             sought=np.zeros(goals, bool),
             values=np.full(goals, -np.inf),

@@ -16,7 +16,7 @@ LAST, USUAL, FIRST = range(3)
 WHOLE = 1e-6
 
 
-class Search(NamedTuple):
+class SearchState(NamedTuple):
     """Goal g is the best point with 0 in each column whose `bars` is g. The last goal bars none."""
 
     bars: Ints

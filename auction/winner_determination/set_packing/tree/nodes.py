@@ -38,7 +38,7 @@ _TRIES = 3
 _LEANING = 0.3
 
 
-class Search(NamedTuple):
+class SearchState(NamedTuple):
     """The goals, the stack, and what branching on each edge has cost."""
 
     bars: Ints
@@ -60,7 +60,7 @@ class Search(NamedTuple):
     stack: Floats
 
 
-def explore(lp: Lp, search: Search, effort: int) -> int:
+def explore(lp: Lp, search: SearchState, effort: int) -> int:
     """Go on from the node at hand, for about so many pivots and nodes."""
     state, numbers = search.state, search.numbers
     end = lp.counts[PIVOTS] + state[NODES] + effort
@@ -82,7 +82,7 @@ def explore(lp: Lp, search: Search, effort: int) -> int:
 
 
 @kernel_step
-def _visit(lp: Lp, search: Search) -> int:
+def _visit(lp: Lp, search: SearchState) -> int:
     """Bound the node, and return the edge to branch on, or -1 if it holds nothing better."""
     tolerance, gap, bound, edge = search.numbers[TOLERANCE], np.inf, 0.0, -1
     for attempt in range(_TRIES):
@@ -119,7 +119,7 @@ def _visit(lp: Lp, search: Search) -> int:
 
 
 @kernel_step
-def _bound(lp: Lp, search: Search) -> float:
+def _bound(lp: Lp, search: SearchState) -> float:
     """The most that a packing at this node is worth, at the simplex's prices.
 
     It is the weight of the rounded solution plus small terms, and so loses no digits near a tie.
@@ -144,7 +144,7 @@ def _bound(lp: Lp, search: Search) -> float:
 
 
 @kernel_step
-def _widest_gap(lp: Lp, search: Search, bound: float) -> float:
+def _widest_gap(lp: Lp, search: SearchState, bound: float) -> float:
     """Fill in `gaps`. A goal is out of reach once one of its barred edges is taken."""
     gaps, numbers = search.gaps, search.numbers
     for goal in range(len(gaps)):
@@ -168,7 +168,7 @@ def _fits(lp: Lp, j: int, room: Floats) -> bool:
 
 
 @kernel_step
-def _offer(lp: Lp, search: Search) -> None:
+def _offer(lp: Lp, search: SearchState) -> None:
     """Round the LP's solution to a packing, and give it to each goal that it does better for."""
     room, chosen, present = search.room, search.chosen, search.present
     total, lost = -search.numbers[BASE], 0.0
@@ -203,7 +203,7 @@ def _expected(lp: Lp, edge: int, side: int, share: float) -> float:
 
 
 @kernel_step
-def _learn(lp: Lp, search: Search, bound: float) -> None:
+def _learn(lp: Lp, search: SearchState, bound: float) -> None:
     edge, side, share = search.state[EDGE], search.state[SIDE], search.numbers[SHARE]
     if edge >= 0 and _WHOLE < share < 1 - _WHOLE and bound <= search.numbers[BOUND]:
         for j in (edge, len(search.bars)):
@@ -212,7 +212,7 @@ def _learn(lp: Lp, search: Search, bound: float) -> None:
 
 
 @kernel_step
-def _branch(lp: Lp, search: Search) -> int:
+def _branch(lp: Lp, search: SearchState) -> int:
     """An edge that the neediest goal bars, if the LP leans on one, or else the costliest split."""
     edges, gaps, neediest = len(search.bars), search.gaps, 0
     for goal in range(len(gaps)):
@@ -238,7 +238,7 @@ def _branch(lp: Lp, search: Search) -> int:
 
 
 @kernel_step
-def _fix(lp: Lp, search: Search, edge: int) -> None:
+def _fix(lp: Lp, search: SearchState, edge: int) -> None:
     """Take an edge, and drop those that no longer fit."""
     room = search.room
     lp.lower[edge] = 1.0
@@ -253,14 +253,14 @@ def _fix(lp: Lp, search: Search, edge: int) -> None:
 
 
 @kernel_step
-def _push(lp: Lp, search: Search) -> None:
+def _push(lp: Lp, search: SearchState) -> None:
     stack, top = search.stack, save(lp, search.stack, search.state[TOP])
     stack[top], stack[top + 1] = search.state[EDGE], search.numbers[BOUND]
     stack[top + 2], search.state[TOP] = search.state[TOP], top + 3
 
 
 @kernel_step
-def _pop(lp: Lp, search: Search) -> None:
+def _pop(lp: Lp, search: SearchState) -> None:
     stack, end = search.stack, search.state[TOP] - 3
     search.state[EDGE], search.state[TOP] = int(stack[end]), int(stack[end + 2])
     restore(lp, stack, search.state[TOP])

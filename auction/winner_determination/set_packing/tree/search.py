@@ -27,7 +27,7 @@ class Tree:
         self._lp = new_lp(program.columns, program.limits, rows)
         self._bars = np.full(edges, -1) if bars is None else bars
         goals = self._bars.max(initial=-1) + 2
-        self._search = nodes.Search(
+        self._search = nodes.SearchState(
             bars=self._bars,
             sought=np.zeros(goals, bool),
             values=np.zeros(goals),
