@@ -16,6 +16,7 @@ from ui.app.parts import note, notice, write
 from ui.app.results import remembered, working
 
 _CAPS = (1, 2, 3, 4, 6, 8, 12, 16)
+_OPTIMUM_SECONDS = 10.0
 
 
 def show() -> None:
@@ -101,5 +102,6 @@ def _swept(
             grid=dict(grid),
             progress=whole.step,
             time_limit=limits["time_limit"],
+            optimum_limit=_OPTIMUM_SECONDS,
             workers=1,
         )
