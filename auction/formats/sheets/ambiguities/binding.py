@@ -134,7 +134,7 @@ def unread_numbers(preview: Preview, options: Mapping[str, Any]) -> Iterator[Que
             unread = {"ignore": [heading]}
             first = Answer("it does not change who wins", unread, True, sample=tuple(cells[:2]))
             uses = (Answer(f"it {_MEANINGS[r]}", {"columns": {r: heading}}) for r in open_roles)
-            yield Question("column", f"The column {quoted(heading)} was not read", (first, *uses))
+            yield Question("column", f"The column {quoted(heading)} may matter", (first, *uses))
 
 
 def _likely(

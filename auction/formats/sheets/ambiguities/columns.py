@@ -33,6 +33,7 @@ from auction.formats.sheets.layouts.header import (
 from auction.formats.sheets.layouts.headings import TICKS, heading_key, heading_words, vocabulary
 from auction.formats.sheets.layouts.matrix import matrix_header, price_columns
 from auction.formats.sheets.layouts.row_reader import RowReader
+from auction.formats.sheets.layouts.tabulation import tabulation_header
 
 _AS_WIDE = Answer("each column is an item, and holds the units wanted", {"format": "wide"})
 _OF_BIDDERS = vocabulary(
@@ -73,6 +74,8 @@ def no_header(sheet: Sheet, options: ReadOptions) -> InputError:
             header.headed(heading, "--column")
     for heading in several(options.get("ignore")):
         header.aside.update(header.headed(heading, "--ignore"))
+    if "value" not in (options.get("columns") or {}):
+        check_for_pairs(sheet, options)
     fill_roles(header, options)
     numbered = any(is_numeric(header, at) for at in range(min(len(cells), 500)))
     headed = not any(map(_is_number, (cells[0], cells[-1])))
@@ -93,6 +96,18 @@ def no_header(sheet: Sheet, options: ReadOptions) -> InputError:
         sheet.place(row, -1, ""),
     )
     return showing(error, header.preview())
+
+
+def check_for_pairs(sheet: Sheet, options: ReadOptions) -> None:
+    """Ask where several names each stand over a unit price and a total."""
+    if header := tabulation_header(sheet, options):
+        names = listed(quoted(header.heading(at), 30) for at in header.prices)
+        own = Header(sheet, header.row, dict(top_rows(sheet))[header.row], {})
+        single = [at for at in header.prices if len(own.headed(own.heading(at), "")) == 1]
+        answers = [AS_MATRIX, *(takes(own, "value", at) for at in single)]
+        words = f"The sheet has a unit price and a total for each of {names}"
+        error = refusal("format", words, *answers, place=sheet.place(header.row, -1, ""))
+        raise showing(error, own.preview())
 
 
 def _is_number(cell: str) -> bool:

@@ -6,13 +6,19 @@ from itertools import repeat
 
 from auction.base.errors import InputError
 from auction.base.text import listed, quoted, suggestion
-from auction.formats.common.draft import Problems, SellerTerms
+from auction.formats.common.draft import Draft, Problems, SellerTerms
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, assumption, cause, refusal, several
 from auction.formats.common.usual_answers import BUY
 from auction.formats.sheets.cells.grid import filled_down
 from auction.formats.sheets.layouts.header import Header
-from auction.formats.sheets.layouts.headings import TICKS, heading_words, is_total, vocabulary
+from auction.formats.sheets.layouts.headings import (
+    TICKS,
+    heading_words,
+    is_estimate,
+    is_total,
+    vocabulary,
+)
 
 _STATUS = vocabulary("status state statut état estado stato situação stand статус 状态")
 _VOID = vocabulary(
@@ -38,6 +44,7 @@ _SELLS = vocabulary(
     "vendita verkoop"
 )
 _SIDES = vocabulary("side direction buy sell b s type role action seite richtung sens lado tipo")
+_BIDDERS_SEARCHED = 10_000
 _VALUES_KEPT = 50
 _MAY_VOID = re.compile("|".join(sorted({word[:4] for word in _VOID})) + r"|[^\x00-\x7f]")
 
@@ -140,6 +147,19 @@ def check_rows(
             leave = Answer("it is to be left out", {"exclude": {heading: noted[:5]}})
             warnings.append(assumption("exclude", said, all_stand._replace(assumed=True), leave))
     return asked, sellers
+
+
+def check_for_estimate(header: Header, draft: Draft, options: ReadOptions) -> None:
+    """A tabulation often lists the owner's own estimate among the bidders."""
+    columns = [at for at in header.found.get("bidder", ()) if at not in header.added]
+    if len(columns) != 1 or len(draft.bidders) > _BIDDERS_SEARCHED or header.is_ours():
+        return
+    heading, names = header.heading(columns[0]), list(filter(is_estimate, draft.bidders))
+    if names and heading and heading not in (options.get("exclude") or ()):
+        leave = Answer("its rows are to be left out", {"exclude": {heading: names}})
+        stay = Answer("it is a bidder", {"exclude": {heading: []}})
+        words = f"{quoted(names[0])} may be your own estimate, and no bidder"
+        draft.warnings.append(assumption("exclude", words, leave, stay._replace(assumed=True)))
 
 
 def _values(header: Header, columns: list[int]) -> dict[int, dict[str, str]]:

@@ -17,6 +17,7 @@ from auction.formats.common.questions import Answer, Hint, cause, refusal, sever
 from auction.formats.common.usual_answers import PER_BUNDLE, PER_UNIT
 from auction.formats.sheets.ambiguities.binding import ask_of_binding, settle_binding
 from auction.formats.sheets.ambiguities.columns import (
+    check_for_pairs,
     check_what_is_summed,
     no_column,
     warn_of_columns,
@@ -28,7 +29,7 @@ from auction.formats.sheets.ambiguities.prices import (
     settle_zeros,
     warn_of_unpriced,
 )
-from auction.formats.sheets.ambiguities.rows import check_rows, leave_out
+from auction.formats.sheets.ambiguities.rows import check_for_estimate, check_rows, leave_out
 from auction.formats.sheets.ambiguities.side import check_side
 from auction.formats.sheets.cells.amounts import is_amount
 from auction.formats.sheets.cells.bundles import SEPARATORS
@@ -84,6 +85,9 @@ def read_sheet(
     The sheets `beside` have the capacities, fixed charges and discounts that go with schedules.
     """
     try:
+        open_layout = layout is None and "bidder" not in header.found
+        if open_layout and "value" not in (options.get("columns") or {}):
+            check_for_pairs(header.sheet, options)
         if options.get("one_lot"):
             header = with_one_lot(header, terms, options)
         if options.get("fill_down"):
@@ -198,6 +202,7 @@ def _read(header: Header, layout: str | None, terms: SellerTerms, options: ReadO
             settle_zeros(header, draft, options, questions)
         if buying and terms.supplies is None:
             warn_of_unpriced(header, draft, options)
+        check_for_estimate(header, draft, options)
         note_limits(header, draft, beside)
         if stated and draft.limits:
             raise InputError("has both bid languages and limits; use the schedule layout")

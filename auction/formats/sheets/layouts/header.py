@@ -48,6 +48,10 @@ class Header:
     aside: set[int] = field(default_factory=set)
     shown: dict[int, str] = field(default_factory=dict)
     added: set[int] = field(default_factory=set)
+    prices: list[int] = field(default_factory=list)
+    """In a tabulation, the only columns that may hold bids."""
+    extended: bool = False
+    """Whether those hold each row's total."""
 
     def heading(self, column: int) -> str:
         """A column's heading as it is written."""

@@ -102,6 +102,11 @@ _YES = ("x", "yes", "y", "true", "ja", "wahr", "oui", "vrai", "✓", "✔")
 _NO = ("", "no", "n", "false", "nein", "falsch", "non", "faux", "-", "–", "—")
 TICKS = dict.fromkeys(_YES, 1) | dict.fromkeys(_NO, 0)
 
+_ESTIMATE = re.compile(
+    r"(?:(?:engineer|eng\.?|architect|owner|city|county|state|agency|our|internal|cost)"
+    r"(?:['\u2019]?s['\u2019]?)?[ _]+){0,2}(?:estimated?|est\.)(?:[ _](?:cost|price|total|value))?",
+    re.IGNORECASE,
+)
 _UNIT = re.compile(r"[(\[].*|[\W_]+(in[\W_]+)?(usd|eur|euros?|gbp|chf|dollars|[$€£¥])\W*$")
 
 
@@ -129,6 +134,15 @@ def heading_words(cell: str) -> list[str]:
 def vocabulary(text: str) -> frozenset[str]:
     """Words in the form that `heading_words` gives."""
     return frozenset(word for part in text.split() for word in heading_words(part))
+
+
+def is_estimate(name: str) -> bool:
+    """Whether a name among the bidders' is that of the owner's own estimate.
+
+    >>> is_estimate("Engineer's Estimate"), is_estimate("Estimate Builders")
+    (True, False)
+    """
+    return bool(_ESTIMATE.fullmatch(name.strip()[:80]))
 
 
 def is_total(cell: str) -> bool:

@@ -37,14 +37,18 @@ from auction.formats.sheets.layouts.headings import (
     TOTALS,
     heading_key,
     heading_words,
+    is_estimate,
     vocabulary,
 )
+from auction.formats.sheets.layouts.tabulation import tabulation_header
 
 _SUMMARIES = TOTALS | vocabulary(
     "subtotal average avg mean median min minimum max maximum lowest highest best winner "
     "all both package bundle gesamtpreis estimate budget reserve durchschnitt moyenne promedio"
 )
-_FILLERS = PRICES | vocabulary("bids prices value grand of per lot lots item items row usd eur")
+_FILLERS = PRICES | vocabulary(
+    "bids prices value base grand of per lot lots item items row usd eur"
+)
 _UNSURE = "names"
 _STOCK = SUPPLY - {"seats", "copies"}
 _ON_A_FORM = re.compile(r".*\S\s*\[(.+)\]|(?:your |my )?(?:bid|price|offer) (?:for|on) (.+)", re.I)
@@ -52,6 +56,8 @@ _ON_A_FORM = re.compile(r".*\S\s*\[(.+)\]|(?:your |my )?(?:bid|price|offer) (?:f
 
 def matrix_header(sheet: Sheet, options: ReadOptions) -> Header | None:
     """The row, about as wide as any, that heads names and prices."""
+    if paired := tabulation_header(sheet, options):
+        return paired
     headers: list[Header] = []
     rows = top_rows(sheet)
     widths = [sum(bool(cell.strip()) for cell in cells) for _, cells in rows]
@@ -106,6 +112,7 @@ def price_columns(header: Header, options: ReadOptions) -> list[int]:
         at
         for at, cell in enumerate(header.cells)
         if at not in taken
+        and (not header.prices or at in header.prices)
         and cell.strip()
         and cell.strip() not in ignored
         and (not _is_aside(cell) or _may_be_package(cell, options))
@@ -134,7 +141,7 @@ def _is_summary(label: str) -> bool:
     """Whether a label is such as `Total` or `Lowest bid`, and not `Total Logistics`."""
     words = set(heading_words(label))
     summary = bool(words & _SUMMARIES) and words <= _SUMMARIES | _FILLERS
-    return summary or heading_key(label) in RESERVE | TOTALS
+    return summary or is_estimate(label) or heading_key(label) in RESERVE | TOTALS
 
 
 def read_matrix(
@@ -145,7 +152,7 @@ def read_matrix(
     draft.language, draft.merges_repeats = "or", True
     _ask_what_rows_are(header)
     columns, turned = price_columns(header, options), "bundle" in header.found
-    columns = _without_sum(header, columns, options)
+    columns = columns if header.prices else _without_sum(header, columns, options)
     side, quantities = header.found["bundle" if turned else "bidder"], header.column("quantity")
     header.shown |= dict.fromkeys(columns, "offers" if turned else "item")
     items = NameReader("item", options.get("case"), terms.supplies, draft.items)
@@ -221,7 +228,7 @@ def read_matrix(
         limits.check_limit(len(rows), limits.MAX_BIDS, "bids")
     if needed and terms.supplies is None:
         draft.terms.supplies = {name: needed.get(at, 1) for name, at in draft.items.items()}
-    draft.has_quantities = bool(needed)
+    draft.has_quantities, draft.has_totals = bool(needed), header.extended
     if zeros:
         words = f"A price of 0, as in {zeros[0]}, was read as no offer"
         draft.warnings.append(assumption("zero", words, NOT_QUOTING._replace(assumed=True), FREE))

@@ -293,3 +293,26 @@ def test_a_name_that_heads_several_rows_is_filled_down_once_the_owner_says_so(ro
     market = auction.loads(sheet, reading=reading_after(sheet, "the one above", supply=2))
     whole = "bidder,bundle,value\nann,2 x vase,9\nann,lamp,4\nbo,2 x vase,7\nbo,lamp,5"
     assert bids(market) == bids(auction.loads(whole, supply=2))
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        ",,Engineer's Estimate,,Vale,,North,\nItem No.,Qty" + ",Unit Price,Extension" * 3,
+        "Item,Qty" + "".join(f",{n} Unit Price,{n} Total" for n in ("Estimate", "Vale", "North")),
+    ],
+)
+@pytest.mark.parametrize("price_per", [None, "unit"])
+def test_a_tabulation_has_a_pair_of_columns_for_each_bidder(top, price_per):
+    sheet = f"{top}\n1,1,30,30,40,40,60,60\n2,12,6,72,8,96,7,84\nTotal,,,102,,136,,144"
+    reading = reading_after(sheet, "table of bidders", side="buy", price_per=price_per)
+    market = auction.loads(sheet, reading=reading)
+    whole = {name: market.value(name, {"1": 1, "2": 12}) for name in market.bidders}
+    assert whole == {"Vale": 136, "North": 144}
+
+
+def test_the_owners_estimate_in_a_list_of_bids_is_asked_about():
+    sheet = "Bidder,Job,Bid\nEngineer's Estimate,roof,5\nVale,roof,9"
+    given = {"side": "buy", "columns": {"bundle": "Job"}}
+    reading = reading_after(sheet, "to be left out", **given)
+    assert auction.loads(sheet, reading=reading).bidders == ("Vale",)
