@@ -98,5 +98,5 @@ def _escaped(text: str) -> str:
 
 def _number(text: str) -> str:
     if text.isalpha() or not text:
-        return text
+        return "--" if text == "unknown" else text
     return "$" + text.replace("%", r"\%").replace("±", r"\pm").replace(",", "{,}") + "$"
