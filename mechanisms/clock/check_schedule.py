@@ -11,7 +11,7 @@ from auction.model.bundles import Bundle
 from auction.winner_determination.programs.program import Program
 from auction.workers.work import Work
 from mechanisms.verifying.bidder_rows import BidderRows, offers_in
-from mechanisms.verifying.own_search import Search
+from mechanisms.verifying.own_search import OwnSearch
 from mechanisms.verifying.rows import Rows, added, scaled, value_at
 
 _Price = Callable[[int], Fraction]
@@ -87,7 +87,7 @@ class ScheduleBidder:
         program = Program.of(Amounts.of_fractions(left), self.rows.upper, rows)
         if program.is_hopeless(0 * program.upper, program.upper):
             return None
-        if (point := Search(program, self.work).best()) is None:
+        if (point := OwnSearch(program, self.work).best()) is None:
             return None
         held = ((item, value_at(uses, point)) for item, uses in sorted(self.of_item.items()))
         return program.total(point), tuple(x for x in held if x[1])
