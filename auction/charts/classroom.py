@@ -18,10 +18,10 @@ from auction.charts.style import (
     tooltip,
 )
 
-_WIDTH, _HEIGHT = 340, 210
+_WIDTH, _HEIGHT, _BARS_WIDTH = 300, 230, 440
 """A page scales a chart to its place, so a small chart is one with large labels."""
 _RESULTS = {"won": COLOURS[0], "lost": COLOURS[1]}
-_LARGE = {"labelFontSize": 20, "titleFontSize": 20}
+_LARGE = {"labelFontSize": 24, "titleFontSize": 24}
 
 
 def bids_and_values(bids: Sequence[Row], totals: Row) -> Layers:
@@ -51,7 +51,7 @@ def bids_and_values(bids: Sequence[Row], totals: Row) -> Layers:
     dots = chart_of(rows).mark_circle(size=150, opacity=0.75)
     dots = dots.encode(x=x, y=y, color=colour_by_legend("result", _RESULTS), tooltip=tooltip())
     above = sum(row["bid"] > top for row in rows)
-    lead = "Honest bids fall on the line." + f" {above:,} above the top." * bool(above)
+    lead = f"Line: honest. {above:,} above the top." if above else "Honest bids fall on the line."
     return _for_projector(layered_chart([line, dots], _name(totals), lead, height=_HEIGHT))
 
 
@@ -61,7 +61,7 @@ def welfare_by_round(rounds: Sequence[Row]) -> Layers:
     behind = chart_of(best).mark_bar(color=NEUTRAL, opacity=0.25)
     bars = _bars(rounds, "expected_welfare", COLOURS[2], behind)
     return _for_projector(
-        layered_chart(bars, "Welfare", "Grey: the best possible.", height=alt.Step(52))
+        layered_chart(bars, "Welfare", "Grey: the best possible.", height=alt.Step(52)), _BARS_WIDTH
     )
 
 
@@ -70,7 +70,8 @@ def revenue_by_round(rounds: Sequence[Row]) -> Layers:
     sides = {each["side"] for each in rounds}
     title = "Payments" if "buy" in sides else "Revenue"
     bars = _bars(rounds, "expected_revenue", COLOURS[3])
-    return _for_projector(layered_chart(bars, title, "Over all the markets.", height=alt.Step(52)))
+    chart = layered_chart(bars, title, "Over all the markets.", height=alt.Step(52))
+    return _for_projector(chart, _BARS_WIDTH)
 
 
 def _bars(rounds: Sequence[Row], figure: str, colour: str, *behind: Any) -> list[Any]:
@@ -87,10 +88,10 @@ def _name(totals: Row) -> str:
     return f"{totals['round']}. {totals['mechanism']}"
 
 
-def _for_projector(chart: Layers) -> Layers:
+def _for_projector(chart: Layers, width: int = _WIDTH) -> Layers:
     config = chart.config
     for part in ("axis", "legend"):
         config[part] = config[part] | _LARGE
-    config["title"] = config["title"] | {"fontSize": 24, "subtitleFontSize": 18}
-    chart.width = _WIDTH
+    config["title"] = config["title"] | {"fontSize": 26, "subtitleFontSize": 20}
+    chart.width = width
     return chart

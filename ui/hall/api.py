@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -197,14 +198,18 @@ def _announce(hall: live.Hall, body: bytes) -> dict[str, Any]:
     terms = given.pop("market")
     market = _market(terms if terms.get("bidders") else terms | {"bidders": seated})
     if "deadline" in given:
-        try:
-            given["deadline"] = datetime.fromisoformat(given["deadline"])
-        except ValueError:
-            raise InputError("must be like 2030-01-31T17:00:00+01:00", "deadline") from None
+        given["deadline"] = _deadline(given["deadline"])
     if "public_form" in given and "public_source" not in given:
         raise InputError("say where the numbers of public_form will come from", "public_source")
     sale = hall.announce(market, **{"public_source": ONE_DIE, "public_form": TEN_ROLLS} | given)
     return {"id": sale.id, "keys": dict(sale.keys), "code": sale.code, "digest": sale.digest}
+
+
+def _deadline(text: str) -> datetime:
+    with suppress(ValueError):
+        if (time := datetime.fromisoformat(text)).tzinfo:
+            return time
+    raise InputError("must have a time and its zone, like 2030-01-31T17:00:00+01:00", "deadline")
 
 
 def _close(hall: live.Hall, body: bytes, sale: str) -> dict[str, Any]:

@@ -125,7 +125,9 @@ class BidForm:
             return {"schedule": groups, **terms}
         if not self.announced.takes_schedules or len(groups) == 1:
             return [line for group in groups for line in group]
-        return {"or_of_xor": groups} if packages else {"or": [line for (line,) in lots]}
+        if packages or any(len(lines) > 1 for lines in lots):
+            return {"or_of_xor": groups}
+        return {"or": [line for (line,) in lots]}
 
     def shown(self, search: str, page: int) -> tuple[list[int], int]:
         """The items on one page of a search, and the number of pages. A fault is never hidden."""

@@ -89,6 +89,10 @@ def hold_a_tender(link, desks, phones, *_):
     press(acme, "Review my bid")
     shows(acme, "50 to 100 × bolt 9.00 each", "At most 80 units")
     yield
+    acme.route("**/confirm", lambda route: route.abort("aborted"), times=1)
+    acme.get_by_text("Confirm this bid").click()
+    shows(acme, "Sending. Your bid is not stored", "not sent yet")
+    acme.reload()
     press(acme, "Confirm this bid")
     bid(beech, {"Unit price, bolt": "12", "Up to units, bolt": "100"})
     press(host, *CLOSE, *SETTLE)
