@@ -9,6 +9,8 @@ _LEAST_SHARE = 0.5
 """Below this it holds back most of some item, and mechanisms with no proof usually do better."""
 _MOST_BIDDERS = 50_000
 """Above this, its LP and its prices may take hours."""
+_SLOW = 2_000_000
+"""Bidders × items from which the prices can take over a minute."""
 
 
 def advice(facts: Facts) -> Recommendation | None:
@@ -28,5 +30,10 @@ def advice(facts: Facts) -> Recommendation | None:
         why.append(
             f"It is a lottery, and holds back {counted(cap - 1, 'unit')} of each item so that "
             "every draw fits. Some of those stay unsold."
+        )
+    if facts.bidders * facts.items >= _SLOW:
+        why.append(
+            "It solves the program again for each winner's price. At this size that can take from "
+            "minutes to hours, and more cores shorten it."
         )
     return Recommendation(share, why, proven=True)

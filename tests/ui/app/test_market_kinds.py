@@ -3,6 +3,7 @@
 import pytest
 
 import mechanisms
+import scenarios
 from auction import Auction, InputError
 from auction.model.languages.forms import Divisible, Or, Schedule
 from tests.ui.app.visitor import Visitor
@@ -44,6 +45,14 @@ def test_each_kind_runs_verifies_and_keeps_its_rules_through_an_edit(kind):
     edited = visitor.open("build").set("number_input", "Bundle cap", 30).session.selected.market
     assert edited.to_dict() == market.with_rules(max_bundle_size=30).to_dict()
     assert "notice bad" not in visitor.markup + visitor.part("Download").markup
+
+
+def test_the_lottery_page_says_why_units_are_held_back():
+    visitor = Visitor("lottery", scenarios.load("festival-tickets"))
+    text = visitor.set("selectbox", "Mechanism", "large-supply").text
+    assert "Why hold back 2 units?" in text and "Divided by" not in text
+    for part in ("Spread of the draws", "Packing, bid by bid", "Every bid in the lottery"):
+        assert "notice bad" not in visitor.part(part).markup
 
 
 def test_a_tender_speaks_of_costs_and_savings():
