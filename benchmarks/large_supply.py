@@ -1,21 +1,24 @@
 """`large-supply` on course markets: its welfare, its time beside one LP's, and its memory.
 
-    python -m benchmarks.large_supply [STUDENTS ...]
+    python -m benchmarks.large_supply [STUDENTS ...] [--sample N]
 
 Each market runs once, in a fresh process, after a warm-up on another. Times are CPU seconds on
-one core. Lavi-Swamy runs too, on up to 5,000 students.
+one core. Lavi-Swamy runs too, on up to 5,000 students. With `--sample`, only N winners are priced,
+and the time of their re-solves is scaled up to all the winners. The rest of the run is whole.
 """
 
-import sys
+import argparse
 import time
 from collections.abc import Callable
 from typing import Any
+from unittest import mock
 
 import numpy as np
 
 import auction
 import mechanisms
 from auction.lp.relaxation import solve_lp
+from auction.lp.resolve import gains_without
 from benchmarks.measuring import apart, peak_megabytes
 
 CAP, SCHEDULES, STUDENTS_FOR_A_COURSE, MOST_FOR_LAVI_SWAMY = 4, 5, 20, 5_000
@@ -44,21 +47,45 @@ def _timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tup
     return function(*arguments, **options), time.process_time() - began
 
 
-def _row(students: int) -> str:
+def _sampled_run(market: auction.Auction, sample: int) -> tuple[auction.Outcome, float]:
+    """An outcome whose odds are right and whose prices are not, and the time of a whole run."""
+    skipped = []
+
+    def some_gains(lp: Any, owners: Any, winners: Any, *rest: Any) -> np.ndarray:
+        chosen = np.sort(np.random.default_rng(1).permutation(winners)[:sample])
+        spent = _timed(gains_without, lp, owners, chosen, *rest)[1]
+        skipped.append(spent * (len(winners) / len(chosen) - 1))
+        return np.zeros(len(winners))
+
+    with mock.patch("mechanisms.large_supply.rule.gains_without", some_gains):
+        outcome, spent = _timed(mechanisms.run, market, "large-supply", workers=1)
+    return outcome, spent + sum(skipped)
+
+
+def _row(students: int, sample: int | None) -> str:
     for size in (500, 2000):  # one for each compiled form of the re-solves
         mechanisms.run(course_market(size, 2), "large-supply", workers=1)
-    outcome, ours = _timed(mechanisms.run, course_market(students), "large-supply", workers=1)
+    market = course_market(students)
+    if sample:
+        outcome, ours = _sampled_run(market, sample)
+    else:
+        outcome, ours = _timed(mechanisms.run, market, "large-supply", workers=1)
     memory, market = peak_megabytes(), course_market(students)
     lp, one_lp = _timed(solve_lp, auction.hypergraph(market))
     other = "-"
     if students <= MOST_FOR_LAVI_SWAMY:
         other = f"{_timed(mechanisms.run, market, 'lavi-swamy', workers=1)[1]:.2f}"
     shares = f"{outcome.expected_welfare / lp.value:8.3f}{1 / outcome.guarantee.ratio:8.3f}"
-    times = f"{ours:9.2f}{one_lp:8.2f}{other:>12}"
+    shares += f"{mechanisms.run(market, 'serial-dictatorship', 1).welfare / lp.value:8.3f}"
+    times = f"{'~' * bool(sample) + f'{ours:.2f}':>9}{one_lp:8.2f}{other:>12}"
     return f"{students:8,}{len(market.items):8,}{shares}{times}{memory:9,.0f}"
 
 
 if __name__ == "__main__":
-    print("Students Courses    Kept  Proven  Seconds  One LP  Lavi-Swamy  Peak MB")
-    for size in map(int, sys.argv[1:] or (1_000, 5_000, 20_000)):
-        print(apart(_row, size), flush=True)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("students", nargs="*", type=int, default=[1_000, 5_000, 20_000])
+    parser.add_argument("--sample", type=int)
+    given = parser.parse_args()
+    print("Students Courses    Kept  Proven  Serial  Seconds  One LP  Lavi-Swamy  Peak MB")
+    for size in given.students:
+        print(apart(_row, size, given.sample), flush=True)
