@@ -109,6 +109,7 @@ class BundleReader:
         bare = {name for name, item in self._names.positions.items() if item not in self._quoted}
         # Letters and digits together, as in `lot7`, are never in doubt.
         unsure = (name for name in bare if name.isalpha() or not name.isalnum())
+        unsure = (name for name in unsure if not _is_numbered(name, bare))
         return min((name for name in unsure if doubtful(name, bare)), default=None)
 
     def _pieces(self, text: str) -> list[str]:
@@ -178,6 +179,13 @@ def with_units(piece: str) -> tuple[str, str]:
     if text[-1:].isdigit() and (found := _MAP_ENTRY.fullmatch(text) or _UNITS_LAST.fullmatch(text)):
         return found[1], found[2]
     return piece, "1"
+
+
+def _is_numbered(name: str, names: set[str]) -> bool:
+    """Whether a name is such as `Lot 12`, and neither of its parts is an item."""
+    word, _, number = name.partition(" ")
+    plain = number.isdecimal() and word.isalpha() and len(word) > 2
+    return plain and word not in names and number not in names
 
 
 def _looks_joined(name: str, names: set[str]) -> bool:

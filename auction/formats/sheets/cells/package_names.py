@@ -24,6 +24,9 @@ _LONGEST_RANGE = 1000
 
 def is_package_name(name: str) -> bool:
     """Whether a name has the form of a package. `members` says whether it can be one."""
+    word, _, number = name.partition(" ")
+    if number.isdecimal() and word.isalpha():  # most names of a large sheet, told at once
+        return False
     return len(name) < 300 and bool(_ALL.fullmatch(name) or _SOME.fullmatch(name))
 
 
