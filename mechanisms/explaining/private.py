@@ -46,7 +46,8 @@ def private_results(market: Auction, outcome: Outcome) -> dict[str, dict[str, An
         `payment`, `odds` (of winning anything), `headline` and `why` (a list of sentences). When
         buying, `payment` is what the bidder is paid. A winner whose bids have ids gets `ids` too.
         A bidder with a `Schedule` also has `lines`, each as the text of its goods and of its
-        price, and `terms`, which are sentences.
+        price, and `terms`, which are sentences. Bids from a sheet may add its `currency`, and
+        the `item_titles` of the bidder's lots.
 
     Examples
     --------
@@ -124,7 +125,14 @@ class _PrivateReasons:
             "headline": self._headline(won),
             "why": list(self._why(bidder, bids, won, odds)) if bids else ["You made no bid."],
             **self._schedule(bidder),
+            **self._labels(bids),
         } | ({"ids": self.ids[bidder]} if bidder in self.ids else {})
+
+    def _labels(self, bids: list[Bid]) -> dict[str, Any]:
+        known = self.labels.items
+        titles = {item: known[item] for bid in bids for item in bid.bundle if item in known}
+        labels = {"currency": self.labels.currency, "item_titles": titles}
+        return {name: label for name, label in labels.items() if label}
 
     def _schedule(self, bidder: str) -> dict[str, Any]:
         if (
@@ -139,10 +147,7 @@ class _PrivateReasons:
     def _headline(self, won: Entry | None) -> str:
         if won is None:
             return f"You {'supply nothing' if self.buying else 'win nothing, and pay nothing'}."
-        bundle, payment = (
-            bundle_words(self.labels.bundle(won.bundle)),
-            priced(won.payment, self.labels.currency),
-        )
+        bundle, payment = self._goods(won), priced(won.payment, self.labels.currency)
         if self.buying:
             return f"You supply {bundle} and are paid {payment}."
         return f"You win {bundle} and pay {payment}."
@@ -178,12 +183,12 @@ class _PrivateReasons:
 
     def _price(self, won: Entry, bids: list[Bid]) -> Iterator[str]:
         if (made := self.made.get((won.bidder, frozenset(won.bundle.items())))) is not None:
-            what = f"{bundle_words(won.bundle)}, which is worth {money(won.value)} to you"
+            what = f"{self._goods(won)}, which is worth {money(won.value)} to you"
             yield f"A bid of {money(made)} was made for you on {what}. It won."
             yield self.method.price
             return
         as_made = any(_is(won, bid) for bid in bids)
-        what = f"What you {'asked' if self.buying else 'bid'} for {bundle_words(won.bundle)}"
+        what = f"What you {'asked' if self.buying else 'bid'} for {self._goods(won)}"
         total, drawn = f"{what} comes to {money(won.value)}.", percent(won.odds)
         if won.odds < 1 and as_made:
             yield f"Your {self._offer(won)} had odds of {drawn}, and was drawn."
@@ -274,7 +279,7 @@ class _PrivateReasons:
         ]
         limit = self.rules.max_winners
         if short and not self.buying:
-            named = (item if self.supplies[item] == 1 else f"too much of {item}" for item in short)
+            named = ("too much of " * (self.supplies[i] > 1) + self.labels.item(i) for i in short)
             return f"{listed(named)} went to others"
         if not won and limit and len(self.outcome.winners) >= limit:
             return f"others were chosen, and the rules allow only {counted(limit, 'winner')}"
@@ -284,7 +289,10 @@ class _PrivateReasons:
 
     def _offer(self, bid: Bid | Entry) -> str:
         kind = "offer" if self.buying else "bid"
-        return f"{kind} of {money(bid.value)} for {bundle_words(bid.bundle)}"
+        return f"{kind} of {priced(bid.value, self.labels.currency)} for {self._goods(bid)}"
+
+    def _goods(self, bid: Bid | Entry) -> str:
+        return bundle_words(self.labels.bundle(bid.bundle))
 
 
 def _is(entry: Entry, bid: Bid) -> bool:

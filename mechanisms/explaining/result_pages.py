@@ -11,8 +11,8 @@ from typing import Any
 
 from auction import Auction, InputError, Outcome
 from auction.base.files import atomic_write
-from auction.base.text import bundle_text, money, printable
-from auction.model.by_item import ids_text
+from auction.base.text import bundle_text, priced, printable
+from auction.model.by_item import Labels, ids_text
 from mechanisms.explaining.private import private_results
 
 _HEAD = """<!doctype html>
@@ -143,6 +143,11 @@ def _text(text: str) -> str:
 
 
 def _section(result: Mapping[str, Any]) -> str:
+    labels = Labels(result["title"], result.get("currency", ""), result.get("item_titles", {}))
+
+    def row(bundle: Mapping[str, int], amount: float) -> tuple[str, str]:
+        return bundle_text(labels.bundle(bundle)), priced(amount, labels.currency)
+
     about = " · ".join(filter(None, [result["title"], result["mechanism"]]))
     parts = [
         f'<p class="about">{_text(about)}</p><h1>{_text(result["bidder"])}</h1>',
@@ -151,12 +156,12 @@ def _section(result: Mapping[str, Any]) -> str:
     ]
     if result["won"]:
         paid = "You are paid" if result["side"] == "buy" else "You pay"
-        award = bundle_text(result["bundle"]), money(result["payment"])
+        award = row(result["bundle"], result["payment"])
         parts += ["<h2>Your award</h2>", _table(paid, [award])]
     if result.get("ids"):
         parts.append(f"<p>The ids of your winning bids: {_text(ids_text(result['ids']))}</p>")
     if result["bids"]:
-        rows = [(bundle_text(bid["bundle"]), money(bid["value"])) for bid in result["bids"]]
+        rows = [row(bid["bundle"], bid["value"]) for bid in result["bids"]]
         parts += ["<h2>Your bids</h2>", _table("Price", result.get("lines", rows))]
         parts += (f"<p>{_text(sentence)}</p>" for sentence in result.get("terms", ()))
     if result.get("receipt"):

@@ -7,6 +7,7 @@ import scenarios
 from auction import Auction, Bid, Divisible, Or, Outcome
 from auction.base.text import money, number
 from mechanisms.explaining.private import private_results
+from mechanisms.explaining.result_pages import result_page
 from ui.explain import why
 
 MARKET = Auction(
@@ -116,3 +117,11 @@ def test_a_private_result_quotes_only_bids_that_were_made():
         "Your offer of 8 for rugs won.",
         "Your offer of 30 for 10 x ink won in part, for 12.",
     ]
+
+
+def test_a_private_page_has_the_currency_and_the_titles_of_its_own_lots():
+    market = Auction(["1", "2"], {"ann": [("1", 9)], "bo": [("1", 7)], "cy": [("2", 5)]})
+    market = market.with_fields(currency="£", item_titles={"1": "Vase", "2": "Quilt"})
+    page = result_page(private_results(market, mechanisms.run(market, "vcg"))["bo"])
+    assert "Your bid of £7 for 1 (Vase) lost" in page and "<td>1 (Vase)</td><td>£7</td>" in page
+    assert "Quilt" not in page
