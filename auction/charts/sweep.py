@@ -8,7 +8,7 @@ import pandas as pd
 from auction.charts.palette import colours
 from auction.charts.style import colour_by_legend, layered_chart
 
-_SHARES = ("efficiency", "welfare_share")
+SHARES = ("efficiency", "welfare_share")
 _SHORT_NAME = 20
 """The characters that a column of the usual legend has room for."""
 _NOTES = {"*": "Not truthful there.", "†": "Saw only a sample of the bundles."}
@@ -20,7 +20,7 @@ def chart(summary: pd.DataFrame, measure: str, name: str) -> Any:
     data = summary[["market", "mechanism", "truthful", "cells", "failed"]].assign(
         mean=summary[measure],
         low=summary[f"{measure}_low"].clip(lower=0),
-        high=summary[f"{measure}_high"].clip(upper=1 if measure in _SHARES else None),
+        high=summary[f"{measure}_high"].clip(upper=1 if measure in SHARES else None),
         marks=["*" * (row["truthful"] == "no") + "†" * bool(row.get("sampled")) for row in rows],
     )
     data["end"] = data[["mean", "high"]].max(axis=1).clip(lower=0)
@@ -33,7 +33,7 @@ def chart(summary: pd.DataFrame, measure: str, name: str) -> Any:
     columns: Any = max(1, 70 // (longest + 3)) if longest > _SHORT_NAME else alt.Undefined
     legend = alt.Legend(columns=columns, labelLimit=480, symbolLimit=0)
     bars = base.mark_bar().encode(
-        x=alt.X("mean:Q", title=name).axis(format=".0%" if measure in _SHARES else "~g"),
+        x=alt.X("mean:Q", title=name).axis(format=".0%" if measure in SHARES else "~g"),
         color=colour_by_legend("mechanism", colours(mechanisms)).legend(legend),
         tooltip=["market", "mechanism", "truthful", alt.Tooltip("mean:Q", format=".4~g"), "failed"],
     )

@@ -21,7 +21,7 @@ def advice(facts: Facts) -> Recommendation:
     """All of the welfare where the search is quick, and otherwise a last resort."""
     easy = _why_easy(facts)
     if facts.side == "buy":
-        why = [_CHEAPEST, "The faster mechanisms cannot buy, since they may leave a need unmet."]
+        why = [_CHEAPEST, "Most faster mechanisms cannot buy, since they may leave a need unmet."]
     elif facts.max_winners:
         why = [_BEST, "The faster mechanisms cannot keep to a limit on winners."]
     else:

@@ -17,8 +17,10 @@ from mechanisms.studies.advising.choice import AdvisedMechanism, chosen
 from mechanisms.studies.advising.facts import facts_of
 from ui.app import session, story
 from ui.app.markup import label, tag
-from ui.app.parts import note, write
+from ui.app.parts import in_page_words, note, write
 from ui.app.terms import HELP
+
+_NOT_OFFERED = "Not offered here"
 
 
 def obstacle(market: Auction, name: str) -> str:
@@ -90,12 +92,13 @@ def mechanism_row(key: str) -> str:
         required=True,
         format_func=lambda name: label(_marked(name)),
         key=_key(key, default, names),
-        help=f"{HELP['mechanism']} {label(missing)}",
+        help=_help(missing),
         persist_state="session",
     )
     why = () if selected.origin or name != default else _advised(selected.market).why
     advised = tag("b", "", f"Advised for a market like this: {default}. ")
-    write(note(advised, " ".join(why)) if why else "", note(missing) if missing else "")
+    folded = tag("details", "quiet", tag("summary", "", _NOT_OFFERED), note(missing))
+    write(note(advised, in_page_words(" ".join(why))) if why else "", folded if missing else "")
     return name
 
 
@@ -117,7 +120,7 @@ def mechanism_list(
         names.index(default),
         format_func=_marked,
         key=_key(key, default, names),
-        help=f"{HELP['mechanism']} {label(missing)}",
+        help=_help(missing),
         persist_state="session",
     )
 
@@ -139,8 +142,11 @@ def _offered(cautionary: bool) -> tuple[list[str], str]:
     names = [*mechanisms.names(cautionary=cautionary), *filter(None, [story.mechanism(selected)])]
     obstacles = {name: obstacle(selected.market, name) for name in names}
     missing = left_out({name: obstacles[name] for name in mechanisms.names()})
-    missing = missing and f"Not offered here: {missing}"
     return [name for name in obstacles if not obstacles[name]], missing
+
+
+def _help(missing: str) -> str:
+    return HELP["mechanism"] + (missing and f" {_NOT_OFFERED}: {label(missing)}")
 
 
 def _marked(name: str) -> str:

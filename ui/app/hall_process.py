@@ -21,6 +21,11 @@ def database() -> Path:
     return store_folder() / "hall.db"
 
 
+def is_running() -> bool:
+    """Whether a hall was started, and has not ended."""
+    return any(process.poll() is None for process, _, _ in _running)
+
+
 def lets_phones_in() -> bool:
     """Whether a hall is running that other computers can reach."""
     return any(phones and process.poll() is None for process, phones, _ in _running)
@@ -35,6 +40,7 @@ def host_link(phones: bool) -> str:
                 return link
             port = ["--port", str(urlsplit(link).port)]  # so that earlier links still work
         _stop()
+        database().parent.mkdir(parents=True, exist_ok=True)
         host = _EVERY_ADDRESS if phones else LOOPBACK
         options = ["--db", str(database()), "--host", host, "--no-browser", *port]
         command = [sys.executable, "-P", "-m", "ui.cli", "hall", *options]

@@ -96,8 +96,9 @@ def given_away(market: Auction, outcome: Outcome) -> Html:
     if outcome.buying:
         return Html()
     free = {name for name, won in outcome.winners.items() if not won.payment}
+    named = labels_of(outcome).item
     items = dict.fromkeys(
-        row["item"]
+        named(row["item"])
         for row in outcome.by_item()
         if row["bidder"] in free or (row["bidder"] is not None and row["price"] == 0)
         if not market.rules.reserve_prices.get(row["item"])

@@ -23,6 +23,15 @@ _FIELDS = {
     "reserve_prices": "under Items",
 }
 _KEYWORD = re.compile(rf"\((?:--[a-z-]+, )?({'|'.join(_FIELDS)})\)")
+_FLAGS = {
+    "takes a --gap": "can stop within a share of the best award",
+    "a long --time-limit": "a long time",
+    "with --side buy": "as a buyer",
+    " (--batches)": "",
+    " (--bids-per-bidder)": "",
+    "(--items)": "(under Items on Build)",
+    "(--max-bundle-size)": "(max_bundle_size)",
+}
 _TRUTHFUL: dict[str, tuple[Tone, str]] = {
     "dominant-strategy": ("good", "✓ truthful"),
     "in-expectation": ("good", "✓ truthful in expectation"),
@@ -57,7 +66,12 @@ def in_page_words(message: str) -> str:
 
     >>> in_page_words("It needs the cap announced before bidding (max_bundle_size).")
     'It needs the cap announced before bidding (Bundle cap, under Rules on Build).'
+    >>> in_page_words("pay-as-bid takes a --gap.")
+    'pay-as-bid can stop within a share of the best award.'
     """
+    for flagged, words in _FLAGS.items():
+        if flagged in message:  # else a hint of the reader's would become a plain string
+            message = message.replace(flagged, words)
     message = message if _KEYWORD.search(message) else plain(message)
     return _KEYWORD.sub(lambda found: f"({_FIELDS[found[1]]} on Build)", message)
 

@@ -144,6 +144,9 @@ def offer_more_time(key: str) -> None:
             on_click=setattr,
             args=(visitor, "time_limit", longest),
         )
+    else:
+        start = tag("code", "", f"auction ui --time-limit {longest * 10:g}")
+        write(note(f"This app allows no more than {longest:g} seconds. To raise that, run ", start))
 
 
 def outcome_of(market: Auction, name: str, **options: Any) -> Outcome:

@@ -17,14 +17,15 @@ import streamlit as st
 
 from auction import Auction, InputError
 from auction.base.files import atomic_write
+from auction.base.frozen import FrozenDict
 
 COOKIE = "auction_workbench"
 
 _SECRET = re.compile("[0-9a-f]{64}")
 _COOKIE_SECONDS = 400 * 24 * 3600
 _IN_HAND = "in-hand"
-_HOW_READ = ("warnings", "items_from_bids", "side_assumed")
-"""What a scenario does not hold, although a warning or a guarantee depends on it."""
+_HOW_READ = ("warnings", "items_from_bids", "side_assumed", "currency")
+"""What a scenario does not hold, although a warning, a guarantee or a label depends on it."""
 
 
 class Store:
@@ -64,6 +65,7 @@ class Store:
             self._seen[key] = self._changed(key)
             notes, scenario = map(json.loads, self._path(key).read_bytes().splitlines())
             how = notes["how_read"] | {"warnings": tuple(notes["how_read"]["warnings"])}
+            how["item_titles"] = FrozenDict(how.get("item_titles", {}))
             return Auction.from_dict(scenario).with_fields(**how), notes
         except FileNotFoundError:
             raise InputError("That auction was deleted in another tab.") from None
@@ -74,6 +76,7 @@ class Store:
     def write(self, key: str, market: Auction, notes: Mapping[str, Any]) -> None:
         """Replace an auction and its notes in one step."""
         how = {name: getattr(market, name) for name in _HOW_READ}
+        how["item_titles"] = dict(market.item_titles)
         lines = map(json.dumps, [{**notes, "how_read": how}, market.to_dict()])
         self._write(self._path(key), "".join(f"{line}\n" for line in lines))
         self._seen[key] = self._changed(key)

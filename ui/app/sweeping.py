@@ -8,6 +8,7 @@ import streamlit as st
 import mechanisms
 import scenarios
 from auction.base.text import counted, estimate, percent
+from auction.charts.sweep import SHARES
 from auction.workers.work import Work
 from mechanisms.registry import DEFAULT_SWEEP
 from ui.app import charting, choices, tables
@@ -64,7 +65,7 @@ def show() -> None:
 
 def _means(result: mechanisms.Sweep, measure: str) -> None:
     """The figures behind the chart."""
-    shown = _share if measure == "welfare_share" else estimate
+    shown = _share if measure in SHARES else estimate
     columns = measure, f"{measure}_low", f"{measure}_high"
     rows = (
         [

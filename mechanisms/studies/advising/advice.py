@@ -140,8 +140,8 @@ class Advice:
         listed = [f"{CONSTRAINTS_FILE} lists the constraints."] * bool(self.rules.constraints)
         if WORKBOOK in self.command:
             listed.append(
-                f"A plain list of bids cannot say what the past bidders said. Lay {WORKBOOK} out "
-                "as the past bids are when you save them as Excel, or use their own format."
+                "A plain list of bids cannot hold the past bidders' terms. To see the layout that "
+                f"{WORKBOOK} needs, save the past bids as Excel. Their own format works too."
             )
         yield Section("Then run", code=self.command, prose=[sheet] * needed + listed)
 

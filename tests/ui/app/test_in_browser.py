@@ -129,7 +129,16 @@ Dunn,York-Bath,1600.50
     assert "paid 900" in own and "Alder" not in own and "prices · vcg" in own
 
     open_page(page, "Hold")
-    shows(page, "costs elsewhere")
+    press(page, "Start the hall")
+    page.goto(page.get_by_role("link", name="Set up this sale").get_attribute("href"))
+    page.get_by_role("alert").get_by_text("costs elsewhere").wait_for()
+    items = page.locator("textarea[name=items]")
+    assert items.input_value().split() == ["Leeds-Hull;1;", "York-Bath;1;"]
+    items.fill("Leeds-Hull;1;2000\nYork-Bath;1;2000")
+    page.get_by_role("button", name="Review again").click()
+    page.get_by_role("heading", name="You are buying").wait_for()
+    page.get_by_role("button", name="Open the sale").click()
+    page.get_by_role("heading", name="prices").wait_for()
 
 
 def test_names_show_as_typed_in_one_browser_only_and_nothing_is_fetched_from_elsewhere(

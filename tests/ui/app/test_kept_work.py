@@ -1,6 +1,8 @@
 """A visitor's auctions outlast the tab, and tables leave it whole."""
 
 import io
+import json
+from urllib.parse import unquote
 
 import openpyxl
 import pytest
@@ -9,8 +11,8 @@ import streamlit as st
 import auction
 import scenarios
 from auction import Auction
-from tests.ui.app.visitor import SHEET, Visitor
-from ui.app import session, tables
+from tests.ui.app.visitor import LOTS, SHEET, Visitor
+from ui.app import hall_process, session, tables
 from ui.app.editing.draft import EditorDraft
 from ui.app.markup import badges, tag
 from ui.app.session import Listed, NamedAuction
@@ -35,6 +37,7 @@ def tab(tmp_path, monkeypatch):
     "market",
     [
         auction.loads(SHEET, "bids.csv"),
+        auction.loads(LOTS, "gala.csv", side="sell", language="or"),
         scenarios.load("freight-tiers"),
         scenarios.generate("gsvm", 1),
     ],
@@ -47,7 +50,7 @@ def test_an_auction_comes_back_whole_for_its_browser_only(tab, market):
     first.set_seed("vcg", 5)
     again = tab()
     assert again.selected == first.selected
-    for name in ("items_from_bids", "warnings", "value_functions"):
+    for name in ("items_from_bids", "warnings", "value_functions", "currency", "item_titles"):
         assert getattr(again.selected.market, name) == getattr(market, name)
     assert (again.switched_off, again.seeds) == ({0: rule}, {"vcg": 5})
     assert again.kept_rules["strict"][0].fields == rule
@@ -112,6 +115,26 @@ def test_new_auctions_get_names_of_their_own_and_can_be_renamed_and_deleted():
     menu().press("Delete it")
     assert [name for _, name in visitor.session.store.names()] == ["A new auction"]
     assert visitor.session.selected.name == "A new auction"
+
+
+def test_lots_keep_their_titles_and_currency_through_an_edit_and_into_the_hall(monkeypatch):
+    market = auction.loads(LOTS, "gala.csv", side="sell", language="or")
+    capped = market.with_rules(constraints=[{"kind": "units", "items": ["2"], "max": 1}])
+    visitor = Visitor("build", capped).set("number_input", "Bundle cap", 2).open("run")
+    assert "Ann 1 (Wine & cheese) bids £85, pays £70" in visitor.text
+    assert "A winner pays 0 for 2 (Quilt)" in visitor.text
+
+    monkeypatch.setattr(hall_process, "is_running", lambda: True)
+    monkeypatch.setattr(hall_process, "host_link", lambda phones: "http://localhost/?key=k")
+    link = visitor.open("hold").app.get("link_button")[0].proto.url
+    handed = json.loads(unquote(link.partition("#terms=")[2]))
+    assert handed["items"] == {"1 (Wine & cheese)": 1, "2 (Quilt)": 1}
+    assert handed["rules"]["reserve_prices"] == {"1 (Wine & cheese)": 30}
+    assert handed["rules"]["constraints"][0]["items"] == ["2 (Quilt)"]
+    assert handed["description"] == "Prices are in £." and "Ann" not in link
+
+    monkeypatch.setenv("AUCTION_UI_SHARED", "1")
+    assert not visitor.run().app.get("link_button") and not visitor.app.button
 
 
 def test_a_saved_table_holds_every_row_with_names_as_text(monkeypatch):

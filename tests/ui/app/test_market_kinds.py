@@ -86,7 +86,7 @@ def test_a_broken_mechanism_is_offered_only_for_study():
 
     visitor = Visitor("run")
     assert not offered(visitor, "button_group")
-    assert not any(offered(visitor.open(page)) for page in ("lottery", "verify", "hold"))
+    assert not any(offered(visitor.open(page)) for page in ("lottery", "verify"))
     assert not offered(visitor.open("cheat"), label="Under")
     assert offered(visitor.set("toggle", "Add those broken", True), label="Under")
     visitor.open("run").set("selectbox", "Auction in hand", "Greedy with the wrong payments")

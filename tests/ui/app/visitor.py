@@ -9,6 +9,11 @@ from streamlit.testing.v1 import AppTest
 from ui.app.session import NamedAuction
 
 SHEET = b"bidder,bundle,value\nAnn,north + south,14\nBo,north,6\nCy,south,5\n"
+LOTS = """Lot,Description,Guest,Bid,Reserve
+1,Wine & cheese,Ann,£85,£30
+1,Wine & cheese,Bo,£70,£30
+2,Quilt,Bo,£50,
+""".encode()
 
 
 def _script():

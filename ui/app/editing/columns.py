@@ -14,7 +14,7 @@ _COLUMNS_SHOWN, _ROWS_SHOWN = 12, 5
 
 
 def show(reading: Reading, preview: Preview) -> None:
-    """Each column is a box of its own, so that on a phone they scroll sideways together."""
+    """Each column is a box of its own, so that they scroll together, or on a phone wrap."""
     lead = "Correct any that is wrong. Several can name one item, as From and To name a route."
     write(heading(f"What is in each column of {reading.name}?", lead))
     roles, chosen = _roles(reading, preview), reading.options.get("columns") or {}

@@ -39,6 +39,8 @@ _SIDES = {"Selling: highest wins": None, "Buying: lowest wins": "buy"}
 _PRICES = ("For the whole bundle", "For one unit")
 _MULTI_UNIT = {"Not announced": None, "Allowed": True, "Not allowed": False}
 _MOST_ROWS = 20_000
+_LABELS = ("title", "currency", "item_titles")
+"""What the tables do not hold, and an edit keeps."""
 
 
 def show() -> None:
@@ -219,5 +221,5 @@ def _apply() -> None:
     if market is None:
         visitor.edit()
     else:
-        title = visitor.selected.market.title
-        visitor.edit(market=market.with_fields(title=title), per_unit=draft.per_unit)
+        labels = {name: getattr(visitor.selected.market, name) for name in _LABELS}
+        visitor.edit(market=market.with_fields(**labels), per_unit=draft.per_unit)

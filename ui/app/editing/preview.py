@@ -9,7 +9,7 @@ from ui.app import tables
 from ui.app.markup import badges, joined
 from ui.app.palette import chip, colours
 from ui.app.parts import heading, note, paged, write
-from ui.app.terms import words_for
+from ui.app.terms import labels_for, words_for
 
 _BIDS_SHOWN = 10
 _BIDS_SEARCHED = 20_000
@@ -17,7 +17,7 @@ _BIDS_SEARCHED = 20_000
 
 def bids(market: Auction, key: str) -> None:
     """The items, and a table of the bids with a filter and pages."""
-    words, colour = words_for(market), colours(market)
+    words, colour, titled = words_for(market), colours(market), labels_for(market).bundle
     written = market.schedules.lines
     owners = [market.bidders[at] for at in row_numbers(written.bid_starts).tolist()]
 
@@ -31,7 +31,7 @@ def bids(market: Auction, key: str) -> None:
         span = f"{max(least, 1):,} to " * (least < most)
         return "" if most == 1 or market.schedules.divisible[row] else f" {span}{most:,} times"
 
-    stock = badges(dict(zip(market.items, market.supplies.tolist(), strict=True)))
+    stock = badges(titled(dict(zip(market.items, market.supplies.tolist(), strict=True))))
     write(
         heading(f"The {words.bid}s"),
         note(joined("Needed: " if market.rules.side == "buy" else "For sale: ", stock)),
@@ -43,7 +43,7 @@ def bids(market: Auction, key: str) -> None:
 
     def line(row: int) -> list[str]:
         (bundle, value), name = bid(row), owners[row]
-        return [chip(name, colour[name]), joined(badges(bundle), times(row)), money(value)]
+        return [chip(name, colour[name]), joined(badges(titled(bundle)), times(row)), money(value)]
 
     price = words.value.capitalize() if (written.bundle_units <= 1).all() else "For all its units"
     if (market.schedules.most[~market.schedules.divisible] > 1).any():

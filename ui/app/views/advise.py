@@ -16,7 +16,7 @@ from mechanisms.studies.advising.wording import PRICE_HEADINGS
 from ui.app import choices, session, tables
 from ui.app.markup import label, tag
 from ui.app.pages import link
-from ui.app.parts import heading, note, notice, write
+from ui.app.parts import heading, in_page_words, note, notice, write
 from ui.app.results import offer_more_time, remembered, working
 
 _FACTS = "From what you know"
@@ -132,8 +132,9 @@ def _show(advice: "mechanisms.Advice") -> None:
         write(heading(title))
         if rows:
             _table(rows, advice)
+        bullets = [tag("li", "", in_page_words(point)) for point in points]
         write(
-            tag("ul", "", *(tag("li", "", point) for point in points)) if points else "",
+            tag("ul", "", *bullets) if bullets else "",
             *([] if code else map(note, prose)),
         )
         if code:

@@ -1,79 +1,72 @@
-"""Hold: open a sale in the hall, with the items and rules of the auction in hand."""
+"""Hold: hand the items and rules of the auction in hand to the hall's form for a new sale."""
+
+import json
+from typing import Any
+from urllib.parse import quote
 
 import streamlit as st
 
-import mechanisms
 from auction import Auction
 from auction.base.text import counted
-from mechanisms.live import Hall
-from mechanisms.live.announcement import DICE, Announcement, drafted
-from mechanisms.live.limits import MAX_BIDS
-from mechanisms.live.wording import rules_in_words
-from ui.app import choices, hall_process, session
-from ui.app.downloads import download
+from ui.app import hall_process, session
 from ui.app.markup import badges, tag
 from ui.app.pages import link
 from ui.app.parts import heading, note, notice, write
 from ui.app.server import is_shared
 from ui.app.shells import command_lines
-from ui.app.terms import words_for
+from ui.app.terms import labels_for, words_for
 
 
 def show() -> None:
     selected = session.current().selected
-    market = selected.market
-    supplies = dict(zip(market.items, market.supplies.tolist(), strict=True))
-    if not supplies:
+    market, words = selected.market, words_for(selected.market)
+    if not market.items:
         write(notice("info", "There is no item yet."))
         link("build", "Add items →", "Edit")
         return
-    terms = Auction(supplies, {}, market.rules, title=selected.title)
-    left, right = st.columns(2, gap="large")
-    with left:
-        lead = f"The hall gets the items and the rules, and no {words_for(market).bid} made here."
-        write(heading(terms.title, lead), badges(supplies))
-        if is_shared():
-            _by_file(terms)
-            return
-        # The hall is a process of its own, which knows only the built-in mechanisms.
-        name = choices.mechanism_list("Mechanism", "hold-mechanism", among=_can_be_held)
-        phones = st.toggle("Let phones on this network in", hall_process.lets_phones_in())
-    announced = Announcement(drafted(terms, name, None, MAX_BIDS, DICE) | {"languages": "any"})
-    with right:
-        rules = (tag("li", "", rule) for rule in rules_in_words(announced))
-        write(heading(f"What {words_for(market).bidder}s will read"), tag("ul", "", *rules))
-    with left:
-        _open(terms, name, phones)
+    lead = (
+        f"The hall gets the {counted(len(market.items), 'item')} and the rules, and no "
+        f"{words.bid} made here. There you add the {words.bidder}s and a deadline, choose the "
+        "mechanism, and review the sale before it opens."
+    )
+    terms = _terms(market.with_fields(title=selected.title))
+    write(heading(selected.title, lead), badges(terms["items"]))
+    if is_shared():
+        _by_file(json.dumps(terms))
+    else:
+        _by_link(json.dumps(terms))
 
 
-def _can_be_held(mechanism: mechanisms.Mechanism) -> bool:
-    return mechanism.built_in and not (mechanism.by_proxy or mechanism.cautionary)
+def _terms(market: Auction) -> dict[str, Any]:
+    """A file of items. It has no story, which would give the bids away.
+
+    The hall knows a lot only by its name, so that takes in the lot's title.
+    """
+    named, rules = labels_for(market).item, market.rules.to_dict()
+    rules["reserve_prices"] = {named(i): p for i, p in market.rules.reserve_prices.items()}
+    for constraint in rules.get("constraints", ()):
+        if "items" in constraint:
+            constraint["items"] = [*map(named, constraint["items"])]
+    return {
+        "title": market.title,
+        "description": market.currency and f"Prices are in {market.currency}.",
+        "items": dict(zip(map(named, market.items), market.supplies.tolist(), strict=True)),
+        "rules": rules,
+    }
 
 
-def _open(terms: Auction, mechanism: str, phones: bool) -> None:
-    rooms = st.session_state.setdefault("held", {})
-    if room := rooms.get((terms, mechanism)):
-        write(notice("good", f"The sale of {counted(len(terms.items), 'item')} is open."))
-        _way_in(phones, f"&room={room}")
+def _by_link(terms: str) -> None:
+    phones = st.toggle("Let phones on this network in", hall_process.lets_phones_in())
+    place = st.empty()
+    if not (hall_process.is_running() or place.button("Start the hall", type="primary")):
+        write(note("It runs on this computer, and holds any sales that you opened before."))
         return
-    write(note("Once the sale opens, its items and rules cannot change."))
-    database = hall_process.database()
-    if st.button("Open the sale", type="primary"):
-        database.parent.mkdir(parents=True, exist_ok=True)
-        hall = Hall(database)
-        try:
-            rooms[terms, mechanism] = hall.announce(terms, mechanism, join=True).id
-        finally:
-            hall.disconnect()
-        st.rerun()
-    if database.exists() and st.toggle("Return to the sales that I opened before"):
-        _way_in(phones)
-
-
-def _way_in(phones: bool, place: str = "") -> None:
     with st.spinner("Starting the hall"):
-        address = hall_process.host_link(phones) + place
-    st.link_button("Go to the hall", address, type="primary")
+        address = hall_process.host_link(phones)
+    with place.container(horizontal=True):
+        new_sale = f"{address}&room=new#terms={quote(terms)}"
+        st.link_button("Set up this sale in the hall", new_sale, type="primary")
+        st.link_button("See my earlier sales", address)
     lines = command_lines(["auction", "hall", "--db", str(hall_process.database())])
     write(
         note("The hall stops when this app does, and loses nothing. To start it by itself, run:"),
@@ -81,8 +74,10 @@ def _way_in(phones: bool, place: str = "") -> None:
     )
 
 
-def _by_file(terms: Auction) -> None:
+def _by_file(terms: str) -> None:
     """A visitor of a shared server must not become the host of a hall on it."""
     how = "on your own computer, choose to set up a sale, and start from this file."
     write(tag("p", "", "This app is shared, so run ", tag("code", "", "auction hall"), f" {how}"))
-    download(terms, "json", "The items and rules")
+    st.download_button(
+        "The items and rules", terms, "items.json", icon=":material/download:", on_click="ignore"
+    )

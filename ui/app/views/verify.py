@@ -10,7 +10,7 @@ from mechanisms.verifying.verification import Check
 from ui.app import choices, session, tables
 from ui.app.editing import upload
 from ui.app.markup import Html, joined, tag
-from ui.app.parts import Tone, heading, note, notice, size, write
+from ui.app.parts import Tone, heading, in_page_words, note, notice, size, write
 from ui.app.results import outcome_of, remembered, working
 from ui.app.terms import words_for
 
@@ -112,7 +112,7 @@ def _mark(check: Check) -> Html:
 
 
 def _details(check: Check) -> Html:
-    lines = list(check.lines[:_LINES_SHOWN])
+    lines = [*map(in_page_words, check.lines[:_LINES_SHOWN])]
     if (more := len(check.lines) - len(lines)) > 0:
         lines.append(f"and {more:,} more")
     meaning = _MEANINGS.get(check.name, "") if check.passed and not check.skipped else ""

@@ -92,6 +92,7 @@ def _filled(_: live.Hall, fields: Fields, file: Upload | None) -> tuple[dict[str
     side = file.options.get("side", fields.get("side", "sell")) if file else "sell"
     filled = {
         "title": market.title or fields.get("title", ""),
+        "note": (market.description if file else "") or fields.get("note", ""),
         "side": "buy" if rules.side == "buy" else side,
         "items": lines.getvalue(),
         "cap": str(rules.max_bundle_size or ""),
@@ -133,7 +134,8 @@ def _items_in(file: Upload) -> tuple[Auction, list[str]]:
         raise InputError("lists no items", source=name)
     stated: Any = terms.rules.pop("constraints", None)
     named: dict[str, Any] = {who: [] for each in stated or () for who in each.get("bidders", ())}
-    market = Auction(terms.supplies, named, terms.rules, title=terms.title)
+    about = {"title": terms.title, "description": terms.description}
+    market = Auction(terms.supplies, named, terms.rules, **about)
     return stated.imposed_on(market) if stated else market, list(map(str, terms.warnings))
 
 
