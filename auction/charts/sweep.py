@@ -21,9 +21,9 @@ def chart(summary: pd.DataFrame, measure: str, name: str) -> Any:
         mean=summary[measure],
         low=summary[f"{measure}_low"].clip(lower=0),
         high=summary[f"{measure}_high"].clip(upper=1 if measure in SHARES else None),
-        marks=["*" * (row["truthful"] == "no") + "†" * bool(row.get("sampled")) for row in rows],
+        marks=[_marks(row, measure) for row in rows],
     )
-    data["end"] = data[["mean", "high"]].max(axis=1).clip(lower=0)
+    data["end"] = data[["mean", "high"]].max(axis=1).clip(lower=0).fillna(0)
     markets, mechanisms = (list(dict.fromkeys(data[key])) for key in ("market", "mechanism"))
     base = alt.Chart(data).encode(
         y=alt.Y("market:N", title=None, scale=alt.Scale(domain=markets)).axis(labelLimit=320),
@@ -44,3 +44,10 @@ def chart(summary: pd.DataFrame, measure: str, name: str) -> Any:
     return layered_chart(
         [bars, intervals, marks], f"{name} by market and mechanism", lead, height=alt.Step(14)
     )
+
+
+def _marks(row: dict[Any, Any], measure: str) -> str:
+    """What stands after a bar, or in place of one."""
+    if row[measure] is None:
+        return "failed" if row["failed"] == row["cells"] else "unknown"
+    return "*" * (row["truthful"] == "no") + "†" * bool(row.get("sampled"))

@@ -17,7 +17,7 @@ from ui.app.parts import note, notice, write
 from ui.app.results import remembered, working
 
 _CAPS = (1, 2, 3, 4, 6, 8, 12, 16)
-_OPTIMUM_SECONDS = 10.0
+_OPTIMUM_SECONDS = 4.0
 
 
 def show() -> None:

@@ -47,7 +47,9 @@ def show_sweep(result: Sweep, baseline: str | None, output: Path | None) -> None
         if any(mark in marks(row) for row in rows):
             say(f"{mark} {note}")
     if table["efficiency"][table["status"] == "ok"].isna().any():
-        say("Efficiency needs the optimum of every seed. --optimum-limit sets the time to find one.")
+        say(
+            "Efficiency needs the optimum of every seed. --optimum-limit sets the time to find one."
+        )
     resumed = f", {result.resumed:,} of them from an earlier run" if result.resumed else ""
     where = f"Saved in {output}." if output else "--output saves them, and --chart draws them."
     say(f"{counted(len(table), 'cell')}{resumed}. {where}")

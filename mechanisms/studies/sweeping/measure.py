@@ -157,20 +157,25 @@ class CellRunner:
         return self._latest[1:]
 
     def _optimum(self, cell: Cell, market: Auction, by_lp: bool) -> float | None:
-        """A mean needs the optimum of every seed, so with an LP bound one miss ends the tries."""
-        if self._optimum_limit == 0:
+        """A mean needs the optimum of every seed, so one miss ends the tries for the others.
+
+        A market with no LP bound has no other measure, and by default is always tried.
+        """
+        kind, limit = repr(cell[:2]), self._optimum_limit
+        if limit == 0 or kind in self._too_hard:
             return None
-        if not by_lp:
-            return optimum_in_time(market, self._optimum_limit or self._time_limit)
-        seconds = self._time_limit or EXACT_SECONDS
-        if not any(each.exact for each in self._mechanisms.values()):
-            seconds = min(seconds, _OPTIMUM_SECONDS)
-        if (kind := repr(cell[:2])) not in self._too_hard:
+        best, seconds = None, self._time_limit or EXACT_SECONDS
+        if by_lp:
+            if not any(each.exact for each in self._mechanisms.values()):
+                seconds = min(seconds, _OPTIMUM_SECONDS)
             with suppress(SolverError):
-                work = Work(time_limit=self._optimum_limit or seconds, workers=1)
-                return packing_optimum(eligible_bids(market), work)
-        self._too_hard.add(kind)
-        return None
+                work = Work(time_limit=limit or seconds, workers=1)
+                best = packing_optimum(eligible_bids(market), work)
+        else:
+            best = optimum_in_time(market, limit or seconds)
+        if best is None and (by_lp or limit):
+            self._too_hard.add(kind)
+        return best
 
     def _settings(self, cell: Cell) -> str:
         """What repeats the run, besides its market and seed. Options include their defaults."""

@@ -46,7 +46,7 @@ def test_efficiency_is_of_the_optimum_beside_the_share_of_the_lp_bound():
     assert list(result.measures)[:2] == ["efficiency", "welfare_share"]
 
 
-def test_a_mean_efficiency_needs_every_optimum(monkeypatch):
+def test_a_mean_efficiency_needs_every_optimum(monkeypatch, tmp_path):
     def second_is_too_hard(eligible, work):
         tried.append(eligible.market)
         if len(tried) > 1:
@@ -60,6 +60,8 @@ def test_a_mean_efficiency_needs_every_optimum(monkeypatch):
     assert result.summary()["efficiency"].isna().all()
     assert result.differences()["efficiency"].isna().all()
     assert next(iter(result.measures)) == "welfare_share"
+    result.save_chart(tmp_path / "chart.svg", "efficiency")
+    assert (tmp_path / "chart.svg").read_text().count(">unknown<") == 2
     assert sweep(ring, "greedy", 1, optimum_limit=0, workers=1).table["optimum"].isna().all()
     assert len(tried) == 2
 
