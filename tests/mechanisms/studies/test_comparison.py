@@ -8,7 +8,6 @@ import mechanisms
 import scenarios
 from auction import Auction, Guarantee, InputError, Outcome, TimeLimitError
 from mechanisms import compare
-from mechanisms.studies.comparing import runner
 from tests.market_kinds import KINDS
 from tests.markets import best_surplus, random_market, suited
 from tests.mechanisms.published import single_minded
@@ -33,12 +32,13 @@ def test_shares_count_whole_bids_that_the_rules_allow():
     assert table["vcg"].share == pytest.approx(10 / 30)
 
 
-def test_without_the_optimum_shares_are_of_the_lp_bound(monkeypatch):
-    def too_slow(graph, work):
-        raise TimeLimitError("late")
+def test_without_the_optimum_shares_are_of_the_lp_bound():
+    def no_time_for_the_optimum(stage, done, total):
+        if stage.startswith("optimum"):
+            raise TimeLimitError("late")
 
-    monkeypatch.setattr(runner, "best_packing", too_slow)
-    table = compare(single_minded([("ab", 2), ("bc", 2), ("ac", 2)]), ["greedy", "vcg"])
+    triangle = single_minded([("ab", 2), ("bc", 2), ("ac", 2)])
+    table = compare(triangle, ["greedy", "vcg"], progress=no_time_for_the_optimum)
     assert table.benchmark == ("LP bound", pytest.approx(3))
     assert table["greedy"].share == pytest.approx(2 / 3)
     assert table["vcg"].timed_out
