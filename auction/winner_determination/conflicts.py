@@ -41,17 +41,21 @@ def no_award(offers: Offers, work: Work) -> InputError:
 
 def irreplaceable(offers: Offers, owners: list[int], work: Work) -> InputError:
     """The error for suppliers without which no award fits, and which so have no VCG price."""
-    market, cases, remedies = offers.market, [], dict[str, None]()
+    market, remedies = offers.market, dict[str, None]()
+    cases: list[tuple[str, str]] = []
     for owner in owners[:5]:
         conflict = _smallest_conflict(market, owner, work)
         missing = _missing(_under(market, conflict), owner, work)
         under = f" under {_named(conflict)}" if conflict else ""
-        cases.append(f"{quoted(market.bidders[owner])}{f' for {missing}' * bool(missing)}{under}")
+        cases.append((quoted(market.bidders[owner]), f" for {missing}" * bool(missing) + under))
         remedies |= {f"announce a reserve price, {_RESERVE}": None} if missing else {}
         remedies |= {"relax the rule": None} if conflict else {}
     remedy = ", or ".join(remedies)
+    who = listed([name + cause for name, cause in cases], len(owners))
+    if len(owners) == len(cases) > 1 and len({cause for _, cause in cases}) == 1:
+        who = listed([name for name, _ in cases], len(owners)) + cases[0][1]
     return InputError(
-        f"no one can replace {listed(cases, len(owners))}, so there is no limit to what "
+        f"no one can replace {who}, so there is no limit to what "
         f"{'it' if len(owners) == 1 else 'they'} would be paid. {remedy[0].upper()}{remedy[1:]}"
     )
 

@@ -87,3 +87,11 @@ def test_under_a_preference_no_one_is_told_that_the_cheapest_offer_wins():
     for text in (*told(market, "ann", "vcg"), *told(market, "bo", "vcg")):
         assert "cheapest" not in text and "least cost" not in text
     assert "count as 10% better" in told(market, "bo")[1]
+
+
+def test_a_rule_that_makes_every_supplier_irreplaceable_is_named_once():
+    floor = {"kind": "winners", "name": "Two firms", "min": 2}
+    rules = {"side": "buy", "reserve_prices": {"salt": 9}, "constraints": [floor]}
+    market = Auction({"salt": 2}, {"ann": [("salt", 5)], "bo": [("salt", 6)]}, rules)
+    with pytest.raises(InputError, match="replace 'ann', 'bo' under the rule 'Two firms', so"):
+        mechanisms.run(market, "vcg")
