@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auction.base.text import bundle_words, counted, listed, money
+from auction.base.text import counted, listed, money
 from mechanisms.core.words import core_price
 from mechanisms.explaining.bidder_facts import BidderFacts, Row, first_few
 
@@ -21,7 +21,7 @@ def clock(case: BidderFacts) -> Iterator[str]:
         yield from first_few(bids, lambda bid: _lost(case, bid))
         return
     for bid in (bid for bid in bids if bid["won"]):
-        yield f"Its {_offer(bid)} is one of the winning bids, which total {total}."
+        yield f"Its {_offer(case, bid)} is one of the winning bids, which total {total}."
         yield from _price(case) if bid["amount"] else ["The bundle was left over, and so is free."]
 
 
@@ -31,11 +31,11 @@ def _in_the_rounds(case: BidderFacts) -> str:
         cause = "each that it could win was worth 0 to it, or less than its opening price"
         return f"{ran} It named no bundle, since {cause}."
     named = [row for row in demands if row["bundle"]]
-    story = f"It opened by naming {bundle_words(named[0]['bundle'])}"
+    story = f"It opened by naming {case.goods(named[0]['bundle'])}"
     if len(named) > 1:
         how = "and" if len(named) == 2 else f"and after {counted(len(named) - 1, 'change')}"
         story += (
-            f", {how} turned to {bundle_words(named[-1]['bundle'])} in round {named[-1]['round']}"
+            f", {how} turned to {case.goods(named[-1]['bundle'])} in round {named[-1]['round']}"
         )
     if demands[-1]["bundle"]:
         return f"{ran} {story}. It stayed to the end."
@@ -44,8 +44,8 @@ def _in_the_rounds(case: BidderFacts) -> str:
     )
 
 
-def _offer(bid: Row) -> str:
-    what = f"of {money(bid['amount'])} for {bundle_words(bid['bundle'])}"
+def _offer(case: BidderFacts, bid: Row) -> str:
+    what = f"of {money(bid['amount'])} for {case.goods(bid['bundle'])}"
     return f"bid {what} in round {bid['round']}" if bid["round"] else f"supplementary bid {what}"
 
 
@@ -55,10 +55,11 @@ def _lost(case: BidderFacts, bid: Row) -> str:
         holders = case.holders(item)
         taken = sum(winners[name].bundle[item] for name in holders)
         if units + taken > market.supplies[market.item_index[item]]:
-            return f"Its {_offer(bid)} needs {item}, which goes to {listed(holders)}."
+            needs = f"needs {case.item(item)}, which goes to {listed(holders)}"
+            return f"Its {_offer(case, bid)} {needs}."
     if len(winners) == market.rules.max_winners:
-        return f"Its {_offer(bid)} would fit, but the limit on winners is reached."
-    return f"Its {_offer(bid)} would still fit beside the winners, but was not chosen."
+        return f"Its {_offer(case, bid)} would fit, but the limit on winners is reached."
+    return f"Its {_offer(case, bid)} would still fit beside the winners, but was not chosen."
 
 
 def _price(case: BidderFacts) -> Iterator[str]:

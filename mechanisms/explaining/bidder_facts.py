@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from auction import Auction, Bid, Outcome, Table
-from auction.base.text import bundle_words, counted, listed, money, number, percent
+from auction.base.text import counted, listed, money, number, percent
 from auction.model.schedules import Language
-from mechanisms.explaining.schedule_words import line_words
+from mechanisms.explaining.schedule_words import labels_for, line_words, titled
 
 Row = dict[str, Any]
 
@@ -69,6 +69,14 @@ class BidderFacts:
         found = self.reasons.get(table)
         return found.where("bidder", self.bidder) if isinstance(found, Table) else []
 
+    def item(self, name: str) -> str:
+        """An item's name, and then its title if it has one."""
+        return labels_for(self.market).item(name)
+
+    def goods(self, bundle: Mapping[str, int]) -> str:
+        """A bundle in a sentence, with its items' titles."""
+        return titled(self.market, bundle)
+
     def offer(self, place: int) -> str:
         """One of the bidder's bids: "bid of 9 for north"."""
         if self.has_schedule and self.reasons.get("numbering") == "as written":
@@ -76,8 +84,8 @@ class BidderFacts:
             return f"line {line_words(self.market, line)}"
         bundle, value = self.bids[place]
         if self.buying:
-            return f"offer of {bundle_words(bundle)} at a cost of {money(value)}"
-        return f"bid of {money(value)} for {bundle_words(bundle)}"
+            return f"offer of {self.goods(bundle)} at a cost of {money(value)}"
+        return f"bid of {money(value)} for {self.goods(bundle)}"
 
     def reserve(self, bundle: Mapping[str, int]) -> float:
         """The reserve price of a bundle."""
@@ -109,7 +117,8 @@ class BidderFacts:
             holders = self.holders(item)
             supply = self.market.supplies[self.market.items.index(item)]
             if holders and units + sum(winners[name].bundle[item] for name in holders) > supply:
-                return f"Its {self.offer(place)} needs {item}, which goes to {listed(holders)}."
+                needs = f"needs {self.item(item)}, which goes to {listed(holders)}"
+                return f"Its {self.offer(place)} {needs}."
         if len(winners) == self.market.rules.max_winners and not self.won:
             return f"Its {self.offer(place)} would fit, but the limit on winners is reached."
         if not self.bids[place].value and not self.has_schedule:
@@ -134,7 +143,7 @@ class BidderFacts:
             others,
             lambda entry: (
                 f"With odds of {percent(entry.odds)} it would have won "
-                f"{bundle_words(entry.bundle)} and paid {money(entry.payment)}."
+                f"{self.goods(entry.bundle)} and paid {money(entry.payment)}."
             ),
         )
 

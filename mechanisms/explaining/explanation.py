@@ -5,7 +5,7 @@ from itertools import chain, islice
 
 from auction import Auction, InputError, Outcome
 from auction.base.html import ROWS, first_rows, page
-from auction.base.text import bundle_words, counted, money, printable, quoted, suggestion
+from auction.base.text import counted, money, printable, quoted, suggestion
 from mechanisms.common.mechanism import Mechanism, loaded
 from mechanisms.common.whole_values import as_priced
 from mechanisms.explaining.bidder_facts import BidderFacts, unexplained
@@ -65,17 +65,17 @@ def _sentences(mechanism: Mechanism | None, case: BidderFacts) -> list[str]:
     result = f"{bidder} wins nothing{' in this draw' if case.entries else ''}."
     if (won := case.won) and case.buying:
         result = (
-            f"{bidder} supplies {bundle_words(won.bundle)} at a cost of {money(won.value)}, "
+            f"{bidder} supplies {case.goods(won.bundle)} at a cost of {money(won.value)}, "
             f"and is paid {money(won.payment)}."
         )
     elif won and mechanism and mechanism.by_proxy:
         result = (
-            f"{bidder} wins {bundle_words(won.bundle)}, worth {money(won.value)} to it, "
+            f"{bidder} wins {case.goods(won.bundle)}, worth {money(won.value)} to it, "
             f"and pays {money(won.payment)}."
         )
     elif won:
         result = (
-            f"{bidder} wins {bundle_words(won.bundle)} with a bid of {money(won.value)}, "
+            f"{bidder} wins {case.goods(won.bundle)} with a bid of {money(won.value)}, "
             f"and pays {money(won.payment)}."
         )
     # A built-in mechanism's words rest on its reasons, which a stored outcome may lack.

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from auction import Entry
-from auction.base.text import bundle_words, money, number, percent
+from auction.base.text import money, number, percent
 from mechanisms.explaining.bidder_facts import BidderFacts, Row, first_few
 
 _LP = "The linear program (LP), which may split items,"
@@ -18,7 +18,7 @@ def from_the_lp(case: BidderFacts) -> Iterator[str]:
             yield "At the LP's item prices, none of its bids would leave it anything."
             bundle, value, price = (nearest[0][key] for key in ("bundle", "value", "bundle_price"))
             yield (
-                f"The nearest is {bundle_words(bundle)}, which is worth {money(value)} to it and "
+                f"The nearest is {case.goods(bundle)}, which is worth {money(value)} to it and "
                 f"costs {money(price + case.reserve(bundle))}."
             )
         rows = sorted(case.rows("bids"), key=lambda row: _shortfall(case, row))

@@ -155,7 +155,8 @@ class _PrivateReasons:
     def _why(self, bidder: str, bids: list[Bid], won: Entry | None, odds: float) -> Iterator[str]:
         yield self.method.winners
         if (turn := self.turns.get(bidder)) is not None:
-            yield from turn_words("Your", turn, len(self.turns), full_at(self.outcome, turn), bids)
+            full = full_at(self.outcome, turn)
+            yield from turn_words("Your", turn, len(self.turns), full, bids, self.labels.item)
         if won:
             yield from self._price(won, bids)
         elif odds:

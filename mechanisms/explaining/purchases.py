@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auction.base.text import bundle_words, counted, listed, money
+from auction.base.text import counted, listed, money
 from mechanisms.explaining.bidder_facts import BidderFacts, first_few
 
 
@@ -12,7 +12,7 @@ def purchased(case: BidderFacts) -> Iterator[str]:
     award = f"{'best' if case.adjusted else 'cheapest'} award{case.within_limit}"
     award += " that was found" * (not case.proven)
     if elsewhere := case.reasons.get("bought_elsewhere"):
-        cost += f", counting {bundle_words(elsewhere)} bought elsewhere at the reserve price"
+        cost += f", counting {case.goods(elsewhere)} bought elsewhere at the reserve price"
     if case.won:
         yield f"It is part of the {award}, which costs {cost}."
         return

@@ -7,10 +7,21 @@ from typing import Any
 from auction import Auction, Entry
 from auction.base.text import bundle_words, counted, money, number, quoted
 from auction.model.bundles import size_of
+from auction.model.by_item import Labels
 from auction.model.constraints.kinds import weight_of
 from auction.model.schedules import BidderSchedule, Language, Line
 
 _LINES_TOLD = 10
+
+
+def labels_for(market: Auction) -> Labels:
+    """What a sheet called the auction, its money and its lots."""
+    return Labels(market.title, market.currency, market.item_titles)
+
+
+def titled(market: Auction, bundle: Mapping[str, int]) -> str:
+    """A bundle in a sentence, with its lots' titles: "2 x 5 (Vase)"."""
+    return bundle_words(labels_for(market).bundle(bundle))
 
 
 def range_words(line: Line) -> str:
@@ -26,7 +37,7 @@ def price_words(line: Line) -> str:
 
 def goods_words(market: Auction, line: Line) -> str:
     """What a line of a schedule holds: "50 to 100 x CHI-DAL"."""
-    goods = bundle_words(market.scope.named(line.bundle))
+    goods = titled(market, market.scope.named(line.bundle))
     if line.most == 1:
         return goods
     return f"{range_words(line)} x {goods if size_of(line.bundle) == 1 else f'({goods})'}"
@@ -64,9 +75,9 @@ def how_it_adds_up(market: Auction, won: Entry, rows: Sequence[Mapping[str, Any]
             offered[item] = offered.get(item, 0) + units * steps
     if market.rules.side == "buy" and sum(offered.values()) > sum(won.bundle.values()):
         yield (
-            f"What is taken holds {bundle_words(offered)}, of which {bundle_words(won.bundle)} is "
-            "to be delivered. The pay is not cut for the rest, which the buyer does not need or "
-            "its rules do not allow."
+            f"What is taken holds {titled(market, offered)}, of which "
+            f"{titled(market, won.bundle)} is to be delivered. The pay is not cut for the rest, "
+            "which the buyer does not need or its rules do not allow."
         )
 
 

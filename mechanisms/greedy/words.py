@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auction.base.text import bundle_words, listed, money, number
+from auction.base.text import listed, money, number
 from mechanisms.explaining.bidder_facts import BidderFacts, Row, first_few
 from mechanisms.greedy import RANKINGS
 
@@ -19,7 +19,7 @@ def critical(case: BidderFacts) -> Iterator[str]:
         bundle, value = case.market.bids(bill["rival"])[bill["rival_bid"]]
         yield (
             f"The first bid that it keeps out is {bill['rival']}'s {money(value)} for "
-            f"{bundle_words(bundle)}, which scores {number(bill['rival_rank'])}."
+            f"{case.goods(bundle)}, which scores {number(bill['rival_rank'])}."
         )
         price = " above the reserve" if case.reserve(case.won.bundle) else ", so that is its price"
         yield (
@@ -48,5 +48,5 @@ def _too_late(case: BidderFacts, row: Row) -> str:
         return case.crowded_out(row["bid"])
     return (
         f"Its {case.offer(row['bid'])} scores {number(row['rank'])}, and by its turn too little of "
-        f"{item} was left. That goes to {listed(case.holders(item))}."
+        f"{case.item(item)} was left. That goes to {listed(case.holders(item))}."
     )

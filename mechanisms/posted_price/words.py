@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auction.base.text import bundle_text, listed, money, number
+from auction.base.text import listed, money, number
 from auction.model.schedules import Language
 from mechanisms.explaining.bidder_facts import BidderFacts, Row, first_few
 
@@ -27,7 +27,7 @@ def posted_price(case: BidderFacts) -> Iterator[str]:
     posted = case.reasons["rounds"].columns["prices"][visit["round"]]
     items = case.reasons["items"]
     prices = [
-        f"{bundle_text({item: units})} at {_each(posted[items.index(item)], units)}"
+        f"{case.goods({item: units})} at {_each(posted[items.index(item)], units)}"
         for item, units in case.won.bundle.items()
     ]
     yield f"It found {listed(prices)}, so the bundle costs {money(case.won.payment)}."

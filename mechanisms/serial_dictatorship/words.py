@@ -10,7 +10,8 @@ def serial_dictatorship(case: BidderFacts) -> Iterator[str]:
     """The bidder's turn, what was full by then, and the better bids that this ruled out."""
     (visit,) = case.rows("bidders")
     full = full_at(case.outcome, visit["turn"])
-    yield from turn_words("Its", visit["turn"], len(case.market.bidders), full, case.bids)
+    count = len(case.market.bidders)
+    yield from turn_words("Its", visit["turn"], count, full, case.bids, case.item)
     rows = [row for row in case.rows("bids") if row["bid"] in case.open_bids]
     missed = [row for row in rows if not row["available"]]
     if not case.market.schedules.languages[case.market.position(case.bidder)]:
@@ -20,7 +21,8 @@ def serial_dictatorship(case: BidderFacts) -> Iterator[str]:
 
     def too_late(row: Row) -> str:
         item = row["short_of"]
-        cause = f"{item} was full" if item in full else f"too little of {item} was left"
+        named = case.item(item)
+        cause = f"{named} was full" if item in full else f"too little of {named} was left"
         return f"Its {case.offer(row['bid'])} came too late: {cause}."
 
     yield from first_few(missed, too_late)

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from auction import Auction
-from auction.model.by_item import Labels
 from ui.app.markup import Html, tag
 
 
@@ -63,11 +62,6 @@ HELP = {
     "when it lies. For a lottery, the average over every draw.",
     "welfare": "The sum of the winning bids: the value that the auction creates.",
 }
-
-
-def labels_for(market: Auction) -> Labels:
-    """What a sheet called the auction, its money and its lots."""
-    return Labels(market.title, market.currency, market.item_titles)
 
 
 def words_for(market: Auction) -> Words:

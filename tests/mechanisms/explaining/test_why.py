@@ -4,7 +4,7 @@ import pytest
 
 import mechanisms
 import scenarios
-from auction import Auction, Bid, Divisible, Or, Outcome
+from auction import Auction, Bid, Divisible, Or, Outcome, Schedule
 from auction.base.text import money, number
 from mechanisms.explaining.private import private_results
 from mechanisms.explaining.result_pages import result_page
@@ -125,3 +125,18 @@ def test_a_private_page_has_the_currency_and_the_titles_of_its_own_lots():
     page = result_page(private_results(market, mechanisms.run(market, "vcg"))["bo"])
     assert "Your bid of £7 for 1 (Vase) lost" in page and "<td>1 (Vase)</td><td>£7</td>" in page
     assert "Quilt" not in page
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "side"),
+    [(name, "sell") for name in mechanisms.names()] + [("vcg", "buy")],
+)
+def test_an_explanation_never_names_a_numbered_lot_without_its_title(mechanism, side):
+    bids = {"ann": [(["L1", "L2"], 19)], "bo": Or([("L1", 7), ("L2", 8)]), "cy": [("L2", 5)]}
+    bids["di"] = Schedule([[{"bundle": "L1", "value": 6}]])
+    supplies = dict.fromkeys(["L1", "L2"], 2 if mechanism == "large-supply" else 1)
+    market = Auction(supplies, bids, {"max_bundle_size": 2, "side": side})
+    market = market.with_fields(item_titles={"L1": "Vase", "L2": "Quilt"})
+    text = str(mechanisms.run(market, mechanism, seed=1).explain())
+    assert text.count("L1") == text.count("L1 (Vase)") > 0
+    assert text.count("L2") == text.count("L2 (Quilt)") > 0

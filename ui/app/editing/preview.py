@@ -4,12 +4,12 @@ from auction import Auction, Bid
 from auction.base.arrays import row_numbers
 from auction.base.text import money
 from auction.model.schedules import Language
-from mechanisms.explaining.schedule_words import price_words, range_words, term_words
+from mechanisms.explaining.schedule_words import labels_for, price_words, range_words, term_words
 from ui.app import tables
 from ui.app.markup import badges, joined
 from ui.app.palette import chip, colours
 from ui.app.parts import heading, note, paged, write
-from ui.app.terms import labels_for, words_for
+from ui.app.terms import words_for
 
 _BIDS_SHOWN = 10
 _BIDS_SEARCHED = 20_000

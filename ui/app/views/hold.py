@@ -8,13 +8,14 @@ import streamlit as st
 
 from auction import Auction
 from auction.base.text import counted
+from mechanisms.explaining.schedule_words import labels_for
 from ui.app import hall_process, session
 from ui.app.markup import badges, tag
 from ui.app.pages import link
 from ui.app.parts import heading, note, notice, write
 from ui.app.server import is_shared
 from ui.app.shells import command_lines
-from ui.app.terms import labels_for, words_for
+from ui.app.terms import words_for
 
 
 def show() -> None:
