@@ -10,6 +10,7 @@ import auction
 import scenarios
 from auction import InputError
 from auction.base.text import counted, number, printable
+from auction.formats.constraints_file import stated_constraints
 from auction.formats.writing import format_for, losses, sampling_warnings
 from scenarios.generators.parameters import Parameter
 from scenarios.generators.registry import Model, model_named
@@ -29,6 +30,10 @@ def generate(
         int | None, typer.Option(metavar="T", help="Announce this bundle cap, and keep to it.")
     ] = None,
     supply: Annotated[int, typer.Option(metavar="N", help="Units of each item.")] = 1,
+    constraints: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Announce these constraints, from a sheet or JSON."),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -66,6 +71,10 @@ def generate(
             )
         except InputError as error:
             raise naming_options(error) from None
+        if constraints is not None:
+            stated, warnings = stated_constraints(constraints, {})
+            market = stated.imposed_on(market)
+            warn(warnings)
         if output is not None:
             progress("Writing", 0, 0)
             format = _fit(market, format or format_for(market, output))
@@ -79,11 +88,13 @@ def generate(
 
 
 def _fit(market: auction.Auction, format: str) -> str:
-    """Refuse a format that would lose the supply. A lost cap changes no bid, so it only warns."""
+    """Refuse a format that would lose a supply or a constraint. A lost cap only warns."""
     format = format.lower().removeprefix(".")
     if format in auction.formats.WRITE_FORMATS and losses(market, format):
         if (market.supplies > 1).any():
             raise InputError(f"{format.upper()} cannot hold a supply above one; write JSON or xlsx")
+        if market.rules.constraints:
+            raise InputError(f"{format.upper()} cannot hold constraints; write JSON or xlsx")
         if cap := market.rules.max_bundle_size:
             warn([f"{format.upper()} cannot hold the cap: run it with --max-bundle-size {cap}."])
     if format in auction.formats.WRITE_FORMATS:

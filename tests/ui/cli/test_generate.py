@@ -44,3 +44,13 @@ def test_bad_input_names_the_option(cli, arguments, message):
     done = cli("generate", *arguments)
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
+
+
+def test_constraints_are_announced_and_never_dropped(cli, tmp_path):
+    (rules := tmp_path / "rules.csv").write_text("kind,per,max\nunits,bidder,2\n")
+    command = "generate", "L3", "--items", 6, "--bids", 8, "--constraints", rules
+    (written,) = json.loads(cli(*command).stdout)["rules"]["constraints"]
+    assert written == {"kind": "units", "per": "bidder", "max": 2}
+    for name in ("m.txt", "m.csv"):
+        done = cli(*command, "-o", tmp_path / name)
+        assert done.returncode == 2 and "cannot hold constraints" in done.stderr
