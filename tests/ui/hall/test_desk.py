@@ -132,3 +132,13 @@ def test_the_payoffs_hold_a_losers_bid_and_value(hall, site):
     found = {r["student"]: [r[n] for n in ("bid", "value", "profit in the draw")] for r in rows}
     assert found == {"ann": ["45", "50", "20"], "bo": ["30", "50", "0"]}
     assert "Total 20 20 20" in Page(site, key=room.keys["ann"]).text
+
+
+def test_the_form_names_its_own_fields_and_no_keyword(site):
+    def review(**fields):
+        return desk(site, "new").press("Review the sale", items="salt; 2", names="ann", **fields)
+
+    assert "Items, reserve price: say what a unit of 'salt' costs" in review(side="buy")
+    rules = [{"kind": "winners", "max": 1}, {"kind": "units", "bidders": ["zed"], "max": 1}]
+    said = review(constraints=json.dumps(rules))
+    assert "Constraints, number 2, bidders: unknown bidder 'zed'" in said

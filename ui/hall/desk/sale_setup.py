@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
@@ -35,6 +36,15 @@ router = APIRouter(prefix="/desk/new")
 _OF_BIDS = ("language", "keep", "price_per", "partial_fills", "zero")
 _BLANK = {"side": "sell", "several": "on", "claim": "on", "expected": "20"}
 _BLANK |= {"max_bids": str(live.limits.MAX_BIDS)} | choices.DEFAULTS
+_LABELS = {
+    r"^reserve_prices:": "Items, reserve price:",
+    r"^rules\.constraints:": "Constraints:",
+    r"^rules\.side:": "Side:",
+    r"\(max_bundle_size\)$": "(Most units for one bidder, under Limits and constraints)",
+    r"\(multi_unit_bids\)$": "(under Limits and constraints)",
+}
+"""What the form calls each keyword that the model's errors name."""
+_CONSTRAINT = re.compile(r"^rules\.constraints\[(\d+)\](\.\w+)?[^:]*")
 
 
 @router.get("")
@@ -66,7 +76,7 @@ def set_up(visit: Host) -> Response:
                 given = _open, fields, found["mechanism"]
                 return enter(visit, visit.site.forms(fields["token"], lambda: solve(*given)))
             except InputError as error:
-                found["problems"] = list(causes(error))
+                found["problems"] = _in_the_forms_words(error)
         else:
             found["problems"] = ["The form has changed since its review. Read the new one below."]
     return _page(visit, found)
@@ -75,6 +85,16 @@ def set_up(visit: Host) -> Response:
 def _page(visit: Visit, found: dict[str, Any]) -> Response:
     shared = {"scenarios": choices.bundled(), "option_fields": choices.option_fields}
     return visit.page("desk/sale.html", 422 if found.get("problems") else 200, **shared, **found)
+
+
+def _in_the_forms_words(error: AuctionError) -> list[str]:
+    def place(found: re.Match[str]) -> str:
+        return f"Constraints, number {int(found[1]) + 1}{(found[2] or '').replace('.', ', ')}"
+
+    lines = [_CONSTRAINT.sub(place, line.strip()) for line in causes(error)]
+    for keyword, label in _LABELS.items():
+        lines = [re.sub(keyword, label, line) for line in lines]
+    return lines
 
 
 def _filled(_: live.Hall, fields: Fields, file: Upload | None) -> tuple[dict[str, str], list[str]]:
@@ -210,7 +230,7 @@ def _reviewed(_: live.Hall, fields: Fields) -> dict[str, Any]:
         found["summary"] = mechanisms.get(name).summary
         found["reviewed"] = protocol.digest("review", [draft, who, str(deadline)])
     except AuctionError as error:
-        found["problems"] = list(causes(error))
+        found["problems"] = _in_the_forms_words(error)
     return found
 
 
