@@ -1,6 +1,7 @@
 """The hall that the workbench starts, which lives as long as the workbench does."""
 
 import atexit
+import os
 import subprocess
 import sys
 import threading
@@ -8,7 +9,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from auction import AuctionError
-from ui.app.server import LOOPBACK, store_folder
+from ui.app.server import FROM_WORKBENCH, LOOPBACK, store_folder
 
 _EVERY_ADDRESS = "0.0.0.0"
 
@@ -44,7 +45,8 @@ def host_link(phones: bool) -> str:
         host = _EVERY_ADDRESS if phones else LOOPBACK
         options = ["--db", str(database()), "--host", host, "--no-browser", *port]
         command = [sys.executable, "-P", "-m", "ui.cli", "hall", *options]
-        process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        environment = os.environ | {FROM_WORKBENCH: "1"}
+        process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment)
         assert process.stdout is not None
         for word in (word for line in process.stdout for word in line.split()):
             if "key=" in word:

@@ -17,6 +17,8 @@ import typer
 from auction import InputError
 from auction.base.text import quoted
 
+FROM_WORKBENCH = "AUCTION_HALL_FROM_WORKBENCH"
+"""Set in the environment of a hall that the workbench starts."""
 LOOPBACK = "127.0.0.1"
 TIME_LIMIT = 120.0
 UPLOAD_MEGABYTES = 50

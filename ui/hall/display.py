@@ -14,10 +14,6 @@ from auction.base.text import bundle_text, counted, money, percent, printable
 from auction.formats.common.questions import plain
 from mechanisms import live
 
-UNREACHABLE = (
-    "Phones cannot reach this hall: it listens on this computer only. To let them in, stop it and "
-    "start it again with --host 0.0.0.0. Nothing is lost."
-)
 _DIGITS_SHOWN = 32
 """Of a hash: 128 bits."""
 _STAGES = {
@@ -93,4 +89,4 @@ TEMPLATES.filters |= {
     each.__name__: each
     for each in (amount, short, moment, qr, stage, title_of, bundle_text, counted, money, percent)
 }
-TEMPLATES.globals |= {"UNREACHABLE": UNREACHABLE, "limits": live.limits}
+TEMPLATES.globals |= {"limits": live.limits}

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 from auction import InputError
 from auction.base.text import quoted
-from ui.app.server import LOOPBACK, Address, free_address, open_in_browser, url_of
+from ui.app.server import FROM_WORKBENCH, LOOPBACK, Address, free_address, open_in_browser, url_of
 
 STORE = "auctions.db"
 _SECONDS_TO_FINISH = 3
@@ -47,7 +47,6 @@ def serve(
     """
     from mechanisms import live
     from ui.hall.application import application
-    from ui.hall.display import UNREACHABLE
     from ui.hall.site import Site
     from ui.hall.solver import Solver
 
@@ -61,7 +60,8 @@ def serve(
     found = _own_addresses() if address.is_unspecified else [address]
     public = [url.rstrip("/")] if url else [url_of(each, port) for each in found or [address]]
     own_names = ("localhost", str(address), *names) if address.is_loopback else ()
-    site = Site(hall, solver, public[0], address.is_loopback and url is None, own_names)
+    private = address.is_loopback and url is None
+    site = Site(hall, solver, public[0], private, own_names, FROM_WORKBENCH in os.environ)
     link = site.link(key) if url else f"{url_of(address, port)}/?key={key}"
 
     def ready() -> None:
@@ -71,7 +71,7 @@ def serve(
             print(f"If they cannot, give --url with one of: {', '.join(public[1:])}")
         print(f"Everything is kept in {hall.store_name}. Ctrl+C stops the hall.", flush=True)
         if site.private:
-            print(UNREACHABLE, flush=True)
+            print(site.unreachable, flush=True)
         elif not public[0].startswith("https:"):
             cause = "links and bids cross the network unencrypted; for real money, serve behind TLS"
             print(f"warning: {cause}", file=sys.stderr)

@@ -52,6 +52,7 @@ class Site:
     url: str
     private: bool = False
     names: tuple[str, ...] = ()
+    from_workbench: bool = False
     rates: RateLimiter = field(default_factory=RateLimiter)
     forms: Once = field(default_factory=Once)
     cached: Once = field(default_factory=Once)
@@ -64,6 +65,17 @@ class Site:
     def root(self) -> str:
         """The path under which a proxy serves the hall, if any."""
         return urlsplit(self.url).path
+
+    @property
+    def unreachable(self) -> str:
+        """How to let phones into a private hall, which depends on how it was started."""
+        how = "stop it and start it again with --host 0.0.0.0"
+        if self.from_workbench:
+            how = "switch on 'Let phones on this network in' on the workbench's Hold page"
+        return (
+            "Phones cannot reach this hall: it listens on this computer only. To let them in, "
+            f"{how}. Nothing is lost."
+        )
 
     def link(self, key: str) -> str:
         """The link that opens a key's page."""

@@ -139,6 +139,8 @@ Dunn,York-Bath,1600.50
     page.get_by_role("heading", name="You are buying").wait_for()
     page.get_by_role("button", name="Open the sale").click()
     page.get_by_role("heading", name="prices").wait_for()
+    desk = page.locator("main").inner_text()
+    assert "Let phones on this network in" in desk and "--host" not in desk
 
 
 def test_names_show_as_typed_in_one_browser_only_and_nothing_is_fetched_from_elsewhere(
