@@ -41,3 +41,8 @@ def test_the_run_page_points_here_after_a_giveaway():
     visitor = Visitor("run", market).mechanism("lavi-swamy")
     assert len(pointers(visitor)) == 1
     assert not pointers(visitor.mechanism("vcg"))
+
+
+def test_a_buyer_is_first_advised_on_buying():
+    tender = Auction(["salt"], {"ann": [("salt", 5)]}, {"side": "buy"})
+    assert "Use vcg for buying" in Visitor("advise", tender).text

@@ -53,7 +53,8 @@ def point_here(market: Auction, outcome: Outcome) -> None:
 
 def _facts() -> dict[str, Any]:
     kept: dict[str, Any] = {"persist_state": "session"}
-    side = st.radio("You are", _SIDES, horizontal=True, key="advise-side", **kept)
+    in_hand = list(_SIDES.values()).index(session.current().selected.market.rules.side)
+    side = st.radio("You are", _SIDES, in_hand, horizontal=True, key="advise-side", **kept)
     items = st.number_input("Items", 1, MAX_ITEMS, 10, key="advise-items", **kept)
     supply = st.number_input("Units of an item", 1, MAX_UNITS, 1, key="advise-supply", **kept)
     bidders = st.number_input("Bidders, roughly", 1, MAX_BIDS, 30, key="advise-bidders", **kept)
