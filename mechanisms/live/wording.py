@@ -51,9 +51,9 @@ def rules_in_words(announced: Announcement) -> Iterator[str]:
     if max(announced.supplies.values()) > 1 and rules.max_bundle_size != 1:
         many = "only one unit" if rules.multi_unit_bids is False else "several units"
         yield f"A bid may hold {many} of each item."
-    if prices := [f"{i} {money(p)}" for i, p in rules.reserve_prices.items() if p or buying]:
-        start = "The host can buy a unit elsewhere at" if buying else "The least for a unit is"
-        yield f"{start}: {listed(prices, limit=12)}."
+    if prices := [f"{money(p)} for {i}" for i, p in rules.reserve_prices.items() if p or buying]:
+        start = "Elsewhere, a unit costs the host" if buying else "The least for a unit is"
+        yield f"{start} {listed(prices, limit=12)}."
     if rules.max_winners:
         yield f"At most {counted(rules.max_winners, 'bidder')} can win."
     yield from (f"{each}." for each in rules.constraints)

@@ -34,7 +34,7 @@ def announcement(
         yield "The items, the supply of each, and that no one pays."
     if prices := rules.reserve_prices:
         named = listed(
-            (f"{item} {money(price)}" for item, price in prices.items()), limit=_SPELT_OUT
+            (f"{money(price)} for {item}" for item, price in prices.items()), limit=_SPELT_OUT
         )
         yield f"{'Ceilings' if facts.side == 'buy' else 'Reserve prices'} per unit: {named}."
     if language == "own":
