@@ -142,3 +142,14 @@ def test_the_form_names_its_own_fields_and_no_keyword(site):
     rules = [{"kind": "winners", "max": 1}, {"kind": "units", "bidders": ["zed"], "max": 1}]
     said = review(constraints=json.dumps(rules))
     assert "Constraints, number 2, bidders: unknown bidder 'zed'" in said
+
+
+def test_a_list_that_is_too_short_for_a_floor_cannot_open(site):
+    floor = json.dumps([{"kind": "winners", "min": 2}])
+    host = desk(site, "new")
+    said = host.press(
+        "Review the sale", side="buy", items="7; 2; 5", names="ann", constraints=floor
+    )
+    assert "cannot be met by 1 name" in said and "Open the sale" not in said
+    said = host.press("Review the sale", names="ann\nbo\ncy")
+    assert "Open the sale" in said and "a unit costs the host 5 for 7." in said

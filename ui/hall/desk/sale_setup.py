@@ -14,7 +14,7 @@ from fastapi import APIRouter, Response
 import auction
 import mechanisms
 from auction import Auction, AuctionError, InputError
-from auction.base.text import quoted
+from auction.base.text import counted, quoted
 from auction.formats.common.json_text import parse
 from auction.formats.items_file import read_terms
 from auction.formats.survey import Question, questions_to_ask, survey
@@ -198,6 +198,17 @@ def _market(fields: Fields) -> Auction:
     return Auction({name: units for name, units, _ in items}, seated, rules, **about)
 
 
+def _check_enough(market: Auction) -> None:
+    """No one can be added to a list later, so a floor that it cannot meet could never settle."""
+    for each in market.rules.constraints:
+        if each.kind == "winners" and each.fields.get("min", 0) > len(market.bidders):
+            raise InputError(
+                f"{quoted(each.name, 200)} cannot be met by {counted(len(market.bidders), 'name')};"
+                " list more, or let people join by a code",
+                "Bidders",
+            )
+
+
 def _settings(fields: Fields, mechanism: str) -> dict[str, Any]:
     most = needed(fields, "max_bids", "Most alternatives each", most=live.limits.MAX_BIDS)
     return {"options": choices.options(fields, mechanism), "max_bids": most, **choices.draw(fields)}
@@ -209,6 +220,8 @@ def _reviewed(_: live.Hall, fields: Fields) -> dict[str, Any]:
     try:
         who, deadline = choices.bidders(fields), choices.deadline(fields)
         names, market = ledger.checked_names(who["bidders"]), _market(fields)
+        if not who["join"]:
+            _check_enough(market)
         marks = found["marks"] = choices.offered(market)
         advice = mechanisms.advise(
             items=len(market.items),
