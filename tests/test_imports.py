@@ -38,6 +38,15 @@ def layer(module):
     return next((name for name in LEVELS if f"{module}.".startswith(f"{name}.")), None)
 
 
+def test_the_parser_of_sheets_imports_no_inference():
+    sheets = "auction.formats.sheets"
+    reached = {name for name in MODULES if name.startswith(f"{sheets}.layouts.")}
+    assert f"{sheets}.layouts.parser" in reached
+    while more := {m for name in reached for m in imported(MODULES[name]) if layer(m)} - reached:
+        reached |= more
+    assert [name for name in reached if name.startswith(f"{sheets}.inference")] == []
+
+
 def test_imports_run_one_way_and_in_no_circle():
     graph = {name: set(filter(layer, imported(path))) for name, path in MODULES.items()}
     graph["auction.model.market"] -= QUERIES

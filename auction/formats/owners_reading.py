@@ -10,6 +10,7 @@ from auction.base.errors import InputError
 from auction.base.files import atomic_write
 from auction.formats.common.json_text import parse
 from auction.formats.common.options import checked_options
+from auction.formats.common.plan import checked_plan
 from auction.formats.common.questions import Answer, Question, answered, several
 from auction.formats.common.source import as_utf8, attributed, file_bytes
 
@@ -32,6 +33,9 @@ class Reading:
         the sheet can be read without asking.
     summary
         How the sheet is understood, with one row read back. It is empty while it cannot be read.
+    plan
+        All that inference settled about this sheet, as JSON data, for `read(..., infer=False)`.
+        It is None while the sheet cannot be read, and where each bidder has a sheet of its own.
 
     Examples
     --------
@@ -44,6 +48,7 @@ class Reading:
     options: dict[str, Any] = field(default_factory=dict)
     questions: tuple[Question, ...] = field(default=(), compare=False)
     summary: str = field(default="", compare=False)
+    plan: dict[str, Any] | None = field(default=None, compare=False, repr=False)
 
     def answer(self, answer: Answer) -> "Reading":
         """The reading with one of its questions answered.
@@ -62,7 +67,7 @@ class Reading:
         return Reading(answered(self.options, answer), left)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the options as JSON, less `items` and `constraints`, which are files of their own.
+        """Write the options and the plan as JSON, less the files `items` and `constraints`.
 
         Parameters
         ----------
@@ -85,6 +90,7 @@ class Reading:
         given = checked_options({k: v for k, v in self.options.items() if k != "format"})
         kept = {name: value for name, value in given.items() if name not in OTHER_FILES}
         document = {"version": _VERSION, "reading": layout | kept}
+        document |= {"plan": self.plan} if self.plan else {}
         return f"{json.dumps(document, indent=2, ensure_ascii=False)}\n".encode()
 
     @classmethod
@@ -110,12 +116,25 @@ class Reading:
             if document.get("version", _VERSION) != _VERSION:
                 raise InputError(f"must be {_VERSION}; a later release may read it", "version")
             options = document["reading"]
-            for name in options.keys() & OTHER_FILES:
+            for name in options.keys() & {*OTHER_FILES, "plan"}:
                 raise InputError("is no part of a reading; give it beside the reading", name)
             if not isinstance(options.get("format", ""), str):
                 raise InputError("must be text", "format")
             checked_options({name: value for name, value in options.items() if name != "format"})
-            return cls(options)
+            if (plan := document.get("plan")) is not None:
+                checked_plan(plan, bool(options.get("one_lot")))
+            return cls(options, plan=plan)
+
+
+def planned(reading: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords of `under`, and the reading's plan to take the place of inference."""
+    if isinstance(reading, str | bytes | os.PathLike):
+        reading = Reading.load(reading)
+    given = under(reading, options)
+    if getattr(reading, "plan", None) is None or given.get("bidder_per"):
+        cause = "needs a reading with a plan, which `propose_reading` makes of a single sheet"
+        raise InputError(cause, "infer=False")
+    return given | {"plan": checked_plan(reading.plan, bool(given.get("one_lot")))}
 
 
 def under(reading: Any, options: Mapping[str, Any]) -> dict[str, Any]:

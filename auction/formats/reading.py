@@ -13,7 +13,7 @@ from auction.formats.common.json_text import parse
 from auction.formats.common.options import LAYOUTS, ReadOptions, checked_options
 from auction.formats.common.questions import Answer, refusal
 from auction.formats.common.source import as_utf8, attributed, extension_of, file_bytes, is_workbook
-from auction.formats.owners_reading import Reading, under
+from auction.formats.owners_reading import Reading, planned, under
 from auction.formats.scenario import read_scenario
 from auction.model.market import Auction
 from auction.model.outcome import Outcome
@@ -39,6 +39,7 @@ def read(
     *,
     format: str | None = None,
     reading: "Reading | str | os.PathLike[str] | None" = None,
+    infer: bool = True,
     **options: Unpack[ReadOptions],
 ) -> Auction:
     """The auction in a file: JSON, CATS, REL, SATS JSON, or a sheet (CSV, TSV, xlsx, xls, ods).
@@ -53,6 +54,9 @@ def read(
     reading : Reading or path, optional
         Answers that were given before, or the file that they were saved in. The keywords below
         overrule them.
+    infer : bool, optional
+        With False, the reading's plan is followed as it stands. The sheet must have the same
+        header, and nothing in it is searched for, such as withdrawn rows or a second currency.
     **options
         The keywords below. Those up to `partial_fills` add to the file or overrule it, and the rest
         settle how a sheet is read.
@@ -126,8 +130,8 @@ def read(
     InputError
         If anything is ambiguous or wrong. The message gives the place and the cause.
     """
-    if reading is not None:
-        given = under(reading, {"format": format, **options})
+    if reading is not None or not infer:
+        given = (under if infer else planned)(reading, {"format": format, **options})
         return read(path, **given)
     if hasattr(path, "columns"):
         from auction.formats.sheets.frames import from_frames
@@ -172,6 +176,8 @@ def loads_each(
     from auction.formats.several_files import read_files
 
     options, format = checked_options(options), _known_format(format)
+    if "plan" in options:
+        raise InputError("is for a single sheet, and not for several files", "infer=False")
     if options.get("bidder_per") == "sheet":
         raise InputError("of several files, each is one bidder's", "--bidder-per")
     extra = extra_terms(options)
@@ -192,6 +198,7 @@ def loads(
     *,
     format: str | None = None,
     reading: "Reading | str | os.PathLike[str] | None" = None,
+    infer: bool = True,
     **options: Unpack[ReadOptions],
 ) -> Auction:
     r"""`read` for content that is already in memory.
@@ -206,6 +213,8 @@ def loads(
         The format, as for `read`.
     reading : Reading or path, optional
         Answers that were given before, as for `read`.
+    infer : bool, optional
+        Whether to infer, or only to follow the reading's plan, as for `read`.
     **options
         The keywords of `auction.read`.
 
@@ -219,21 +228,25 @@ def loads(
     >>> loads("goods 2\nbids 1\n0 9.5 0 1 #").bids("bidder0")
     (Bid(bundle={'0': 1, '1': 1}, value=9.5),)
     """
-    if reading is not None:
-        return loads(data, name, **under(reading, {"format": format, **options}))
+    if reading is not None or not infer:
+        given = (under if infer else planned)(reading, {"format": format, **options})
+        return loads(data, name, **given)
     if options.get("bidder_per") == "file":
         return loads_each([(name, data)], format=format, **options)
     options, format = checked_options(options), _known_format(format)
     extra = extra_terms(options)
     with attributed(name):
         draft = _draft(data, name, format, extra, options)
-        if draft.preview:
-            from auction.formats.sheets.ambiguities.side import warn_of_file_name
+        if "plan" in options:
+            if not draft.preview:
+                raise InputError(f"is {draft.file_format}, and a reading's plan is for a sheet")
+        elif draft.preview:
+            from auction.formats.sheets.inference.side import warn_of_file_name
 
             warn_of_file_name(name, draft, extra, options)
-        elif given := [name for name in _OF_SHEETS if options.get(name)]:
+        elif misplaced := [name for name in _OF_SHEETS if options.get(name)]:
             raise InputError(
-                f"is {draft.file_format}, and --{given[0].replace('_', '-')} is for sheets"
+                f"is {draft.file_format}, and --{misplaced[0].replace('_', '-')} is for sheets"
             )
         elif options.get("exclude") or options.get("keep") not in (None, "best"):
             raise InputError(f"is {draft.file_format}, and only a sheet's rows can be left out")

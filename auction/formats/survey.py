@@ -1,7 +1,7 @@
 """Reading as a dialogue: what a file leaves open, for a program, a terminal or a page to ask."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from auction.base.errors import InputError, Problem
@@ -79,7 +79,7 @@ def survey_of(attempt: Callable[[], Auction]) -> Survey:
         questions = _questions([cause for _, cause in error.problems])
         rest = [Problem(plain(at), plain(why)) for at, why in error.problems if not _asks(why)]
         return Survey(None, "", error.preview, questions, tuple(rest), ())
-    words, preview, _ = account_of(market)
+    words, preview, *_ = account_of(market)
     warnings = tuple(plain(warning) for warning in market.warnings if not _asks(warning))
     return Survey(market, words, preview, _questions(list(market.warnings)), (), warnings)
 
@@ -91,7 +91,7 @@ def questions_to_ask(found: Survey, options: Mapping[str, Any]) -> tuple[Questio
     """
     questions, market, preview = list(found.questions), found.market, found.preview
     if market is not None and preview is not None:
-        from auction.formats.sheets.ambiguities.binding import unread_numbers
+        from auction.formats.sheets.inference.binding import unread_numbers
 
         offered = [answer.options for question in questions for answer in question.answers]
         unread = unread_numbers(preview, options)
@@ -107,7 +107,8 @@ def reading_of(market: Auction, options: Mapping[str, Any]) -> Reading:
     """The options that a market was read with, and the layout and roles that they came to."""
     account = account_of(market)
     given = {name: value for name, value in options.items() if value is not None}
-    return Reading(answered(account.reading, Answer("", given)), summary=account.words)
+    options, plan = answered(account.reading, Answer("", given)), account.plan
+    return Reading(options, summary=account.words, plan=asdict(plan) if plan else None)
 
 
 def propose_reading(path: Any, *, reading: Reading | None = None, **options: Any) -> Reading:
@@ -126,7 +127,7 @@ def propose_reading(path: Any, *, reading: Reading | None = None, **options: Any
     -------
     Reading
         The answers so far, and the `questions` that are left. Once the sheet can be read, its
-        `options` also have the layout and the role of each column.
+        `options` also have the layout and the role of each column, and it has a `plan`.
 
     Raises
     ------

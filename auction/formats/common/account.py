@@ -7,6 +7,7 @@ import numpy as np
 
 from auction.base.errors import InputError
 from auction.base.text import bundle_text, counted, priced
+from auction.formats.common.plan import Plan
 from auction.model.by_item import Labels
 from auction.model.market import Auction
 from auction.model.schedules import Language
@@ -28,12 +29,14 @@ class Preview(NamedTuple):
 class Account(NamedTuple):
     """What a reader leaves on a market: some sentences, and for a sheet its top.
 
-    `reading` has the layout and the roles that were used, as keywords of `read`.
+    `reading` has the layout and the roles that were used, as keywords of `read`, and `plan` all
+    that the parser was told.
     """
 
     words: str
     preview: Preview | None
     reading: Mapping[str, Any] = {}
+    plan: Plan | None = None
 
 
 def account_of(market: Auction) -> Account:

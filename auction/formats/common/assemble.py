@@ -37,7 +37,7 @@ def assemble(draft: Draft, extra: SellerTerms, options: ReadOptions) -> Auction:
     words += (
         f" {read_back(market)}" if draft.preview and len(market.as_written.lines.values) else ""
     )
-    return market.with_fields(_account=Account(words, draft.preview, draft.reading))
+    return market.with_fields(_account=Account(words, draft.preview, draft.reading, draft.plan))
 
 
 def _constrained(market: Auction, own: SellerTerms, extra: SellerTerms) -> Auction:

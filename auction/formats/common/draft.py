@@ -13,6 +13,7 @@ from auction.base.arrays import Floats, Ints
 from auction.base.errors import InputError, Problem
 from auction.formats.common.account import Preview
 from auction.formats.common.constraints import StatedConstraints
+from auction.formats.common.plan import Plan
 from auction.model.languages.forms import Form
 from auction.model.languages.functions import WholeFunction
 
@@ -78,7 +79,8 @@ class Draft:
     `largest` has the most units of each item in one of the lines that went straight to `languages`.
 
     A sheet also has the `rows` of its bids, and the `lots` in rows that hold no bid. Its columns
-    may give `titles`, `supplies`, `budgets`, and `limits` for each bid, which `reach` so far.
+    may state `row_terms`, which give `titles`, `supplies`, `budgets`, and `limits` for each bid,
+    which `reach` so far.
     """
 
     def __init__(self, file_format: str) -> None:
@@ -107,8 +109,10 @@ class Draft:
         self.currency = ""
         self.quantity_is_supply = ""
         self.reading: dict[str, Any] = {}
+        self.plan: Plan | None = None
         self.rows: Sequence[int] = ()
         self.lots: dict[int, dict[int, int]] = {}
+        self.row_terms: dict[int, dict[str, Any]] = {}
         self.titles: dict[str, str] = {}
         self.supplies: dict[str, int] = {}
         self.budgets: StatedConstraints | None = None
@@ -159,6 +163,10 @@ class Draft:
         """Each bid's units, by the item's position."""
         pairs = list(zip(self.flat, self.units().tolist(), strict=True))
         return [dict(pairs[start:end]) for start, end in pairwise(self.starts)]
+
+    def zeros(self) -> Ints:
+        """The bids of 0."""
+        return np.flatnonzero(np.array(self.values) == 0)
 
     def keep_only(self, bids: Iterable[int]) -> None:
         """Drop all other bids. Their bidders and items stay."""

@@ -53,6 +53,7 @@ class ReadOptions(TypedDict, total=False):
     currency: Name | None
     exclude: Mapping[Name, Any] | None
     ignore: Any
+    plan: Any
 
 
 def checked_options(options: Mapping[str, Any]) -> ReadOptions:

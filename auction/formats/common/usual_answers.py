@@ -9,4 +9,6 @@ PER_BUNDLE = Answer("each price is for the whole quantity", {"price_per": "bundl
 SEVERAL = Answer("each may win several", {"language": "or"})
 ONE = Answer("each may win only one", {"language": "xor"})
 WHOLE_NAMES = Answer("each cell names one lot", {"separator": ""})
+NOT_QUOTING = Answer("0 means that there is no offer", {"zero": "no-bid"})
+FREE = Answer("0 means free of charge", {"zero": "free"})
 ONE_LOT = Answer("every row bids on the same lot", {"one_lot": True})

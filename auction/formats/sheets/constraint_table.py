@@ -18,7 +18,7 @@ from auction.formats.sheets.cells.grid import (
     tidy,
     unguarded,
 )
-from auction.formats.sheets.layouts.headings import NOTES, heading_key
+from auction.formats.sheets.cells.headings import NOTES, heading_key
 from auction.model.constraints.kinds import KINDS
 from auction.model.rules import Rules
 

@@ -14,12 +14,9 @@ from auction.base.text import quoted
 from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.source import is_large, line_count, lines
-from auction.formats.sheets.ambiguities.columns import no_header
+from auction.formats.sheets.bids import read_sheets
 from auction.formats.sheets.cells.grid import Number, Row, Sheet, guarded
-from auction.formats.sheets.layouts.choice import read_sheet
-from auction.formats.sheets.layouts.guesses import guessed_header
-from auction.formats.sheets.layouts.header import find_header, top_rows
-from auction.formats.sheets.layouts.matrix import matrix_header
+from auction.formats.sheets.layouts.header import top_rows
 
 _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(rb'"?sep=([!-~\t])"?[,;\t]*[\r\n]', re.IGNORECASE)
@@ -30,13 +27,7 @@ def read_delimited(
     data: bytes, layout: str | None, extra: SellerTerms, options: ReadOptions
 ) -> Draft:
     """The draft of a sheet of bids. The delimiter is the one that brings out a header."""
-    sheets = delimited_sheets(data)
-    for find in [matrix_header] if layout == "matrix" else [find_header, guessed_header]:
-        if headers := [header for sheet in sheets if (header := find(sheet, options))]:
-            break
-    else:
-        raise no_header(sheets[0], options)
-    return read_sheet(max(headers, key=lambda header: len(header.found)), layout, extra, options)
+    return read_sheets(delimited_sheets(data), layout, extra, options)
 
 
 def delimited_sheets(data: bytes) -> list[Sheet]:

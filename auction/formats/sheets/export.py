@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from auction.formats.common.repeats import without_repeats
-from auction.formats.sheets.ambiguities.side import BUYING_MARK
 from auction.formats.sheets.cells.bundles import bundle_cell, item_cells
 from auction.formats.sheets.cells.grid import Number, name_cell
 from auction.formats.sheets.cells.names import name_cells
 from auction.formats.sheets.constraint_table import constraint_rows
+from auction.formats.sheets.inference.side import BUYING_MARK
 from auction.formats.sheets.layouts.languages import HEADINGS, language_rows
 from auction.formats.sheets.schedule_tables import line_rows, needs_schedules, term_rows
 from auction.model.market import Auction

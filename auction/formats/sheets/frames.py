@@ -11,15 +11,11 @@ from auction.formats.common.assemble import assemble
 from auction.formats.common.options import LAYOUTS, ReadOptions, checked_options
 from auction.formats.constraints_file import add_constraints
 from auction.formats.items_file import read_terms
-from auction.formats.sheets.ambiguities.columns import no_header
+from auction.formats.sheets.bids import read_sheets
 from auction.formats.sheets.cells.bundles import BundleReader
 from auction.formats.sheets.cells.frame_cells import cell_text, sheet_of
 from auction.formats.sheets.cells.names import NameReader
 from auction.formats.sheets.export import bid_rows, item_rows
-from auction.formats.sheets.layouts.choice import read_sheet
-from auction.formats.sheets.layouts.guesses import guessed_header
-from auction.formats.sheets.layouts.header import find_header
-from auction.formats.sheets.layouts.matrix import matrix_header
 from auction.formats.sheets.layouts.schedule import SAME, TERM_HEADINGS
 from auction.formats.sheets.results import lottery_rows
 from auction.formats.sheets.seller_terms import TermsReader
@@ -118,13 +114,7 @@ def from_frames(
         add_constraints(reader.terms, options)
     sheet = sheet_of(bids, "bids")
     try:
-        if format == "matrix":
-            header = matrix_header(sheet, options)
-        else:
-            header = find_header(sheet, options) or guessed_header(sheet, options)
-        if header is None:
-            raise no_header(sheet, options)
-        draft = read_sheet(header, format, reader.terms, options)
+        draft = read_sheets([sheet], format, reader.terms, options)
         draft.problems.refuse()
     except InputError as error:
         raise InputError(_by_row([*reader.problems, *error.problems])) from None

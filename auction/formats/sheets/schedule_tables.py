@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from auction.formats.sheets.ambiguities.side import BUYING_PRICE_MARK
 from auction.formats.sheets.cells.bundles import bundle_cell, item_cells
 from auction.formats.sheets.cells.grid import Number, name_cell
 from auction.formats.sheets.cells.names import name_cells
+from auction.formats.sheets.inference.side import BUYING_PRICE_MARK
 from auction.formats.sheets.layouts.schedule import (
     LANGUAGE_HEADING,
     LINE_HEADINGS,

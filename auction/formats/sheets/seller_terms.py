@@ -7,16 +7,9 @@ from auction.base.text import listed, quoted, suggestion
 from auction.formats.common.constraints import StatedConstraints
 from auction.formats.common.draft import Problems, SellerTerms
 from auction.formats.common.options import ReadOptions
-from auction.formats.sheets.ambiguities.binding import likely_roles
 from auction.formats.sheets.cells.amounts import AmountReader
 from auction.formats.sheets.cells.grid import Sheet, exact_name, filled_down, tidy
-from auction.formats.sheets.cells.names import NameReader
-from auction.formats.sheets.constraint_table import (
-    ConstraintReader,
-    heads_constraints,
-    is_constraints_title,
-)
-from auction.formats.sheets.layouts.headings import (
+from auction.formats.sheets.cells.headings import (
     NOTES,
     RESERVE,
     ROLES,
@@ -24,6 +17,13 @@ from auction.formats.sheets.layouts.headings import (
     SUPPLY,
     heading_key,
     is_total,
+)
+from auction.formats.sheets.cells.limit_headings import likely_roles
+from auction.formats.sheets.cells.names import NameReader
+from auction.formats.sheets.constraint_table import (
+    ConstraintReader,
+    heads_constraints,
+    is_constraints_title,
 )
 
 _ITEM = ROLES["bundle"][0] | {"name"}

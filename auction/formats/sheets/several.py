@@ -10,9 +10,8 @@ from auction.base.text import listed, quoted
 from auction.formats.common.account import showing
 from auction.formats.common.draft import Draft, Problems, SellerTerms
 from auction.formats.common.options import ReadOptions
-from auction.formats.sheets.ambiguities.columns import no_column
-from auction.formats.sheets.ambiguities.prices import zero_question
-from auction.formats.sheets.cells.amounts import is_amount
+from auction.formats.sheets.bids import read_sheet
+from auction.formats.sheets.cells.amounts import is_amount, is_no_bid
 from auction.formats.sheets.cells.grid import (
     Row,
     Sheet,
@@ -21,11 +20,19 @@ from auction.formats.sheets.cells.grid import (
     name_cell,
     tidy,
 )
-from auction.formats.sheets.layouts.choice import holds_schedules, read_sheet
-from auction.formats.sheets.layouts.guesses import fill_roles, guessed_header, is_no_bid
-from auction.formats.sheets.layouts.header import Header, candidates, find_header, top_rows
-from auction.formats.sheets.layouts.headings import TOTALS, heading_key, heading_words, vocabulary
-from auction.formats.sheets.layouts.schedule import TERM_HEADINGS, suppliers, terms_header
+from auction.formats.sheets.cells.headings import TOTALS, heading_key, heading_words, vocabulary
+from auction.formats.sheets.inference.columns import no_column
+from auction.formats.sheets.inference.guesses import fill_roles, guessed_header
+from auction.formats.sheets.inference.header_search import candidates, find_header
+from auction.formats.sheets.inference.layout import holds_schedules
+from auction.formats.sheets.inference.prices import zero_question
+from auction.formats.sheets.layouts.header import Header, top_rows
+from auction.formats.sheets.layouts.schedule import (
+    TERM_HEADINGS,
+    bidder_columns,
+    suppliers,
+    terms_header,
+)
 
 _SUMS = TOTALS | vocabulary("subtotal zwischensumme totalprice totalbid totalcost vat tax")
 _OF_A_BIDDER = set(map(heading_key, TERM_HEADINGS))
@@ -85,6 +92,7 @@ def read_parts(
             InputError("has a price, but names no item", joined.unnamed), header.preview()
         )
     draft = read_sheet(header, layout, terms, options, beside)
+    draft.plan = None  # it is of the joined sheet, which no file holds
     kind = "file" if parts[0].source else "worksheet"
     draft.how = f"a {kind} for each bidder; {draft.how}"
     if joined.left_out:
@@ -242,7 +250,7 @@ def _owned(sheet: Sheet, name: str, source: str) -> Sheet:
     """A worksheet of capacities and discounts, which can speak only for its file's bidder."""
     header = terms_header(sheet)
     assert header is not None
-    who = (suppliers(header[1]) or candidates(header[1], {})["bidder"])[0]
+    who = bidder_columns(header[1])[0]
 
     def rows() -> Iterator[Row]:
         for row, cells in sheet.rows():

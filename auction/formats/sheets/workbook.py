@@ -8,15 +8,19 @@ from auction.base.errors import InputError
 from auction.base.text import listed, quoted, suggestion
 from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.options import ReadOptions
+from auction.formats.common.plan import Plan
 from auction.formats.common.questions import Answer, refusal
-from auction.formats.sheets.ambiguities.columns import no_header
+from auction.formats.sheets.bids import read_sheet
 from auction.formats.sheets.cells.grid import Sheet
-from auction.formats.sheets.layouts.choice import holds_schedules, read_sheet
-from auction.formats.sheets.layouts.guesses import guessed_header
-from auction.formats.sheets.layouts.header import Header, find_header
-from auction.formats.sheets.layouts.headings import TOTALS, heading_key, vocabulary
-from auction.formats.sheets.layouts.matrix import matrix_header
-from auction.formats.sheets.layouts.schedule import goes_with_terms, terms_header
+from auction.formats.sheets.cells.headings import TOTALS, heading_key, vocabulary
+from auction.formats.sheets.inference.columns import no_header
+from auction.formats.sheets.inference.guesses import guessed_header
+from auction.formats.sheets.inference.header_search import find_header
+from auction.formats.sheets.inference.layout import goes_with_terms, holds_schedules
+from auction.formats.sheets.inference.matrix_columns import matrix_header
+from auction.formats.sheets.layouts.header import Header
+from auction.formats.sheets.layouts.saved_plan import follow
+from auction.formats.sheets.layouts.schedule import terms_header
 from auction.formats.sheets.seller_terms import TermsReader, is_items_title
 from auction.formats.sheets.several import Part, header_of, read_parts, stem
 from auction.formats.sheets.xlsx.reading import xlsx_sheets
@@ -34,6 +38,7 @@ class Opened(NamedTuple):
     header: Header
     layout: str | None
     beside: list[Sheet]
+    rivals: list[str]
     terms: SellerTerms
     is_form: bool
 
@@ -42,6 +47,8 @@ def read_workbook(
     data: bytes | str, name: str, layout: str | None, extra: SellerTerms, options: ReadOptions
 ) -> Draft:
     """The draft of an xlsx, xls or ods file."""
+    if "plan" in options:
+        return _follow(_filled_sheets(data)[0], options["plan"], layout, extra, options)
     if options.get("bidder_per") == "sheet":
         return _read_each(_filled_sheets(data)[0], layout, extra, options)
     book = opened(data, layout, options)
@@ -51,7 +58,40 @@ def read_workbook(
         return with_own_terms(read_parts([part], book.layout, known, options), book.terms)
     draft = read_sheet(book.header, book.layout, known, options, book.beside)
     draft.warnings += book.header.sheet.warnings
+    if plan := draft.plan:
+        plan.worksheet, plan.rivals = book.header.sheet.title, book.rivals
+        plan.beside = [sheet.title for sheet in book.beside]
     return with_own_terms(draft, book.terms)
+
+
+def _follow(
+    sheets: dict[str, Sheet],
+    plan: Plan,
+    layout: str | None,
+    extra: SellerTerms,
+    options: ReadOptions,
+) -> Draft:
+    """The draft of the worksheets that a plan names. A plan of text fits the first worksheet."""
+    chosen = plan.worksheet or options.get("sheet") or next(iter(sheets), "")
+    for name in (chosen, *plan.beside):
+        if name not in sheets or (name != chosen and not terms_header(sheets[name])):
+            raise InputError(f"does not have the sheet {quoted(name)} of the reading")
+    own = _sellers_terms(sheets, {chosen, *plan.beside}, plan.rivals, options)
+    beside = [sheets[name] for name in plan.beside]
+    draft = follow([sheets[chosen]], plan, layout, known_terms(own, extra), options, beside)
+    draft.warnings += sheets[chosen].warnings
+    return with_own_terms(draft, own)
+
+
+def _sellers_terms(
+    sheets: dict[str, Sheet], read: set[str], rivals: list[str], options: ReadOptions
+) -> SellerTerms:
+    """The terms in the worksheets that are not `read` for bids, and hold no others."""
+    reader, of_bids = TermsReader(options), {*read, *rivals}
+    of_terms = reader.read_all({n: s for n, s in sheets.items() if n not in of_bids})
+    reader.problems.refuse()
+    _warn_of_unread(sheets, {*read, *of_terms}, reader.terms)
+    return reader.terms
 
 
 def known_terms(own: SellerTerms, extra: SellerTerms) -> SellerTerms:
@@ -125,13 +165,9 @@ def opened(data: bytes | str, layout: str | None, options: ReadOptions) -> Opene
     beside = (
         _bidders_terms(sheets, of_bids) if holds_schedules(headers[chosen], layout, options) else {}
     )
-    of_bids |= beside.keys()
-    reader = TermsReader(options)
-    read = {chosen, *reader.read_all({n: s for n, s in sheets.items() if n not in of_bids})}
-    read |= beside.keys()
-    reader.problems.refuse()
-    _warn_of_unread(sheets, read, reader.terms)
-    return Opened(headers[chosen], layout, list(beside.values()), reader.terms, is_form)
+    rivals = sorted(of_bids - {chosen})
+    terms = _sellers_terms(sheets, {chosen, *beside}, rivals, options)
+    return Opened(headers[chosen], layout, list(beside.values()), rivals, terms, is_form)
 
 
 def _bidders_terms(sheets: dict[str, Sheet], of_bids: set[str]) -> dict[str, Sheet]:

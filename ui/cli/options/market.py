@@ -343,7 +343,7 @@ def takes_market(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def wrapper(**given: Any) -> None:
         market = load_market(**{name: given.pop(name) for name in shared})
-        understood, preview, _ = account_of(market)
+        understood, preview, *_ = account_of(market)
         if preview and market.side_assumed:
             understood += " If the lowest price should win, give --side buy."
         if understood:

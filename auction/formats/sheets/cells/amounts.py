@@ -27,6 +27,7 @@ _FORMS = {
 }
 _PLAIN = re.compile(r"[0-9]{1,30}(\.[0-9]+)?")
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+_NO_BID = {"", "x", "na", "nb", "nq", "no", "none", "nobid", "noquote", "nooffer", "pass", "ka"}
 _WORDS = {".": "point", ",": "comma"}
 
 
@@ -149,6 +150,11 @@ def currency_of_format(code: str) -> str:
 def is_amount(cell: str) -> bool:
     """Whether a cell is a number in some locale."""
     return type(cell) is Number or bool(_readings(" ".join(cell.split()))[1])
+
+
+def is_no_bid(cell: str) -> bool:
+    """Whether a cell says that there is no price."""
+    return "".join(filter(str.isalnum, cell[:40])).casefold() in _NO_BID
 
 
 def _readings(text: str) -> tuple[re.Match[str] | None, dict[str, float]]:

@@ -12,7 +12,7 @@ from auction.base.arrays import Ints
 from auction.formats.common import bulk
 from auction.formats.common.bulk import Texts, require
 from auction.formats.common.draft import NeedsCarefulReader
-from auction.formats.sheets.layouts.headings import is_total
+from auction.formats.sheets.cells.headings import is_total
 
 _WIDEST = 200
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n)?")

@@ -9,7 +9,7 @@ from auction.base.text import quoted, suggestion
 from auction.formats.common.draft import Problems
 from auction.formats.sheets.cells.amounts import AmountReader
 from auction.formats.sheets.cells.grid import Number, Sheet, filled_down, tidy
-from auction.formats.sheets.layouts.headings import NOTES, heading_key
+from auction.formats.sheets.cells.headings import NOTES, heading_key
 
 Parser = Callable[[str], Any]
 """Reads a cell that is not empty, or raises ValueError with the cause."""

@@ -56,6 +56,11 @@ def filled_down(cell: str) -> str:
     return cell.text if type(cell) is MergedDown else cell
 
 
+def folded(cell: str) -> str:
+    """A cell as an option names it, in any case of letters and with any spacing."""
+    return " ".join(filled_down(cell).split()).casefold()
+
+
 @dataclass(frozen=True)
 class Sheet:
     """Numbered rows that can be gone through more than once.

@@ -9,8 +9,8 @@ from auction.base.text import quoted, suggestion
 from auction.formats.common.draft import Numbering
 from auction.formats.common.questions import Answer, cause
 from auction.formats.sheets.cells.grid import exact_name, name_cell, tidy, unguarded
+from auction.formats.sheets.cells.headings import is_total
 from auction.formats.sheets.cells.package_names import is_package_name
-from auction.formats.sheets.layouts.headings import is_total
 
 _SUGGESTIONS = 20
 _SPREADSHEET_ERRORS = {"#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#BEZUG!", "#WERT!"}

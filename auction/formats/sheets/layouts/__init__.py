@@ -1,1 +1,1 @@
-"""The ways in which rows and columns hold bids, and the header that tells which."""
+"""The parser of a sheet of bids. It follows a plan, and imports nothing from `inference`."""

@@ -3,16 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
-from auction.formats.common.draft import Draft, Problems
-from auction.formats.common.questions import Answer, cause
+from auction.formats.common.questions import Answer
 from auction.formats.sheets.cells.grid import Row, filled_down
+from auction.formats.sheets.cells.headings import is_total
 from auction.formats.sheets.layouts.header import Header
-from auction.formats.sheets.layouts.headings import ONE_ITEM, ROLES, is_total
 
 FILL_DOWN = Answer("an empty cell means the same as the one above", {"fill_down": True})
-_MAY_BE_EMPTY = frozenset().union(*ROLES["bundle"]) - ONE_ITEM
 
 
 def with_names_filled_down(header: Header) -> Header:
@@ -46,15 +42,3 @@ def with_names_filled_down(header: Header) -> Header:
             yield row, own
 
     return replace(header, sheet=replace(sheet, rows=rows, columns=None))
-
-
-def check_lots_are_named(header: Header, draft: Draft, filled: bool, asked: Problems) -> None:
-    """Ask about a price beside no lot. A column of bundles may well hold the empty one."""
-    if "bundle" not in header.found or header.key("bundle") in _MAY_BE_EMPTY or draft.problems:
-        return
-    if len(empty := np.flatnonzero(np.diff(np.asarray(draft.starts)) == 0)):
-        at = header.found["bundle"][0]
-        skip = Answer("such rows are no bids", {"exclude": {header.heading(at): [""]}})
-        answers = [FILL_DOWN] * (not filled) + [skip]
-        words = "This row has a price, but names no item"
-        asked.add(header.place(draft.rows[empty[0]], at), cause("fill_down", words, *answers))

@@ -7,8 +7,8 @@ from auction.base.errors import InputError
 from auction.base.text import quoted
 from auction.formats.common.draft import Draft
 from auction.formats.common.numbered_bids import is_whole
+from auction.formats.sheets.cells.headings import heading_key
 from auction.formats.sheets.layouts.header import Header
-from auction.formats.sheets.layouts.headings import heading_key
 from auction.model.languages.forms import Form, language_from
 
 HEADINGS = ("bid language", "xor group", "item limit")

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from auction.base.text import listed, quoted
+from auction.formats.common.plan import Plan
 from auction.formats.common.questions import Answer, cause
 from auction.formats.common.usual_answers import WHOLE_NAMES
-from auction.formats.sheets.ambiguities.splitting import separator_for
 from auction.formats.sheets.cells.bundles import BundleReader
 from auction.formats.sheets.cells.grid import MergedDown
 from auction.formats.sheets.layouts.column_terms import OF_LOTS
@@ -19,30 +19,23 @@ _STRAY = (
 )
 
 
-def read_listed(reader: RowReader) -> None:
+def read_listed(reader: RowReader, plan: Plan) -> None:
     """Fill the reader's draft. A row with only a bidder, or only items, adds them with no bid."""
-    bundles = _bundle_reader(reader)
+    bundles = BundleReader(reader.items, reader.options.get("separator", plan.separator))
     _read_rows(reader, bundles)
     _warn_of_ambiguities(reader, bundles)
 
 
-def read_listed_in_bulk(reader: RowReader) -> None:
+def read_listed_in_bulk(reader: RowReader, plan: Plan) -> None:
     """The same for a large and plain sheet.
 
     Any other raises `NeedsCarefulReader`, and spoils the reader.
     """
     from auction.formats.sheets.layouts.bulk_listed import fill_by_columns
 
-    bundles = _bundle_reader(reader)
+    bundles = BundleReader(reader.items, reader.options.get("separator", plan.separator))
     fill_by_columns(reader, bundles)
     _warn_of_ambiguities(reader, bundles)
-
-
-def _bundle_reader(reader: RowReader) -> BundleReader:
-    separator = reader.options.get("separator")
-    if reader.items.known is None and not reader.options.get("one_lot"):
-        separator = separator_for(reader.header, reader.options, reader.draft.warnings)
-    return BundleReader(reader.items, separator)
 
 
 def _read_rows(reader: RowReader, bundles: BundleReader) -> None:

@@ -3,7 +3,6 @@
 Where the side is headed as items, as in a tabulation of tenders, the bidders are along the top.
 """
 
-import math
 import re
 from collections.abc import Sequence
 
@@ -12,25 +11,15 @@ from auction.base.errors import InputError
 from auction.base.text import listed, quoted
 from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import Answer, assumption, refusal, several
-from auction.formats.sheets.ambiguities.prices import FREE, NOT_QUOTING
-from auction.formats.sheets.cells.amounts import AmountReader, is_amount
+from auction.formats.common.plan import Plan
+from auction.formats.common.questions import assumption
+from auction.formats.common.usual_answers import FREE, NOT_QUOTING
+from auction.formats.sheets.cells.amounts import AmountReader, is_no_bid
 from auction.formats.sheets.cells.bundles import BundleReader
-from auction.formats.sheets.cells.grid import MergedDown, Sheet, UnreadableCell, filled_down, tidy
-from auction.formats.sheets.cells.names import NameReader
-from auction.formats.sheets.cells.package_names import is_package_name
-from auction.formats.sheets.layouts.column_terms import add_budget
-from auction.formats.sheets.layouts.guesses import (
-    PRICES,
-    fill_roles,
-    is_no_bid,
-    is_numeric,
-    is_worded,
-)
-from auction.formats.sheets.layouts.header import Header, candidates, top_rows
-from auction.formats.sheets.layouts.headings import (
+from auction.formats.sheets.cells.grid import MergedDown, UnreadableCell, filled_down, tidy
+from auction.formats.sheets.cells.headings import (
     NOT_ITEMS,
-    ONE_ITEM,
+    PRICES,
     RESERVE,
     STARTING_PRICES,
     SUPPLY,
@@ -40,7 +29,10 @@ from auction.formats.sheets.layouts.headings import (
     is_estimate,
     vocabulary,
 )
-from auction.formats.sheets.layouts.tabulation import tabulation_header
+from auction.formats.sheets.cells.names import NameReader
+from auction.formats.sheets.cells.package_names import is_package_name
+from auction.formats.sheets.layouts.column_terms import add_budget
+from auction.formats.sheets.layouts.header import Header
 
 _SUMMARIES = TOTALS | vocabulary(
     "subtotal average avg mean median min minimum max maximum lowest highest best winner "
@@ -49,91 +41,17 @@ _SUMMARIES = TOTALS | vocabulary(
 _FILLERS = PRICES | vocabulary(
     "bids prices value base grand of per lot lots item items row usd eur"
 )
-_UNSURE = "names"
 _STOCK = SUPPLY - {"seats", "copies"}
 _ON_A_FORM = re.compile(r".*\S\s*\[(.+)\]|(?:your |my )?(?:bid|price|offer) (?:for|on) (.+)", re.I)
 
 
-def matrix_header(sheet: Sheet, options: ReadOptions) -> Header | None:
-    """The row, about as wide as any, that heads names and prices."""
-    if paired := tabulation_header(sheet, options):
-        return paired
-    headers: list[Header] = []
-    rows = top_rows(sheet)
-    widths = [sum(bool(cell.strip()) for cell in cells) for _, cells in rows]
-    for (row, cells), width in zip(rows[:20], widths, strict=False):
-        if width < max(2 - (not cells[0].strip()), (max(widths) + 1) // 2) or len(cells) < 2:
-            continue
-        header = Header(sheet, row, cells, candidates(cells, options))
-        header.found.pop("value", None)
-        _choose_side(header, options)
-        if columns := price_columns(header, options):
-            below = (header.sample[0][at] for at in columns)
-            priced = all(is_no_bid(cell) or is_amount(cell) for cell in below)
-            if priced and not any(map(_is_labelled, headers)):
-                return header
-            headers.append(header)
-    return next(filter(_is_labelled, headers), headers[0] if headers else None)
-
-
-def _is_labelled(header: Header) -> bool:
-    """Whether the heading over the rows' names says what they are."""
-    roles = candidates(header.cells, {})
-    return "bidder" in roles or "bundle" in roles
-
-
-def _choose_side(header: Header, options: ReadOptions) -> None:
-    """Leave the one role, bidder or bundle, that names the rows."""
-    found, chosen = header.found, options.get("columns") or {}
-    if not found.keys() & {"bidder", "bundle"}:
-        fill_roles(header, options)
-        found.pop("value", None)
-    if "bundle" in found and (chosen.get("bundle") or "bidder" not in found):
-        found.pop("bidder", None)
-        header.aside.update([] if chosen.get("bundle") else found["bundle"][1:])
-        found["bundle"] = [at for at in found["bundle"] if at not in header.aside]
-        return
-    found.pop("bundle", None)
-    found.pop("quantity", None)
-    if "bidder" not in found:
-        notes = [heading_key(cell) in NOT_ITEMS for cell in header.cells[:20]]
-        worded = (at for at, note in enumerate(notes) if not note and is_worded(header, at))
-        at = next(worded, 0)
-        lots = bool(header.filled(at)) and heading_key(header.filled(at)[0].split()[0]) in ONE_ITEM
-        found["bundle" if lots else "bidder"] = [at]
-        header.shown |= {} if lots or not header.heading(at) else {at: _UNSURE}
-
-
-def price_columns(header: Header, options: ReadOptions) -> list[int]:
-    """The columns of prices, less totals and notes. One that nobody bid in counts."""
-    taken = {at for columns in header.found.values() for at in columns} | header.aside
-    ignored = several(options.get("ignore"))
-    columns = [
-        at
-        for at, cell in enumerate(header.cells)
-        if at not in taken
-        and (not header.prices or at in header.prices)
-        and cell.strip()
-        and cell.strip() not in ignored
-        and (not _is_aside(cell) or _may_be_package(cell, options))
-    ]
-    numeric = [at for at in columns if is_numeric(header, at)]
-    priced = (
-        at for at in columns if all(map(is_no_bid, header.filled(at))) or _has_price(header, at)
-    )
-    return list(priced) if numeric else []
-
-
-def _has_price(header: Header, column: int) -> bool:
-    cells = (row[column] for row in header.sample)
-    return any(type(cell) is UnreadableCell or is_amount(cell) for cell in cells)
-
-
-def _may_be_package(label: str, options: ReadOptions) -> bool:
+def may_be_package(label: str, options: ReadOptions) -> bool:
+    """Whether a label is such as `All lots`, and its owner has not denied that it is one."""
     return options.get("packages") is not False and is_package_name(label.strip())
 
 
-def _is_aside(label: str) -> bool:
+def is_aside(label: str) -> bool:
+    """Whether a label is that of a total, a note or a stock, and names no bidder or item."""
     return _is_summary(label) or heading_key(label) in NOT_ITEMS | _STOCK
 
 
@@ -145,14 +63,12 @@ def _is_summary(label: str) -> bool:
 
 
 def read_matrix(
-    header: Header, terms: SellerTerms, options: ReadOptions, buying: bool
-) -> tuple[Draft, Sequence[int]]:
-    """The draft, and the row of each bid. A bidder may win several of its cells."""
-    draft, rows = Draft(f"matrix {header.sheet.kind}"), []
-    draft.language, draft.merges_repeats = "or", True
-    _ask_what_rows_are(header)
-    columns, turned = price_columns(header, options), "bundle" in header.found
-    columns = columns if header.prices else _without_sum(header, columns, options)
+    header: Header, plan: Plan, terms: SellerTerms, options: ReadOptions, buying: bool
+) -> Draft:
+    """The draft of a table of prices. A bidder may win several of its cells."""
+    draft, rows = Draft(f"matrix {header.sheet.kind}"), list[int]()
+    draft.language, draft.merges_repeats, draft.rows = "or", True, rows
+    columns, turned = plan.columns, "bundle" in header.found
     side, quantities = header.found["bundle" if turned else "bidder"], header.column("quantity")
     header.shown |= dict.fromkeys(columns, "offers" if turned else "item")
     items = NameReader("item", options.get("case"), terms.supplies, draft.items)
@@ -192,7 +108,7 @@ def read_matrix(
                     if not is_no_bid(cells[c])
                 }
                 continue
-            total = _is_total(label, cells, columns, draft) and not _may_be_package(label, options)
+            total = _is_total(label, cells, columns, draft) and not may_be_package(label, options)
             if total or (not priced and len(label.split()) > 4):
                 passed.append(f"{quoted(label)} in {header.sheet.place(row, -1, '')}")
                 continue
@@ -228,7 +144,7 @@ def read_matrix(
         limits.check_limit(len(rows), limits.MAX_BIDS, "bids")
     if needed and terms.supplies is None:
         draft.terms.supplies = {name: needed.get(at, 1) for name, at in draft.items.items()}
-    draft.has_quantities, draft.has_totals = bool(needed), header.extended
+    draft.has_quantities, draft.has_totals = bool(needed), plan.has_totals
     if zeros:
         words = f"A price of 0, as in {zeros[0]}, was read as no offer"
         draft.warnings.append(assumption("zero", words, NOT_QUOTING._replace(assumed=True), FREE))
@@ -240,7 +156,7 @@ def read_matrix(
         draft.warnings.append(f"These columns were not read: {listed(headings)}.")
     if not rows and not draft.problems:
         raise InputError("holds no price")
-    return draft, rows
+    return draft
 
 
 def _binding_row(label: str, turned: bool) -> str:
@@ -277,44 +193,12 @@ def _apply_rows(
                 draft.terms.rules.setdefault("reserve_prices", {})[items[min(lots[at])]] = amount
 
 
-def _ask_what_rows_are(header: Header) -> None:
-    for at in [at for at, role in header.shown.items() if role == _UNSURE]:
-        del header.shown[at]
-        heading = header.heading(at)
-        names = [
-            header.heading(c) for c in range(at, len(header.cells))[:3] if is_worded(header, c)
-        ]
-        answers = [Answer(f"{quoted(heading)} names the bidders", {"columns": {"bidder": heading}})]
-        for given in [heading, *[names] * (len(names) > 1 and all(names))]:
-            words = f"the items are named by {listed(map(quoted, several(given)))}"
-            answers.append(Answer(words, {"columns": {"bundle": given}}))
-        place = header.place(header.row, at)
-        raise refusal("rows", "The rows could be bidders, or items", *answers, place=place)
-
-
-def _without_sum(header: Header, columns: list[int], options: ReadOptions) -> list[int]:
-    """The columns, less a last one that adds up the others in every row, whatever its heading."""
-    amounts = AmountReader(lambda: (), options.get("decimal"), plain=True)
-    try:
-        rows = [
-            [0 if is_no_bid(row[at]) else amounts.money(row[at]) for at in columns]
-            for row in header.sample[:50]
-        ]
-    except ValueError:
-        return columns
-    sums = sum(len(row) - row.count(0) > 2 for row in rows)
-    if sums > 1 and all(math.isclose(math.fsum(row[:-1]), row[-1]) for row in rows):
-        is_package = "+" in header.cells[columns[-1]]
-        return columns if is_package else columns[:-1]
-    return columns
-
-
 def _is_total(label: str, cells: Sequence[str], columns: list[int], draft: Draft) -> bool:
     """A bidder may be called Max or Best, but not Total, `Max bid` or `Reserve`."""
     if not label:
         others = (cell for at, cell in enumerate(cells) if at not in columns)
         return bool(draft.values) and any(map(_is_summary, others))
-    return _is_aside(label) and heading_key(label) not in {
+    return is_aside(label) and heading_key(label) not in {
         "max",
         "min",
         "best",

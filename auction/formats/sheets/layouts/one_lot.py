@@ -7,8 +7,8 @@ from auction.base.errors import InputError
 from auction.formats.common.draft import SellerTerms
 from auction.formats.common.options import ReadOptions
 from auction.formats.sheets.cells.grid import Row, name_cell
+from auction.formats.sheets.cells.headings import is_total
 from auction.formats.sheets.layouts.header import Header
-from auction.formats.sheets.layouts.headings import is_total
 
 _NAME = "lot"
 

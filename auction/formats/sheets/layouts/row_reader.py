@@ -12,14 +12,13 @@ from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.numbered_bids import bidder_name
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, cause
-from auction.formats.sheets.cells.amounts import AmountReader, is_amount
+from auction.formats.sheets.cells.amounts import AmountReader, is_amount, is_no_bid
 from auction.formats.sheets.cells.bundles import BundleReader
 from auction.formats.sheets.cells.grid import Row, filled_down, tidy
+from auction.formats.sheets.cells.headings import REMARKS, heading_key, is_total
 from auction.formats.sheets.cells.names import NameReader
 from auction.formats.sheets.layouts.fill_down import FILL_DOWN
-from auction.formats.sheets.layouts.guesses import is_no_bid
 from auction.formats.sheets.layouts.header import Header
-from auction.formats.sheets.layouts.headings import REMARKS, heading_key, is_total
 from auction.formats.sheets.layouts.sums import measures_work
 
 T = TypeVar("T")
@@ -33,9 +32,9 @@ class RowReader:
     """The state of reading one sheet into `draft`. `bid_rows` has the row of each bid."""
 
     def __init__(
-        self, header: Header, layout: str, terms: SellerTerms, options: ReadOptions, guessed: bool
+        self, header: Header, layout: str, terms: SellerTerms, options: ReadOptions
     ) -> None:
-        self.header, self.options, self.layout_is_guessed = header, options, guessed
+        self.header, self.options = header, options
         self.draft = Draft(f"{layout} {header.sheet.kind}")
         self.items = NameReader("item", options.get("case"), terms.supplies, self.draft.items)
         self.bidders = NameReader("bidder", options.get("case"), None, self.draft.bidders)

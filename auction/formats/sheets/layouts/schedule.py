@@ -1,9 +1,8 @@
 """The schedule layout: a row for each line, and each bidder's capacity, charge and discounts."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any
 
 from auction.base import limits
@@ -12,14 +11,12 @@ from auction.base.text import listed, quoted, series
 from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import several
-from auction.formats.sheets.cells.amounts import is_amount
 from auction.formats.sheets.cells.bundles import BundleReader
 from auction.formats.sheets.cells.fields import Fields, Parser, columns_of
 from auction.formats.sheets.cells.grid import Row, Sheet, exact_name, filled_down, tidy, unguarded
+from auction.formats.sheets.cells.headings import SUPPLIERS, headed_as, heading_key
 from auction.formats.sheets.cells.names import NameReader
-from auction.formats.sheets.layouts.guesses import SUPPLIERS
-from auction.formats.sheets.layouts.header import Header, candidates, top_rows
-from auction.formats.sheets.layouts.headings import heading_key
+from auction.formats.sheets.layouts.header import Header, top_rows
 from auction.formats.sheets.layouts.languages import LANGUAGE_NAMES
 from auction.formats.sheets.layouts.row_reader import RowReader
 from auction.model.languages.forms import Form, Xor, language_from
@@ -34,8 +31,8 @@ WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,200}")
 
 _RANGE = ("from", "to", "fixed")
 _TERMS = ("capacity", "charge", "start", "percent")
-_TERM_KEYS = dict(zip(map(heading_key, TERM_HEADINGS), _TERMS, strict=True))
-_LINE_KEYS = {name: name for name in ("group", *_RANGE)} | {"bidlanguage": "language"}
+TERM_KEYS = dict(zip(map(heading_key, TERM_HEADINGS), _TERMS, strict=True))
+LINE_KEYS = {name: name for name in ("group", *_RANGE)} | {"bidlanguage": "language"}
 _APART_KEYS = {"capacity": "capacity"} | dict.fromkeys(["fixed", "fixedcharge"], "charge")
 """Shorter headings, which beside the lines could be taken for those of one line."""
 _LANGUAGES = (*LANGUAGE_NAMES, "schedule")
@@ -43,39 +40,14 @@ _SINGLY = ("or", "additive", "divisible")
 _STATED = {"language": "group", "price_per": "bundle", "partial_fills": "from and to"}
 
 
-def is_schedule(header: Header) -> bool:
-    """Whether the headings are this layout's. `From` and `To` over places or dates are not."""
-    columns = columns_of(header.cells, _LINE_KEYS)
-    if "bundle" not in header.found or len(columns.keys() - {"language"}) < 3:
-        return False
-    if "group" not in columns and _tiers_touch(header, columns):
-        return False
-    ends = [
-        cell for end in ("from", "to") if end in columns for cell in header.filled(columns[end])
-    ]
-    return not ends or any(map(is_amount, ends))
-
-
-def _tiers_touch(header: Header, columns: Mapping[str, int]) -> bool:
-    """Whether a tier starts where the last one ended, as in a price list and never in ours."""
-    low, high, who = columns["from"], columns["to"], header.found.get("bidder", [])
-    same = [*who, *suppliers(header.cells), *header.found["bundle"]]
-    return any(
-        one[low] != one[high] == two[low] != "" and all(one[at] == two[at] for at in same)
-        for one, two in pairwise(header.sample)
-    )
-
-
-def goes_with_terms(header: Header, others: Iterable[Sheet]) -> bool:
-    """Whether this is a workbook of schedules from which unused columns were deleted."""
-    found = filter(None, map(terms_header, others))
-    ours = (columns_of(cells, _TERM_KEYS) for _, cells in found)
-    return bool(columns_of(header.cells, _LINE_KEYS).keys() - {"language"}) and any(ours)
-
-
 def suppliers(cells: Sequence[str]) -> list[int]:
     """The columns headed as suppliers, which other layouts only guess to hold the bidders."""
     return [at for at, cell in enumerate(cells[:100]) if heading_key(cell) in SUPPLIERS]
+
+
+def bidder_columns(cells: Sequence[str]) -> list[int]:
+    """The columns headed as suppliers, or else as bidders."""
+    return suppliers(cells) or headed_as(cells, "bidder")
 
 
 def simplest_language(groups: Sequence[Sequence[Mapping[str, Any]]], has_terms: bool) -> str:
@@ -88,9 +60,8 @@ def simplest_language(groups: Sequence[Sequence[Mapping[str, Any]]], has_terms: 
 def terms_header(sheet: Sheet) -> Row | None:
     """The header of a worksheet of bidders' capacities, fixed charges and discounts."""
     for row, cells in top_rows(sheet):
-        roles = candidates(cells, {}).keys()
-        if columns_of(cells, _TERM_KEYS | _APART_KEYS) and ("bidder" in roles or suppliers(cells)):
-            return None if roles & {"bundle", "value"} else (row, cells)
+        if columns_of(cells, TERM_KEYS | _APART_KEYS) and bidder_columns(cells):
+            return None if headed_as(cells, "bundle") or headed_as(cells, "value") else (row, cells)
     return None
 
 
@@ -114,7 +85,7 @@ def read_schedules(
             raise InputError(cause, f"--{option.replace('_', '-')}")
     if options.get("keep") not in (None, "best"):
         raise InputError("does not apply to a sheet of schedules; delete the old rows", "--keep")
-    reader = _ScheduleReader(RowReader(header, "schedule", terms, options, False))
+    reader = _ScheduleReader(RowReader(header, "schedule", terms, options))
     reader.read_lines()
     for sheet in beside:
         reader.read_terms(sheet)
@@ -125,7 +96,7 @@ class _ScheduleReader:
     def __init__(self, rows: RowReader) -> None:
         self.rows, self.draft, header = rows, rows.draft, rows.header
         self.bidders: dict[int, _Bidder] = {}
-        own = columns_of(header.cells, _LINE_KEYS | _TERM_KEYS)
+        own = columns_of(header.cells, LINE_KEYS | TERM_KEYS)
         roles = {role: at[0] for role, at in header.found.items() if role != "quantity"}
         columns = {name: at for name, at in own.items() if at not in header.aside} | roles
         self.table = self._table(header.sheet, (header.row, header.cells), columns)
@@ -193,8 +164,8 @@ class _ScheduleReader:
         """Add a worksheet of capacities, fixed charges and discounts."""
         header = terms_header(sheet)
         assert header is not None
-        who = (suppliers(header[1]) or candidates(header[1], {})["bidder"])[0]
-        columns = columns_of(header[1], _TERM_KEYS | _APART_KEYS) | {"bidder": who}
+        who = bidder_columns(header[1])[0]
+        columns = columns_of(header[1], TERM_KEYS | _APART_KEYS) | {"bidder": who}
         table = self._table(sheet, header, columns)
         ignored = {*map(heading_key, several(self.rows.options.get("ignore")))}
         unread = [at for at, cell in enumerate(header[1]) if heading_key(cell) in ignored]

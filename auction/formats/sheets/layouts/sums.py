@@ -9,13 +9,8 @@ from auction.base.decimals import exact
 from auction.base.text import listed, quoted
 from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import refusal
-from auction.formats.common.usual_answers import PER_BUNDLE, PER_UNIT
 from auction.formats.sheets.cells.fields import Fields
 from auction.formats.sheets.layouts.header import Header
-from auction.formats.sheets.layouts.headings import TOTALS, heading_words, vocabulary
-
-_EXTENDED = TOTALS | vocabulary("amount extension extended ext gesamtpreis betrag montant importe")
 
 
 def measures_work(header: Header, terms: SellerTerms, options: ReadOptions) -> bool:
@@ -30,7 +25,7 @@ def add_up(header: Header, draft: Draft, terms: SellerTerms, options: ReadOption
     """Leave one bid for each bidder and bundle, at the sum of its rows."""
     counted = "quantity" in header.found
     work = counted and measures_work(header, terms, options)
-    per_unit = counted and _is_per_unit(header, options)
+    per_unit = counted and options.get("price_per") == "unit"
     measures = _measures(header, draft, options) if work and per_unit else {}
     sums: dict[Any, tuple[int, dict[int, int], Fraction]] = {}
     counts: Counter[Any] = Counter()
@@ -54,15 +49,6 @@ def add_up(header: Header, draft: Draft, terms: SellerTerms, options: ReadOption
     draft.how = "; ".join(filter(None, [draft.how, "each bidder's rows for an item added up"]))
     if work or not counted:
         _warn_of_short_quotes(draft, counts)
-
-
-def _is_per_unit(header: Header, options: ReadOptions) -> bool:
-    column = header.found["value"][0]
-    if "price_per" not in options and _EXTENDED.isdisjoint(heading_words(header.cells[column])):
-        words = "The prices that are added up could be for one unit, or for a row's whole quantity"
-        place = header.place(header.row, column)
-        raise refusal("price_per", words, PER_UNIT, PER_BUNDLE, place=place)
-    return options.get("price_per") == "unit"
 
 
 def _measures(header: Header, draft: Draft, options: ReadOptions) -> dict[int, Fraction]:

@@ -4,40 +4,23 @@ from collections.abc import Collection, Sequence
 
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import several
-from auction.formats.sheets.cells.amounts import is_amount
+from auction.formats.sheets.cells.amounts import is_amount, is_no_bid
 from auction.formats.sheets.cells.grid import Sheet
-from auction.formats.sheets.layouts.header import Header, candidates, is_full_name, top_rows
-from auction.formats.sheets.layouts.headings import (
+from auction.formats.sheets.cells.headings import (
+    LABELS,
     ONE_ITEM,
     PACKAGE,
+    PRICES,
     REMARKS,
-    ROLES,
+    SUPPLIERS,
     TICKS,
     heading_key,
     heading_words,
     vocabulary,
 )
+from auction.formats.sheets.inference.header_search import candidates, is_full_name
+from auction.formats.sheets.layouts.header import Header, top_rows
 
-SUPPLIERS = vocabulary(
-    "supplier suppliers vendor vendors contractor contractors subcontractor tenderer tenderers "
-    "haulier hauler provider forwarder lieferant anbieter auftragnehmer spediteur spedition "
-    "fournisseur prestataire transporteur proveedor contratista transportista fornitore "
-    "fornecedor leverancier aannemer inschrijver dostawca wykonawca leverantör поставщик 供应商"
-)
-COSTS = vocabulary(
-    "cost costs quote quotes quoted quotation kosten coût coûts devis coste costo costos custo "
-    "cotización offerte koszt"
-)
-PRICES = COSTS | vocabulary(
-    "bid price amount offer pay rate fee ask gebot preis betrag bieten einzelpreis stückpreis "
-    "prix montant offre tarif precio oferta puja importe prezzo offerta importo preço valor "
-    "prijs bod bedrag cena pris bud цена ставка 价格 出价 报价 価格 入札額"
-)
-COUNTS = ROLES["quantity"][0] | vocabulary(
-    "many volume loads pallets shares tickets seats mw mwh kwh tonnes tons kg "
-    "quantidade ilość количество 数量"
-)
-LABELS = vocabulary("id no nr number num code ref reference nummer numéro")
 _NOT_PRICES = LABELS | vocabulary(
     "minimum min starting start opening reserve increment retail estimate estimated market date "
     "time status type currency count rank deposit budget shipping"
@@ -172,14 +155,6 @@ def is_worded(header: Header, column: int) -> bool:
     """Whether a column holds names, and neither numbers nor ticks."""
     names = any(cell.casefold() not in TICKS for cell in header.filled(column))
     return names and not is_numeric(header, column)
-
-
-def is_no_bid(cell: str) -> bool:
-    """Whether a cell says that there is no price."""
-    return "".join(filter(str.isalnum, cell[:40])).casefold() in _NO_BID
-
-
-_NO_BID = {"", "x", "na", "nb", "nq", "no", "none", "nobid", "noquote", "nooffer", "pass", "ka"}
 
 
 def _is_ticked(header: Header, column: int) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from itertools import product
 
 
@@ -148,3 +149,34 @@ def is_estimate(name: str) -> bool:
 def is_total(cell: str) -> bool:
     """Whether a cell labels a total. Its first letter rules out most cells cheaply."""
     return cell[:1] in "TtSsGg " and heading_key(cell) in TOTALS
+
+
+SUPPLIERS = vocabulary(
+    "supplier suppliers vendor vendors contractor contractors subcontractor tenderer tenderers "
+    "haulier hauler provider forwarder lieferant anbieter auftragnehmer spediteur spedition "
+    "fournisseur prestataire transporteur proveedor contratista transportista fornitore "
+    "fornecedor leverancier aannemer inschrijver dostawca wykonawca leverantör поставщик 供应商"
+)
+COSTS = vocabulary(
+    "cost costs quote quotes quoted quotation kosten coût coûts devis coste costo costos custo "
+    "cotización offerte koszt"
+)
+PRICES = COSTS | vocabulary(
+    "bid price amount offer pay rate fee ask gebot preis betrag bieten einzelpreis stückpreis "
+    "prix montant offre tarif precio oferta puja importe prezzo offerta importo preço valor "
+    "prijs bod bedrag cena pris bud цена ставка 价格 出价 报价 価格 入札額"
+)
+
+
+COUNTS = ROLES["quantity"][0] | vocabulary(
+    "many volume loads pallets shares tickets seats mw mwh kwh tonnes tons kg "
+    "quantidade ilość количество 数量"
+)
+LABELS = vocabulary("id no nr number num code ref reference nummer numéro")
+
+
+def headed_as(cells: Sequence[str], role: str) -> list[int]:
+    """The columns under a role's best-known heading."""
+    keys = list(map(heading_key, cells[:16_384]))
+    matches = ([at for at, key in enumerate(keys) if key in words] for words in ROLES[role])
+    return next(filter(None, matches), [])

@@ -9,34 +9,20 @@ from typing import Any
 from auction.base.text import counted, quoted
 from auction.formats.common.draft import Draft
 from auction.formats.common.options import ReadOptions
-from auction.formats.common.questions import Answer, assumption, refusal
-from auction.formats.common.repeats import KEEP_BEST, KEEP_LATEST
+from auction.formats.common.questions import Answer, refusal
 from auction.formats.sheets.cells.grid import filled_down
 from auction.formats.sheets.layouts.header import Header
-from auction.formats.sheets.layouts.headings import heading_words, vocabulary
 
-_TIMES = (
-    vocabulary(
-        "timestamp completion submitted submission zeitstempel horodateur horodatage temporal"
-    ),
-    vocabulary("date time placed created received when datum zeit uhrzeit heure fecha hora data"),
-    vocabulary("round revision version runde"),
-)
-_NOT_OF_BIDS = vocabulary("delivery lead slot start end due closing event pickup birth")
-_PER_BIDDER = Answer("only each bidder's last row counts", {"keep": "latest-per-bidder"})
 _BY_ROW = Answer("later rows are later bids", {"columns": {"time": ""}})
 _DAY = re.compile(r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})")
-_CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.? ?m\.?)?", re.IGNORECASE)
+CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.? ?m\.?)?", re.IGNORECASE)
 _ZONE = re.compile(r"[\s,]*(?:(?:GMT|UTC)?(?:([+-]\d\d?)(?::?\d\d)?)?|[A-Z]{1,4}|Uhr)[\s,]*")
 _NAMED_DAYS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d-%b-%Y", "%d-%b-%y")
 
 
-def keep_latest(header: Header, draft: Draft, options: ReadOptions) -> None:
-    """Drop the bids that the option `keep` replaces."""
-    rows = draft.rows
-    keep, columns = options.get("keep"), _time_columns(header, options)
-    if keep is None and columns:
-        _warn_of_log(header, draft, rows, options)
+def keep_latest(header: Header, draft: Draft, columns: list[int], options: ReadOptions) -> None:
+    """Drop the bids that the option `keep` replaces. The `columns` date them."""
+    rows, keep = draft.rows, options.get("keep")
     if keep in (None, "best", "sum"):
         return
     bundles = draft.bundles()
@@ -53,40 +39,6 @@ def keep_latest(header: Header, draft: Draft, options: ReadOptions) -> None:
     header.shown |= {at: "time" for at in columns if "time" not in header.found}
     replaced = f"{counted(len(keys) - len(stay), 'bid')} replaced by a later one"
     draft.how = "; ".join(filter(None, [draft.how, replaced]))
-
-
-def _warn_of_log(header: Header, draft: Draft, rows: Sequence[int], options: ReadOptions) -> None:
-    """A dated sheet in which a bidder comes back. Merged repeats have a warning of their own."""
-    merged = draft.merges_repeats and (options.get("language") or draft.language) == "xor"
-    unmerged = not merged or draft.has_quantities
-    form = "language" not in options and any(cell.strip().endswith("?") for cell in header.cells)
-    if not (unmerged or form) or len(draft.bidders) >= len(set(rows)):
-        return
-    spans = zip(draft.owners, pairwise(draft.starts), strict=True)
-    if len({(owner, *sorted(draft.flat[a:b])) for owner, (a, b) in spans}) < len(rows):
-        if unmerged:
-            words = "Some bidders bid again on the same items, and every such bid stands"
-            draft.warnings.append(assumption("keep", words, KEEP_BEST, KEEP_LATEST, _PER_BIDDER))
-    elif form:
-        words = "Some bidders sent the form more than once, and every answer stands"
-        draft.warnings.append(assumption("keep", words, KEEP_BEST, _PER_BIDDER))
-
-
-def _time_columns(header: Header, options: ReadOptions) -> list[int]:
-    """The column that dates each bid, or two that hold its day and its time."""
-    if "time" in (options.get("columns") or {}):
-        return header.found.get("time", [])
-    taken = {at for columns in header.found.values() for at in columns} | header.aside
-    words = {
-        at: set(heading_words(c)) for at, c in enumerate(header.cells[:200]) if at not in taken
-    }
-    for tier in _TIMES:
-        columns = [at for at, some in words.items() if some & tier and not some & _NOT_OF_BIDS]
-        if columns := [at for at in columns if re.search(r"\d", "".join(header.filled(at)[:5]))]:
-            clocks = [at for at in columns if _CLOCK.fullmatch(header.filled(at)[0])]
-            days = [at for at in columns if not _CLOCK.search(header.filled(at)[0])]
-            return [days[0], clocks[0]] if days and clocks else columns[:1]
-    return []
 
 
 def _order(header: Header, columns: list[int], rows: set[int]) -> dict[int, Any]:
@@ -128,7 +80,7 @@ def _moment(text: str, day_first: bool) -> float | None:
     except (ValueError, OverflowError):
         pass
     seconds, day = 0.0, text
-    if clock := _CLOCK.search(text):
+    if clock := CLOCK.search(text):
         if not (zone := _ZONE.fullmatch(text[clock.end() :])):
             return None
         hours, minutes, second, half = clock.groups("")

@@ -4,21 +4,20 @@ import re
 from collections.abc import Iterator
 from itertools import repeat
 
-from auction.base.errors import InputError
-from auction.base.text import listed, quoted, suggestion
+from auction.base.text import listed, quoted
 from auction.formats.common.draft import Draft, Problems, SellerTerms
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, assumption, cause, refusal, several
 from auction.formats.common.usual_answers import BUY
-from auction.formats.sheets.cells.grid import filled_down
-from auction.formats.sheets.layouts.header import Header
-from auction.formats.sheets.layouts.headings import (
+from auction.formats.sheets.cells.grid import filled_down, folded
+from auction.formats.sheets.cells.headings import (
     TICKS,
     heading_words,
     is_estimate,
     is_total,
     vocabulary,
 )
+from auction.formats.sheets.layouts.header import Header
 
 _STATUS = vocabulary("status state statut état estado stato situação stand статус 状态")
 _VOID = vocabulary(
@@ -49,62 +48,11 @@ _VALUES_KEPT = 50
 _MAY_VOID = re.compile("|".join(sorted({word[:4] for word in _VOID})) + r"|[^\x00-\x7f]")
 
 
-def _said(cell: str) -> str:
-    return " ".join(filled_down(cell).split()).casefold()
-
-
-def leave_out(header: Header, options: ReadOptions) -> list[str]:
-    """Set aside the columns and rows that the options name. Returns the warnings."""
-    for heading in several(options.get("ignore")):
-        header.aside.update(header.headed(heading, "--ignore"))
-    warnings = []
-    skipped: set[int] = set()
-    read = {at for columns in header.found.values() for at in columns}
-    for heading, values in (options.get("exclude") or {}).items():
-        at = header.headed(heading, "--exclude")[0]
-        cells = {row: _said(cells[at]) for row, cells in header.body()}
-        present, unwanted = set(cells.values()), set(map(_said, several(values)))
-        for value in sorted(unwanted - present):
-            hint = suggestion(value, present)
-            warnings.append(f"No row has {quoted(value)} under {quoted(heading)}{hint or '.'}")
-        skipped.update(row for row, cell in cells.items() if cell in unwanted)
-        header.aside |= {at} - read
-    if skipped:
-        warnings += _left_behind(header, skipped)
-        header.skipped = skipped
-        vars(header).pop("sample", None)
-        if not header.sample:
-            raise InputError("leaves out every row", "--exclude")
-    return warnings
-
-
-def _left_behind(header: Header, skipped: set[int]) -> list[str]:
-    """A log may withdraw a bid in a later row. An item may be in no row that stays."""
-    if not {"bidder", "bundle"} <= header.found.keys():
-        return []
-    who, what = header.found["bidder"][0], header.found["bundle"][0]
-    kept: dict[tuple[str, str], int] = {}
-    gone, warnings = {}, []
-    for row, cells in header.body():
-        key = _said(cells[who]), _said(cells[what])
-        if row not in skipped:
-            kept[key] = row
-        else:
-            gone[key] = row, cells[what].strip()
-    if earlier := [kept[key] for key, (row, _) in gone.items() if kept.get(key, row) < row]:
-        places = listed(header.sheet.place(row, -1, "") for row in earlier)
-        warnings.append(f"A bid still stands though a later row for it was left out: {places}.")
-    stay = {item for _, item in kept}
-    if lost := {quoted(name): None for key, (_, name) in gone.items() if key[1] not in stay}:
-        warnings.append(f"No row that stays bids on just {listed(lost)}.")
-    return warnings
-
-
 def check_rows(
-    header: Header, terms: SellerTerms, options: ReadOptions, warnings: list[str]
-) -> tuple[Problems, str]:
-    """The questions that columns of status raise, and the heading of one where all rows sell."""
-    asked, sellers = Problems(), ""
+    header: Header, terms: SellerTerms, options: ReadOptions, asked: Problems, warnings: list[str]
+) -> str:
+    """Ask about columns of status. Returns the heading of one that says that all rows sell."""
+    sellers = ""
     ignored = {at for h in several(options.get("ignore")) for at in header.headed(h, "--ignore")}
     filtered = {header.headed(h, "--exclude")[0] for h in options.get("exclude") or ()}
     taken = {at for columns in header.found.values() for at in columns} | ignored
@@ -146,7 +94,7 @@ def check_rows(
             said = f"A bid stands although it says {quoted(noted[0])} under {quoted(heading)}"
             leave = Answer("it is to be left out", {"exclude": {heading: noted[:5]}})
             warnings.append(assumption("exclude", said, all_stand._replace(assumed=True), leave))
-    return asked, sellers
+    return sellers
 
 
 def check_for_estimate(header: Header, draft: Draft, options: ReadOptions) -> None:
@@ -174,7 +122,7 @@ def _values(header: Header, columns: list[int]) -> dict[int, dict[str, str]]:
         elif not _MAY_VOID.search(cell.lower()) or _VOID.isdisjoint(heading_words(cell)):
             continue
         if len(found[at]) < 4 * _VALUES_KEPT:
-            found[at].setdefault(_said(cell), " ".join(cell.split()))
+            found[at].setdefault(folded(cell), " ".join(cell.split()))
     return found
 
 

@@ -10,15 +10,16 @@ from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, Question, cause, several
 from auction.formats.sheets.cells.amounts import is_amount
 from auction.formats.sheets.cells.grid import filled_down
-from auction.formats.sheets.layouts.guesses import COUNTS, LABELS, PRICES
-from auction.formats.sheets.layouts.header import Header
-from auction.formats.sheets.layouts.headings import (
+from auction.formats.sheets.cells.headings import (
+    LABELS,
     NOTES,
     STARTING_PRICES,
     heading_key,
     heading_words,
     vocabulary,
 )
+from auction.formats.sheets.cells.limit_headings import LIMIT_WORDS, NOT_LIMITS, likely_roles
+from auction.formats.sheets.layouts.header import Header
 
 _MEANINGS = {
     "quantity": "is the number of units in the row's bid",
@@ -31,60 +32,11 @@ _MEANINGS = {
     "to": "is the most units at the row's price",
     "fixed": "is a charge that is added once",
 }
-_LEAST = vocabulary("min minimum from lower mindest minimo mínima minimale ab von desde")
-_MOST = vocabulary("max maximum to upto upper limit cap máximo máxima maximale bis hasta")
-_UNITS = COUNTS | vocabulary("order orders unit pcs pieces weight lots items wins awards size")
-_TIERS = vocabulary("tier tiers break breaks breakpoint bracket threshold slab staffel")
-_MONEY = PRICES | vocabulary("spend spending value charge")
-_SIGNS = {
-    "budget": vocabulary("budget budgets presupuesto orçamento бюджет 预算 預算"),
-    "capacity": vocabulary("capacity capacities kapazität capacité capacidad capacidade 产能 產能"),
-    "from": vocabulary("moq mindestmenge mindestbestellmenge mindestabnahme 起订量 最小起订量"),
-    "reserve": vocabulary("reserve floor openbid startpreis mindestpreis mindestgebot 底价 起拍价"),
-    "fixed": vocabulary("fixed setup tooling mobilization mobilisation fixkosten grundgebühr"),
-    "supply": vocabulary("demand needed required requirement bedarf"),
-}
-_STOCK = vocabulary("available availability stock supply inventory bestand")
-_OPENING = vocabulary("starting start opening open base asking ceiling")
-_NOT_LIMITS = vocabulary(
-    "date time day days week weeks month months lead id increment step score rating percent pct "
-    "temperature temp age year years utilization"
-)
-_KNOWN = _LEAST | _MOST | _UNITS | _TIERS | _MONEY | _STOCK | _OPENING | {"total", "usd", "eur"}
 _TITLES = vocabulary(
     "title titel titre título lottitle itemtitle lotname itemname productname partname "
     "description lotdescription itemdescription"
 )
 _UNREAD_ASKED = 5
-
-
-def likely_roles(heading: str, buying: bool = False) -> list[str]:
-    """The binding roles that a heading suggests, the likeliest first.
-
-    >>> likely_roles("break_min_kg"), likely_roles("Starting bid"), likely_roles("Max lead time")
-    (['from'], ['reserve'], [])
-    """
-    words = set(heading_words(heading))
-    money = bool(words & _MONEY) and not words & _UNITS - {"unit", "order"}
-    if "capacity" not in words and words & _NOT_LIMITS:
-        return []
-    for role, signs in _SIGNS.items():
-        if words & signs and not (role == "reserve" and "floor" in words and not money):
-            more = {"capacity": ["supply"], "budget": ["reserve"] * buying}
-            return [role, *more.get(role, [])]
-    if words & _STOCK:
-        return ["capacity", "supply"] if buying else ["supply", "capacity"]
-    if money:
-        if words & {"spend", "spending", "credit"} and words & _MOST:
-            return ["budget"]
-        limit = _OPENING | (_MOST if buying else frozenset()) | _LEAST
-        return ["reserve"] if words & limit else []
-    if words & (_UNITS | _TIERS) or len(words) == 1:
-        if words & _LEAST or (words & _TIERS and words & _OPENING):
-            return ["from"]
-        if words & _MOST or (words & _TIERS and "end" in words):
-            return ["to", "capacity"]
-    return ["from", "to"] if words & _TIERS else []
 
 
 def settle_binding(
@@ -128,7 +80,7 @@ def unread_numbers(preview: Preview, options: Mapping[str, Any]) -> Iterator[Que
         cells = list(dict.fromkeys(cell for row in rows if (cell := row[at].strip())))
         if roles[at] or heading in settled or not heading or headings.count(heading) > 1:
             continue
-        if heading_key(heading) in NOTES or (_NOT_LIMITS | LABELS) & {*heading_words(heading)}:
+        if heading_key(heading) in NOTES or (NOT_LIMITS | LABELS) & {*heading_words(heading)}:
             continue
         if cells and all(map(is_amount, cells)) and (left := left - 1) >= 0:
             unread = {"ignore": [heading]}
@@ -148,7 +100,7 @@ def _likely(
         if not roles or heading in items or not any(map(is_amount, header.filled(at)[:200])):
             continue
         # Where other headings name items or bidders, `Reserve Merlot` and `Tier 1` are such names.
-        if named or set(heading_words(heading)) <= _KNOWN.union(*_SIGNS.values()):
+        if named or set(heading_words(heading)) <= LIMIT_WORDS:
             likely[at] = roles
     return likely
 

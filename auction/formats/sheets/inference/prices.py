@@ -3,18 +3,15 @@
 import re
 from collections.abc import Collection
 
-import numpy as np
-
-from auction.base.text import counted, listed, quoted
+from auction.base.text import listed, quoted
 from auction.formats.common.draft import Draft, Problems
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, assumption, cause, several
+from auction.formats.common.usual_answers import FREE, NOT_QUOTING
 from auction.formats.sheets.cells.amounts import currency_in, currency_named, is_amount
+from auction.formats.sheets.cells.headings import heading_words, vocabulary
 from auction.formats.sheets.layouts.header import Header
-from auction.formats.sheets.layouts.headings import heading_words, vocabulary
 
-NOT_QUOTING = Answer("0 means that there is no offer", {"zero": "no-bid"})
-FREE = Answer("0 means free of charge", {"zero": "free"})
 _CURRENCY = vocabulary("currency curr ccy währung devise moneda moeda valuta валюта 币种 幣別 通貨")
 _CURRENCIES_OFFERED = 5
 _IN_HEADING = re.compile(
@@ -29,20 +26,10 @@ def zero_question(place: str, asked: Problems) -> None:
     asked.add(place, cause("zero", words, NOT_QUOTING, FREE))
 
 
-def settle_zeros(header: Header, draft: Draft, options: ReadOptions, asked: Problems) -> None:
-    """In a tender, drop the quotes of 0 if the owner says so, and else ask."""
-    said = options.get("zero")
-    if said == "free" or (said is None and header.is_ours()):
-        return
-    values = np.array(draft.values)
-    if not len(zeros := np.flatnonzero(values == 0)):
-        return
-    if said is None:
+def ask_of_zeros(header: Header, draft: Draft, options: ReadOptions, asked: Problems) -> None:
+    """In a tender, ask about the first quote of 0."""
+    if "zero" not in options and not header.is_ours() and len(zeros := draft.zeros()):
         zero_question(header.place(draft.rows[zeros[0]], header.found["value"][0]), asked)
-        return
-    draft.keep_only(np.flatnonzero(values).tolist())
-    dropped = f"{counted(len(zeros), 'quote')} of 0 left out"
-    draft.how = "; ".join(filter(None, [draft.how, dropped]))
 
 
 def warn_of_unpriced(header: Header, draft: Draft, options: ReadOptions) -> None:

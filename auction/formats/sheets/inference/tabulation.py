@@ -7,7 +7,8 @@ from itertools import pairwise
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import several
 from auction.formats.sheets.cells.grid import Sheet, filled_down
-from auction.formats.sheets.layouts.header import Header, candidates, top_rows
+from auction.formats.sheets.inference.header_search import candidates
+from auction.formats.sheets.layouts.header import Header, top_rows
 
 _PRICE = re.compile(
     r"(?P<name>.*?)[\s_:-]*(?<![^\W_])(?:(?P<unit>unit[ _]?(?:price|cost|bid)|rate|einheitspreis)"

@@ -10,9 +10,9 @@ from auction.formats.common.questions import Answer, assumption
 from auction.formats.common.usual_answers import WHOLE_NAMES
 from auction.formats.sheets.cells.bundles import SEPARATORS, with_units
 from auction.formats.sheets.cells.grid import filled_down
+from auction.formats.sheets.cells.headings import PACKAGE, heading_words, vocabulary
 from auction.formats.sheets.cells.package_names import is_package_name
 from auction.formats.sheets.layouts.header import Header
-from auction.formats.sheets.layouts.headings import PACKAGE, heading_words, vocabulary
 
 _OF_SEVERAL = PACKAGE | vocabulary(
     "bundles packages items elements lots goods licences licenses products objects slots lanes "

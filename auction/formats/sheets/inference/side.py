@@ -2,15 +2,15 @@
 
 import os
 import re
+from typing import Literal
 
 from auction.base.text import quoted
 from auction.formats.common.draft import Draft, Problems, SellerTerms
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Hint, assumption, cause
 from auction.formats.common.usual_answers import BUY, SELL
-from auction.formats.sheets.layouts.guesses import COSTS, SUPPLIERS
+from auction.formats.sheets.cells.headings import COSTS, SUPPLIERS, heading_words, vocabulary
 from auction.formats.sheets.layouts.header import Header, top_rows
-from auction.formats.sheets.layouts.headings import heading_words, vocabulary
 
 BUYING_MARK, BUYING_PRICE_MARK = "cost (buying)", "price (buying)"
 """The headings by which a written sheet says that it buys."""
@@ -26,7 +26,9 @@ _FAINT = _OF_FREIGHT | vocabulary(
 )
 
 
-def check_side(header: Header, sellers: str, asked: Problems, warnings: list[str]) -> str | None:
+def check_side(
+    header: Header, sellers: str, asked: Problems, warnings: list[str]
+) -> Literal["buy"] | None:
     """The side, if the sheet marks it. Ask where it speaks of buying, and warn where it may.
 
     `sellers` is the heading of a column that says that every row sells.
