@@ -30,6 +30,7 @@ _OF_SHEETS = (
     "capacity_per",
     "fixed_per",
     "zero",
+    "free",
     "packages",
 )
 
@@ -115,6 +116,8 @@ def read(
         Whether each worksheet, or each file, is one bidder. With "file", `path` may be a folder.
     zero : {"no-bid", "free"}
         What a quote of 0 means in a tender.
+    free : str or list of str
+        Words in place of a price that mean 0, such as "Included", in any case of letters.
     packages : bool
         Whether a name such as "All lots" or "Lots 1 and 2" stands for those lots together.
     currency : str

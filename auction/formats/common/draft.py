@@ -112,6 +112,7 @@ class Draft:
         self.plan: Plan | None = None
         self.rows: Sequence[int] = ()
         self.lots: dict[int, dict[int, int]] = {}
+        self.free_rows: set[int] = set()
         self.row_terms: dict[int, dict[str, Any]] = {}
         self.titles: dict[str, str] = {}
         self.supplies: dict[str, int] = {}
@@ -165,8 +166,9 @@ class Draft:
         return [dict(pairs[start:end]) for start, end in pairwise(self.starts)]
 
     def zeros(self) -> Ints:
-        """The bids of 0."""
-        return np.flatnonzero(np.array(self.values) == 0)
+        """The bids of 0, less those in `free_rows`, whose words are known to mean that."""
+        zeros = np.flatnonzero(np.array(self.values) == 0)
+        return zeros[[self.rows[bid] not in self.free_rows for bid in zeros.tolist()]]
 
     def keep_only(self, bids: Iterable[int]) -> None:
         """Drop all other bids. Their bidders and items stay."""

@@ -49,6 +49,7 @@ class ReadOptions(TypedDict, total=False):
     capacity_per: Literal["row", "bidder"] | None
     fixed_per: Literal["row", "bidder"] | None
     zero: Literal["no-bid", "free"] | None
+    free: Any
     packages: Annotated[bool, Strict()] | None
     currency: Name | None
     exclude: Mapping[Name, Any] | None
@@ -67,6 +68,6 @@ def checked_options(options: Mapping[str, Any]) -> ReadOptions:
         validated(list[Name] if joined else str, headings, ["columns", role])
     for heading, values in (checked.get("exclude") or {}).items():
         validated(list[str], several(values), ["exclude", heading])
-    if "ignore" in checked:
-        validated(list[Name], several(checked["ignore"]), ["ignore"])
+    for name in checked.keys() & {"ignore", "free"}:
+        validated(list[Name], several(checked.get(name)), [name])
     return checked

@@ -20,6 +20,7 @@ _PLAIN = {
     r"give --supply ITEM=UNITS for each, or --items FILE": "give each item's supply",
     r",? (or|and) give --column quantity= to pass this column over": ", and leave this column out",
     r" \(if each row is a bid, give --format listed\)": ", unless the layout is a row for each bid",
+    r"give --column ROLE=HEADING": "choose its role",
     r"(?:give )?--column (\w+)=HEADING": r"choose the \1's column",
     r"give --separator with the": "choose the",
     r"give --separator": "choose what joins items",
@@ -124,7 +125,7 @@ def answered(options: Mapping[str, Any], answer: Answer) -> dict[str, Any]:
     merged = dict(options)
     for name, value in answer.options.items():
         before = merged.get(name)
-        if name == "ignore":
+        if name in ("ignore", "free"):
             value = [*several(before), *several(value)]
         elif name == "exclude" and before:
             value = {h: several(before.get(h)) + several(value.get(h)) for h in {**before, **value}}

@@ -159,6 +159,9 @@ def load_market(
         _option("sheet|file", "Each worksheet, or each file in a folder, is one bidder."),
     ] = None,
     zero: Annotated[str | None, _option("no-bid|free", "What a quote of 0 means.")] = None,
+    free: Annotated[
+        list[str] | None, _option("WORDS", "Read a price such as 'Included' as 0. Repeatable.")
+    ] = None,
     packages: Annotated[
         bool | None,
         typer.Option(
@@ -210,6 +213,7 @@ def load_market(
         "fill_down": fill_down,
         "bidder_per": bidder_per,
         "zero": zero,
+        "free": free or None,
         "packages": packages,
         "currency": currency,
     }

@@ -45,14 +45,21 @@ def settle_binding(
     items: Collection[str],
     buying: bool,
     asked: Problems,
+    by_cells: Mapping[int, list[str]],
 ) -> None:
-    """Give a role to each such column whose heading leaves no doubt, and ask about the others."""
+    """Give a role to each such column whose heading leaves no doubt, and ask about the others.
+
+    `by_cells` has the roles that numbers suggest, which count where a heading suggests none.
+    """
     named = "bundle" in header.found and "value" in header.found
     likely = _likely(header, options, items, buying, named)
     if named and "title" not in (options.get("columns") or {}):
         _find_titles(header)
+    unknown = {at: roles for at, roles in by_cells.items() if at not in likely}
     _take_plain_ones(header, likely, options, buying)
     _ask(header, likely, asked)
+    for at in sorted(unknown.keys() & {*header.others()}):
+        _ask(header, {at: unknown[at]}, asked)
 
 
 def ask_of_binding(

@@ -16,6 +16,7 @@ from auction.formats.sheets.inference.columns import check_for_pairs, no_column
 from auction.formats.sheets.inference.guesses import fill_roles, is_worded
 from auction.formats.sheets.inference.header_search import settle_roles
 from auction.formats.sheets.inference.layout import has_terms, holds_schedules, settled_layout
+from auction.formats.sheets.inference.limit_cells import limits_by_cells
 from auction.formats.sheets.inference.logs import time_columns
 from auction.formats.sheets.inference.matrix_columns import bid_columns, price_columns
 from auction.formats.sheets.inference.prices import settle_currency
@@ -29,6 +30,7 @@ from auction.formats.sheets.layouts.languages import language_columns
 from auction.formats.sheets.layouts.left_out import leave_out
 from auction.formats.sheets.layouts.one_lot import with_one_lot
 from auction.formats.sheets.layouts.schedule import suppliers
+from auction.formats.sheets.layouts.sums import largest_supply
 
 _PER_UNIT = re.compile(
     r"(?:\b|_)(per|pro|je|par|por)[ _](?!bundle|package|bid)[^\W\d]|(per|/) ?(unit|item|lot|piece)"
@@ -122,7 +124,9 @@ def _plan_bids(
         raise _with_what_comes_next(error, header, options, items, side == "buy") from None
     plan.side = None if side else check_side(header, sellers, asked, warnings)
     may_buy = (side or plan.side) == "buy" or any(_topic(why) == "side" for _, why in asked)
-    settle_binding(header, options, items, may_buy, asked)
+    needed = largest_supply(terms, options)
+    by_cells = limits_by_cells(header, options, needed, may_buy) if plan.layout == "listed" else {}
+    settle_binding(header, options, items, may_buy, asked, by_cells)
     prices = price_columns(header, options) if matrix else header.found["value"]
     plan.currency = settle_currency(header, prices, options, asked)
     if matrix:

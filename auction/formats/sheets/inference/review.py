@@ -61,6 +61,13 @@ def review_bids(
     if (options.get("side") or terms.rules.get("side") or plan.side) == "buy":
         if plan.layout != "matrix":
             ask_of_zeros(header, draft, options, asked)
+        alone = options.get("keep") != "sum" and options.get("max_winners") != 1
+        if draft.free_rows and alone and len(draft.items) > 1:
+            draft.warnings.append(
+                f"A price read as 0, as in {header.sheet.place(min(draft.free_rows), -1, '')}, can "
+                "win on its own. If it is part of another price, allow only one winner, or join "
+                "the items in one bundle."
+            )
         if terms.supplies is None:
             warn_of_unpriced(header, draft, options)
     check_for_estimate(header, draft, options)

@@ -46,6 +46,11 @@ _SIDES = vocabulary("side direction buy sell b s type role action seite richtung
 _BIDDERS_SEARCHED = 10_000
 _VALUES_KEPT = 50
 _MAY_VOID = re.compile("|".join(sorted({word[:4] for word in _VOID})) + r"|[^\x00-\x7f]")
+_LIMIT_IN_WORDS = re.compile(
+    r"\b(?:moq|min(?:imum|\.)? (?:order|purchase|quantity|qty)|max(?:imum|\.)? (?:order|of \d)"
+    r"|all or no(?:ne|thing)|only (?:valid )?(?:if|with|together)|(?:limit(?:ed to)?|up to) \d"
+    r"|mindest(?:bestell|abnahme|menge)|pedido m[ií]nimo|commande minim)"
+)
 
 
 def check_rows(
@@ -94,6 +99,11 @@ def check_rows(
             said = f"A bid stands although it says {quoted(noted[0])} under {quoted(heading)}"
             leave = Answer("it is to be left out", {"exclude": {heading: noted[:5]}})
             warnings.append(assumption("exclude", said, all_stand._replace(assumed=True), leave))
+        elif limited := [values[v] for v in values if _LIMIT_IN_WORDS.search(v)]:
+            said = f"{quoted(limited[0], 100)} under {quoted(heading)} was not read as a limit"
+            free = all_stand._replace(words="its bid stands without it", assumed=True)
+            leave = Answer("its bid is to be left out", {"exclude": {heading: limited[:1]}})
+            warnings.append(assumption("exclude", said, free, leave))
     return sellers
 
 
@@ -111,7 +121,7 @@ def check_for_estimate(header: Header, draft: Draft, options: ReadOptions) -> No
 
 
 def _values(header: Header, columns: list[int]) -> dict[int, dict[str, str]]:
-    """Each column's first few values, and any that voids a bid, each with its first spelling."""
+    """Each column's first few values, and any that voids or limits a bid, as first spelt."""
     found: dict[int, dict[str, str]] = {at: {} for at in columns}
     seen: dict[int, set[str]] = {at: set() for at in columns}
     for at, cell in _cells(header, columns) if columns else ():
@@ -119,11 +129,17 @@ def _values(header: Header, columns: list[int]) -> dict[int, dict[str, str]]:
             continue
         if len(seen[at]) < _VALUES_KEPT:
             seen[at].add(cell)
-        elif not _MAY_VOID.search(cell.lower()) or _VOID.isdisjoint(heading_words(cell)):
+        elif not _may_matter(cell):
             continue
         if len(found[at]) < 4 * _VALUES_KEPT:
             found[at].setdefault(folded(cell), " ".join(cell.split()))
     return found
+
+
+def _may_matter(cell: str) -> bool:
+    text = cell.lower()
+    voids = _MAY_VOID.search(text) and not _VOID.isdisjoint(heading_words(cell))
+    return bool(voids or (" " in cell and _LIMIT_IN_WORDS.search(text)))
 
 
 def _cells(header: Header, columns: list[int]) -> Iterator[tuple[int, str]]:

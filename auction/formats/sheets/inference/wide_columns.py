@@ -46,6 +46,7 @@ _OF_OFFERS = vocabulary(
     "qty quantity percent pct vat tax discount days weeks lead leadtime weight price cost fee total"
 )
 _SMALL_COUNT = 20
+_FRACTION = re.compile(r"\d*[.,]0*[1-9]\d*")
 
 
 def item_columns(
@@ -209,12 +210,14 @@ def _bundle_answers(header: Header, worded: list[int]) -> list[Answer]:
 
 
 def _is_no_item(header: Header, column: int, words: set[str], beside_names: bool) -> bool:
-    """Whether a column numbers the lots, or says something about each bidder."""
+    """Whether a column numbers the lots, holds fractions, or says something about each bidder."""
     cells = header.filled(column)
     ticks = all(cell in ("0", "1") or cell.casefold() in TICKS for cell in cells)
     if not ticks and _is_label(header.cells[column]):
         return True
     if not ticks and any(len(cell) > 9 and cell.isdecimal() for cell in cells):
+        return True
+    if 2 * sum(bool(_FRACTION.fullmatch(cell)) for cell in cells) > len(cells) > 1:
         return True
     return bool(words & _OF_BIDDERS) and (beside_names or not ticks)
 

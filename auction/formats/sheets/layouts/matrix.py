@@ -31,6 +31,7 @@ from auction.formats.sheets.cells.headings import (
 )
 from auction.formats.sheets.cells.names import NameReader
 from auction.formats.sheets.cells.package_names import is_package_name
+from auction.formats.sheets.cells.price_words import PriceWords, worded_price
 from auction.formats.sheets.layouts.column_terms import add_budget
 from auction.formats.sheets.layouts.header import Header
 
@@ -79,6 +80,7 @@ def read_matrix(
         options.get("decimal"),
         header.sheet.plain,
     )
+    price_words = PriceWords(options)
     owners: dict[int, int] = {}
     lots: dict[int, dict[int, int]] = {}
     for at in columns:
@@ -129,13 +131,15 @@ def read_matrix(
             try:
                 if isinstance(cell := cells[at], MergedDown) and cell.text.strip():
                     raise ValueError("a merged price may be for each cell or for all; unmerge it")
-                if type(cell) is not UnreadableCell and is_no_bid(cell):
+                if free := price_words.is_free(cell):
+                    draft.free_rows.add(row)
+                elif type(cell) is not UnreadableCell and is_no_bid(cell):
                     continue
-                value = amounts.money(cell, "the price")
+                value = 0.0 if free else amounts.money(cell, "the price")
             except ValueError as error:
-                draft.problems.add(header.place(row, at), error.args[0])
+                draft.problems.add(header.place(row, at), worded_price(error, cell).args[0])
                 continue
-            if value or (buying and options.get("zero") == "free"):
+            if value or free or (buying and options.get("zero") == "free"):
                 lot = lots.get(at, bundle)
                 draft.add_numbered(owners.get(at, owner), lot, value, lot.values())
                 rows.append(row)

@@ -12,11 +12,12 @@ from auction.formats.common.draft import Draft, SellerTerms
 from auction.formats.common.numbered_bids import bidder_name
 from auction.formats.common.options import ReadOptions
 from auction.formats.common.questions import Answer, cause
-from auction.formats.sheets.cells.amounts import AmountReader, is_amount, is_no_bid
+from auction.formats.sheets.cells.amounts import AmountReader, is_amount
 from auction.formats.sheets.cells.bundles import BundleReader
 from auction.formats.sheets.cells.grid import Row, filled_down, tidy
 from auction.formats.sheets.cells.headings import REMARKS, heading_key, is_total
 from auction.formats.sheets.cells.names import NameReader
+from auction.formats.sheets.cells.price_words import PriceWords, worded_price
 from auction.formats.sheets.layouts.fill_down import FILL_DOWN
 from auction.formats.sheets.layouts.header import Header
 from auction.formats.sheets.layouts.sums import measures_work
@@ -24,7 +25,6 @@ from auction.formats.sheets.layouts.sums import measures_work
 T = TypeVar("T")
 
 _CUT_NUMBER = re.compile(r"[^\d.,]{0,4}\d{1,3},\d{3}(\.\d+)? ?[$€£]?")
-_WORD = re.compile(r"[^\W\d_]{3}|[^\W\d_\x00-\x7f]")
 _WORDS_IN_A_FOOTNOTE = 3
 
 
@@ -44,6 +44,7 @@ class RowReader:
             lambda: header.cells_of(self.value_column), options.get("decimal"), header.sheet.plain
         )
         self.measures_work = measures_work(header, terms, options)
+        self.words = PriceWords(options)
         self.bid_rows = array("q")
         self._totals_left = 3
         taken = {columns[0] for columns in header.found.values()}
@@ -130,6 +131,9 @@ class RowReader:
 
     def value(self, row: int, cells: Sequence[str]) -> float | None:
         """A row's value."""
+        if self.words.is_free(cells[self.value_column]):
+            self.draft.free_rows.add(row)
+            return 0.0
         return self.cell(self._money, row, cells, self.value_column)
 
     def _money(self, cell: str) -> float:
@@ -139,14 +143,8 @@ class RowReader:
             if "must not be negative" in str(error):
                 hint = "if the sign tells sellers from buyers, exchanges are not supported"
                 raise ValueError(f"{error}; {hint}") from None
-            worded = _WORD.search(cell[:200]) and not is_amount(cell)
-            if type(cell) is not str or not (worded or is_no_bid(cell)):
-                raise
             rows = {"exclude": {self.header.heading(self.value_column): [cell.strip()]}}
-            words = str(error)[0].upper() + str(error)[1:]
-            raise ValueError(
-                cause("exclude", words, Answer("such rows are no bids", rows))
-            ) from None
+            raise worded_price(error, cell, Answer("such rows are no bids", rows)) from None
 
     def quantity(self, row: int, cells: Sequence[str], at: int) -> int | None:
         """The units in a row's quantity column, where an empty cell is one."""
@@ -165,10 +163,15 @@ class RowReader:
             raise ValueError(cause("keep", words, Answer(work, {"keep": "sum"}))) from None
 
     def warn_of_unread(self, columns: list[int]) -> None:
-        """Name the columns that were passed over."""
-        unread = (self.header.heading(c) for c in columns if c not in self.header.aside)
-        if headings := [quoted(heading) for heading in unread if heading]:
-            self.draft.warnings.append(f"These columns were not read: {listed(headings)}.")
+        """Name the columns that were passed over, and the option for one of numbers."""
+        header = self.header
+        unread = [at for at in columns if at not in header.aside and header.heading(at)]
+        if not unread:
+            return
+        words = f"These columns were not read: {listed(quoted(header.heading(c)) for c in unread)}."
+        if any(is_amount(cell) for at in unread for cell in header.some(at)):
+            words += " If one is a limit, such as a capacity, give --column ROLE=HEADING."
+        self.draft.warnings.append(words)
 
     def _overflows(self, cells: Sequence[str]) -> bool:
         """Empty cells past the header are harmless, unless half a number has pushed them there."""

@@ -117,9 +117,10 @@ class _ScheduleReader:
         """A row may also hold only a bidder, an empty group, terms, or items with no bid."""
         rows, table = self.rows, self.table
         bundles = BundleReader(rows.items, rows.options.get("separator"))
+        price = table.amount("the price")
         parsers: dict[str, Parser] = {
             "id": _id,
-            "value": table.amount("the price"),
+            "value": lambda cell: 0.0 if rows.words.is_free(cell) else price(cell),
             "from": table.count("from", least=0),
             "to": lambda cell: SAME if tidy(cell).casefold() == SAME else table.count("to")(cell),
             "fixed": table.amount("the fixed amount", signed=True),

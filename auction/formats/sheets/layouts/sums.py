@@ -13,10 +13,15 @@ from auction.formats.sheets.cells.fields import Fields
 from auction.formats.sheets.layouts.header import Header
 
 
+def largest_supply(terms: SellerTerms, options: ReadOptions) -> int:
+    """The most units that are stated for any item."""
+    supplies = {**(terms.supplies or {}), **(options.get("supplies") or {})}
+    return max([options.get("supply") or 1, *supplies.values()])
+
+
 def measures_work(header: Header, terms: SellerTerms, options: ReadOptions) -> bool:
     """Whether quantities are of the work in each row, as they are if each item is one whole."""
-    supplies = {**(terms.supplies or {}), **(options.get("supplies") or {})}
-    several = max([options.get("supply") or 1, *supplies.values()]) > 1
+    several = largest_supply(terms, options) > 1
     stocked = several or not header.found.keys().isdisjoint(["supply", "capacity", "from", "to"])
     return options.get("keep") == "sum" and not stocked
 
