@@ -1,11 +1,13 @@
 """What a caller can say about a file, beyond what the file says itself."""
 
 from collections.abc import Mapping
+from dataclasses import is_dataclass
 from typing import Annotated, Any, Literal
 
 from pydantic import Strict, with_config
 from typing_extensions import TypedDict
 
+from auction.base.errors import InputError
 from auction.base.validation import CLOSED, Money, Name, Units, validated
 from auction.formats.common.questions import several
 from auction.model.rules import Rules
@@ -70,4 +72,6 @@ def checked_options(options: Mapping[str, Any]) -> ReadOptions:
         validated(list[str], several(values), ["exclude", heading])
     for name in checked.keys() & {"ignore", "free"}:
         validated(list[Name], several(checked.get(name)), [name])
+    if "plan" in checked and not is_dataclass(checked["plan"]):
+        raise InputError("is no keyword; give a reading that has one, with infer=False", "plan")
     return checked

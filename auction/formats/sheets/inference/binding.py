@@ -36,6 +36,7 @@ _TITLES = vocabulary(
     "title titel titre título lottitle itemtitle lotname itemname productname partname "
     "description lotdescription itemdescription"
 )
+_LET_BE = NOT_LIMITS | LABELS | vocabulary("rank ranking won winner awarded")
 _UNREAD_ASKED = 5
 
 
@@ -73,7 +74,7 @@ def ask_of_binding(
 def unread_numbers(preview: Preview, options: Mapping[str, Any]) -> Iterator[Question]:
     """A question for each column of numbers that was passed over, whatever its language.
 
-    Only a person is asked these. Dates, ratings and reference numbers are let be.
+    Only a person is asked these. Dates, ratings, results and reference numbers are let be.
     """
     headings, roles, rows = preview
     if "bundle" not in roles and not options.get("one_lot"):
@@ -87,7 +88,7 @@ def unread_numbers(preview: Preview, options: Mapping[str, Any]) -> Iterator[Que
         cells = list(dict.fromkeys(cell for row in rows if (cell := row[at].strip())))
         if roles[at] or heading in settled or not heading or headings.count(heading) > 1:
             continue
-        if heading_key(heading) in NOTES or (NOT_LIMITS | LABELS) & {*heading_words(heading)}:
+        if heading_key(heading) in NOTES or _LET_BE & {*heading_words(heading)}:
             continue
         if cells and all(map(is_amount, cells)) and (left := left - 1) >= 0:
             unread = {"ignore": [heading]}

@@ -7,7 +7,7 @@ from typing import Any
 
 from auction.base import limits
 from auction.base.errors import InputError
-from auction.formats.sheets.cells.amounts import currency_named
+from auction.formats.sheets.cells.amounts import currency_named, currency_of_format
 from auction.formats.sheets.cells.grid import Number, UnreadableCell
 from auction.formats.sheets.xlsx.archive import Archive, Budget
 from auction.formats.sheets.xlsx.values import CellReader
@@ -81,21 +81,31 @@ def _text(value: Any) -> str:
 
 
 def _ods_marks(archive: Archive) -> Iterator[tuple[Worksheet, set[int], dict[int, dict[int, str]]]]:
-    """What calamine passes over: formats, merged cells, hidden rows, errors, and the size.
+    """What calamine passes over: formats, merged cells, what is hidden, errors, and the size.
 
     A few bytes can repeat a cell a billion times, so this comes before calamine unfolds them.
     """
     sheet, hidden = Worksheet(archive.budget, "", False, "ods"), set[int]()
     faults: dict[int, dict[int, str]] = {}
-    row, column, width, height = 1, 0, 0, 0
+    row, column, width, height, declared, shown = 1, 0, 0, 0, 0, ""
     cells: list[tuple[range, dict[str, str]]] = []
-    for name, attributes, _, parent in archive.elements("content.xml"):
-        if name in ("table-cell", "covered-table-cell") and parent == "table-row":
+    for name, attributes, text, parent in archive.elements("content.xml"):
+        if name == "p" and parent == "table-cell":
+            shown = text[:100]
+        elif name == "table-column":
+            first = declared
+            declared += int(attributes.get("table:number-columns-repeated", 1))
+            if attributes.get("table:visibility", "visible") != "visible":
+                sheet.hidden_spans.append((first, declared))
+        elif name in ("table-cell", "covered-table-cell") and parent == "table-row":
             said = {key.partition(":")[2]: value for key, value in attributes.items()}
             span = range(column, column := column + int(said.get("number-columns-repeated", 1)))
             if "value-type" in said:
                 said["error"] = "error" * (attributes.get("calcext:value-type") == "error")
+                if said["value-type"] == "float":  # its format may still show a sign
+                    said["currency"] = currency_of_format(shown)
                 cells.append((span, said))
+            shown = ""
         elif name == "table-row":
             rows = range(row, row := row + int(attributes.get("table:number-rows-repeated", 1)))
             if cells:
@@ -110,7 +120,7 @@ def _ods_marks(archive: Archive) -> Iterator[tuple[Worksheet, set[int], dict[int
             sheet.name = attributes["table:name"]
             yield sheet, hidden, faults
             sheet, hidden, faults = Worksheet(archive.budget, "", False, "ods"), set(), {}
-            row, width, height = 1, 0, 0
+            row, width, height, declared = 1, 0, 0, 0
 
 
 def _mark(

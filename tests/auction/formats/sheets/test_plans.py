@@ -89,6 +89,7 @@ def test_a_plan_is_refused_where_it_does_not_fit():
     assert "header that the reading was made for" in refusal(LOG.replace("Placed", "Cap"), **strict)
     assert "propose the reading again" in refusal(LOG, columns={"budget": "Placed"}, **strict)
     assert "needs a reading with a plan" in refusal(LOG, infer=False)
+    assert "infer=False" in refusal(LOG, plan=reading.plan)
     other_names = PAIRS.replace("Acme", "Crest")
     tabulation = saved(PAIRS, format="matrix", side="buy")
     assert "header" in refusal(other_names, reading=tabulation, infer=False)
