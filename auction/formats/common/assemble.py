@@ -32,7 +32,8 @@ def assemble(draft: Draft, extra: SellerTerms, options: ReadOptions) -> Auction:
         budgets = draft.budgets.imposed_on(market).rules.constraints
         market = market.with_rules(constraints=[*market.rules.constraints, *budgets])
     currency = options.get("currency") or draft.currency
-    market = market.with_fields(currency=currency, item_titles=FrozenDict(draft.titles))
+    titles = draft.titles | draft.terms.item_titles | extra.item_titles
+    market = market.with_fields(currency=currency, item_titles=FrozenDict(titles))
     words = described(market, draft.how, draft.per_unit)
     words += (
         f" {read_back(market)}" if draft.preview and len(market.as_written.lines.values) else ""

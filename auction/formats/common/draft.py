@@ -57,6 +57,7 @@ class SellerTerms:
     rules: dict[str, Any] = field(default_factory=dict)
     title: str = ""
     description: str = ""
+    item_titles: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
 

@@ -221,7 +221,9 @@ def _measures(judged: _Judged) -> Iterator[Sequence[str]]:
     for constraint, measures in judged:
         shown = [m for m in measures if m.amount or m.broken or m.at_limit or not _part(m)]
         for each in shown:
-            amounts = map(_amount, (each.amount, each.least or None, each.most))
+            limited = each.least is not None or each.most is not None
+            total = each.amount if limited else each.amount or None
+            amounts = map(_amount, (total, each.least or None, each.most))
             yield [_sentence(constraint), _part(each), *amounts, _verdict(constraint, [each])]
         if not shown:
             yield [_sentence(constraint), "", "", "", "", _verdict(constraint, measures)]

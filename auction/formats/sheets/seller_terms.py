@@ -18,7 +18,7 @@ from auction.formats.sheets.cells.headings import (
     heading_key,
     is_total,
 )
-from auction.formats.sheets.cells.limit_headings import likely_roles
+from auction.formats.sheets.cells.limit_headings import TITLES, likely_item_role
 from auction.formats.sheets.cells.names import NameReader
 from auction.formats.sheets.constraint_table import (
     ConstraintReader,
@@ -131,6 +131,8 @@ class TermsReader:
             self.terms.supplies = {}
         if alone:
             self._settle_binding(cells[:100], columns)
+        if titled := [at for at, key in enumerate(keys) if key in TITLES - NOTES - _ITEM]:
+            columns["title"] = titled[0]
         unread = [
             quoted(cells[at].strip())
             for at, key in enumerate(keys)
@@ -144,7 +146,7 @@ class TermsReader:
         """A list of items may have its supplies or reserve prices under other headings."""
         buying = self._options.get("side") == "buy"
         for at, cell in enumerate(cells):
-            role = next(iter(likely_roles(cell, buying)), "")
+            role = likely_item_role(cell, buying)
             if role not in ("supply", "reserve") or role in columns or at in columns.values():
                 continue
             if heading_key(cell) in STARTING_PRICES and not buying:
@@ -166,6 +168,8 @@ class TermsReader:
             self.terms.warnings.append(f"Left out {quoted(name)}, the total of the items above it.")
             del supplies[name]
             return
+        if title := tidy(cells.get("title", "")):
+            self.terms.item_titles[name] = title
         if cells.get("reserve", "").strip():
             price = amounts.money(cells["reserve"], "the reserve price")
             if self.terms.rules.get("reserve_prices") != {}:

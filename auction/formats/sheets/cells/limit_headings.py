@@ -21,6 +21,11 @@ NOT_LIMITS = vocabulary(
     "date time day days week weeks month months lead id increment step score rating percent pct "
     "temperature temp age year years utilization"
 )
+TITLES = vocabulary(
+    "title titel titre título lottitle itemtitle lotname itemname productname partname "
+    "description lotdescription itemdescription"
+)
+_FALLBACKS = vocabulary("ceiling spot fallback")
 _GENERAL = _LEAST | _MOST | _UNITS | _TIERS | _MONEY | _STOCK | _OPENING | {"total", "usd", "eur"}
 LIMIT_WORDS = _GENERAL.union(*_SIGNS.values())
 
@@ -52,3 +57,15 @@ def likely_roles(heading: str, buying: bool = False) -> list[str]:
         if words & _MOST or (words & _TIERS and "end" in words):
             return ["to", "capacity"]
     return ["from", "to"] if words & _TIERS else []
+
+
+def likely_item_role(heading: str, buying: bool = False) -> str:
+    """The same for a list of items, where no column can be an item or a bid.
+
+    >>> likely_item_role("Ceiling"), likely_item_role("Spot rate"), likely_item_role("Weight")
+    ('reserve', 'reserve', '')
+    """
+    words = set(heading_words(heading))
+    if words & _FALLBACKS and words <= _FALLBACKS | _GENERAL:
+        return "reserve"
+    return next(iter(likely_roles(heading, buying)), "")

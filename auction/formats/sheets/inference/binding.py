@@ -18,7 +18,12 @@ from auction.formats.sheets.cells.headings import (
     heading_words,
     vocabulary,
 )
-from auction.formats.sheets.cells.limit_headings import LIMIT_WORDS, NOT_LIMITS, likely_roles
+from auction.formats.sheets.cells.limit_headings import (
+    LIMIT_WORDS,
+    NOT_LIMITS,
+    TITLES,
+    likely_roles,
+)
 from auction.formats.sheets.layouts.header import Header
 
 _MEANINGS = {
@@ -32,10 +37,6 @@ _MEANINGS = {
     "to": "is the most units at the row's price",
     "fixed": "is a charge that is added once",
 }
-_TITLES = vocabulary(
-    "title titel titre título lottitle itemtitle lotname itemname productname partname "
-    "description lotdescription itemdescription"
-)
 _LET_BE = NOT_LIMITS | LABELS | vocabulary("rank ranking won winner awarded")
 _UNREAD_ASKED = 5
 
@@ -177,7 +178,7 @@ def _find_titles(header: Header) -> None:
     lots = header.found["bundle"]
     for at, cell in enumerate(header.cells[:200]):
         taken = at in header.aside or any(at in columns for columns in header.found.values())
-        if taken or heading_key(cell) not in _TITLES or len(lots) > 1 or header.added:
+        if taken or heading_key(cell) not in TITLES or len(lots) > 1 or header.added:
             continue
         pairs = {(filled_down(row[lots[0]]).strip(), row[at].strip()) for row in header.sample}
         pairs = {pair for pair in pairs if pair[1]}

@@ -88,6 +88,8 @@ def fill_roles(
         named = [at for at, words in free.items() if words & _ITEMS and is_worded(header, at)]
         named = [at for at in named if not (free[at] & _ABOUT or header.heading(at)[-1].isdigit())]
         named = [at for at in named if not free[at] & REMARKS] or named
+        listed = (at for at in free if (cells := header.filled(at)) and set(cells) <= set(items))
+        named = named or [at for at in listed if is_worded(header, at)]
         _fill(header, "bundle", [] if ticked else named)
     if "bundle" in found and "quantity" not in found and "quantity" not in chosen:
         free = _free(header, options, items)

@@ -18,6 +18,7 @@ from auction.formats.sheets.cells.headings import (
     ROLES,
     heading_key,
 )
+from auction.formats.sheets.cells.limit_headings import likely_roles
 from auction.formats.sheets.layouts.header import COLUMNS_SEARCHED, Header, columns_headed, top_rows
 
 _ANY_ROLE = frozenset().union(*(words for sets in ROLES.values() for words in sets))
@@ -82,6 +83,9 @@ def settle_roles(header: Header, options: ReadOptions) -> None:
                 if _labels_bids(header, column, other):
                     found["id"], found[role] = [column], [other]
                     break
+    if "value" not in chosen and len(prices := found.get("value", [])) > 1:
+        bids = [at for at in prices if likely_roles(header.heading(at)) != ["fixed"]]
+        found["value"] = bids or prices
     for role, columns in sorted(found.items()):
         headings = list(map(header.heading, columns))
         if len(columns) == 1 or len(columns) == len(several(chosen.get(role))):

@@ -268,7 +268,23 @@ def test_a_list_of_items_keeps_its_starting_bids_and_not_its_total():
     )
     market = auction.loads(sheet, items=items)
     assert (supplies(market), market.rules.reserve_prices) == ({"x": 1, "y": 2}, {"x": 500, "y": 5})
-    assert "head it 'reserve'" in refusal(sheet, items=b"Lot,Base price\nx,500")
+    for heading in (b"Base price", b"Ceiling", b"Spot rate"):
+        assert "head it 'reserve'" in refusal(sheet, items=b"Lot," + heading + b"\nx,500")
+
+
+def test_a_list_of_items_gives_their_titles_and_shows_which_column_names_them():
+    items = b"item,supply,title\ngpu,4,Graphics card\ncpu,8,"
+    market = auction.loads("Team,Machine,Quantity,Bid\nred,gpu,2,5\nblue,cpu,3,4", items=items)
+    assert market.item_titles == {"gpu": "Graphics card"}
+    assert (market.value("red", {"gpu": 2}), market.value("blue", {"cpu": 3})) == (5, 4)
+
+
+def test_a_setup_fee_is_asked_about_as_a_fixed_charge():
+    sheet = "Supplier,Item,Quantity,Unit price,Setup fee\nAcme,bolts,100,2.5,40"
+    terms = {"side": "buy", "price_per": "unit", "supply": 100}
+    assert "--column 'fixed=Setup fee'" in refusal(sheet, **terms)
+    market = auction.loads(sheet, columns={"fixed": "Setup fee"}, **terms)
+    assert costs(market, "Acme", "bolts", 100) == [290]
 
 
 def test_in_a_bidders_own_file_a_price_needs_an_item_unless_it_is_a_total():
