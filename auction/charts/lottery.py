@@ -66,8 +66,8 @@ def odds(outcome: Any, share_of: Any, colour: Mapping[str, str]) -> Layers:
             x.axis(tickCount=5), color=colour_by_row()
         ),
         base.mark_bar(cornerRadius=2).encode(x=alt.X("odds:Q", stack=None), color=colour_by_row()),
-        words.mark_text(style="words", align="left", dx=6).transform_filter("datum.share < 0.6"),
-        words.mark_text(style="words", align="right", dx=-6).transform_filter("datum.share >= 0.6"),
+        # Even after a full bar, since no one colour of text can be read on every bidder's.
+        words.mark_text(style="words", align="left", dx=6),
     ]
     return layered_chart(layers, "Shares become odds")
 

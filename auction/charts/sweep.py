@@ -32,7 +32,8 @@ def chart(summary: pd.DataFrame, measure: str, name: str) -> Any:
     longest = max(map(len, mechanisms))
     columns: Any = max(1, 70 // (longest + 3)) if longest > _SHORT_NAME else alt.Undefined
     legend = alt.Legend(columns=columns, labelLimit=480, symbolLimit=0)
-    bars = base.mark_bar().encode(
+    # Streamlit's theme would narrow the bars, and so move them off their intervals.
+    bars = base.mark_bar(height=alt.RelativeBandSize(1)).encode(
         x=alt.X("mean:Q", title=name).axis(format=".0%" if measure in SHARES else "~g"),
         color=colour_by_legend("mechanism", colours(mechanisms)).legend(legend),
         tooltip=["market", "mechanism", "truthful", alt.Tooltip("mean:Q", format=".4~g"), "failed"],
