@@ -1,4 +1,5 @@
 import gc
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -16,11 +17,25 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Each process that a test starts would otherwise compile the project's source anew. The bytecode
+# goes to __pycache__, beside numba's machine code.
+sys.dont_write_bytecode = False
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# Idle BLAS threads spin, on the core that the other pytest worker needs.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000)
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Files that drive a browser go first, so that no worker is left alone with one at the end."""
+    slow = {item.path for item in items if "chromium" in getattr(item, "fixturenames", ())}
+    items.sort(key=lambda item: item.path not in slow)
+
 
 def pytest_collection_finish():
     """Spare the cycle collector from searching all the imported modules again and again."""
     gc.freeze()
-    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")

@@ -220,7 +220,8 @@ def test_the_award_of_a_tender_as_a_workbook():
         ["Signature"],
     ):
         assert row in book["Award"]
-    again = auction.outcome_from_frame(pd.read_excel(io.BytesIO(auction.dumps(outcome, "xlsx"))))
+    frame = pd.read_excel(io.BytesIO(auction.dumps(outcome, "xlsx")), engine="openpyxl")
+    again = auction.outcome_from_frame(frame)
     assert again.payments == {"acme": 42, "beech": 24}
     page = result_page(private_results(TENDER, outcome)["acme"])
     assert "=cheap; atl" in page

@@ -131,5 +131,5 @@ def test_bad_languages(bids, message):
 def test_the_audit_lies_for_such_bidders_too():
     bidders = {"x": Or([("a", 9), ("b", 4)]), "y": Additive({"a": 5, "b": 6})}
     market = Auction(["a", "b"], bidders, Rules(max_bundle_size=2))
-    assert mechanisms.audit(market, "pay-as-bid").manipulable
-    assert not mechanisms.audit(market, "lavi-swamy").manipulable
+    assert mechanisms.audit(market, "pay-as-bid", workers=1).manipulable
+    assert not mechanisms.audit(market, "lavi-swamy", workers=1).manipulable

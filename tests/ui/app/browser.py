@@ -11,12 +11,24 @@ import psutil
 SIZE = {"width": 1280, "height": 900}
 PATIENCE = 40_000
 
-# Tabs in one process share Streamlit's compiled scripts, which are most of a page's load.
+_UNUSED = [
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "PaintHolding", "RenderDocument", "Translate"),
+    *("SpareRendererForSitePerProcess", "OptimizationHints", "MediaRouter", "LensOverlay"),
+    *("AimEnabled", "AutofillServerCommunication", "HttpsUpgrades", "NetworkTimeServiceQuerying"),
+]
+# Tabs in one process share Streamlit's compiled scripts, which are most of a page's load. The other
+# flags save the drawing of toolbars and animations, and the messages between processes.
 _FLAGS = [
     "--process-per-site",
+    "--kiosk",
     "--disable-gpu",
-    "--js-flags=--no-opt --no-maglev",
-    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PaintHolding,RenderDocument",
+    "--disable-software-rasterizer",
+    "--disable-smooth-scrolling",
+    "--in-process-gpu",
+    "--animation-duration-scale=0",
+    "--enable-features=NetworkServiceInProcess2",
+    "--js-flags=--no-opt --no-maglev --no-flush-bytecode --min-semi-space-size=32",
+    f"--disable-features={','.join(_UNUSED)}",
 ]
 _IDLE = """() => document.querySelector('[data-test-script-state="notRunning"]')
     && document.querySelector('.workbench')
@@ -65,7 +77,7 @@ def settle(page):
     """Wait until the app has been idle for a moment, since a click takes one to reach it."""
     for _ in range(2):
         page.wait_for_timeout(120)
-        page.wait_for_function(_IDLE)
+        page.wait_for_function(_IDLE, polling=50)  # by default it would draw 60 frames a second
     assert not page.get_by_test_id("stErrorElementStack").count(), "an element failed to draw"
 
 

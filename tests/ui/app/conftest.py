@@ -23,15 +23,25 @@ def chromium():
         browser.close()
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def address(tmp_path_factory):
     """Where `auction ui` is serving, started outside the checkout."""
     with served(cwd=tmp_path_factory.mktemp("served")) as url:
         yield url
 
 
-@pytest.fixture
-def page(chromium, address):
-    """A new visitor's tab on the opening page, 1280 pixels wide."""
+@pytest.fixture(scope="module")
+def profile(chromium, address):
+    """A browser profile, whose idle tab keeps alive the process that has compiled the scripts."""
     with chromium.new_context(viewport=SIZE) as context:
-        yield visit(context, address)
+        context.new_page().goto(f"{address.rstrip('/')}/_stcore/health")
+        yield context
+
+
+@pytest.fixture
+def page(profile, address):
+    """A new visitor's tab on the opening page, 1280 pixels wide."""
+    profile.clear_cookies()
+    profile.pages[0].evaluate("localStorage.clear()")
+    with visit(profile, address) as page:
+        yield page
