@@ -123,7 +123,7 @@ def distribution(title: str, amounts: Floats, chances: Floats, drawn: float, mea
             x=alt.X("start:Q", title=title, scale=scale, axis=style.amount_axis()),
             x2="end:Q",
             y=alt.Y("odds:Q", title="Odds", axis=style.percent_axis(4)),
-            y2=alt.datum(0),
+            y2=alt.Y2Datum(0),
             tooltip=tooltip(),
         ),
         *style.vertical_line(

@@ -24,9 +24,19 @@ _LEGEND_COLUMNS = (
 """As many as a page has room for. Naming `width` makes Vega count again after a resize."""
 
 
+class _Marks(alt.Chart):
+    """To find the channel for a shorthand such as `x="start:Q"`, Altair hashes many schemas."""
+
+    def encode(self, *channels: Any, **named: Any) -> Any:  # type: ignore[override]
+        for name, field in named.items():
+            if isinstance(field, str):
+                named[name] = getattr(alt, name[0].upper() + name[1:])(field)
+        return super().encode(*channels, **named)
+
+
 def chart_of(rows: Iterable[Row]) -> alt.Chart:
     """A chart of these rows. Users' text belongs in their values, and never in their keys."""
-    return alt.Chart({"values": [drawable(dict(row)) for row in rows]})
+    return _Marks({"values": [drawable(dict(row)) for row in rows]})
 
 
 def label_expression(labels: Sequence[str], field: str = "datum.value") -> str:
@@ -77,7 +87,7 @@ def vertical_line(
     name = mark.mark_text(style="words", align=align, baseline="bottom", dy=-4 - 14 * lift)
     return [
         mark.mark_rule(style="ink", strokeWidth=1.5, strokeDash=[5, 4] if dashed else []),
-        name.encode(text="words:N", y=alt.value(0)),
+        name.encode(text="words:N", y=alt.YValue(0)),
     ]
 
 

@@ -139,5 +139,5 @@ def _level(at: float, words: str, dashed: bool) -> list[alt.Chart]:
     name = mark.mark_text(style="words", align="right" if dashed else "left", dy=-9)
     return [
         mark.mark_rule(style="ink", strokeDash=[5, 4] if dashed else []),
-        name.encode(text="words:N", x=alt.value("width" if dashed else 4)),
+        name.encode(text="words:N", x=alt.XValue("width" if dashed else 4)),
     ]
