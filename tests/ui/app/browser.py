@@ -21,6 +21,7 @@ _UNUSED = [
 _FLAGS = [
     "--process-per-site",
     "--kiosk",
+    "--force-device-scale-factor=0.5",  # of the unseen window, and not of the pages in it
     "--disable-gpu",
     "--disable-software-rasterizer",
     "--disable-smooth-scrolling",

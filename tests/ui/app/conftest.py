@@ -4,6 +4,15 @@ import pytest
 
 from tests.ui.app.browser import SIZE, launch, served, visit
 
+# Spinners would be drawn 60 times a second, on the core that the server needs to end them.
+_NO_MOTION = """{
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync(`*, ::before, ::after {
+        animation-duration: 0s !important; transition-duration: 0s !important;
+    }`);
+    document.adoptedStyleSheets.push(sheet);
+}"""
+
 
 # Playwright holds an event loop in this thread, which must not outlast the tests that need it.
 @pytest.fixture(scope="module")
@@ -34,6 +43,7 @@ def address(tmp_path_factory):
 def profile(chromium, address):
     """A browser profile, whose idle tab keeps alive the process that has compiled the scripts."""
     with chromium.new_context(viewport=SIZE) as context:
+        context.add_init_script(_NO_MOTION)
         context.new_page().goto(f"{address.rstrip('/')}/_stcore/health")
         yield context
 
