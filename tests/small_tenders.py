@@ -156,7 +156,6 @@ class BruteForce:
         self.constraints = list(self.rules.get("constraints", ()))
         if self.rules.get("max_winners"):
             self.constraints.append({"kind": "winners", "max": self.rules["max_winners"]})
-        self._weights = {name: self._weight(name) for name in self.names}
         options = [self._options(name, form) for name, form in scenario["bidders"].items()]
         awards = [((), Counter(self.items))]
         for own in options:
@@ -167,9 +166,6 @@ class BruteForce:
         self.awards = [(award, total) for award, total in totals if total is not None]
 
     def weight(self, name):
-        return self._weights[name]
-
-    def _weight(self, name):
         own = (c for c in self.constraints if name in c.get("bidders", [name]))
         percent = Fraction(sum(c.get("percent", 0) for c in own), 100)
         return 1 - percent if self.buying else 1 + percent
@@ -241,7 +237,7 @@ class BruteForce:
                     penalties += rule.get("penalty", 0) * sum(n > 0 for n in units)
                     if not self._meets(rule, [won[n] for n in who], what, units, award):
                         return None
-        bids = sum(self.weight(name) * choice.bid for name, choice in won.items() if choice.bid)
+        bids = sum(self.weight(name) * choice.bid for name, choice in won.items())
         priced = left if self.buying else Counter(self.items) - left
         reserves = sum(self.reserves.get(item, 0) * units for item, units in priced.items())
         return (-bids if self.buying else bids) - reserves - penalties
