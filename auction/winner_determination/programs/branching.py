@@ -6,6 +6,7 @@ floats can be trusted with none, exact arithmetic goes on to the end. No step ch
 """
 
 import math
+import time
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -50,6 +51,7 @@ class Branching(Engine):
         self._tree: Tree | None = None
         self._by_tree_first = by_tree
         self._tree_failed = not (by_tree and _suits_tree(program))
+        self._long_search_seconds = 0.0
 
     @cached_property
     def _bounds(self) -> Bounds:
@@ -63,7 +65,9 @@ class Branching(Engine):
                 self._packing = PackingEngine(program, self.work)
                 search.close(self._packing.best(search.point))
             if not (search.proven or self._at_first(search) or self._by_tree(search)):
+                began = time.perf_counter()
                 _to_the_end(search)
+                self._long_search_seconds = time.perf_counter() - began
         finally:
             search.offer(self._tree.point() if self._tree else None)
             search.offer(self._packing.found if self._packing else None)
@@ -102,8 +106,10 @@ class Branching(Engine):
             yield owner, starts.pop(owner)
         shared = _Shared(program, self.work.wall_deadline())
         tasks = list(starts.items())
+        seconds = self._long_search_seconds * len(tasks) or None
+        results = completed_tasks(_without, shared, tasks, self.work, "Pricing", seconds=seconds)
         try:
-            with closing(completed_tasks(_without, shared, tasks, self.work, "Pricing")) as results:
+            with closing(results):
                 found = dict(results)
         except TimeLimitError:
             raise self.work.out_of_time() from None
